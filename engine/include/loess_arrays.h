@@ -1,0 +1,74 @@
+/* The stages of loess on plain arrays, for bindings. Each returns a loess_status and reports
+ * through `context`, as the loess_try calls do.
+ *
+ * x is n by p and points is m by p, both column by column and in the caller's units. Outputs are
+ * stored row by row. */
+#ifndef NETLIB_LOESS_ARRAYS_H
+#define NETLIB_LOESS_ARRAYS_H
+
+#include <stdint.h>
+
+#include "loess.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The places in `settings`. Bit j of PARAMETRIC and DROP_SQUARE is column j. EDITION is 0 for
+ * "1992", 1 for "2006" and 2 for "r". */
+enum loess_setting {
+    LOESS_SET_SPAN,
+    LOESS_SET_DEGREE,
+    LOESS_SET_NORMALIZE,
+    LOESS_SET_PARAMETRIC,
+    LOESS_SET_DROP_SQUARE,
+    LOESS_SET_DIRECT,
+    LOESS_SET_CELL,
+    LOESS_SET_EDITION,
+    LOESS_SETTING_COUNT
+};
+
+#define LOESS_PROBLEM                                                                              \
+    struct loess_context *context, const double *settings, int64_t n, int64_t p, const double *x,  \
+        const double *weights
+
+/* sizes gets q, the cells and the vertices; columns (p) the given column in each of the tree's
+ * places. a and xi are as in kd_tree. They, vertex (by p) and radius need `room` rows, where room
+ * is at least max(200, n) + 2^p. For a direct surface there are no cells or vertices. */
+LOESS_API int loess_array_tree(LOESS_PROBLEM, int64_t room, int64_t *sizes, int64_t *columns,
+                               int64_t *a, double *xi, double *vertex, double *radius);
+
+/* The direct fit at each point: fits (m by p + 1) gets the value and the slopes, in the caller's
+ * units and column order; radius is in normalized units. */
+LOESS_API int loess_array_local_fits(LOESS_PROBLEM, const double *y, int64_t m,
+                                     const double *points, double *fits, double *radius);
+
+/* rows (m by n) gets the rows of the operator at the points. */
+LOESS_API int loess_array_operator_rows(LOESS_PROBLEM, int64_t m, const double *points,
+                                        double *rows);
+
+/* deltas gets tr L, one_delta and two_delta. */
+LOESS_API int loess_array_exact_deltas(LOESS_PROBLEM, double *deltas);
+LOESS_API int loess_array_approximate_deltas(struct loess_context *context, int64_t n, int64_t p,
+                                             int64_t tau, double trace, double *deltas);
+
+LOESS_API int loess_array_robustness_weights(struct loess_context *context, int64_t n,
+                                             const double *residuals, double *weights);
+
+/* The factors of an interpolated operator, L = H V, whose tree has `vertices` vertices.
+ * h_vertex (n by per_row, where per_row is 12 for p = 2, else 2^p) lists the vertices that each row
+ * of H uses, and h (n by per_row by p + 1) their weights. v_row (vertices by q) lists the rows that
+ * each vertex uses, and v (vertices by p + 1 by q) their weights. Places left over hold zeros. */
+LOESS_API int loess_array_factors(LOESS_PROBLEM, int64_t vertices, int64_t per_row, int64_t q,
+                                  int64_t *h_vertex, double *h, int64_t *v_row, double *v);
+
+/* With F = [H, V'] for these settings and G = [H, V'] for the same with `other_span`, writes
+ * F'[F, G] to products (2 rank by 2 rank + 2 other_rank), without forming either. A rank is
+ * vertices times p + 1; an other_rank of 0 leaves G out. */
+LOESS_API int loess_array_factor_products(LOESS_PROBLEM, int64_t rank, double other_span,
+                                          int64_t other_rank, double *products);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

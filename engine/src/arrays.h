@@ -1,0 +1,27 @@
+/* What the array-level routines share: their arguments, prepared. */
+#ifndef NL_ARRAYS_H
+#define NL_ARRAYS_H
+
+#include "fit.h"
+#include "loess_arrays.h"
+
+typedef struct {
+    nl_run run;
+    nl_model model;
+    nl_sample sample;
+    const double *weight; /* in the sample's order */
+} nl_problem;
+
+/* Even after a failure, finish with nl_end(&problem->run, status). */
+int nl_open_problem(nl_problem *problem, LOESS_PROBLEM);
+/* Grows the tree of `model`, which is the problem's or differs in its span, and fits the vertices.
+ */
+int nl_build_operator(nl_problem *problem, const nl_model *model, nl_tree *tree, nl_operator *op);
+
+/* The body of a routine: opens `problem`, runs `call`, and frees everything. */
+#define NL_WITH_PROBLEM(call)                                                                      \
+    nl_problem problem;                                                                            \
+    int status = nl_open_problem(&problem, context, settings, n, p, x, weights);                   \
+    return nl_end(&problem.run, status ? status : (call))
+
+#endif

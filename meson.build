@@ -1,0 +1,20 @@
+project(
+  'netlib-loess',
+  'c',
+  version: '1.0.0',
+  license: 'BSD-3-Clause',
+  meson_version: '>=1.1',
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2'],
+)
+
+for_python = get_option('python')
+if for_python
+  py = import('python').find_installation(pure: false)
+  package_dir = py.get_install_dir() / 'netlib_loess'
+endif
+
+subdir('engine')
+if for_python
+  subdir('src/netlib_loess')
+  subdir('vendor')
+endif

@@ -1,0 +1,76 @@
+"""The 1992 loess library of Cleveland, Grosse and Shyu, reimplemented."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+from ._calls import (
+    AnovaStruct,
+    CiStruct,
+    PredStruct,
+    anova,
+    loess,
+    loess_setup,
+    loess_summary,
+    pointwise,
+    predict,
+)
+from ._loess_struct import LoessStruct
+from ._messages import (
+    ChernobylWarning,
+    ComparisonWarning,
+    DegreesOfFreedomWarning,
+    ExtrapolationError,
+    ExtrapolationWarning,
+    LoessError,
+    LoessMemoryError,
+    LoessWarning,
+    NotFittedError,
+    PseudoinverseWarning,
+    SmallSpanWarning,
+    SpanError,
+    TreeLimitWarning,
+    WeightsWarning,
+)
+
+__all__ = [
+    "AnovaStruct",
+    "ChernobylWarning",
+    "CiStruct",
+    "ComparisonWarning",
+    "DegreesOfFreedomWarning",
+    "ExtrapolationError",
+    "ExtrapolationWarning",
+    "LoessError",
+    "LoessMemoryError",
+    "LoessStruct",
+    "LoessWarning",
+    "NotFittedError",
+    "PredStruct",
+    "PseudoinverseWarning",
+    "SmallSpanWarning",
+    "SpanError",
+    "TreeLimitWarning",
+    "WeightsWarning",
+    "anova",
+    "loess",
+    "loess_setup",
+    "loess_summary",
+    "pointwise",
+    "predict",
+]
+_SUBMODULES = ("datasets",)
+
+# Pickles and tracebacks name the public place, so that private modules stay free to move.
+for _name in __all__:
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return importlib.import_module(f"{__name__}.{name}")
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version("netlib-loess")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,138 @@
+"""Errors and warnings, and the engine's codes for them."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+import warnings
+from types import ModuleType
+from typing import Any
+
+BAD_DEGREE = 195
+BAD_INPUT = 1004
+NOT_FITTED = 1005
+OVER_LIMIT = 1006
+NO_MEMORY = 1007
+BAD_FILE = 1009
+
+
+class LoessError(ValueError):
+    """Anything that stops a call. ``code`` is the 1992 number, or 1001 and up where there is none."""
+
+    def __init__(self, message: str, code: int = BAD_INPUT) -> None:
+        super().__init__(message)
+        self.code = code
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.code)
+
+
+class SpanError(LoessError):
+    """A neighbourhood is too small or empty: 104, 120 and 121."""
+
+
+class ExtrapolationError(LoessError):
+    """A point lies beyond the surface: 122."""
+
+
+class NotFittedError(LoessError):
+    """The struct has no fit, or was changed since."""
+
+
+class LoessMemoryError(LoessError, MemoryError):
+    """Memory ran out."""
+
+
+class LoessWarning(UserWarning):
+    """The base of every warning of this package."""
+
+
+class SmallSpanWarning(LoessWarning):
+    """A neighbourhood has no more rows than the polynomial has terms."""
+
+
+class PseudoinverseWarning(LoessWarning):
+    """A local fit is singular."""
+
+
+class ChernobylWarning(LoessWarning):
+    """The trace is outside the range that the approximate deltas cover."""
+
+
+class TreeLimitWarning(LoessWarning):
+    """The k-d tree stopped at its size limit."""
+
+
+class WeightsWarning(LoessWarning):
+    """A classic edition's defect with prior weights affects the result."""
+
+
+class DegreesOfFreedomWarning(LoessWarning):
+    """No residual degrees of freedom remain."""
+
+
+class ExtrapolationWarning(LoessWarning):
+    """Points beyond the data got NaN."""
+
+
+class ComparisonWarning(LoessWarning):
+    """Two fits do not meet the conditions of an F test."""
+
+
+_ERRORS: dict[int, type[LoessError]] = {
+    104: SpanError,
+    120: SpanError,
+    121: SpanError,
+    122: ExtrapolationError,
+    NOT_FITTED: NotFittedError,
+    NO_MEMORY: LoessMemoryError,
+}
+# In the order of enum loess_warning, which starts at 1.
+WARNINGS = (
+    SmallSpanWarning,
+    PseudoinverseWarning,
+    ChernobylWarning,
+    TreeLimitWarning,
+    WeightsWarning,
+    DegreesOfFreedomWarning,
+    ExtrapolationWarning,
+    ComparisonWarning,
+)
+
+
+def error_for(code: int, message: str) -> LoessError:
+    return _ERRORS.get(code, LoessError)(message, code)
+
+
+def out_of_memory(cause: MemoryError) -> LoessError:
+    if isinstance(cause, LoessError):
+        return cause
+    return error_for(
+        NO_MEMORY, f"Out of memory: {cause}. Free some memory, or use fewer rows or points."
+    )
+
+
+def warn(message: str, category: type[LoessWarning]) -> None:
+    """Warn at the first caller outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "netlib_loess":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
+    if isinstance(value, str) and value in choices:
+        return str(value)
+    listed = ", ".join(map(repr, choices[:-1]))
+    raise LoessError(f"{name} is {value!r}. Use {listed} or {choices[-1]!r}.")
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import a module that an extra provides."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"This needs {module.split('.')[0]}, which the {extra!r} extra installs: "
+            f'pip install "netlib-loess[{extra}]"'
+        ) from error
