@@ -172,8 +172,9 @@ LOESS_API int loess_try_anova(const struct loess_struct *one, const struct loess
                               struct anova_struct *out, struct loess_context *context);
 
 /* For bindings that own the arrays. loess_try_defaults sets the options and leaves every pointer
- * NULL for the caller to set: those of in and out. A fit then sets out.pseudovalues and
- * out.diagonal to NULL if it did not compute them, and allocates the kd_tree arrays as one block;
+ * NULL for the caller to set: those of in and out; in.weights may stay NULL, for all ones. A
+ * fit then sets out.pseudovalues, out.diagonal and out.robust (all ones) to NULL if it did not
+ * compute them, and allocates the kd_tree arrays as one block;
  * copy it, call loess_free_tree, and point kd_tree at the copy. loess_try_adopt marks a struct
  * filled from a saved fit as fitted. */
 LOESS_API int loess_try_defaults(long n, long p, struct loess_struct *lo,

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "operator.h"
-#include "order.h"
 
 static int empty_rows(nl_run *run, nl_band *band) {
     NL_NEW(run, band->row, band->rows);

@@ -231,10 +231,11 @@ int nl_fit_model(nl_run *run, const nl_model *model, const double *y, nl_fit *fi
     const double *residuals = fit->residuals;
     if (self.rounds)
         NL_TRY(robust_rounds(&self));
-    else
-        nl_fill(fit->robust, model->n, 1);
-    for (int64_t i = 0; options->edition->weights_twice && model->prior && i < model->n; i++)
-        fit->robust[i] *= model->prior[i];
+    if (options->edition->weights_twice && model->prior)
+        for (int64_t i = 0; i < model->n; i++)
+            fit->robust[i] = model->prior[i] * (self.rounds ? fit->robust[i] : 1);
+    else if (!self.rounds)
+        fit->robust = NULL;
     if (self.rounds)
         NL_TRY(pseudo_residuals(&self, &residuals));
     else

@@ -4,8 +4,8 @@
 
 #include "operator.h"
 
-/* The caller supplies the vectors, of n values in the given order; the last two become NULL if
- * they are not computed. */
+/* The caller supplies the vectors, of n values in the given order. The last three become NULL
+ * if they are not computed; `robust` is then all ones. */
 typedef struct {
     double *fitted, *residuals, *robust, *pseudovalues, *diagonal;
     nl_deltas deltas;

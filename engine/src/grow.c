@@ -4,7 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "order.h"
 #include "tree.h"
 
 enum { ORDER_MATTERS = -1 }; /* a status that never leaves this file */

@@ -53,7 +53,7 @@ int nl_check_size(nl_run *run, int64_t n, int64_t p);
 /* `column` is -1 for a vector. */
 int nl_check_values(nl_run *run, const char *name, int column, const double *values, int64_t n,
                     double *least, double *most);
-/* Sets *weights to NULL if all are 1. */
+/* NULL stands for weights that are all 1, and replaces them. */
 int nl_check_weights(nl_run *run, const char *name, const double **weights, int64_t n);
 int nl_check_options(nl_run *run, const nl_options *options, int p);
 

@@ -103,7 +103,11 @@ static uint64_t hash_values(uint64_t hash, const double *values, int64_t n) {
 
 static uint64_t checksum(const struct loess_struct *lo) {
     uint64_t hash = hash_values(0, lo->in.x, lo->in.n * lo->in.p);
-    return hash_values(hash_values(hash, lo->in.y, lo->in.n), lo->in.weights, lo->in.n);
+    int64_t ones = 0; /* a leading run of ones is skipped, so that NULL hashes as all ones do */
+    while (lo->in.weights && ones < lo->in.n && lo->in.weights[ones] == 1)
+        ones++;
+    hash = hash_values(hash, lo->in.y, lo->in.n);
+    return hash_values(hash, lo->in.weights ? lo->in.weights + ones : NULL, lo->in.n - ones);
 }
 
 void nl_write_record(struct loess_struct *lo, const nl_model *model) {

@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "fit.h"
-#include "order.h"
 
 #define ROUNDING_LEVEL (64 * DBL_EPSILON)
 

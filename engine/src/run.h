@@ -45,7 +45,8 @@ typedef struct {
 typedef struct {
     struct loess_context *context;
     const struct nl_kernels *kernels;
-    struct nl_allocation *memory;
+    struct nl_allocation *memory, *slab_top;
+    void *slab;
     int threads;
     double stage_start, stage_end, reported, next_poll;
     int singular_count; /* stops at 2 */

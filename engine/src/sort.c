@@ -69,6 +69,9 @@ static int64_t distribute(binning map, items from, int64_t n, items to, int64_t 
     }
     for (int64_t i = 0; i < n; i++) {
         int64_t at = place[bin_of(&map, from.key[i])]++;
+        if (n > CACHE_LIMIT) /* too many streams for the processor to foresee */
+            __builtin_prefetch(to.key + at + NL_PAD, 1),
+                __builtin_prefetch(to.row + at + NL_PAD, 1);
         to.key[at] = from.key[i];
         to.row[at] = from.row ? from.row[i] : i;
     }

@@ -149,9 +149,11 @@ static int fit_struct(nl_run *run, struct loess_struct *lo) {
     NL_TRY(nl_fit_model(run, &model, lo->in.y, &fit));
     NL_TRY(store_tree(run, lo, &fit));
     if (lo->storage_) {
+        nl_fill(fit.robust ? NULL : lo->out.robust, model.n, 1);
         nl_fill(fit.pseudovalues ? NULL : lo->out.pseudovalues, model.n, NAN);
         nl_fill(fit.diagonal ? NULL : lo->out.diagonal, model.n, NAN);
     } else {
+        lo->out.robust = fit.robust;
         lo->out.pseudovalues = fit.pseudovalues, lo->out.diagonal = fit.diagonal;
     }
     memcpy(lo->out.divisor, model.divisor, (size_t)model.p * sizeof(double));

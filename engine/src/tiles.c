@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "operator.h"
-#include "order.h"
 
 int nl_tile_new(nl_run *run, nl_tile *tile, const nl_tree *tree) {
     *tile = (nl_tile){.width = tree->p + 1};
@@ -43,8 +42,8 @@ static int include_zeroed(nl_run *run, nl_tile *tile, int64_t vertex) {
 }
 
 static int load_sorted(nl_run *run, nl_tile *tile, const nl_tree *tree, const double *z) {
-    for (int64_t i = 0, found; i < tile->rows;) {
-        nl_find_segments(tree, z + i, 1, &found);
+    for (int64_t i = 0; i < tile->rows;) {
+        const int64_t found = nl_find_segment(tree, z[i]);
         const nl_segment segment = tree->segment[found];
         NL_TRY(include_zeroed(run, tile, segment.vertex[0]));
         NL_TRY(include_zeroed(run, tile, segment.vertex[1]));
@@ -74,7 +73,7 @@ int nl_load_h(nl_run *run, nl_tile *tile, const nl_tree *tree, nl_rows rows) {
             NL_TRY(include_zeroed(run, tile, basis.vertex[b]));
             double *column = nl_tile_rows(tile, tile->slot[basis.vertex[b]]) + i;
             for (int t = 0; t < tile->width; t++)
-                column[t * NL_BLOCK] = basis.weight[b * tile->width + t];
+                column[t * NL_BLOCK] += basis.weight[b * tile->width + t];
         }
     }
     return LOESS_OK;

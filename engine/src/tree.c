@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "order.h"
+enum { GRID_STEPS_PER_SEGMENT = 8 };
 
 static int enlarge(nl_run *run, void *pointer, int64_t used, int64_t room, size_t size) {
     void *old, *larger = nl_alloc(run, room, size);
@@ -102,6 +102,19 @@ int nl_tree_split(nl_run *run, nl_tree *tree, int64_t cell, int axis, double cut
     return LOESS_OK;
 }
 
+/* Descends from `cell` as far as every point of the leaf would; 0 if the edge then stays whole. */
+static int64_t first_to_shorten(const nl_tree *tree, int64_t leaf, int along, int64_t cell) {
+    const double *low = nl_cell_low(tree, leaf), *high = nl_cell_high(tree, leaf);
+    for (const nl_cell *at; (at = tree->cell + cell)->low_child;) {
+        if (at->cut > low[at->axis] && at->cut < high[at->axis])
+            return cell;
+        cell = at->low_child + (at->cut <= low[at->axis]);
+    }
+    bool whole = nl_cell_low(tree, cell)[along] <= low[along] &&
+                 nl_cell_high(tree, cell)[along] >= high[along];
+    return whole ? 0 : cell;
+}
+
 /* Blending looks across each edge, from the nearest ancestor whose cut carries it. */
 static int link_edges(nl_run *run, nl_tree *tree) {
     NL_NEW(run, tree->beyond, 4 * tree->cell_count);
@@ -115,19 +128,18 @@ static int link_edges(nl_run *run, nl_tree *tree) {
                 if (ancestor->axis == across && ancestor->cut == at)
                     found = ancestor->low_child + side;
             }
-            tree->beyond[4 * leaf + edge] = found;
+            tree->beyond[4 * leaf + edge] =
+                found ? first_to_shorten(tree, leaf, 1 - across, found) : 0;
         }
     return LOESS_OK;
 }
 
 static int list_segments(nl_run *run, nl_tree *tree) {
     int64_t *leaf_from, count = tree->segment_count = (tree->cell_count + 1) / 2;
-    for (tree->search_size = 1; tree->search_size < count;)
-        tree->search_size *= 2;
     NL_NEW(run, leaf_from, tree->vertex_count);
     NL_NEW(run, tree->segment, count);
-    NL_NEW(run, tree->segment_end, tree->search_size);
-    nl_fill(tree->segment_end, tree->search_size, INFINITY);
+    NL_NEW(run, tree->segment_end, count);
+    tree->segment_end[count - 1] = INFINITY;
     for (int64_t cell = 0; cell < tree->cell_count; cell++)
         if (!tree->cell[cell].low_child)
             leaf_from[tree->corner[2 * cell]] = cell;
@@ -140,6 +152,12 @@ static int list_segments(nl_run *run, nl_tree *tree) {
         from = to;
     }
     nl_release(run, leaf_from);
+    tree->grid_steps = GRID_STEPS_PER_SEGMENT * count;
+    tree->grid_scale = (double)tree->grid_steps / (tree->vertex[1] - tree->vertex[0]);
+    NL_NEW(run, tree->grid, tree->grid_steps + 1);
+    for (int64_t step = 0, i = 0; step <= tree->grid_steps; tree->grid[step++] = i)
+        while (i < count - 1 && nl_grid_step(tree, tree->segment_end[i]) < step)
+            i++;
     return LOESS_OK;
 }
 
@@ -148,8 +166,8 @@ int nl_tree_finish(nl_run *run, nl_tree *tree) {
 }
 
 void nl_tree_free(nl_run *run, nl_tree *tree) {
-    void *owned[] = {tree->cell,   tree->corner,  tree->vertex,     tree->slot,
-                     tree->beyond, tree->segment, tree->segment_end};
+    void *owned[] = {tree->cell,   tree->corner,  tree->vertex,      tree->slot,
+                     tree->beyond, tree->segment, tree->segment_end, tree->grid};
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++)
         nl_release(run, owned[i]);
 }
@@ -182,7 +200,8 @@ int nl_tree_import(nl_run *run, nl_tree *tree, const nl_model *model, const long
                    const long *a, const double *xi, const double *vert) {
     bool sound = a && xi && vert;
     for (int j = 0; sound && j < model->p; j++)
-        sound = isfinite(vert[model->p + j] - vert[j]) && vert[j] < vert[model->p + j];
+        sound = isfinite(vert[model->p + j] - vert[j]) && vert[j] <= model->least[j] &&
+                vert[model->p + j] >= model->most[j];
     if (sound)
         NL_TRY(nl_tree_start(run, tree, model, vert));
     for (int64_t cell = 0; sound && cell < tree->cell_count; cell++) {

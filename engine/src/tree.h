@@ -3,6 +3,7 @@
 #define NL_TREE_H
 
 #include "local_fit.h"
+#include "order.h"
 
 typedef struct {
     int64_t parent, low_child; /* low_child is 0 for a leaf; the high child follows it */
@@ -28,10 +29,13 @@ typedef struct {
     const int64_t *order; /* the permutation of the rows; NULL in a tree that was not grown */
 
     /* Set by nl_tree_finish. */
-    int64_t *beyond;     /* p = 2: per leaf and edge, the cell across the edge, or 0 */
+    int64_t
+        *beyond; /* p = 2: per leaf and edge, the cell across it with cuts that shorten it, or 0 */
     nl_segment *segment; /* p = 1 */
-    double *segment_end; /* the last value that each evaluates, padded to a power of two */
-    int64_t segment_count, search_size;
+    double *segment_end; /* the last value that each evaluates */
+    int64_t *grid;       /* the first segment that reaches into each of some equal steps */
+    int64_t segment_count, grid_steps;
+    double grid_scale;
 } nl_tree;
 
 /* The surface at a point is the sum, over `count` vertices, of p + 1 weights times the vertex's
@@ -65,6 +69,19 @@ NL_INLINE void nl_hermite(double u, double h, double *weight) {
     weight[3] = -(u * u * v * h);
 }
 
+NL_INLINE int64_t nl_grid_step(const nl_tree *tree, double z) {
+    return nl_max(
+        0, nl_min((int64_t)((z - tree->vertex[0]) * tree->grid_scale), tree->grid_steps - 1));
+}
+
+/* For one predictor. Few steps of the grid hold more than one cut, so this seldom searches. */
+NL_INLINE int64_t nl_find_segment(const nl_tree *tree, double z) {
+    const int64_t *from = tree->grid + nl_grid_step(tree, z);
+    if (__builtin_expect(from[1] - from[0] > 1, 0))
+        return nl_search(tree->segment_end, from[0], from[1], z, false);
+    return from[0] + (z > tree->segment_end[from[0]]);
+}
+
 /* tree.c. `box` is the lower corner, then the upper. */
 int nl_tree_start(nl_run *run, nl_tree *tree, const nl_model *model, const double *box);
 int nl_tree_split(nl_run *run, nl_tree *tree, int64_t cell, int axis, double cut);
@@ -82,11 +99,9 @@ void nl_warn_if_tree_is_full(nl_run *run, const nl_tree *tree, int64_t n);
 
 /* interpolate.c */
 bool nl_tree_covers(const nl_tree *tree, const double *z);
-/* Each vertex is listed once. */
+
 void nl_basis_at(const nl_tree *tree, const double *z, nl_basis *basis);
 int nl_max_basis_count(int p);
-/* For one predictor: the segment of each of up to NL_BLOCK values. */
-void nl_find_segments(const nl_tree *tree, const double *z, int64_t count, int64_t *segment);
 int nl_interpolate(nl_run *run, const nl_tree *tree, const double *vval, const double *const *z,
                    int64_t m, double *out);
 

@@ -50,6 +50,8 @@ int nl_check_values(nl_run *run, const char *name, int column, const double *val
 
 int nl_check_weights(nl_run *run, const char *name, const double **weights, int64_t n) {
     double least, most;
+    if (!*weights)
+        return LOESS_OK;
     NL_TRY(nl_check_values(run, name, -1, *weights, n, &least, &most));
     for (int64_t row = 0; least < 0 && row < n; row++)
         if ((*weights)[row] < 0)

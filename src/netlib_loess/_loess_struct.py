@@ -12,7 +12,7 @@ from . import _native
 from ._context import Call, Progress
 from ._messages import LoessError
 from ._native import library
-from ._numbers import Floats, address
+from ._numbers import Floats, address, new_block
 from ._parts import Control, In, KdTree, Model, Out, no_such_field
 
 # In the order they are stored in, n values each; the p divisors follow.
@@ -49,12 +49,11 @@ class LoessStruct:
         self._c = c = _native.Loess()
         call = Call(brief=True)
         call.check(library.loess_try_defaults(n, p, c, call.context))
-        self._inputs = inputs = np.empty((p + 2, n))
+        self._inputs = inputs = new_block((p + 2) * n).reshape(p + 2, n)
         inputs[:p] = x.T
         inputs[p] = y
-        inputs[p + 1] = 1
         given, start = c.in_, address(inputs)
-        given.x, given.y, given.weights = start, start + 8 * n * p, start + 8 * n * (p + 1)
+        given.x, given.y = start, start + 8 * n * p
         self._outputs: Floats | None = None
         self._tree = b""
 
@@ -96,13 +95,16 @@ class LoessStruct:
 
     def _array(self, name: str) -> NDArray[Any]:
         n, p = self._x.shape
+        if name == "weights" and not self._c.in_.weights:  # they are made when first asked for
+            self._inputs[-1] = 1
+            self._c.in_.weights = self._c.in_.y + 8 * n
         if name in In._fields:
             return self._inputs[{"x": slice(p), "y": p, "weights": p + 1}[name]].reshape(-1)
         if name in KdTree._fields:
             return self._tree_array(name)
         size = p if name == "divisor" else n
         if self._outputs is None or not getattr(self._c.out, name):
-            return np.full(size, np.nan)
+            return np.full(size, 1.0 if name == "robust" and self._outputs is not None else np.nan)
         return self._outputs[n * (*ROW_FIELDS, "divisor").index(name) :][:size]
 
     def _tree_array(self, name: str) -> NDArray[Any]:
@@ -114,7 +116,7 @@ class LoessStruct:
 
     def _new_outputs(self, c: _native.Loess) -> Floats:
         n, p = c.in_.n, c.in_.p
-        outputs = np.empty(len(ROW_FIELDS) * n + p)
+        outputs = new_block(len(ROW_FIELDS) * n + p)
         out, start = c.out, address(outputs)
         for place, name in enumerate(ROW_FIELDS):
             setattr(out, name, start + 8 * n * place)

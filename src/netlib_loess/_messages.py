@@ -17,7 +17,7 @@ BAD_FILE = 1009
 
 
 class LoessError(ValueError):
-    """Anything that stops a call. ``code`` is the 1992 number, or 1001 and up where there is none."""
+    """What stops a call. ``code`` is the 1992 number, or 1001 and up where there is none."""
 
     def __init__(self, message: str, code: int = BAD_INPUT) -> None:
         super().__init__(message)

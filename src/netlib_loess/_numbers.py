@@ -13,6 +13,7 @@ from ._messages import LoessError
 
 Floats = NDArray[np.float64]
 _BYTE = ctypes.c_char * 0
+_HUGE_PAGE = 2 << 20
 
 
 def address(array: NDArray[Any]) -> int:
@@ -20,6 +21,14 @@ def address(array: NDArray[Any]) -> int:
     if array.flags.writeable and array.flags.c_contiguous:
         return ctypes.addressof(_BYTE.from_buffer(array.data))  # a third of the time of the other
     return array.ctypes.data
+
+
+def new_block(count: int) -> Floats:
+    """``np.empty``, on whole huge pages if large: page faults can cost more than the fit."""
+    if 8 * count < _HUGE_PAGE // 2:
+        return np.empty(count)
+    room = np.empty(count + 2 * _HUGE_PAGE // 8)
+    return room[-address(room) % _HUGE_PAGE // 8 :][:count]
 
 
 def _from_objects(array: NDArray[Any], name: str) -> Floats:

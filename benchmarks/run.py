@@ -1,0 +1,128 @@
+"""Speed and memory, as ratios within one run. Prints the tables of docs/performance.md.
+
+python benchmarks/run.py [SECTION ...] [--without-slow-peers]
+"""
+
+from __future__ import annotations
+
+import argparse
+import importlib.util
+import os
+import shutil
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
+from dataclasses import replace
+
+import numpy as np
+from cases import AGAINST_PEERS, BEYOND_PEERS, SHAPES, Case, Floats
+from runners import RRunner, Runner
+
+Rows = Iterator[list[str]]
+CLASSIC = ("1992", "2006")
+AGREEMENT = 1e-8
+
+
+def disagreement(ours: Floats, theirs: Floats) -> float:
+    return float(np.abs(ours - theirs).max() / np.abs(ours).max())
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{1e3 * seconds:.3g} ms"
+
+
+def megabytes(count: int) -> str:
+    return f"{count / 1e6:.0f} MB"
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
+def r_like_peer(case: Case, who: str, wanted: bool) -> str:
+    """R and fastloess are checked against edition r, and timed only if they agree with it."""
+    offered = who == "R" or (not case.se_points and set(case.options) <= {"span", "surface"})
+    installed = shutil.which("Rscript") if who == "R" else importlib.util.find_spec(who)
+    if not (wanted and offered and installed):
+        return "-"
+    try:
+        peer = RRunner(case) if who == "R" else Runner(case, who)
+    except (BrokenExecutor, ValueError):
+        return "fails"
+    trace = {"trace_hat": "approximate"} if case.n >= 500 else {}
+    reference = Runner(replace(case, options={**trace, **case.options}), "r")
+    error = disagreement(reference.values, peer.values)
+    if not error < AGREEMENT:
+        return f"differs by {error:.0e}"
+    return f"{duration(peer.seconds())}, {megabytes(peer.peak_bytes)}"
+
+
+def peers(slow_peers: bool) -> Rows:
+    yield ["case", "ours", "scikit-misc", "ratio 1992", "ratio 2006", "target", "R", "fastloess"]
+    for case in AGAINST_PEERS:
+        peer, ours = Runner(case, "scikit-misc"), [Runner(case, edition) for edition in CLASSIC]
+        error = disagreement(ours[1].values, peer.values)
+        if not error < AGREEMENT:
+            raise SystemExit(f"{case.name}: scikit-misc and edition 2006 differ by {error:.1e}")
+        theirs, times = peer.seconds(), [runner.seconds() for runner in ours]
+        yield [
+            case.name,
+            f"{duration(times[1])}, {megabytes(ours[1].peak_bytes)}",
+            f"{duration(theirs)}, {megabytes(peer.peak_bytes)}",
+            *(f"{theirs / seconds:.1f}" for seconds in times),
+            f"{case.target:g}, {verdict(theirs / max(times) >= case.target)}",
+            *(r_like_peer(case, who, slow_peers) for who in ("R", "fastloess")),
+        ]
+
+
+def beyond(slow_peers: bool) -> Rows:
+    yield ["n = 1e6, p = 1", "time", "times the default fit", "at most", "peak bytes a row"]
+    base = 0.0
+    for case in BEYOND_PEERS:
+        runner = Runner(case, "1992")
+        seconds = runner.seconds()
+        base = base or seconds
+        limit = f"{case.target:g}, {verdict(seconds / base <= case.target)}"
+        per_row = f"{runner.peak_bytes / case.n:.0f}"
+        yield [case.name, duration(seconds), f"{seconds / base:.2f}", limit, per_row]
+
+
+def scaling(slow_peers: bool) -> Rows:
+    yield ["x", "edition", "n = 1e6", "n = 1e7", "ratio (at most 13)", "peak bytes a row"]
+    for shape in SHAPES:
+        for edition in CLASSIC:
+            small = Runner(Case(shape, 10**6, shape=shape), edition).seconds()
+            runner = Runner(Case(shape, 10**7, shape=shape), edition)
+            large = runner.seconds()
+            ratio = f"{large / small:.1f}, {verdict(large / small <= 13)}"
+            per_row = f"{runner.peak_bytes / 1e7:.0f}"
+            yield [shape, edition, duration(small), duration(large), ratio, per_row]
+
+
+def threads(slow_peers: bool) -> Rows:
+    yield ["case", "one thread", "two", "ratio (at least 1.6)"]
+    case = next(case for case in AGAINST_PEERS if case.options.get("surface") == "direct")
+    one, two = (Runner(case, "1992", count) for count in (1, 2))
+    if not np.array_equal(one.values, two.values):
+        raise SystemExit("The result depends on the number of threads.")
+    alone, together = one.seconds(), two.seconds()
+    ratio = f"{alone / together:.2f}, {verdict(alone / together >= 1.6)}"
+    yield [case.name, duration(alone), duration(together), ratio]
+
+
+def main() -> None:
+    sections = {section.__name__: section for section in (peers, beyond, scaling, threads)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=", ".join(sections))
+    parser.add_argument("--without-slow-peers", action="store_true", help="skip R and fastloess")
+    arguments = parser.parse_args()
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+    for name in arguments.sections or sections:
+        print(f"\n## {name}\n")
+        for index, row in enumerate(sections[name](not arguments.without_slow_peers)):
+            print("| " + " | ".join(row) + " |", flush=True)
+            if index == 0:
+                print("|---" * len(row) + "|")
+
+
+if __name__ == "__main__":
+    main()
