@@ -16,6 +16,7 @@ from ._calls import (
     pointwise,
     predict,
 )
+from ._fitting import fit
 from ._loess_struct import LoessStruct
 from ._messages import (
     ChernobylWarning,
@@ -33,6 +34,7 @@ from ._messages import (
     TreeLimitWarning,
     WeightsWarning,
 )
+from ._result import Interval, LoessFit, load
 
 __all__ = [
     "AnovaStruct",
@@ -42,7 +44,9 @@ __all__ = [
     "DegreesOfFreedomWarning",
     "ExtrapolationError",
     "ExtrapolationWarning",
+    "Interval",
     "LoessError",
+    "LoessFit",
     "LoessMemoryError",
     "LoessStruct",
     "LoessWarning",
@@ -54,13 +58,15 @@ __all__ = [
     "TreeLimitWarning",
     "WeightsWarning",
     "anova",
+    "fit",
+    "load",
     "loess",
     "loess_setup",
     "loess_summary",
     "pointwise",
     "predict",
 ]
-_SUBMODULES = ("datasets",)
+_SUBMODULES = ("analysis", "compat", "datasets", "local", "original", "plots", "ports", "sklearn")
 
 # Pickles and tracebacks name the public place, so that private modules stay free to move.
 for _name in __all__:

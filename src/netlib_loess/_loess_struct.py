@@ -17,7 +17,6 @@ from ._parts import Control, In, KdTree, Model, Out, no_such_field
 
 # In the order they are stored in, n values each; the p divisors follow.
 ROW_FIELDS = ("fitted_values", "fitted_residuals", "robust", "pseudovalues", "diagonal")
-SCALAR_FIELDS = ("enp", "s", "one_delta", "two_delta", "trace_hat")
 _PARAMETERS = ctypes.c_long * 7
 _BRIEF_WORK = 10**6  # pairs of rows, over all rounds
 
@@ -43,6 +42,7 @@ class LoessStruct:
 
     __slots__ = ("__weakref__", "_c", "_inputs", "_outputs", "_tree")
     _PARTS = ("in_", "model", "control", "kd_tree", "out")
+    _SCALARS = ("enp", "s", "one_delta", "two_delta", "trace_hat")
 
     def __init__(self, x: Floats, y: Floats) -> None:
         n, p = x.shape
@@ -92,6 +92,19 @@ class LoessStruct:
     def _x(self) -> Floats:
         """(n, p)."""
         return self._inputs[:-2].T
+
+    def _set_option(self, name: str, value: object) -> None:
+        """A field of ``model`` or ``control``."""
+        if name not in Model._fields + Control._fields:
+            raise LoessError(str(no_such_field("loess", name, Model._fields + Control._fields)))
+        setattr(self.model if name in Model._fields else self.control, name, value)
+
+    def _options(self) -> dict[str, Any]:
+        """The fields of ``model`` and ``control``, with p flags as a tuple."""
+        options = {n: getattr(part, n) for part in (self.model, self.control) for n in part._fields}
+        for name in ("parametric", "drop_square"):
+            options[name] = tuple(bool(flag) for flag in options[name][: self.in_.p])
+        return options
 
     def _array(self, name: str) -> NDArray[Any]:
         n, p = self._x.shape
@@ -194,7 +207,7 @@ class LoessStruct:
             return
         self._outputs = self._new_outputs(self._c)
         for field in Out._fields:
-            if field in SCALAR_FIELDS:
+            if field in self._SCALARS:
                 setattr(self.out, field, state["out"][field])
             else:
                 self._array(field)[:] = np.reshape(state["out"][field], self._array(field).shape)

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._messages import LoessError
+from ._messages import OVER_LIMIT, LoessError
 
 Floats = NDArray[np.float64]
 _BYTE = ctypes.c_char * 0
 _HUGE_PAGE = 2 << 20
+MAX_MATRIX_ELEMENTS = 10**9
 
 
 def address(array: NDArray[Any]) -> int:
@@ -148,3 +149,12 @@ def as_coverage(value: object) -> float:
     if not 0 < coverage < 1:
         raise LoessError(f"coverage is {coverage:g}. Use a value between 0 and 1, such as 0.95.")
     return coverage
+
+
+def check_matrix_size(rows: int, columns: int) -> None:
+    if rows * columns > MAX_MATRIX_ELEMENTS:
+        raise LoessError(
+            f"That matrix would be {rows:,} by {columns:,}, over the limit of "
+            f"{MAX_MATRIX_ELEMENTS:,} elements (8 GB). Ask for fewer rows at a time.",
+            OVER_LIMIT,
+        )

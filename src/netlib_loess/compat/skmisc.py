@@ -1,0 +1,259 @@
+"""The interface of ``skmisc.loess`` 0.5, in edition 2006.
+
+Two things differ on purpose: the rows of an (n, p) array are observations, and warnings are not
+raised as errors. docs/migration.md lists the rest.
+"""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .. import _calls
+from .._loess_struct import LoessStruct
+from .._messages import LoessError, LoessWarning, warn
+from .._numbers import Floats, as_floats, as_real, as_vector
+
+__all__ = [
+    "loess",
+    "loess_anova",
+    "loess_confidence_intervals",
+    "loess_control",
+    "loess_inputs",
+    "loess_model",
+    "loess_outputs",
+    "loess_prediction",
+]
+
+
+def _listing(title: str, width: int, rows: dict[str, object]) -> str:
+    return "\n".join([title, "-" * len(title), *(f"{k:{width}}: {v}" for k, v in rows.items())])
+
+
+def _blank(p: int) -> LoessStruct:
+    return _calls.loess_setup(np.zeros((1, p)), [0])
+
+
+class _Options:
+    """Reads and writes the fields named in ``_labels`` on a struct."""
+
+    _labels: ClassVar[dict[str, str]]
+    _lo: LoessStruct
+
+    def _start(self, lo: LoessStruct, options: dict[str, Any]) -> None:
+        vars(self)["_lo"] = lo
+        for name, value in options.items():
+            setattr(self, name, value)
+
+    def __dir__(self) -> list[str]:
+        return list(self._labels)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self._labels:
+            raise AttributeError(f"{type(self).__name__} has no field {name!r}.")
+        value = self._lo._options()[name]
+        return np.array(value) if isinstance(value, tuple) else value
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        getattr(self, name)
+        if name in ("parametric", "drop_square"):
+            value = np.atleast_1d(value).astype(bool)[: self._lo.in_.p]
+        elif name == "span" and not as_real(value, name) > 0:
+            raise LoessError(f"span is {value}. Use a positive span, such as 0.75.")
+        elif name == "degree" and value not in (0, 1, 2):
+            raise LoessError(f"degree is {value}. Use 0, 1 or 2.")
+        elif name == "iterations" and value < 0:
+            raise LoessError(f"iterations is {value}. Use 0 or more.")
+        self._lo._set_option(name, value.lower() if isinstance(value, str) else value)
+
+    def _rows(self) -> dict[str, object]:
+        return {label: getattr(self, name) for name, label in self._labels.items()}
+
+
+class loess_model(_Options):
+    _labels: ClassVar[dict[str, str]] = {
+        "family": "Family",
+        "span": "Span",
+        "degree": "Degree",
+        "normalize": "Normalized",
+        "parametric": "Parametric",
+        "drop_square": "Drop_square",
+    }
+
+    def __init__(self, p: int, **options: Any) -> None:
+        self._start(_blank(p), options)
+
+    def __str__(self) -> str:
+        return _listing("Model parameters", 16, self._rows())
+
+
+class loess_control(_Options):
+    _labels: ClassVar[dict[str, str]] = {
+        "surface": "Surface type",
+        "statistics": "Statistics",
+        "trace_hat": "Trace estimation",
+        "cell": "Cell size",
+        "iterations": "Nb iterations",
+    }
+
+    def __init__(self, **options: Any) -> None:
+        self._start(_blank(1), options)
+
+    def __str__(self) -> str:
+        return _listing("Control", 17, self._rows())
+
+
+class loess_inputs:
+    allocated = True
+
+    def __init__(self, x: Any, y: Any, weights: Any = None) -> None:
+        self._lo = lo = _calls.loess_setup(x, y)
+        lo.control.edition = "2006"
+        if weights is not None:
+            lo.in_.weights = as_vector(weights, "weights", lo.in_.n)
+        self.n, self.p = lo.in_.n, lo.in_.p
+
+    @property
+    def x(self) -> Floats:
+        return self._lo.in_.x if self.p == 1 else self._lo._x
+
+    @property
+    def y(self) -> Floats:
+        return self._lo.in_.y
+
+    @property
+    def weights(self) -> Floats:
+        return self._lo.in_.weights
+
+
+def _output(name: str) -> property:
+    return property(lambda self: getattr(self._lo.out, name))
+
+
+class loess_outputs:
+    fitted_values = _output("fitted_values")
+    fitted_residuals = _output("fitted_residuals")
+    diagonal = _output("diagonal")
+    robust = _output("robust")
+    divisor = _output("divisor")
+    enp = _output("enp")
+    residual_scale = _output("s")
+    one_delta = _output("one_delta")
+    two_delta = _output("two_delta")
+    trace_hat = _output("trace_hat")
+
+    def __init__(self, lo: LoessStruct) -> None:
+        self._lo = lo
+        self.n, self.p = lo.in_.n, lo.in_.p
+
+    @property
+    def activated(self) -> bool:
+        return self._lo._outputs is not None
+
+    @property
+    def family(self) -> str:
+        return self._lo.model.family
+
+    @property
+    def pseudovalues(self) -> Floats:
+        if self.family != "symmetric":
+            raise LoessError("Only a robust fit has pseudovalues. Use family='symmetric'.")
+        return self._lo.out.pseudovalues
+
+    def __str__(self) -> str:
+        rows = {
+            "Fitted values": self.fitted_values,
+            "Fitted residuals": self.fitted_residuals,
+            "Eqv. nb of parameters": self.enp,
+            "Residual Scale": self.residual_scale,
+        }
+        return _listing("Outputs", 22, rows)
+
+
+class loess:
+    """``options`` are the fields of ``model`` and ``control``."""
+
+    def __init__(self, x: Any, y: Any, weights: Any = None, **options: Any) -> None:
+        self.inputs = loess_inputs(x, y, weights)
+        self._lo = lo = self.inputs._lo
+        self.model = loess_model.__new__(loess_model)
+        self.control = loess_control.__new__(loess_control)
+        self.outputs = loess_outputs(lo)
+        options.pop("p", None)
+        self.model._start(lo, {k: options.pop(k) for k in loess_model._labels if k in options})
+        self.control._start(lo, {k: options.pop(k) for k in loess_control._labels if k in options})
+        if options:
+            warn(
+                f"Unknown options are ignored: {', '.join(options)}. Check the spelling.",
+                LoessWarning,
+            )
+
+    @property
+    def kd_tree(self) -> Any:
+        return self._lo.kd_tree
+
+    def fit(self) -> None:
+        _calls.loess(self._lo)
+
+    def predict(self, newdata: Any, stderror: bool = False) -> loess_prediction:
+        return loess_prediction(newdata, self, stderror)
+
+    def input_summary(self) -> str:
+        return f"{self.model}\n\n{self.control}"
+
+    def output_summary(self) -> str:
+        scale = "Scale Estimate" if self.model.family == "symmetric" else "Standard Error"
+        rows = {
+            "Number of Observations": self.inputs.n,
+            "Fit flag": int(self.outputs.activated),
+            "Equivalent Number of Parameters": round(self.outputs.enp, 1),
+            f"Residual {scale}": round(self.outputs.residual_scale, 4),
+        }
+        return _listing("Output Summary", 31, rows)
+
+
+class loess_prediction:
+    allocated = True
+
+    def __init__(self, newdata: Any, loess: loess, stderror: bool = False) -> None:
+        points = as_floats(newdata, "newdata")
+        if not points.size:
+            raise LoessError("newdata is empty. Pass the points to predict at.")
+        if not loess.outputs.activated:
+            loess.fit()
+        self._pre = pre = _calls.predict(points, loess._lo, se=bool(stderror))
+        self.values, self.m = pre.fit, len(pre.fit)
+        self.residual_scale, self.df = pre.residual_scale, pre.df
+
+    @property
+    def stderr(self) -> Floats:
+        if not self._pre._has_se:
+            raise LoessError("No standard errors were computed. Predict with stderror=True.")
+        return self._pre.se_fit
+
+    def confidence(self, alpha: float = 0.05) -> loess_confidence_intervals:
+        return loess_confidence_intervals(self, alpha)
+
+    def __str__(self) -> str:
+        rows: dict[str, object] = {"Predicted values": self.values}
+        if self._pre._has_se:
+            rows["Predicted std error"] = self.stderr
+        rows |= {"Residual scale": self.residual_scale, "Degrees of freedom": self.df}
+        return _listing("Outputs", 22, rows)
+
+
+class loess_confidence_intervals:
+    """As in scikit-misc, an ``alpha`` of 0.05 and one of 0.95 both give 95% limits."""
+
+    def __init__(self, pred: loess_prediction, alpha: float) -> None:
+        if not 0 < as_real(alpha, "alpha") < 1:
+            raise LoessError(f"alpha is {alpha}. Use a value between 0 and 1, such as 0.05.")
+        ci = _calls.pointwise(pred._pre, max(alpha, 1 - alpha))
+        self.fit, self.lower, self.upper, self.m = ci.fit, ci.lower, ci.upper, pred.m
+
+
+class loess_anova:
+    def __init__(self, loess_one: loess, loess_two: loess) -> None:
+        test = _calls.anova(loess_one._lo, loess_two._lo)
+        self.dfn, self.dfd, self.F_value, self.Pr_F = test.dfn, test.dfd, test.F_value, test.Pr_F

@@ -1,0 +1,76 @@
+"""A scikit-learn regressor. Needs the ``sklearn`` extra."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ._fitting import fit
+from ._messages import require
+from ._numbers import Floats
+
+require("sklearn", "sklearn")
+
+from sklearn.base import BaseEstimator, RegressorMixin  # noqa: E402
+from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E402
+
+__all__ = ["LoessRegressor"]
+_MAX_QUADRATIC = 4
+
+
+class LoessRegressor(RegressorMixin, BaseEstimator):
+    """Loess, with the options of ``netlib_loess.fit``.
+
+    ``degree=None`` means 2 for up to four features and 1 for more, where a quadratic has too many
+    terms. Points beyond the training range get a direct fit. ``model_`` is the ``LoessFit``.
+    """
+
+    def __init__(
+        self,
+        span: float = 0.75,
+        degree: int | None = None,
+        *,
+        normalize: bool = True,
+        parametric: Any = None,
+        drop_square: Any = None,
+        family: str = "gaussian",
+        surface: str = "interpolate",
+        statistics: str = "approximate",
+        cell: float = 0.2,
+        trace_hat: str = "wait.to.decide",
+        iterations: int = 4,
+        edition: str = "r",
+        threads: int | None = None,
+    ) -> None:
+        self.span = span
+        self.degree = degree
+        self.normalize = normalize
+        self.parametric = parametric
+        self.drop_square = drop_square
+        self.family = family
+        self.surface = surface
+        self.statistics = statistics
+        self.cell = cell
+        self.trace_hat = trace_hat
+        self.iterations = iterations
+        self.edition = edition
+        self.threads = threads
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> LoessRegressor:
+        X, y = validate_data(self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=2)
+        options = self.get_params()
+        if self.degree is None:
+            options["degree"] = 2 if X.shape[1] <= _MAX_QUADRATIC else 1
+        names = getattr(self, "feature_names_in_", None)
+        columns = X if names is None else dict(zip(names, X.T))
+        weights = sample_weight
+        if weights is not None:  # by position, as everywhere in scikit-learn
+            weights = np.full(len(y), weights) if np.isscalar(weights) else np.asarray(weights)
+        self.model_ = fit(columns, y, weights=weights, outside="direct", **options)
+        return self
+
+    def predict(self, X: Any) -> Floats:
+        check_is_fitted(self)
+        X = validate_data(self, X, dtype=np.float64, reset=False)
+        return self.model_.predict(X, threads=self.threads)
