@@ -52,8 +52,10 @@ LOESS_API int loess_array_exact_deltas(LOESS_PROBLEM, double *deltas);
 LOESS_API int loess_array_approximate_deltas(struct loess_context *context, int64_t n, int64_t p,
                                              int64_t tau, double trace, double *deltas);
 
+/* The bisquare weights of a round. Residuals at the rounding level of `fitted` count as zero. */
 LOESS_API int loess_array_robustness_weights(struct loess_context *context, int64_t n,
-                                             const double *residuals, double *weights);
+                                             const double *residuals, const double *fitted,
+                                             double *weights);
 
 /* The factors of an interpolated operator, L = H V, whose tree has `vertices` vertices.
  * h_vertex (n by per_row, where per_row is 12 for p = 2, else 2^p) lists the vertices that each row

@@ -168,11 +168,12 @@ int loess_array_approximate_deltas(struct loess_context *context, int64_t n, int
 }
 
 int loess_array_robustness_weights(struct loess_context *context, int64_t n,
-                                   const double *residuals, double *weights) {
+                                   const double *residuals, const double *fitted, double *weights) {
     nl_run run;
     double least, most;
     NL_TRY(nl_begin(&run, context));
     NL_TRY(nl_check_size(&run, n, 1));
     NL_TRY(nl_check_values(&run, "residuals", -1, residuals, n, &least, &most));
-    return nl_end(&run, nl_robustness_weights(&run, residuals, NULL, n, weights));
+    NL_TRY(nl_check_values(&run, "fitted", -1, fitted, n, &least, &most));
+    return nl_end(&run, nl_robustness_weights(&run, residuals, fitted, n, weights));
 }

@@ -33,7 +33,7 @@ int nl_predict(nl_run *run, nl_model *model, const nl_surface *surface, const do
                int64_t m, bool quiet, double *fit, double *spread);
 int nl_refuse_extrapolation(nl_run *run, const nl_model *model, const nl_points *points, int64_t i);
 
-/* robust.c. `fitted` may be NULL; with it, residuals at the level of rounding count as zero. */
+/* robust.c. Residuals at the rounding level of `fitted` count as zero. */
 int nl_robustness_weights(nl_run *run, const double *residuals, const double *fitted, int64_t n,
                           double *out);
 int nl_pseudovalues(nl_run *run, const nl_fit *fit, const double *prior, int64_t n, double *out);

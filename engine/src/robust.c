@@ -33,8 +33,7 @@ static int reach_of(nl_run *run, const double *residuals, const double *fitted, 
     double *work, least = 0, most = 0, unused = 0, heaviest = prior ? 0 : 1;
     NL_NEW(run, work, 2 * n);
     *reach = 6 * median_size(run, residuals, prior, n, work);
-    if (fitted)
-        run->kernels->extent(fitted, n, &least, &most);
+    run->kernels->extent(fitted, n, &least, &most);
     if (prior)
         run->kernels->extent(prior, n, &unused, &heaviest);
     if (*reach < ROUNDING_LEVEL * nl_most(-least, most) * sqrt(heaviest))

@@ -76,8 +76,11 @@ def operator_rows(lo: LoessStruct, points: Floats, direct: bool | None = None) -
     return run(_engine.loess_array_operator_rows, *_problem(lo, direct), points.T)[0]
 
 
-def robustness_weights(residuals: Floats) -> Floats:
-    return run(_engine.loess_array_robustness_weights, residuals)[0]
+def robustness_weights(lo: LoessStruct) -> Floats:
+    """Those that the next round would use."""
+    return run(
+        _engine.loess_array_robustness_weights, lo.out.fitted_residuals, lo.out.fitted_values
+    )[0]
 
 
 def exact_deltas(lo: LoessStruct) -> Floats:

@@ -11,7 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", ".", "-", "?"}
-_PLAIN_SIGNS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2019": "'"})
+_PLAIN_SIGNS = {
+    **str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2019": "'"}),
+    **{ord(sign) + 0xFEE0: sign for sign in "0123456789+-.,"},  # their full-width forms
+}
 _EXPONENT = r"(?:[eEdD][+-]?\d+)?"
 # By decimal mark; the other mark, a space or an apostrophe may group thousands.
 _NUMBER = {

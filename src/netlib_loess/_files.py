@@ -23,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or another zip archive",
     b"\xd0\xcf\x11\xe0": "an Excel workbook",
@@ -81,7 +82,7 @@ def read_text(path: PathLike, encoding: str | None = None) -> tuple[str, bool]:
             raise LoessError(
                 f"{name} is not {chosen}: {error}. Set --encoding.", BAD_FILE
             ) from None
-        text, assumed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
+        text, assumed = data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES), True
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
         raise LoessError(f"{name} is not a text file. Save the table as CSV.", BAD_FILE)

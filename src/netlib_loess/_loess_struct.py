@@ -106,6 +106,13 @@ class LoessStruct:
             options[name] = tuple(bool(flag) for flag in options[name][: self.in_.p])
         return options
 
+    def _unfitted_copy(self) -> LoessStruct:
+        self._check_flags()
+        copy = LoessStruct(self._x, self.in_.y)
+        copy.in_.weights = self.in_.weights
+        copy._c.model, copy._c.control = self._c.model, self._c.control
+        return copy
+
     def _array(self, name: str) -> NDArray[Any]:
         n, p = self._x.shape
         if name == "weights" and not self._c.in_.weights:  # they are made when first asked for

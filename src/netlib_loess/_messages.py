@@ -5,6 +5,9 @@ from __future__ import annotations
 import importlib
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import ModuleType
 from typing import Any
 
@@ -14,6 +17,7 @@ NOT_FITTED = 1005
 OVER_LIMIT = 1006
 NO_MEMORY = 1007
 BAD_FILE = 1009
+ORIGINAL_FAILED = 1010
 
 
 class LoessError(ValueError):
@@ -100,6 +104,9 @@ WARNINGS = (
 )
 
 
+_silenced: ContextVar[tuple[type[LoessWarning], ...]] = ContextVar("silenced", default=())
+
+
 def error_for(code: int, message: str) -> LoessError:
     return _ERRORS.get(code, LoessError)(message, code)
 
@@ -114,10 +121,22 @@ def out_of_memory(cause: MemoryError) -> LoessError:
 
 def warn(message: str, category: type[LoessWarning]) -> None:
     """Warn at the first caller outside this package."""
+    if issubclass(category, _silenced.get()):
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "netlib_loess":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+@contextmanager
+def silenced(*categories: type[LoessWarning]) -> Iterator[None]:
+    """For fits made on the way to a result. Unlike a warnings filter, it holds in one thread."""
+    token = _silenced.set(_silenced.get() + categories)
+    try:
+        yield
+    finally:
+        _silenced.reset(token)
 
 
 def check_choice(name: str, value: object, choices: tuple[str, ...]) -> str:

@@ -31,7 +31,7 @@ class Rows:
         if self.used is None:
             return values
         values = np.moveaxis(values, axis, 0)
-        out = np.full((len(self.used), *values.shape[1:]), fill)
+        out = np.full((len(self.used), *values.shape[1:]), fill, float)
         out[self.used] = values
         return np.moveaxis(out, 0, axis)
 
@@ -45,11 +45,10 @@ def complete_rows(columns: list[tuple[str, Floats]], missing: str) -> Rows:
             continue
         bad = np.isinf(values) if missing == "drop" else ~np.isfinite(values)
         for row in np.flatnonzero(bad)[:1]:
+            what, cure = "missing (NaN)", 'Fill it in, or fit with missing="drop"'
             if np.isinf(values[row]):
-                what = f"infinite in row {row} (counting from 0). Give it a finite value."
-            else:
-                what = f'missing (NaN) in row {row} (counting from 0). Fill it in, or fit with missing="drop".'
-            raise LoessError(f"{name} is {what}")
+                what, cure = "infinite", "Give it a finite value"
+            raise LoessError(f"{name} is {what} in row {row} (counting from 0). {cure}.")
         used = ~np.isnan(values) if used is None else used & ~np.isnan(values)
     return Rows(used)
 

@@ -58,6 +58,8 @@ class Part:
     if not TYPE_CHECKING:  # type checkers then report misspelt fields too
 
         def __getattr__(self, name: str) -> Any:
+            if name in self._fields:  # the field raised an AttributeError of its own
+                return object.__getattribute__(self, name)
             raise no_such_field(self._name, name, self._fields)
 
         def __setattr__(self, name: str, value: object) -> None:

@@ -197,11 +197,11 @@ class LoessFit(Immutable):
             f"enp={self.enp:.3g}, s={self.s:.4g}>"
         )
 
-    def _points(self, points: Any) -> tuple[Floats, Rows]:
+    def _points(self, points: Any, missing: str | None = None) -> tuple[Floats, Rows]:
         if points is None:
             return self._lo._x, self._rows
         matrix = self._schema.read(points)
-        rows = complete_rows(labelled(self._schema, matrix, "points"), self._missing)
+        rows = complete_rows(labelled(self._schema, matrix, "points"), missing or self._missing)
         return rows.take(matrix), rows
 
     def _beyond(

@@ -1,4 +1,4 @@
-"""The file format of saved models: a zip of model.json and .npy arrays. See docs/saved-models.md."""
+"""Saved models: a zip of model.json and .npy arrays. See docs/saved-models.md."""
 
 from __future__ import annotations
 

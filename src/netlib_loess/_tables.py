@@ -71,7 +71,9 @@ def _places(header: list[str], name: str) -> list[int]:
 
 def _is_comment(cells: list[str]) -> bool:
     return (
-        cells[0].startswith("#") and not _cells.is_missing(cells[0]) and not cells[0].endswith("!")
+        cells[0].startswith(("#", "```"))
+        and not _cells.is_missing(cells[0])
+        and not cells[0].endswith("!")
     )
 
 
@@ -85,11 +87,14 @@ def _as_header(cells: list[str], below: list[Row], wanted: Sequence[str]) -> lis
         first = cells[0].lstrip("# ")
         cells = [first, *cells[1:]] if first or len(below[0][1]) == len(cells) else cells[1:]
     labels = [row[0] for _, row in below]
-    if all(len(row) == len(cells) + 1 for _, row in below) and any(row[-1] for _, row in below):
-        # Unquoted decimal commas also add cells, but do not leave distinct labels in front.
-        if len(set(labels)) == len(labels):
-            return ["", *cells]
-    return cells
+    one_more = all(len(row) == len(cells) + 1 for _, row in below) and any(r[-1] for _, r in below)
+    # Unquoted decimal commas also add cells, but do not leave distinct labels in front.
+    return ["", *cells] if one_more and len(set(labels)) == len(labels) else cells
+
+
+def _looks_like_a_header(cells: list[str], below: list[Row]) -> bool:
+    names = all(any(map(str.isalpha, c)) and not _cells.is_value(c) for c in cells if c)
+    return names and bool(below) and len(below[0][1]) - len(cells) in (0, 1)
 
 
 def _find_header(text: str, name: str, wanted: Sequence[str], dialect: Dialect) -> tuple[str, Row]:
@@ -107,10 +112,8 @@ def _find_header(text: str, name: str, wanted: Sequence[str], dialect: Dialect) 
         for index, (line, cells) in enumerate(start[: 1 if dialect.names else _HEADER_WITHIN]):
             below = [row for row in start[index + 1 :] if not _is_comment(row[1])]
             header = _as_header(cells, below, wanted) if below and line else cells
-            if not any(cell and _cells.is_value(cell) for cell in cells) and len(cells) > len(
-                widest
-            ):
-                widest = cells if below and len(below[0][1]) - len(cells) in (0, 1) else widest
+            if len(cells) > len(widest) and _looks_like_a_header(cells, below):
+                widest = cells
             places = [_places(header, column) for column in wanted]
             if not all(places):
                 continue

@@ -204,11 +204,11 @@ class loess:
 
     def output_summary(self) -> str:
         scale = "Scale Estimate" if self.model.family == "symmetric" else "Standard Error"
-        rows = {
+        rows: dict[str, object] = {
             "Number of Observations": self.inputs.n,
             "Fit flag": int(self.outputs.activated),
-            "Equivalent Number of Parameters": round(self.outputs.enp, 1),
-            f"Residual {scale}": round(self.outputs.residual_scale, 4),
+            "Equivalent Number of Parameters": f"{self.outputs.enp:.1f}",
+            f"Residual {scale}": f"{self.outputs.residual_scale:.4f}",
         }
         return _listing("Output Summary", 31, rows)
 

@@ -1,0 +1,19 @@
+foreach name : ['interface', 'order', 'random_fits', 'out_of_memory']
+  program = executable(
+    'test_' + name,
+    'test_' + name + '.c',
+    c_args: engine_args,
+    include_directories: engine_include,
+    link_whole: parts,
+    link_args: name == 'out_of_memory' ? ['-Wl,--wrap=malloc'] : [],
+    dependencies: engine_deps,
+  )
+  foreach kernel, _ : instruction_sets
+    test(
+      name + ', ' + kernel,
+      program,
+      env: {'NETLIB_LOESS_KERNEL': kernel, 'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1'},
+      timeout: 600,
+    )
+  endforeach
+endforeach

@@ -1,0 +1,56 @@
+"""The ``netlib-loess`` command. It exits 0, 1 if a check fails, or 2 on an error."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import netlib_loess
+
+from .._messages import LoessError, out_of_memory
+from . import config, fitting, published, verify
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="netlib-loess", description=netlib_loess.__doc__)
+    parser.add_argument("--version", action="version", version=netlib_loess.__version__)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (published, fitting, verify, config):
+        module.add_commands(commands.add_parser)
+    return parser
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"netlib-loess: warning: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            warnings.simplefilter("default", netlib_loess.LoessWarning)
+            status = arguments.run(arguments)
+        sys.stdout.flush()
+        return int(status)
+    except BrokenPipeError:  # the reader, such as head, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        print("netlib-loess: interrupted", file=sys.stderr)
+        return 130
+    except OSError as error:
+        message = (
+            f"{error.filename}: {error.strerror}. Check the path." if error.filename else str(error)
+        )
+    except (LoessError, ImportError) as error:
+        message = str(error)
+    except MemoryError as error:
+        message = str(out_of_memory(error))
+    print(f"netlib-loess: error: {message}", file=sys.stderr)
+    return 2

@@ -1,0 +1,31 @@
+"""``handbook`` and ``papers``: published figures beside ours."""
+
+from __future__ import annotations
+
+import argparse
+
+from .. import datasets
+from .._handbook import handbook_figures
+from .._parts import EDITIONS
+from .._published import report
+from .output import AddParser
+
+
+def add_commands(add: AddParser) -> None:
+    parser = add("handbook", help="recompute every number of the 1992 handbook")
+    parser.add_argument("--edition", choices=EDITIONS, default="1992", help="(1992)")
+    parser.add_argument(
+        "--galaxy", metavar="FILE", help="a table of east_west, north_south, velocity"
+    )
+    parser.set_defaults(run=_handbook)
+
+
+def _handbook(arguments: argparse.Namespace) -> int:
+    galaxy = datasets.galaxy(arguments.galaxy) if arguments.galaxy else None
+    found = handbook_figures(arguments.edition, galaxy)
+    print(f"The handbook of Cleveland, Grosse and Shyu (1992), in edition {arguments.edition}\n")
+    print(report(found))
+    if galaxy is None:
+        print("galaxy: skipped, as its data are not shipped. Pass --galaxy FILE.")
+    # The later editions are known to part from the handbook.
+    return int(arguments.edition == "1992" and not all(figure.matches for figure in found))

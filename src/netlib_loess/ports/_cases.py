@@ -1,0 +1,186 @@
+"""Cases, as vendor/README.md describes them, and the comparison of an answer with one."""
+
+from __future__ import annotations
+
+import gzip
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._files import PathLike, display_name, read_text
+from .._messages import BAD_FILE, LoessError
+from .._native import installed_file
+from .._numbers import Floats, as_floats, as_matrix, as_points, as_vector
+from .._parts import EDITIONS
+
+Answer = dict[str, Any]
+"""Results by field name, or "error", or "declined". docs/ports.md lists the fields."""
+
+PER_ROW = ("fitted_values", "diagonal", "robust", "pseudovalues")
+# Roughly in the order that a wrong result is best explained by.
+NUMBERS = (
+    *("fitted_values", "fit", "se_fit", "s", "enp", "one_delta", "two_delta", "trace_hat"),
+    *("diagonal", "robust", "pseudovalues", "divisor", "a", "xi", "vert", "vval"),
+)
+WARNING_KINDS = (
+    "span too small",
+    "pseudoinverse",
+    "limited by memory",
+    "Chernobyl! trL<k",
+    "Chernobyl! trL>n",
+)
+_STOPS = {"predict_error": "fit", "se_error": "se_fit"}
+_DEFAULTS = {
+    "span": 0.75,
+    "degree": 2,
+    "normalize": True,
+    "family": "gaussian",
+    "surface": "interpolate",
+    "statistics": "approximate",
+    "cell": 0.2,
+    "trace_hat": "wait.to.decide",
+    "iterations": 4,
+}
+
+
+def _from_recipe(recipe: dict[str, Any]) -> tuple[Floats, Floats, Floats | None]:
+    """Integer arithmetic, so that large cases have the same bits everywhere."""
+    i, prime = np.arange(1, recipe["n"] + 1, dtype=np.int64), 2147483647
+
+    def uniform(stream: int) -> Floats:
+        return (
+            ((i * i % prime) * (48271 + 1000 * (recipe["seed"] + stream)) + i * 16807)
+            % prime
+            / prime
+        )
+
+    x = np.column_stack([uniform(j) for j in range(recipe["p"])])
+    if recipe.get("skewed"):
+        x = x / (1.01 - x)
+    if recipe.get("levels"):
+        x = np.floor(x * recipe["levels"])
+    if recipe.get("sorted"):
+        x = x[np.argsort(x[:, 0], kind="stable")]
+    t, noise = x / x.max(0), uniform(20) - 0.5
+    y = (
+        (8 * t * (1 - t) * (0.6 - t)).sum(1)
+        + t[:, 0] * t[:, -1]
+        + 0.1 * noise / (0.55 - abs(noise))
+    )
+    return x + recipe.get("offset", 0), y, 0.5 + uniform(21) if recipe.get("weighted") else None
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    record: dict[str, Any]
+
+    @property
+    def id(self) -> str:
+        return str(self.record["id"])
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        recipe = self.record.get("recipe")
+        return (recipe["n"], recipe["p"]) if recipe else as_matrix(self.record["x"], "x").shape
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        """All of them, so that a port need not know the defaults."""
+        options = {**_DEFAULTS, **self.record["options"]}
+        for name in ("parametric", "drop_square"):
+            flags = [*options.get(name, ()), *[0] * self.shape[1]]
+            options[name] = [bool(flag) for flag in flags[: self.shape[1]]]
+        return options
+
+    def request(self, edition: str | None) -> dict[str, Any]:
+        """What a port is given. The arrays are new each time."""
+        record, weights = self.record, self.record.get("weights")
+        if "recipe" in record:
+            x, y, weights = _from_recipe(record["recipe"])
+        else:
+            x, y = as_matrix(record["x"], "x").copy(), as_vector(record["y"], "y").copy()
+        return {
+            "id": self.id,
+            "x": x,
+            "y": y,
+            "weights": None if weights is None else as_vector(weights, "weights").copy(),
+            "options": json.loads(json.dumps(self.options)),
+            "points": as_points(record["points"], self.shape[1]).copy(),
+            "edition": edition,
+        }
+
+    def expected(self, edition: str) -> Answer | None:
+        found = self.record["expected"].get(edition)
+        return self.record["expected"][found] if isinstance(found, str) else found
+
+
+def recorded(large: bool) -> Iterator[Case]:
+    for name in ("edges", "random", "large")[: 3 if large else 2]:
+        with gzip.open(installed_file("_data", f"{name}.jsonl.gz"), "rt") as lines:
+            yield from (Case(json.loads(line)) for line in lines)
+
+
+def from_file(path: PathLike) -> Iterator[Case]:
+    if str(path).endswith(".gz"):
+        with gzip.open(path, "rt") as file:
+            text = file.read()
+    else:
+        text = read_text(path)[0]
+    position, decoder = 0, json.JSONDecoder()
+    while (position := len(text) - len(text[position:].lstrip())) < len(text):
+        line = text.count("\n", 0, position) + 1
+        try:
+            record, position = decoder.raw_decode(text, position)
+            case = Case(record)
+            case.request(None)
+            for edition in EDITIONS:
+                if (expected := case.expected(edition)) is not None:
+                    float(expected["tolerance"])
+                    differences(expected, expected)
+        except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+            raise LoessError(
+                f"{display_name(path)}, line {line}, is not a case ({error!r}). Pass a file that "
+                "verify saved.",
+                BAD_FILE,
+            ) from None
+        yield case
+
+
+def relative_error(expected: Any, found: Any, stride: int = 1) -> float:
+    """The largest difference over the largest expected magnitude; infinite if not comparable."""
+    want = np.array(expected, float).ravel()
+    try:
+        have = as_floats(found, "the answer").ravel()[::stride]
+    except LoessError:
+        return math.inf
+    known = np.isfinite(want)
+    if want.shape != have.shape or (known != np.isfinite(have)).any():
+        return math.inf
+    with np.errstate(over="ignore"):
+        size = np.abs(want[known]).max(initial=1e-300)
+        return float(np.abs(want[known] - have[known]).max(initial=0) / size)
+
+
+def differences(expected: Answer, answer: Answer, stride: int = 1) -> dict[str, float]:
+    """By field, for the fields that both have. A port need only stop where the reference stops."""
+    if "error" in expected or "error" in answer:
+        return {"error": 0 if "error" in expected and "error" in answer else math.inf}
+    found = {
+        name: relative_error(expected[name], answer[name], stride if name in PER_ROW else 1)
+        for name in NUMBERS
+        if name in expected and answer.get(name) is not None
+    }
+    for stop, field in _STOPS.items():
+        if stop in expected and (stop in answer or field in answer):
+            found[field] = 0 if stop in answer else math.inf
+        elif stop in answer and field in expected:
+            found[field] = math.inf
+    if "warnings" in expected and isinstance(answer.get("warnings"), list):
+        kinds = {k for k in WARNING_KINDS if any(k in str(text) for text in answer["warnings"])}
+        found["warnings"] = 0 if kinds == set(expected["warnings"]) else math.inf
+    return found

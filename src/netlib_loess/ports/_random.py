@@ -1,0 +1,89 @@
+"""New cases, with our engine as the reference."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._numbers import Floats
+from .._parts import EDITIONS
+from .._plain import plain
+from ._builtin import own_engine
+from ._cases import Answer, Case, differences
+
+TOLERANCE = 1e-9
+_STRETCH = 1 + 2.0**-20  # changes how every distance rounds, and keeps ties
+_LAYOUTS = ("uniform", "normal", "skewed", "levels", "clusters")
+
+
+def _draw_x(rng: np.random.Generator, layout: str, n: int, p: int) -> Floats:
+    x = rng.random((n, p)) if layout == "uniform" else rng.standard_normal((n, p))
+    if layout == "levels":
+        x[:, 0] = rng.integers(0, rng.integers(8, 25), n)
+    if layout == "clusters":
+        x = 0.3 * x + rng.integers(0, 3, (n, 1))
+    return np.exp(x) if layout == "skewed" else x
+
+
+def _draw(rng: np.random.Generator, name: str) -> dict[str, Any]:
+    p, layout = int(rng.choice([1, 1, 1, 2, 2, 3, 4])), str(rng.choice(_LAYOUTS))
+    n = int(rng.integers(25 * p, 250) if rng.random() < 0.9 else rng.integers(480, 620))
+    x = _draw_x(rng, layout, n, p)
+    options: dict[str, Any] = {
+        "span": float(rng.choice([0.3, 0.5, 2 / 3, 0.75, 1, 1.5])),
+        "degree": int(rng.choice([0, 1, 1, 1, 2, 2, 2, 2])),
+    }
+    for option, value, chance in (
+        ("family", "symmetric", 0.3),
+        ("iterations", int(rng.integers(2, 7)), 0.2),
+        ("surface", "direct", 0.3),
+        ("statistics", "exact", 0.2),
+        ("normalize", False, 0.2),
+        ("cell", float(rng.choice([0.1, 0.5])), 0.2),
+        ("parametric", [j == 1 for j in range(p)], 0.2),
+        ("drop_square", [j == 1 for j in range(p)], 0.2 * (options["degree"] == 2)),
+    ):
+        if rng.random() < chance:
+            options[option] = value
+    return {
+        "id": f"{name}-{layout}-p{p}",
+        "x": x,
+        "y": np.sin(2 * x / x.std(0)).sum(1) + 0.3 * rng.standard_t(4, n),
+        "weights": 0.5 + 2 * rng.random(n) if rng.random() < 0.3 else None,
+        "options": options,
+        "points": (x[rng.integers(0, n, 8)] + x[rng.integers(0, n, 8)]) / 2,
+    }
+
+
+def _settled_answer(rng: np.random.Generator, case: Case, edition: str) -> Answer | None:
+    """None if changes of the size of rounding move it."""
+    request = case.request(edition)
+    answer = own_engine(request)
+    if "error" in answer or not np.isfinite(answer["s"]):
+        return None
+    n, weights = len(request["y"]), request["weights"]
+    request["weights"] = (1 if weights is None else weights) * (1 + 1e-15 * rng.standard_normal(n))
+    request["y"] *= 1 + 1e-15 * rng.standard_normal(n)
+    request["x"] *= _STRETCH
+    request["points"] *= _STRETCH
+    unscaled = {k: v for k, v in answer.items() if k not in ("divisor", "xi", "vert", "vval")}
+    if max(differences(unscaled, own_engine(request)).values()) > TOLERANCE / 100:
+        return None
+    computed = {
+        k: v
+        for k, v in answer.items()
+        if k not in ("diagonal", "pseudovalues") or np.isfinite(v).all()
+    }
+    return {**computed, "tolerance": TOLERANCE}
+
+
+def draw_cases(count: int, seed: int) -> Iterator[Case]:
+    rng = np.random.default_rng(seed)
+    for number in range(count):
+        expected: dict[str, Any] = {"": None}
+        while None in expected.values():
+            record = _draw(rng, f"seed{seed}-{number}")
+            expected = {e: _settled_answer(rng, Case(record), e) for e in EDITIONS}
+        yield Case(plain({**record, "expected": expected}))

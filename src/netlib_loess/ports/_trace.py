@@ -1,0 +1,81 @@
+"""The stages of one fit, for finding the first at which a port differs."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+from .. import _arrays
+from .._calls import loess
+from .._fitting import fit
+from .._loess_struct import LoessStruct
+from .._messages import LoessWarning, silenced
+from .._plain import plain
+
+
+def _after_rounds(lo: LoessStruct, iterations: int) -> LoessStruct:
+    partial = lo._unfitted_copy()
+    partial.control.iterations = iterations
+    partial.control.statistics = partial.control.trace_hat = "approximate"
+    with silenced(LoessWarning):
+        loess(partial)
+    return partial
+
+
+def _stage(lo: LoessStruct, tree: _arrays.Tree) -> dict[str, Any]:
+    vval = lo.kd_tree.vval.reshape(-1, lo.in_.p + 1)
+    return {
+        "vertices": [
+            {"at": at, "radius": radius, "value": row[0], "slopes": row[1:]}
+            for at, radius, row in zip(tree.vertices, tree.radius, vval)
+        ],
+        "fitted_values": lo.out.fitted_values,
+    }
+
+
+def _cells(tree: _arrays.Tree) -> list[dict[str, Any]]:
+    cells: list[dict[str, Any]] = []
+    low_child = 1
+    for axis, cut in zip(tree.a, tree.xi):
+        cells.append(
+            {"axis": axis, "cut": cut, "children": [low_child, low_child + 1] if axis else []}
+        )
+        low_child += 2 * bool(axis)
+    return cells
+
+
+def trace(x: Any, y: Any = None, **options: Any) -> dict[str, Any]:
+    """Fit as ``netlib_loess.fit`` does, and return each stage in order, ready for JSON.
+
+    Cells and vertices are in the engine's scale and column order, which ``columns`` gives.
+    """
+    model = fit(x, y, **options)
+    lo, tree = model._lo, _arrays.tree(model._lo)
+    counted = int(lo.control.edition == "r")  # R counts the first fit as an iteration
+    last = lo.control.iterations if lo.model.family == "symmetric" else 0
+    stages = [_after_rounds(lo, done) for done in range(counted, last)] + [lo]
+    rounds = [
+        {"robustness_weights": _arrays.robustness_weights(before), **_stage(now, tree)}
+        for before, now in pairwise(stages)
+    ]
+    return plain(
+        {
+            "n": model.n,
+            "p": model.p,
+            "names": model.names,
+            "options": dict(model.options),
+            "divisors": model.divisor,
+            "columns": tree.columns,
+            "q": tree.q,
+            "cells": _cells(tree),
+            **_stage(stages[0], tree),
+            "diagonal": lo.out.diagonal,
+            "trace": model.trace_hat,
+            "one_delta": model.one_delta,
+            "two_delta": model.two_delta,
+            "enp": model.enp,
+            "rounds": rounds,
+            "pseudovalues": lo.out.pseudovalues if rounds else None,
+            "s": model.s,
+        }
+    )

@@ -1,0 +1,53 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import netlib_loess as nl
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+SHARED_HANDBOOK = ROOT.parent / "shared" / "handbook"
+EDITIONS = ("1992", "2006", "r")
+needs_r = pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+
+
+def wave(n):
+    i = np.arange(1, n + 1)
+    return i / n, np.sin(6 * i / n) + 0.3 * np.sin(i**2.0)
+
+
+def counts(ones, twos, threes):
+    """The logarithms of 1000 counts, many of them tied at 1, 2 or 3."""
+    tied = [1] * ones + [2] * twos + [3] * threes
+    x = np.log10(np.r_[tied, 4 + np.arange(1000 - len(tied))])
+    return x, x + 0.1 * np.sin(np.arange(1, 1001) ** 2.0)
+
+
+def cloud(n, p, seed=0):
+    rng = np.random.default_rng(seed)
+    x = rng.random((n, p))
+    return x, np.sin(4 * x).sum(1) + 0.2 * rng.standard_normal(n)
+
+
+def set_up(x, y, weights=None, calls=nl, **options):
+    lo = calls.loess_setup(x, y)
+    if weights is not None:
+        lo.in_.weights[:] = weights
+    for name, value in options.items():
+        setattr(lo.model if hasattr(lo.model, name) else lo.control, name, value)
+    return lo
+
+
+def fitted(x, y, weights=None, calls=nl, **options):
+    lo = set_up(x, y, weights, calls, **options)
+    calls.loess(lo)
+    return lo
+
+
+def close(found, expected, tolerance=1e-10):
+    """Relative to the largest expected magnitude, as the recorded cases are compared."""
+    assert np.shape(found) == np.shape(expected)
+    scale = np.nanmax(np.abs(expected), initial=0)
+    np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance * scale)
