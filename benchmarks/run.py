@@ -15,6 +15,7 @@ from dataclasses import replace
 
 import numpy as np
 from cases import AGAINST_PEERS, BEYOND_PEERS, SHAPES, Case, Floats
+from models import comparisons
 from runners import RRunner, Runner
 
 Rows = Iterator[list[str]]
@@ -109,8 +110,15 @@ def threads(slow_peers: bool) -> Rows:
     yield [case.name, duration(alone), duration(together), ratio]
 
 
+def models(slow_peers: bool) -> Rows:
+    yield ["case", "time", "against", "time", "ratio", "at most"]
+    for name, ours, yardstick, theirs, limit in comparisons(slow_peers):
+        met = f"{limit:g}, {verdict(ours / theirs <= limit)}"
+        yield [name, duration(ours), yardstick, duration(theirs), f"{ours / theirs:.2g}", met]
+
+
 def main() -> None:
-    sections = {section.__name__: section for section in (peers, beyond, scaling, threads)}
+    sections = {section.__name__: section for section in (peers, beyond, scaling, threads, models)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=", ".join(sections))
     parser.add_argument("--without-slow-peers", action="store_true", help="skip R and fastloess")

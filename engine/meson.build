@@ -30,9 +30,9 @@ endforeach
 
 stages = '''
   advice array_factors arrays band calls_1992 deltas_approximate deltas_exact diagonal dispatch
-  distributions editions fit floyd_rivest grow interpolate local_fit memory messages neighbours
-  operator parallel predict prepare record robust run sample select solve sort struct_fit
-  struct_infer tiles tree validate
+  distributions editions fit floyd_rivest grow interpolate local_fit local_models memory messages
+  neighbours operator parallel predict prepare record robust run sample select solve sort
+  struct_fit struct_infer tiles tree validate
 '''.split()
 sources = []
 foreach stage : stages

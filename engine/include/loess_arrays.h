@@ -64,11 +64,46 @@ LOESS_API int loess_array_robustness_weights(struct loess_context *context, int6
 LOESS_API int loess_array_factors(LOESS_PROBLEM, int64_t vertices, int64_t per_row, int64_t q,
                                   int64_t *h_vertex, double *h, int64_t *v_row, double *v);
 
-/* With F = [H, V'] for these settings and G = [H, V'] for the same with `other_span`, writes
+/* With A the weights, F = [A^(1/2) H, A^(-1/2) V'] and G the same for `other_span`, writes
  * F'[F, G] to products (2 rank by 2 rank + 2 other_rank), without forming either. A rank is
  * vertices times p + 1; an other_rank of 0 leaves G out. */
 LOESS_API int loess_array_factor_products(LOESS_PROBLEM, int64_t rank, double other_span,
                                           int64_t other_rank, double *products);
+
+/* W(u) is 0 beyond u = 1 for those before LOESS_GAUSSIAN. docs/local-models.md has the formulas. */
+enum loess_kernel {
+    LOESS_TRICUBE,
+    LOESS_RECTANGULAR,
+    LOESS_TRIANGULAR,
+    LOESS_EPANECHNIKOV,
+    LOESS_BISQUARE,
+    LOESS_TRIWEIGHT,
+    LOESS_GAUSSIAN,
+    LOESS_STANDARD_GAUSSIAN,
+    LOESS_EXPONENTIAL,
+};
+
+/* With LOESS_CIRCULAR, x and points are the cosine and the sine of an angle, and the polynomials'
+ * two variables are the sine of the angle to the point and 1 less its cosine. */
+enum loess_geometry { LOESS_SPHERICAL, LOESS_PRODUCT, LOESS_CIRCULAR };
+
+/* Fits y = z' theta(x) at m points. z is n by `functions`, column by column, and x is already
+ * scaled.
+ *
+ * The bandwidth is the larger of radius[i] and, if q > 0, `stretch` times the distance to the q-th
+ * nearest row. Of the k terms, the first are the columns of z; term t after those is term
+ * terms[2 t] times the offset in variable terms[2 t + 1].
+ *
+ * Per point it writes theta, the bandwidth, k less the rank, and two matrices over the functions:
+ * their part of the inverse of X'WX, and the covariance of theta over sigma squared. If row_count
+ * is m, rows (m by n) gets the operator for `combination` (m by functions, row by row) of theta.
+ * Where the rank falls short these are NaN. */
+LOESS_API int loess_array_local_model(
+    struct loess_context *context, int64_t kernel, int64_t geometry, int64_t q, double stretch,
+    int64_t k, const int64_t *terms, int64_t n, int64_t p, const double *x, int64_t functions,
+    const double *z, const double *y, const double *weights, int64_t m, const double *points,
+    const double *radius, int64_t row_count, const double *combination, double *coefficients,
+    double *bandwidth, int64_t *deficiency, double *inverse, double *covariance, double *rows);
 
 #ifdef __cplusplus
 }

@@ -1,4 +1,5 @@
 /* The array-level routines for the factors H and V, on which comparisons of smoothers are built. */
+#include <math.h>
 #include <string.h>
 
 #include "arrays.h"
@@ -75,7 +76,7 @@ static int factors(nl_problem *problem, int64_t vertices, int64_t per_row, int64
 
 int loess_array_factors(LOESS_PROBLEM, int64_t vertices, int64_t per_row, int64_t q,
                         int64_t *h_vertex, double *h, int64_t *v_row, double *v) {
-    NL_WITH_PROBLEM(factors(&problem, vertices, per_row, q, h_vertex, h, v_row, v));
+    NL_WITH_PROBLEM(false, factors(&problem, vertices, per_row, q, h_vertex, h, v_row, v));
 }
 
 typedef struct {
@@ -101,6 +102,17 @@ static int open_smoother(nl_problem *problem, smoother *self, double span, int64
     return nl_reach_new(run, &self->reach, &self->op, NULL);
 }
 
+/* `root` holds the roots of the weights, or is NULL. */
+static int load_standardized(nl_run *run, smoother *self, int64_t block, const double *root) {
+    nl_rows rows = nl_block_rows(self->op.sample, block);
+    nl_tile *h = self->tile;
+    NL_TRY(nl_load_h(run, h, &self->tree, rows));
+    for (int64_t column = 0; root && column < h->count * h->width; column++)
+        for (int64_t i = 0; i < rows.count; i++)
+            h->value[column * NL_BLOCK + i] *= root[rows.first + i];
+    return nl_load_v(run, self->tile + 1, &self->op, &self->reach, block, root);
+}
+
 static int factor_products(nl_problem *problem, int64_t rank, double other_span, int64_t other_rank,
                            double *products) {
     nl_run *run = &problem->run;
@@ -112,16 +124,19 @@ static int factor_products(nl_problem *problem, int64_t rank, double other_span,
     NL_TRY(open_smoother(problem, both, problem->model.options.span, rank));
     if (other_rank)
         NL_TRY(open_smoother(problem, both + 1, other_span, other_rank));
+    double *root = NULL;
+    if (problem->weight)
+        NL_NEW(run, root, problem->model.n);
+    for (int64_t i = 0; root && i < problem->model.n; i++)
+        root[i] = sqrt(problem->weight[i]);
     nl_fill(products, 2 * rank * stride, 0);
     for (int i = 0; i < 2; i++)
         for (int j = i; j < 2 * count; j++)
             NL_TRY(nl_band_over(run, &part[i][j], products + i * rank * stride + column[j], rank,
                                 j < 2 ? rank : other_rank, stride));
     for (int64_t block = 0, blocks = nl_block_count(problem->model.n); block < blocks; block++) {
-        for (smoother *each = both; each < both + count; each++) {
-            NL_TRY(nl_load_h(run, each->tile, &each->tree, nl_block_rows(&problem->sample, block)));
-            NL_TRY(nl_load_v(run, each->tile + 1, &each->op, &each->reach, block, each->op.weight));
-        }
+        for (int i = 0; i < count; i++)
+            NL_TRY(load_standardized(run, both + i, block, root));
         for (int i = 0; i < 2; i++)
             for (int j = i; j < 2 * count; j++)
                 NL_TRY(
@@ -136,5 +151,5 @@ static int factor_products(nl_problem *problem, int64_t rank, double other_span,
 
 int loess_array_factor_products(LOESS_PROBLEM, int64_t rank, double other_span, int64_t other_rank,
                                 double *products) {
-    NL_WITH_PROBLEM(factor_products(&problem, rank, other_span, other_rank, products));
+    NL_WITH_PROBLEM(true, factor_products(&problem, rank, other_span, other_rank, products));
 }

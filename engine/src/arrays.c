@@ -25,7 +25,7 @@ static int read_settings(nl_run *run, const double *settings, int64_t p, nl_opti
     return LOESS_OK;
 }
 
-int nl_open_problem(nl_problem *problem, LOESS_PROBLEM) {
+int nl_open_problem(nl_problem *problem, LOESS_PROBLEM, bool compact_blocks) {
     nl_run *run = &problem->run;
     nl_model *model = &problem->model;
     nl_options options;
@@ -34,7 +34,8 @@ int nl_open_problem(nl_problem *problem, LOESS_PROBLEM) {
     NL_TRY(read_settings(run, settings, p, &options));
     NL_TRY(nl_describe(run, model, &options, n, p));
     NL_TRY(nl_prepare(run, model, x, weights, NULL));
-    NL_TRY(nl_arrange(run, &problem->sample, model->x, n, model->p, model->dims, model->q));
+    NL_TRY(nl_arrange(run, &problem->sample, model->x, n, model->p, model->dims,
+                      compact_blocks ? nl_min(model->q, 8 * NL_BLOCK) : model->q));
     return nl_in_sample_order(run, &problem->sample, model->prior, &problem->weight);
 }
 
@@ -69,7 +70,7 @@ static int write_tree(nl_problem *problem, int64_t room, int64_t *sizes, int64_t
 
 int loess_array_tree(LOESS_PROBLEM, int64_t room, int64_t *sizes, int64_t *columns, int64_t *a,
                      double *xi, double *vertex, double *radius) {
-    NL_WITH_PROBLEM(write_tree(&problem, room, sizes, columns, a, xi, vertex, radius));
+    NL_WITH_PROBLEM(false, write_tree(&problem, room, sizes, columns, a, xi, vertex, radius));
 }
 
 static int read_points(nl_problem *problem, const double *points, int64_t m, nl_pass *pass) {
@@ -104,7 +105,7 @@ static int local_fits(nl_problem *problem, const double *y, int64_t m, const dou
 
 int loess_array_local_fits(LOESS_PROBLEM, const double *y, int64_t m, const double *points,
                            double *fits, double *radius) {
-    NL_WITH_PROBLEM(local_fits(&problem, y, m, points, fits, radius));
+    NL_WITH_PROBLEM(false, local_fits(&problem, y, m, points, fits, radius));
 }
 
 static int operator_rows(nl_problem *problem, int64_t m, const double *points, double *rows) {
@@ -130,7 +131,7 @@ static int operator_rows(nl_problem *problem, int64_t m, const double *points, d
 }
 
 int loess_array_operator_rows(LOESS_PROBLEM, int64_t m, const double *points, double *rows) {
-    NL_WITH_PROBLEM(operator_rows(&problem, m, points, rows));
+    NL_WITH_PROBLEM(false, operator_rows(&problem, m, points, rows));
 }
 
 static void write_deltas(nl_deltas found, double *deltas) {
@@ -150,7 +151,7 @@ static int exact_deltas(nl_problem *problem, double *deltas) {
 }
 
 int loess_array_exact_deltas(LOESS_PROBLEM, double *deltas) {
-    NL_WITH_PROBLEM(exact_deltas(&problem, deltas));
+    NL_WITH_PROBLEM(false, exact_deltas(&problem, deltas));
 }
 
 int loess_array_approximate_deltas(struct loess_context *context, int64_t n, int64_t p, int64_t tau,

@@ -208,8 +208,7 @@ void nl_solve_orthogonal(nl_solver *solver, const nl_finder *rows, nl_design_sou
     }
 }
 
-void nl_refine_inverse(nl_solver *solver, const nl_finder *rows, nl_design_source fill,
-                       void *source) {
+void nl_sum_normal(nl_solver *solver, const nl_finder *rows, nl_design_source fill, void *source) {
     const int k = solver->k;
     double *normal = solver->normal, *block = solver->block;
     nl_fill(normal, k * (k + 1), 0);
@@ -218,10 +217,17 @@ void nl_refine_inverse(nl_solver *solver, const nl_finder *rows, nl_design_sourc
             int64_t count = nl_min(NL_BLOCK, range->end - first);
             fill(source, first, count, block);
             for (int i = 0; i < k; i++)
-                for (int j = i; j < k; j++)
+                for (int j = i; j <= k; j++)
                     normal[i * (k + 1) + j] +=
                         solver->kernels->dot(block + i * NL_BLOCK, block + j * NL_BLOCK, count);
         }
+}
+
+void nl_refine_inverse(nl_solver *solver, const nl_finder *rows, nl_design_source fill,
+                       void *source) {
+    const int k = solver->k;
+    double *normal = solver->normal;
+    nl_sum_normal(solver, rows, fill, source);
     for (int i = 0; i < k; i++)
         normal[i * (k + 2)] += normal[i * (k + 2)] == 0;
     bool solved = nl_solve_normal(solver, 0);

@@ -22,6 +22,7 @@ typedef void (*nl_design_source)(void *source, int64_t first, int64_t count, dou
 
 int nl_solver_new(nl_run *run, nl_solver *solver, int k, int64_t n);
 void nl_solver_free(nl_run *run, nl_solver *solver);
+void nl_sum_normal(nl_solver *solver, const nl_finder *rows, nl_design_source fill, void *source);
 /* Solves `normal` by Cholesky, or returns false unless that is sure to be accurate: each diagonal
  * element is above `floor`, and the scaled system is well conditioned. */
 bool nl_solve_normal(nl_solver *solver, double floor);

@@ -1,4 +1,4 @@
-foreach name : ['interface', 'order', 'random_fits', 'out_of_memory']
+foreach name : ['interface', 'order', 'random_fits', 'local_models', 'out_of_memory']
   program = executable(
     'test_' + name,
     'test_' + name + '.c',

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _engine  # type: ignore[attr-defined]
+from . import _engine
 from ._context import Call
 from ._loess_struct import LoessStruct
 from ._messages import out_of_memory
@@ -29,11 +29,11 @@ class Tree:
     radius: Floats
 
 
-def run(routine: Callable[..., Any], *arguments: object, threads: int | None = None) -> list[Any]:
+def run(routine: Callable[..., Any], *arguments: object, call: Call | None = None) -> list[Any]:
     """The routine's outputs. Its warnings are dropped: they are those of the fit."""
-    call = Call(threads)
+    call = call or Call()
     try:
-        status, *outputs = routine(np.frombuffer(call.context, np.int8), *arguments)
+        status, *outputs = routine(np.frombuffer(memoryview(call.context), np.int8), *arguments)
     except MemoryError as error:
         raise out_of_memory(error) from None
     call.check(status)
@@ -117,6 +117,6 @@ def factors(lo: LoessStruct) -> tuple[Any, Any]:
 
 
 def factor_products(lo: LoessStruct, other: LoessStruct | None = None) -> Floats:
-    """F'[F, G], with F = [H, V'] for ``lo`` and G for ``other``, which differs in span alone."""
+    """F'[F, G] for the standardized factors of two structs that differ in span alone."""
     extra = (0.0, 0) if other is None else (other.model.span, rank(other))
     return run(_engine.loess_array_factor_products, *_problem(lo), rank(lo), *extra)[0]

@@ -70,7 +70,6 @@ def fit(
         trace_hat=trace_hat,
         iterations=iterations,
         edition=edition,
-        missing=missing,
         outside=outside,
         threads=threads,
         progress=progress,
@@ -81,7 +80,6 @@ def fit_data(
     data: Data,
     *,
     enp_target: float | None = None,
-    missing: str = "raise",
     outside: str | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -103,4 +101,4 @@ def fit_data(
         terms = {0: 1, 1: p + 1}.get(degree, (p + 1) * (p + 2) // 2) - lo.model.drop_square.sum()
         lo.model.span = 1.2 * terms / enp_target  # handbook 4.1
     loess(lo, threads=threads, progress=progress)
-    return LoessFit(lo, data.schema, data.response, data.rows, missing, outside)
+    return LoessFit(lo, data.schema, data.response, data.rows, data.missing, outside)

@@ -44,7 +44,7 @@ def as_array(value: Any, name: str) -> NDArray[Any]:
     """Of whatever type the values have; masked ones become NaN or NaT."""
     if isinstance(value, np.ma.MaskedArray):
         if value.dtype.kind in "mM":
-            return value.filled(np.array("NaT", value.dtype))
+            return value.filled(value.dtype.type("NaT"))
         return as_floats(value, name)
     if getattr(getattr(value, "dtype", None), "tz", None) is not None:
         return value.to_numpy(dtype="datetime64[ns]")

@@ -37,7 +37,7 @@ def _anova(example: str, one: LoessStruct, two: LoessStruct, printed: str) -> It
 def _madeup(data: datasets.Dataset, edition: str) -> Iterator[Figure]:
     lo = _fit(data, edition, span=0.5)
     yield from _summary("madeup, span 0.5", lo, "100 14.9 0.9693")
-    at = predict([[-2.5, 0], [0, 0], [2.5, 0]], lo).fit
+    at = predict([[-2.5, 0], [0.0, 0], [2.5, 0]], lo).fit
     yield from figures("madeup at three points", "fit", "8.15678 14.4936 14.8541", at)
     pre = predict([[-0.5, 0], [0.5, 0]], lo, se=True)
     ci, example = pointwise(pre, 0.99), "madeup at two points, with 99% limits"
@@ -95,7 +95,7 @@ def _ethanol(data: datasets.Dataset, edition: str) -> Iterator[Figure]:
     for span, printed in ((0.25, "88 18.2 0.1808"), (0.5, "88 9.2 0.1842")):
         lo = _fit(data, edition, span=span, **_LINEAR_IN_FIRST)
         yield from _summary(f"ethanol_cp, span {span}", lo, printed)
-    at = predict([[7.5, 0.6], [9, 0.8], [12, 1], [15, 0.8], [18, 0.6]], lo).fit
+    at = predict([[7.5, 0.6], [9, 0.8], [12, 1.0], [15, 0.8], [18, 0.6]], lo).fit
     printed = "0.281582 2.59714 3.06672 3.25558 1.06378"
     yield from figures("ethanol_cp at five points", "fit", printed, at)
 

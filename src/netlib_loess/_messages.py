@@ -83,6 +83,10 @@ class ComparisonWarning(LoessWarning):
     """Two fits do not meet the conditions of an F test."""
 
 
+class RankWarning(LoessWarning):
+    """A local model's neighbourhood is empty or rank-deficient, so the result there is NaN."""
+
+
 _ERRORS: dict[int, type[LoessError]] = {
     104: SpanError,
     120: SpanError,
@@ -104,7 +108,9 @@ WARNINGS = (
 )
 
 
-_silenced: ContextVar[tuple[type[LoessWarning], ...]] = ContextVar("silenced", default=())
+_silenced: ContextVar[tuple[tuple[type, ...], list[str]] | None] = ContextVar(
+    "silenced", default=None
+)
 
 
 def error_for(code: int, message: str) -> LoessError:
@@ -121,7 +127,8 @@ def out_of_memory(cause: MemoryError) -> LoessError:
 
 def warn(message: str, category: type[LoessWarning]) -> None:
     """Warn at the first caller outside this package."""
-    if issubclass(category, _silenced.get()):
+    if (held := _silenced.get()) and issubclass(category, held[0]):
+        held[1].append(message)
         return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "netlib_loess":
@@ -130,11 +137,12 @@ def warn(message: str, category: type[LoessWarning]) -> None:
 
 
 @contextmanager
-def silenced(*categories: type[LoessWarning]) -> Iterator[None]:
-    """For fits made on the way to a result. Unlike a warnings filter, it holds in one thread."""
-    token = _silenced.set(_silenced.get() + categories)
+def silenced(*categories: type[LoessWarning]) -> Iterator[list[str]]:
+    """Collects the texts of such warnings. Unlike a warnings filter, it holds in one thread."""
+    texts: list[str] = []
+    token = _silenced.set((categories, texts))
     try:
-        yield
+        yield texts
     finally:
         _silenced.reset(token)
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,12 @@ from numpy.typing import NDArray
 
 from . import _formula
 from ._frames import as_array, as_frame, check_row_labels, column_of, name_of
-from ._messages import LoessError, check_choice
+from ._messages import OVER_LIMIT, LoessError, check_choice
 from ._numbers import Floats, as_vector
 from ._schema import Schema, Variable
 
 MISSING = ("raise", "drop")
+_MAX_VALUE = 1e100  # as in the engine
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,7 @@ class Rows:
     def take(self, values: NDArray[Any]) -> NDArray[Any]:
         return values if self.used is None else values[self.used]
 
-    def align(self, values: Floats, fill: float = np.nan, axis: int = 0) -> Floats:
+    def align(self, values: NDArray[Any], fill: float = np.nan, axis: int = 0) -> Floats:
         """Puts the rows that were left out back, holding ``fill``."""
         if self.used is None:
             return values
@@ -41,8 +43,14 @@ def complete_rows(columns: list[tuple[str, Floats]], missing: str) -> Rows:
     check_choice("missing", missing, MISSING)
     used = None
     for name, values in columns:
-        if np.isfinite(values).all():
+        if len(values) == 0 or max(-values.min(), values.max()) <= _MAX_VALUE:
             continue
+        for row in np.flatnonzero(np.isfinite(values) & (np.abs(values) > _MAX_VALUE))[:1]:
+            raise LoessError(
+                f"{name} is {values[row]:g} in row {row} (counting from 0), beyond the limit of "
+                f"{_MAX_VALUE:g}. Rescale it.",
+                OVER_LIMIT,
+            )
         bad = np.isinf(values) if missing == "drop" else ~np.isfinite(values)
         for row in np.flatnonzero(bad)[:1]:
             what, cure = "missing (NaN)", 'Fill it in, or fit with missing="drop"'
@@ -60,6 +68,13 @@ def labelled(schema: Schema, matrix: Floats, owner: str) -> list[tuple[str, Floa
     ]
 
 
+def read_points(schema: Schema, points: Any, missing: str) -> tuple[Floats, Rows]:
+    """New points as numbers, less the incomplete ones."""
+    matrix = schema.read(points)
+    rows = complete_rows(labelled(schema, matrix, "points"), missing)
+    return rows.take(matrix), rows
+
+
 @dataclass(frozen=True, eq=False)
 class Data:
     schema: Schema
@@ -68,6 +83,12 @@ class Data:
     y: Floats
     weights: Floats | None
     rows: Rows
+    missing: str
+
+    @cached_property
+    def prior(self) -> Floats:
+        """The weights, which are ones if none were given."""
+        return np.ones(len(self.y)) if self.weights is None else self.weights
 
     @classmethod
     def complete(
@@ -95,8 +116,14 @@ class Data:
         if not len(rows.take(y)):
             cause = "Every row has a missing value" if n else "x and y have no rows"
             raise LoessError(f"{cause}. Pass some data.")
-        weights = None if weights is None else rows.take(weights)
-        return cls(schema, response[0], rows.take(x), rows.take(y), weights, rows)
+        if weights is not None and not (weights := rows.take(weights)).any():
+            raise LoessError("All weights are zero. Give some rows a positive weight.", 121)
+        return cls(schema, response[0], rows.take(x), rows.take(y), weights, rows, missing)
+
+    def copy(self) -> Data:
+        """For results that keep the data, which may be views of the caller's arrays."""
+        weights = None if self.weights is None else self.weights.copy()
+        return replace(self, x=self.x.copy(), y=self.y.copy(), weights=weights)
 
 
 def frame_of(data: Any) -> dict[str, Any]:
@@ -141,7 +168,14 @@ def learn_factors(part: _formula.Part, data: Any) -> tuple[Schema, Floats]:
     return Schema.of([Variable.learn_from(factor, frame_of(data)) for factor in part.factors])
 
 
-def gather(x: Any, y: Any, weights: Any = None, data: Any = None, missing: str = "raise") -> Data:
+def gather(
+    x: Any,
+    y: Any,
+    weights: Any = None,
+    data: Any = None,
+    missing: str = "raise",
+    more: list[tuple[str, Floats]] | None = None,
+) -> Data:
     """As in R, ``a * b`` in a formula means ``a + b``: a local surface has its interactions."""
     check_row_labels(x=x, y=y, weights=weights)
     if is_formula(x, y):
@@ -151,4 +185,4 @@ def gather(x: Any, y: Any, weights: Any = None, data: Any = None, missing: str =
         predictors = learn_factors(parts[0], data)
     else:
         predictors = learn_predictors(x, data)
-    return Data.complete(predictors, learn_response(y, data), look_up(weights, data), missing)
+    return Data.complete(predictors, learn_response(y, data), look_up(weights, data), missing, more)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import numbers
 from typing import Any
@@ -119,8 +120,9 @@ def as_real(value: object, name: str) -> float:
         return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, numbers.Real) and not abs(value) > 1e308:
-        return float(value)
+    if isinstance(value, numbers.Real):
+        with contextlib.suppress(OverflowError):
+            return float(value)
     raise LoessError(f"{name} is {value!r}. Use a finite number.")
 
 

@@ -15,7 +15,7 @@ from ._context import Call, Progress
 from ._files import PathLike
 from ._loess_struct import LoessStruct
 from ._messages import ExtrapolationError, ExtrapolationWarning, LoessError, check_choice, warn
-from ._model_data import MISSING, Rows, complete_rows, labelled
+from ._model_data import MISSING, Data, Rows, read_points
 from ._numbers import Floats, as_coverage, as_floats, check_matrix_size
 from ._parts import KdTree
 from ._schema import Schema
@@ -100,6 +100,19 @@ class LoessFit(Immutable):
             _rows=rows,
             _missing=missing,
             _outside=outside,
+        )
+
+    @property
+    def _data(self) -> Data:
+        given = self._lo.in_
+        return Data(
+            self._schema,
+            self.response,
+            self._lo._x,
+            given.y,
+            given.weights,
+            self._rows,
+            self._missing,
         )
 
     def _by_row(self, values: Floats) -> Floats:
@@ -200,9 +213,7 @@ class LoessFit(Immutable):
     def _points(self, points: Any, missing: str | None = None) -> tuple[Floats, Rows]:
         if points is None:
             return self._lo._x, self._rows
-        matrix = self._schema.read(points)
-        rows = complete_rows(labelled(self._schema, matrix, "points"), missing or self._missing)
-        return rows.take(matrix), rows
+        return read_points(self._schema, points, missing or self._missing)
 
     def _beyond(
         self, z: Floats, fit: Floats, rows: Rows, outside: str | None

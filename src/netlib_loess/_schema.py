@@ -135,6 +135,12 @@ class Schema:
         cells = array.reshape(as_points(np.empty(array.shape), p, owner).shape)
         return stack([v.numbers(c) for v, c in zip(self.variables, cells.T)], self.names)
 
+    def shown(self, points: Floats) -> Any:
+        """Points that ``read`` turns back into these numbers: columns, if some are times."""
+        if not any(variable.time for variable in self.variables):
+            return points
+        return {v.name: v.shown(column) for v, column in zip(self.variables, points.T)}
+
     def place(self, column: object, name: str) -> int:
         """Of a column given by name or by index."""
         if isinstance(column, str) and column in self.names:

@@ -82,6 +82,7 @@ def add_commands(add: output.AddParser) -> None:
     group = _add_results(parser)
     group.add_argument("--at", metavar="FILE", help="a table of points (the data)")
     group.add_argument("--save", metavar="MODEL", help="write the model, for predict")
+    group.add_argument("--plot", metavar="FILE", help="draw the fit: .png, .pdf or .svg")
     parser.set_defaults(run=_fit)
 
     parser = add("predict", help="evaluate a saved model at a table of points")
@@ -151,9 +152,15 @@ def _write(given: Columns, found: Columns, arguments: argparse.Namespace) -> Non
 
 
 def _fit(arguments: argparse.Namespace) -> int:
-    if arguments.save == "-":
-        raise LoessError("A model cannot go to standard output. Give --save a file name.")
-    output.check_destinations([arguments.file, arguments.at], [arguments.output, arguments.save])
+    if "-" in (arguments.save, arguments.plot):
+        raise LoessError("Only the table can go to standard output. Give --save or --plot a file.")
+    output.check_destinations(
+        [arguments.file, arguments.at], [arguments.output, arguments.save, arguments.plot]
+    )
+    if arguments.plot:
+        from ..plots import _style
+
+        _style.format_of(arguments.plot)
     if arguments.coverage is not None:
         as_coverage(arguments.coverage)
     call, points = _read_call(arguments), None
@@ -166,6 +173,9 @@ def _fit(arguments: argparse.Namespace) -> int:
     )
     if arguments.save:
         model.save(arguments.save)
+    if arguments.plot:
+        band = {"coverage": arguments.coverage} if arguments.coverage and model.p != 2 else {}
+        _style.save(model.plot(fig=_style.blank_figure(), **band), arguments.plot)
     _write(points or call["data"], _results(model, points, arguments), arguments)
     return 0
 

@@ -86,7 +86,7 @@ def _as_csv(columns: dict[str, list[Any]]) -> str:
     names = [
         f"'{name}" if name.lstrip(" ").startswith(_FORMULA_STARTS) else name for name in columns
     ]
-    quoting = csv.QUOTE_ALL if set(";\t\r") & set("".join(names)) else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_ALL if set(";\t\r") & set("".join(names)) else csv.QUOTE_MINIMAL
     csv.writer(text, lineterminator="\n", quoting=quoting).writerow(names)
     rows = (["NA" if cell is None else cell for cell in row] for row in zip(*columns.values()))
     csv.writer(text, lineterminator="\n").writerows(rows)

@@ -17,7 +17,20 @@ def add_commands(add: AddParser) -> None:
     parser.add_argument(
         "--galaxy", metavar="FILE", help="a table of east_west, north_south, velocity"
     )
+    parser.add_argument(
+        "--figures", metavar="DIR", help="also redraw its figures, into this folder"
+    )
     parser.set_defaults(run=_handbook)
+
+    parser = add("papers", help="recompute the published analyses of the loess papers")
+    parser.set_defaults(run=_papers)
+
+
+def _papers(_: argparse.Namespace) -> int:
+    from .._papers import paper_figures
+
+    print(report(found := paper_figures()))
+    return int(not all(figure.matches for figure in found))
 
 
 def _handbook(arguments: argparse.Namespace) -> int:
@@ -27,5 +40,10 @@ def _handbook(arguments: argparse.Namespace) -> int:
     print(report(found))
     if galaxy is None:
         print("galaxy: skipped, as its data are not shipped. Pass --galaxy FILE.")
+    if arguments.figures:
+        from ..plots._handbook import draw_handbook
+
+        paths = draw_handbook(arguments.figures, arguments.edition, galaxy)
+        print(f"{len(paths)} pictures are in {arguments.figures}")
     # The later editions are known to part from the handbook.
     return int(arguments.edition == "1992" and not all(figure.matches for figure in found))

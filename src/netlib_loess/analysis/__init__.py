@@ -1,0 +1,36 @@
+"""The analyses around a fit, after Cleveland and Devlin (1988), for any linear smoother."""
+
+from ._additive import AdditiveFit, additive
+from ._inference import (
+    Bands,
+    FTest,
+    Simulation,
+    bootstrap,
+    f_test,
+    field_simulation,
+    nonlinearity_test,
+)
+from ._levels import LevelFits, by_level
+from ._smoothers import Smoother, least_squares, smoother
+from ._spans import Comparison, compare_smoothers, compare_spans, select_span
+
+__all__ = [
+    "AdditiveFit",
+    "Bands",
+    "Comparison",
+    "FTest",
+    "LevelFits",
+    "Simulation",
+    "Smoother",
+    "additive",
+    "bootstrap",
+    "by_level",
+    "compare_smoothers",
+    "compare_spans",
+    "f_test",
+    "field_simulation",
+    "least_squares",
+    "nonlinearity_test",
+    "select_span",
+    "smoother",
+]

@@ -1,0 +1,150 @@
+"""F tests, their field simulation, and the residual bootstrap."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .._messages import OVER_LIMIT, LoessError, check_choice
+from .._numbers import Floats, as_count, as_coverage, check_matrix_size
+from ._smoothers import Evaluator, Smoother, polynomial, smoother
+
+_MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**22
+
+
+@dataclass(frozen=True)
+class FTest:
+    """``s`` is the alternative's residual standard error."""
+
+    F_value: float
+    dfn: float
+    dfd: float
+    Pr_F: float
+    s: float
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """``Pr_F`` is the simulated significance level of ``test``, from the F values in ``values``."""
+
+    Pr_F: float
+    test: FTest
+    values: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Pointwise percentile limits. ``replicates`` has one surface per row."""
+
+    fit: Floats
+    lower: Floats
+    upper: Floats
+    se: Floats
+    replicates: Floats
+
+
+def check_same_data(one: Smoother, two: Smoother) -> None:
+    a, b = one._data, two._data
+    if not (np.array_equal(a.y, b.y) and np.array_equal(a.prior, b.prior)):
+        raise LoessError("The fits are not on the same responses and weights. Fit the same rows.")
+
+
+def two_moments(null: Smoother, alternative: Smoother) -> tuple[float, float, float]:
+    """The numerator's divisor v1, then dfn and dfd (Cleveland and Devlin 1988, 4.2)."""
+    v2 = null._distance(alternative)
+    v1 = null.one_delta - alternative.one_delta
+    return v1, v1**2 / v2 if v2 > 0 else np.nan, alternative.one_delta**2 / alternative.two_delta
+
+
+def f_test(null: Any, alternative: Any) -> FTest:
+    """The two-moment F test of one linear smoother against a more flexible one."""
+    null, alternative = smoother(null), smoother(alternative)
+    check_same_data(null, alternative)
+    if not alternative.s > 0:
+        raise LoessError("The alternative leaves no residuals to test against. Make it smoother.")
+    v1, dfn, dfd = two_moments(null, alternative)
+    if not v1 > 1e-8:
+        raise LoessError(
+            f"The null has {null.one_delta:.4g} residual degrees of freedom and the alternative "
+            f"{alternative.one_delta:.4g}. The null must have more: pass the smoother fit first."
+        )
+    value = (null.rss - alternative.rss) / v1 / alternative.s**2
+    return FTest(value, dfn, dfd, float(special.fdtrc(dfn, dfd, max(value, 0))), alternative.s)
+
+
+def nonlinearity_test(model: Any, degree: int = 1) -> FTest:
+    """Test the least-squares polynomial of a degree, in the same predictors, against the fit."""
+    alternative = smoother(model)
+    return f_test(polynomial(alternative._data, degree), alternative)
+
+
+def _errors(model: Smoother, kind: str, replicates: object, seed: Any) -> Iterator[Floats]:
+    """Batches of errors, a replicate per column, with the variances that the weights imply."""
+    count, root = as_count(replicates, "replicates", 2), np.sqrt(model._data.prior)
+    if count > _MAX_REPLICATES:
+        raise LoessError(f"replicates is {count}. Use at most {_MAX_REPLICATES:,}.", OVER_LIMIT)
+    pool = (root * (model._data.y - model._fitted))[(root > 0) & np.isfinite(model._fitted)]
+    if not len(pool):
+        raise LoessError("The fit has no residuals to draw from. Use a larger bandwidth.")
+    pool -= pool.mean()
+    scale = np.divide(1, root, out=np.zeros(len(root)), where=root > 0)[:, None]
+    rng = np.random.default_rng(
+        seed if isinstance(seed, np.random.Generator) else as_count(seed, "seed")
+    )
+    batch = max(1, _VALUES_AT_A_TIME // len(root))
+    for start in range(0, count, batch):
+        shape = (min(batch, count - start), len(root))
+        yield (
+            scale * (rng.standard_normal(shape) if kind == "normal" else rng.choice(pool, shape)).T
+        )
+
+
+def field_simulation(
+    null: Any, alternative: Any, *, replicates: int = 1200, errors: str = "normal", seed: Any = 0
+) -> Simulation:
+    """The F statistic's distribution on this design when neither fit is biased (1988, 9.4).
+
+    ``errors`` is "normal", or "residuals" to draw from those of the alternative.
+    """
+    fits = smoother(null), smoother(alternative)
+    test, parts = f_test(*fits), []
+    for batch in _errors(
+        fits[1], check_choice("errors", errors, ("normal", "residuals")), replicates, seed
+    ):
+        rss = [fit._data.prior @ (batch - fit._factors.apply(batch)) ** 2 for fit in fits]
+        parts.append(
+            (rss[0] / rss[1] - 1) * fits[1].one_delta / (fits[0].one_delta - fits[1].one_delta)
+        )
+    values = np.concatenate(parts)
+    return Simulation((1 + int(np.sum(values >= test.F_value))) / (1 + len(values)), test, values)
+
+
+def bands_of(
+    model: Smoother, evaluate: Evaluator, replicates: int, coverage: float, seed: Any
+) -> Bands:
+    tail, fit = (1 - as_coverage(coverage)) / 2, evaluate(model._data.y)
+    check_matrix_size(as_count(replicates, "replicates"), fit.size)
+    # Rows that a local model could not fit keep their own response as the centre.
+    centre = np.where(np.isnan(model._fitted), model._data.y, model._fitted)[:, None]
+    batches = [evaluate(centre + batch) for batch in _errors(model, "residuals", replicates, seed)]
+    surfaces = np.moveaxis(np.concatenate(batches, axis=-1), -1, 0)
+    lower, upper = np.quantile(surfaces, [tail, 1 - tail], axis=0)
+    return Bands(fit, lower, upper, surfaces.std(0, ddof=1), surfaces)
+
+
+def bootstrap(
+    model: Any, points: Any = None, *, replicates: int = 200, coverage: float = 0.95, seed: Any = 0
+) -> Bands:
+    """Bands at the points, by default the data, from refits to the fit plus resampled residuals."""
+    fit = smoother(model)
+
+    def at_the_data(responses: Floats) -> Floats:
+        return fit._data.rows.align(fit._factors.apply(responses))
+
+    return bands_of(
+        fit, at_the_data if points is None else fit._evaluator(points), replicates, coverage, seed
+    )

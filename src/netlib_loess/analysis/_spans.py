@@ -1,0 +1,180 @@
+"""Choosing the amount of smoothing: cross validation, Cp and the M statistic."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .._context import Progress
+from .._fitting import fit_data
+from .._messages import LoessError, LoessWarning, check_choice, silenced
+from .._model_data import Data, Rows, gather
+from .._numbers import Floats, as_vector
+from ._inference import check_same_data, two_moments
+from ._smoothers import LoessSmoother, Smoother, smoother
+
+CRITERIA = ("cv", "gcv", "cp", "aicc", "m")
+_DEFAULT_SPANS = np.arange(2, 21) / 20
+_M_POINTS = (0.05, 0.1, 0.9, 0.95)
+_MAX_SPANS = 10_000
+_FROM_THE_SPAN = (104, 120, 121, 1006)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A table with a row per fit. Index it by column name, or pass ``to_dict()`` to a frame."""
+
+    label: tuple[str, ...]
+    span: Floats
+    trace: Floats  #: tr L
+    enp: Floats  #: tr L'L
+    rss: Floats
+    cv: Floats
+    gcv: Floats
+    cp: Floats
+    aicc: Floats
+    m: Floats
+    m05: Floats  #: the 5% point of M if the fit has no bias; likewise the next three
+    m10: Floats
+    m90: Floats
+    m95: Floats
+    note: tuple[str, ...]  #: why a row is NaN, or what its fit warned of
+
+    def to_dict(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __getitem__(self, name: str) -> Any:
+        return self.to_dict()[name]
+
+    def __len__(self) -> int:
+        return len(self.label)
+
+    def best(self, criterion: str = "gcv") -> int:
+        """The row that minimises "cv", "gcv", "cp", "aicc" or "m"."""
+        scores = self[check_choice("criterion", criterion, CRITERIA)]
+        if np.isnan(scores).all():
+            raise LoessError(f"No fit has a {criterion}. Try larger spans. {self.note[-1]}".strip())
+        return int(np.nanargmin(scores))
+
+    def __repr__(self) -> str:
+        names, width = list(self.to_dict())[2:-1], max(4, *map(len, self.label))
+        lines = [" " * width + "".join(f"{name:>10}" for name in names)]
+        for row, label in enumerate(self.label):
+            cells = "".join(f"{self[name][row]:10.4g}" for name in names)
+            lines.append(f"{label:{width}}{cells}  {self.note[row].partition(chr(10))[0]}".rstrip())
+        return "\n".join(lines)
+
+
+def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
+    """The columns from trace to m95. ``reference`` gives the variance for Cp and M."""
+    m_points = [np.nan] * len(_M_POINTS)
+    if reference is not None:
+        v1, dfn, dfd = (0, 1, 1) if fit is reference else two_moments(fit, reference)
+        centre = reference.one_delta - fit.n + 2 * fit.trace
+        if v1 >= 0:
+            m_points = list(v1 * special.fdtri(dfn, dfd, _M_POINTS) + centre)
+    n, trace, rss, data = fit.n, fit.trace, fit.rss, fit._data
+    rest, cv, gcv, aicc = 1 - fit._diagonal, np.nan, np.nan, np.nan
+    if np.abs(rest).min() > 1e-10:
+        cv = np.sum(data.prior * ((data.y - fit._fitted) / rest) ** 2) / n
+    if np.isfinite(fit.s):
+        gcv = n * rss / (n - trace) ** 2
+    if n - trace > 2:  # Hurvich, Simonoff and Tsai's corrected criterion
+        aicc = (np.log(rss / n) if rss else -np.inf) + 1 + 2 * (trace + 1) / (n - trace - 2)
+    cp = np.nan if reference is None else rss / reference.s**2 - n + 2 * trace
+    return [trace, fit.enp, rss, cv, gcv, cp, aicc, cp, *m_points]
+
+
+def _table(
+    labels: Iterable[str], spans: Floats, scores: Floats, notes: Iterable[str]
+) -> Comparison:
+    names = [field.name for field in fields(Comparison)][2:-1]
+    return Comparison(tuple(labels), spans, **dict(zip(names, scores.T)), note=tuple(notes))
+
+
+def compare_smoothers(models: Mapping[str, Any], reference: Any = None) -> Comparison:
+    """The table of ``compare_spans`` for any labelled fits to the same data.
+
+    ``reference``, by default the most flexible of them, gives the variance for Cp and M.
+    """
+    if not isinstance(models, Mapping) or not models:
+        raise LoessError("models must map a label to each fit. Pass a dict.")
+    fits = [smoother(model) for model in models.values()]
+    same = (fit for fit, model in zip(fits, models.values()) if model is reference)
+    base = (
+        min(fits, key=lambda f: f.one_delta)
+        if reference is None
+        else next(same, None) or smoother(reference)
+    )
+    for fit in fits:
+        check_same_data(fit, base)
+    if not base.s > 0:
+        raise LoessError("The reference leaves no residuals. Pass a smoother one as reference.")
+    spans = np.array([getattr(model, "span", np.nan) for model in models.values()])
+    return _table(
+        map(str, models), spans, np.array([_scores(f, base) for f in fits]), [""] * len(fits)
+    )
+
+
+def _sorted_if_harmless(data: Data, edition: str) -> Data:
+    """Sorting once spares every fit the work. Only edition 1992 depends on the order of rows."""
+    if data.x.shape[1] > 1 or edition == "1992":
+        return data
+    order = np.argsort(data.x[:, 0])
+    weights = None if data.weights is None else data.weights[order]
+    return replace(data, x=data.x[order], y=data.y[order], weights=weights, rows=Rows(None))
+
+
+def compare_spans(
+    x: Any,
+    y: Any = None,
+    spans: Any = None,
+    *,
+    data: Any = None,
+    weights: Any = None,
+    missing: str = "raise",
+    progress: Progress | None = None,
+    **options: Any,
+) -> Comparison:
+    """Fit each span, by default 0.1 to 1 in steps of 0.05, with the other ``options`` of ``fit``.
+
+    The smallest span that leaves residuals gives the variance for Cp and M (1988, section 6). A
+    span that cannot be fitted gets NaN and a note.
+    """
+    spans = (
+        _DEFAULT_SPANS.copy() if spans is None else as_vector(np.atleast_1d(spans), "spans").copy()
+    )
+    if not 0 < len(spans) <= _MAX_SPANS or not np.isfinite(spans).all():
+        raise LoessError(f"spans must be 1 to {_MAX_SPANS:,} finite numbers, such as [0.3, 0.5].")
+    if "span" in options or "enp_target" in options:
+        raise LoessError("The spans are given by spans. Leave span and enp_target out.")
+    rows = _sorted_if_harmless(gather(x, y, weights, data, missing), options.get("edition", "r"))
+    options |= {"statistics": "approximate", "trace_hat": "exact"}  # the exact deltas come below
+    scores, notes = np.full((len(spans), 12), np.nan), [""] * len(spans)
+    reference = None
+    for done, row in enumerate(np.argsort(spans), 1):
+        try:
+            with silenced(LoessWarning) as warned:
+                fit = LoessSmoother(fit_data(rows, span=float(spans[row]), **options))
+            reference = reference or (fit if fit.s > 0 else None)
+            scores[row], notes[row] = _scores(fit, reference), "\n".join(warned)
+        except LoessError as error:
+            if error.code not in _FROM_THE_SPAN:
+                raise
+            notes[row] = str(error)
+        if progress is not None:
+            progress(done / len(spans))
+    return _table((f"{span:.4g}" for span in spans), spans, scores, notes)
+
+
+def select_span(
+    x: Any, y: Any = None, spans: Any = None, *, criterion: str = "gcv", **options: Any
+) -> float:
+    """The span of ``compare_spans`` that minimises "cv", "gcv", "cp", "aicc" or "m"."""
+    check_choice("criterion", criterion, CRITERIA)
+    table = compare_spans(x, y, spans, **options)
+    return float(table.span[table.best(criterion)])

@@ -1,0 +1,9 @@
+"""Local models beyond loess: y = z'theta(x) + e, each theta a local polynomial in x.
+
+After Loader's LOCFIT and Nielsen's LFLM. Every value is a direct fit; nothing is interpolated.
+"""
+
+from ._fitting import fit
+from ._result import Estimates, LocalFit
+
+__all__ = ["Estimates", "LocalFit", "fit"]

@@ -1,0 +1,49 @@
+"""The pictures of the loess papers. Needs the ``plots`` extra.
+
+Each function draws on the ``ax`` or ``fig`` that it is given, or on a new one, and returns it.
+"""
+
+from .._messages import require
+
+require("matplotlib", "plots")
+
+from ._coplots import coplot, equal_count_intervals, scatterplot_matrix, surface_coplot
+from ._diagnostics import (
+    lag,
+    normal_quantiles,
+    residuals,
+    residuals_against,
+    spread_location,
+)
+from ._fits import contour, curve, kd_tree, perspective, show_fit
+from ._models import (
+    coefficients,
+    component_residuals,
+    cp_plot,
+    gcv_plot,
+    interaction,
+    m_plot,
+)
+
+__all__ = [
+    "coefficients",
+    "component_residuals",
+    "contour",
+    "coplot",
+    "cp_plot",
+    "curve",
+    "equal_count_intervals",
+    "gcv_plot",
+    "interaction",
+    "kd_tree",
+    "lag",
+    "m_plot",
+    "normal_quantiles",
+    "perspective",
+    "residuals",
+    "residuals_against",
+    "scatterplot_matrix",
+    "show_fit",
+    "spread_location",
+    "surface_coplot",
+]

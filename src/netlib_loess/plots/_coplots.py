@@ -1,0 +1,237 @@
+"""Pictures of several panels: conditioning plots and the scatterplot matrix."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._messages import LoessError
+from .._model_data import learn_predictors
+from .._numbers import Floats, as_count, as_real, as_vector
+from .._schema import Variable, stack
+from ._style import (
+    BAND,
+    LINE,
+    add_smooth,
+    data_of,
+    label_of,
+    literal,
+    mark_axis,
+    new_figure,
+    scatter,
+    shown,
+    spread_over,
+)
+from ._surfaces import limits_at, surface_at
+
+Given = tuple[Variable, Floats]  # a conditioning variable, and its intervals by row
+_MAX_PANELS, _MAX_MATRIX = 100, 12
+
+
+def equal_count_intervals(values: Any, number: int = 6, overlap: float = 0.5) -> Floats:
+    """Intervals, one a row, of about equally many values; neighbours share the part ``overlap``.
+
+    With no more distinct values than ``number``, each is an interval of its own.
+    """
+    ordered, number = np.sort(as_vector(values, "values")), as_count(number, "number", 1)
+    ordered = ordered[np.isfinite(ordered)]
+    if not 0 <= as_real(overlap, "overlap") < 1 or not len(ordered):
+        raise LoessError(
+            f"overlap is {overlap} for {len(ordered)} values. Use 0 to below 1, and some values."
+        )
+    if len(distinct := np.unique(ordered)) <= number:
+        return np.c_[distinct, distinct]
+    size = len(ordered) / (number * (1 - overlap) + overlap)
+    starts = np.arange(number) * (1 - overlap) * size
+    places = np.c_[np.round(1 + starts), np.round(size + starts)].astype(int) - 1
+    return np.unique(ordered[np.clip(places, 0, len(ordered) - 1)], axis=0)
+
+
+def _given_panel(ax: Axes, given: Given, on_top: bool) -> None:
+    variable, intervals = given
+    for step, ends in enumerate(intervals):
+        line = (shown(variable, ends), [step, step])[:: 1 if on_top else -1]
+        marker = "o" if ends[0] == ends[1] else ""
+        ax.plot(
+            *line, color="0.3", linewidth=3.5, solid_capstyle="butt", marker=marker, markersize=3.5
+        )
+    axis, other = (ax.xaxis, ax.yaxis) if on_top else (ax.yaxis, ax.xaxis)
+    (ax.set_ylim if on_top else ax.set_xlim)(-0.8, len(intervals) - 0.2)
+    other.set_ticks([])
+    mark_axis(axis, variable)
+    axis.set_label_text(f"Given: {label_of(variable)}")
+    side: Any = "top" if on_top else "right"
+    axis.set_ticks_position(side)
+    axis.set_label_position(side)
+
+
+def _layout(
+    fig: Figure | None, givens: list[Given], along: Variable, response: Variable
+) -> tuple[Figure, list[tuple[Axes, tuple[int, ...]]]]:
+    """The dependence panels with their intervals' numbers: left to right, then bottom to top."""
+    counts = [len(intervals) for _, intervals in givens]
+    if not 1 <= len(givens) <= 2 or math.prod(counts) > _MAX_PANELS:
+        raise LoessError(
+            f"A coplot takes one or two given variables and up to {_MAX_PANELS} panels."
+        )
+    columns = counts[0] if len(givens) == 2 or counts[0] <= 4 else math.ceil(math.sqrt(counts[0]))
+    rows, beside = -(-math.prod(counts) // columns), len(givens) - 1
+    fig = new_figure(fig, max(5.5, 1.2 + 1.7 * columns + 1.2 * beside), 2.4 + 1.6 * rows)
+    grid = fig.add_gridspec(
+        rows + 1,
+        columns + beside,
+        height_ratios=[0.6] + [1] * rows,
+        width_ratios=[1] * columns + [0.5] * beside,
+        wspace=0,
+        hspace=0,
+    )
+    _given_panel(fig.add_subplot(grid[0, :columns]), givens[0], on_top=True)
+    if beside:
+        _given_panel(fig.add_subplot(grid[1:, columns]), givens[1], on_top=False)
+    found: list[tuple[Axes, tuple[int, ...]]] = []
+    for place, numbers in enumerate(product(*map(range, counts[::-1]))):
+        row, column = divmod(place, columns)
+        first = found[0][0] if found else None
+        ax = fig.add_subplot(grid[rows - row, column], sharex=first, sharey=first)
+        ax.tick_params(labelsize=8, labelbottom=row == 0, labelleft=column == 0)
+        ax.grid(color="0.9", linewidth=0.6)
+        ax.set_axisbelow(True)
+        found.append((ax, numbers[::-1]))
+    found[0][0].xaxis.update_units(shown(along, np.zeros(1)))
+    mark_axis(found[0][0].xaxis, along, narrow=True, label=False)
+    mark_axis(found[0][0].yaxis, response, narrow=True, label=False)
+    fig.supxlabel(label_of(along), fontsize="medium")
+    fig.supylabel(label_of(response), fontsize="medium")
+    return fig, found
+
+
+def _columns(value: Any, data: Any, stem: str) -> Iterator[tuple[Variable, Floats]]:
+    schema, matrix = learn_predictors(value, data, stem)
+    return zip(schema.variables, matrix.T)
+
+
+def _numbers(
+    number: int | Sequence[int] | None, count: int, defaults: tuple[int, int]
+) -> list[int]:
+    if number is None:
+        return [defaults[min(count, 2) - 1]] * count
+    if np.ndim(number) and np.size(number) != count:
+        raise LoessError(f"number is {number}. Pass one count, or one per given variable.")
+    return [as_count(each, "number", 1) for each in np.broadcast_to(number, count).tolist()]
+
+
+def coplot(
+    x: Any,
+    y: Any,
+    given: Any,
+    fig: Figure | None = None,
+    *,
+    data: Any = None,
+    number: int | Sequence[int] | None = None,
+    overlap: float = 0.5,
+    span: float | None = 0.9,
+    degree: int = 1,
+) -> Figure:
+    """y against x within overlapping intervals of one or two ``given`` variables.
+
+    The three are arrays, series or frames, or column names of ``data``. ``span`` and ``degree``
+    are those of each panel's smooth; a span of None leaves it out.
+    """
+    along, response, conditions = (
+        list(_columns(v, data, n)) for v, n in ((x, "x"), (y, "y"), (given, "given"))
+    )
+    if len(along) != 1 or len(response) != 1:
+        raise LoessError("x and y must be one column each. Put the others in given.")
+    learned = [*along, *response, *conditions]
+    xs, ys, *held = stack([c for _, c in learned], [v.name for v, _ in learned]).T
+    givens = [
+        (variable, equal_count_intervals(values, count, overlap))
+        for (variable, values), count in zip(conditions, _numbers(number, len(held), (6, 4)))
+    ]
+    fig, found = _layout(fig, givens, along[0][0], response[0][0])
+    for ax, numbers in found:
+        ends = [intervals[k] for (_, intervals), k in zip(givens, numbers)]
+        inside = np.all([(low <= v) & (v <= high) for v, (low, high) in zip(held, ends)], axis=0)
+        inside &= np.isfinite(xs)
+        scatter(ax, shown(along[0][0], xs[inside]), ys[inside], 3)
+        add_smooth(ax, along[0][0], xs[inside], ys[inside], span, degree)
+    return fig
+
+
+def surface_coplot(
+    model: Any,
+    along: str | int = 0,
+    given: Any = None,
+    fig: Figure | None = None,
+    *,
+    number: int | Sequence[int] | None = None,
+    coverage: float | None = 0.95,
+) -> Figure:
+    """Slices of a surface along one predictor, at equally spaced values of one or two others.
+
+    ``given`` is by default the next two predictors; any left over are held at their medians.
+    Two given predictors keep to their middle 80%, as the corners of their ranges seldom have data.
+    """
+    rows = data_of(model)
+    schema, moving = rows.schema, rows.schema.place(along, "along")
+    others = [j for j in range(rows.x.shape[1]) if j != moving]
+    held = (
+        others[:2]
+        if given is None
+        else [
+            schema.place(g, "given") for g in ([given] if isinstance(given, (str, int)) else given)
+        ]
+    )
+    if not set(held) <= set(others) or len(set(held)) < len(held):
+        raise LoessError("along and given must be different predictors. Name each once.")
+    ranges = np.quantile(rows.x, [0, 1] if len(held) == 1 else [0.1, 0.9], axis=0)
+    values = [
+        spread_over(ranges[:, j], k) for j, k in zip(held, _numbers(number, len(held), (9, 4)))
+    ]
+    givens = [(schema.variables[j], np.c_[v, v]) for j, v in zip(held, values)]
+    fig, found = _layout(fig, givens, schema.variables[moving], Variable(rows.response))
+    steps = spread_over(rows.x[:, moving], 50)
+    grid = np.tile(np.median(rows.x, axis=0), (len(found), len(steps), 1))
+    grid[:, :, moving] = steps
+    for panel, (_, numbers) in zip(grid, found):
+        panel[:, held] = [v[k] for v, k in zip(values, numbers)]
+    points, xs = grid.reshape(-1, rows.x.shape[1]), shown(schema.variables[moving], steps)
+    heights, limits = surface_at(model, points), limits_at(model, points, coverage)
+    for index, (ax, _) in enumerate(found):
+        own = slice(index * len(steps), (index + 1) * len(steps))
+        if limits:
+            ax.fill_between(xs, limits[0][own], limits[1][own], **BAND)
+        ax.plot(xs, heights[own], **LINE)
+    if rest := [schema.names[j] for j in others if j not in held]:
+        fig.suptitle(literal(f"At the median of {', '.join(rest)}"), fontsize="medium")
+    return fig
+
+
+def scatterplot_matrix(data: Any, fig: Figure | None = None) -> Figure:
+    """Every column of a frame, mapping or matrix against every other."""
+    columns = list(_columns(data, None, "x"))
+    count = len(columns)
+    if not 2 <= count <= _MAX_MATRIX:
+        raise LoessError(f"data has {count} column(s). Pass 2 to {_MAX_MATRIX}.")
+    fig = new_figure(fig, 1 + 1.8 * count, 1 + 1.8 * count)
+    axes = fig.subplots(
+        count, count, sharex="col", sharey="row", gridspec_kw={"wspace": 0, "hspace": 0}
+    )
+    for (row, (up, ys)), (column, (across, xs)) in product(
+        enumerate(columns[::-1]), enumerate(columns)
+    ):
+        ax = axes[row, column]
+        if row + column == count - 1:
+            ax.text(0.5, 0.5, label_of(up), ha="center", va="center", transform=ax.transAxes)
+        else:
+            scatter(ax, shown(across, xs), shown(up, ys), 3)
+        ax.tick_params(labelsize=8)
+        mark_axis(ax.xaxis, across, narrow=True, label=False)
+        mark_axis(ax.yaxis, up, narrow=True, label=False)
+    return fig

@@ -1,0 +1,146 @@
+"""Pictures of a fitted curve or surface."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from .._messages import LoessError
+from .._model_data import Data
+from .._numbers import Floats, as_count
+from .._result import LoessFit
+from .._schema import Variable
+from ._coplots import surface_coplot
+from ._style import (
+    BAND,
+    LINE,
+    data_of,
+    literal,
+    mark_axis,
+    mark_plane,
+    new_axes,
+    scatter,
+    shown,
+    spread_over,
+)
+from ._surfaces import add_contours, limits_at, surface_at
+
+
+def curve(
+    model: Any, ax: Axes | None = None, *, coverage: float | None = 0.95, data: bool = True
+) -> Axes:
+    """The curve of one predictor, with the data and a pointwise confidence band."""
+    rows, ax = data_of(model, "A curve", 1), new_axes(ax)
+    variable, grid = rows.schema.variables[0], spread_over(rows.x, 200)[:, None]
+    if limits := limits_at(model, grid, coverage):
+        ax.fill_between(shown(variable, grid[:, 0]), *limits, **BAND)
+    if data:
+        scatter(ax, shown(variable, rows.x[:, 0]), rows.y)
+    ax.plot(shown(variable, grid[:, 0]), surface_at(model, grid), **LINE)
+    mark_axis(ax.xaxis, variable)
+    ax.set_ylabel(literal(rows.response))
+    return ax
+
+
+def _mesh(model: Any, rows: Data, size: int) -> tuple[Floats, Floats, Floats]:
+    first, second = np.meshgrid(*(spread_over(c, as_count(size, "size", 2)) for c in rows.x.T))
+    return (
+        first,
+        second,
+        surface_at(model, np.c_[first.ravel(), second.ravel()]).reshape(first.shape),
+    )
+
+
+def _scatter_plane(ax: Axes, rows: Data) -> None:
+    first, second = map(shown, rows.schema.variables, rows.x.T)
+    scatter(ax, first, second, 2.5)
+
+
+def contour(
+    model: Any, ax: Axes | None = None, *, levels: Any = 8, data: bool = True, size: int = 80
+) -> Axes:
+    """Contours of a surface over two predictors, shaded from low (dark) to high (light)."""
+    rows, ax = data_of(model, "A contour plot", 2), new_axes(ax)
+    add_contours(ax, rows, *_mesh(model, rows, size), rows.response, levels)
+    if data:
+        _scatter_plane(ax, rows)
+    return ax
+
+
+def perspective(model: Any, ax: Any = None, *, size: int = 30) -> Any:
+    """A wire frame of a surface over two predictors. ``ax`` must have ``projection="3d"``."""
+    rows, ax = data_of(model, "A perspective plot", 2), new_axes(ax, projection="3d")
+    if ax.name != "3d":
+        raise LoessError('A perspective plot needs 3D axes. Make them with projection="3d".')
+    first, second, height = _mesh(model, rows, size)
+    a, b = rows.schema.variables
+    ax.plot_surface(
+        ax.convert_xunits(shown(a, first)) if ax.xaxis.update_units(shown(a, first)) else first,
+        ax.convert_yunits(shown(b, second)) if ax.yaxis.update_units(shown(b, second)) else second,
+        height,
+        color="white",
+        edgecolor="0.15",
+        linewidth=0.4,
+        shade=False,
+    )
+    for axis, variable in zip((ax.xaxis, ax.yaxis, ax.zaxis), (a, b, Variable(rows.response))):
+        mark_axis(axis, variable, narrow=True)
+    ax.set_box_aspect(None, zoom=0.8)
+    return ax
+
+
+def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
+    """The cells of the k-d tree over the data, for one or two predictors."""
+    rows = data_of(model)
+    if not isinstance(model, LoessFit) or model.p > 2 or not len(model.kd_tree.a):
+        raise LoessError("Only an interpolated fit of one or two predictors has a tree to draw.")
+    ax, tree, variables = new_axes(ax), model.kd_tree, rows.schema.variables
+    columns = np.argsort(model.options["parametric"], kind="stable")  # the tree's order
+    boxes = [np.reshape(tree.vert, (2, -1))[:, np.argsort(columns)] * model.divisor]
+    for box, axis, cut in zip(boxes, tree.a, tree.xi):
+        for side in (1, 0) if axis else ():
+            boxes.append(box.copy())
+            boxes[-1][side, columns[axis - 1]] = cut * model.divisor[columns[axis - 1]]
+    if model.p == 1:
+        scatter(ax, shown(variables[0], rows.x[:, 0]), rows.y)
+        ax.vlines(
+            shown(variables[0], np.unique(boxes)),
+            0,
+            1,
+            transform=ax.get_xaxis_transform(),
+            colors="black",
+            linewidth=0.8,
+        )
+        ax.set_ylabel(literal(rows.response))
+    else:
+        _scatter_plane(ax, rows)
+        corners = np.array(boxes)[:, [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]], [0, 1]]
+        placed = [
+            convert(shown(v, corners[..., j]))
+            for j, (v, convert) in enumerate(zip(variables, (ax.convert_xunits, ax.convert_yunits)))
+        ]
+        ax.add_collection(
+            LineCollection(list(np.stack(placed, -1)), colors="black", linewidths=0.8)
+        )
+    mark_plane(ax, rows)
+    return ax
+
+
+def show_fit(
+    model: Any, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any
+) -> Any:
+    """``curve``, ``contour`` or ``surface_coplot``, by the number of predictors.
+
+    It returns ``fig`` if one is given or the picture needs one, and otherwise the axes.
+    """
+    p = data_of(model).x.shape[1]
+    if p > 2:
+        if ax is not None:
+            raise LoessError("A fit of three or more predictors needs several panels. Pass fig=.")
+        return surface_coplot(model, fig=fig, **options)
+    drawn = (curve, contour)[p - 1](model, new_axes(ax, fig), **options)
+    return drawn if fig is None else fig

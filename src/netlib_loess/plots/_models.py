@@ -1,0 +1,196 @@
+"""Pictures of the results of ``analysis`` and ``local``."""
+
+from __future__ import annotations
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._messages import LoessError
+from .._numbers import Floats, as_count
+from ..analysis import AdditiveFit, Comparison, LevelFits
+from ..local import LocalFit
+from ._style import (
+    BAND,
+    GUIDE,
+    LINE,
+    data_of,
+    literal,
+    mark_axis,
+    new_axes,
+    panels,
+    scatter,
+    shown,
+    spread_over,
+)
+from ._surfaces import add_contours, surface_at
+
+_DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (8, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)))
+
+
+def _expect(value: object, kind: type, maker: str) -> None:
+    if not isinstance(value, kind):
+        raise LoessError(
+            f"This picture cannot show a {type(value).__name__}. Pass a result of {maker}."
+        )
+
+
+def _criterion(table: Comparison, scores: str, title: str, ax: Axes | None) -> Axes:
+    """Fits that have no span are marked apart, by label."""
+    _expect(table, Comparison, "compare_spans")
+    ax, spanned = new_axes(ax), np.isfinite(table.span)
+    ax.plot(table.enp[spanned], table[scores][spanned], "o", color="black", markersize=4.5)
+    for row, marker in zip(np.flatnonzero(~spanned), cycle("s^Dv<>P")):
+        style: dict[str, Any] = {"color": "black", "markerfacecolor": "white"}
+        ax.plot(
+            table.enp[row],
+            table[scores][row],
+            marker,
+            label=f" {literal(table.label[row])}",
+            **style,
+        )
+    if not spanned.all():
+        ax.legend(frameon=False)
+    ax.set(xlabel="Degrees of freedom, tr L'L", ylabel=title)
+    return ax
+
+
+def gcv_plot(table: Comparison, ax: Axes | None = None) -> Axes:
+    """Generalized cross validation against degrees of freedom (Loader 1999, 2.4)."""
+    return _criterion(table, "gcv", "GCV", ax)
+
+
+def cp_plot(table: Comparison, ax: Axes | None = None) -> Axes:
+    """Cp against degrees of freedom. An unbiased fit lies near the line."""
+    ax = _criterion(table, "cp", "Cp", ax)
+    ax.plot(np.sort(table.enp), np.sort(table.enp), **GUIDE)
+    return ax
+
+
+def m_plot(table: Comparison, ax: Axes | None = None) -> Axes:
+    """The M plot (1988, section 6): bars from the 5% to the 95% point, ticks at 10% and 90%."""
+    ax = cp_plot(table, ax)  # M and Cp are one statistic
+    ax.vlines(table.enp, table.m05, table.m95, color="0.45", linewidth=0.9, zorder=1)
+    for ticks in (table.m10, table.m90):
+        ax.plot(table.enp, ticks, "_", color="0.45", zorder=1)
+    ax.set_ylabel("M")
+    return ax
+
+
+def component_residuals(model: AdditiveFit, fig: Figure | None = None) -> Figure:
+    """Each term's function, and around it the residuals (1988, section 7)."""
+    _expect(model, AdditiveFit, "additive")
+    data = data_of(model)
+    fig, axes = panels(fig, data.x.shape[1], sharey=True)
+    for ax, variable, x, values in zip(
+        axes, data.schema.variables, data.x.T, model.components().values()
+    ):
+        order, term = np.argsort(x), data.rows.take(values)
+        scatter(ax, shown(variable, x), term + data.rows.take(model.residuals))
+        ax.plot(shown(variable, x[order]), term[order], **LINE)
+        mark_axis(ax.xaxis, variable)
+    fig.supylabel(literal(f"Component of {data.response}"), fontsize="medium")
+    return fig
+
+
+def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
+    """The levels' curves, and the same less their mean (1988, section 8), where all have data."""
+    _expect(model, LevelFits, "by_level")
+    data = data_of(model, "An interaction plot", 1)
+    ranges = np.array([[fit.x.min(), fit.x.max()] for fit in model.fits.values()])
+    if not ranges[:, 0].max() < ranges[:, 1].min():
+        raise LoessError(
+            "The levels have no range of the predictor in common. Draw each with curve()."
+        )
+    grid, variable = (
+        np.linspace(ranges[:, 0].max(), ranges[:, 1].min(), 80),
+        data.schema.variables[0],
+    )
+    curves = np.array([surface_at(fit, grid[:, None]) for fit in model.fits.values()])
+    fig, axes = panels(fig, 2)
+    titles = data.response, f"{data.response} less the mean curve"
+    for ax, lines, title in zip(axes, (curves, curves - curves.mean(0)), titles):
+        for index, line in enumerate(lines):
+            shade, dash = divmod(index, len(_DASHES))
+            ax.plot(
+                shown(variable, grid),
+                line,
+                linestyle=_DASHES[dash],
+                linewidth=1.2,
+                color=("0", "0.55")[shade % 2],
+            )
+        mark_axis(ax.xaxis, variable)
+        ax.set_ylabel(literal(title))
+    labels = [literal(level) for level in model.fits]
+    fig.legend(
+        axes[0].lines,
+        labels,
+        loc="outside upper center",
+        ncols=min(6, len(labels)),
+        frameon=False,
+        handlelength=3,
+    )
+    return fig
+
+
+def coefficients(
+    model: LocalFit,
+    fig: Figure | None = None,
+    *,
+    size: int = 50,
+    replicates: int = 200,
+    coverage: float = 0.95,
+    seed: Any = 0,
+) -> Figure:
+    """A local model's coefficient functions: curves with bootstrap bands, or contours over two
+    predictors within their convex hull. With no ``replicates`` there are no bands."""
+    _expect(model, LocalFit, "local.fit")
+    data = data_of(model)
+    if data.x.shape[1] > 2:
+        raise LoessError(
+            "Coefficients of over two predictors cannot be drawn. Take slices with at()."
+        )
+    fig, axes = panels(fig, len(model.names))
+    if data.x.shape[1] == 2:
+        points = model.grid(size, hull=True)
+        for ax, name, values in zip(axes, model.names, model.at(points).coefficients.T):
+            add_contours(
+                ax, data, *_on_mesh(data.x, data.schema.read(points), values, size), name, 8
+            )
+        return fig
+    per_point = np.ndim(model._radius) > 0  # then the fit exists at its own points only
+    x = (
+        model.estimates.points[:, 0]
+        if per_point
+        else spread_over(data.x, as_count(size, "size", 2))
+    )
+    order = np.argsort(x)[: np.isfinite(x).sum()]
+    at: dict[str, Any] = {
+        "points": data.schema.shown(x[order, None]),
+        "radius": model._radius[order] if per_point else None,
+    }
+    bands = (
+        model.coefficient_bands(**at, replicates=replicates, coverage=coverage, seed=seed)
+        if replicates
+        else None
+    )
+    values, variable = bands.fit if bands else model.at(**at).coefficients, data.schema.variables[0]
+    for j, ax in enumerate(axes):
+        if bands:
+            ax.fill_between(shown(variable, x[order]), bands.lower[:, j], bands.upper[:, j], **BAND)
+        ax.plot(shown(variable, x[order]), values[:, j], **LINE)
+        mark_axis(ax.xaxis, variable)
+        ax.set_ylabel(literal(model.names[j]))
+    return fig
+
+
+def _on_mesh(x: Floats, points: Floats, values: Floats, size: int) -> tuple[Floats, Floats, Floats]:
+    """Puts values at some points of a grid back on the whole of it, with NaN elsewhere."""
+    first, second = np.meshgrid(*(spread_over(column, size) for column in x.T))
+    column, row = np.round((points - x.min(0)) / np.ptp(x, axis=0) * (size - 1)).astype(int).T
+    height = np.full(first.shape, np.nan)
+    height[row, column] = values
+    return first, second, height

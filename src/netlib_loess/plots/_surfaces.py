@@ -1,0 +1,56 @@
+"""The surface of any kind of fit, at points that are already numbers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._model_data import Data
+from .._numbers import Floats
+from .._result import LoessFit
+from ._style import data_of, literal, mark_plane, shown
+
+
+def _as_points(model: Any, grid: Floats) -> Any:
+    return data_of(model).schema.shown(grid)
+
+
+def _options(model: Any) -> dict[str, str]:
+    """A date at the very edge of the data can round to just outside it."""
+    return {"outside": "direct"} if isinstance(model, LoessFit) else {}
+
+
+def surface_at(model: Any, grid: Floats) -> Floats:
+    return model.predict(_as_points(model, grid), **_options(model))
+
+
+def limits_at(model: Any, grid: Floats, coverage: float | None) -> tuple[Floats, Floats] | None:
+    """None if no limits are wanted, or the fit has none."""
+    if coverage is None or not hasattr(model, "interval") or np.isnan(model.s):
+        return None
+    if isinstance(model, LoessFit):
+        classic_constant = model.degree == 0 and model.edition != "r"
+        if classic_constant and model.options["surface"] == "interpolate":
+            return None
+    limits = model.interval(_as_points(model, grid), coverage=coverage, **_options(model))
+    return limits.lower, limits.upper
+
+
+def add_contours(
+    ax: Axes, data: Data, first: Floats, second: Floats, height: Floats, name: str, levels: Any
+) -> None:
+    """With a key beside them, since labels along the lines collide where the surface is steep."""
+    a, b = data.schema.variables
+    mesh, low, high = (
+        (shown(a, first), shown(b, second), height),
+        np.nanmin(height),
+        np.nanmax(height),
+    )
+    shades = ax.contourf(
+        *mesh, levels=levels, cmap="gray", vmin=low - 1.3 * (high - low), vmax=high
+    )
+    ax.contour(*mesh, levels=shades.levels, colors="black", linewidths=0.7, linestyles="solid")
+    ax.figure.colorbar(shades, ax=ax, label=literal(name), drawedges=True)
+    mark_plane(ax, data)
