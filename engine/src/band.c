@@ -4,6 +4,8 @@
 
 #include "operator.h"
 
+enum { PANEL_VERTICES = 48 };
+
 static int empty_rows(nl_run *run, nl_band *band) {
     NL_NEW(run, band->row, band->rows);
     memset(band->row, 0, (size_t)band->rows * sizeof *band->row);
@@ -58,31 +60,50 @@ static int64_t index_of(const nl_band *band, const nl_tile *tile, int64_t slot) 
     return tile->width * (band->place ? band->place[tile->vertex[slot]] : tile->vertex[slot]);
 }
 
-int nl_band_add_cross(nl_run *run, nl_band *band, nl_tile *a, const nl_tile *b) {
-    const int64_t a_rows = a->count * a->width, b_rows = b->count * b->width;
-    if (!a_rows || !b_rows)
-        return LOESS_OK;
-    if (a_rows * b_rows > a->product_room) {
-        nl_release(run, a->product);
-        NL_NEW(run, a->product, a->product_room = a_rows * b_rows * 5 / 4);
-    }
-    run->kernels->cross(a->value, a_rows, b->value, b_rows, NL_BLOCK, a->rows, a->product);
+/* Adds one row of products with the tile `b`. Zeros at its ends do not widen the band. */
+static int add_row(nl_run *run, nl_band *band, int64_t i, const nl_tile *b, const double *product) {
     int64_t first = INT64_MAX, end = 0;
-    for (int64_t slot = 0; slot < b->count; slot++) {
-        first = nl_min(first, index_of(band, b, slot));
-        end = nl_max(end, index_of(band, b, slot) + b->width);
-    }
-    const double *product = a->product;
-    for (int64_t a_slot = 0; a_slot < a->count; a_slot++)
-        for (int s = 0; s < a->width; s++) {
-            int64_t i = index_of(band, a, a_slot) + s;
-            NL_TRY(cover(run, band, i, first, end));
-            for (int64_t b_slot = 0; b_slot < b->count; b_slot++) {
-                double *to = band->row[i].value + (index_of(band, b, b_slot) - band->row[i].first);
-                for (int t = 0; t < b->width; t++)
-                    to[t] += *product++;
-            }
+    if (band->row[i].end - band->row[i].first < band->columns) {
+        for (int64_t slot = 0; slot < b->count; slot++) {
+            bool used = false;
+            for (int t = 0; t < b->width; t++)
+                used |= product[slot * b->width + t] != 0;
+            first = used ? nl_min(first, index_of(band, b, slot)) : first;
+            end = used ? nl_max(end, index_of(band, b, slot) + b->width) : end;
         }
+        if (!end)
+            return LOESS_OK;
+        NL_TRY(cover(run, band, i, first, end));
+    }
+    const struct nl_band_row row = band->row[i];
+    for (int64_t slot = 0; slot < b->count; slot++, product += b->width) {
+        int64_t column = index_of(band, b, slot);
+        if (column >= row.first && column + b->width <= row.end)
+            for (int t = 0; t < b->width; t++)
+                row.value[column - row.first + t] += product[t];
+    }
+    return LOESS_OK;
+}
+
+/* Large tiles go a panel of vertices at a time, which bounds the workspace and the wait for Ctrl-C.
+ */
+int nl_band_add_cross(nl_run *run, nl_band *band, nl_tile *a, const nl_tile *b) {
+    const int64_t b_rows = b->count * b->width;
+    for (int64_t first = 0; b_rows && first < a->count; first += PANEL_VERTICES) {
+        const int64_t count = nl_min(PANEL_VERTICES, a->count - first), a_rows = count * a->width;
+        if (a_rows * b_rows > a->product_room) {
+            nl_release(run, a->product);
+            NL_NEW(run, a->product, a->product_room = a_rows * b_rows * 5 / 4);
+        }
+        run->kernels->cross(nl_tile_rows(a, first), a_rows, b->value, b_rows, NL_BLOCK, a->rows,
+                            a->product);
+        const double *product = a->product;
+        for (int64_t slot = first; slot < first + count; slot++)
+            for (int s = 0; s < a->width; s++, product += b_rows)
+                NL_TRY(add_row(run, band, index_of(band, a, slot) + s, b, product));
+        if (a->count > PANEL_VERTICES)
+            NL_TRY(nl_poll(run, 0));
+    }
     return LOESS_OK;
 }
 

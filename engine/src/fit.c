@@ -152,6 +152,7 @@ static int robust_rounds(fitting *self) {
         nl_gather(fit->robust, self->sample.row, model->n, arranged);
         for (int64_t i = 0; self->op.weight && i < model->n; i++)
             arranged[i] *= self->op.weight[i];
+        NL_TRY(nl_poll(self->run, 1));
         NL_TRY(smooth(self, fit->fitted));
         subtract(self->y, fit->fitted, model->n, fit->residuals);
     }
@@ -164,6 +165,7 @@ static int pseudo_residuals(fitting *self, const double **out) {
     const nl_model *model = self->model;
     double *pseudovalues = self->fit->pseudovalues, *residuals;
     NL_TRY(nl_pseudovalues(self->run, self->fit, model->prior, model->n, pseudovalues));
+    NL_TRY(nl_poll(self->run, 1));
     nl_release(self->run, (void *)self->pass.y);
     NL_TRY(nl_in_sample_order(self->run, &self->sample, pseudovalues, &self->pass.y));
     self->pass.weight = self->op.weight;

@@ -39,7 +39,7 @@ static int reach_of(nl_run *run, const double *residuals, const double *fitted, 
     if (*reach < ROUNDING_LEVEL * nl_most(-least, most) * sqrt(heaviest))
         *reach = nl_most(*reach, ROUNDING_LEVEL * median_size(run, fitted, prior, n, work));
     nl_release(run, work);
-    return LOESS_OK;
+    return nl_poll(run, 1);
 }
 
 int nl_robustness_weights(nl_run *run, const double *residuals, const double *fitted, int64_t n,

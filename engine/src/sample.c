@@ -25,7 +25,7 @@ int nl_in_sample_order(nl_run *run, const nl_sample *sample, const double *given
         nl_gather(given, sample->row, sample->n, arranged);
     }
     *out = arranged;
-    return LOESS_OK;
+    return nl_poll(run, 0);
 }
 
 /* Moves the rows below the pivot (or, with `equal_too`, not above it) to the front. */

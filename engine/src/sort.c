@@ -109,6 +109,7 @@ static int sort_in_place(sorter *self, items list, int64_t n, bool by_bits);
 static int sort_into(sorter *self, items from, int64_t n, binning map, items to) {
     if (n > CACHE_LIMIT) {
         int64_t end[MAX_BUCKETS];
+        NL_TRY(nl_poll(self->run, 0));
         distribute(map, from, n, to, end);
         for (int64_t bin = 0, start = 0; bin <= map.last; start = end[bin++]) {
             int64_t size = end[bin] - start;

@@ -172,7 +172,8 @@ class LoessStruct:
         moved = _start_of(block) - start
         c.kd_tree = (start + moved, a + moved, xi + moved, vert + moved, vval + moved)
         self._outputs, self._tree = outputs, block
-        ctypes.memmove(ctypes.byref(self._c), ctypes.byref(c), ctypes.sizeof(c))
+        own = self._c
+        own.out, own.kd_tree, own.record, own.control = c.out, c.kd_tree, c.record, c.control
         call.finish(0)
 
     def _predict(

@@ -22,10 +22,14 @@ py.extension_module(
   subdir: 'netlib_loess',
 )
 
+caches = ['__pycache__']
+foreach package : ['_cli', 'analysis', 'compat', 'local', 'plots', 'ports']
+  caches += package / '__pycache__'
+endforeach
 install_subdir(
   '.',
   install_dir: package_dir,
   install_tag: 'python-runtime',
   exclude_files: ['meson.build', '_engine.pyf'],
-  exclude_directories: ['__pycache__'],
+  exclude_directories: caches,
 )

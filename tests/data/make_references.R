@@ -17,8 +17,8 @@ record <- function(kernel, degree, fraction, radius, form) {
     d$y, weights = prior, kern = kernel,
     kt = if (form == "product") "prod" else "sph", ev = if (two) c(t(at)) else at[, 1], ...
   )
-  # geth = 1 gives the weight diagrams, and so the variances.
-  values <- c(preplot(run(), where = "ev")$fit, colSums(run(geth = 1)^2 / prior))
+  # geth = 1 gives the weight diagrams, less the prior weights.
+  values <- c(preplot(run(), where = "ev")$fit, colSums(run(geth = 1)^2 * prior))
   data.frame(kernel, degree, fraction, radius, form, t(setNames(signif(values, 10), paste0(rep(c("fit", "variance"), each = 3), 1:3))))
 }
 
