@@ -14,7 +14,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::netlib_loess.LoessWarning")
 
 # These checks fit 10 to 30 features, and loess takes at most 8.
 TOO_WIDE = {
-    "check_all_zero_sample_weights_error",
     "check_dtype_object",
     "check_regressor_data_not_an_array",
     "check_regressors_int",
@@ -39,8 +38,6 @@ def test_what_the_wide_checks_would_check():
     assert model.score(x, y) > 0.8
     for same in ((x.astype(object), y.astype(object)), (x.astype(int).tolist(), y.astype(int))):
         assert (LoessRegressor().fit(*same).predict(x) == model.predict(x)).all()
-    with pytest.raises(ValueError, match="weights are zero"):
-        LoessRegressor().fit(x, y, np.zeros(200))
 
 
 def test_grid_search_over_a_weighted_pipeline():

@@ -143,7 +143,8 @@ def test_plotnine(monkeypatch):
     def smooth():
         frame = pd.DataFrame(dict(zip("xy", wave(200))))
         plot = p9.ggplot(frame, p9.aes("x", "y")) + p9.geom_smooth(method="loess", span=0.4)
-        return plot.layer_data()[["y", "se", "ymin", "ymax"]].to_numpy()
+        ax = plot.draw().axes[0]
+        return np.r_[ax.lines[0].get_xydata(), ax.collections[0].get_paths()[0].vertices]
 
     close(*with_each(monkeypatch, smooth), 1e-7)
 
