@@ -42,8 +42,9 @@ def test_enp_target(ethanol):
 
 def test_intervals():
     model, at = nl.fit(*wave(50)), [0.2, 0.5]
-    t, errors = stats.t.ppf(0.95, model.df), model.standard_errors(at)
-    close(model.interval(at, 0.9).upper, model.predict(at) + t * errors)
+    errors = model.standard_errors(at)
+    t = (model.interval(at, 0.9).upper - model.predict(at)) / errors
+    close(stats.t.cdf(t, model.df), [0.95, 0.95])
     wide = model.interval(at, 0.9, "prediction", weights=[1, 4])
     close(wide.lower, wide.fit - t * np.sqrt(errors**2 + model.s**2 / np.array([1, 4])))
 

@@ -118,7 +118,8 @@ def test_each_warning_comes_once_and_points_at_the_caller(ethanol):
 @pytest.mark.parametrize("coverage", [1e-3, 0.4, 0.95, 1 - 2**-30])
 def test_t_quantile(df, coverage):
     upper = nl.pointwise(nl.PredStruct(np.zeros(1), np.ones(1), 1, df), coverage).upper[0]
-    assert upper == pytest.approx(stats.t.isf((1 - coverage) / 2, df), rel=1e-9)
+    # SciPy's own quantiles are good to only 8 digits in older releases; its tails are exact.
+    assert 2 * stats.t.sf(upper, df) == pytest.approx(1 - coverage, rel=1e-10, abs=0)
 
 
 @pytest.mark.parametrize("n", [30, 300, 100_000])
