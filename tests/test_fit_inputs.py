@@ -62,6 +62,8 @@ def test_formula_terms_are_computed_again_for_new_points(ethanol):
         np.c_[c**2, (e - e.mean()) / e.std(ddof=1)], np.log(ethanol.y), normalize=False
     )
     close(model.predict({"C": c[:3], "E": e[:3]}), expected.fitted_values[:3])
+    with pytest.raises(nl.LoessError, match="mapping with C, E"):
+        model.predict(ethanol.x)
 
 
 @pytest.mark.parametrize(

@@ -47,6 +47,7 @@ def fit(*predictors, **options):
 
 PICTURES = {
     "curve": (lambda: fit("E").plot(), {"E", "NOx"}),
+    "formula": (lambda: nl.fit("NOx ~ log(E)", data=ETHANOL).plot(), {"log(E)"}),
     "dated curve": (lambda: fit("$day_$").plot(), {r"\$day_\$"}),
     "contour": (lambda: fit("$day_$", "E").plot(), {"E", "NOx"}),
     "surface coplot": (lambda: fit("E", "C", "$day_$", degree=1).plot(), {"Given: C", "E", "NOx"}),

@@ -64,13 +64,22 @@ static void subtract(const double *from, const double *fitted, int64_t n, double
         out[i] = from[i] - fitted[i];
 }
 
+static int arrange_rows(fitting *self) {
+    nl_run *run = self->run;
+    const nl_model *model = self->model;
+    nl_sample *sample = &self->sample;
+    if (model->p == 1 && !model->prior && !self->rounds && !needs_diagonal(model))
+        return nl_arrange_pairs(run, sample, model->x[0], self->y, model->n, &self->pass.y);
+    NL_TRY(nl_arrange(run, sample, model->x, model->n, model->p, model->dims, model->q));
+    NL_TRY(nl_in_sample_order(run, sample, self->y, &self->pass.y));
+    return nl_in_sample_order(run, sample, model->prior, &self->pass.weight);
+}
+
 static int plan_first_pass(fitting *self) {
     nl_run *run = self->run;
     const nl_model *model = self->model;
     nl_pass *pass = &self->pass;
-    NL_TRY(nl_arrange(run, &self->sample, model->x, model->n, model->p, model->dims, model->q));
-    NL_TRY(nl_in_sample_order(run, &self->sample, self->y, &pass->y));
-    NL_TRY(nl_in_sample_order(run, &self->sample, model->prior, &pass->weight));
+    NL_TRY(arrange_rows(self));
     if (model->options.direct) {
         self->op = (nl_operator){model, &self->sample, .weight = pass->weight};
         pass->points = nl_column_points(self->sample.x, model->p, model->n);

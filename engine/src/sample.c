@@ -7,12 +7,12 @@
 #include "kernels.h"
 #include "order.h"
 
-enum { MIN_LEAF = 48, LEAVES_PER_NEIGHBOURHOOD = 6, PIVOT_SAMPLE = 63, PREFETCH = 32 };
+enum { MIN_LEAF = 48, LEAVES_PER_NEIGHBOURHOOD = 6, PIVOT_SAMPLE = 63, PREFETCH = 96 };
 
 void nl_gather(const double *given, const int64_t *row, int64_t n, double *out) {
     for (int64_t i = 0; i < n; i++) {
         if (i + PREFETCH < n)
-            __builtin_prefetch(given + row[i + PREFETCH]);
+            __builtin_prefetch(given + row[i + PREFETCH], 0, 2);
         out[i] = given[row[i]];
     }
 }
@@ -120,4 +120,14 @@ int nl_arrange(nl_run *run, nl_sample *sample, const double *const *x, int64_t n
     if (dims > 1)
         measure_boxes(run, sample);
     return LOESS_OK;
+}
+
+int nl_arrange_pairs(nl_run *run, nl_sample *sample, const double *x, const double *y, int64_t n,
+                     const double **arranged_y) {
+    double *sorted_x, *sorted_y;
+    NL_NEW(run, sorted_x, n);
+    NL_NEW(run, sorted_y, n);
+    *sample = (nl_sample){.n = n, .p = 1, .dims = 1, .x = {sorted_x}, .leaves = 1};
+    *arranged_y = sorted_y;
+    return nl_sort_pairs(run, x, y, n, sorted_x, sorted_y);
 }

@@ -9,9 +9,12 @@
 
 enum { INSERTION_LIMIT = 24, CACHE_LIMIT = 16384, BUCKET_SIZE = 2048, MAX_BUCKETS = 1024 };
 
+/* What travels with a key: its row, or the bits of another double. */
+typedef int64_t __attribute__((may_alias)) cargo;
+
 typedef struct {
     double *key;
-    int64_t *row; /* NULL in a source: 0, 1, 2, ... */
+    cargo *row; /* NULL in a source: 0, 1, 2, ... */
 } items;
 
 typedef struct {
@@ -164,20 +167,29 @@ static int sort_in_place(sorter *self, items list, int64_t n, bool by_bits) {
     return sort_into(self, self->spare, n, bins_for(self, list.key, n, by_bits), list);
 }
 
-int nl_sort(nl_run *run, const double *values, int64_t n, double *sorted, int64_t *row) {
-    if (ascending(values, n)) {
+static int sort_items(nl_run *run, items from, int64_t n, items to) {
+    if (ascending(from.key, n)) {
         for (int64_t i = 0; i < n; i++)
-            sorted[i] = values[i], row[i] = i;
+            to.key[i] = from.key[i], to.row[i] = from.row ? from.row[i] : i;
         return LOESS_OK;
     }
     sorter self = {.run = run};
     NL_NEW(run, self.place, nl_min(n, CACHE_LIMIT));
-    NL_TRY(sort_into(&self, (items){(double *)values, NULL}, n, bins_for(&self, values, n, false),
-                     (items){sorted, row}));
+    NL_TRY(sort_into(&self, from, n, bins_for(&self, from.key, n, false), to));
     nl_release(run, self.place);
     nl_release(run, self.spare.key);
     nl_release(run, self.spare.row);
     return LOESS_OK;
+}
+
+int nl_sort(nl_run *run, const double *values, int64_t n, double *sorted, int64_t *row) {
+    return sort_items(run, (items){(double *)values, NULL}, n, (items){sorted, row});
+}
+
+int nl_sort_pairs(nl_run *run, const double *x, const double *y, int64_t n, double *sorted_x,
+                  double *sorted_y) {
+    return sort_items(run, (items){(double *)x, (cargo *)y}, n,
+                      (items){sorted_x, (cargo *)sorted_y});
 }
 
 int64_t nl_search(const double *sorted, int64_t first, int64_t end, double value, bool after) {

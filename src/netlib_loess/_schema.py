@@ -118,10 +118,15 @@ class Schema:
         return list(dict.fromkeys(name for names in needed for name in names))
 
     def read(self, points: Any, owner: str = "points") -> Floats:
-        """New points as (m, p) numbers. Without names, columns are the model's own variables."""
+        """New points as (m, p) numbers."""
         p, frame = len(self.variables), as_frame(points)
         labels = getattr(points, "index", None)
-        if frame is None and p > 1 and self.named and hasattr(labels, "equals"):
+        if (
+            frame is None
+            and p > 1
+            and self.named
+            and getattr(labels, "inferred_type", "") == "string"
+        ):
             frame = {str(label): [value] for label, value in points.items()}  # a frame's row
         if frame is not None:
             if self.named or set(self.names) <= set(frame):
@@ -129,6 +134,11 @@ class Schema:
             if len(frame) != p:
                 raise LoessError(f"{owner} has {len(frame)} columns. Pass the fit's {p}.")
             return replace(self, named=True).read(dict(zip(self.names, frame.values())), owner)
+        if any(variable.is_expression for variable in self.variables):
+            raise LoessError(
+                f"{owner} has no column names, so it could hold the formula's terms or their "
+                f"inputs. Pass a frame or a mapping with {', '.join(self.source_columns)}."
+            )
         array = as_array(points, owner)
         if not any(variable.time for variable in self.variables):
             return as_points(array, p, owner)
@@ -136,8 +146,8 @@ class Schema:
         return stack([v.numbers(c) for v, c in zip(self.variables, cells.T)], self.names)
 
     def shown(self, points: Floats) -> Any:
-        """Points that ``read`` turns back into these numbers: columns, if some are times."""
-        if not any(variable.time for variable in self.variables):
+        """Points that ``read`` turns back into these numbers: a plain array if that serves."""
+        if not any(variable.time or variable.is_expression for variable in self.variables):
             return points
         return {v.name: v.shown(column) for v, column in zip(self.variables, points.T)}
 
