@@ -16,7 +16,7 @@ from dataclasses import replace
 import numpy as np
 from cases import AGAINST_PEERS, BEYOND_PEERS, SHAPES, Case, Floats
 from models import comparisons
-from runners import RRunner, Runner
+from runners import RRunner, Runner, in_turns
 
 Rows = Iterator[list[str]]
 CLASSIC = ("1992", "2006")
@@ -64,7 +64,7 @@ def peers(slow_peers: bool) -> Rows:
         error = disagreement(ours[1].values, peer.values)
         if not error < AGREEMENT:
             raise SystemExit(f"{case.name}: scikit-misc and edition 2006 differ by {error:.1e}")
-        theirs, times = peer.seconds(), [runner.seconds() for runner in ours]
+        theirs, *times = in_turns(peer, *ours)
         yield [
             case.name,
             f"{duration(times[1])}, {megabytes(ours[1].peak_bytes)}",
@@ -77,11 +77,10 @@ def peers(slow_peers: bool) -> Rows:
 
 def beyond(slow_peers: bool) -> Rows:
     yield ["n = 1e6, p = 1", "time", "times the default fit", "at most", "peak bytes a row"]
-    base = 0.0
-    for case in BEYOND_PEERS:
-        runner = Runner(case, "1992")
-        seconds = runner.seconds()
-        base = base or seconds
+    runners = [Runner(case, "1992") for case in BEYOND_PEERS]
+    times = in_turns(*runners)
+    base = times[0]
+    for case, runner, seconds in zip(BEYOND_PEERS, runners, times):
         limit = f"{case.target:g}, {verdict(seconds / base <= case.target)}"
         per_row = f"{runner.peak_bytes / case.n:.0f}"
         yield [case.name, duration(seconds), f"{seconds / base:.2f}", limit, per_row]
@@ -91,9 +90,8 @@ def scaling(slow_peers: bool) -> Rows:
     yield ["x", "edition", "n = 1e6", "n = 1e7", "ratio (at most 13)", "peak bytes a row"]
     for shape in SHAPES:
         for edition in CLASSIC:
-            small = Runner(Case(shape, 10**6, shape=shape), edition).seconds()
             runner = Runner(Case(shape, 10**7, shape=shape), edition)
-            large = runner.seconds()
+            small, large = in_turns(Runner(Case(shape, 10**6, shape=shape), edition), runner)
             ratio = f"{large / small:.1f}, {verdict(large / small <= 13)}"
             per_row = f"{runner.peak_bytes / 1e7:.0f}"
             yield [shape, edition, duration(small), duration(large), ratio, per_row]
@@ -105,7 +103,7 @@ def threads(slow_peers: bool) -> Rows:
     one, two = (Runner(case, "1992", count) for count in (1, 2))
     if not np.array_equal(one.values, two.values):
         raise SystemExit("The result depends on the number of threads.")
-    alone, together = one.seconds(), two.seconds()
+    alone, together = in_turns(one, two)
     ratio = f"{alone / together:.2f}, {verdict(alone / together >= 1.6)}"
     yield [case.name, duration(alone), duration(together), ratio]
 

@@ -19,13 +19,13 @@ from cases import Case, Floats
 
 import netlib_loess as nl
 
-SECONDS_PER_TIMING = 1.0
+SECONDS_PER_TIMING, ROUNDS = 0.5, 5
 
 
 def median_seconds(call: Callable[[], object]) -> float:
-    """Of the calls that fit in a second, and at least five unless they are slow."""
+    """Of the calls that fit in half a second, and at least three unless they are slow."""
     times: list[float] = []
-    while sum(times) < SECONDS_PER_TIMING or (len(times) < 5 and sum(times) < 4):
+    while sum(times) < SECONDS_PER_TIMING or (len(times) < 3 and sum(times) < 1):
         start = time.perf_counter()
         call()
         times.append(time.perf_counter() - start)
@@ -124,8 +124,13 @@ class Runner:
         self.values, self.peak_bytes = self._process.submit(_first_call, *self._arguments).result()
 
     def seconds(self) -> float:
-        with self._process:
-            return self._process.submit(_timing, *self._arguments).result()
+        return self._process.submit(_timing, *self._arguments).result()
+
+
+def in_turns(*runners: Runner) -> list[float]:
+    """Each one's median over rounds in which they take turns, so that a shared machine's changing
+    speed falls on all alike."""
+    return np.median([[r.seconds() for r in runners] for _ in range(ROUNDS)], axis=0).tolist()
 
 
 def rscript(script: str, *arrays: Floats) -> Floats:

@@ -64,12 +64,26 @@ static void subtract(const double *from, const double *fitted, int64_t n, double
         out[i] = from[i] - fitted[i];
 }
 
+/* A fit of one pass is done with its sample before it writes any output. If three outputs lie in a
+ * row they can hold the sample until then, which spares a third of the fresh memory. */
+static double *idle_outputs(const nl_fit *fit, int64_t n) {
+    const double *third = fit->residuals + n;
+    bool in_a_row =
+        fit->residuals == fit->fitted + n && (fit->robust == third || fit->pseudovalues == third);
+    return in_a_row && n >= NL_PAD ? fit->fitted : NULL;
+}
+
 static int arrange_rows(fitting *self) {
     nl_run *run = self->run;
     const nl_model *model = self->model;
     nl_sample *sample = &self->sample;
-    if (model->p == 1 && !model->prior && !self->rounds && !needs_diagonal(model))
-        return nl_arrange_pairs(run, sample, model->x[0], self->y, model->n, &self->pass.y);
+    if (model->p == 1 && !model->prior && !self->rounds && !needs_diagonal(model)) {
+        double *room = idle_outputs(self->fit, model->n);
+        if (!room)
+            NL_NEW(run, room, 2 * model->n);
+        self->pass.y = room + model->n;
+        return nl_arrange_pairs(run, sample, model->x[0], self->y, model->n, room);
+    }
     NL_TRY(nl_arrange(run, sample, model->x, model->n, model->p, model->dims, model->q));
     NL_TRY(nl_in_sample_order(run, sample, self->y, &self->pass.y));
     return nl_in_sample_order(run, sample, model->prior, &self->pass.weight);

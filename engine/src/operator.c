@@ -74,19 +74,24 @@ static int spread_on_line(nl_run *run, const nl_tree *tree, const nl_band *gram,
             for (int b = 0; b <= a; b++)
                 form[s][e++] = nl_band_at(gram, first + a, first + b) * (a == b ? 1 : 2);
     }
-    for (int64_t i = 0; i < pass->points.count; i++) {
-        const double z = pass->points.z[0][i];
-        const int64_t found = nl_find_segment(tree, z);
-        const nl_segment *segment = tree->segment + found;
-        const double *m = form[found];
-        double h[4];
-        nl_hermite((z - segment->low) / segment->width, segment->width, h);
-        pass->spread[i] =
-            nl_most(0, h[0] * h[0] * m[0] + h[1] * (h[0] * m[1] + h[1] * m[2]) +
-                           h[2] * (h[0] * m[3] + h[1] * m[4] + h[2] * m[5]) +
-                           h[3] * (h[0] * m[6] + h[1] * m[7] + h[2] * m[8] + h[3] * m[9]));
-        if (i % (1 << 16) == 0)
-            NL_TRY(nl_poll(run, 1));
+    for (int64_t first = 0; first < pass->points.count; first += NL_BLOCK) {
+        const double *z = pass->points.z[0] + first;
+        int64_t count = nl_min(NL_BLOCK, pass->points.count - first), found[NL_BLOCK];
+        double u[NL_BLOCK];
+        for (int64_t i = 0; i < count; i++)
+            found[i] = nl_find_segment(tree, z[i]);
+        for (int64_t i = 0; i < count; i++)
+            u[i] = (z[i] - tree->segment[found[i]].low) / tree->segment[found[i]].width;
+        for (int64_t i = 0; i < count; i++) {
+            const double *m = form[found[i]];
+            double h[4];
+            nl_hermite(u[i], tree->segment[found[i]].width, h);
+            pass->spread[first + i] =
+                nl_most(0, h[0] * h[0] * m[0] + h[1] * (h[0] * m[1] + h[1] * m[2]) +
+                               h[2] * (h[0] * m[3] + h[1] * m[4] + h[2] * m[5]) +
+                               h[3] * (h[0] * m[6] + h[1] * m[7] + h[2] * m[8] + h[3] * m[9]));
+        }
+        NL_TRY(nl_poll(run, 1));
     }
     return LOESS_OK;
 }

@@ -123,11 +123,8 @@ int nl_arrange(nl_run *run, nl_sample *sample, const double *const *x, int64_t n
 }
 
 int nl_arrange_pairs(nl_run *run, nl_sample *sample, const double *x, const double *y, int64_t n,
-                     const double **arranged_y) {
-    double *sorted_x, *sorted_y;
-    NL_NEW(run, sorted_x, n);
-    NL_NEW(run, sorted_y, n);
-    *sample = (nl_sample){.n = n, .p = 1, .dims = 1, .x = {sorted_x}, .leaves = 1};
-    *arranged_y = sorted_y;
-    return nl_sort_pairs(run, x, y, n, sorted_x, sorted_y);
+                     double *room) {
+    *sample = (nl_sample){.n = n, .p = 1, .dims = 1, .x = {room}, .leaves = 1};
+    nl_fill(room + 2 * n, NL_PAD, 0);
+    return nl_sort_pairs(run, x, y, n, room, room + n);
 }

@@ -37,9 +37,9 @@ typedef struct {
 int nl_arrange(nl_run *run, nl_sample *sample, const double *const *x, int64_t n, int p, int dims,
                int64_t q);
 /* For one predictor, where y is all that has to follow x. It saves gathering y, and leaves `row`
- * NULL. */
+ * NULL. `room` receives x, y and the padding. */
 int nl_arrange_pairs(nl_run *run, nl_sample *sample, const double *x, const double *y, int64_t n,
-                     const double **arranged_y);
+                     double *room);
 void nl_gather(const double *given, const int64_t *row, int64_t n, double *out);
 /* A new vector of `given` in the sample's order; NULL stays NULL. */
 int nl_in_sample_order(nl_run *run, const nl_sample *sample, const double *given,

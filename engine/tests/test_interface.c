@@ -90,6 +90,19 @@ static void habits_of_1992(void) {
     free(weights);
 }
 
+static void own_output_arrays(void) {
+    struct loess_struct lo;
+    double *residuals = new_values(600);
+    set_up_random(&lo, 600, 1, 0);
+    loess(&lo);
+    const double *before = lo.out.fitted_residuals;
+    lo.out.fitted_residuals = residuals;
+    loess(&lo);
+    CHECK(!memcmp(before, residuals, 600 * sizeof *residuals) && isnan(lo.out.pseudovalues[0]));
+    loess_free_mem(&lo);
+    free(residuals);
+}
+
 static int stop_at_once(void *calls, double fraction) {
     CHECK(fraction >= 0 && fraction <= 1);
     return ++*(int *)calls;
@@ -133,6 +146,7 @@ int main(void) {
     bad_data();
     order_of_calls();
     habits_of_1992();
+    own_output_arrays();
     cancelling();
     several_threads();
     return 0;

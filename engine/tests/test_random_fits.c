@@ -18,6 +18,7 @@ static void draw_options(struct loess_struct *lo, double *settings) {
     lo->model.family = below(4) ? "gaussian" : "symmetric";
     lo->control.surface = direct ? "direct" : "interpolate";
     lo->control.statistics = below(3) ? "approximate" : "exact";
+    lo->control.trace_hat = below(2) ? "approximate" : "exact";
     for (long i = 0, weighted = !below(3); weighted && i < lo->in.n; i++)
         lo->in.weights[i] = (double)below(4);
     const double all[] = {lo->model.span,
