@@ -124,6 +124,7 @@ def test_memory_running_out(megabytes):
 import resource, numpy as np, netlib_loess as nl
 x = np.random.default_rng(0).random(5_000_000)
 lo = nl.loess_setup(x, x)
+lo.model.family = "symmetric"  # 20 MB fails in NumPy, and 250 MB in the engine
 used = 4096 * int(open("/proc/self/statm").read().split()[0])
 resource.setrlimit(resource.RLIMIT_AS, (used + {megabytes} * 10**6,) * 2)
 try:
