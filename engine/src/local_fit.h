@@ -42,7 +42,7 @@ typedef struct {
 nl_points nl_column_points(const double *const *z, int p, int64_t count);
 void nl_point_at(const nl_points *points, int p, int64_t index, double *z);
 void nl_make_frame(const nl_model *model, const double *z, double rho, nl_frame *frame);
-/* Leaves the message of status 120 or 121 to nl_explain_failure. */
+/* Leaves the message of status 120 or 121 to nl_explained_pass. */
 int nl_run_pass(nl_run *run, const nl_model *model, const nl_sample *sample, nl_pass *pass);
 
 #endif

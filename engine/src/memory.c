@@ -6,7 +6,9 @@
 #include "run.h"
 
 /* On large inputs page faults cost more than the arithmetic, and huge pages remove most of them.
- * Blocks too small to fill their own are stacked in one slab per run. */
+ * Blocks too small to fill their own are stacked in one slab per run. Only the part in use
+ * becomes resident. Its size is just under glibc's 32 MB cap on heap blocks, which makes glibc keep
+ * the pages of mid-sized fits between calls instead of having the kernel clear them again. */
 enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20, SLAB_FROM = 256 << 10, SLAB_SIZE = 28 << 20 };
 
 struct nl_allocation {

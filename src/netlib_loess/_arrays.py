@@ -56,9 +56,9 @@ def _problem(lo: LoessStruct, direct: bool | None = None) -> tuple[list[float], 
     return settings, lo._x.T, lo.in_.weights
 
 
-def tree(lo: LoessStruct) -> Tree:
+def tree(lo: LoessStruct, direct: bool | None = None) -> Tree:
     (q, cells, count), columns, a, xi, vertices, radius = run(
-        _engine.loess_array_tree, *_problem(lo)
+        _engine.loess_array_tree, *_problem(lo, direct)
     )
     return Tree(int(q), columns, a[:cells], xi[:cells], vertices[:count], radius[:count])
 
@@ -103,7 +103,8 @@ def factors(lo: LoessStruct) -> tuple[Any, Any]:
     from scipy import sparse
 
     n, p, r = lo.in_.n, lo.in_.p, rank(lo)
-    per_row, q = 12 if p == 2 else 2**p, tree(lo).q
+    per_row = 12 if p == 2 else 2**p
+    q = tree(lo, direct=True).q  # a direct surface has the same q, and no tree to grow
     h_vertex, h, v_row, v = run(
         _engine.loess_array_factors, *_problem(lo), r // (p + 1), per_row, q
     )

@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-from itertools import combinations_with_replacement
-
 import numpy as np
 
 from ._loess_struct import LoessStruct
+from ._monomials import monomials
 
 
 def _fitting_variables(lo: LoessStruct, labels: list[int]) -> set[tuple[int, ...]]:
     dropped = {(label, label) for label, flag in zip(labels, lo.model.drop_square) if flag}
-    return {
-        term
-        for degree in range(lo.model.degree + 1)
-        for term in combinations_with_replacement(sorted(labels), degree)
-    } - dropped
+    return set(monomials(sorted(labels), lo.model.degree)) - dropped
 
 
 def _neighbourhood_variables(lo: LoessStruct, labels: list[int]) -> set[int]:

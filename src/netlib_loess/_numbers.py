@@ -33,13 +33,18 @@ def new_block(count: int) -> Floats:
     return room[-address(room) % _HUGE_PAGE // 8 :][:count]
 
 
+def is_null(value: object) -> bool:
+    """None or pandas' NA, which cannot be compared with itself as NaN and NaT can."""
+    return value is None or type(value).__name__ == "NAType"
+
+
 def _from_objects(array: NDArray[Any], name: str) -> Floats:
     out = np.empty(array.shape)
     for index, value in np.ndenumerate(array):
         try:
             if isinstance(value, (str, bytes, complex)):
                 raise TypeError
-            missing = value is None or value is np.ma.masked or type(value).__name__ == "NAType"
+            missing = is_null(value) or value is np.ma.masked
             out[index] = np.nan if missing else float(value)
         except (TypeError, ValueError, OverflowError):
             place = f" in row {index[0]} (counting from 0)" if index else ""

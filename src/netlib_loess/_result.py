@@ -246,13 +246,13 @@ class LoessFit(Immutable):
         fit, errors, pre, status = self._lo._predict(z, flags, call)
         call.check(status)
         places, action = self._beyond(z, fit, rows, outside)
-        if len(places):
-            far: tuple[Any, ...] = (np.nan, np.nan, pre, 0)
-            if action == "direct":
-                far = self._lo._predict(z[places], flags, call, b"direct")
-            fit[places], status = far[0], far[3]
-            if errors is not None:
-                errors[places] = far[1]
+        far_fit: Any = np.nan
+        far_errors: Any = np.nan
+        if len(places) and action == "direct":
+            far_fit, far_errors, _, status = self._lo._predict(z[places], flags, call, b"direct")
+        fit[places] = far_fit
+        if errors is not None:
+            errors[places] = far_errors
         call.finish(status)
         errors = np.empty(0) if errors is None else rows.align(errors)
         return PredStruct(rows.align(fit), errors, pre.residual_scale, pre.df, se)

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._messages import LoessError
-from ._numbers import Floats
+from ._numbers import Floats, is_null
 
 _DAY = 86400
 
 
 def _numpy_time(value: Any) -> Any:
-    if value is None or value != value:
+    if is_null(value) or value != value:
         return None
     if isinstance(value, dt.time):
         return dt.datetime.combine(dt.date.min, value.replace(tzinfo=None)) - dt.datetime.min
@@ -31,22 +31,18 @@ def as_times(values: NDArray[Any], name: str) -> NDArray[Any] | None:
     """A datetime64 or timedelta64 array, or None if the values are not times. Zones become UTC."""
     if values.dtype.kind != "O":
         return values if values.dtype.kind in "mM" else None
-    first = next((v for v in map(_plain, values.flat) if v is not None), None)
+    first = next((v for v in map(_numpy_time, values.flat) if v is not None), None)
     if not isinstance(first, (dt.date, dt.timedelta, np.datetime64, np.timedelta64)):
         return None
     dated = isinstance(first, (dt.date, np.datetime64))
     kinds = (dt.date, np.datetime64) if dated else (dt.timedelta, np.timedelta64)
-    converted = [_plain(value) for value in values.flat]
+    converted = [_numpy_time(value) for value in values.flat]
     for row, value in enumerate(converted):
         if value is not None and not isinstance(value, kinds):
             raise LoessError(
                 f"{name} mixes times with {value!r} in row {row} (counting from 0). Use one kind."
             )
     return np.array(converted, "M8[us]" if dated else "m8[us]").reshape(values.shape)
-
-
-def _plain(value: Any) -> Any:
-    return None if type(value).__name__ == "NAType" else _numpy_time(value)
 
 
 def _whole_seconds(times: NDArray[Any]) -> NDArray[Any]:

@@ -14,7 +14,7 @@ from .._fitting import fit_data
 from .._frames import check_row_labels
 from .._messages import LoessError
 from .._model_data import Data, Rows, gather, look_up
-from .._numbers import Floats
+from .._numbers import Floats, is_null
 from .._result import LoessFit
 from ._algebra import Factors
 from ._smoothers import Evaluator, LoessSmoother, Smoother
@@ -63,7 +63,7 @@ class LevelFits(Smoother):
 
 
 def _is_missing(level: Any) -> bool:
-    return level is None or type(level).__name__ == "NAType" or level != level
+    return is_null(level) or level != level
 
 
 def by_level(

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property
-from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from .. import _arrays
 from .._messages import LoessError
 from .._model_data import Data, gather, read_points
+from .._monomials import monomials
 from .._numbers import Floats, as_count, check_matrix_size
 from .._result import Immutable, LoessFit
 from ._algebra import Factors, Form, Matrix, check_order, dense, inner, side_by_side
@@ -39,6 +39,10 @@ class Smoother(Immutable):
 
     def _evaluator(self, points: Any) -> Evaluator:
         raise NotImplementedError
+
+    def _evaluator_of(self, operator: Floats) -> Evaluator:
+        """From operator rows that have a column for every input row, the dropped ones too."""
+        return self._data.rows.take(operator.T).T.__matmul__
 
     @cached_property
     def _factors(self) -> Factors:
@@ -162,7 +166,7 @@ class LoessSmoother(Smoother):
         return Factors.of_matrix(_arrays.operator_rows(lo, lo._x))
 
     def _evaluator(self, points: Any) -> Evaluator:
-        return self._data.rows.take(self._model.operator(points).T).T.__matmul__
+        return self._evaluator_of(self._model.operator(points))
 
     def predict(self, points: Any = None) -> Floats:
         return self._model.predict(points)
@@ -228,13 +232,8 @@ class Polynomial(Smoother):
     def _design(self, x: Floats) -> Floats:
         spread = np.ptp(self._data.x, axis=0)
         u = (x - self._data.x.mean(0)) / np.where(spread > 0, spread, 1)
-        return np.column_stack(
-            [
-                u[:, list(columns)].prod(1)
-                for power in range(self._degree + 1)
-                for columns in combinations_with_replacement(range(x.shape[1]), power)
-            ]
-        )
+        terms = monomials(range(x.shape[1]), self._degree)
+        return np.column_stack([u[:, list(term)].prod(1) for term in terms])
 
     def _make_factors(self) -> Factors:
         return projection(self._design(self._data.x), self._data.prior)

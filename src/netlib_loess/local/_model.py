@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from .. import _arrays, _engine
 from .._context import Call
 from .._messages import LoessError
 from .._model_data import Data
+from .._monomials import monomials
 from .._numbers import Floats, as_floats, check_matrix_size
 from .._schema import Schema
 
@@ -52,11 +52,10 @@ def term_table(
             table += [(function, variable) for variable in range(degree)]
             continue
         place: dict[tuple[int, ...], int] = {(): function}
-        for power in range(1, degree + 1):
-            for monomial in combinations_with_replacement(range(p), power):
-                if cross or len(set(monomial)) == 1:
-                    place[monomial] = len(table)
-                    table.append((place[monomial[:-1]], monomial[-1]))
+        for monomial in monomials(range(p), degree)[1:]:
+            if cross or len(set(monomial)) == 1:
+                place[monomial] = len(table)
+                table.append((place[monomial[:-1]], monomial[-1]))
     return np.array(table, np.int64)
 
 

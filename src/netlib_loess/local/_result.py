@@ -185,7 +185,7 @@ class LocalFit(Smoother):
         return Factors.of_matrix(self._solve(request, request.z).rows)
 
     def _evaluator(self, points: Any) -> Evaluator:
-        return self._data.rows.take(self.operator(points).T).T.__matmul__
+        return self._evaluator_of(self.operator(points))
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -43,11 +43,8 @@ def add_contours(
 ) -> None:
     """With a key beside them, since labels along the lines collide where the surface is steep."""
     a, b = data.schema.variables
-    mesh, low, high = (
-        (shown(a, first), shown(b, second), height),
-        np.nanmin(height),
-        np.nanmax(height),
-    )
+    mesh = shown(a, first), shown(b, second), height
+    low, high = np.nanmin(height), np.nanmax(height)
     shades = ax.contourf(
         *mesh, levels=levels, cmap="gray", vmin=low - 1.3 * (high - low), vmax=high
     )
