@@ -20,7 +20,7 @@ parts = []
 foreach name, flags : instruction_sets
   parts += static_library(
     'kernels_' + name,
-    'src/kernels.c',
+    'src/numeric/kernels.c',
     c_args: engine_args + flags + ['-DNL_KERNEL_TABLE=nl_kernels_' + name],
     include_directories: engine_include,
     gnu_symbol_visibility: 'hidden',
@@ -28,15 +28,21 @@ foreach name, flags : instruction_sets
   )
 endforeach
 
-stages = '''
-  advice array_factors arrays band calls_1992 deltas_approximate deltas_exact diagonal dispatch
-  distributions editions fit floyd_rivest grow interpolate local_fit local_models memory messages
-  neighbours operator parallel predict prepare record robust run sample select solve sort
-  struct_fit struct_infer tiles tree validate
-'''.split()
+stages = {
+  'interface': 'array_factors arrays calls_1992 record struct_fit struct_infer',
+  'fit': 'advice deltas_approximate distributions fit predict robust',
+  'operator': 'band deltas_exact diagonal operator tiles',
+  'surface': 'grow interpolate tree',
+  'local': 'local_fit local_models neighbours sample solve',
+  'model': 'editions prepare validate',
+  'numeric': 'dispatch floyd_rivest select sort',
+  'runtime': 'memory messages parallel run',
+}
 sources = []
-foreach stage : stages
-  sources += files('src' / stage + '.c')
+foreach folder, names : stages
+  foreach name : names.split()
+    sources += files('src' / folder / name + '.c')
+  endforeach
 endforeach
 parts += static_library(
   'stages',

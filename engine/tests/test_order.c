@@ -1,6 +1,6 @@
 /* Sorting and selection against plain versions, on the inputs that are hard for each. */
 #include "check.h"
-#include "order.h"
+#include "numeric/order.h"
 
 enum { SHAPES = 9 };
 

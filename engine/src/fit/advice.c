@@ -1,0 +1,130 @@
+/* Explains an empty neighbourhood (errors 120 and 121), and finds the smallest span without one.
+ *
+ * A neighbourhood is empty when its q nearest rows are all equally far, as they then lie on the
+ * radius. So q must exceed the number of rows that tie for nearest at any fitting point. */
+#include <math.h>
+
+#include "fit/fit.h"
+
+enum { MAX_TREES = 40 };
+
+typedef struct {
+    int64_t count, example; /* the rows that tie for nearest, and the place of one */
+} tie;
+
+static tie nearest_rows(const nl_run *run, const nl_sample *sample, nl_finder *finder,
+                        const double *z) {
+    double nearest = nl_squared_radius(run->kernels, sample, finder, z, 1), distance[NL_BLOCK];
+    tie found = {0, 0};
+    nl_find_ranges(sample, finder, z, nextafter(nearest, INFINITY));
+    for (const nl_range *range = finder->range; range < finder->range + finder->range_count;
+         range++)
+        for (int64_t first = range->first; first < range->end; first += NL_BLOCK) {
+            nl_rows rows = {sample->x, first, nl_min(NL_BLOCK, range->end - first)};
+            run->kernels->distances(rows, sample->dims, z, false, distance);
+            for (int64_t i = 0; i < rows.count; i++)
+                if (distance[i] == nearest)
+                    found = (tie){found.count + 1, first + i};
+        }
+    return found;
+}
+
+static int widen_to_largest_tie(nl_run *run, const nl_sample *sample, nl_finder *finder,
+                                const nl_points *points, tie *largest) {
+    for (int64_t i = 0; i < points->count; i++) {
+        double z[NL_MAX_P];
+        bool repeated = i > 0;
+        nl_point_at(points, sample->p, i, z);
+        for (int j = 0; repeated && j < sample->dims; j++)
+            repeated = z[j] == points->z[j][(i - 1) * points->stride];
+        if (repeated)
+            continue;
+        tie here = nearest_rows(run, sample, finder, z);
+        *largest = here.count > largest->count ? here : *largest;
+        NL_TRY(nl_poll(run, 1));
+    }
+    return LOESS_OK;
+}
+
+/* The shortest decimal, of at least three places, that gives exactly q neighbours. */
+static double span_for(const nl_model *model, int64_t q) {
+    double span = 1;
+    for (double scale = 1000; scale < 1e16; scale *= 10) {
+        double digits = floor((double)q / (double)model->n * scale);
+        while (digits < scale && nl_neighbour_count(model, digits / scale) < q)
+            digits++;
+        if (nl_neighbour_count(model, span = digits / scale) == q)
+            break;
+    }
+    return span;
+}
+
+/* The vertices move with the span, so each candidate is tried on its own tree. */
+static int follow_trees(nl_run *run, const nl_model *model, const nl_sample *sample,
+                        nl_finder *finder, tie *largest) {
+    nl_model trial = *model;
+    for (int attempt = 0;
+         attempt < MAX_TREES && trial.q <= largest->count && largest->count < model->n; attempt++) {
+        nl_tree tree;
+        trial.q = largest->count + 1;
+        trial.options.span = span_for(model, trial.q);
+        NL_TRY(nl_tree_grow(run, &tree, &trial, sample));
+        nl_points vertices = nl_tree_points(&tree);
+        NL_TRY(widen_to_largest_tie(run, sample, finder, &vertices, largest));
+        nl_tree_free(run, &tree);
+        if (tree.order != sample->row)
+            nl_release(run, (void *)tree.order);
+    }
+    return LOESS_OK;
+}
+
+static void describe_tie(struct loess_message *text, const nl_model *model, const nl_sample *sample,
+                         tie largest) {
+    double z[NL_MAX_P];
+    int64_t copies = 0;
+    for (int j = 0; j < model->dims; j++)
+        z[j] = sample->x[j][largest.example];
+    for (int64_t i = 0; i < sample->n; i++) {
+        int j = 0;
+        while (j < model->dims && sample->x[j][i] == z[j])
+            j++;
+        copies += j == model->dims;
+    }
+    nl_append(text, "x has the value ");
+    nl_append_point(text, model, z, model->dims);
+    nl_append(text, " in %lld of the %lld rows", (long long)copies, (long long)model->n);
+    if (copies < largest.count)
+        nl_append(text, ", and with others %lld rows are equally near a fitting point",
+                  (long long)largest.count);
+    nl_append(text, "; span %g takes only the q = %lld nearest. ", model->options.span,
+              (long long)model->q);
+    if (largest.count < model->n)
+        nl_append(text, "The smallest span that works is %.15g.",
+                  span_for(model, largest.count + 1));
+    else
+        nl_append(text, "Use a span above 1, or predict nearer to the data.");
+}
+
+int nl_explained_pass(nl_run *run, const nl_model *model, const nl_sample *sample, nl_pass *pass,
+                      bool at_vertices) {
+    int status = nl_run_pass(run, model, sample, pass);
+    if (status != LOESS_ZERO_WIDTH && status != LOESS_ALL_ON_BOUNDARY)
+        return status;
+    struct loess_message text = {0};
+    nl_finder finder;
+    NL_TRY(nl_finder_new(run, sample, &finder));
+    tie largest = nearest_rows(run, sample, &finder, pass->failed_at);
+    if (largest.count < model->q || model->options.span > 1) {
+        nl_append(&text, "Every row in the neighbourhood of ");
+        nl_append_point(&text, model, pass->failed_at, model->dims);
+        return nl_fail(run, status,
+                       "%s has a prior or robustness weight of zero, or lies on its radius. Use a "
+                       "larger span, or remove the rows of zero weight.",
+                       text.text);
+    }
+    NL_TRY(widen_to_largest_tie(run, sample, &finder, &pass->points, &largest));
+    if (at_vertices)
+        NL_TRY(follow_trees(run, model, sample, &finder, &largest));
+    describe_tie(&text, model, sample, largest);
+    return nl_fail(run, status, "%s", text.text);
+}

@@ -1,0 +1,50 @@
+/* The authors' fitted approximations to the trace and the deltas (handbook 4.2). */
+#include <math.h>
+
+#include "delta_constants.inc"
+#include "operator/operator.h"
+
+/* Places tau between a linear and a full quadratic polynomial. */
+static double mix_degrees(int p, int tau, double linear, double quadratic) {
+    double share = (double)(tau - (p + 1)) / (nl_term_count(p, 2) - (p + 1));
+    return (1 - share) * linear + share * quadratic;
+}
+
+double nl_approximate_trace(const nl_model *model) {
+    const int p = model->p;
+    double g = 1.05 + 0.13 * p - 0.08125 * p * p, span = model->options.span;
+    if (model->options.edition->single_precision_g)
+        g = (float)g;
+    double growth = 1 + nl_most(0, (g - span) / span);
+    return mix_degrees(p, model->tau, (p + 1) * growth, nl_term_count(p, 2) * growth);
+}
+
+static double correction(double zeta) {
+    int right = 1;
+    while (CORRECTION[right].zeta <= zeta)
+        right++;
+    double h[4], width = CORRECTION[right].zeta - CORRECTION[right - 1].zeta;
+    nl_hermite((zeta - CORRECTION[right - 1].zeta) / width, width, h);
+    return exp(h[0] * CORRECTION[right - 1].value + h[1] * CORRECTION[right - 1].slope +
+               h[2] * CORRECTION[right].value + h[3] * CORRECTION[right].slope);
+}
+
+/* The constants are tabulated to 4 predictors and continued linearly. */
+static double growth_of_trace(const double table[4][3], int p, double zeta) {
+    double c[3];
+    for (int i = 0; i < 3; i++)
+        c[i] = p <= 4 ? table[p - 1][i] : table[3][i] + (p - 4) * (table[3][i] - table[2][i]);
+    return exp(c[0] * pow(zeta, c[1]) * pow(1 - zeta, c[2]) * correction(zeta));
+}
+
+double nl_approximate_deltas(int64_t n, int p, int tau, nl_deltas *out) {
+    double floor = sqrt(tau / (double)n), delta[2];
+    double unclamped = (sqrt(tau / out->trace) - floor) / (1 - floor);
+    double zeta = unclamped > 0 ? nl_least(1, unclamped) : 0;
+    for (int k = 0; k < 2; k++)
+        delta[k] = mix_degrees(
+            p, tau, (double)n - out->trace * growth_of_trace(DELTA_CONSTANTS[k][0], p, zeta),
+            (double)n - out->trace * growth_of_trace(DELTA_CONSTANTS[k][1], p, zeta));
+    out->one_delta = delta[0], out->two_delta = delta[1];
+    return unclamped;
+}

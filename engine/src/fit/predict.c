@@ -1,0 +1,185 @@
+/* The surface and its standard errors at new points. Nothing of the fit is changed. */
+#include <math.h>
+
+#include "fit/fit.h"
+
+static bool within_data(const nl_model *model, const double *z) {
+    for (int j = 0; j < model->p; j++)
+        if (z[j] < model->least[j] || z[j] > model->most[j])
+            return false;
+    return true;
+}
+
+static void describe_outside(struct loess_message *text, const nl_model *model,
+                             const nl_points *points, int64_t i) {
+    double z[NL_MAX_P];
+    nl_point_at(points, model->p, i, z);
+    nl_append(text, "Row %lld of points (counting from 0), ", (long long)i);
+    nl_append_point(text, model, z, model->p);
+    nl_append(text, ", is outside the range of the data, ");
+    nl_append_point(text, model, model->least, model->p);
+    nl_append(text, " to ");
+    nl_append_point(text, model, model->most, model->p);
+}
+
+int nl_refuse_extrapolation(nl_run *run, const nl_model *model, const nl_points *points,
+                            int64_t i) {
+    struct loess_message text = {0};
+    describe_outside(&text, model, points, i);
+    return nl_fail(run, LOESS_EXTRAPOLATION, "%s. Use surface \"direct\" to extrapolate.",
+                   text.text);
+}
+
+/* Marks in *outside (left NULL if there are none) the points that the surface does not cover, and
+ * replaces them in z by one that it does. */
+static int set_aside(nl_run *run, const nl_model *model, const nl_tree *tree, const double **z,
+                     int64_t m, bool quiet, bool **outside) {
+    double least[NL_MAX_P], most[NL_MAX_P];
+    for (int j = 0; j < model->p; j++) {
+        least[j] = model->least[j], most[j] = model->most[j];
+        run->kernels->extent(z[j], m, least + j, most + j);
+    }
+    *outside = NULL;
+    if (within_data(model, least) && within_data(model, most))
+        return LOESS_OK;
+    const bool gives_nan = model->options.edition->nan_beyond_data;
+    const nl_points points = nl_column_points(z, model->p, m);
+    double *moved;
+    NL_NEW(run, *outside, m);
+    NL_NEW(run, moved, m * model->p);
+    for (int64_t i = 0; i < m; i++) {
+        double at[NL_MAX_P];
+        nl_point_at(&points, model->p, i, at);
+        bool out = !within_data(model, at) && (gives_nan || !nl_tree_covers(tree, at));
+        if (out && !quiet && !gives_nan)
+            return nl_refuse_extrapolation(run, model, &points, i);
+        if (out && !quiet) {
+            struct loess_message text = {0};
+            describe_outside(&text, model, &points, i);
+            nl_warn(run, LOESS_WARN_OUTSIDE,
+                    "%s, and such points get NaN. Use surface \"direct\" to extrapolate.",
+                    text.text);
+            quiet = true;
+        }
+        (*outside)[i] = out;
+        for (int j = 0; j < model->p; j++)
+            moved[j * m + i] = out ? model->least[j] : at[j];
+    }
+    for (int j = 0; j < model->p; j++)
+        z[j] = moved + j * m;
+    return LOESS_OK;
+}
+
+/* Sets pass->factor so that the operator's squares sum to those of l^2 / a (or, in the classic
+ * editions, l^2 / a^2). Rows of prior weight 0 add nothing. */
+static int set_variance_factor(nl_run *run, const nl_model *model, const double *prior,
+                               nl_pass *pass) {
+    pass->factor = pass->weight;
+    if (!prior)
+        return LOESS_OK;
+    const nl_edition *edition = model->options.edition;
+    double *factor;
+    NL_NEW(run, factor, model->n);
+    for (int64_t i = 0; i < model->n; i++)
+        factor[i] = prior[i] == 0
+                        ? 0
+                        : pass->weight[i] / (edition->weights_twice ? prior[i] : sqrt(prior[i]));
+    pass->factor = factor;
+    if (edition->weights_twice)
+        nl_warn(run, LOESS_WARN_WEIGHTS,
+                "Edition %s divides by the squares of the prior weights in standard errors, where "
+                "the handbook has the weights: a defect kept because published numbers rest on it. "
+                "Use edition=\"r\" for correct ones.",
+                edition->name);
+    return LOESS_OK;
+}
+
+/* The data, arranged again as in the fit. `prior` is in the sample's order. */
+static int arrange(nl_run *run, nl_model *model, const nl_surface *surface, nl_sample *sample,
+                   const double **prior) {
+    NL_TRY(nl_prepare(run, model, surface->x, surface->weights, surface->divisor));
+    NL_TRY(nl_arrange(run, sample, model->x, model->n, model->p, model->dims, model->q));
+    return nl_in_sample_order(run, sample, model->prior, prior);
+}
+
+static int interpolated_spread(nl_run *run, nl_model *model, const nl_surface *surface,
+                               nl_points points, double *spread) {
+    nl_sample sample;
+    nl_operator op;
+    nl_pass at_vertices = {0};
+    NL_TRY(arrange(run, model, surface, &sample, &at_vertices.weight));
+    NL_TRY(nl_operator_new(run, &op, model, &sample, surface->tree, &at_vertices));
+    nl_stage(run, 0.3);
+    NL_TRY(nl_explained_pass(run, model, &sample, &at_vertices, true));
+    nl_pass at_points = {.points = points, .weight = op.weight, .spread = spread};
+    NL_TRY(set_variance_factor(run, model, op.weight, &at_points));
+    nl_stage(run, 1);
+    return nl_operator_rows(run, &op, &at_points);
+}
+
+/* a * r in the sample's order. */
+static int final_weights(nl_run *run, const nl_model *model, const nl_sample *sample,
+                         const double *robust, const double *prior, const double **out) {
+    *out = prior;
+    if (!model->options.symmetric)
+        return LOESS_OK;
+    NL_TRY(nl_check_weights(run, "out.robust", &robust, model->n));
+    double *weight;
+    NL_NEW(run, weight, model->n);
+    bool includes_prior = model->options.edition->weights_twice || !prior;
+    for (int64_t i = 0; i < model->n; i++)
+        weight[i] = (robust ? robust[sample->row[i]] : 1) * (includes_prior ? 1 : prior[i]);
+    *out = weight;
+    return LOESS_OK;
+}
+
+static int predict_directly(nl_run *run, nl_model *model, const nl_surface *surface,
+                            nl_points points, double *fit, double *spread) {
+    nl_sample sample;
+    const double *prior;
+    double least, most;
+    nl_pass pass = {.points = points, .value = fit};
+    NL_TRY(nl_check_values(run, "y", -1, surface->y, model->n, &least, &most));
+    NL_TRY(arrange(run, model, surface, &sample, &prior));
+    NL_TRY(nl_in_sample_order(run, &sample, surface->y, &pass.y));
+    NL_TRY(final_weights(run, model, &sample, surface->robust, prior, &pass.weight));
+    if (spread && pass.weight != prior && !model->options.edition->direct_se_is_robust) {
+        nl_stage(run, 0.4);
+        NL_TRY(nl_explained_pass(run, model, &sample, &pass, false));
+        pass = (nl_pass){.points = points, .weight = prior};
+    }
+    if ((pass.spread = spread))
+        NL_TRY(set_variance_factor(run, model, prior, &pass));
+    nl_stage(run, 1);
+    NL_TRY(nl_explained_pass(run, model, &sample, &pass, false));
+    nl_warn_singular(run, model->p);
+    return LOESS_OK;
+}
+
+int nl_predict(nl_run *run, nl_model *model, const nl_surface *surface, const double *points,
+               int64_t m, bool quiet, double *fit, double *spread) {
+    const double *z[NL_MAX_P];
+    bool *outside = NULL;
+    NL_TRY(nl_prepare_points(run, model, points, m, z));
+    if (surface->tree) {
+        NL_TRY(set_aside(run, model, surface->tree, z, m, quiet, &outside));
+        if (spread)
+            NL_TRY(nl_check_influence(run, model));
+        nl_stage(run, spread ? 0.1 : 1);
+        NL_TRY(nl_interpolate(run, surface->tree, surface->vval, z, m, fit));
+        if (spread)
+            NL_TRY(
+                interpolated_spread(run, model, surface, nl_column_points(z, model->p, m), spread));
+    } else {
+        NL_TRY(
+            predict_directly(run, model, surface, nl_column_points(z, model->p, m), fit, spread));
+    }
+    for (int64_t i = 0; spread && i < m; i++)
+        spread[i] = sqrt(spread[i]);
+    for (int64_t i = 0; outside && i < m; i++)
+        if (outside[i]) {
+            fit[i] = NAN;
+            nl_fill(spread ? spread + i : NULL, 1, NAN);
+        }
+    return LOESS_OK;
+}

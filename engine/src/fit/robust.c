@@ -1,0 +1,72 @@
+/* Bisquare weights and pseudovalues (handbook 1.2 and 4.1). */
+#include <float.h>
+#include <math.h>
+
+#include "fit/fit.h"
+
+#define ROUNDING_LEVEL (64 * DBL_EPSILON)
+
+static void load_sizes(const double *values, const double *prior, int64_t n, double *size) {
+    for (int64_t i = 0; i < n; i++)
+        size[i] = prior ? fabs(values[i]) * sqrt(prior[i]) : fabs(values[i]);
+}
+
+/* The median of |value| sqrt(prior). `work` holds 2 n. */
+static double median_size(const nl_run *run, const double *values, const double *prior, int64_t n,
+                          double *work) {
+    load_sizes(values, prior, n, work);
+    double upper = nl_value_of_rank(run->kernels, work, n, n / 2, work + n);
+    if (n % 2)
+        return upper;
+    int64_t below;
+    double least = upper, lower = 0;
+    load_sizes(values, prior, n, work);
+    int64_t count = run->kernels->bracket(work, n, 0, nextafter(upper, -1), work + n, &below);
+    run->kernels->extent(work + n, count, &least, &lower);
+    return count < n / 2 ? upper : (lower + upper) / 2;
+}
+
+/* Six median residuals. Where the fit is exact at most rows, that is rounding noise and would give
+ * good rows zero weight at random; so it is never less than the rounding of the fitted values. */
+static int reach_of(nl_run *run, const double *residuals, const double *fitted, const double *prior,
+                    int64_t n, double *reach) {
+    double *work, least = 0, most = 0, unused = 0, heaviest = prior ? 0 : 1;
+    NL_NEW(run, work, 2 * n);
+    *reach = 6 * median_size(run, residuals, prior, n, work);
+    run->kernels->extent(fitted, n, &least, &most);
+    if (prior)
+        run->kernels->extent(prior, n, &unused, &heaviest);
+    if (*reach < ROUNDING_LEVEL * nl_most(-least, most) * sqrt(heaviest))
+        *reach = nl_most(*reach, ROUNDING_LEVEL * median_size(run, fitted, prior, n, work));
+    nl_release(run, work);
+    return nl_poll(run, 1);
+}
+
+int nl_robustness_weights(nl_run *run, const double *residuals, const double *fitted, int64_t n,
+                          double *out) {
+    double reach;
+    NL_TRY(reach_of(run, residuals, fitted, NULL, n, &reach));
+    if (reach < DBL_MIN) {
+        nl_fill(out, n, 1);
+        return LOESS_OK;
+    }
+    for (int64_t i = 0; i < n; i++) {
+        double size = fabs(residuals[i]), rest = 1 - (size / reach) * (size / reach);
+        out[i] = size > 0.999 * reach ? 0 : size > 0.001 * reach ? rest * rest : 1;
+    }
+    return LOESS_OK;
+}
+
+int nl_pseudovalues(nl_run *run, const nl_fit *fit, const double *prior, int64_t n, double *out) {
+    double reach, slope = 0;
+    NL_TRY(reach_of(run, fit->residuals, fit->fitted, prior, n, &reach));
+    for (int64_t i = 0; i < n; i++) {
+        double u = fit->robust[i] > 0 ? fit->residuals[i] / reach : 0;
+        slope += sqrt(fit->robust[i]) * (1 - 5 * (prior ? prior[i] : 1) * u * u);
+    }
+    /* With a median residual of zero the slope is unbounded, and the pseudovalues are the fit. */
+    double gain = isfinite(slope) && slope != 0 ? (double)n / slope : 0;
+    for (int64_t i = 0; i < n; i++)
+        out[i] = fit->fitted[i] + gain * fit->robust[i] * fit->residuals[i];
+    return LOESS_OK;
+}

@@ -1,0 +1,180 @@
+/* The array-level routines for single stages. */
+#include "interface/arrays.h"
+
+#include <math.h>
+
+static int read_settings(nl_run *run, const double *settings, int64_t p, nl_options *options) {
+    const double flags = p >= 1 && p <= NL_MAX_P ? (1 << p) - 1 : 255;
+    const double largest[LOESS_SETTING_COUNT] = {
+        [LOESS_SET_DEGREE] = 1e9,       [LOESS_SET_NORMALIZE] = 1,
+        [LOESS_SET_PARAMETRIC] = flags, [LOESS_SET_DROP_SQUARE] = flags,
+        [LOESS_SET_DIRECT] = 1,         [LOESS_SET_EDITION] = NL_EDITION_COUNT - 1};
+    for (int i = 0; i < LOESS_SETTING_COUNT; i++)
+        if (largest[i] &&
+            !(settings[i] >= 0 && settings[i] <= largest[i] && settings[i] == floor(settings[i])))
+            return nl_fail(run, LOESS_BAD_INPUT, "settings[%d] is %g. Use a whole number, 0 to %g.",
+                           i, settings[i], largest[i]);
+    *options = (nl_options){.edition = NL_EDITIONS + (int)settings[LOESS_SET_EDITION],
+                            .span = settings[LOESS_SET_SPAN],
+                            .cell = settings[LOESS_SET_CELL],
+                            .degree = (int64_t)settings[LOESS_SET_DEGREE],
+                            .parametric = (unsigned)settings[LOESS_SET_PARAMETRIC],
+                            .drop_square = (unsigned)settings[LOESS_SET_DROP_SQUARE],
+                            .normalize = settings[LOESS_SET_NORMALIZE] != 0,
+                            .direct = settings[LOESS_SET_DIRECT] != 0};
+    return LOESS_OK;
+}
+
+int nl_open_problem(nl_problem *problem, LOESS_PROBLEM, bool compact_blocks) {
+    nl_run *run = &problem->run;
+    nl_model *model = &problem->model;
+    nl_options options;
+    NL_TRY(nl_begin(run, context));
+    nl_stage(run, 1);
+    NL_TRY(read_settings(run, settings, p, &options));
+    NL_TRY(nl_describe(run, model, &options, n, p));
+    NL_TRY(nl_prepare(run, model, x, weights, NULL));
+    NL_TRY(nl_arrange(run, &problem->sample, model->x, n, model->p, model->dims,
+                      compact_blocks ? nl_min(model->q, 8 * NL_BLOCK) : model->q));
+    return nl_in_sample_order(run, &problem->sample, model->prior, &problem->weight);
+}
+
+int nl_build_operator(nl_problem *problem, const nl_model *model, nl_tree *tree, nl_operator *op) {
+    nl_pass pass = {.weight = problem->weight};
+    NL_TRY(nl_tree_grow(&problem->run, tree, model, &problem->sample));
+    NL_TRY(nl_operator_new(&problem->run, op, model, &problem->sample, tree, &pass));
+    return nl_explained_pass(&problem->run, model, &problem->sample, &pass, true);
+}
+
+static int write_tree(nl_problem *problem, int64_t room, int64_t *sizes, int64_t *columns,
+                      int64_t *a, double *xi, double *vertex, double *radius) {
+    const nl_model *model = &problem->model;
+    nl_tree tree = {0};
+    nl_operator op;
+    if (!model->options.direct)
+        NL_TRY(nl_build_operator(problem, model, &tree, &op));
+    if (room < nl_max(tree.cell_count, tree.vertex_count))
+        return nl_fail(&problem->run, LOESS_BAD_INPUT,
+                       "room is too small. Pass max(200, n) + 2^p.");
+    sizes[0] = model->q, sizes[1] = tree.cell_count, sizes[2] = tree.vertex_count;
+    for (int j = 0; j < model->p; j++)
+        columns[j] = model->column[j];
+    for (int64_t i = 0; i < tree.cell_count; i++)
+        a[i] = nl_axis_number(tree.cell + i), xi[i] = tree.cell[i].cut;
+    for (int64_t i = 0; i < tree.vertex_count * model->p; i++)
+        vertex[i] = tree.vertex[i];
+    for (int64_t v = 0; v < tree.vertex_count; v++)
+        radius[v] = sqrt(op.rho[v]);
+    return LOESS_OK;
+}
+
+int loess_array_tree(LOESS_PROBLEM, int64_t room, int64_t *sizes, int64_t *columns, int64_t *a,
+                     double *xi, double *vertex, double *radius) {
+    NL_WITH_PROBLEM(false, write_tree(&problem, room, sizes, columns, a, xi, vertex, radius));
+}
+
+static int read_points(nl_problem *problem, const double *points, int64_t m, nl_pass *pass) {
+    const double *z[NL_MAX_P];
+    NL_TRY(nl_prepare_points(&problem->run, &problem->model, points, m, z));
+    *pass = (nl_pass){nl_column_points(z, problem->model.p, m), .weight = problem->weight};
+    return LOESS_OK;
+}
+
+static int local_fits(nl_problem *problem, const double *y, int64_t m, const double *points,
+                      double *fits, double *radius) {
+    nl_run *run = &problem->run;
+    const nl_model *model = &problem->model;
+    nl_pass pass;
+    double least, most;
+    NL_TRY(nl_check_values(run, "y", -1, y, model->n, &least, &most));
+    NL_TRY(read_points(problem, points, m, &pass));
+    NL_TRY(nl_in_sample_order(run, &problem->sample, y, &pass.y));
+    pass.with_slopes = fits, pass.rho = radius;
+    NL_TRY(nl_explained_pass(run, model, &problem->sample, &pass, false));
+    nl_warn_singular(run, model->p);
+    for (int64_t i = 0; i < m; i++) {
+        double *slope = fits + i * (model->p + 1) + 1, given[NL_MAX_P];
+        for (int j = 0; j < model->p; j++)
+            given[model->column[j]] = slope[j];
+        for (int j = 0; j < model->p; j++)
+            slope[j] = given[j] / model->divisor[j];
+        radius[i] = sqrt(radius[i]);
+    }
+    return LOESS_OK;
+}
+
+int loess_array_local_fits(LOESS_PROBLEM, const double *y, int64_t m, const double *points,
+                           double *fits, double *radius) {
+    NL_WITH_PROBLEM(false, local_fits(&problem, y, m, points, fits, radius));
+}
+
+static int operator_rows(nl_problem *problem, int64_t m, const double *points, double *rows) {
+    nl_run *run = &problem->run;
+    const nl_model *model = &problem->model;
+    nl_pass pass;
+    nl_tree tree;
+    nl_operator op;
+    NL_TRY(read_points(problem, points, m, &pass));
+    pass.factor = pass.weight, pass.rows = rows, pass.row_stride = model->n,
+    pass.rows_as_given = true;
+    nl_fill(rows, m * model->n, 0);
+    if (model->options.direct)
+        return nl_explained_pass(run, model, &problem->sample, &pass, false);
+    NL_TRY(nl_build_operator(problem, model, &tree, &op));
+    for (int64_t i = 0; i < m; i++) {
+        double z[NL_MAX_P];
+        nl_point_at(&pass.points, model->p, i, z);
+        if (!nl_tree_covers(&tree, z))
+            return nl_refuse_extrapolation(run, model, &pass.points, i);
+    }
+    return nl_operator_rows(run, &op, &pass);
+}
+
+int loess_array_operator_rows(LOESS_PROBLEM, int64_t m, const double *points, double *rows) {
+    NL_WITH_PROBLEM(false, operator_rows(&problem, m, points, rows));
+}
+
+static void write_deltas(nl_deltas found, double *deltas) {
+    deltas[0] = found.trace, deltas[1] = found.one_delta, deltas[2] = found.two_delta;
+}
+
+static int exact_deltas(nl_problem *problem, double *deltas) {
+    nl_tree tree;
+    nl_operator op = {&problem->model, &problem->sample, .weight = problem->weight};
+    nl_deltas found;
+    NL_TRY(nl_check_exact_size(&problem->run, &problem->model));
+    if (!problem->model.options.direct)
+        NL_TRY(nl_build_operator(problem, &problem->model, &tree, &op));
+    NL_TRY(nl_exact_deltas(&problem->run, &op, &found));
+    write_deltas(found, deltas);
+    return LOESS_OK;
+}
+
+int loess_array_exact_deltas(LOESS_PROBLEM, double *deltas) {
+    NL_WITH_PROBLEM(false, exact_deltas(&problem, deltas));
+}
+
+int loess_array_approximate_deltas(struct loess_context *context, int64_t n, int64_t p, int64_t tau,
+                                   double trace, double *deltas) {
+    nl_run run;
+    nl_deltas found = {.trace = trace};
+    NL_TRY(nl_begin(&run, context));
+    NL_TRY(nl_check_size(&run, n, p));
+    if (tau < 1 || tau > NL_MAX_TERMS || !(trace > 0 && isfinite(trace)))
+        return nl_fail(&run, LOESS_BAD_INPUT, "tau must be 1 to %d, and trace positive.",
+                       NL_MAX_TERMS);
+    nl_approximate_deltas(n, (int)p, (int)tau, &found);
+    write_deltas(found, deltas);
+    return LOESS_OK;
+}
+
+int loess_array_robustness_weights(struct loess_context *context, int64_t n,
+                                   const double *residuals, const double *fitted, double *weights) {
+    nl_run run;
+    double least, most;
+    NL_TRY(nl_begin(&run, context));
+    NL_TRY(nl_check_size(&run, n, 1));
+    NL_TRY(nl_check_values(&run, "residuals", -1, residuals, n, &least, &most));
+    NL_TRY(nl_check_values(&run, "fitted", -1, fitted, n, &least, &most));
+    return nl_end(&run, nl_robustness_weights(&run, residuals, fitted, n, weights));
+}

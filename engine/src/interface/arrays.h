@@ -1,0 +1,28 @@
+/* What the array-level routines share: their arguments, prepared. */
+#ifndef NL_ARRAYS_H
+#define NL_ARRAYS_H
+
+#include "fit/fit.h"
+#include "loess_arrays.h"
+
+typedef struct {
+    nl_run run;
+    nl_model model;
+    nl_sample sample;
+    const double *weight; /* in the sample's order */
+} nl_problem;
+
+/* Even after a failure, finish with nl_end(&problem->run, status). `compact_blocks` arranges the
+ * rows so that each block is small in space, whatever the span. */
+int nl_open_problem(nl_problem *problem, LOESS_PROBLEM, bool compact_blocks);
+/* Grows the tree of `model`, which is the problem's or differs in its span, and fits the vertices.
+ */
+int nl_build_operator(nl_problem *problem, const nl_model *model, nl_tree *tree, nl_operator *op);
+
+/* The body of a routine: opens `problem`, runs `call`, and frees everything. */
+#define NL_WITH_PROBLEM(compact_blocks, call)                                                      \
+    nl_problem problem;                                                                            \
+    int status = nl_open_problem(&problem, context, settings, n, p, x, weights, compact_blocks);   \
+    return nl_end(&problem.run, status ? status : (call))
+
+#endif

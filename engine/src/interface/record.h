@@ -1,0 +1,26 @@
+/* Between a loess_struct and the engine's options, and the record of what was fitted. */
+#ifndef NL_RECORD_H
+#define NL_RECORD_H
+
+#include "model/model.h"
+
+/* Unlikely values, so that an uninitialised struct is not taken for a prepared one. */
+enum { NL_SET_UP = 0x4c6f6531, NL_FITTED = 0x4c6f6532, NL_WITHOUT_SE = 0x4c6f6533, NL_WITH_SE };
+
+/* What loess_setup allocates. Copies of a struct share it. */
+struct loess_storage {
+    long n, p, generation;
+    long *tree;
+    double values[];
+};
+
+int nl_read_options(nl_run *run, const struct loess_struct *lo, nl_options *options);
+int nl_check_set_up(nl_run *run, const struct loess_struct *lo);
+/* `name` is the argument's. */
+int nl_check_fitted(nl_run *run, const struct loess_struct *lo, const char *name);
+int nl_check_divisors(nl_run *run, const struct loess_struct *lo);
+void nl_write_record(struct loess_struct *lo, const nl_model *model);
+int nl_check_unchanged(nl_run *run, const struct loess_struct *lo, const nl_options *options,
+                       bool data_too);
+
+#endif

@@ -1,0 +1,48 @@
+/* Local fits (handbook 1.2) at a list of points: a tree's vertices, the data, or new points. */
+#ifndef NL_LOCAL_FIT_H
+#define NL_LOCAL_FIT_H
+
+#include "local/sample.h"
+#include "model/model.h"
+#include "numeric/kernels.h"
+
+/* Coordinate j of point i is z[j][i * stride]. */
+typedef struct {
+    const double *z[NL_MAX_P];
+    int64_t stride, count;
+} nl_points;
+
+/* Vectors over rows are in the sample's order. Every output may be NULL. */
+typedef struct {
+    nl_points points;
+    const int64_t *rank; /* each point's place in the order that warnings follow; NULL: as listed */
+    const double *y;     /* NULL if only the operator is wanted */
+    const double *weight; /* NULL: ones */
+    bool rho_known;       /* `rho` holds the radii of an earlier pass */
+
+    double *rho;
+    double *value;       /* one per point */
+    double *with_slopes; /* p + 1 per point */
+    double *leverage;    /* the operator's element for a row of weight 1 at the point itself */
+    /* (p + 1) * k0 per point: the polynomials that, times the weights, are the rows of V */
+    double *polynomials;
+    bool *precise; /* with `polynomials`; see nl_frame */
+    double *bases; /* with `polynomials`: k0 * k0 per point, written where it is precise */
+
+    /* With l the operator row at a point when `factor` (NULL: ones) stands for the weights: */
+    const double *factor;
+    double *spread; /* the sum of l squared */
+    double *rows;   /* l itself, `row_stride` apart, into zeroed memory */
+    int64_t row_stride;
+    bool rows_as_given; /* l is in the given order of the rows */
+
+    double failed_at[NL_MAX_P]; /* set with status 120 or 121 */
+} nl_pass;
+
+nl_points nl_column_points(const double *const *z, int p, int64_t count);
+void nl_point_at(const nl_points *points, int p, int64_t index, double *z);
+void nl_make_frame(const nl_model *model, const double *z, double rho, nl_frame *frame);
+/* Leaves the message of status 120 or 121 to nl_explained_pass. */
+int nl_run_pass(nl_run *run, const nl_model *model, const nl_sample *sample, nl_pass *pass);
+
+#endif

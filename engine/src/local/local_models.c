@@ -1,0 +1,280 @@
+/* Local models beyond loess: y = z' theta(x), each theta a local polynomial, with any kernel and
+ * bandwidth (Loader 1999, chapter 2; Nielsen 1997). Only the neighbour search and the solver are
+ * shared with the faithful path. */
+#include <math.h>
+
+#include "local/solve.h"
+#include "loess_arrays.h"
+#include "model/model.h"
+#include "numeric/kernels.h"
+
+#define SMALLEST_MOMENT 1e-200
+#define CHORD_SLACK 1e-9 /* equal angles give chords that differ by rounding */
+enum { MAX_TERMS = 100, POINTS_PER_TASK = 4 };
+
+typedef struct {
+    nl_finder finder;
+    nl_solver solver;
+    const struct job *job;
+    double at[NL_MAX_P], scale[NL_MAX_P], rho;
+    double kernel[NL_BLOCK], root[NL_BLOCK]; /* of the last block: W, and the root of a W */
+    double *projected;                       /* per coefficient function, NL_BLOCK values */
+} fitter;
+
+typedef struct job {
+    const nl_kernels *kernels;
+    nl_sample sample;
+    const double *z[MAX_TERMS], *y, *weight;
+    double least[NL_MAX_P], most[NL_MAX_P];
+    int64_t kernel, geometry, q, functions, k, m;
+    const int64_t *terms;
+    double stretch;
+    const double *points, *radius, *combination;
+    double *coefficients, *bandwidth, *inverse, *covariance, *rows;
+    int64_t *deficiency;
+    fitter *fitters;
+} job;
+
+static bool is_compact(int64_t kernel) {
+    return kernel < LOESS_GAUSSIAN;
+}
+
+/* Multiplies `weight` by W(u), given u squared times rho. */
+static void apply_kernel(int64_t kernel, const double *squared, double rho, int64_t count,
+                         double *restrict weight) {
+#define EACH(value)                                                                                \
+    for (int64_t i = 0; i < count; i++) {                                                          \
+        const double s = squared[i] / rho, inside = nl_least(s, 1);                                \
+        (void)inside, weight[i] *= (value);                                                        \
+    }                                                                                              \
+    break
+#define CUBE(value) ((value) * (value) * (value))
+    switch (kernel) {
+    case LOESS_TRICUBE:
+        EACH(CUBE(1 - inside * sqrt(inside)));
+    case LOESS_RECTANGULAR:
+        EACH(squared[i] <= rho);
+    case LOESS_TRIANGULAR:
+        EACH(1 - sqrt(inside));
+    case LOESS_EPANECHNIKOV:
+        EACH(1 - inside);
+    case LOESS_BISQUARE:
+        EACH((1 - inside) * (1 - inside));
+    case LOESS_TRIWEIGHT:
+        EACH(CUBE(1 - inside));
+    case LOESS_GAUSSIAN:
+        EACH(exp(-2.5 * 2.5 * s / 2));
+    case LOESS_STANDARD_GAUSSIAN:
+        EACH(exp(-s / 2));
+    default:
+        EACH(exp(-3 * sqrt(s)));
+    }
+}
+
+/* Sets the kernel weights of a block, and the variables of its polynomials. */
+static void weigh(fitter *self, int64_t first, int64_t count, double (*u)[NL_BLOCK]) {
+    const job *job = self->job;
+    const nl_sample *sample = &job->sample;
+    const int dims = job->geometry == LOESS_PRODUCT ? 1 : sample->p;
+    double squared[NL_BLOCK];
+    nl_fill(self->kernel, count, 1);
+    for (int j = 0; j < sample->p; j += dims) {
+        job->kernels->distances((nl_rows){sample->x + j, first, count}, dims, self->at + j, false,
+                                squared);
+        apply_kernel(job->kernel, squared, self->rho, count, self->kernel);
+    }
+    if (job->geometry ==
+        LOESS_CIRCULAR) { /* the sine of the angle between, and 1 less its cosine */
+        for (int64_t i = 0; i < count; i++) {
+            u[0][i] = sample->x[1][first + i] * self->at[0] - sample->x[0][first + i] * self->at[1];
+            u[1][i] = squared[i] / 2;
+        }
+        return;
+    }
+    for (int j = 0; j < sample->p; j++)
+        for (int64_t i = 0; i < count; i++)
+            u[j][i] =
+                self->kernel[i] > 0 ? (sample->x[j][first + i] - self->at[j]) * self->scale[j] : 0;
+}
+
+static void fill_design(void *source, int64_t first, int64_t count, double *restrict block) {
+    fitter *self = source;
+    const job *job = self->job;
+    double u[NL_MAX_P][NL_BLOCK];
+    weigh(self, first, count, u);
+    for (int64_t i = 0; i < count; i++)
+        self->root[i] = sqrt(self->kernel[i] * (job->weight ? job->weight[first + i] : 1));
+    for (int64_t t = 0; t <= job->k; t++) {
+        const double *left = self->root, *right = job->y + first;
+        if (t < job->functions)
+            right = job->z[t] + first;
+        else if (t < job->k)
+            left = block + job->terms[2 * t] * NL_BLOCK, right = u[job->terms[2 * t + 1]];
+        nl_fill(block + t * NL_BLOCK, count, 0);
+        job->kernels->add_products(block + t * NL_BLOCK, left, right, count);
+    }
+}
+
+/* Adds a block's part of the covariance of the estimates, and of the operator row. */
+static void add_variance(fitter *self, int64_t point, int64_t first, int64_t count) {
+    const job *job = self->job;
+    const nl_kernels *kernels = job->kernels;
+    const int64_t functions = job->functions;
+    fill_design(self, first, count, self->solver.block);
+    for (int64_t j = 0; j < functions; j++) {
+        double *mine = self->projected + j * NL_BLOCK, weighted[NL_BLOCK];
+        nl_fill(mine, count, 0);
+        for (int64_t t = 0; t < job->k; t++)
+            kernels->add_scaled(mine, self->solver.inverse[j * job->k + t],
+                                self->solver.block + t * NL_BLOCK, count);
+        for (int64_t i = 0; i < count; i++)
+            weighted[i] = mine[i] * self->kernel[i];
+        double *covariance = job->covariance + point * functions * functions;
+        for (int64_t l = 0; l <= j; l++)
+            covariance[l * functions + j] = covariance[j * functions + l] +=
+                kernels->dot(weighted, self->projected + l * NL_BLOCK, count);
+        for (int64_t i = 0; job->rows && i < count; i++)
+            job->rows[point * job->sample.n + job->sample.row[first + i]] +=
+                job->combination[point * functions + j] * self->root[i] * mine[i];
+    }
+}
+
+/* Returns the rank of the local fit; it is 0 for an empty neighbourhood. */
+static int64_t solve_at(fitter *self, int64_t point) {
+    const job *job = self->job;
+    const nl_sample *sample = &job->sample;
+    for (int j = 0; j < sample->p; j++)
+        self->at[j] = job->points[j * job->m + point];
+    self->rho = job->radius[point] * job->radius[point];
+    if (job->q)
+        self->rho = nl_most(self->rho, job->stretch * job->stretch *
+                                           nl_squared_radius(job->kernels, sample, &self->finder,
+                                                             self->at, job->q));
+    job->bandwidth[point] = sqrt(self->rho);
+    if (self->rho == 0)
+        return 0;
+    if (job->geometry == LOESS_CIRCULAR && job->kernel == LOESS_RECTANGULAR)
+        self->rho *= 1 + CHORD_SLACK;
+    for (int j = 0; j < sample->p; j++)
+        self->scale[j] = 1 / nl_least(job->bandwidth[point], nl_most(job->most[j] - self->at[j],
+                                                                     self->at[j] - job->least[j]));
+    nl_find_ranges(sample, &self->finder, self->at,
+                   is_compact(job->kernel) ? nextafter(self->rho, INFINITY) : INFINITY);
+    nl_sum_normal(&self->solver, &self->finder, fill_design, self);
+    if (!nl_solve_normal(&self->solver, SMALLEST_MOMENT))
+        nl_solve_orthogonal(&self->solver, &self->finder, fill_design, self);
+    return self->solver.rank;
+}
+
+static void fit_point(fitter *self, int64_t point) {
+    const job *job = self->job;
+    const int64_t functions = job->functions, square = functions * functions;
+    const bool sound = !(job->deficiency[point] = job->k - solve_at(self, point));
+    for (int64_t j = 0; j < functions; j++) {
+        job->coefficients[point * functions + j] = sound ? self->solver.coefficient[j] : NAN;
+        for (int64_t l = 0; l < functions; l++)
+            job->inverse[point * square + j * functions + l] =
+                sound ? self->solver.inverse[j * job->k + l] : NAN;
+    }
+    nl_fill(job->covariance + point * square, square, sound ? 0 : NAN);
+    nl_fill(job->rows ? job->rows + point * job->sample.n : NULL, job->sample.n, sound ? 0 : NAN);
+    for (int64_t r = 0; sound && r < self->finder.range_count; r++) {
+        nl_range range = self->finder.range[r];
+        for (int64_t first = range.first; first < range.end; first += NL_BLOCK)
+            add_variance(self, point, first, nl_min(NL_BLOCK, range.end - first));
+    }
+}
+
+static int fit_task(void *argument, int worker, int64_t task) {
+    const job *job = argument;
+    for (int64_t i = task * POINTS_PER_TASK; i < nl_min((task + 1) * POINTS_PER_TASK, job->m); i++)
+        fit_point(job->fitters + worker, i);
+    return LOESS_OK;
+}
+
+static int check_model(nl_run *run, const job *job, int64_t n, int64_t p) {
+    NL_TRY(nl_check_size(run, n, p));
+    if (job->k > MAX_TERMS)
+        return nl_fail(run, LOESS_OVER_LIMIT,
+                       "The local model has %lld terms, over the limit of %d. Use lower degrees, "
+                       "fewer variables, or no cross products.",
+                       (long long)job->k, MAX_TERMS);
+    bool sound = job->kernel >= 0 && job->kernel <= LOESS_EXPONENTIAL && job->q >= 0 &&
+                 job->q <= n && job->functions >= 1 && job->functions <= job->k &&
+                 job->stretch >= 1 && job->stretch <= 1e50 &&
+                 (job->geometry != LOESS_CIRCULAR || p == 2);
+    for (int64_t t = job->functions; sound && t < job->k; t++)
+        sound = job->terms[2 * t] >= 0 && job->terms[2 * t] < t && job->terms[2 * t + 1] >= 0 &&
+                job->terms[2 * t + 1] < p;
+    return sound ? LOESS_OK
+                 : nl_fail(run, LOESS_BAD_INPUT,
+                           "The local model is not as loess_arrays.h describes.");
+}
+
+static int prepare(nl_run *run, job *job, int64_t n, int p, const double *x, const double *z,
+                   const double *y, const double *weights) {
+    const double *columns[NL_MAX_P];
+    double least, most;
+    for (int j = 0; j < p; j++) {
+        NL_TRY(
+            nl_check_values(run, "x", j, columns[j] = x + n * j, n, job->least + j, job->most + j));
+        NL_TRY(nl_check_values(run, "points", j, job->points + job->m * j, job->m, &least, &most));
+    }
+    NL_TRY(nl_check_values(run, "y", -1, y, n, &least, &most));
+    NL_TRY(nl_check_values(run, "radius", -1, job->radius, job->m, &least, &most));
+    NL_TRY(nl_check_weights(run, "weights", &weights, n));
+    NL_TRY(nl_arrange(run, &job->sample, columns, n, p, p, job->q ? job->q : n / 10));
+    job->sample.box = job->geometry == LOESS_PRODUCT;
+    for (int j = 0; j < job->functions; j++) {
+        NL_TRY(nl_check_values(run, "z", j, z + n * j, n, &least, &most));
+        NL_TRY(nl_in_sample_order(run, &job->sample, z + n * j, job->z + j));
+    }
+    NL_TRY(nl_in_sample_order(run, &job->sample, y, &job->y));
+    return nl_in_sample_order(run, &job->sample, weights, &job->weight);
+}
+
+static int fit_points(nl_run *run, job *job) {
+    int64_t tasks = (job->m + POINTS_PER_TASK - 1) / POINTS_PER_TASK;
+    int workers = nl_workers(run, tasks, (double)job->m * (double)(job->sample.n * job->k));
+    NL_NEW(run, job->fitters, workers);
+    for (fitter *each = job->fitters; each < job->fitters + workers; each++) {
+        each->job = job;
+        NL_TRY(nl_finder_new(run, &job->sample, &each->finder));
+        NL_TRY(nl_solver_new(run, &each->solver, (int)job->k, job->sample.n));
+        NL_NEW(run, each->projected, job->functions * NL_BLOCK);
+    }
+    nl_stage(run, 1);
+    return nl_parallel(run, workers, tasks, fit_task, job);
+}
+
+int loess_array_local_model(struct loess_context *context, int64_t kernel, int64_t geometry,
+                            int64_t q, double stretch, int64_t k, const int64_t *terms, int64_t n,
+                            int64_t p, const double *x, int64_t functions, const double *z,
+                            const double *y, const double *weights, int64_t m, const double *points,
+                            const double *radius, int64_t row_count, const double *combination,
+                            double *coefficients, double *bandwidth, int64_t *deficiency,
+                            double *inverse, double *covariance, double *rows) {
+    nl_run run;
+    NL_TRY(nl_begin(&run, context));
+    job job = {.kernels = run.kernels,
+               .kernel = kernel,
+               .geometry = geometry,
+               .q = q,
+               .functions = functions,
+               .k = k,
+               .m = m,
+               .terms = terms,
+               .stretch = stretch,
+               .points = points,
+               .radius = radius,
+               .combination = combination,
+               .coefficients = coefficients,
+               .bandwidth = bandwidth,
+               .inverse = inverse,
+               .covariance = covariance,
+               .rows = row_count == m ? rows : NULL,
+               .deficiency = deficiency};
+    NL_TRY(check_model(&run, &job, n, p));
+    int status = prepare(&run, &job, n, (int)p, x, z, y, weights);
+    return nl_end(&run, status ? status : fit_points(&run, &job));
+}

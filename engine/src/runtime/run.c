@@ -1,0 +1,67 @@
+/* The start and end of a call, and its progress reports. */
+#include "runtime/run.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+#include "numeric/kernels.h"
+
+#define POLL_SECONDS 0.05
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+static int choose_threads(nl_run *run) {
+    long threads = run->context->threads;
+    const char *setting = threads ? NULL : getenv("NETLIB_LOESS_THREADS");
+    if (setting && *setting) {
+        char *end;
+        threads = strtol(setting, &end, 10);
+        if (*end || threads < 0)
+            return nl_fail(run, LOESS_BAD_INPUT,
+                           "NETLIB_LOESS_THREADS is \"%.40s\". Set it to a whole number of "
+                           "threads, or unset it to use every processor.",
+                           setting);
+    }
+    if (threads < 0)
+        return nl_fail(run, LOESS_BAD_INPUT, "threads is %ld. Use 1 or more.", threads);
+    run->threads = (int)nl_min(threads, NL_MAX_THREADS);
+    return LOESS_OK;
+}
+
+int nl_begin(nl_run *run, struct loess_context *context) {
+    *run = (nl_run){.context = context, .stage_end = 0};
+    if (!context)
+        return LOESS_BAD_INPUT;
+    context->error.code = LOESS_OK;
+    context->error.text[0] = '\0';
+    context->warning_count = 0;
+    if (context->progress)
+        run->next_poll = now() + POLL_SECONDS;
+    NL_TRY(choose_threads(run));
+    return nl_choose_kernels(run);
+}
+
+int nl_end(nl_run *run, int status) {
+    nl_release_all(run);
+    return status;
+}
+
+void nl_stage(nl_run *run, double end) {
+    run->stage_start = run->stage_end;
+    run->stage_end = end;
+}
+
+int nl_poll(nl_run *run, double done) {
+    struct loess_context *context = run->context;
+    if (!context->progress || now() < run->next_poll)
+        return LOESS_OK;
+    double fraction = run->stage_start + done * (run->stage_end - run->stage_start);
+    run->reported = nl_least(1, nl_most(run->reported, fraction));
+    int stop = context->progress(context->user, run->reported);
+    run->next_poll = now() + POLL_SECONDS;
+    return stop ? nl_fail(run, LOESS_CANCELLED, "The progress callback stopped the call.") : 0;
+}

@@ -1,0 +1,220 @@
+/* The surface between the vertices: tensor cubics, blended along the edges for two predictors. */
+#include "surface/tree.h"
+
+#define LEAF_SLACK 0.001 /* how far beyond its leaf, in widths, a point may lie */
+enum { BLENDED_COUNT = 12, POINTS_PER_TASK = 4096, MAX_GROUPED_CELLS = 2048 };
+
+NL_INLINE int64_t child_for(const nl_tree *tree, const nl_cell *cell, double value) {
+    return cell->low_child + (tree->cut_belongs_high ? value >= cell->cut : value > cell->cut);
+}
+
+NL_INLINE int64_t descend(const nl_tree *tree, int64_t from, const double *z) {
+    for (const nl_cell *cell; (cell = &tree->cell[from])->low_child;)
+        from = child_for(tree, cell, z[cell->axis]);
+    return from;
+}
+
+bool nl_tree_covers(const nl_tree *tree, const double *z) {
+    int64_t leaf = descend(tree, 0, z);
+    const double *low = nl_cell_low(tree, leaf), *high = nl_cell_high(tree, leaf);
+    for (int j = 0; j < tree->p; j++) {
+        double u = (z[j] - low[j]) / (high[j] - low[j]);
+        if (!(u >= -LEAF_SLACK && u <= 1 + LEAF_SLACK))
+            return false;
+    }
+    return true;
+}
+
+NL_INLINE void hermite_between(double at, double low, double high, double *weight) {
+    nl_hermite((at - low) / (high - low), high - low, weight);
+}
+
+/* Builds the corners' weights one axis at a time, doubling the corners at each. */
+NL_INLINE void tensor_basis(const nl_tree *tree, int p, int64_t leaf, const double *z,
+                            double (*h)[4], nl_basis *basis) {
+    const int width = p + 1;
+    const int64_t *corners = tree->corner + (leaf << p);
+    basis->count = 1 << p;
+    basis->weight[0] = 1;
+    for (int j = 0; j < p; j++) {
+        hermite_between(z[j], tree->vertex[corners[0] * p + j],
+                        tree->vertex[corners[(1 << p) - 1] * p + j], h[j]);
+        for (int corner = 0; corner < 1 << j; corner++) {
+            double *low = basis->weight + corner * width, *high = low + (width << j);
+            low[1 + j] = low[0] * h[j][1], high[1 + j] = low[0] * h[j][3];
+            for (int t = 0; t <= j; t++)
+                high[t] = low[t] * h[j][2], low[t] *= h[j][0];
+        }
+    }
+    for (int corner = 0; corner < 1 << p; corner++)
+        basis->vertex[corner] = corners[corner];
+}
+
+/* Adds an edge's end to a basis: its cubic along the edge, carried across by `across_weights`. */
+NL_INLINE void add_end(double *weight, int across, const double *across_weights,
+                       const double *along_weights, double sign) {
+    weight[0] += sign * across_weights[0] * along_weights[0];
+    weight[2 - across] += sign * across_weights[0] * along_weights[1];
+    weight[1 + across] += sign * across_weights[1] * along_weights[0];
+}
+
+/* The blended surface is the two cubics joining opposite edges, less the tensor cubic. With whole
+ * edges each of the three is the tensor cubic; so each shortened edge just replaces the whole. */
+NL_INLINE void blend(const nl_tree *tree, int64_t leaf, const double *z, double (*h)[4],
+                     nl_basis *basis) {
+    const double *at = tree->vertex;
+    _Pragma("GCC unroll 4") for (int edge = 0; edge < 4; edge++) {
+        const int across = edge / 2, along = 1 - across, side = edge % 2;
+        if (!tree->beyond[4 * leaf + edge])
+            continue;
+        const int64_t *near = tree->corner + 4 * descend(tree, tree->beyond[4 * leaf + edge], z);
+        const int own[2] = {side << across, (side << across) + (1 << along)};
+        int64_t end[2] = {near[own[0] ^ (1 << across)], near[own[1] ^ (1 << across)]};
+        if (at[2 * end[0] + along] <= at[2 * basis->vertex[own[0]] + along])
+            end[0] = basis->vertex[own[0]];
+        if (at[2 * end[1] + along] >= at[2 * basis->vertex[own[1]] + along])
+            end[1] = basis->vertex[own[1]];
+        double piece[4];
+        hermite_between(z[along], at[2 * end[0] + along], at[2 * end[1] + along], piece);
+        for (int i = 0; i < 2; i++) {
+            double *weight = basis->weight + 3 * own[i];
+            add_end(weight, across, h[across] + 2 * side, h[along] + 2 * i, -1);
+            if (end[i] != basis->vertex[own[i]]) {
+                weight = basis->weight + 3 * basis->count;
+                weight[0] = weight[1] = weight[2] = 0;
+                basis->vertex[basis->count++] = end[i];
+            }
+            add_end(weight, across, h[across] + 2 * side, piece + 2 * i, 1);
+        }
+    }
+}
+
+NL_INLINE void basis_in_leaf(const nl_tree *tree, int p, int64_t leaf, const double *z,
+                             nl_basis *basis) {
+    double h[NL_MAX_P][4];
+    tensor_basis(tree, p, leaf, z, h, basis);
+    if (p == 2)
+        blend(tree, leaf, z, h, basis);
+}
+
+int nl_max_basis_count(int p) {
+    return p == 2 ? BLENDED_COUNT : 1 << p;
+}
+
+void nl_basis_at(const nl_tree *tree, const double *z, nl_basis *basis) {
+    if (tree->p == 2)
+        basis_in_leaf(tree, 2, descend(tree, 0, z), z, basis);
+    else
+        basis_in_leaf(tree, tree->p, descend(tree, 0, z), z, basis);
+}
+
+/* A segment's Hermite cubic, regrouped as v^2 (at_low + u from_low) + u^2 (at_high + v from_high)
+ * with v = 1 - u. It is still exact at both ends. */
+typedef struct {
+    double low, width, at_low, from_low, at_high, from_high;
+} cubic;
+
+typedef struct {
+    const nl_tree *tree;
+    const double *vval;
+    cubic *cubics;
+    nl_points points;
+    double *out;
+} job;
+
+static void interpolate_line(const job *job, int64_t first, int64_t end) {
+    const nl_tree tree = *job->tree;
+    const double *z = job->points.z[0];
+    double *restrict out = job->out;
+    /* Two short loops overlap more points than one long chain of dependent steps would. */
+    const cubic *found[POINTS_PER_TASK];
+    for (int64_t i = first; i < end; i++)
+        found[i - first] = job->cubics + nl_find_segment(&tree, z[i]);
+    for (int64_t i = first; i < end; i++) {
+        const cubic *c = found[i - first];
+        double u = (z[i] - c->low) / c->width, v = 1 - u;
+        out[i] = v * v * (c->at_low + u * c->from_low) + u * u * (c->at_high + v * c->from_high);
+    }
+}
+
+/* Points are taken leaf by leaf, which makes the branches of blending predictable. */
+static void group_by_leaf(const job *job, int64_t first, int count, int64_t *leaf,
+                          uint16_t *order) {
+    const nl_tree *tree = job->tree;
+    for (int i = 0; i < count; i++)
+        leaf[i] = 0, order[i] = (uint16_t)i;
+    for (int64_t moving = 1; moving;) {
+        moving = 0;
+        for (int i = 0; i < count; i++) {
+            const nl_cell *cell = tree->cell + leaf[i];
+            int64_t child = child_for(tree, cell, job->points.z[cell->axis][first + i]);
+            leaf[i] = cell->low_child ? child : leaf[i];
+            moving |= tree->cell[leaf[i]].low_child;
+        }
+    }
+    if (tree->cell_count > nl_min(MAX_GROUPED_CELLS, count))
+        return;
+    uint16_t start[MAX_GROUPED_CELLS + 1] = {0};
+    for (int i = 0; i < count; i++)
+        start[leaf[i] + 1]++;
+    for (int cell = 1; cell < tree->cell_count; cell++)
+        start[cell] += start[cell - 1];
+    for (int i = 0; i < count; i++)
+        order[start[leaf[i]]++] = (uint16_t)i;
+}
+
+NL_INLINE void interpolate_cells(const job *job, int p, int64_t first, int count) {
+    int64_t leaf[POINTS_PER_TASK];
+    uint16_t order[POINTS_PER_TASK];
+    nl_basis basis;
+    group_by_leaf(job, first, count, leaf, order);
+    for (int i = 0; i < count; i++) {
+        double z[NL_MAX_P], sum = 0;
+        for (int j = 0; j < p; j++)
+            z[j] = job->points.z[j][first + order[i]];
+        basis_in_leaf(job->tree, p, leaf[order[i]], z, &basis);
+        for (int b = 0; b < basis.count; b++) {
+            const double *weight = basis.weight + b * (p + 1),
+                         *vval = job->vval + basis.vertex[b] * (p + 1);
+            double share = weight[0] * vval[0];
+            for (int t = 1; t <= p; t++)
+                share += weight[t] * vval[t];
+            sum += share;
+        }
+        job->out[first + order[i]] = sum;
+    }
+}
+
+static int interpolate_task(void *argument, int worker, int64_t task) {
+    (void)worker;
+    const job *job = argument;
+    int64_t first = task * POINTS_PER_TASK;
+    int count = (int)nl_min(POINTS_PER_TASK, job->points.count - first);
+    if (job->tree->p == 1)
+        interpolate_line(job, first, first + count);
+    else if (job->tree->p == 2)
+        interpolate_cells(job, 2, first, count);
+    else if (job->tree->p == 3)
+        interpolate_cells(job, 3, first, count);
+    else
+        interpolate_cells(job, job->tree->p, first, count);
+    return LOESS_OK;
+}
+
+int nl_interpolate(nl_run *run, const nl_tree *tree, const double *vval, const double *const *z,
+                   int64_t m, double *out) {
+    job job = {tree, vval, NULL, nl_column_points(z, tree->p, m), out};
+    NL_NEW(run, job.cubics, tree->segment_count);
+    for (int64_t i = 0; i < tree->segment_count; i++) {
+        const nl_segment *s = tree->segment + i;
+        const double *low = vval + 2 * s->vertex[0], *high = vval + 2 * s->vertex[1];
+        job.cubics[i] = (cubic){s->low,  s->width,
+                                low[0],  2 * low[0] + s->width * low[1],
+                                high[0], 2 * high[0] - s->width * high[1]};
+    }
+    int64_t tasks = (m + POINTS_PER_TASK - 1) / POINTS_PER_TASK;
+    double nanoseconds = (double)m * nl_max_basis_count(tree->p) * (tree->p + 1);
+    NL_TRY(nl_parallel(run, nl_workers(run, tasks, nanoseconds), tasks, interpolate_task, &job));
+    nl_release(run, job.cubics);
+    return LOESS_OK;
+}
