@@ -29,9 +29,9 @@ foreach name, flags : instruction_sets
 endforeach
 
 stages = {
-  'interface': 'array_factors arrays calls_1992 record struct_fit struct_infer',
-  'fit': 'advice deltas_approximate distributions fit predict robust',
-  'operator': 'band deltas_exact diagonal operator tiles',
+  'interface': 'array_factors array_local arrays calls_1992 problem record struct_fit struct_infer',
+  'fit': 'advice approximations distributions fit predict robust',
+  'operator': 'band deltas diagonal operator rows tiles',
   'surface': 'grow interpolate tree',
   'local': 'local_fit local_models neighbours sample solve',
   'model': 'editions prepare validate',

@@ -1,6 +1,11 @@
 /* Sorting and selection against plain versions, on the inputs that are hard for each. */
 #include "check.h"
-#include "numeric/order.h"
+#include "interface/interface.h"
+#include "numeric/floyd_rivest.h"
+#include "numeric/select.h"
+#include "numeric/sort.h"
+#include "runtime/memory.h"
+#include "runtime/run.h"
 
 enum { SHAPES = 9 };
 
@@ -86,7 +91,7 @@ int main(void) {
         struct loess_context context = {0};
         nl_run run;
         start_from(trial);
-        CHECK(!nl_begin(&run, &context));
+        CHECK(!nl_open_call(&run, &context));
         CHECK(
             !nl_end(&run, check_shape(&run, (int)(trial / 2 % SHAPES), sizes[trial / 2 / SHAPES])));
     }

@@ -2,9 +2,17 @@
  *
  * A neighbourhood is empty when its q nearest rows are all equally far, as they then lie on the
  * radius. So q must exceed the number of rows that tie for nearest at any fitting point. */
+#include "fit/advice.h"
+
 #include <math.h>
 
-#include "fit/fit.h"
+#include "local/neighbours.h"
+#include "model/prepare.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
+#include "runtime/run.h"
+#include "surface/grow.h"
+#include "surface/tree.h"
 
 enum { MAX_TREES = 40 };
 

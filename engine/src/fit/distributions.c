@@ -1,10 +1,10 @@
 /* Student's t and Snedecor's F, through the incomplete beta function. Every loop is bounded.
  * Long double makes up for the cancellation that comes with millions of degrees of freedom. */
+#include "fit/distributions.h"
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
-
-#include "fit/fit.h"
 
 typedef long double wide;
 enum { MAX_FRACTION_TERMS = 100000 };

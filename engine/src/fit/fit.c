@@ -4,6 +4,16 @@
 #include <math.h>
 #include <string.h>
 
+#include "fit/advice.h"
+#include "fit/approximations.h"
+#include "fit/robust.h"
+#include "operator/diagonal.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
+#include "runtime/run.h"
+#include "surface/grow.h"
+#include "surface/interpolate.h"
+
 #define NO_DEGREES_OF_FREEDOM 1e-10 /* one_delta per row that is zero to rounding */
 
 typedef struct {
@@ -186,8 +196,10 @@ static int robust_rounds(fitting *self) {
 /* The residuals of a fit to the pseudovalues with prior weights only (handbook 4.1). */
 static int pseudo_residuals(fitting *self, const double **out) {
     const nl_model *model = self->model;
-    double *pseudovalues = self->fit->pseudovalues, *residuals;
-    NL_TRY(nl_pseudovalues(self->run, self->fit, model->prior, model->n, pseudovalues));
+    const nl_fit *fit = self->fit;
+    double *pseudovalues = fit->pseudovalues, *residuals;
+    NL_TRY(nl_pseudovalues(self->run, fit->residuals, fit->fitted, fit->robust, model->prior,
+                           model->n, pseudovalues));
     NL_TRY(nl_poll(self->run, 1));
     nl_release(self->run, (void *)self->pass.y);
     NL_TRY(nl_in_sample_order(self->run, &self->sample, pseudovalues, &self->pass.y));

@@ -1,7 +1,20 @@
 /* The surface and its standard errors at new points. Nothing of the fit is changed. */
+#include "fit/predict.h"
+
 #include <math.h>
 
+#include "fit/advice.h"
 #include "fit/fit.h"
+#include "local/local_fit.h"
+#include "local/sample.h"
+#include "model/prepare.h"
+#include "model/validate.h"
+#include "numeric/kernels.h"
+#include "operator/rows.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
+#include "runtime/run.h"
+#include "surface/interpolate.h"
 
 static bool within_data(const nl_model *model, const double *z) {
     for (int j = 0; j < model->p; j++)

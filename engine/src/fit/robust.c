@@ -1,8 +1,13 @@
 /* Bisquare weights and pseudovalues (handbook 1.2 and 4.1). */
+#include "fit/robust.h"
+
 #include <float.h>
 #include <math.h>
 
-#include "fit/fit.h"
+#include "numeric/kernels.h"
+#include "numeric/select.h"
+#include "runtime/memory.h"
+#include "runtime/run.h"
 
 #define ROUNDING_LEVEL (64 * DBL_EPSILON)
 
@@ -57,16 +62,17 @@ int nl_robustness_weights(nl_run *run, const double *residuals, const double *fi
     return LOESS_OK;
 }
 
-int nl_pseudovalues(nl_run *run, const nl_fit *fit, const double *prior, int64_t n, double *out) {
+int nl_pseudovalues(nl_run *run, const double *residuals, const double *fitted,
+                    const double *robust, const double *prior, int64_t n, double *out) {
     double reach, slope = 0;
-    NL_TRY(reach_of(run, fit->residuals, fit->fitted, prior, n, &reach));
+    NL_TRY(reach_of(run, residuals, fitted, prior, n, &reach));
     for (int64_t i = 0; i < n; i++) {
-        double u = fit->robust[i] > 0 ? fit->residuals[i] / reach : 0;
-        slope += sqrt(fit->robust[i]) * (1 - 5 * (prior ? prior[i] : 1) * u * u);
+        double u = robust[i] > 0 ? residuals[i] / reach : 0;
+        slope += sqrt(robust[i]) * (1 - 5 * (prior ? prior[i] : 1) * u * u);
     }
     /* With a median residual of zero the slope is unbounded, and the pseudovalues are the fit. */
     double gain = isfinite(slope) && slope != 0 ? (double)n / slope : 0;
     for (int64_t i = 0; i < n; i++)
-        out[i] = fit->fitted[i] + gain * fit->robust[i] * fit->residuals[i];
+        out[i] = fitted[i] + gain * robust[i] * residuals[i];
     return LOESS_OK;
 }

@@ -2,7 +2,17 @@
 #include <math.h>
 #include <string.h>
 
-#include "interface/arrays.h"
+#include "interface/problem.h"
+#include "local/neighbours.h"
+#include "model/prepare.h"
+#include "model/validate.h"
+#include "numeric/kernels.h"
+#include "operator/band.h"
+#include "operator/tiles.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
+#include "runtime/run.h"
+#include "surface/interpolate.h"
 
 static int wrong_size(nl_problem *problem) {
     return nl_fail(&problem->run, LOESS_BAD_INPUT,

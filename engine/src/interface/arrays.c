@@ -1,50 +1,23 @@
 /* The array-level routines for single stages. */
-#include "interface/arrays.h"
-
 #include <math.h>
 
-static int read_settings(nl_run *run, const double *settings, int64_t p, nl_options *options) {
-    const double flags = p >= 1 && p <= NL_MAX_P ? (1 << p) - 1 : 255;
-    const double largest[LOESS_SETTING_COUNT] = {
-        [LOESS_SET_DEGREE] = 1e9,       [LOESS_SET_NORMALIZE] = 1,
-        [LOESS_SET_PARAMETRIC] = flags, [LOESS_SET_DROP_SQUARE] = flags,
-        [LOESS_SET_DIRECT] = 1,         [LOESS_SET_EDITION] = NL_EDITION_COUNT - 1};
-    for (int i = 0; i < LOESS_SETTING_COUNT; i++)
-        if (largest[i] &&
-            !(settings[i] >= 0 && settings[i] <= largest[i] && settings[i] == floor(settings[i])))
-            return nl_fail(run, LOESS_BAD_INPUT, "settings[%d] is %g. Use a whole number, 0 to %g.",
-                           i, settings[i], largest[i]);
-    *options = (nl_options){.edition = NL_EDITIONS + (int)settings[LOESS_SET_EDITION],
-                            .span = settings[LOESS_SET_SPAN],
-                            .cell = settings[LOESS_SET_CELL],
-                            .degree = (int64_t)settings[LOESS_SET_DEGREE],
-                            .parametric = (unsigned)settings[LOESS_SET_PARAMETRIC],
-                            .drop_square = (unsigned)settings[LOESS_SET_DROP_SQUARE],
-                            .normalize = settings[LOESS_SET_NORMALIZE] != 0,
-                            .direct = settings[LOESS_SET_DIRECT] != 0};
-    return LOESS_OK;
-}
-
-int nl_open_problem(nl_problem *problem, LOESS_PROBLEM, bool compact_blocks) {
-    nl_run *run = &problem->run;
-    nl_model *model = &problem->model;
-    nl_options options;
-    NL_TRY(nl_begin(run, context));
-    nl_stage(run, 1);
-    NL_TRY(read_settings(run, settings, p, &options));
-    NL_TRY(nl_describe(run, model, &options, n, p));
-    NL_TRY(nl_prepare(run, model, x, weights, NULL));
-    NL_TRY(nl_arrange(run, &problem->sample, model->x, n, model->p, model->dims,
-                      compact_blocks ? nl_min(model->q, 8 * NL_BLOCK) : model->q));
-    return nl_in_sample_order(run, &problem->sample, model->prior, &problem->weight);
-}
-
-int nl_build_operator(nl_problem *problem, const nl_model *model, nl_tree *tree, nl_operator *op) {
-    nl_pass pass = {.weight = problem->weight};
-    NL_TRY(nl_tree_grow(&problem->run, tree, model, &problem->sample));
-    NL_TRY(nl_operator_new(&problem->run, op, model, &problem->sample, tree, &pass));
-    return nl_explained_pass(&problem->run, model, &problem->sample, &pass, true);
-}
+#include "fit/advice.h"
+#include "fit/approximations.h"
+#include "fit/predict.h"
+#include "fit/robust.h"
+#include "interface/interface.h"
+#include "interface/problem.h"
+#include "local/local_fit.h"
+#include "local/sample.h"
+#include "model/prepare.h"
+#include "model/validate.h"
+#include "operator/deltas.h"
+#include "operator/rows.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
+#include "runtime/run.h"
+#include "surface/interpolate.h"
+#include "surface/tree.h"
 
 static int write_tree(nl_problem *problem, int64_t room, int64_t *sizes, int64_t *columns,
                       int64_t *a, double *xi, double *vertex, double *radius) {
@@ -143,8 +116,11 @@ static int exact_deltas(nl_problem *problem, double *deltas) {
     nl_operator op = {&problem->model, &problem->sample, .weight = problem->weight};
     nl_deltas found;
     NL_TRY(nl_check_exact_size(&problem->run, &problem->model));
-    if (!problem->model.options.direct)
-        NL_TRY(nl_build_operator(problem, &problem->model, &tree, &op));
+    nl_pass at_data = {nl_column_points(problem->sample.x, problem->model.p, problem->model.n),
+                       .weight = problem->weight};
+    NL_TRY(problem->model.options.direct ? nl_explained_pass(&problem->run, &problem->model,
+                                                             &problem->sample, &at_data, false)
+                                         : nl_build_operator(problem, &problem->model, &tree, &op));
     NL_TRY(nl_exact_deltas(&problem->run, &op, &found));
     write_deltas(found, deltas);
     return LOESS_OK;
@@ -158,7 +134,7 @@ int loess_array_approximate_deltas(struct loess_context *context, int64_t n, int
                                    double trace, double *deltas) {
     nl_run run;
     nl_deltas found = {.trace = trace};
-    NL_TRY(nl_begin(&run, context));
+    NL_TRY(nl_open_call(&run, context));
     NL_TRY(nl_check_size(&run, n, p));
     if (tau < 1 || tau > NL_MAX_TERMS || !(trace > 0 && isfinite(trace)))
         return nl_fail(&run, LOESS_BAD_INPUT, "tau must be 1 to %d, and trace positive.",
@@ -172,7 +148,7 @@ int loess_array_robustness_weights(struct loess_context *context, int64_t n,
                                    const double *residuals, const double *fitted, double *weights) {
     nl_run run;
     double least, most;
-    NL_TRY(nl_begin(&run, context));
+    NL_TRY(nl_open_call(&run, context));
     NL_TRY(nl_check_size(&run, n, 1));
     NL_TRY(nl_check_values(&run, "residuals", -1, residuals, n, &least, &most));
     NL_TRY(nl_check_values(&run, "fitted", -1, fitted, n, &least, &most));

@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "runtime/messages.h"
+
 static int choose(nl_run *run, const char *field, const char *given, const char *const *choices,
                   int count, int *index) {
     struct loess_message list = {0, ""};

@@ -4,7 +4,14 @@
 #include <string.h>
 
 #include "fit/fit.h"
+#include "interface/interface.h"
 #include "interface/record.h"
+#include "model/prepare.h"
+#include "model/validate.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
+#include "runtime/run.h"
+#include "surface/tree.h"
 
 enum { PARAMETER_COUNT = 7, VECTORS_BESIDE_X = 7 };
 
@@ -34,14 +41,14 @@ static int set_defaults(nl_run *run, long n, long p, struct loess_struct *lo) {
 
 int loess_try_defaults(long n, long p, struct loess_struct *lo, struct loess_context *context) {
     nl_run run;
-    NL_TRY(nl_begin(&run, context));
+    NL_TRY(nl_open_call(&run, context));
     return set_defaults(&run, n, p, lo);
 }
 
 int loess_try_setup(const double *x, const double *y, long n, long p, struct loess_struct *lo,
                     struct loess_context *context) {
     nl_run run;
-    NL_TRY(nl_begin(&run, context));
+    NL_TRY(nl_open_call(&run, context));
     NL_TRY(set_defaults(&run, n, p, lo));
     lo->record_.state = 0;
     if (!x || !y)
@@ -166,7 +173,7 @@ static int fit_struct(nl_run *run, struct loess_struct *lo) {
 
 int loess_try_fit(struct loess_struct *lo, struct loess_context *context) {
     nl_run run;
-    NL_TRY(nl_begin(&run, context));
+    NL_TRY(nl_open_call(&run, context));
     return nl_end(&run, fit_struct(&run, lo));
 }
 
@@ -185,6 +192,6 @@ static int adopt(nl_run *run, struct loess_struct *lo) {
 
 int loess_try_adopt(struct loess_struct *lo, struct loess_context *context) {
     nl_run run;
-    NL_TRY(nl_begin(&run, context));
+    NL_TRY(nl_open_call(&run, context));
     return nl_end(&run, adopt(&run, lo));
 }

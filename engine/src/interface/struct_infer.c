@@ -2,13 +2,19 @@
 #include <math.h>
 #include <string.h>
 
-#include "fit/fit.h"
+#include "fit/distributions.h"
+#include "fit/predict.h"
+#include "interface/interface.h"
 #include "interface/record.h"
+#include "model/prepare.h"
+#include "runtime/messages.h"
+#include "runtime/run.h"
+#include "surface/tree.h"
 
 int loess_try_summary(const struct loess_struct *lo, struct loess_message *summary,
                       struct loess_context *context) {
     nl_run run;
-    NL_TRY(nl_begin(&run, context));
+    NL_TRY(nl_open_call(&run, context));
     NL_TRY(nl_check_fitted(&run, lo, "lo"));
     *summary = (struct loess_message){0, ""};
     nl_append(
@@ -67,14 +73,14 @@ static int predict_struct(nl_run *run, const double *eval, long m, const struct 
 int loess_try_predict(const double *eval, long m, const struct loess_struct *lo,
                       struct pred_struct *pre, long flags, struct loess_context *context) {
     nl_run run;
-    NL_TRY(nl_begin(&run, context));
+    NL_TRY(nl_open_call(&run, context));
     return nl_end(&run, predict_struct(&run, eval, m, lo, pre, flags));
 }
 
 int loess_try_pointwise(const struct pred_struct *pre, long m, double coverage,
                         struct ci_struct *ci, struct loess_context *context) {
     nl_run run;
-    NL_TRY(nl_begin(&run, context));
+    NL_TRY(nl_open_call(&run, context));
     if (!pre || !pre->fit || !pre->se_fit || pre->state_ == NL_WITHOUT_SE)
         return nl_fail(&run, LOESS_BAD_INPUT,
                        "pre has no standard errors. Call predict() with se true first.");
@@ -100,7 +106,7 @@ int loess_try_pointwise(const struct pred_struct *pre, long m, double coverage,
 int loess_try_anova(const struct loess_struct *one, const struct loess_struct *two,
                     struct anova_struct *out, struct loess_context *context) {
     nl_run run;
-    NL_TRY(nl_begin(&run, context));
+    NL_TRY(nl_open_call(&run, context));
     NL_TRY(nl_check_fitted(&run, one, "The first fit, one,"));
     NL_TRY(nl_check_fitted(&run, two, "The second fit, two,"));
     if (!out)

@@ -4,7 +4,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "local/neighbours.h"
 #include "local/solve.h"
+#include "runtime/memory.h"
+#include "runtime/parallel.h"
 
 /* Moments smaller than this part of the largest weight may rest on points at the very edge of the
  * neighbourhood, whose weights the fast kernel does not get to the last bit. */
@@ -33,17 +36,6 @@ typedef struct job {
     int64_t points_per_task;
     fitter *fitters;
 } job;
-
-nl_points nl_column_points(const double *const *z, int p, int64_t count) {
-    nl_points points = {.stride = 1, .count = count};
-    memcpy(points.z, z, (size_t)p * sizeof *z);
-    return points;
-}
-
-void nl_point_at(const nl_points *points, int p, int64_t index, double *z) {
-    for (int j = 0; j < p; j++)
-        z[j] = points->z[j][index * points->stride];
-}
 
 void nl_make_frame(const nl_model *model, const double *z, double rho, nl_frame *frame) {
     *frame = (nl_frame){model->p, model->dims, (int)model->options.degree, .rho = rho};

@@ -2,15 +2,10 @@
 #ifndef NL_LOCAL_FIT_H
 #define NL_LOCAL_FIT_H
 
+#include "local/local.h"
 #include "local/sample.h"
 #include "model/model.h"
 #include "numeric/kernels.h"
-
-/* Coordinate j of point i is z[j][i * stride]. */
-typedef struct {
-    const double *z[NL_MAX_P];
-    int64_t stride, count;
-} nl_points;
 
 /* Vectors over rows are in the sample's order. Every output may be NULL. */
 typedef struct {
@@ -39,8 +34,6 @@ typedef struct {
     double failed_at[NL_MAX_P]; /* set with status 120 or 121 */
 } nl_pass;
 
-nl_points nl_column_points(const double *const *z, int p, int64_t count);
-void nl_point_at(const nl_points *points, int p, int64_t index, double *z);
 void nl_make_frame(const nl_model *model, const double *z, double rho, nl_frame *frame);
 /* Leaves the message of status 120 or 121 to nl_explained_pass. */
 int nl_run_pass(nl_run *run, const nl_model *model, const nl_sample *sample, nl_pass *pass);

@@ -1,12 +1,20 @@
 /* Local models beyond loess: y = z' theta(x), each theta a local polynomial, with any kernel and
  * bandwidth (Loader 1999, chapter 2; Nielsen 1997). Only the neighbour search and the solver are
  * shared with the faithful path. */
+#include "local/local_models.h"
+
 #include <math.h>
 
+#include "local/neighbours.h"
+#include "local/sample.h"
 #include "local/solve.h"
 #include "loess_arrays.h"
-#include "model/model.h"
+#include "model/validate.h"
 #include "numeric/kernels.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
+#include "runtime/parallel.h"
+#include "runtime/run.h"
 
 #define SMALLEST_MOMENT 1e-200
 #define CHORD_SLACK 1e-9 /* equal angles give chords that differ by rounding */
@@ -26,12 +34,9 @@ typedef struct job {
     nl_sample sample;
     const double *z[MAX_TERMS], *y, *weight;
     double least[NL_MAX_P], most[NL_MAX_P];
-    int64_t kernel, geometry, q, functions, k, m;
-    const int64_t *terms;
-    double stretch;
-    const double *points, *radius, *combination;
-    double *coefficients, *bandwidth, *inverse, *covariance, *rows;
-    int64_t *deficiency;
+    nl_local_model model;
+    nl_local_points at;
+    nl_local_results out;
     fitter *fitters;
 } job;
 
@@ -75,15 +80,15 @@ static void apply_kernel(int64_t kernel, const double *squared, double rho, int6
 static void weigh(fitter *self, int64_t first, int64_t count, double (*u)[NL_BLOCK]) {
     const job *job = self->job;
     const nl_sample *sample = &job->sample;
-    const int dims = job->geometry == LOESS_PRODUCT ? 1 : sample->p;
+    const int dims = job->model.geometry == LOESS_PRODUCT ? 1 : sample->p;
     double squared[NL_BLOCK];
     nl_fill(self->kernel, count, 1);
     for (int j = 0; j < sample->p; j += dims) {
         job->kernels->distances((nl_rows){sample->x + j, first, count}, dims, self->at + j, false,
                                 squared);
-        apply_kernel(job->kernel, squared, self->rho, count, self->kernel);
+        apply_kernel(job->model.kernel, squared, self->rho, count, self->kernel);
     }
-    if (job->geometry ==
+    if (job->model.geometry ==
         LOESS_CIRCULAR) { /* the sine of the angle between, and 1 less its cosine */
         for (int64_t i = 0; i < count; i++) {
             u[0][i] = sample->x[1][first + i] * self->at[0] - sample->x[0][first + i] * self->at[1];
@@ -104,12 +109,13 @@ static void fill_design(void *source, int64_t first, int64_t count, double *rest
     weigh(self, first, count, u);
     for (int64_t i = 0; i < count; i++)
         self->root[i] = sqrt(self->kernel[i] * (job->weight ? job->weight[first + i] : 1));
-    for (int64_t t = 0; t <= job->k; t++) {
+    for (int64_t t = 0; t <= job->model.k; t++) {
         const double *left = self->root, *right = job->y + first;
-        if (t < job->functions)
+        if (t < job->model.functions)
             right = job->z[t] + first;
-        else if (t < job->k)
-            left = block + job->terms[2 * t] * NL_BLOCK, right = u[job->terms[2 * t + 1]];
+        else if (t < job->model.k)
+            left = block + job->model.terms[2 * t] * NL_BLOCK,
+            right = u[job->model.terms[2 * t + 1]];
         nl_fill(block + t * NL_BLOCK, count, 0);
         job->kernels->add_products(block + t * NL_BLOCK, left, right, count);
     }
@@ -119,23 +125,23 @@ static void fill_design(void *source, int64_t first, int64_t count, double *rest
 static void add_variance(fitter *self, int64_t point, int64_t first, int64_t count) {
     const job *job = self->job;
     const nl_kernels *kernels = job->kernels;
-    const int64_t functions = job->functions;
+    const int64_t functions = job->model.functions;
     fill_design(self, first, count, self->solver.block);
     for (int64_t j = 0; j < functions; j++) {
         double *mine = self->projected + j * NL_BLOCK, weighted[NL_BLOCK];
         nl_fill(mine, count, 0);
-        for (int64_t t = 0; t < job->k; t++)
-            kernels->add_scaled(mine, self->solver.inverse[j * job->k + t],
+        for (int64_t t = 0; t < job->model.k; t++)
+            kernels->add_scaled(mine, self->solver.inverse[j * job->model.k + t],
                                 self->solver.block + t * NL_BLOCK, count);
         for (int64_t i = 0; i < count; i++)
             weighted[i] = mine[i] * self->kernel[i];
-        double *covariance = job->covariance + point * functions * functions;
+        double *covariance = job->out.covariance + point * functions * functions;
         for (int64_t l = 0; l <= j; l++)
             covariance[l * functions + j] = covariance[j * functions + l] +=
                 kernels->dot(weighted, self->projected + l * NL_BLOCK, count);
-        for (int64_t i = 0; job->rows && i < count; i++)
-            job->rows[point * job->sample.n + job->sample.row[first + i]] +=
-                job->combination[point * functions + j] * self->root[i] * mine[i];
+        for (int64_t i = 0; job->out.rows && i < count; i++)
+            job->out.rows[point * job->sample.n + job->sample.row[first + i]] +=
+                job->at.combination[point * functions + j] * self->root[i] * mine[i];
     }
 }
 
@@ -144,22 +150,23 @@ static int64_t solve_at(fitter *self, int64_t point) {
     const job *job = self->job;
     const nl_sample *sample = &job->sample;
     for (int j = 0; j < sample->p; j++)
-        self->at[j] = job->points[j * job->m + point];
-    self->rho = job->radius[point] * job->radius[point];
-    if (job->q)
-        self->rho = nl_most(self->rho, job->stretch * job->stretch *
+        self->at[j] = job->at.points[j * job->at.m + point];
+    self->rho = job->at.radius[point] * job->at.radius[point];
+    if (job->model.q)
+        self->rho = nl_most(self->rho, job->model.stretch * job->model.stretch *
                                            nl_squared_radius(job->kernels, sample, &self->finder,
-                                                             self->at, job->q));
-    job->bandwidth[point] = sqrt(self->rho);
+                                                             self->at, job->model.q));
+    job->out.bandwidth[point] = sqrt(self->rho);
     if (self->rho == 0)
         return 0;
-    if (job->geometry == LOESS_CIRCULAR && job->kernel == LOESS_RECTANGULAR)
+    if (job->model.geometry == LOESS_CIRCULAR && job->model.kernel == LOESS_RECTANGULAR)
         self->rho *= 1 + CHORD_SLACK;
     for (int j = 0; j < sample->p; j++)
-        self->scale[j] = 1 / nl_least(job->bandwidth[point], nl_most(job->most[j] - self->at[j],
-                                                                     self->at[j] - job->least[j]));
+        self->scale[j] =
+            1 / nl_least(job->out.bandwidth[point],
+                         nl_most(job->most[j] - self->at[j], self->at[j] - job->least[j]));
     nl_find_ranges(sample, &self->finder, self->at,
-                   is_compact(job->kernel) ? nextafter(self->rho, INFINITY) : INFINITY);
+                   is_compact(job->model.kernel) ? nextafter(self->rho, INFINITY) : INFINITY);
     nl_sum_normal(&self->solver, &self->finder, fill_design, self);
     if (!nl_solve_normal(&self->solver, SMALLEST_MOMENT))
         nl_solve_orthogonal(&self->solver, &self->finder, fill_design, self);
@@ -168,16 +175,17 @@ static int64_t solve_at(fitter *self, int64_t point) {
 
 static void fit_point(fitter *self, int64_t point) {
     const job *job = self->job;
-    const int64_t functions = job->functions, square = functions * functions;
-    const bool sound = !(job->deficiency[point] = job->k - solve_at(self, point));
+    const int64_t functions = job->model.functions, square = functions * functions;
+    const bool sound = !(job->out.deficiency[point] = job->model.k - solve_at(self, point));
     for (int64_t j = 0; j < functions; j++) {
-        job->coefficients[point * functions + j] = sound ? self->solver.coefficient[j] : NAN;
+        job->out.coefficients[point * functions + j] = sound ? self->solver.coefficient[j] : NAN;
         for (int64_t l = 0; l < functions; l++)
-            job->inverse[point * square + j * functions + l] =
-                sound ? self->solver.inverse[j * job->k + l] : NAN;
+            job->out.inverse[point * square + j * functions + l] =
+                sound ? self->solver.inverse[j * job->model.k + l] : NAN;
     }
-    nl_fill(job->covariance + point * square, square, sound ? 0 : NAN);
-    nl_fill(job->rows ? job->rows + point * job->sample.n : NULL, job->sample.n, sound ? 0 : NAN);
+    nl_fill(job->out.covariance + point * square, square, sound ? 0 : NAN);
+    nl_fill(job->out.rows ? job->out.rows + point * job->sample.n : NULL, job->sample.n,
+            sound ? 0 : NAN);
     for (int64_t r = 0; sound && r < self->finder.range_count; r++) {
         nl_range range = self->finder.range[r];
         for (int64_t first = range.first; first < range.end; first += NL_BLOCK)
@@ -187,25 +195,26 @@ static void fit_point(fitter *self, int64_t point) {
 
 static int fit_task(void *argument, int worker, int64_t task) {
     const job *job = argument;
-    for (int64_t i = task * POINTS_PER_TASK; i < nl_min((task + 1) * POINTS_PER_TASK, job->m); i++)
+    for (int64_t i = task * POINTS_PER_TASK; i < nl_min((task + 1) * POINTS_PER_TASK, job->at.m);
+         i++)
         fit_point(job->fitters + worker, i);
     return LOESS_OK;
 }
 
 static int check_model(nl_run *run, const job *job, int64_t n, int64_t p) {
     NL_TRY(nl_check_size(run, n, p));
-    if (job->k > MAX_TERMS)
+    if (job->model.k > MAX_TERMS)
         return nl_fail(run, LOESS_OVER_LIMIT,
                        "The local model has %lld terms, over the limit of %d. Use lower degrees, "
                        "fewer variables, or no cross products.",
-                       (long long)job->k, MAX_TERMS);
-    bool sound = job->kernel >= 0 && job->kernel <= LOESS_EXPONENTIAL && job->q >= 0 &&
-                 job->q <= n && job->functions >= 1 && job->functions <= job->k &&
-                 job->stretch >= 1 && job->stretch <= 1e50 &&
-                 (job->geometry != LOESS_CIRCULAR || p == 2);
-    for (int64_t t = job->functions; sound && t < job->k; t++)
-        sound = job->terms[2 * t] >= 0 && job->terms[2 * t] < t && job->terms[2 * t + 1] >= 0 &&
-                job->terms[2 * t + 1] < p;
+                       (long long)job->model.k, MAX_TERMS);
+    bool sound = job->model.kernel >= 0 && job->model.kernel <= LOESS_EXPONENTIAL &&
+                 job->model.q >= 0 && job->model.q <= n && job->model.functions >= 1 &&
+                 job->model.functions <= job->model.k && job->model.stretch >= 1 &&
+                 job->model.stretch <= 1e50 && (job->model.geometry != LOESS_CIRCULAR || p == 2);
+    for (int64_t t = job->model.functions; sound && t < job->model.k; t++)
+        sound = job->model.terms[2 * t] >= 0 && job->model.terms[2 * t] < t &&
+                job->model.terms[2 * t + 1] >= 0 && job->model.terms[2 * t + 1] < p;
     return sound ? LOESS_OK
                  : nl_fail(run, LOESS_BAD_INPUT,
                            "The local model is not as loess_arrays.h describes.");
@@ -218,14 +227,15 @@ static int prepare(nl_run *run, job *job, int64_t n, int p, const double *x, con
     for (int j = 0; j < p; j++) {
         NL_TRY(
             nl_check_values(run, "x", j, columns[j] = x + n * j, n, job->least + j, job->most + j));
-        NL_TRY(nl_check_values(run, "points", j, job->points + job->m * j, job->m, &least, &most));
+        NL_TRY(nl_check_values(run, "points", j, job->at.points + job->at.m * j, job->at.m, &least,
+                               &most));
     }
     NL_TRY(nl_check_values(run, "y", -1, y, n, &least, &most));
-    NL_TRY(nl_check_values(run, "radius", -1, job->radius, job->m, &least, &most));
+    NL_TRY(nl_check_values(run, "radius", -1, job->at.radius, job->at.m, &least, &most));
     NL_TRY(nl_check_weights(run, "weights", &weights, n));
-    NL_TRY(nl_arrange(run, &job->sample, columns, n, p, p, job->q ? job->q : n / 10));
-    job->sample.box = job->geometry == LOESS_PRODUCT;
-    for (int j = 0; j < job->functions; j++) {
+    NL_TRY(nl_arrange(run, &job->sample, columns, n, p, p, job->model.q ? job->model.q : n / 10));
+    job->sample.box = job->model.geometry == LOESS_PRODUCT;
+    for (int j = 0; j < job->model.functions; j++) {
         NL_TRY(nl_check_values(run, "z", j, z + n * j, n, &least, &most));
         NL_TRY(nl_in_sample_order(run, &job->sample, z + n * j, job->z + j));
     }
@@ -234,47 +244,24 @@ static int prepare(nl_run *run, job *job, int64_t n, int p, const double *x, con
 }
 
 static int fit_points(nl_run *run, job *job) {
-    int64_t tasks = (job->m + POINTS_PER_TASK - 1) / POINTS_PER_TASK;
-    int workers = nl_workers(run, tasks, (double)job->m * (double)(job->sample.n * job->k));
+    int64_t tasks = (job->at.m + POINTS_PER_TASK - 1) / POINTS_PER_TASK;
+    int workers =
+        nl_workers(run, tasks, (double)job->at.m * (double)(job->sample.n * job->model.k));
     NL_NEW(run, job->fitters, workers);
     for (fitter *each = job->fitters; each < job->fitters + workers; each++) {
         each->job = job;
         NL_TRY(nl_finder_new(run, &job->sample, &each->finder));
-        NL_TRY(nl_solver_new(run, &each->solver, (int)job->k, job->sample.n));
-        NL_NEW(run, each->projected, job->functions * NL_BLOCK);
+        NL_TRY(nl_solver_new(run, &each->solver, (int)job->model.k, job->sample.n));
+        NL_NEW(run, each->projected, job->model.functions * NL_BLOCK);
     }
     nl_stage(run, 1);
     return nl_parallel(run, workers, tasks, fit_task, job);
 }
 
-int loess_array_local_model(struct loess_context *context, int64_t kernel, int64_t geometry,
-                            int64_t q, double stretch, int64_t k, const int64_t *terms, int64_t n,
-                            int64_t p, const double *x, int64_t functions, const double *z,
-                            const double *y, const double *weights, int64_t m, const double *points,
-                            const double *radius, int64_t row_count, const double *combination,
-                            double *coefficients, double *bandwidth, int64_t *deficiency,
-                            double *inverse, double *covariance, double *rows) {
-    nl_run run;
-    NL_TRY(nl_begin(&run, context));
-    job job = {.kernels = run.kernels,
-               .kernel = kernel,
-               .geometry = geometry,
-               .q = q,
-               .functions = functions,
-               .k = k,
-               .m = m,
-               .terms = terms,
-               .stretch = stretch,
-               .points = points,
-               .radius = radius,
-               .combination = combination,
-               .coefficients = coefficients,
-               .bandwidth = bandwidth,
-               .inverse = inverse,
-               .covariance = covariance,
-               .rows = row_count == m ? rows : NULL,
-               .deficiency = deficiency};
-    NL_TRY(check_model(&run, &job, n, p));
-    int status = prepare(&run, &job, n, (int)p, x, z, y, weights);
-    return nl_end(&run, status ? status : fit_points(&run, &job));
+int nl_fit_local_model(nl_run *run, const nl_local_model *model, const nl_local_data *data,
+                       const nl_local_points *at, const nl_local_results *out) {
+    job job = {.kernels = run->kernels, .model = *model, .at = *at, .out = *out};
+    NL_TRY(check_model(run, &job, data->n, data->p));
+    NL_TRY(prepare(run, &job, data->n, (int)data->p, data->x, data->z, data->y, data->weights));
+    return fit_points(run, &job);
 }

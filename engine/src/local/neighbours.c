@@ -2,11 +2,13 @@
  *
  * Bounds on a box are computed by the same operations as distances. Rounding is monotone, so they
  * hold exactly, and the radius has the same bits as a search through all rows would give. */
+#include "local/neighbours.h"
+
 #include <math.h>
 
-#include "local/sample.h"
 #include "numeric/kernels.h"
-#include "numeric/order.h"
+#include "numeric/select.h"
+#include "runtime/memory.h"
 
 enum { NEAREST, FARTHEST };
 

@@ -5,7 +5,10 @@
 #include <string.h>
 
 #include "numeric/kernels.h"
-#include "numeric/order.h"
+#include "numeric/select.h"
+#include "numeric/sort.h"
+#include "runtime/memory.h"
+#include "runtime/run.h"
 
 enum { MIN_LEAF = 48, LEAVES_PER_NEIGHBOURHOOD = 6, PIVOT_SAMPLE = 63, PREFETCH = 96 };
 

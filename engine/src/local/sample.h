@@ -1,13 +1,9 @@
-/* The rows, rearranged so that neighbours in space are neighbours in memory, and the search for a
- * point's neighbourhood among them. The arrangement is the same in every edition. */
+/* The rows, rearranged so that neighbours in space are neighbours in memory. The arrangement is the
+ * same in every edition. */
 #ifndef NL_SAMPLE_H
 #define NL_SAMPLE_H
 
-#include "runtime/run.h"
-
-typedef struct {
-    int64_t first, end;
-} nl_range;
+#include "numeric/numeric.h"
 
 typedef struct {
     nl_range rows;
@@ -25,15 +21,7 @@ typedef struct {
     int64_t leaves;
 } nl_sample;
 
-/* One thread's workspace, and the ranges of rows that it last found. */
-typedef struct {
-    nl_range *range;
-    int64_t range_count;
-    struct nl_candidate *candidate;
-    double *distance, *scratch;
-} nl_finder;
-
-/* sample.c. `q`, the usual size of a neighbourhood, sets the size of the leaves. */
+/* `q`, the usual size of a neighbourhood, sets the size of the leaves. */
 int nl_arrange(nl_run *run, nl_sample *sample, const double *const *x, int64_t n, int p, int dims,
                int64_t q);
 /* For one predictor, where y is all that has to follow x. It saves gathering y, and leaves `row`
@@ -44,14 +32,5 @@ void nl_gather(const double *given, const int64_t *row, int64_t n, double *out);
 /* A new vector of `given` in the sample's order; NULL stays NULL. */
 int nl_in_sample_order(nl_run *run, const nl_sample *sample, const double *given,
                        const double **out);
-
-/* neighbours.c */
-int nl_finder_new(nl_run *run, const nl_sample *sample, nl_finder *finder);
-void nl_finder_free(nl_run *run, nl_finder *finder);
-/* The q-th smallest squared distance from z. */
-double nl_squared_radius(const struct nl_kernels *kernels, const nl_sample *sample,
-                         nl_finder *finder, const double *z, int64_t q);
-/* Ascending ranges that hold every row with a squared distance below rho, and maybe others. */
-void nl_find_ranges(const nl_sample *sample, nl_finder *finder, const double *z, double rho);
 
 #endif

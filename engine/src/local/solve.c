@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "numeric/kernels.h"
+#include "runtime/memory.h"
 
 /* The trace of the scaled inverse bounds the condition number. At this bound the normal equations
  * keep about 12 digits. */

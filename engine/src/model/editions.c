@@ -1,5 +1,5 @@
 /* The named choices that make an edition; docs/editions.md explains each. */
-#include "model/model.h"
+#include "model/editions.h"
 
 #define CLASSIC                                                                                    \
     .parametric_reversed = true, .exact_trace_below = 500, .single_precision_g = true,             \

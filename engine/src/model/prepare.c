@@ -1,9 +1,13 @@
 /* Sizes, column order and normalization (handbook 1.2). */
+#include "model/prepare.h"
+
 #include <math.h>
 
-#include "model/model.h"
+#include "model/validate.h"
 #include "numeric/kernels.h"
-#include "numeric/order.h"
+#include "numeric/sort.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
 
 int64_t nl_neighbour_count(const nl_model *model, double span) {
     double n = (double)model->n;

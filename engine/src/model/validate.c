@@ -1,8 +1,10 @@
 /* Checks on what callers pass. Rows and columns in messages count from 0. */
+#include "model/validate.h"
+
 #include <math.h>
 
-#include "model/model.h"
 #include "numeric/kernels.h"
+#include "runtime/messages.h"
 
 #define MAX_ROWS INT64_C(1000000000000)
 enum { MAX_ITERATIONS = 10000 };

@@ -1,8 +1,11 @@
 /* Picks the widest kernels that the processor runs, or those NETLIB_LOESS_KERNEL names. */
+#include "numeric/dispatch.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 #include "numeric/kernels.h"
+#include "runtime/messages.h"
 
 extern const nl_kernels nl_kernels_baseline, nl_kernels_avx2, nl_kernels_avx512;
 

@@ -4,9 +4,12 @@
  * On inputs such as an organ pipe the pivots are extreme, and each pass scans the whole range to
  * exchange a few rows. Once that shows, a tournament tree of block bounds lets the scans skip
  * blocks where they cannot stop: the same exchanges, without the quadratic time. */
+#include "numeric/floyd_rivest.h"
+
 #include <math.h>
 
-#include "numeric/order.h"
+#include "runtime/memory.h"
+#include "runtime/run.h"
 
 enum { SKIP_BLOCK = 32, SKIP_AFTER_PASSES = 12, POLL_AFTER_ROWS = 1 << 16 };
 

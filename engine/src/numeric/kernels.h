@@ -5,7 +5,7 @@
 #ifndef NL_KERNELS_H
 #define NL_KERNELS_H
 
-#include "runtime/run.h"
+#include "numeric/numeric.h"
 
 /* The neighbourhood of z. Terms are monomials in u = (x - z) * scale, in the order: 1, each u_j,
  * then u_i u_j for i <= j. */
@@ -18,12 +18,6 @@ typedef struct {
     /* With `precise`, unless NULL: term t is replaced by the polynomial in row t of this. */
     const double *basis;
 } nl_frame;
-
-/* Where the rows are: x[j][first + i] for i < count. */
-typedef struct {
-    const double *const *x;
-    int64_t first, count;
-} nl_rows;
 
 static inline int nl_term_count(int p, int degree) {
     return degree == 0 ? 1 : degree == 1 ? p + 1 : (p + 1) * (p + 2) / 2;
@@ -57,7 +51,5 @@ typedef struct nl_kernels {
     /* Widens [*least, *most] to hold the values; returns false if one is NaN. */
     bool (*extent)(const double *values, int64_t count, double *least, double *most);
 } nl_kernels;
-
-int nl_choose_kernels(nl_run *run);
 
 #endif

@@ -1,8 +1,9 @@
 /* The value of a given rank, where the arrangement left behind does not matter. */
+#include "numeric/select.h"
+
 #include <math.h>
 
 #include "numeric/kernels.h"
-#include "numeric/order.h"
 
 enum { SAMPLE_ABOVE = 1500 };
 

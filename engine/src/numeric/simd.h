@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "runtime/run.h"
+#include "runtime/runtime.h"
 
 #if defined(__AVX512F__) && defined(__AVX512DQ__)
 #include <immintrin.h>

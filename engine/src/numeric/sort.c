@@ -1,11 +1,14 @@
 /* A distribution sort: split into buckets that fit the cache, spread each over as many bins as it
  * has values, and finish by insertion. Bins are equal steps of the value; where that leaves one
  * crowded, they are equal steps of the bit pattern, which bounds the depth for any input. */
+#include "numeric/sort.h"
+
 #include <math.h>
 #include <string.h>
 
 #include "numeric/kernels.h"
-#include "numeric/order.h"
+#include "runtime/memory.h"
+#include "runtime/run.h"
 
 enum { INSERTION_LIMIT = 24, CACHE_LIMIT = 16384, BUCKET_SIZE = 2048, MAX_BUCKETS = 1024 };
 

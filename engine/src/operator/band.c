@@ -1,8 +1,12 @@
 /* Products of the operator's factors. Vertices far apart share no rows, so with many vertices these
  * matrices are narrow bands. */
+#include "operator/band.h"
+
 #include <string.h>
 
-#include "operator/operator.h"
+#include "numeric/sort.h"
+#include "runtime/memory.h"
+#include "runtime/run.h"
 
 enum { PANEL_VERTICES = 48 };
 

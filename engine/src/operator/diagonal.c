@@ -1,6 +1,10 @@
 /* The diagonal as the references form it: each vertex adds its share of L_ii to the rows owned by
  * the leaves that touch it. That is the diagonal of L unless a row is evaluated in another leaf. */
-#include "operator/operator.h"
+#include "operator/diagonal.h"
+
+#include "operator/tiles.h"
+#include "runtime/memory.h"
+#include "runtime/run.h"
 
 static bool touches(const nl_tree *tree, int64_t leaf, int64_t vertex) {
     const double *z = tree->vertex + vertex * tree->p;

@@ -1,7 +1,14 @@
 /* Blocks of H and V. */
+#include "operator/tiles.h"
+
 #include <string.h>
 
-#include "operator/operator.h"
+#include "local/neighbours.h"
+#include "numeric/sort.h"
+#include "runtime/memory.h"
+#include "runtime/run.h"
+#include "surface/interpolate.h"
+#include "surface/tree.h"
 
 int nl_tile_new(nl_run *run, nl_tile *tile, const nl_tree *tree) {
     *tile = (nl_tile){.width = tree->p + 1};

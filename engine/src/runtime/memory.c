@@ -1,9 +1,11 @@
 /* Allocations that belong to a run, so that no error path can leak one. */
+#include "runtime/memory.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 
-#include "runtime/run.h"
+#include "runtime/messages.h"
 
 /* On large inputs page faults cost more than the arithmetic, and huge pages remove most of them.
  * Blocks too small to fill their own are stacked in one slab per run. Only the part in use

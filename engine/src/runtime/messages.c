@@ -1,10 +1,10 @@
 /* Errors and warnings. The 1992 texts are part of the interface; cause and cure follow them. */
+#include "runtime/messages.h"
+
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-
-#include "runtime/run.h"
 
 static const struct {
     int code;

@@ -1,4 +1,6 @@
 /* Threads that start and end inside one call, so that a forked child inherits no pool. */
+#include "runtime/parallel.h"
+
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>

@@ -4,7 +4,8 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "numeric/kernels.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
 
 #define POLL_SECONDS 0.05
 
@@ -41,8 +42,7 @@ int nl_begin(nl_run *run, struct loess_context *context) {
     context->warning_count = 0;
     if (context->progress)
         run->next_poll = now() + POLL_SECONDS;
-    NL_TRY(choose_threads(run));
-    return nl_choose_kernels(run);
+    return choose_threads(run);
 }
 
 int nl_end(nl_run *run, int status) {

@@ -1,9 +1,18 @@
 /* Grows the tree. Cuts are first found from the values alone, the fastest way. If one turns out to
  * depend on where selection leaves tied rows, growth starts again with the references' selection.
  */
+#include "surface/grow.h"
+
 #include <math.h>
 #include <string.h>
 
+#include "numeric/floyd_rivest.h"
+#include "numeric/kernels.h"
+#include "numeric/select.h"
+#include "numeric/sort.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
+#include "runtime/run.h"
 #include "surface/tree.h"
 
 enum { ORDER_MATTERS = -1 }; /* a status that never leaves this file */

@@ -1,4 +1,8 @@
 /* The surface between the vertices: tensor cubics, blended along the edges for two predictors. */
+#include "surface/interpolate.h"
+
+#include "runtime/memory.h"
+#include "runtime/parallel.h"
 #include "surface/tree.h"
 
 #define LEAF_SLACK 0.001 /* how far beyond its leaf, in widths, a point may lie */

@@ -4,6 +4,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "runtime/memory.h"
+#include "runtime/messages.h"
+
 enum { GRID_STEPS_PER_SEGMENT = 8 };
 
 static int enlarge(nl_run *run, void *pointer, int64_t used, int64_t room, size_t size) {

@@ -1,8 +1,10 @@
 /* The authors' fitted approximations to the trace and the deltas (handbook 4.2). */
+#include "fit/approximations.h"
+
 #include <math.h>
 
 #include "delta_constants.inc"
-#include "operator/operator.h"
+#include "surface/interpolate.h"
 
 /* Places tau between a linear and a full quadratic polynomial. */
 static double mix_degrees(int p, int tau, double linear, double quadratic) {

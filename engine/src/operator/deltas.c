@@ -1,5 +1,13 @@
 /* delta_k = tr((I - L)(I - L)')^k (handbook 4.1), from the factors of L or from L itself. */
-#include "fit/fit.h"
+#include "operator/deltas.h"
+
+#include "operator/band.h"
+#include "operator/rows.h"
+#include "operator/tiles.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
+#include "runtime/parallel.h"
+#include "runtime/run.h"
 
 enum { PANEL = 48, PANEL_COLUMNS = 1024, SMALL_DENSE_ROWS = 200 };
 
@@ -95,7 +103,7 @@ static int form_operator(nl_run *run, const nl_operator *op, dense *d) {
     if (op->tree)
         return nl_operator_rows(run, op, &pass);
     int reported = run->singular_count; /* the fit has met these singularities already */
-    NL_TRY(nl_explained_pass(run, op->model, op->sample, &pass, false));
+    NL_TRY(nl_run_pass(run, op->model, op->sample, &pass));
     run->singular_count = reported;
     return LOESS_OK;
 }

@@ -1,9 +1,11 @@
 /* What the array-level routines share: their arguments, prepared. */
-#ifndef NL_ARRAYS_H
-#define NL_ARRAYS_H
+#ifndef NL_PROBLEM_H
+#define NL_PROBLEM_H
 
-#include "fit/fit.h"
+#include "local/sample.h"
 #include "loess_arrays.h"
+#include "operator/operator.h"
+#include "runtime/run.h"
 
 typedef struct {
     nl_run run;

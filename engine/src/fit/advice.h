@@ -1,0 +1,13 @@
+/* A pass that explains why it failed. */
+#ifndef NL_ADVICE_H
+#define NL_ADVICE_H
+
+#include "local/local_fit.h"
+#include "local/sample.h"
+
+/* nl_run_pass, and for status 120 or 121 a message with the cause and a span that works.
+ * `at_vertices` says that the points would move with the span. */
+int nl_explained_pass(nl_run *run, const nl_model *model, const nl_sample *sample, nl_pass *pass,
+                      bool at_vertices);
+
+#endif

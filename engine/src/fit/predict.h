@@ -1,0 +1,23 @@
+/* Prediction from a finished fit. */
+#ifndef NL_PREDICT_H
+#define NL_PREDICT_H
+
+#include "local/local.h"
+#include "model/model.h"
+#include "surface/surface.h"
+
+/* What prediction needs of a finished fit. */
+typedef struct {
+    const double *x, *y, *weights, *robust, *divisor; /* as in the struct */
+    const nl_tree *tree;                              /* NULL for a direct surface */
+    const double *vval;
+} nl_surface;
+
+/* `model` is described, and has its divisors and its range. Without `quiet`, points
+ * beyond an interpolated surface get the edition's error or warning. `spread` (or NULL) receives
+ * se_fit / s. */
+int nl_predict(nl_run *run, nl_model *model, const nl_surface *surface, const double *points,
+               int64_t m, bool quiet, double *fit, double *spread);
+int nl_refuse_extrapolation(nl_run *run, const nl_model *model, const nl_points *points, int64_t i);
+
+#endif

@@ -1,0 +1,13 @@
+/* Robustness weights and pseudovalues. */
+#ifndef NL_ROBUST_H
+#define NL_ROBUST_H
+
+#include "runtime/runtime.h"
+
+/* Residuals at the rounding level of `fitted` count as zero. */
+int nl_robustness_weights(nl_run *run, const double *residuals, const double *fitted, int64_t n,
+                          double *out);
+int nl_pseudovalues(nl_run *run, const double *residuals, const double *fitted,
+                    const double *robust, const double *prior, int64_t n, double *out);
+
+#endif

@@ -1,0 +1,12 @@
+/* The tree's growth from the data. */
+#ifndef NL_GROW_H
+#define NL_GROW_H
+
+#include "local/sample.h"
+#include "model/model.h"
+#include "surface/surface.h"
+
+int nl_tree_grow(nl_run *run, nl_tree *tree, const nl_model *model, const nl_sample *sample);
+void nl_warn_if_tree_is_full(nl_run *run, const nl_tree *tree, int64_t n);
+
+#endif
