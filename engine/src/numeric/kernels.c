@@ -4,6 +4,7 @@
 #include "numeric/simd.h"
 
 #define UNROLL _Pragma("GCC unroll 16")
+#define UNROLL_SUMS _Pragma("GCC unroll 32")
 
 enum {
     MAX_SUMS = NL_MAX_TERMS * (NL_MAX_TERMS + 3) / 2,
@@ -17,19 +18,21 @@ enum {
         call;                                                                                      \
     } break
 #define FOR_SHAPE_OF(frame, call)                                                                  \
-    switch (4 * (frame)->p + (frame)->degree) {                                                    \
-        SHAPE(1, 1, call);                                                                         \
-        SHAPE(1, 2, call);                                                                         \
-        SHAPE(2, 1, call);                                                                         \
-        SHAPE(2, 2, call);                                                                         \
-        SHAPE(3, 1, call);                                                                         \
-        SHAPE(3, 2, call);                                                                         \
-        SHAPE(4, 2, call);                                                                         \
-    default: {                                                                                     \
-        const int p = (frame)->p, degree = (frame)->degree > 0;                                    \
-        call;                                                                                      \
-    }                                                                                              \
-    }
+    do {                                                                                           \
+        switch (4 * (frame)->p + (frame)->degree) {                                                \
+            SHAPE(1, 1, call);                                                                     \
+            SHAPE(1, 2, call);                                                                     \
+            SHAPE(2, 1, call);                                                                     \
+            SHAPE(2, 2, call);                                                                     \
+            SHAPE(3, 1, call);                                                                     \
+            SHAPE(3, 2, call);                                                                     \
+            SHAPE(4, 2, call);                                                                     \
+        default: {                                                                                 \
+            const int p = (frame)->p, degree = (frame)->degree > 0;                                \
+            call;                                                                                  \
+        }                                                                                          \
+        }                                                                                          \
+    } while (0)
 
 static void distances(nl_rows rows, int dims, const double *z, bool box, double *out) {
     for (int64_t i = 0; i < rows.count; i += LANES) {
@@ -44,7 +47,9 @@ static void distances(nl_rows rows, int dims, const double *z, bool box, double 
 
 NL_INLINE vec polynomial_at(const double *coefficient, int k, const vec *term) {
     vec sum = {0};
-    UNROLL for (int t = 0; t < k; t++) sum = vfma(splat(coefficient[t]), term[t], sum);
+    UNROLL
+    for (int t = 0; t < k; t++)
+        sum = vfma(splat(coefficient[t]), term[t], sum);
     return sum;
 }
 
@@ -61,7 +66,8 @@ NL_INLINE void change_basis(const double *basis, int k, vec *term) {
 NL_INLINE vec weigh(const nl_frame *frame, int p, int degree, bool precise, const double *const *x,
                     int64_t at, int64_t left, vec *term) {
     vec u[NL_MAX_P] = {0}, squared = {0};
-    UNROLL for (int j = 0; j < p; j++) {
+    UNROLL
+    for (int j = 0; j < p; j++) {
         u[j] = load(x[j] + at) - frame->z[j];
         if (j == 0)
             squared = u[j] * u[j];
@@ -72,15 +78,19 @@ NL_INLINE vec weigh(const nl_frame *frame, int p, int degree, bool precise, cons
     if (left < LANES)
         inside &= less(lane_numbers(), splat((double)left));
     term[0] = splat(1);
-    UNROLL for (int j = 0; j < p; j++) {
+    UNROLL
+    for (int j = 0; j < p; j++) {
         u[j] = keep(inside, u[j] * frame->scale[j]);
         if (degree > 0)
             term[1 + j] = u[j];
     }
     if (degree > 1) {
         int t = p + 1;
-        UNROLL for (int i = 0; i < p; i++) {
-            UNROLL for (int j = i; j < p; j++) term[t++] = u[i] * u[j];
+        UNROLL
+        for (int i = 0; i < p; i++) {
+            UNROLL
+            for (int j = i; j < p; j++)
+                term[t++] = u[i] * u[j];
         }
     }
     vec rest;
@@ -100,9 +110,11 @@ NL_INLINE vec weigh(const nl_frame *frame, int p, int degree, bool precise, cons
 
 NL_INLINE void add_moments(int k, vec weight, const vec *term, vec response, vec *sum) {
     int s = 0;
-    UNROLL for (int a = 0; a < k; a++) {
+    UNROLL
+    for (int a = 0; a < k; a++) {
         vec weighted = a ? weight * term[a] : weight;
-        UNROLL for (int b = a; b < k; b++, s++) {
+        UNROLL
+        for (int b = a; b < k; b++, s++) {
             sum[s] = b ? vfma(weighted, term[b], sum[s]) : sum[s] + weighted;
         }
         sum[s] = vfma(weighted, response, sum[s]);
@@ -117,20 +129,25 @@ NL_INLINE void moments_of(const nl_frame *given, int p, int degree, nl_rows rows
     const int64_t end = rows.first + rows.count;
     for (int64_t i = rows.first; i < end;) {
         vec sum[MAX_SUMS], term[NL_MAX_TERMS] = {0};
-        _Pragma("GCC unroll 32") for (int s = 0; s < sum_count; s++) sum[s] = (vec){0};
+        UNROLL_SUMS
+        for (int s = 0; s < sum_count; s++)
+            sum[s] = (vec){0};
         for (int64_t stop = nl_min(end, i + ROWS_PER_PARTIAL_SUM); i < stop; i += LANES) {
             vec w = weigh(&frame, p, degree, false, rows.x, i, end - i, term);
             if (weight)
                 w *= load(weight + i);
             add_moments(k, w, term, load(y + i) - shift, sum);
         }
-        _Pragma("GCC unroll 32") for (int s = 0; s < sum_count; s++) sums[s] += total(sum[s]);
+        UNROLL_SUMS
+        for (int s = 0; s < sum_count; s++)
+            sums[s] += total(sum[s]);
     }
 }
 
 static void moments(const nl_frame *frame, nl_rows rows, const double *y, double shift,
-                    const double *weight, double *sums){
-    FOR_SHAPE_OF(frame, moments_of(frame, p, degree, rows, y, shift, weight, sums))}
+                    const double *weight, double *sums) {
+    FOR_SHAPE_OF(frame, moments_of(frame, p, degree, rows, y, shift, weight, sums));
+}
 
 NL_INLINE void design_of(const nl_frame *frame, int p, int degree, nl_rows rows, double *out) {
     for (int64_t i = 0; i < rows.count; i += LANES) {
@@ -141,12 +158,13 @@ NL_INLINE void design_of(const nl_frame *frame, int p, int degree, nl_rows rows,
     }
 }
 
-static void design(const nl_frame *frame, nl_rows rows,
-                   double *out){FOR_SHAPE_OF(frame, design_of(frame, p, degree, rows, out))}
+static void design(const nl_frame *frame, nl_rows rows, double *out) {
+    FOR_SHAPE_OF(frame, design_of(frame, p, degree, rows, out));
+}
 
 NL_INLINE
-    void influence_of(const nl_frame *given, int p, int degree, nl_rows rows, const double *factor,
-                      const double *polynomials, int polynomial_count, double *restrict out) {
+void influence_of(const nl_frame *given, int p, int degree, nl_rows rows, const double *factor,
+                  const double *polynomials, int polynomial_count, double *restrict out) {
     const nl_frame frame = *given;
     const int k = nl_term_count(p, degree);
     const int64_t padded = (rows.count + NL_PAD - 1) / NL_PAD * NL_PAD;
@@ -164,7 +182,7 @@ NL_INLINE
 static void influence(const nl_frame *frame, nl_rows rows, const double *factor,
                       const double *polynomials, int polynomial_count, double *out) {
     FOR_SHAPE_OF(frame,
-                 influence_of(frame, p, degree, rows, factor, polynomials, polynomial_count, out))
+                 influence_of(frame, p, degree, rows, factor, polynomials, polynomial_count, out));
 }
 
 enum { TILE_A = 4, TILE_B = LANES == 8 ? 4 : 2 }; /* accumulators that fit the registers */
@@ -177,19 +195,25 @@ static void cross(const double *a, int64_t a_count, const double *b, int64_t b_c
         for (int64_t j = symmetric ? i : 0; j < b_count; j += TILE_B) {
             const double *left[TILE_A], *right[TILE_B];
             vec sum[TILE_A][TILE_B] = {0};
-            UNROLL for (int r = 0; r < TILE_A; r++) left[r] =
-                a + nl_min(i + r, a_count - 1) * stride;
-            UNROLL for (int c = 0; c < TILE_B; c++) right[c] =
-                b + nl_min(j + c, b_count - 1) * stride;
+            UNROLL
+            for (int r = 0; r < TILE_A; r++)
+                left[r] = a + nl_min(i + r, a_count - 1) * stride;
+            UNROLL
+            for (int c = 0; c < TILE_B; c++)
+                right[c] = b + nl_min(j + c, b_count - 1) * stride;
             for (int64_t at = 0; at < count; at += LANES) {
-                UNROLL for (int r = 0; r < TILE_A; r++) {
-                    UNROLL for (int c = 0; c < TILE_B; c++) {
+                UNROLL
+                for (int r = 0; r < TILE_A; r++) {
+                    UNROLL
+                    for (int c = 0; c < TILE_B; c++) {
                         sum[r][c] = vfma(load(left[r] + at), load(right[c] + at), sum[r][c]);
                     }
                 }
             }
-            UNROLL for (int r = 0; r < TILE_A; r++) {
-                UNROLL for (int c = 0; c < TILE_B; c++) {
+            UNROLL
+            for (int r = 0; r < TILE_A; r++) {
+                UNROLL
+                for (int c = 0; c < TILE_B; c++) {
                     if (i + r >= a_count || j + c >= b_count)
                         continue;
                     out[(i + r) * b_count + j + c] = total(sum[r][c]);
