@@ -4,40 +4,48 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
 SOURCES := pyproject.toml meson.build meson.options \
-	$(shell find engine src vendor -type f -not -path '*/__pycache__/*')
+	$(shell find engine netlib_loess vendor -type f -not -path '*/__pycache__/*')
 C_FILES := $(shell find engine examples -name '*.[ch]')
 
-.PHONY: demo test test-engine test-downstream test-install lint bench gallery clean
+# After `make dev`, the other targets keep to its editable install.
+EDITABLE := $(wildcard .venv/dev)
+FOR_DEMO := $(or $(EDITABLE),.venv/package)
+FOR_TESTS := $(or $(EDITABLE),.venv/test)
 
-demo: .venv/package
+.PHONY: demo dev test test-engine test-downstream test-install lint bench \
+	gallery clean
+
+demo: $(FOR_DEMO)
 	$(BIN)/netlib-loess handbook
+
+dev: .venv/dev
 
 test: test-engine
 	$(BIN)/pytest -q
 
-test-engine: .venv/test
+test-engine: $(FOR_TESTS)
 	test -f build/sanitized/build.ninja || $(BIN)/meson setup build/sanitized -Dtests=true \
 		-Dwerror=true -Doptimization=1 -Ddebug=true -Db_lundef=false -Db_sanitize=address,undefined
 	$(BIN)/meson test -C build/sanitized --print-errorlogs
 
-test-downstream: .venv/test
+test-downstream: $(FOR_TESTS)
 	$(BIN)/pip install -q plotnine scanpy
 	$(BIN)/pytest -q -m downstream
 
 test-install:
 	PYTHON=$(PYTHON) bash .ci/check-install
 
-lint: .venv/test
+lint: $(FOR_TESTS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/clang-format --dry-run -Werror $(C_FILES)
 
-bench: .venv/test
+bench: $(FOR_TESTS)
 	$(BIN)/pip install -q "fastloess>=3"
 	$(BIN)/python benchmarks/run.py
 
-gallery: .venv/test
+gallery: $(FOR_TESTS)
 	$(BIN)/python docs/gallery.py
 
 clean:
@@ -53,3 +61,9 @@ $(BIN)/pip:
 .venv/test: $(SOURCES) | $(BIN)/pip
 	$(BIN)/pip install -q ".[test]"
 	touch .venv/package $@
+
+# Importing it rebuilds what has changed, so the build tools live in the venv.
+.venv/dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q meson-python ninja numpy
+	$(BIN)/pip install -q --no-build-isolation -Cbuild-dir=build/dev -e ".[test]"
+	touch $@

@@ -15,6 +15,6 @@ endif
 
 subdir('engine')
 if for_python
-  subdir('src/netlib_loess')
+  subdir('netlib_loess')
   subdir('vendor')
 endif

@@ -5,37 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
-from ._calls import (
-    AnovaStruct,
-    CiStruct,
-    PredStruct,
-    anova,
-    loess,
-    loess_setup,
-    loess_summary,
-    pointwise,
-    predict,
-)
-from ._fitting import fit
-from ._loess_struct import LoessStruct
-from ._messages import (
-    ChernobylWarning,
-    ComparisonWarning,
-    DegreesOfFreedomWarning,
-    ExtrapolationError,
-    ExtrapolationWarning,
-    LoessError,
-    LoessMemoryError,
-    LoessWarning,
-    NotFittedError,
-    PseudoinverseWarning,
-    RankWarning,
-    SmallSpanWarning,
-    SpanError,
-    TreeLimitWarning,
-    WeightsWarning,
-)
-from ._result import Interval, LoessFit, load
+from . import _checkout
 
 __all__ = [
     "AnovaStruct",
@@ -70,10 +40,45 @@ __all__ = [
 ]
 _SUBMODULES = ("analysis", "compat", "datasets", "local", "original", "plots", "ports", "sklearn")
 
-# Pickles and tracebacks name the public place, so that private modules stay free to move.
-for _name in __all__:
-    if isinstance(globals()[_name], type):
-        globals()[_name].__module__ = __name__
+if _checkout.is_unbuilt():
+    _checkout.import_installed_copy()
+else:
+    from ._calls import (
+        AnovaStruct,
+        CiStruct,
+        PredStruct,
+        anova,
+        loess,
+        loess_setup,
+        loess_summary,
+        pointwise,
+        predict,
+    )
+    from ._fitting import fit
+    from ._loess_struct import LoessStruct
+    from ._messages import (
+        ChernobylWarning,
+        ComparisonWarning,
+        DegreesOfFreedomWarning,
+        ExtrapolationError,
+        ExtrapolationWarning,
+        LoessError,
+        LoessMemoryError,
+        LoessWarning,
+        NotFittedError,
+        PseudoinverseWarning,
+        RankWarning,
+        SmallSpanWarning,
+        SpanError,
+        TreeLimitWarning,
+        WeightsWarning,
+    )
+    from ._result import Interval, LoessFit, load
+
+    # Pickles and tracebacks name the public place, so that private modules stay free to move.
+    for _name in __all__:
+        if isinstance(globals()[_name], type):
+            globals()[_name].__module__ = __name__
 
 
 def __getattr__(name: str) -> Any:
