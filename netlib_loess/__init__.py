@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
-from . import _checkout
+from . import _checkout, _stored_names
 
 __all__ = [
     "AnovaStruct",
@@ -43,20 +43,7 @@ _SUBMODULES = ("analysis", "compat", "datasets", "local", "original", "plots", "
 if _checkout.is_unbuilt():
     _checkout.import_installed_copy()
 else:
-    from ._calls import (
-        AnovaStruct,
-        CiStruct,
-        PredStruct,
-        anova,
-        loess,
-        loess_setup,
-        loess_summary,
-        pointwise,
-        predict,
-    )
-    from ._fitting import fit
-    from ._loess_struct import LoessStruct
-    from ._messages import (
+    from ._base.messages import (
         ChernobylWarning,
         ComparisonWarning,
         DegreesOfFreedomWarning,
@@ -73,8 +60,22 @@ else:
         TreeLimitWarning,
         WeightsWarning,
     )
-    from ._result import Interval, LoessFit, load
+    from ._calls.five_calls import (
+        AnovaStruct,
+        CiStruct,
+        PredStruct,
+        anova,
+        loess,
+        loess_setup,
+        loess_summary,
+        pointwise,
+        predict,
+    )
+    from ._calls.structs import LoessStruct
+    from ._model.fitting import fit
+    from ._model.result import Interval, LoessFit, load
 
+    _stored_names.register()
     # Pickles and tracebacks name the public place, so that private modules stay free to move.
     for _name in __all__:
         if isinstance(globals()[_name], type):

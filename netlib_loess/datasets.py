@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._files import PathLike
-from ._messages import LoessError
-from ._native import installed_file
-from ._numbers import Floats
-from ._tables import read_table
+from ._base.files import PathLike, installed_file
+from ._base.messages import LoessError
+from ._base.numbers import Floats
+from ._tables.reader import read_table
 
 __all__ = ["Dataset", "air", "ethanol", "galaxy", "gas", "madeup", "rubber"]
 

@@ -2,7 +2,7 @@ f2py_dir = run_command(py, '-c', 'import numpy.f2py; print(numpy.f2py.get_includ
 numpy_dir = run_command(py, '-c', 'import numpy; print(numpy.get_include())', check: true).stdout().strip()
 
 wrapper = custom_target(
-  input: '_engine.pyf',
+  input: '_calls/_engine.pyf',
   output: '_enginemodule.c',
   command: [py, '-m', 'numpy.f2py', '@INPUT@', '--quiet', '--no-wrap-functions', '--build-dir', '@OUTDIR@'],
 )
@@ -18,18 +18,22 @@ py.extension_module(
   c_args: ['-w', '-I' + numpy_dir, '-I' + f2py_dir],
   link_with: library,
   install: true,
-  install_rpath: host_machine.system() == 'darwin' ? '@loader_path' : '$ORIGIN',
-  subdir: 'netlib_loess',
+  install_rpath: host_machine.system() == 'darwin' ? '@loader_path/..' : '$ORIGIN/..',
+  subdir: 'netlib_loess/_calls',
 )
 
 caches = ['__pycache__']
-foreach package : ['_cli', 'analysis', 'compat', 'local', 'plots', 'ports']
+packages = '''
+  _base _calls _cli _drawing _inputs _linear _model _published _tables
+  analysis compat local plots ports
+'''
+foreach package : packages.split()
   caches += package / '__pycache__'
 endforeach
 install_subdir(
   '.',
   install_dir: package_dir,
   install_tag: 'python-runtime',
-  exclude_files: ['meson.build', '_engine.pyf'],
+  exclude_files: ['meson.build', '_calls/_engine.pyf'],
   exclude_directories: caches,
 )

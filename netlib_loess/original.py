@@ -13,11 +13,8 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _calls, _skmisc
-from ._calls import AnovaStruct, CiStruct, PredStruct, loess_summary
-from ._isolation import ChildFailed, call_once
-from ._loess_struct import LoessStruct
-from ._messages import (
+from ._base.children import ChildFailed, call_once
+from ._base.messages import (
     ORIGINAL_FAILED,
     ChernobylWarning,
     LoessError,
@@ -27,7 +24,10 @@ from ._messages import (
     silenced,
     warn,
 )
-from ._numbers import Floats, as_points, from_columns
+from ._base.numbers import Floats, as_points, from_columns
+from ._calls import five_calls, scikit_misc
+from ._calls.five_calls import AnovaStruct, CiStruct, PredStruct, loess_summary
+from ._calls.structs import LoessStruct
 
 __all__ = ["anova", "loess", "loess_setup", "loess_summary", "pointwise", "predict"]
 _CATEGORIES = {"pseudoinverse": PseudoinverseWarning, "limited by memory": TreeLimitWarning}
@@ -76,7 +76,7 @@ def _refit(lo: LoessStruct) -> Callable[[list[str]], Any]:
     fitted_as = "interpolate" if len(LoessStruct._tree_array(lo, "a")) else "direct"
 
     def refit(notes: list[str]) -> Any:
-        model = _skmisc.fit(*data, {**options, "surface": fitted_as}, notes)
+        model = scikit_misc.fit(*data, {**options, "surface": fitted_as}, notes)
         model.control.surface = options["surface"]
         # Its predict multiplies robust by the prior weights, which robust holds already.
         np.divide(model.outputs.robust, data[2], out=model.outputs.robust, where=data[2] > 0)
@@ -93,9 +93,9 @@ def _run(job: Callable[[list[str]], Any]) -> tuple[Any, list[str]]:
         try:
             return job(notes), notes, None
         except Exception as error:
-            return None, notes, f"stopped with: {_skmisc.text_of(error)}"
+            return None, notes, f"stopped with: {scikit_misc.text_of(error)}"
 
-    _skmisc.module()
+    scikit_misc.module()
     try:
         result, notes, failure = call_once(in_child, None)
     except ChildFailed as error:
@@ -112,7 +112,7 @@ def _run(job: Callable[[list[str]], Any]) -> tuple[Any, list[str]]:
 def _give_warnings(notes: list[str]) -> None:
     for text in notes[:1]:  # scikit-misc keeps only the last message of a call
         category: type[LoessWarning] = _CATEGORIES.get(
-            _skmisc.warning_kind(text) or "", ChernobylWarning
+            scikit_misc.warning_kind(text) or "", ChernobylWarning
         )
         warn(text, category)
 
@@ -121,8 +121,8 @@ def loess_setup(
     x: ArrayLike, y: ArrayLike, n: int | None = None, p: int | None = None
 ) -> LoessStruct:
     """As ``netlib_loess.loess_setup``, with edition "2006"."""
-    _skmisc.module()
-    given = _calls.loess_setup(x, y, n, p)
+    scikit_misc.module()
+    given = five_calls.loess_setup(x, y, n, p)
     lo = _OriginalStruct(given._x, given.in_.y)
     lo.control.edition = "2006"
     return lo
@@ -132,9 +132,9 @@ def loess(lo: LoessStruct) -> None:
     """As ``netlib_loess.loess``."""
     trial = _own(lo, "lo")._unfitted_copy()
     with silenced(*_REPEATED):
-        _calls.loess(trial)
+        five_calls.loess(trial)
     refit = _refit(trial)
-    out, notes = _run(lambda notes: _skmisc.outputs(refit(notes)))
+    out, notes = _run(lambda notes: scikit_misc.outputs(refit(notes)))
     # Our tree stays, hidden, so that predict can check its points.
     lo._c.control, lo._c.kd_tree, lo._c.record = trial._c.control, trial._c.kd_tree, trial._c.record
     lo._tree = trial._tree
@@ -155,7 +155,7 @@ def predict(
 ) -> PredStruct:
     """As ``netlib_loess.predict``."""
     with silenced(*_REPEATED):
-        checked = _calls.predict(points, _own(lo, "lo"), se, m=m)
+        checked = five_calls.predict(points, _own(lo, "lo"), se, m=m)
     if not len(checked.fit):
         return checked
     p = lo.in_.p
@@ -163,13 +163,13 @@ def predict(
     refit = _refit(lo)
 
     def evaluate(notes: list[str]) -> tuple[Floats, Floats, float, float]:
-        pre = _skmisc.predict(refit([]), z, bool(se), notes)
+        pre = scikit_misc.predict(refit([]), z, bool(se), notes)
         errors = np.array(pre.stderr) if se else np.full(len(z), np.nan)
         return np.array(pre.values), errors, pre.residual_scale, pre.df
 
     def quantile(coverage: float) -> Floats:
         def limits(_: list[str]) -> Floats:
-            pre = _skmisc.predict(refit([]), z[:1], True, [])
+            pre = scikit_misc.predict(refit([]), z[:1], True, [])
             ci = pre.confidence(coverage)
             return (ci.upper - ci.lower) / (2 * pre.stderr) if pre.stderr[0] else np.zeros(1)
 
@@ -184,7 +184,7 @@ def predict(
 
 def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
     """As ``netlib_loess.pointwise``, with the original code's t quantile."""
-    checked = _calls.pointwise(pre, coverage)
+    checked = five_calls.pointwise(pre, coverage)
     if np.isnan(checked.upper).all():  # without degrees of freedom the original can hang
         return checked
     if not isinstance(pre, _OriginalPrediction) or pre._quantile is None:
@@ -197,7 +197,7 @@ def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
 
 def anova(one: LoessStruct, two: LoessStruct) -> AnovaStruct:
     """As ``netlib_loess.anova``."""
-    checked = _calls.anova(_own(one, "one"), _own(two, "two"))
+    checked = five_calls.anova(_own(one, "one"), _own(two, "two"))
     if np.isnan(checked.Pr_F):
         return checked
     if not (one._is_current() and two._is_current()):
@@ -208,7 +208,7 @@ def anova(one: LoessStruct, two: LoessStruct) -> AnovaStruct:
         models = [refit([]) for refit in refits]
         if [model.outputs.residual_scale for model in models] != scales:
             raise ValueError("it does not take an out.s that was set by hand")
-        test = _skmisc.module().loess_anova(*models)
+        test = scikit_misc.module().loess_anova(*models)
         return AnovaStruct(test.dfn, test.dfd, test.F_value, test.Pr_F)
 
     return _run(compare)[0]

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ._fitting import fit
-from ._messages import require
-from ._numbers import Floats
+from ._base.messages import require
+from ._base.numbers import Floats
+from ._model.fitting import fit
 
 require("sklearn", "sklearn")
 

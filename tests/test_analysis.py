@@ -5,7 +5,7 @@ from scipy import stats
 
 import netlib_loess as nl
 from netlib_loess import analysis, local
-from netlib_loess._papers import paper_figures
+from netlib_loess._published.papers import paper_figures
 
 FIGURES = paper_figures()
 

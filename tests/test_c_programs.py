@@ -9,7 +9,8 @@ import sys
 import pytest
 from helpers import ROOT
 
-from netlib_loess._native import LIBRARY_FILE, installed_file
+from netlib_loess._base.files import installed_file
+from netlib_loess._calls.native import LIBRARY_FILE
 
 GAS = (ROOT / "examples" / "gas.c").read_text()
 PRINTED = """Number of Observations: 22

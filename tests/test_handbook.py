@@ -6,7 +6,7 @@ import pytest
 from helpers import SHARED_HANDBOOK, close
 
 import netlib_loess as nl
-from netlib_loess._handbook import handbook_figures
+from netlib_loess._published.handbook import handbook_figures
 
 FIGURES = handbook_figures()
 needs_galaxy = pytest.mark.skipif(

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import netlib_loess as nl
-from netlib_loess import _arrays
+from netlib_loess._calls import stages
 
 pytestmark = pytest.mark.filterwarnings("ignore::netlib_loess.LoessWarning")
 
@@ -51,13 +51,13 @@ def test_exact_statistics_agree_with_the_dense_operator(problem):
     x, y, options = problem
     lo, n = fitted(x, y, **options), len(y)
     plain = options | {"statistics": "approximate", "trace_hat": "approximate"}
-    operator = _arrays.operator_rows(lo, x)
+    operator = stages.operator_rows(lo, x)
     for column in (0, n // 2):  # a column of L is the fit to a unit vector
         close(operator[:, column], fitted(x, np.eye(n)[column], **plain).out.fitted_values)
     square = (np.eye(n) - operator) @ (np.eye(n) - operator).T
     expected = [np.trace(operator), np.trace(square), np.sum(square**2)]
     close([lo.out.trace_hat, lo.out.one_delta, lo.out.two_delta], expected)
-    close(_arrays.exact_deltas(lo), expected)
+    close(stages.exact_deltas(lo), expected)
     prior = lo.in_.weights ** (1 if options["edition"] == "r" else 2)
     errors = lo.out.s * np.sqrt((operator**2 / prior).sum(1))
     close(nl.predict(x, lo, se=True).se_fit, errors)
@@ -91,25 +91,25 @@ def test_units_do_not_matter(problem, unit):
 def test_a_small_span_keeps_exact_statistics_in_bands(p):
     x, y = cloud(1500, p)
     lo = fitted(x, y, span=0.02, degree=1, statistics="exact")
-    rest = np.eye(1500) - _arrays.operator_rows(lo, x)
+    rest = np.eye(1500) - stages.operator_rows(lo, x)
     close([lo.out.one_delta, lo.out.two_delta], [np.sum(rest**2), np.sum((rest @ rest.T) ** 2)])
 
 
 def test_array_routines_give_the_struct_s_stages():
     x, y = cloud(200, 2)
     lo = fitted(x * [1, 50], y, parametric=[1])
-    tree = _arrays.tree(lo)
+    tree = stages.tree(lo)
     assert (tree.a == lo.kd_tree.a).all() and list(tree.columns) == [1, 0] and tree.q == 150
-    fits, radius = _arrays.local_fits(lo, tree.vertices[:, ::-1] * lo.out.divisor)
+    fits, radius = stages.local_fits(lo, tree.vertices[:, ::-1] * lo.out.divisor)
     close(np.c_[fits[:, 0], (fits[:, 1:] * lo.out.divisor)[:, ::-1]].ravel(), lo.kd_tree.vval)
     close(radius, tree.radius)
     close(
-        _arrays.approximate_deltas(200, 2, 6, lo.out.trace_hat)[1:],
+        stages.approximate_deltas(200, 2, 6, lo.out.trace_hat)[1:],
         [lo.out.one_delta, lo.out.two_delta],
     )
     close(
-        _arrays.robustness_weights(lo),
+        stages.robustness_weights(lo),
         fitted(x * [1, 50], y, parametric=[1], family="symmetric", iterations=1).out.robust,
     )
-    left, right = _arrays.factors(lo)
-    close((left @ right.T).toarray(), _arrays.operator_rows(lo, x * [1, 50]))
+    left, right = stages.factors(lo)
+    close((left @ right.T).toarray(), stages.operator_rows(lo, x * [1, 50]))

@@ -9,7 +9,8 @@ import skmisc.loess as theirs
 from helpers import close, cloud, counts, fitted, set_up, wave
 
 import netlib_loess as nl
-from netlib_loess import _skmisc, original
+from netlib_loess import original
+from netlib_loess._calls import scikit_misc
 from netlib_loess.compat import skmisc as ours
 
 OPTIONS = [
@@ -42,7 +43,7 @@ def test_the_same_names():
 @pytest.mark.parametrize("options", OPTIONS)
 def test_the_same_results_with_rows_as_observations(options):
     x, y = cloud(120, 2)
-    scrambled = _skmisc._as_it_reads
+    scrambled = scikit_misc._as_it_reads
     a, b = theirs.loess(scrambled(x), y, **options), ours.loess(x, y, **options)
     for model in (a, b):
         model.model.span += 0.1
@@ -120,7 +121,7 @@ def test_the_original_is_guarded(monkeypatch):
         fitted(*wave(40), None, original, edition="1992")
     with pytest.raises(nl.LoessError, match="does not expose kd_tree.vval"):
         _ = fitted(*wave(40), None, original).kd_tree.vval
-    monkeypatch.setattr(_skmisc, "fit", lambda *_: os.abort())
+    monkeypatch.setattr(scikit_misc, "fit", lambda *_: os.abort())
     with pytest.raises(nl.LoessError, match="crashed"):
         original.loess(set_up(*wave(40), None, original))
 

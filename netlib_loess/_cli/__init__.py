@@ -1,4 +1,7 @@
-"""The ``netlib-loess`` command. It exits 0, 1 if a check fails, or 2 on an error."""
+"""The ``netlib-loess`` command. It exits 0, 1 if a check fails, or 2 on an error.
+
+It may use every layer.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ from collections.abc import Sequence
 
 import netlib_loess
 
-from .._messages import LoessError, out_of_memory
+from .._base.messages import LoessError, out_of_memory
 from . import config, fitting, published, verify
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 import shlex
 
-from .._native import LIBRARY_FILE, installed_file
+from .._base.files import installed_file
+from .._calls.native import LIBRARY_FILE
 from .output import AddParser
 
 

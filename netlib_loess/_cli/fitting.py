@@ -10,14 +10,14 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .._context import Call
-from .._fitting import fit
-from .._messages import LoessError
-from .._model_data import MISSING
-from .._numbers import as_coverage
-from .._parts import CHOICES
-from .._result import KINDS, OUTSIDE, LoessFit, load, t_interval
-from .._tables import Dialect, read_table
+from .._base.messages import LoessError
+from .._base.numbers import as_coverage
+from .._calls.context import Call
+from .._calls.fields import CHOICES
+from .._inputs.data import MISSING
+from .._model.fitting import fit
+from .._model.result import KINDS, OUTSIDE, LoessFit, load, t_interval
+from .._tables.reader import Dialect, read_table
 from . import output
 
 Columns = dict[str, NDArray[Any]]
@@ -158,9 +158,9 @@ def _fit(arguments: argparse.Namespace) -> int:
         [arguments.file, arguments.at], [arguments.output, arguments.save, arguments.plot]
     )
     if arguments.plot:
-        from ..plots import _style
+        from .._drawing import style
 
-        _style.format_of(arguments.plot)
+        style.format_of(arguments.plot)
     if arguments.coverage is not None:
         as_coverage(arguments.coverage)
     call, points = _read_call(arguments), None
@@ -175,7 +175,7 @@ def _fit(arguments: argparse.Namespace) -> int:
         model.save(arguments.save)
     if arguments.plot:
         band = {"coverage": arguments.coverage} if arguments.coverage and model.p != 2 else {}
-        _style.save(model.plot(fig=_style.blank_figure(), **band), arguments.plot)
+        style.save(model.plot(fig=style.blank_figure(), **band), arguments.plot)
     _write(points or call["data"], _results(model, points, arguments), arguments)
     return 0
 

@@ -17,10 +17,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._context import Progress
-from .._files import replacing
-from .._messages import LoessError
-from .._plain import plain
+from .._base.files import replacing
+from .._base.json_values import plain
+from .._base.messages import LoessError
+from .._calls.context import Progress
 
 AddParser = Callable[..., argparse.ArgumentParser]
 FORMATS = ("csv", "json")

@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 
 from .. import datasets
-from .._handbook import handbook_figures
-from .._parts import EDITIONS
-from .._published import report
+from .._calls.fields import EDITIONS
+from .._published.figures import report
+from .._published.handbook import handbook_figures
 from .output import AddParser
 
 
@@ -27,7 +27,7 @@ def add_commands(add: AddParser) -> None:
 
 
 def _papers(_: argparse.Namespace) -> int:
-    from .._papers import paper_figures
+    from .._published.papers import paper_figures
 
     print(report(found := paper_figures()))
     return int(not all(figure.matches for figure in found))
@@ -41,7 +41,7 @@ def _handbook(arguments: argparse.Namespace) -> int:
     if galaxy is None:
         print("galaxy: skipped, as its data are not shipped. Pass --galaxy FILE.")
     if arguments.figures:
-        from ..plots._handbook import draw_handbook
+        from .._published.drawings import draw_handbook
 
         paths = draw_handbook(arguments.figures, arguments.edition, galaxy)
         print(f"{len(paths)} pictures are in {arguments.figures}")

@@ -6,7 +6,7 @@ import argparse
 import json
 import sys
 
-from .._parts import EDITIONS
+from .._calls.fields import EDITIONS
 from .output import AddParser, check_destinations, progress_bar
 
 _PASSED_ON = ("command", "edition", "tolerance", "cases", "random", "seed", "large", "timeout")

@@ -1,8 +1,12 @@
-"""The analyses around a fit, after Cleveland and Devlin (1988), for any linear smoother."""
+"""The analyses around a fit, after Cleveland and Devlin (1988), for any linear smoother.
 
+It may use ``_linear`` and the layers below it.
+"""
+
+from .._linear.resampling import Bands
+from .._linear.smoother import Smoother
 from ._additive import AdditiveFit, additive
 from ._inference import (
-    Bands,
     FTest,
     Simulation,
     bootstrap,
@@ -11,7 +15,8 @@ from ._inference import (
     nonlinearity_test,
 )
 from ._levels import LevelFits, by_level
-from ._smoothers import Smoother, least_squares, smoother
+from ._loess import smoother
+from ._polynomials import least_squares
 from ._spans import Comparison, compare_smoothers, compare_spans, select_span
 
 __all__ = [

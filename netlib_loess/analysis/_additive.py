@@ -11,14 +11,16 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from .._fitting import fit_data
-from .._messages import LoessError, LoessWarning, silenced
-from .._model_data import Data, Rows, gather, read_points
-from .._numbers import Floats
-from .._result import LoessFit
-from .._schema import Schema
-from ._algebra import Factors, check_order, inner, side_by_side
-from ._smoothers import Evaluator, LoessSmoother, Smoother, projection
+from .._base.messages import LoessError, LoessWarning, silenced
+from .._base.numbers import Floats
+from .._inputs.data import Data, Rows, gather, read_points
+from .._inputs.schema import Schema
+from .._linear.algebra import Factors, check_order, inner, side_by_side
+from .._linear.smoother import Evaluator, Smoother
+from .._model.fitting import fit_data
+from .._model.result import LoessFit
+from ._loess import LoessSmoother
+from ._polynomials import projection
 
 _SINGULAR = 1e-10
 

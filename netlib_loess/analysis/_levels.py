@@ -10,14 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._fitting import fit_data
-from .._frames import check_row_labels
-from .._messages import LoessError
-from .._model_data import Data, Rows, gather, look_up
-from .._numbers import Floats, is_null
-from .._result import LoessFit
-from ._algebra import Factors
-from ._smoothers import Evaluator, LoessSmoother, Smoother
+from .._base.messages import LoessError
+from .._base.numbers import Floats, is_null
+from .._inputs.data import Data, Rows, gather, look_up
+from .._inputs.frames import check_row_labels
+from .._linear.algebra import Factors
+from .._linear.smoother import Evaluator, Smoother
+from .._model.fitting import fit_data
+from .._model.result import LoessFit
+from ._loess import LoessSmoother
 
 _MAX_LEVELS = 1000
 

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._context import Progress
-from .._fitting import fit_data
-from .._messages import LoessError, LoessWarning, check_choice, silenced
-from .._model_data import Data, Rows, gather
-from .._numbers import Floats, as_vector
+from .._base.messages import LoessError, LoessWarning, check_choice, silenced
+from .._base.numbers import Floats, as_vector
+from .._calls.context import Progress
+from .._inputs.data import Data, Rows, gather
+from .._linear.smoother import Smoother
+from .._model.fitting import fit_data
 from ._inference import check_same_data, two_moments
-from ._smoothers import LoessSmoother, Smoother, smoother
+from ._loess import LoessSmoother, smoother
 
 CRITERIA = ("cv", "gcv", "cp", "aicc", "m")
 _DEFAULT_SPANS = np.arange(2, 21) / 20

@@ -10,10 +10,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .. import _calls
-from .._loess_struct import LoessStruct
-from .._messages import LoessError, LoessWarning, warn
-from .._numbers import Floats, as_floats, as_real, as_vector
+from .._base.messages import LoessError, LoessWarning, warn
+from .._base.numbers import Floats, as_floats, as_real, as_vector
+from .._calls import five_calls
+from .._calls.structs import LoessStruct
 
 __all__ = [
     "loess",
@@ -32,7 +32,7 @@ def _listing(title: str, width: int, rows: dict[str, object]) -> str:
 
 
 def _blank(p: int) -> LoessStruct:
-    return _calls.loess_setup(np.zeros((1, p)), [0])
+    return five_calls.loess_setup(np.zeros((1, p)), [0])
 
 
 class _Options:
@@ -108,7 +108,7 @@ class loess_inputs:
     allocated = True
 
     def __init__(self, x: Any, y: Any, weights: Any = None) -> None:
-        self._lo = lo = _calls.loess_setup(x, y)
+        self._lo = lo = five_calls.loess_setup(x, y)
         lo.control.edition = "2006"
         if weights is not None:
             lo.in_.weights = as_vector(weights, "weights", lo.in_.n)
@@ -194,7 +194,7 @@ class loess:
         return self._lo.kd_tree
 
     def fit(self) -> None:
-        _calls.loess(self._lo)
+        five_calls.loess(self._lo)
 
     def predict(self, newdata: Any, stderror: bool = False) -> loess_prediction:
         return loess_prediction(newdata, self, stderror)
@@ -222,7 +222,7 @@ class loess_prediction:
             raise LoessError("newdata is empty. Pass the points to predict at.")
         if not loess.outputs.activated:
             loess.fit()
-        self._pre = pre = _calls.predict(points, loess._lo, se=bool(stderror))
+        self._pre = pre = five_calls.predict(points, loess._lo, se=bool(stderror))
         self.values, self.m = pre.fit, len(pre.fit)
         self.residual_scale, self.df = pre.residual_scale, pre.df
 
@@ -249,11 +249,11 @@ class loess_confidence_intervals:
     def __init__(self, pred: loess_prediction, alpha: float) -> None:
         if not 0 < as_real(alpha, "alpha") < 1:
             raise LoessError(f"alpha is {alpha}. Use a value between 0 and 1, such as 0.05.")
-        ci = _calls.pointwise(pred._pre, max(alpha, 1 - alpha))
+        ci = five_calls.pointwise(pred._pre, max(alpha, 1 - alpha))
         self.fit, self.lower, self.upper, self.m = ci.fit, ci.lower, ci.upper, pred.m
 
 
 class loess_anova:
     def __init__(self, loess_one: loess, loess_two: loess) -> None:
-        test = _calls.anova(loess_one._lo, loess_two._lo)
+        test = five_calls.anova(loess_one._lo, loess_two._lo)
         self.dfn, self.dfd, self.F_value, self.Pr_F = test.dfn, test.dfd, test.F_value, test.Pr_F

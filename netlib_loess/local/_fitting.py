@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .. import _formula
-from .._context import Call, Progress
-from .._frames import check_row_labels
-from .._messages import LoessError, SpanError, check_choice
-from .._model_data import (
+from .._base.messages import LoessError, SpanError, check_choice
+from .._base.numbers import Floats, as_count, as_flag, as_floats, as_real
+from .._calls.context import Call, Progress
+from .._inputs import formula
+from .._inputs.data import (
     Data,
     frame_of,
     is_formula,
@@ -21,9 +21,9 @@ from .._model_data import (
     learn_response,
     look_up,
 )
-from .._numbers import Floats, as_count, as_flag, as_floats, as_real
-from .._schema import Schema
-from ._model import KERNELS, Model, Regressors, term_table
+from .._inputs.frames import check_row_labels
+from .._inputs.schema import Schema
+from ._problem import KERNELS, Model, Regressors, term_table
 from ._result import LocalFit
 
 T = TypeVar("T")
@@ -34,10 +34,10 @@ Learned = tuple[Schema, Floats]
 def _from_formula(
     text: str, data: Any
 ) -> tuple[Any, Learned, Learned | None, list[tuple[int, ...]]]:
-    response, parts = _formula.parse(text, list(frame_of(data)))
+    response, parts = formula.parse(text, list(frame_of(data)))
     if len(parts) > 2:
         raise LoessError(f"The formula {text!r} has more than one |. Write 'y ~ z | x'.")
-    outer = parts[0] if len(parts) == 2 else _formula.Part([], True)
+    outer = parts[0] if len(parts) == 2 else formula.Part([], True)
     products = [()] * outer.intercept + [tuple(map(outer.factors.index, t)) for t in outer.terms]
     return (
         response,

@@ -10,17 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import spatial
 
-from .._calls import PredStruct
-from .._context import Call
-from .._frames import as_frame
-from .._messages import DegreesOfFreedomWarning, LoessError, RankWarning, check_choice, warn
-from .._model_data import Rows, complete_rows, labelled
-from .._numbers import Floats, as_count
-from .._result import Interval, read_only, t_interval
-from ..analysis._algebra import Factors, check_order
-from ..analysis._inference import Bands, bands_of
-from ..analysis._smoothers import Evaluator, Smoother
-from ._model import Model, Solved, as_radii
+from .._base.messages import DegreesOfFreedomWarning, LoessError, RankWarning, check_choice, warn
+from .._base.numbers import Floats, as_count
+from .._calls.context import Call
+from .._calls.five_calls import PredStruct
+from .._inputs.data import Rows, complete_rows, labelled
+from .._inputs.frames import as_frame
+from .._linear.algebra import Factors, check_order
+from .._linear.resampling import Bands, bands_of
+from .._linear.smoother import Evaluator, Smoother
+from .._model.result import Interval, read_only, t_interval
+from ._problem import Model, Solved, as_radii
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,12 +1,10 @@
 """The pictures of the loess papers. Needs the ``plots`` extra.
 
 Each function draws on the ``ax`` or ``fig`` that it is given, or on a new one, and returns it.
+It may use ``_drawing``, ``analysis``, ``local`` and the layers below them.
 """
 
-from .._messages import require
-
-require("matplotlib", "plots")
-
+from .. import _drawing  # noqa: F401  (it names the extra if that is missing)
 from ._coplots import coplot, equal_count_intervals, scatterplot_matrix, surface_coplot
 from ._diagnostics import (
     lag,

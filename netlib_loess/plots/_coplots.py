@@ -11,11 +11,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._messages import LoessError
-from .._model_data import learn_predictors
-from .._numbers import Floats, as_count, as_real, as_vector
-from .._schema import Variable, stack
-from ._style import (
+from .._base.messages import LoessError
+from .._base.numbers import Floats, as_count, as_real, as_vector
+from .._drawing.style import (
     BAND,
     LINE,
     add_smooth,
@@ -28,6 +26,8 @@ from ._style import (
     shown,
     spread_over,
 )
+from .._inputs.data import learn_predictors
+from .._inputs.schema import Variable, stack
 from ._surfaces import limits_at, surface_at
 
 Given = tuple[Variable, Floats]  # a conditioning variable, and its intervals by row

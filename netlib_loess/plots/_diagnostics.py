@@ -9,9 +9,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import special
 
-from .._numbers import Floats
-from .._schema import Variable
-from ._style import GUIDE, add_smooth, data_of, literal, mark_axis, new_axes, panels, scatter, shown
+from .._base.numbers import Floats
+from .._drawing.style import (
+    GUIDE,
+    add_smooth,
+    data_of,
+    literal,
+    mark_axis,
+    new_axes,
+    panels,
+    scatter,
+    shown,
+)
+from .._inputs.schema import Variable
 
 _SPAN = 2 / 3
 

@@ -9,13 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from .._messages import LoessError
-from .._model_data import Data
-from .._numbers import Floats, as_count
-from .._result import LoessFit
-from .._schema import Variable
-from ._coplots import surface_coplot
-from ._style import (
+from .._base.messages import LoessError
+from .._base.numbers import Floats, as_count
+from .._drawing.style import (
     BAND,
     LINE,
     data_of,
@@ -27,6 +23,10 @@ from ._style import (
     shown,
     spread_over,
 )
+from .._inputs.data import Data
+from .._inputs.schema import Variable
+from .._model.result import LoessFit
+from ._coplots import surface_coplot
 from ._surfaces import add_contours, limits_at, surface_at
 
 

@@ -9,11 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._messages import LoessError
-from .._numbers import Floats, as_count
-from ..analysis import AdditiveFit, Comparison, LevelFits
-from ..local import LocalFit
-from ._style import (
+from .._base.messages import LoessError
+from .._base.numbers import Floats, as_count
+from .._drawing.style import (
     BAND,
     GUIDE,
     LINE,
@@ -26,6 +24,8 @@ from ._style import (
     shown,
     spread_over,
 )
+from ..analysis import AdditiveFit, Comparison, LevelFits
+from ..local import LocalFit
 from ._surfaces import add_contours, surface_at
 
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (8, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)))

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._model_data import Data
-from .._numbers import Floats
-from .._result import LoessFit
-from ._style import data_of, literal, mark_plane, shown
+from .._base.numbers import Floats
+from .._drawing.style import data_of, literal, mark_plane, shown
+from .._inputs.data import Data
+from .._model.result import LoessFit
 
 
 def _as_points(model: Any, grid: Floats) -> Any:

@@ -1,4 +1,7 @@
-"""Tools for checking another implementation of loess against the recorded references."""
+"""Tools for checking another implementation of loess against the recorded references.
+
+It may use ``_model`` and the layers below it.
+"""
 
 from ._report import Report
 from ._trace import trace

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _skmisc
-from .._calls import loess, loess_setup, predict
-from .._isolation import call_once
-from .._loess_struct import LoessStruct
-from .._messages import LoessError, check_choice, require
-from .._native import installed_file
+from .._base.children import call_once
+from .._base.files import installed_file
+from .._base.messages import LoessError, check_choice, require
+from .._calls import scikit_misc
+from .._calls.five_calls import loess, loess_setup, predict
+from .._calls.structs import LoessStruct
 from ._cases import NUMBERS, WARNING_KINDS, Answer
 
 Port = Callable[[dict[str, Any]], Answer]
@@ -58,20 +58,22 @@ def _scikit_misc(request: dict[str, Any]) -> Answer:
         return {"declined": "a span above 1"}
 
     def fitted() -> Any:  # anew for each prediction, which changes the model
-        return _skmisc.fit(request["x"], request["y"], request["weights"], request["options"], [])
+        return scikit_misc.fit(
+            request["x"], request["y"], request["weights"], request["options"], []
+        )
 
     answer: Answer = {}
     stop = "error"
     try:
-        answer = _skmisc.outputs(fitted())
+        answer = scikit_misc.outputs(fitted())
         stop = "predict_error"
-        answer["fit"] = np.array(_skmisc.predict(fitted(), request["points"], False, []).values)
+        answer["fit"] = np.array(scikit_misc.predict(fitted(), request["points"], False, []).values)
         stop = "se_error"
         if len(request["y"]) <= 10_000:  # beyond that it takes minutes, then crashes
-            pre = _skmisc.predict(fitted(), request["points"], True, [])
+            pre = scikit_misc.predict(fitted(), request["points"], True, [])
             answer["se_fit"] = np.array(pre.stderr)
     except ValueError as error:
-        answer[stop] = _skmisc.text_of(error)
+        answer[stop] = scikit_misc.text_of(error)
     return answer
 
 
@@ -122,7 +124,7 @@ def _r(request: dict[str, Any]) -> Answer:
 def by_name(name: str) -> Port:
     name = check_choice("port", {n.lower(): n for n in NAMES}.get(name.lower(), name), NAMES)
     if name == "scikit-misc":
-        _skmisc.module()
+        scikit_misc.module()
         # A process each, since one case can corrupt the memory that the next would use.
         return lambda request: call_once(_scikit_misc, request)
     if name == "fastloess":

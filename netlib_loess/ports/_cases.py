@@ -12,11 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from .._files import PathLike, display_name, read_text
-from .._messages import BAD_FILE, LoessError
-from .._native import installed_file
-from .._numbers import Floats, as_floats, as_matrix, as_points, as_vector
-from .._parts import EDITIONS
+from .._base.files import PathLike, display_name, installed_file, read_text
+from .._base.messages import BAD_FILE, LoessError
+from .._base.numbers import Floats, as_floats, as_matrix, as_points, as_vector
+from .._calls.fields import EDITIONS
 
 Answer = dict[str, Any]
 """Results by field name, or "error", or "declined". docs/ports.md lists the fields."""

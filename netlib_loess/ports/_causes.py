@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arrays
-from .._messages import LoessError
+from .._base.messages import LoessError
+from .._calls import stages
 from ._builtin import own_engine, struct_for
 from ._cases import NUMBERS, Answer, Case, relative_error
 
@@ -53,7 +53,7 @@ def _other_power_of_weights(
     is_r, right = request["edition"] == "r", np.array(expected["se_fit"], float)
     known, used = np.isfinite(right), request["weights"] > 0
     try:
-        rows = _arrays.operator_rows(struct_for(request), request["points"][known])
+        rows = stages.operator_rows(struct_for(request), request["points"][known])
     except LoessError:
         return
     right[known] = expected["s"] * np.sqrt(

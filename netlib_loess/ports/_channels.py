@@ -13,9 +13,9 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._isolation import ChildFailed, Isolated, describe_exit
-from .._messages import LoessError
-from .._plain import plain
+from .._base.children import ChildFailed, Isolated, describe_exit
+from .._base.json_values import plain
+from .._base.messages import LoessError
 from ._builtin import Port
 from ._cases import Answer
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._numbers import Floats
-from .._parts import EDITIONS
-from .._plain import plain
+from .._base.json_values import plain
+from .._base.numbers import Floats
+from .._calls.fields import EDITIONS
 from ._builtin import own_engine
 from ._cases import Answer, Case, differences
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._files import PathLike, replacing
-from .._plain import plain
+from .._base.files import PathLike, replacing
+from .._base.json_values import plain
 from ._cases import Case
 
 _FEATURES = (

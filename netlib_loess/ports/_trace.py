@@ -5,12 +5,12 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import Any
 
-from .. import _arrays
-from .._calls import loess
-from .._fitting import fit
-from .._loess_struct import LoessStruct
-from .._messages import LoessWarning, silenced
-from .._plain import plain
+from .._base.json_values import plain
+from .._base.messages import LoessWarning, silenced
+from .._calls import stages
+from .._calls.five_calls import loess
+from .._calls.structs import LoessStruct
+from .._model.fitting import fit
 
 
 def _after_rounds(lo: LoessStruct, iterations: int) -> LoessStruct:
@@ -22,7 +22,7 @@ def _after_rounds(lo: LoessStruct, iterations: int) -> LoessStruct:
     return partial
 
 
-def _stage(lo: LoessStruct, tree: _arrays.Tree) -> dict[str, Any]:
+def _stage(lo: LoessStruct, tree: stages.Tree) -> dict[str, Any]:
     vval = lo.kd_tree.vval.reshape(-1, lo.in_.p + 1)
     return {
         "vertices": [
@@ -33,7 +33,7 @@ def _stage(lo: LoessStruct, tree: _arrays.Tree) -> dict[str, Any]:
     }
 
 
-def _cells(tree: _arrays.Tree) -> list[dict[str, Any]]:
+def _cells(tree: stages.Tree) -> list[dict[str, Any]]:
     cells: list[dict[str, Any]] = []
     low_child = 1
     for axis, cut in zip(tree.a, tree.xi):
@@ -50,13 +50,13 @@ def trace(x: Any, y: Any = None, **options: Any) -> dict[str, Any]:
     Cells and vertices are in the engine's scale and column order, which ``columns`` gives.
     """
     model = fit(x, y, **options)
-    lo, tree = model._lo, _arrays.tree(model._lo)
+    lo, tree = model._lo, stages.tree(model._lo)
     counted = int(lo.control.edition == "r")  # R counts the first fit as an iteration
     last = lo.control.iterations if lo.model.family == "symmetric" else 0
-    stages = [_after_rounds(lo, done) for done in range(counted, last)] + [lo]
+    fits = [_after_rounds(lo, done) for done in range(counted, last)] + [lo]
     rounds = [
-        {"robustness_weights": _arrays.robustness_weights(before), **_stage(now, tree)}
-        for before, now in pairwise(stages)
+        {"robustness_weights": stages.robustness_weights(before), **_stage(now, tree)}
+        for before, now in pairwise(fits)
     ]
     return plain(
         {
@@ -68,7 +68,7 @@ def trace(x: Any, y: Any = None, **options: Any) -> dict[str, Any]:
             "columns": tree.columns,
             "q": tree.q,
             "cells": _cells(tree),
-            **_stage(stages[0], tree),
+            **_stage(fits[0], tree),
             "diagonal": lo.out.diagonal,
             "trace": model.trace_hat,
             "one_delta": model.one_delta,

@@ -6,11 +6,11 @@ import math
 from collections.abc import Sequence
 from contextlib import closing
 
-from .._context import Progress
-from .._files import PathLike
-from .._messages import LoessError, check_choice
-from .._numbers import as_count, as_real
-from .._parts import EDITIONS
+from .._base.files import PathLike
+from .._base.messages import LoessError, check_choice
+from .._base.numbers import as_count, as_real
+from .._calls.context import Progress
+from .._calls.fields import EDITIONS
 from . import _builtin, _cases
 from ._cases import Answer, Case
 from ._causes import likely_causes

@@ -1,0 +1,74 @@
+"""One call into the engine: its threads, its progress callback, Ctrl-C, and its messages."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Generator
+
+from .._base.messages import WARNINGS, LoessError, error_for, warn
+from . import native
+
+Progress = Callable[[float], object]
+
+
+def _watch(progress: Progress | None, raised: list[BaseException]) -> Generator[int, float, None]:
+    """What the engine calls back, through ``send``.
+
+    Python runs a pending signal handler as soon as it next runs any code. In an ordinary callback
+    that would be before its ``try`` began, and ctypes would swallow the KeyboardInterrupt. A
+    generator resumes inside its ``try``.
+    """
+    try:
+        while True:
+            fraction = yield 0
+            if progress is not None:
+                progress(fraction)
+    except GeneratorExit:
+        raise
+    except BaseException as error:
+        raised.append(error)
+    while True:
+        yield 1
+
+
+class Call:
+    """Pass ``context`` to the engine, then its status to ``finish``.
+
+    A ``brief`` call is one that cannot last long enough to need Ctrl-C.
+    """
+
+    __slots__ = ("_progress", "_raised", "context")
+
+    def __init__(
+        self, threads: int | None = None, progress: Progress | None = None, brief: bool = False
+    ) -> None:
+        self.context = native.Context()
+        self._progress = progress
+        self._raised: list[BaseException] = []
+        if threads is not None:
+            if not hasattr(threads, "__index__") or threads < 1:
+                raise LoessError(f"threads is {threads!r}. Use a whole number, 1 or more.")
+            self.context.threads = min(operator.index(threads), 2**16)
+        if progress is not None and not callable(progress):
+            raise LoessError(f"progress is {progress!r}. Pass a function of the fraction done.")
+        if progress is not None or not brief:
+            watcher = _watch(progress, self._raised)
+            next(watcher)
+            # The engine passes `user` first; making it the generator keeps Python frames out.
+            self.context.progress = native.ProgressFunction(type(watcher).send)
+            self.context.user = watcher
+
+    def check(self, status: int) -> None:
+        if self._raised:
+            raise self._raised.pop()
+        if status:
+            raise error_for(status, self.context.error.text.decode(errors="replace"))
+
+    def finish(self, status: int) -> None:
+        """Raise the call's error, or give its warnings."""
+        self.check(status)
+        if self._progress is not None:
+            self._progress(1.0)
+        for index in range(self.context.warning_count):
+            message = self.context.warnings[index]
+            warn(message.text.decode(errors="replace"), WARNINGS[message.code - 1])

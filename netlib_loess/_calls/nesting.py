@@ -1,0 +1,41 @@
+"""When two fits may be compared by an analysis of variance (handbook 4.1)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._base.monomials import monomials
+from .structs import LoessStruct
+
+
+def _fitting_variables(lo: LoessStruct, labels: list[int]) -> set[tuple[int, ...]]:
+    dropped = {(label, label) for label, flag in zip(labels, lo.model.drop_square) if flag}
+    return set(monomials(sorted(labels), lo.model.degree)) - dropped
+
+
+def _neighbourhood_variables(lo: LoessStruct, labels: list[int]) -> set[int]:
+    return {label for label, flag in zip(labels, lo.model.parametric) if not flag}
+
+
+def why_not_comparable(one: LoessStruct, two: LoessStruct) -> str | None:
+    if not np.array_equal(one.in_.y, two.in_.y):
+        return "The fits are not on the same data: their responses differ."
+    if not np.array_equal(one.in_.weights, two.in_.weights):
+        return "The fits are not on the same data: their weights differ."
+    null, full = (two, one) if one.out.enp > two.out.enp else (one, two)
+    # A predictor is known by its values, whatever its place or name.
+    columns = [*full._x.T, *null._x.T]
+    labels = [next(i for i, c in enumerate(columns) if np.array_equal(c, own)) for own in columns]
+    of_full, of_null = labels[: full.in_.p], labels[full.in_.p :]
+    if not set(of_null) <= set(of_full):
+        return (
+            "The fits are not on the same data, or not nested: the smoother fit has a predictor "
+            "that the other lacks."
+        )
+    if _neighbourhood_variables(null, of_null) != _neighbourhood_variables(full, of_full):
+        return "The fits are not nested: different predictors define their neighbourhoods."
+    if not _fitting_variables(null, of_null) <= _fitting_variables(full, of_full):
+        return "The fits are not nested: the smoother fit has local terms that the other lacks."
+    if null.model.span < full.model.span:
+        return "The fits are not nested: the smoother fit has the smaller span."
+    return None

@@ -1,0 +1,239 @@
+"""``loess_struct``: the C struct, and the Python objects that own its arrays."""
+
+from __future__ import annotations
+
+import ctypes
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.messages import LoessError
+from .._base.numbers import Floats, address, new_block
+from . import native
+from .context import Call, Progress
+from .fields import Control, In, KdTree, Model, Out, no_such_field
+from .native import library
+
+# In the order they are stored in, n values each; the p divisors follow.
+ROW_FIELDS = ("fitted_values", "fitted_residuals", "robust", "pseudovalues", "diagonal")
+_PARAMETERS = ctypes.c_long * 7
+_BRIEF_WORK = 10**6  # pairs of rows, over all rounds
+
+
+def _tree_sizes(parameter: Any) -> dict[str, int]:
+    p, cells, vertices = parameter[0], parameter[3], parameter[4]
+    return {"parameter": 7, "a": cells, "xi": cells, "vert": 2 * p, "vval": vertices * (p + 1)}
+
+
+def _tree_type(name: str) -> np.dtype[Any]:
+    return np.dtype("l" if name in ("parameter", "a") else "d")
+
+
+def _start_of(block: bytes) -> int:
+    return ctypes.cast(ctypes.c_char_p(block), ctypes.c_void_p).value or 0
+
+
+class LoessStruct:
+    """What ``loess_setup`` returns: ``in_``, ``model``, ``control``, ``kd_tree`` and ``out``.
+
+    Its arrays are NumPy's, so views of them outlive it. Each fit writes to new ones.
+    """
+
+    __slots__ = ("__weakref__", "_c", "_inputs", "_outputs", "_tree")
+    _PARTS = ("in_", "model", "control", "kd_tree", "out")
+    _SCALARS = ("enp", "s", "one_delta", "two_delta", "trace_hat")
+
+    def __init__(self, x: Floats, y: Floats) -> None:
+        n, p = x.shape
+        self._c = c = native.Loess()
+        call = Call(brief=True)
+        call.check(library.loess_try_defaults(n, p, c, call.context))
+        self._inputs = inputs = new_block((p + 2) * n).reshape(p + 2, n)
+        inputs[:p] = x.T
+        inputs[p] = y
+        given, start = c.in_, address(inputs)
+        given.x, given.y = start, start + 8 * n * p
+        self._outputs: Floats | None = None
+        self._tree = b""
+
+    @property
+    def in_(self) -> In:
+        return In(self)
+
+    @property
+    def model(self) -> Model:
+        return Model(self)
+
+    @property
+    def control(self) -> Control:
+        return Control(self)
+
+    @property
+    def kd_tree(self) -> KdTree:
+        return KdTree(self)
+
+    @property
+    def out(self) -> Out:
+        return Out(self)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name == "in":
+                return In(self)
+            raise no_such_field("loess_struct", name, self._PARTS)
+
+    def __repr__(self) -> str:
+        state = "not fitted" if self._outputs is None else f"enp={self.out.enp:.3g}"
+        return f"<loess_struct n={self.in_.n} p={self.in_.p} {state}>"
+
+    @property
+    def _x(self) -> Floats:
+        """(n, p)."""
+        return self._inputs[:-2].T
+
+    def _set_option(self, name: str, value: object) -> None:
+        """A field of ``model`` or ``control``."""
+        if name not in Model._fields + Control._fields:
+            raise LoessError(str(no_such_field("loess", name, Model._fields + Control._fields)))
+        setattr(self.model if name in Model._fields else self.control, name, value)
+
+    def _options(self) -> dict[str, Any]:
+        """The fields of ``model`` and ``control``, with p flags as a tuple."""
+        options = {n: getattr(part, n) for part in (self.model, self.control) for n in part._fields}
+        for name in ("parametric", "drop_square"):
+            options[name] = tuple(bool(flag) for flag in options[name][: self.in_.p])
+        return options
+
+    def _unfitted_copy(self) -> LoessStruct:
+        self._check_flags()
+        copy = LoessStruct(self._x, self.in_.y)
+        copy.in_.weights = self.in_.weights
+        copy._c.model, copy._c.control = self._c.model, self._c.control
+        return copy
+
+    def _array(self, name: str) -> NDArray[Any]:
+        n, p = self._x.shape
+        if name == "weights" and not self._c.in_.weights:  # they are made when first asked for
+            self._inputs[-1] = 1
+            self._c.in_.weights = self._c.in_.y + 8 * n
+        if name in In._fields:
+            return self._inputs[{"x": slice(p), "y": p, "weights": p + 1}[name]].reshape(-1)
+        if name in KdTree._fields:
+            return self._tree_array(name)
+        size = p if name == "divisor" else n
+        if self._outputs is None or not getattr(self._c.out, name):
+            return np.full(size, 1.0 if name == "robust" and self._outputs is not None else np.nan)
+        return self._outputs[n * (*ROW_FIELDS, "divisor").index(name) :][:size]
+
+    def _tree_array(self, name: str) -> NDArray[Any]:
+        if not self._tree:
+            return np.zeros(7 if name == "parameter" else 0, _tree_type(name))
+        size = _tree_sizes(_PARAMETERS.from_buffer_copy(self._tree))[name]
+        offset = getattr(self._c.kd_tree, name) - self._c.kd_tree.parameter
+        return np.frombuffer(self._tree, _tree_type(name), size, offset)
+
+    def _new_outputs(self, c: native.Loess) -> Floats:
+        n, p = c.in_.n, c.in_.p
+        outputs = new_block(len(ROW_FIELDS) * n + p)
+        out, start = c.out, address(outputs)
+        for place, name in enumerate(ROW_FIELDS):
+            setattr(out, name, start + 8 * n * place)
+        out.divisor = start + 8 * n * len(ROW_FIELDS)
+        return outputs
+
+    def _is_brief(self, points: int) -> bool:
+        c = self._c
+        return c.in_.n * points * (c.control.iterations + 2) * c.in_.p**2 < _BRIEF_WORK
+
+    def _check_flags(self) -> None:
+        p, model = self._c.in_.p, self._c.model
+        for name in ("parametric", "drop_square"):
+            if any(getattr(model, name)[p:]):
+                raise LoessError(
+                    f"model.{name} is set beyond the {p} column(s) of x. Indices count from 0."
+                )
+
+    def _fit(self, threads: int | None, progress: Progress | None) -> None:
+        """Works on a copy of the C struct, so that a fit that fails changes nothing."""
+        self._check_flags()
+        call = Call(threads, progress, self._is_brief(self._c.in_.n))
+        c = native.Loess.from_buffer_copy(self._c)
+        outputs = self._new_outputs(c)
+        call.check(library.loess_try_fit(c, call.context))
+        tree = c.kd_tree
+        start, a, xi, vert, vval = tree.parameter, tree.a, tree.xi, tree.vert, tree.vval
+        try:
+            end = vval + 8 * _tree_sizes(_PARAMETERS.from_address(start))["vval"]
+            block = bytes((ctypes.c_char * (end - start)).from_address(start))
+        finally:
+            library.loess_free_tree(c)
+        moved = _start_of(block) - start
+        c.kd_tree = (start + moved, a + moved, xi + moved, vert + moved, vval + moved)
+        self._outputs, self._tree = outputs, block
+        own = self._c
+        own.out, own.kd_tree, own.record, own.control = c.out, c.kd_tree, c.record, c.control
+        call.finish(0)
+
+    def _predict(
+        self, points: Floats, flags: int, call: Call, surface: bytes | None = None
+    ) -> tuple[Floats, Floats | None, native.Pred, int]:
+        """The fit, its standard errors, the C result, and the status for ``call``."""
+        c, _alive = native.Loess.from_buffer_copy(self._c), (self._outputs, self._tree)
+        if surface:
+            c.control.surface = surface
+        columns = np.ascontiguousarray(points.T)
+        fit = np.empty(len(points))
+        errors = np.empty(len(points)) if flags & native.WITH_SE else None
+        pre = native.Pred(address(fit), None if errors is None else address(errors))
+        status = library.loess_try_predict(address(columns), len(fit), c, pre, flags, call.context)
+        return fit, errors, pre, status
+
+    def _is_current(self) -> bool:
+        """Whether the fields still describe the last fit."""
+        nowhere = np.empty((0, self.in_.p))
+        return self._outputs is not None and not self._predict(nowhere, 0, Call())[3]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Plain values and arrays by field name. Saved models store the same."""
+        state: dict[str, Any] = {"version": 1, "current": self._is_current()}
+        for name in self._PARTS if self._outputs is not None else self._PARTS[:3]:
+            part = getattr(self, name)
+            state[name] = {field: getattr(part, field) for field in part._fields}
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        given = state["in_"]
+        x = np.reshape(given["x"], (given["p"], given["n"])).T
+        LoessStruct.__init__(self, x, given["y"])
+        self.in_.weights = given["weights"]
+        for part in (self.model, self.control):
+            for field in part._fields:
+                setattr(part, field, state[part._name][field])
+        if "out" not in state:
+            return
+        self._outputs = self._new_outputs(self._c)
+        for field in Out._fields:
+            if field in self._SCALARS:
+                setattr(self.out, field, state["out"][field])
+            else:
+                self._array(field)[:] = np.reshape(state["out"][field], self._array(field).shape)
+        self._restore_tree(state["kd_tree"])
+        if state["current"]:
+            call = Call()
+            call.check(library.loess_try_adopt(self._c, call.context))
+
+    def _restore_tree(self, arrays: dict[str, NDArray[Any]]) -> None:
+        sizes = _tree_sizes(arrays["parameter"].tolist())
+        if any(arrays[name].shape != (size,) for name, size in sizes.items()) or (
+            arrays["parameter"][0] != self.in_.p
+        ):
+            raise LoessError("The arrays of kd_tree do not have the sizes it records.")
+        pieces = [arrays[name].astype(_tree_type(name)).tobytes() for name in sizes]
+        pieces = [piece + bytes(-len(piece) % 8) for piece in pieces]
+        self._tree = b"".join(pieces)
+        start = _start_of(self._tree)
+        for name, piece in zip(sizes, pieces):
+            setattr(self._c.kd_tree, name, start)
+            start += len(piece)

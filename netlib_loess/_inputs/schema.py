@@ -1,0 +1,190 @@
+"""How a model's predictors were made from the caller's data, to make new points the same way."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.messages import LoessError
+from .._base.numbers import Floats, as_floats, as_points, as_vector
+from . import formula
+from .frames import as_array, as_frame, column_of, name_of
+from .times import TimeScale, as_times
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    is_expression: bool = False
+    state: dict[str, Any] = field(default_factory=dict)  # of center() and scale()
+    time: TimeScale | None = None
+
+    @classmethod
+    def learn(cls, name: str, values: Any) -> tuple[Variable, Floats]:
+        array = as_array(values, name)
+        times = as_times(array, name)
+        variable = cls(name, time=None if times is None else TimeScale.of(times))
+        return variable, as_vector(variable.numbers(array if times is None else times), name)
+
+    @classmethod
+    def learn_from(
+        cls, factor: formula.Factor, frame: dict[str, Any], owner: str = "data"
+    ) -> tuple[Variable, Floats]:
+        if not factor.is_expression:
+            return cls.learn(factor.text, column_of(frame, factor.text, owner))
+        values, state = formula.evaluate(factor.text, frame, owner)
+        return cls(factor.text, True, state), values
+
+    def numbers(self, array: NDArray[Any]) -> Floats:
+        if self.time is None:
+            return as_floats(array, self.name)
+        try:
+            if self.time.kind == "M" and all(isinstance(value, str) for value in array.flat):
+                array = array.astype(str).astype("M8")
+        except ValueError as error:
+            raise LoessError(f"{self.name}: {error}. Write dates as 2024-01-31.") from None
+        times = as_times(array, self.name)
+        if times is None and not array.size:
+            return np.empty(array.shape)
+        if times is None or times.dtype.kind != self.time.kind:
+            kind = "dates" if self.time.kind == "M" else "durations"
+            raise LoessError(f"{self.name} held {kind} in the fit. Pass {kind} for it here too.")
+        return self.time.numbers(times)
+
+    def read(self, frame: dict[str, Any], owner: str) -> Floats:
+        if self.is_expression and self.name not in frame:
+            return formula.evaluate(self.name, frame, owner, self.state)[0]
+        array = np.atleast_1d(as_array(column_of(frame, self.name, owner), self.name))
+        return as_vector(self.numbers(array), self.name)
+
+    def shown(self, numbers: Floats) -> NDArray[Any]:
+        """Back in the caller's type."""
+        return numbers if self.time is None else self.time.times(numbers)
+
+
+def stack(columns: Sequence[Floats], names: Sequence[str]) -> Floats:
+    for name, column in zip(names, columns):
+        if len(column) != len(columns[0]):
+            raise LoessError(
+                f"{name} has {len(column)} values, but {names[0]} has {len(columns[0])}. "
+                "Pass one value per row."
+            )
+    return columns[0][:, None] if len(columns) == 1 else np.array(columns).T
+
+
+@dataclass(frozen=True)
+class Schema:
+    variables: tuple[Variable, ...]
+    named: bool  # else the names were made up, and frames are read by position
+
+    @classmethod
+    def of(
+        cls, learned: Sequence[tuple[Variable, Floats]], named: bool = True
+    ) -> tuple[Schema, Floats]:
+        if not learned:
+            raise LoessError("x has no columns. Pass a predictor.")
+        schema = cls(tuple(variable for variable, _ in learned), named)
+        return schema, stack([values for _, values in learned], schema.names)
+
+    @classmethod
+    def learn(cls, x: Any, stem: str = "x") -> tuple[Schema, Floats]:
+        """The schema, and x as (n, p) numbers."""
+        if (frame := as_frame(x)) is not None:
+            return cls.of([Variable.learn(name, column_of(frame, name, stem)) for name in frame])
+        array = as_array(x, stem)
+        if array.ndim not in (1, 2):
+            raise LoessError(
+                f"{stem} has shape {array.shape}. Pass (n,) or (n, p), a row per case."
+            )
+        columns = array[None] if array.ndim == 1 else array.T
+        if len(columns) == 1:
+            return cls.of([Variable.learn(name_of(x) or stem, columns[0])], name_of(x) is not None)
+        return cls.of([Variable.learn(f"{stem}{j}", c) for j, c in enumerate(columns)], False)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(variable.name for variable in self.variables)
+
+    @property
+    def source_columns(self) -> list[str]:
+        """What a frame of points must have."""
+        needed = [
+            formula.variables(v.name) if v.is_expression else [v.name] for v in self.variables
+        ]
+        return list(dict.fromkeys(name for names in needed for name in names))
+
+    def read(self, points: Any, owner: str = "points") -> Floats:
+        """New points as (m, p) numbers."""
+        p, frame = len(self.variables), as_frame(points)
+        labels = getattr(points, "index", None)
+        if (
+            frame is None
+            and p > 1
+            and self.named
+            and getattr(labels, "inferred_type", "") == "string"
+        ):
+            frame = {str(label): [value] for label, value in points.items()}  # a frame's row
+        if frame is not None:
+            if self.named or set(self.names) <= set(frame):
+                return stack([v.read(frame, owner) for v in self.variables], self.names)
+            if len(frame) != p:
+                raise LoessError(f"{owner} has {len(frame)} columns. Pass the fit's {p}.")
+            return replace(self, named=True).read(dict(zip(self.names, frame.values())), owner)
+        if any(variable.is_expression for variable in self.variables):
+            raise LoessError(
+                f"{owner} has no column names, so it could hold the formula's terms or their "
+                f"inputs. Pass a frame or a mapping with {', '.join(self.source_columns)}."
+            )
+        array = as_array(points, owner)
+        if not any(variable.time for variable in self.variables):
+            return as_points(array, p, owner)
+        cells = array.reshape(as_points(np.empty(array.shape), p, owner).shape)
+        return stack([v.numbers(c) for v, c in zip(self.variables, cells.T)], self.names)
+
+    def shown(self, points: Floats) -> Any:
+        """Points that ``read`` turns back into these numbers: a plain array if that serves."""
+        if not any(variable.time or variable.is_expression for variable in self.variables):
+            return points
+        return {v.name: v.shown(column) for v, column in zip(self.variables, points.T)}
+
+    def place(self, column: object, name: str) -> int:
+        """Of a column given by name or by index."""
+        if isinstance(column, str) and column in self.names:
+            return self.names.index(column)
+        if isinstance(column, (int, np.integer)) and 0 <= column < len(self.variables):
+            return int(column)
+        raise LoessError(f"{name} names {column!r}. The predictors are {', '.join(self.names)}.")
+
+    def flags(self, value: Any, name: str) -> list[bool]:
+        """From column names, or from one flag per predictor as in the struct."""
+        p = len(self.variables)
+        if value is None or isinstance(value, (bool, np.bool_)):
+            return [bool(value)] * p
+        items = [value] if isinstance(value, str) or not np.iterable(value) else list(value)
+        if all(isinstance(item, str) for item in items):
+            places = {self.place(item, name) for item in items}
+            return [j in places for j in range(p)]
+        booleans = all(isinstance(item, (bool, np.bool_)) for item in items)
+        # [0] could be one flag or the index of a column, so numbers must cover every predictor.
+        if (len(items) == p or (booleans and len(items) < p)) and all(i in (0, 1) for i in items):
+            return [bool(item) for item in items] + [False] * (p - len(items))
+        raise LoessError(
+            f"{name} is {value!r}. Pass column names, or {p} flags, one per predictor."
+        )
+
+    def to_plain(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> Schema:
+        variables = (
+            Variable(
+                str(v["name"]), v["is_expression"], v["state"], v["time"] and TimeScale(**v["time"])
+            )
+            for v in plain["variables"]
+        )
+        return cls(tuple(variables), plain["named"])

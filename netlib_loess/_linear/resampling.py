@@ -1,0 +1,62 @@
+"""Errors drawn for a smoother, and the bands that refits to them give."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base.messages import OVER_LIMIT, LoessError
+from .._base.numbers import Floats, as_count, as_coverage, check_matrix_size
+from .smoother import Evaluator, Smoother
+
+_MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**22
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Pointwise percentile limits. ``replicates`` has one surface per row."""
+
+    fit: Floats
+    lower: Floats
+    upper: Floats
+    se: Floats
+    replicates: Floats
+
+
+def draw_errors(model: Smoother, kind: str, replicates: object, seed: Any) -> Iterator[Floats]:
+    """Batches of errors, a replicate per column, with the variances that the weights imply."""
+    count, root = as_count(replicates, "replicates", 2), np.sqrt(model._data.prior)
+    if count > _MAX_REPLICATES:
+        raise LoessError(f"replicates is {count}. Use at most {_MAX_REPLICATES:,}.", OVER_LIMIT)
+    pool = (root * (model._data.y - model._fitted))[(root > 0) & np.isfinite(model._fitted)]
+    if not len(pool):
+        raise LoessError("The fit has no residuals to draw from. Use a larger bandwidth.")
+    pool -= pool.mean()
+    scale = np.divide(1, root, out=np.zeros(len(root)), where=root > 0)[:, None]
+    rng = np.random.default_rng(
+        seed if isinstance(seed, np.random.Generator) else as_count(seed, "seed")
+    )
+    batch = max(1, _VALUES_AT_A_TIME // len(root))
+    for start in range(0, count, batch):
+        shape = (min(batch, count - start), len(root))
+        yield (
+            scale * (rng.standard_normal(shape) if kind == "normal" else rng.choice(pool, shape)).T
+        )
+
+
+def bands_of(
+    model: Smoother, evaluate: Evaluator, replicates: int, coverage: float, seed: Any
+) -> Bands:
+    tail, fit = (1 - as_coverage(coverage)) / 2, evaluate(model._data.y)
+    check_matrix_size(as_count(replicates, "replicates"), fit.size)
+    # Rows that a local model could not fit keep their own response as the centre.
+    centre = np.where(np.isnan(model._fitted), model._data.y, model._fitted)[:, None]
+    batches = [
+        evaluate(centre + batch) for batch in draw_errors(model, "residuals", replicates, seed)
+    ]
+    surfaces = np.moveaxis(np.concatenate(batches, axis=-1), -1, 0)
+    lower, upper = np.quantile(surfaces, [tail, 1 - tail], axis=0)
+    return Bands(fit, lower, upper, surfaces.std(0, ddof=1), surfaces)

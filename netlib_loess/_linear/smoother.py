@@ -1,0 +1,136 @@
+"""The one notion of a linear smoother."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._base.numbers import Floats, check_matrix_size
+from .._inputs.data import Data
+from .._model.result import Immutable
+from .algebra import Factors, Form, Matrix, check_order, dense, inner, side_by_side
+
+Evaluator = Callable[[Floats], Floats]
+"""Maps responses, one per column, to the surface that each gives at some points."""
+
+_NO_DEGREES_OF_FREEDOM = 1e-10  # per row, as in the engine
+
+
+class Smoother(Immutable):
+    """A fit whose fitted values are L y for an L that does not depend on y.
+
+    With prior weights a, sums of squares are weighted and traces are those of A^(1/2) L A^(-1/2).
+    """
+
+    _data: Data
+
+    def __init__(self, data: Data) -> None:
+        vars(self)["_data"] = data
+
+    def _make_factors(self) -> Factors:
+        raise NotImplementedError
+
+    def _evaluator(self, points: Any) -> Evaluator:
+        raise NotImplementedError
+
+    def _evaluator_of(self, operator: Floats) -> Evaluator:
+        """From operator rows that have a column for every input row, the dropped ones too."""
+        return self._data.rows.take(operator.T).T.__matmul__
+
+    @cached_property
+    def _factors(self) -> Factors:
+        return self._make_factors()
+
+    @cached_property
+    def _fitted(self) -> Floats:
+        return self._factors.apply(self._data.y)
+
+    @cached_property
+    def _diagonal(self) -> Floats:
+        return self._factors.diagonal()
+
+    @cached_property
+    def _columns(self) -> Matrix | None:
+        """The F of ``Form``; None for the identity."""
+        if 2 * self._factors.left.shape[1] >= len(self._data.y):
+            return None
+        standard = self._factors.standardized(self._data.prior)
+        return side_by_side([standard.left, standard.right])
+
+    @cached_property
+    def _form(self) -> Form:
+        if self._columns is None:
+            check_order(len(self._data.y))
+            return Form.from_matrix(self._factors.standardized(self._data.prior).matrix())
+        check_order(self._columns.shape[1])
+        return Form.from_gram(inner(self._columns, self._columns), self._factors.core)
+
+    def _distance(self, other: Smoother) -> float:
+        """tr (R - R_other)^2."""
+        mine, theirs = self._columns, other._columns
+        if mine is None:
+            between = None if theirs is None else dense(theirs)
+        else:
+            between = dense(mine).T if theirs is None else inner(mine, theirs)
+        return self._form.distance(other._form, between)
+
+    def predict(self, points: Any = None) -> Floats:
+        """The surface at the points, by default the data."""
+        return self.fitted_values if points is None else self._evaluator(points)(self._data.y)
+
+    def matrix(self) -> Floats:
+        """L itself, over the rows used."""
+        check_matrix_size(len(self._data.y), len(self._data.y))
+        return self._factors.matrix()
+
+    @property
+    def fitted_values(self) -> Floats:
+        return self._data.rows.align(self._fitted.copy())
+
+    @property
+    def residuals(self) -> Floats:
+        return self._data.rows.align(self._data.y - self._fitted)
+
+    @property
+    def diagonal(self) -> Floats:
+        return self._data.rows.align(self._diagonal.copy())
+
+    @cached_property
+    def n(self) -> int:
+        """The rows of positive weight."""
+        return int(np.count_nonzero(self._data.prior))
+
+    @cached_property
+    def rss(self) -> float:
+        return float(np.sum(self._data.prior * (self._data.y - self._fitted) ** 2))
+
+    @property
+    def trace(self) -> float:
+        """tr L."""
+        return self._form.trace
+
+    @property
+    def enp(self) -> float:
+        """tr L'L, the equivalent number of parameters."""
+        return self._form.enp
+
+    @property
+    def one_delta(self) -> float:
+        return self.n - 2 * self.trace + self.enp
+
+    @property
+    def two_delta(self) -> float:
+        return 2 * self.one_delta - self.n + self._form.square
+
+    @property
+    def s(self) -> float:
+        """The residual standard error; NaN if no degrees of freedom remain."""
+        enough = self.one_delta > _NO_DEGREES_OF_FREEDOM * self.n
+        return (self.rss / self.one_delta) ** 0.5 if enough else np.nan
+
+    def __repr__(self) -> str:
+        model = f"{self._data.response} ~ {' + '.join(self._data.schema.names)}"
+        return f"<{type(self).__name__} {model}: n={self.n}, enp={self.enp:.3g}, s={self.s:.4g}>"

@@ -1,0 +1,104 @@
+"""``fit``, the everyday way in."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._base.messages import LoessError, check_choice
+from .._base.numbers import as_real
+from .._calls.context import Progress
+from .._calls.five_calls import loess, loess_setup
+from .._inputs.data import Data, gather
+from .result import OUTSIDE, LoessFit
+
+
+class _Default(float):
+    """Lets ``fit`` tell its default span from the same span asked for."""
+
+
+_DEFAULT_SPAN = _Default(0.75)
+
+
+def fit(
+    x: Any,
+    y: Any = None,
+    *,
+    data: Any = None,
+    weights: Any = None,
+    span: float = _DEFAULT_SPAN,
+    enp_target: float | None = None,
+    degree: int = 2,
+    normalize: bool = True,
+    parametric: Any = None,
+    drop_square: Any = None,
+    family: str = "gaussian",
+    surface: str = "interpolate",
+    statistics: str = "approximate",
+    cell: float = 0.2,
+    trace_hat: str = "wait.to.decide",
+    iterations: int = 4,
+    edition: str = "r",
+    missing: str = "raise",
+    outside: str | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> LoessFit:
+    """Fit a loess curve or surface.
+
+    ``x`` has a row per observation: a list, an array, a series or a frame. With ``data``, it may be
+    a formula such as ``"NOx ~ C + E"``, and ``x``, ``y`` and ``weights`` may be column names.
+
+    The model options are those of the struct; ``parametric`` and ``drop_square`` take column names
+    or a flag per predictor. ``enp_target`` sets the span from a wanted equivalent number of
+    parameters. ``missing="drop"`` leaves out incomplete rows, which get NaN in the results.
+    ``outside`` is the default for predictions beyond the data: "nan", "raise" or "direct".
+    """
+    if enp_target is not None and span is not _DEFAULT_SPAN:
+        raise LoessError("Both span and enp_target are given, and each sets the span. Pass one.")
+    return fit_data(
+        gather(x, y, weights, data, missing),
+        span=span,
+        enp_target=enp_target,
+        degree=degree,
+        normalize=normalize,
+        parametric=parametric,
+        drop_square=drop_square,
+        family=family,
+        surface=surface,
+        statistics=statistics,
+        cell=cell,
+        trace_hat=trace_hat,
+        iterations=iterations,
+        edition=edition,
+        outside=outside,
+        threads=threads,
+        progress=progress,
+    )
+
+
+def fit_data(
+    data: Data,
+    *,
+    enp_target: float | None = None,
+    outside: str | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> LoessFit:
+    """``fit`` for data that are already gathered."""
+    if outside is not None:
+        check_choice("outside", outside, OUTSIDE)
+    lo = loess_setup(data.x, data.y)
+    if data.weights is not None:
+        lo.in_.weights = data.weights
+    for name, value in {"edition": "r", **options}.items():
+        is_flags = name in ("parametric", "drop_square")
+        lo._set_option(name, data.schema.flags(value, name) if is_flags else value)
+    if enp_target is not None:
+        if not as_real(enp_target, "enp_target") > 0:
+            raise LoessError(f"enp_target is {enp_target}. Use a positive number.")
+        p, degree = lo.in_.p, lo.model.degree
+        terms = {0: 1, 1: p + 1}.get(degree, (p + 1) * (p + 2) // 2) - lo.model.drop_square.sum()
+        lo.model.span = 1.2 * terms / enp_target  # handbook 4.1
+    loess(lo, threads=threads, progress=progress)
+    return LoessFit(lo, data.schema, data.response, data.rows, data.missing, outside)

@@ -1,0 +1,359 @@
+"""``LoessFit``: a finished fit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.files import PathLike
+from .._base.messages import (
+    ExtrapolationError,
+    ExtrapolationWarning,
+    LoessError,
+    check_choice,
+    warn,
+)
+from .._base.numbers import Floats, as_coverage, as_floats, check_matrix_size
+from .._calls import native, stages
+from .._calls.context import Call, Progress
+from .._calls.fields import KdTree
+from .._calls.five_calls import PredStruct, pointwise, summary_text
+from .._calls.structs import LoessStruct
+from .._inputs.data import MISSING, Data, Rows, read_points
+from .._inputs.schema import Schema
+from . import storage
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+OUTSIDE = ("nan", "raise", "direct")
+KINDS = ("confidence", "prediction")
+
+
+@dataclass(frozen=True, eq=False)
+class Interval:
+    """Pointwise limits around ``fit``."""
+
+    fit: Floats
+    lower: Floats
+    upper: Floats
+
+
+def t_interval(pre: PredStruct, coverage: float, kind: str, weights: Any = 1) -> Interval:
+    """A prediction interval adds the variance of a new observation of the given weight."""
+    coverage, errors = as_coverage(coverage), pre.se_fit
+    if check_choice("kind", kind, KINDS) == "prediction":
+        weights = as_floats(weights, "weights")
+        if weights.shape not in ((), errors.shape) or not (weights > 0).all():
+            raise LoessError("weights must be positive: one value, or one per point.")
+        errors = np.hypot(errors, pre.residual_scale / np.sqrt(weights))
+    if np.isnan(pre.residual_scale):  # the prediction has warned already
+        return Interval(pre.fit, errors.copy(), errors.copy())
+    ci = pointwise(PredStruct(pre.fit, errors, pre.residual_scale, pre.df), coverage)
+    return Interval(ci.fit, ci.lower, ci.upper)
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
+
+
+class Immutable:
+    """A result. Subclasses fill ``vars(self)`` once."""
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"A {type(self).__name__} cannot be changed. Fit again instead.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
+
+
+class LoessFit(Immutable):
+    """What ``fit`` and ``load`` return. Arrays over rows line up with the input rows."""
+
+    enp: float
+    s: float
+    one_delta: float
+    two_delta: float
+    trace_hat: float
+    names: tuple[str, ...]
+    response: str
+    _lo: LoessStruct
+    _schema: Schema
+    _rows: Rows
+    _missing: str
+    _outside: str | None
+
+    def __init__(
+        self,
+        lo: LoessStruct,
+        schema: Schema,
+        response: str,
+        rows: Rows,
+        missing: str,
+        outside: str | None,
+    ) -> None:
+        vars(self).update(
+            {name: getattr(lo.out, name) for name in lo._SCALARS},
+            names=schema.names,
+            response=response,
+            _lo=lo,
+            _schema=schema,
+            _rows=rows,
+            _missing=missing,
+            _outside=outside,
+        )
+
+    @property
+    def _data(self) -> Data:
+        given = self._lo.in_
+        return Data(
+            self._schema,
+            self.response,
+            self._lo._x,
+            given.y,
+            given.weights,
+            self._rows,
+            self._missing,
+        )
+
+    def _by_row(self, values: Floats) -> Floats:
+        return read_only(self._rows.align(values))
+
+    @property
+    def fitted_values(self) -> Floats:
+        return self._by_row(self._lo.out.fitted_values)
+
+    @property
+    def fitted_residuals(self) -> Floats:
+        return self._by_row(self._lo.out.fitted_residuals)
+
+    @property
+    def pseudovalues(self) -> Floats:
+        return self._by_row(self._lo.out.pseudovalues)
+
+    @property
+    def diagonal(self) -> Floats:
+        return self._by_row(self._lo.out.diagonal)
+
+    @property
+    def robust(self) -> Floats:
+        return self._by_row(self._lo.out.robust)
+
+    @property
+    def divisor(self) -> Floats:
+        return read_only(self._lo.out.divisor)
+
+    @property
+    def kd_tree(self) -> KdTree:
+        return self._lo.kd_tree
+
+    @property
+    def x(self) -> Floats:
+        """(rows, p), as numbers."""
+        return self._by_row(self._lo._x)
+
+    @property
+    def y(self) -> Floats:
+        return self._by_row(self._lo.in_.y)
+
+    @property
+    def weights(self) -> Floats:
+        return self._by_row(self._lo.in_.weights)
+
+    @property
+    def n(self) -> int:
+        """The number of rows used."""
+        return self._lo.in_.n
+
+    @property
+    def p(self) -> int:
+        return self._lo.in_.p
+
+    @property
+    def span(self) -> float:
+        return self._lo.model.span
+
+    @property
+    def degree(self) -> int:
+        return self._lo.model.degree
+
+    @property
+    def edition(self) -> str:
+        return self._lo.control.edition
+
+    @property
+    def df(self) -> float:
+        """The degrees of freedom of its t intervals."""
+        return self.one_delta**2 / self.two_delta if self.two_delta else np.nan
+
+    @property
+    def options(self) -> MappingProxyType[str, Any]:
+        """The model and control fields, as keywords for ``fit``."""
+        return MappingProxyType(self._lo._options())
+
+    def summary(self) -> str:
+        """The model, then the three lines of ``loess_summary``."""
+        options = self.options
+        head = [f"{name} {options[name]}" for name in ("degree", "family", "surface", "edition")]
+        lines = [f"Loess fit of {self.response} on {', '.join(self.names)}"]
+        lines.append(", ".join([f"span {self.span:.4g}", *head]))
+        for name in ("parametric", "drop_square"):
+            if chosen := [column for column, flag in zip(self.names, options[name]) if flag]:
+                lines.append(f"{name}: {', '.join(chosen)}")
+        if self._rows.used is not None:
+            lines.append(f"Rows dropped as missing: {len(self._rows.used) - self.n}")
+        return "\n".join([*lines, summary_text(self._lo).rstrip()])
+
+    def __repr__(self) -> str:
+        return (
+            f"<LoessFit {self.response} ~ {' + '.join(self.names)}: n={self.n}, "
+            f"span={self.span:.4g}, degree={self.degree}, edition={self.edition!r}, "
+            f"enp={self.enp:.3g}, s={self.s:.4g}>"
+        )
+
+    def _points(self, points: Any, missing: str | None = None) -> tuple[Floats, Rows]:
+        if points is None:
+            return self._lo._x, self._rows
+        return read_points(self._schema, points, missing or self._missing)
+
+    def _beyond(
+        self, z: Floats, fit: Floats, rows: Rows, outside: str | None
+    ) -> tuple[NDArray[np.intp], str]:
+        """The points that ``outside`` applies to, and what it says to do with them."""
+        chosen = self._outside if outside is None else check_choice("outside", outside, OUTSIDE)
+        beyond, x = np.isnan(fit), self._lo._x
+        if self._lo.control.surface == "direct":
+            if chosen in (None, "direct"):
+                return np.empty(0, np.intp), "direct"
+            beyond = ((z < x.min(0)) | (z > x.max(0))).any(1)
+        action = chosen or ("nan" if self.edition == "r" else "raise")
+        places = np.flatnonzero(beyond)
+        if len(places) and (action == "raise" or chosen is None):
+            row = places[0] if rows.used is None else np.flatnonzero(rows.used)[places[0]]
+            text = (
+                f"{len(places)} of {len(z)} points lie outside the range of the data, the first in "
+                f'row {row} (counting from 0). Pass outside="direct" to extrapolate, or '
+                'outside="nan" to accept NaN there.'
+            )
+            if action == "raise":
+                raise ExtrapolationError(f"extrapolation not allowed with blending\n{text}", 122)
+            warn(text, ExtrapolationWarning)
+        return places, action
+
+    def _evaluate(
+        self, z: Floats, rows: Rows, se: bool, outside: str | None, call: Call
+    ) -> PredStruct:
+        flags = native.OUTSIDE_NAN | native.TRUST_DATA | (native.WITH_SE if se else 0)
+        fit, errors, pre, status = self._lo._predict(z, flags, call)
+        call.check(status)
+        places, action = self._beyond(z, fit, rows, outside)
+        far_fit: Any = np.nan
+        far_errors: Any = np.nan
+        if len(places) and action == "direct":
+            far_fit, far_errors, _, status = self._lo._predict(z[places], flags, call, b"direct")
+        fit[places] = far_fit
+        if errors is not None:
+            errors[places] = far_errors
+        call.finish(status)
+        errors = np.empty(0) if errors is None else rows.align(errors)
+        return PredStruct(rows.align(fit), errors, pre.residual_scale, pre.df, se)
+
+    def predict(
+        self,
+        points: Any = None,
+        *,
+        outside: str | None = None,
+        threads: int | None = None,
+        progress: Progress | None = None,
+    ) -> Floats:
+        """The surface at the points, by default the data. Frames are matched by column name."""
+        return self._evaluate(*self._points(points), False, outside, Call(threads, progress)).fit
+
+    def standard_errors(
+        self,
+        points: Any = None,
+        *,
+        outside: str | None = None,
+        threads: int | None = None,
+        progress: Progress | None = None,
+    ) -> Floats:
+        """Of the surface at the points."""
+        return self._evaluate(*self._points(points), True, outside, Call(threads, progress)).se_fit
+
+    def interval(
+        self,
+        points: Any = None,
+        coverage: float = 0.95,
+        kind: str = "confidence",
+        *,
+        weights: Any = 1,
+        outside: str | None = None,
+        threads: int | None = None,
+        progress: Progress | None = None,
+    ) -> Interval:
+        """Limits for the surface or, with ``kind="prediction"``, for new rows of given weights."""
+        pre = self._evaluate(*self._points(points), True, outside, Call(threads, progress))
+        return t_interval(pre, coverage, kind, weights)
+
+    def operator(self, points: Any = None, *, outside: str | None = None) -> Floats:
+        """The rows of L at the points, for the prior weights: the Gaussian fit there is L y."""
+        z, rows = self._points(points)
+        check_matrix_size(len(z), self.n)
+        flags, call = native.OUTSIDE_NAN | native.TRUST_DATA, Call()
+        fit, _, _, status = self._lo._predict(z, flags, call)
+        call.check(status)
+        places, action = self._beyond(z, fit, rows, outside)
+        covered = z.copy()
+        covered[places] = self._lo._x[0]
+        out = stages.operator_rows(self._lo, covered)
+        out[places] = (
+            stages.operator_rows(self._lo, z[places], True) if action == "direct" else np.nan
+        )
+        return rows.align(self._rows.align(out, 0, axis=1))
+
+    def plot(self, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any) -> Any:
+        """A curve for one predictor, contours for two, and a coplot for more. See ``plots``."""
+        from .. import plots
+
+        return plots.show_fit(self, ax=ax, fig=fig, **options)
+
+    def save(self, path: PathLike) -> None:
+        """Write the fit and its data, for ``load``. The file is replaced only when complete."""
+        storage.write(path, self.__getstate__())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "version": storage.VERSION,
+            "struct": self._lo.__getstate__(),
+            "predictors": self._schema.to_plain(),
+            "response": self.response,
+            "used": self._rows.used,
+            "missing": self._missing,
+            "outside": self._outside,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        lo = LoessStruct.__new__(LoessStruct)
+        lo.__setstate__(state["struct"])
+        schema, used = Schema.from_plain(state["predictors"]), state["used"]
+        if not state["struct"]["current"] or len(schema.variables) != lo.in_.p:
+            raise LoessError("Its parts do not describe one fit.")
+        if used is not None and (used.dtype != bool or used.ndim != 1 or used.sum() != lo.in_.n):
+            raise LoessError("Its list of rows does not match its data.")
+        outside = state["outside"] and check_choice("outside", state["outside"], OUTSIDE)
+        missing = check_choice("missing", state["missing"], MISSING)
+        LoessFit.__init__(self, lo, schema, str(state["response"]), Rows(used), missing, outside)
+
+
+def load(path: PathLike) -> LoessFit:
+    """Read what ``LoessFit.save`` wrote. Nothing is refitted, and no code in the file is run."""
+    model = LoessFit.__new__(LoessFit)
+    with storage.reading(path) as state:
+        model.__setstate__(state)
+    return model

@@ -1,0 +1,97 @@
+"""Saved models: a zip of model.json and .npy arrays. See docs/saved-models.md."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .._base.files import PathLike, replacing
+from .._base.messages import BAD_FILE, LoessError
+
+FORMAT, VERSION = "netlib-loess model", 1
+_MAX_EXPANSION = 1000  # an archive that someone has recompressed stays well below this
+
+
+def _store(archive: zipfile.ZipFile, value: Any, name: str) -> Any:
+    """The value as JSON, with its arrays written as members."""
+    if isinstance(value, dict):
+        return {key: _store(archive, v, f"{name}.{key}".lstrip(".")) for key, v in value.items()}
+    if isinstance(value, np.ndarray):
+        with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+            np.lib.format.write_array(member, value, allow_pickle=False)
+        return {"$array": f"{name}.npy"}
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"$number": repr(value)}
+    return value
+
+
+def write(path: PathLike, state: dict[str, Any]) -> None:
+    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+        document = {"format": FORMAT, **_store(archive, state, "")}
+        archive.writestr(zipfile.ZipInfo("model.json"), json.dumps(document, indent=1))
+
+
+def _restore(archive: zipfile.ZipFile, value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    if "$array" in value:
+        member = io.BytesIO(archive.read(value["$array"]))  # reading it whole checks its CRC
+        return np.lib.format.read_array(member, allow_pickle=False)
+    if "$number" in value:
+        return float(value["$number"])
+    return {key: _restore(archive, item) for key, item in value.items()}
+
+
+class _NewerFile(Exception):
+    pass
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[dict[str, Any]]:
+    """The saved state. Whatever goes wrong while the caller rebuilds from it is damage too."""
+    name = os.fspath(path)
+    with open(path, "rb") as file:
+        try:
+            with zipfile.ZipFile(file) as archive:
+                size = sum(member.file_size for member in archive.infolist())
+                if size > _MAX_EXPANSION * os.path.getsize(path):
+                    raise ValueError("it claims far more data than it can hold")
+                document = json.loads(archive.read("model.json"))
+                if document["format"] != FORMAT or not document["version"] >= 1:
+                    raise ValueError("it has another format")
+                if document["version"] > VERSION:
+                    raise _NewerFile(document["version"])
+                yield _restore(archive, document)
+        except _NewerFile as newer:
+            raise LoessError(
+                f"{name} has format version {newer}, newer than the version {VERSION} that this "
+                "release reads. Upgrade netlib-loess.",
+                BAD_FILE,
+            ) from None
+        except (
+            zipfile.BadZipFile,
+            zlib.error,
+            ArithmeticError,
+            AttributeError,
+            EOFError,
+            LookupError,
+            MemoryError,
+            OSError,
+            RuntimeError,
+            TypeError,
+            ValueError,
+        ) as error:
+            raise LoessError(
+                f"{name} is damaged, or is not a saved loess model ({error}). Use another copy, "
+                "or fit and save again.",
+                BAD_FILE,
+            ) from error

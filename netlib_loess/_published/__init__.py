@@ -1,0 +1,4 @@
+"""The handbook's and the papers' figures, recomputed and redrawn.
+
+It may use every layer but ``_cli``.
+"""

@@ -1,0 +1,51 @@
+"""The published figures of Cleveland and Devlin (1988) and of Loader (1999)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .. import analysis, datasets
+from .._model.fitting import fit
+from .figures import Figure, figures
+
+_EXACT: dict[str, Any] = {"surface": "direct", "statistics": "exact"}
+
+
+def _air() -> Iterator[Figure]:
+    air = datasets.air()
+    deviations = air.x.std(0, ddof=1)
+    model = fit(air.x / deviations, air.y, span=0.8, normalize=False, **_EXACT)
+    test = analysis.nonlinearity_test(model, degree=2)
+    found = (test.s, test.F_value, test.dfn, test.dfd, test.Pr_F)
+    example = "air, against the least-squares quadratic (1988, 9.4)"
+    yield from figures(example, "s, F_value, dfn, dfd, Pr_F", "0.43 2.10 19.2 89.0 0.011", found)
+    limits = model.interval([[222, 92, 8.6], [137, 86, 11.5]] / deviations)
+    for day, printed, ends in zip((10, 11), ("68 97", "34 57"), zip(limits.lower, limits.upper)):
+        example = f"air, 95% limits for ozone on 1973-08-{day} (1988, 5)"
+        yield from figures(example, "lower, upper", printed, np.power(ends, 3))
+
+
+def _rubber() -> Iterator[Figure]:
+    rubber = datasets.rubber()
+    x, y = np.delete(rubber.x, 18, axis=0), np.delete(rubber.y, 18)
+    # The paper's f = 0.75 of 29 rows is rounded to 22, where loess rounds down.
+    model = analysis.additive(x, y, linear=0, span=22 / 29, degree=1, **_EXACT)
+    example = "rubber, additive against linear (1988, 9.4)"
+    yield from figures(example, "Pr_F", "0.00256", [analysis.nonlinearity_test(model).Pr_F])
+
+
+def _ethanol() -> Iterator[Figure]:
+    ethanol = datasets.ethanol()
+    table = analysis.compare_spans(ethanol.columns["E"], ethanol.y, [0.5], **_EXACT)
+    found = (table.cv[0], table.trace[0], table.enp[0])
+    example = "ethanol, NOx on E at span 0.5 (Loader 1999, 3; traces from R's locfit)"
+    yield from figures(
+        example, "leave-one-out CV, tr L, tr L'L", "0.1171337 6.889239 6.356585", found
+    )
+
+
+def paper_figures() -> list[Figure]:
+    return [*_air(), *_rubber(), *_ethanol()]

@@ -1,0 +1,4 @@
+"""Users' tables: from a file as it was saved to columns of numbers and dates.
+
+It may use ``_base``.
+"""

@@ -1,0 +1,96 @@
+"""A loess fit as a linear smoother."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._base.messages import LoessError
+from .._base.numbers import Floats
+from .._calls import stages
+from .._linear.algebra import Factors, Form, check_order
+from .._linear.smoother import Evaluator, Smoother
+from .._model.result import LoessFit
+
+
+class LoessSmoother(Smoother):
+    """An interpolated fit's traces come from the engine, which does not form the factors."""
+
+    _model: LoessFit
+
+    def __init__(self, model: LoessFit) -> None:
+        if model._lo.model.family != "gaussian":
+            raise LoessError(
+                "A symmetric fit is not linear in y. Use family='gaussian', for instance on the "
+                "robust fit's pseudovalues."
+            )
+        super().__init__(model._data)
+        vars(self).update(_model=model, _fitted=model._lo.out.fitted_values)
+
+    @property
+    def _is_low_rank(self) -> bool:
+        return 0 < 2 * stages.rank(self._model._lo) < self._model.n
+
+    def _make_factors(self) -> Factors:
+        lo = self._model._lo
+        if 0 < stages.rank(lo) < lo.in_.n:
+            return Factors(*stages.factors(lo))
+        check_order(lo.in_.n)
+        return Factors.of_matrix(stages.operator_rows(lo, lo._x))
+
+    def _evaluator(self, points: Any) -> Evaluator:
+        return self._evaluator_of(self._model.operator(points))
+
+    def predict(self, points: Any = None) -> Floats:
+        return self._model.predict(points)
+
+    @cached_property
+    def _diagonal(self) -> Floats:
+        """The fit's own, if it has one that is truly L's; with ties it can miss some rows."""
+        own = self._model._lo.out.diagonal
+        return own if abs(own.sum() - self.trace) < 1e-10 * self.trace else self._factors.diagonal()
+
+    def _products(self, other: LoessSmoother | None) -> Floats:
+        """Leaves this fit's form behind, since it comes with the same pass over the data."""
+        lo = self._model._lo
+        order = 2 * stages.rank(lo)
+        check_order(order)
+        products = stages.factor_products(lo, None if other is None else other._model._lo)
+        vars(self)["_form"] = Form.from_gram(products[:, :order])
+        return products[:, order:]
+
+    @cached_property
+    def _form(self) -> Form:
+        if not self._is_low_rank:
+            return super()._form
+        self._products(None)
+        return vars(self)["_form"]
+
+    def _shares_a_pass_with(self, other: LoessSmoother) -> bool:
+        """Whether both have low rank and differ in span alone."""
+        if not (self._is_low_rank and other._is_low_rank):
+            return False
+        free = {"span": 0, "statistics": 0, "trace_hat": 0}
+        same = {**self._model.options, **free} == {**other._model.options, **free}
+        return same and np.array_equal(self._data.x, other._data.x)
+
+    def _distance(self, other: Smoother) -> float:
+        if not (isinstance(other, LoessSmoother) and self._shares_a_pass_with(other)):
+            return super()._distance(other)
+        form = other._form
+        between = self._products(other)
+        return self._form.distance(form, between)
+
+
+def smoother(model: Any) -> Smoother:
+    """A result of ``fit`` or ``local.fit`` as a linear smoother, with exact statistics."""
+    if isinstance(model, LoessFit):
+        return LoessSmoother(model)
+    if isinstance(model, Smoother):
+        return model
+    raise LoessError(
+        f"A {type(model).__name__} is not a linear smoother. Pass a result of fit, least_squares, "
+        "additive, by_level or local.fit."
+    )

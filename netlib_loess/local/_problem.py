@@ -1,0 +1,136 @@
+"""What a local model is, and its fit at given points by the engine."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.messages import LoessError
+from .._base.monomials import monomials
+from .._base.numbers import Floats, as_floats, check_matrix_size
+from .._calls import _engine, stages
+from .._calls.context import Call
+from .._inputs.data import Data
+from .._inputs.schema import Schema
+
+# In the order of enum loess_kernel.
+KERNELS = (
+    *("tricube", "rectangular", "triangular", "epanechnikov", "bisquare", "triweight"),
+    *("gaussian", "standard_gaussian", "exponential"),
+)
+_SPHERICAL, _PRODUCT, _CIRCULAR = range(3)
+INTERCEPT = "Intercept"
+
+
+@dataclass(frozen=True)
+class Regressors:
+    """The columns of z, as products of variables; the empty product is the intercept."""
+
+    schema: Schema | None
+    products: tuple[tuple[int, ...], ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        own = self.schema.names if self.schema else ()
+        return tuple(":".join(own[j] for j in product) or INTERCEPT for product in self.products)
+
+    def design(self, variables: Floats) -> Floats:
+        return np.column_stack([variables[:, list(product)].prod(1) for product in self.products])
+
+
+def term_table(
+    p: int, degrees: list[int], cross_products: list[bool], circular: bool
+) -> NDArray[np.int64]:
+    """Each term as an earlier term and the variable that multiplies it; see loess_arrays.h."""
+    table = [(-1, -1)] * len(degrees)
+    for function, (degree, cross) in enumerate(zip(degrees, cross_products)):
+        if circular:
+            table += [(function, variable) for variable in range(degree)]
+            continue
+        place: dict[tuple[int, ...], int] = {(): function}
+        for monomial in monomials(range(p), degree)[1:]:
+            if cross or len(set(monomial)) == 1:
+                place[monomial] = len(table)
+                table.append((place[monomial[:-1]], monomial[-1]))
+    return np.array(table, np.int64)
+
+
+def as_radii(radius: Any, count: int) -> Floats:
+    radii = as_floats(radius, "radius")
+    if radii.shape not in ((), (count,)):
+        raise LoessError(
+            f"radius has shape {radii.shape}. Pass one value, or {count}, one a point."
+        )
+    if not ((radii > 0) & np.isfinite(radii)).all():
+        raise LoessError(
+            "radius must be positive and finite. Give it in the units of x over scale."
+        )
+    return np.full(count, radii)
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """By point. ``inverse`` and ``covariance`` are over the coefficient functions."""
+
+    coefficients: Floats
+    bandwidth: Floats
+    deficiency: NDArray[np.int64]
+    inverse: Floats
+    covariance: Floats
+    rows: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    data: Data
+    regressors: Regressors
+    z: Floats
+    kernel: str
+    product: bool
+    period: float | None
+    fraction: float | None
+    scale: Floats
+    terms: NDArray[np.int64]
+
+    def _coordinates(self, x: Floats) -> Floats:
+        """A row per coordinate."""
+        if self.period is None:
+            return (x / self.scale).T
+        angle = 2 * np.pi * (x[:, 0] % self.period) / self.period
+        return np.array([np.cos(angle), np.sin(angle)])
+
+    @property
+    def neighbours(self) -> int:
+        n = len(self.data.y)
+        return 0 if self.fraction is None else min(n, math.floor(n * self.fraction + 1e-12))
+
+    def solve(
+        self, points: Floats, radii: Floats, call: Call, combination: Floats | None = None
+    ) -> Solved:
+        """With ``combination``, also the operator rows for that mix of the coefficients."""
+        (m, p), functions = points.shape, self.z.shape[1]
+        if combination is not None:
+            check_matrix_size(m, len(self.z))
+        if not m:
+            square = np.empty((0, functions, functions))
+            return Solved(
+                square[:, 0],
+                np.empty(0),
+                np.empty(0, np.int64),
+                square,
+                square,
+                np.empty((0, len(self.z))),
+            )
+        geometry = _CIRCULAR if self.period else _PRODUCT if self.product else _SPHERICAL
+        bandwidth = self.neighbours, max(1, self.fraction or 1) ** (1 / p)
+        data = self._coordinates(self.data.x), self.z.T, self.data.y, self.data.prior
+        rows = (0, np.zeros((m, functions))) if combination is None else (m, combination)
+        model = KERNELS.index(self.kernel), geometry, *bandwidth, self.terms
+        routine = _engine.loess_array_local_model
+        return Solved(
+            *stages.run(routine, *model, *data, self._coordinates(points), radii, *rows, call=call)
+        )
