@@ -27,7 +27,15 @@ from ._base.messages import (
 from ._base.numbers import Floats, as_points, from_columns
 from ._calls import five_calls, scikit_misc
 from ._calls.five_calls import AnovaStruct, CiStruct, PredStruct, loess_summary
-from ._calls.structs import LoessStruct
+from ._calls.structs import (
+    LoessStruct,
+    has_tree,
+    is_current,
+    options_of,
+    take_results,
+    unfitted_copy,
+    x_of,
+)
 
 __all__ = ["anova", "loess", "loess_setup", "loess_summary", "pointwise", "predict"]
 _CATEGORIES = {"pseudoinverse": PseudoinverseWarning, "limited by memory": TreeLimitWarning}
@@ -71,9 +79,9 @@ def _own(lo: object, name: str) -> _OriginalStruct:
 
 def _refit(lo: LoessStruct) -> Callable[[list[str]], Any]:
     """Fits the struct as it was last fitted, then sets the surface that it has now."""
-    data = lo._x.copy(), lo.in_.y.copy(), lo.in_.weights.copy()
-    options = lo._options()
-    fitted_as = "interpolate" if len(LoessStruct._tree_array(lo, "a")) else "direct"
+    data = x_of(lo).copy(), lo.in_.y.copy(), lo.in_.weights.copy()
+    options = options_of(lo)
+    fitted_as = "interpolate" if has_tree(lo) else "direct"
 
     def refit(notes: list[str]) -> Any:
         model = scikit_misc.fit(*data, {**options, "surface": fitted_as}, notes)
@@ -123,30 +131,20 @@ def loess_setup(
     """As ``netlib_loess.loess_setup``, with edition "2006"."""
     scikit_misc.module()
     given = five_calls.loess_setup(x, y, n, p)
-    lo = _OriginalStruct(given._x, given.in_.y)
+    lo = _OriginalStruct(x_of(given), given.in_.y)
     lo.control.edition = "2006"
     return lo
 
 
 def loess(lo: LoessStruct) -> None:
     """As ``netlib_loess.loess``."""
-    trial = _own(lo, "lo")._unfitted_copy()
+    trial = unfitted_copy(_own(lo, "lo"))
     with silenced(*_REPEATED):
         five_calls.loess(trial)
     refit = _refit(trial)
     out, notes = _run(lambda notes: scikit_misc.outputs(refit(notes)))
     # Our tree stays, hidden, so that predict can check its points.
-    lo._c.control, lo._c.kd_tree, lo._c.record = trial._c.control, trial._c.kd_tree, trial._c.record
-    lo._tree = trial._tree
-    lo._outputs = lo._new_outputs(lo._c)
-    lo._outputs[:] = np.nan
-    for name, value in out.items():
-        if name in lo._SCALARS:
-            setattr(
-                lo._c.out, name, value if np.isfinite(getattr(trial.out, name) * value) else np.nan
-            )
-        else:
-            lo._array(name)[:] = value
+    take_results(lo, trial, out)
     _give_warnings(notes)
 
 
@@ -200,7 +198,7 @@ def anova(one: LoessStruct, two: LoessStruct) -> AnovaStruct:
     checked = five_calls.anova(_own(one, "one"), _own(two, "two"))
     if np.isnan(checked.Pr_F):
         return checked
-    if not (one._is_current() and two._is_current()):
+    if not (is_current(one) and is_current(two)):
         raise LoessError("A struct was changed after its fit. Call loess() again, then anova.")
     refits, scales = (_refit(one), _refit(two)), [one.out.s, two.out.s]
 

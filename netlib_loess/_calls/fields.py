@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import BAD_DEGREE, LoessError, check_choice
 from .._base.numbers import Floats, as_flag, as_floats, as_real, as_vector, as_whole
-from .native import MAX_PREDICTORS
-
-if TYPE_CHECKING:
-    from .structs import LoessStruct
+from .native import MAX_PREDICTORS, Loess
 
 T = TypeVar("T")
 EDITIONS = ("1992", "2006", "r")
@@ -35,16 +32,24 @@ def no_such_field(owner: str, name: str, fields: tuple[str, ...]) -> AttributeEr
     return AttributeError(f"{owner} has no field {name!r}. {hint}")
 
 
+class Owner(Protocol):
+    """The struct that a part is a view of."""
+
+    _c: Loess
+
+    def _array(self, name: str) -> NDArray[Any]: ...
+
+
 class Part:
     __slots__ = ("_lo",)
     _name: ClassVar[str]
     _fields: ClassVar[tuple[str, ...]]
-    _lo: LoessStruct
+    _lo: Owner
 
     def __init_subclass__(cls) -> None:
         cls._fields = tuple(name for name in vars(cls) if not name.startswith("_"))
 
-    def __init__(self, lo: LoessStruct) -> None:
+    def __init__(self, lo: Owner) -> None:
         object.__setattr__(self, "_lo", lo)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -66,6 +71,10 @@ class Part:
             if name not in self._fields:
                 raise no_such_field(self._name, name, self._fields)
             object.__setattr__(self, name, value)
+
+
+def values_of(part: Part) -> dict[str, Any]:
+    return {name: getattr(part, name) for name in part._fields}
 
 
 class _Field(Generic[T]):
@@ -134,7 +143,7 @@ class _Array(Generic[T]):
         if self.part != "in_":
             raise AttributeError(f"{name} cannot be set: loess() computes it.")
         target, values = part._lo._array(self.name), as_floats(value, name)
-        if self.name == "x" and values.shape == (part._lo.in_.n, part._lo.in_.p):
+        if self.name == "x" and values.shape == (part._lo._c.in_.n, part._lo._c.in_.p):
             values = values.T.ravel()
         if values.shape != target.shape:
             raise LoessError(f"{name} has shape {values.shape}. Pass {len(target)} values.")

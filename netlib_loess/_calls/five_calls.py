@@ -23,7 +23,7 @@ from . import native
 from .context import Call, Progress
 from .native import library
 from .nesting import why_not_comparable
-from .structs import LoessStruct
+from .structs import LoessStruct, predict_rows, struct_of
 
 
 @dataclass(slots=True, eq=False)
@@ -59,8 +59,7 @@ class AnovaStruct:
 class HasStruct(Protocol):
     """A result of the everyday interface, which ``anova`` takes as well."""
 
-    @property
-    def _lo(self) -> LoessStruct: ...
+    def __loess_struct__(self) -> LoessStruct: ...
 
 
 def _struct(lo: object, name: str) -> LoessStruct:
@@ -123,12 +122,16 @@ def predict(
     try:
         rows = as_points(points, p) if m is None else from_columns(points, m, p, "points")
         call = Call(threads, progress, lo._is_brief(len(rows)))
-        fit, errors, pre, status = lo._predict(rows, native.WITH_SE if se else 0, call)
+        fit, errors, pre, status = predict_rows(lo, rows, native.WITH_SE if se else 0, call)
         call.finish(status)
         errors = np.full(len(fit), np.nan) if errors is None else errors
     except MemoryError as error:
         raise out_of_memory(error) from None
     return PredStruct(fit, errors, pre.residual_scale, pre.df, se)
+
+
+def has_errors(pre: PredStruct) -> bool:
+    return pre._has_se
 
 
 def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
@@ -149,8 +152,8 @@ def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
 
 def anova(one: LoessStruct | HasStruct, two: LoessStruct | HasStruct) -> AnovaStruct:
     """Test the smoother of two nested fits against the other; their order does not matter."""
-    first = _struct(getattr(one, "_lo", one), "one")
-    second = _struct(getattr(two, "_lo", two), "two")
+    first = struct_of(one, "one")
+    second = struct_of(two, "two")
     call, out = Call(brief=True), native.Anova()
     call.finish(library.loess_try_anova(first._c, second._c, out, call.context))
     if not call.context.warning_count and (reason := why_not_comparable(first, second)):

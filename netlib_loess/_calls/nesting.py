@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.monomials import monomials
-from .structs import LoessStruct
+from .structs import LoessStruct, x_of
 
 
 def _fitting_variables(lo: LoessStruct, labels: list[int]) -> set[tuple[int, ...]]:
@@ -24,7 +24,7 @@ def why_not_comparable(one: LoessStruct, two: LoessStruct) -> str | None:
         return "The fits are not on the same data: their weights differ."
     null, full = (two, one) if one.out.enp > two.out.enp else (one, two)
     # A predictor is known by its values, whatever its place or name.
-    columns = [*full._x.T, *null._x.T]
+    columns = [*x_of(full).T, *x_of(null).T]
     labels = [next(i for i, c in enumerate(columns) if np.array_equal(c, own)) for own in columns]
     of_full, of_null = labels[: full.in_.p], labels[full.in_.p :]
     if not set(of_null) <= set(of_full):

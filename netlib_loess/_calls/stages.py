@@ -14,7 +14,7 @@ from .._base.numbers import Floats
 from . import _engine
 from .context import Call
 from .fields import EDITIONS
-from .structs import LoessStruct
+from .structs import LoessStruct, x_of
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def _problem(lo: LoessStruct, direct: bool | None = None) -> tuple[list[float], 
         control.cell,
         EDITIONS.index(control.edition),
     ]
-    return settings, lo._x.T, lo.in_.weights
+    return settings, x_of(lo).T, lo.in_.weights
 
 
 def tree(lo: LoessStruct, direct: bool | None = None) -> Tree:
@@ -121,3 +121,7 @@ def factor_products(lo: LoessStruct, other: LoessStruct | None = None) -> Floats
     """F'[F, G] for the standardized factors of two structs that differ in span alone."""
     extra = (0.0, 0) if other is None else (other.model.span, rank(other))
     return run(_engine.loess_array_factor_products, *_problem(lo), rank(lo), *extra)[0]
+
+
+def local_model(*arguments: object, call: Call) -> list[Any]:
+    return run(_engine.loess_array_local_model, *arguments, call=call)

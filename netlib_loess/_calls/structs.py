@@ -12,11 +12,12 @@ from .._base.messages import LoessError
 from .._base.numbers import Floats, address, new_block
 from . import native
 from .context import Call, Progress
-from .fields import Control, In, KdTree, Model, Out, no_such_field
+from .fields import Control, In, KdTree, Model, Out, no_such_field, values_of
 from .native import library
 
 # In the order they are stored in, n values each; the p divisors follow.
 ROW_FIELDS = ("fitted_values", "fitted_residuals", "robust", "pseudovalues", "diagonal")
+SCALARS = ("enp", "s", "one_delta", "two_delta", "trace_hat")
 _PARAMETERS = ctypes.c_long * 7
 _BRIEF_WORK = 10**6  # pairs of rows, over all rounds
 
@@ -42,7 +43,6 @@ class LoessStruct:
 
     __slots__ = ("__weakref__", "_c", "_inputs", "_outputs", "_tree")
     _PARTS = ("in_", "model", "control", "kd_tree", "out")
-    _SCALARS = ("enp", "s", "one_delta", "two_delta", "trace_hat")
 
     def __init__(self, x: Floats, y: Floats) -> None:
         n, p = x.shape
@@ -88,33 +88,8 @@ class LoessStruct:
         state = "not fitted" if self._outputs is None else f"enp={self.out.enp:.3g}"
         return f"<loess_struct n={self.in_.n} p={self.in_.p} {state}>"
 
-    @property
-    def _x(self) -> Floats:
-        """(n, p)."""
-        return self._inputs[:-2].T
-
-    def _set_option(self, name: str, value: object) -> None:
-        """A field of ``model`` or ``control``."""
-        if name not in Model._fields + Control._fields:
-            raise LoessError(str(no_such_field("loess", name, Model._fields + Control._fields)))
-        setattr(self.model if name in Model._fields else self.control, name, value)
-
-    def _options(self) -> dict[str, Any]:
-        """The fields of ``model`` and ``control``, with p flags as a tuple."""
-        options = {n: getattr(part, n) for part in (self.model, self.control) for n in part._fields}
-        for name in ("parametric", "drop_square"):
-            options[name] = tuple(bool(flag) for flag in options[name][: self.in_.p])
-        return options
-
-    def _unfitted_copy(self) -> LoessStruct:
-        self._check_flags()
-        copy = LoessStruct(self._x, self.in_.y)
-        copy.in_.weights = self.in_.weights
-        copy._c.model, copy._c.control = self._c.model, self._c.control
-        return copy
-
     def _array(self, name: str) -> NDArray[Any]:
-        n, p = self._x.shape
+        n, p = x_of(self).shape
         if name == "weights" and not self._c.in_.weights:  # they are made when first asked for
             self._inputs[-1] = 1
             self._c.in_.weights = self._c.in_.y + 8 * n
@@ -176,31 +151,11 @@ class LoessStruct:
         own.out, own.kd_tree, own.record, own.control = c.out, c.kd_tree, c.record, c.control
         call.finish(0)
 
-    def _predict(
-        self, points: Floats, flags: int, call: Call, surface: bytes | None = None
-    ) -> tuple[Floats, Floats | None, native.Pred, int]:
-        """The fit, its standard errors, the C result, and the status for ``call``."""
-        c, _alive = native.Loess.from_buffer_copy(self._c), (self._outputs, self._tree)
-        if surface:
-            c.control.surface = surface
-        columns = np.ascontiguousarray(points.T)
-        fit = np.empty(len(points))
-        errors = np.empty(len(points)) if flags & native.WITH_SE else None
-        pre = native.Pred(address(fit), None if errors is None else address(errors))
-        status = library.loess_try_predict(address(columns), len(fit), c, pre, flags, call.context)
-        return fit, errors, pre, status
-
-    def _is_current(self) -> bool:
-        """Whether the fields still describe the last fit."""
-        nowhere = np.empty((0, self.in_.p))
-        return self._outputs is not None and not self._predict(nowhere, 0, Call())[3]
-
     def __getstate__(self) -> dict[str, Any]:
         """Plain values and arrays by field name. Saved models store the same."""
-        state: dict[str, Any] = {"version": 1, "current": self._is_current()}
+        state: dict[str, Any] = {"version": 1, "current": is_current(self)}
         for name in self._PARTS if self._outputs is not None else self._PARTS[:3]:
-            part = getattr(self, name)
-            state[name] = {field: getattr(part, field) for field in part._fields}
+            state[name] = values_of(getattr(self, name))
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -215,7 +170,7 @@ class LoessStruct:
             return
         self._outputs = self._new_outputs(self._c)
         for field in Out._fields:
-            if field in self._SCALARS:
+            if field in SCALARS:
                 setattr(self.out, field, state["out"][field])
             else:
                 self._array(field)[:] = np.reshape(state["out"][field], self._array(field).shape)
@@ -237,3 +192,84 @@ class LoessStruct:
         for name, piece in zip(sizes, pieces):
             setattr(self._c.kd_tree, name, start)
             start += len(piece)
+
+
+def struct_of(value: object, name: str = "lo") -> LoessStruct:
+    """A struct itself, or the one inside a result that has ``__loess_struct__``."""
+    if isinstance(value, LoessStruct):
+        return value
+    if hasattr(value, "__loess_struct__"):
+        return value.__loess_struct__()
+    raise LoessError(f"{name} is a {type(value).__name__}. Pass what loess_setup() returned.")
+
+
+def x_of(lo: LoessStruct) -> Floats:
+    """(n, p)."""
+    return lo._inputs[:-2].T
+
+
+def is_fitted(lo: LoessStruct) -> bool:
+    return lo._outputs is not None
+
+
+def has_tree(lo: LoessStruct) -> bool:
+    return len(LoessStruct._tree_array(lo, "a")) > 0
+
+
+def set_option(lo: LoessStruct, name: str, value: object) -> None:
+    """A field of ``model`` or ``control``."""
+    if name not in Model._fields + Control._fields:
+        raise LoessError(str(no_such_field("loess", name, Model._fields + Control._fields)))
+    setattr(lo.model if name in Model._fields else lo.control, name, value)
+
+
+def options_of(lo: LoessStruct) -> dict[str, Any]:
+    """The fields of ``model`` and ``control``, with p flags as a tuple."""
+    options = values_of(lo.model) | values_of(lo.control)
+    for name in ("parametric", "drop_square"):
+        options[name] = tuple(bool(flag) for flag in options[name][: lo.in_.p])
+    return options
+
+
+def unfitted_copy(lo: LoessStruct) -> LoessStruct:
+    lo._check_flags()
+    copy = LoessStruct(x_of(lo), lo.in_.y)
+    copy.in_.weights = lo.in_.weights
+    copy._c.model, copy._c.control = lo._c.model, lo._c.control
+    return copy
+
+
+def predict_rows(
+    lo: LoessStruct, points: Floats, flags: int, call: Call, surface: bytes | None = None
+) -> tuple[Floats, Floats | None, native.Pred, int]:
+    """The fit, its standard errors, the C result, and the status for ``call``."""
+    c, _alive = native.Loess.from_buffer_copy(lo._c), (lo._outputs, lo._tree)
+    if surface:
+        c.control.surface = surface
+    columns = np.ascontiguousarray(points.T)
+    fit = np.empty(len(points))
+    errors = np.empty(len(points)) if flags & native.WITH_SE else None
+    pre = native.Pred(address(fit), None if errors is None else address(errors))
+    status = library.loess_try_predict(address(columns), len(fit), c, pre, flags, call.context)
+    return fit, errors, pre, status
+
+
+def is_current(lo: LoessStruct) -> bool:
+    """Whether the fields still describe the last fit."""
+    nowhere = np.empty((0, lo.in_.p))
+    return lo._outputs is not None and not predict_rows(lo, nowhere, 0, Call())[3]
+
+
+def take_results(lo: LoessStruct, trial: LoessStruct, out: dict[str, Any]) -> None:
+    """Gives ``lo`` the fields of ``out`` that other code computed, over our tree from ``trial``."""
+    lo._c.control, lo._c.kd_tree, lo._c.record = trial._c.control, trial._c.kd_tree, trial._c.record
+    lo._tree = trial._tree
+    lo._outputs = lo._new_outputs(lo._c)
+    lo._outputs[:] = np.nan
+    for name, value in out.items():
+        if name in SCALARS:
+            setattr(
+                lo._c.out, name, value if np.isfinite(getattr(trial.out, name) * value) else np.nan
+            )
+        else:
+            lo._array(name)[:] = value

@@ -14,9 +14,9 @@ from .._base.messages import LoessError
 from .._base.numbers import as_coverage
 from .._calls.context import Call
 from .._calls.fields import CHOICES
-from .._inputs.data import MISSING
+from .._inputs.data import MISSING, data_of
 from .._model.fitting import fit
-from .._model.result import KINDS, OUTSIDE, LoessFit, load, t_interval
+from .._model.result import KINDS, OUTSIDE, LoessFit, evaluate_fit, load, t_interval
 from .._tables.reader import Dialect, read_table
 from . import output
 
@@ -129,8 +129,8 @@ def _results(model: LoessFit, points: Columns | None, arguments: argparse.Namesp
     limits = arguments.coverage is not None
     with output.progress_bar("predict") as progress:
         call = Call(getattr(arguments, "threads", None), progress)
-        z, rows = model._points(points, arguments.missing)
-        pre = model._evaluate(z, rows, arguments.se or limits, arguments.outside, call)
+        se = arguments.se or limits
+        pre = evaluate_fit(model, points, se, arguments.outside, arguments.missing, call)
     found = {"fit": pre.fit}
     if points is None:
         found["residual"] = model.fitted_residuals
@@ -183,7 +183,7 @@ def _fit(arguments: argparse.Namespace) -> int:
 def _predict(arguments: argparse.Namespace) -> int:
     output.check_destinations([arguments.model, arguments.file], [arguments.output])
     model = load(arguments.model)
-    points = read_table(arguments.file, model._schema.source_columns, _dialect(arguments))
+    points = read_table(arguments.file, data_of(model).schema.source_columns, _dialect(arguments))
     _write(points, _results(model, points, arguments), arguments)
     return 0
 

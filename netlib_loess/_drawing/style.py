@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from .._base.files import PathLike, replacing
 from .._base.messages import LoessError, LoessWarning, check_choice, silenced
 from .._base.numbers import Floats
-from .._inputs.data import Data
+from .._inputs.data import Data, data_of
 from .._inputs.schema import Variable
 from .._model.fitting import fit
 
@@ -138,10 +138,10 @@ def add_smooth(
     ax.plot(shown(variable, grid), smooth.predict(grid), **LINE)
 
 
-def data_of(model: Any, picture: str = "", p: int | None = None) -> Data:
-    data = getattr(model, "_data", None)
-    if not isinstance(data, Data):
+def data_to_draw(model: Any, picture: str = "", p: int | None = None) -> Data:
+    if not hasattr(model, "__loess_data__"):
         raise LoessError(f"A {type(model).__name__} cannot be drawn. Pass a result of fit().")
+    data = data_of(model)
     if p is not None and data.x.shape[1] != p:
         raise LoessError(
             f"{picture} is for {p} predictor(s), and this fit has {data.x.shape[1]}. "

@@ -126,6 +126,11 @@ class Data:
         return replace(self, x=self.x.copy(), y=self.y.copy(), weights=weights)
 
 
+def data_of(model: Any) -> Data:
+    """Of any kind of fit: each has ``__loess_data__``."""
+    return model.__loess_data__()
+
+
 def frame_of(data: Any) -> dict[str, Any]:
     frame = as_frame(data)
     if frame is None:

@@ -30,6 +30,12 @@ class Smoother(Immutable):
     def __init__(self, data: Data) -> None:
         vars(self)["_data"] = data
 
+    def __loess_data__(self) -> Data:
+        return self._data
+
+    def _own_radii(self) -> Floats | None:
+        return None
+
     def _make_factors(self) -> Factors:
         raise NotImplementedError
 
@@ -134,3 +140,32 @@ class Smoother(Immutable):
     def __repr__(self) -> str:
         model = f"{self._data.response} ~ {' + '.join(self._data.schema.names)}"
         return f"<{type(self).__name__} {model}: n={self.n}, enp={self.enp:.3g}, s={self.s:.4g}>"
+
+
+# What other layers may ask of any smoother. Arrays over rows hold only those that it used.
+
+
+def factors_of(fit: Smoother) -> Factors:
+    return fit._factors
+
+
+def fitted_of(fit: Smoother) -> Floats:
+    return fit._fitted
+
+
+def diagonal_of(fit: Smoother) -> Floats:
+    return fit._diagonal
+
+
+def evaluator_at(fit: Smoother, points: Any) -> Evaluator:
+    return fit._evaluator(points)
+
+
+def distance(one: Smoother, two: Smoother) -> float:
+    """tr (R_one - R_two)^2."""
+    return one._distance(two)
+
+
+def own_radii(fit: Smoother) -> Floats | None:
+    """A bandwidth per fitting point, if it was given so: the fit then exists only there."""
+    return fit._own_radii()

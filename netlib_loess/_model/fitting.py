@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from .._base.messages import LoessError, check_choice
-from .._base.numbers import as_real
+from .._base.numbers import Floats, as_real
 from .._calls.context import Progress
 from .._calls.five_calls import loess, loess_setup
-from .._inputs.data import Data, gather
+from .._calls.structs import set_option
+from .._inputs.data import Data, data_of, gather
 from .result import OUTSIDE, LoessFit
 
 
@@ -93,7 +95,7 @@ def fit_data(
         lo.in_.weights = data.weights
     for name, value in {"edition": "r", **options}.items():
         is_flags = name in ("parametric", "drop_square")
-        lo._set_option(name, data.schema.flags(value, name) if is_flags else value)
+        set_option(lo, name, data.schema.flags(value, name) if is_flags else value)
     if enp_target is not None:
         if not as_real(enp_target, "enp_target") > 0:
             raise LoessError(f"enp_target is {enp_target}. Use a positive number.")
@@ -102,3 +104,8 @@ def fit_data(
         lo.model.span = 1.2 * terms / enp_target  # handbook 4.1
     loess(lo, threads=threads, progress=progress)
     return LoessFit(lo, data.schema, data.response, data.rows, data.missing, outside)
+
+
+def refit_to(model: LoessFit, y: Floats) -> LoessFit:
+    """The same fit to another response, given for the rows that it used."""
+    return fit_data(replace(data_of(model), y=y), **model.options, outside=model._outside)

@@ -22,7 +22,7 @@ from .._calls import native, stages
 from .._calls.context import Call, Progress
 from .._calls.fields import KdTree
 from .._calls.five_calls import PredStruct, pointwise, summary_text
-from .._calls.structs import LoessStruct
+from .._calls.structs import SCALARS, LoessStruct, options_of, predict_rows, x_of
 from .._inputs.data import MISSING, Data, Rows, read_points
 from .._inputs.schema import Schema
 from . import storage
@@ -99,7 +99,7 @@ class LoessFit(Immutable):
         outside: str | None,
     ) -> None:
         vars(self).update(
-            {name: getattr(lo.out, name) for name in lo._SCALARS},
+            {name: getattr(lo.out, name) for name in SCALARS},
             names=schema.names,
             response=response,
             _lo=lo,
@@ -109,13 +109,15 @@ class LoessFit(Immutable):
             _outside=outside,
         )
 
-    @property
-    def _data(self) -> Data:
+    def __loess_struct__(self) -> LoessStruct:
+        return self._lo
+
+    def __loess_data__(self) -> Data:
         given = self._lo.in_
         return Data(
             self._schema,
             self.response,
-            self._lo._x,
+            x_of(self._lo),
             given.y,
             given.weights,
             self._rows,
@@ -156,7 +158,7 @@ class LoessFit(Immutable):
     @property
     def x(self) -> Floats:
         """(rows, p), as numbers."""
-        return self._by_row(self._lo._x)
+        return self._by_row(x_of(self._lo))
 
     @property
     def y(self) -> Floats:
@@ -195,7 +197,7 @@ class LoessFit(Immutable):
     @property
     def options(self) -> MappingProxyType[str, Any]:
         """The model and control fields, as keywords for ``fit``."""
-        return MappingProxyType(self._lo._options())
+        return MappingProxyType(options_of(self._lo))
 
     def summary(self) -> str:
         """The model, then the three lines of ``loess_summary``."""
@@ -219,7 +221,7 @@ class LoessFit(Immutable):
 
     def _points(self, points: Any, missing: str | None = None) -> tuple[Floats, Rows]:
         if points is None:
-            return self._lo._x, self._rows
+            return x_of(self._lo), self._rows
         return read_points(self._schema, points, missing or self._missing)
 
     def _beyond(
@@ -227,7 +229,7 @@ class LoessFit(Immutable):
     ) -> tuple[NDArray[np.intp], str]:
         """The points that ``outside`` applies to, and what it says to do with them."""
         chosen = self._outside if outside is None else check_choice("outside", outside, OUTSIDE)
-        beyond, x = np.isnan(fit), self._lo._x
+        beyond, x = np.isnan(fit), x_of(self._lo)
         if self._lo.control.surface == "direct":
             if chosen in (None, "direct"):
                 return np.empty(0, np.intp), "direct"
@@ -250,13 +252,15 @@ class LoessFit(Immutable):
         self, z: Floats, rows: Rows, se: bool, outside: str | None, call: Call
     ) -> PredStruct:
         flags = native.OUTSIDE_NAN | native.TRUST_DATA | (native.WITH_SE if se else 0)
-        fit, errors, pre, status = self._lo._predict(z, flags, call)
+        fit, errors, pre, status = predict_rows(self._lo, z, flags, call)
         call.check(status)
         places, action = self._beyond(z, fit, rows, outside)
         far_fit: Any = np.nan
         far_errors: Any = np.nan
         if len(places) and action == "direct":
-            far_fit, far_errors, _, status = self._lo._predict(z[places], flags, call, b"direct")
+            far_fit, far_errors, _, status = predict_rows(
+                self._lo, z[places], flags, call, b"direct"
+            )
         fit[places] = far_fit
         if errors is not None:
             errors[places] = far_errors
@@ -306,11 +310,11 @@ class LoessFit(Immutable):
         z, rows = self._points(points)
         check_matrix_size(len(z), self.n)
         flags, call = native.OUTSIDE_NAN | native.TRUST_DATA, Call()
-        fit, _, _, status = self._lo._predict(z, flags, call)
+        fit, _, _, status = predict_rows(self._lo, z, flags, call)
         call.check(status)
         places, action = self._beyond(z, fit, rows, outside)
         covered = z.copy()
-        covered[places] = self._lo._x[0]
+        covered[places] = x_of(self._lo)[0]
         out = stages.operator_rows(self._lo, covered)
         out[places] = (
             stages.operator_rows(self._lo, z[places], True) if action == "direct" else np.nan
@@ -349,6 +353,13 @@ class LoessFit(Immutable):
         outside = state["outside"] and check_choice("outside", state["outside"], OUTSIDE)
         missing = check_choice("missing", state["missing"], MISSING)
         LoessFit.__init__(self, lo, schema, str(state["response"]), Rows(used), missing, outside)
+
+
+def evaluate_fit(
+    model: LoessFit, points: Any, se: bool, outside: str | None, missing: str, call: Call
+) -> PredStruct:
+    """The surface and its standard errors in one pass, with another rule for missing points."""
+    return model._evaluate(*model._points(points, missing), se, outside, call)
 
 
 def load(path: PathLike) -> LoessFit:

@@ -16,8 +16,8 @@ from .._base.numbers import Floats
 from .._inputs.data import Data, Rows, gather, read_points
 from .._inputs.schema import Schema
 from .._linear.algebra import Factors, check_order, inner, side_by_side
-from .._linear.smoother import Evaluator, Smoother
-from .._model.fitting import fit_data
+from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of
+from .._model.fitting import fit_data, refit_to
 from .._model.result import LoessFit
 from ._loess import LoessSmoother
 from ._polynomials import projection
@@ -52,7 +52,7 @@ class AdditiveFit(Smoother):
         vars(self).update(_linear=linear, _smooth={j: LoessSmoother(m) for j, m in smooth.items()})
         blocks = [
             projection(self._design(data.x), data.prior),
-            *(s._factors for s in self._smooth.values()),
+            *(factors_of(s) for s in self._smooth.values()),
         ]
         ends = np.cumsum([0, *(block.left.shape[1] for block in blocks)])
         check_order(ends[-1])
@@ -95,7 +95,7 @@ class AdditiveFit(Smoother):
         residuals = responses - self._factors.apply(responses) + self._shift(self._means, c)
         return {
             j: (
-                residuals + term._factors.left @ c[part] - self._means[part] @ c[part],
+                residuals + factors_of(term).left @ c[part] - self._means[part] @ c[part],
                 self._means[part] @ c[part],
             )
             for (j, term), part in zip(self._smooth.items(), self._parts[1:])
@@ -106,13 +106,7 @@ class AdditiveFit(Smoother):
         found = {}
         with silenced(LoessWarning):  # the first fits gave them
             for j, (partial, mean) in self._smooth_terms(self._data.y).items():
-                model = self._smooth[j]._model
-                found[j] = (
-                    fit_data(
-                        replace(model._data, y=partial), **model.options, outside=model._outside
-                    ),
-                    mean,
-                )
+                found[j] = refit_to(self._smooth[j]._model, partial), mean
         return found
 
     def _points(self, points: Any) -> tuple[Floats, Rows]:
@@ -150,7 +144,7 @@ class AdditiveFit(Smoother):
 
     def _evaluator(self, points: Any) -> Evaluator:
         x, rows = self._points(points)
-        smooth = {j: term._evaluator(x[:, j]) for j, term in self._smooth.items()}
+        smooth = {j: evaluator_at(term, x[:, j]) for j, term in self._smooth.items()}
 
         def evaluate(responses: Floats) -> Floats:
             c = self._coefficients(responses)

@@ -10,8 +10,9 @@ from scipy import special
 
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats
+from .._inputs.data import data_of
 from .._linear.resampling import Bands, bands_of, draw_errors
-from .._linear.smoother import Smoother
+from .._linear.smoother import Smoother, distance, evaluator_at, factors_of
 from ._loess import smoother
 from ._polynomials import polynomial
 
@@ -37,14 +38,14 @@ class Simulation:
 
 
 def check_same_data(one: Smoother, two: Smoother) -> None:
-    a, b = one._data, two._data
+    a, b = data_of(one), data_of(two)
     if not (np.array_equal(a.y, b.y) and np.array_equal(a.prior, b.prior)):
         raise LoessError("The fits are not on the same responses and weights. Fit the same rows.")
 
 
 def two_moments(null: Smoother, alternative: Smoother) -> tuple[float, float, float]:
     """The numerator's divisor v1, then dfn and dfd (Cleveland and Devlin 1988, 4.2)."""
-    v2 = null._distance(alternative)
+    v2 = distance(null, alternative)
     v1 = null.one_delta - alternative.one_delta
     return v1, v1**2 / v2 if v2 > 0 else np.nan, alternative.one_delta**2 / alternative.two_delta
 
@@ -68,7 +69,7 @@ def f_test(null: Any, alternative: Any) -> FTest:
 def nonlinearity_test(model: Any, degree: int = 1) -> FTest:
     """Test the least-squares polynomial of a degree, in the same predictors, against the fit."""
     alternative = smoother(model)
-    return f_test(polynomial(alternative._data, degree), alternative)
+    return f_test(polynomial(data_of(alternative), degree), alternative)
 
 
 def field_simulation(
@@ -83,7 +84,7 @@ def field_simulation(
     for batch in draw_errors(
         fits[1], check_choice("errors", errors, ("normal", "residuals")), replicates, seed
     ):
-        rss = [fit._data.prior @ (batch - fit._factors.apply(batch)) ** 2 for fit in fits]
+        rss = [data_of(fit).prior @ (batch - factors_of(fit).apply(batch)) ** 2 for fit in fits]
         parts.append(
             (rss[0] / rss[1] - 1) * fits[1].one_delta / (fits[0].one_delta - fits[1].one_delta)
         )
@@ -98,8 +99,12 @@ def bootstrap(
     fit = smoother(model)
 
     def at_the_data(responses: Floats) -> Floats:
-        return fit._data.rows.align(fit._factors.apply(responses))
+        return data_of(fit).rows.align(factors_of(fit).apply(responses))
 
     return bands_of(
-        fit, at_the_data if points is None else fit._evaluator(points), replicates, coverage, seed
+        fit,
+        at_the_data if points is None else evaluator_at(fit, points),
+        replicates,
+        coverage,
+        seed,
     )

@@ -15,7 +15,7 @@ from .._base.numbers import Floats, is_null
 from .._inputs.data import Data, Rows, gather, look_up
 from .._inputs.frames import check_row_labels
 from .._linear.algebra import Factors
-from .._linear.smoother import Evaluator, Smoother
+from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of
 from .._model.fitting import fit_data
 from .._model.result import LoessFit
 from ._loess import LoessSmoother
@@ -43,7 +43,7 @@ class LevelFits(Smoother):
     def _make_factors(self) -> Factors:
         place = np.argsort(np.concatenate(self._members))
         blocks = (
-            [sparse.coo_array(getattr(part._factors, side)) for part in self._parts]
+            [sparse.coo_array(getattr(factors_of(part), side)) for part in self._parts]
             for side in ("left", "right")
         )
         left, right = (sparse.csr_array(sparse.block_diag(side))[place] for side in blocks)
@@ -57,7 +57,7 @@ class LevelFits(Smoother):
         )
 
     def _evaluator(self, points: Any) -> Evaluator:
-        each = [part._evaluator(points) for part in self._parts]
+        each = [evaluator_at(part, points) for part in self._parts]
         return lambda y: np.array(
             [evaluate(y[rows]) for evaluate, rows in zip(each, self._members)]
         )

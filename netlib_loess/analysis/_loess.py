@@ -10,6 +10,8 @@ import numpy as np
 from .._base.messages import LoessError
 from .._base.numbers import Floats
 from .._calls import stages
+from .._calls.structs import struct_of, x_of
+from .._inputs.data import data_of
 from .._linear.algebra import Factors, Form, check_order
 from .._linear.smoother import Evaluator, Smoother
 from .._model.result import LoessFit
@@ -21,24 +23,24 @@ class LoessSmoother(Smoother):
     _model: LoessFit
 
     def __init__(self, model: LoessFit) -> None:
-        if model._lo.model.family != "gaussian":
+        if struct_of(model).model.family != "gaussian":
             raise LoessError(
                 "A symmetric fit is not linear in y. Use family='gaussian', for instance on the "
                 "robust fit's pseudovalues."
             )
-        super().__init__(model._data)
-        vars(self).update(_model=model, _fitted=model._lo.out.fitted_values)
+        super().__init__(data_of(model))
+        vars(self).update(_model=model, _fitted=struct_of(model).out.fitted_values)
 
     @property
     def _is_low_rank(self) -> bool:
-        return 0 < 2 * stages.rank(self._model._lo) < self._model.n
+        return 0 < 2 * stages.rank(struct_of(self._model)) < self._model.n
 
     def _make_factors(self) -> Factors:
-        lo = self._model._lo
+        lo = struct_of(self._model)
         if 0 < stages.rank(lo) < lo.in_.n:
             return Factors(*stages.factors(lo))
         check_order(lo.in_.n)
-        return Factors.of_matrix(stages.operator_rows(lo, lo._x))
+        return Factors.of_matrix(stages.operator_rows(lo, x_of(lo)))
 
     def _evaluator(self, points: Any) -> Evaluator:
         return self._evaluator_of(self._model.operator(points))
@@ -49,15 +51,15 @@ class LoessSmoother(Smoother):
     @cached_property
     def _diagonal(self) -> Floats:
         """The fit's own, if it has one that is truly L's; with ties it can miss some rows."""
-        own = self._model._lo.out.diagonal
+        own = struct_of(self._model).out.diagonal
         return own if abs(own.sum() - self.trace) < 1e-10 * self.trace else self._factors.diagonal()
 
     def _products(self, other: LoessSmoother | None) -> Floats:
         """Leaves this fit's form behind, since it comes with the same pass over the data."""
-        lo = self._model._lo
+        lo = struct_of(self._model)
         order = 2 * stages.rank(lo)
         check_order(order)
-        products = stages.factor_products(lo, None if other is None else other._model._lo)
+        products = stages.factor_products(lo, None if other is None else struct_of(other._model))
         vars(self)["_form"] = Form.from_gram(products[:, :order])
         return products[:, order:]
 
@@ -74,7 +76,7 @@ class LoessSmoother(Smoother):
             return False
         free = {"span": 0, "statistics": 0, "trace_hat": 0}
         same = {**self._model.options, **free} == {**other._model.options, **free}
-        return same and np.array_equal(self._data.x, other._data.x)
+        return same and np.array_equal(self._data.x, data_of(other).x)
 
     def _distance(self, other: Smoother) -> float:
         if not (isinstance(other, LoessSmoother) and self._shares_a_pass_with(other)):

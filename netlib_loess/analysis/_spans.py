@@ -12,8 +12,8 @@ from scipy import special
 from .._base.messages import LoessError, LoessWarning, check_choice, silenced
 from .._base.numbers import Floats, as_vector
 from .._calls.context import Progress
-from .._inputs.data import Data, Rows, gather
-from .._linear.smoother import Smoother
+from .._inputs.data import Data, Rows, data_of, gather
+from .._linear.smoother import Smoother, diagonal_of, fitted_of
 from .._model.fitting import fit_data
 from ._inference import check_same_data, two_moments
 from ._loess import LoessSmoother, smoother
@@ -78,10 +78,10 @@ def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
         centre = reference.one_delta - fit.n + 2 * fit.trace
         if v1 >= 0:
             m_points = list(v1 * special.fdtri(dfn, dfd, _M_POINTS) + centre)
-    n, trace, rss, data = fit.n, fit.trace, fit.rss, fit._data
-    rest, cv, gcv, aicc = 1 - fit._diagonal, np.nan, np.nan, np.nan
+    n, trace, rss, data = fit.n, fit.trace, fit.rss, data_of(fit)
+    rest, cv, gcv, aicc = 1 - diagonal_of(fit), np.nan, np.nan, np.nan
     if np.abs(rest).min() > 1e-10:
-        cv = np.sum(data.prior * ((data.y - fit._fitted) / rest) ** 2) / n
+        cv = np.sum(data.prior * ((data.y - fitted_of(fit)) / rest) ** 2) / n
     if np.isfinite(fit.s):
         gcv = n * rss / (n - trace) ** 2
     if n - trace > 2:  # Hurvich, Simonoff and Tsai's corrected criterion

@@ -13,7 +13,7 @@ import numpy as np
 from .._base.messages import LoessError, LoessWarning, warn
 from .._base.numbers import Floats, as_floats, as_real, as_vector
 from .._calls import five_calls
-from .._calls.structs import LoessStruct
+from .._calls.structs import LoessStruct, is_fitted, options_of, set_option, x_of
 
 __all__ = [
     "loess",
@@ -52,7 +52,7 @@ class _Options:
     def __getattr__(self, name: str) -> Any:
         if name not in self._labels:
             raise AttributeError(f"{type(self).__name__} has no field {name!r}.")
-        value = self._lo._options()[name]
+        value = options_of(self._lo)[name]
         return np.array(value) if isinstance(value, tuple) else value
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -65,7 +65,7 @@ class _Options:
             raise LoessError(f"degree is {value}. Use 0, 1 or 2.")
         elif name == "iterations" and value < 0:
             raise LoessError(f"iterations is {value}. Use 0 or more.")
-        self._lo._set_option(name, value.lower() if isinstance(value, str) else value)
+        set_option(self._lo, name, value.lower() if isinstance(value, str) else value)
 
     def _rows(self) -> dict[str, object]:
         return {label: getattr(self, name) for name, label in self._labels.items()}
@@ -116,7 +116,7 @@ class loess_inputs:
 
     @property
     def x(self) -> Floats:
-        return self._lo.in_.x if self.p == 1 else self._lo._x
+        return self._lo.in_.x if self.p == 1 else x_of(self._lo)
 
     @property
     def y(self) -> Floats:
@@ -149,7 +149,7 @@ class loess_outputs:
 
     @property
     def activated(self) -> bool:
-        return self._lo._outputs is not None
+        return is_fitted(self._lo)
 
     @property
     def family(self) -> str:
@@ -188,6 +188,9 @@ class loess:
                 f"Unknown options are ignored: {', '.join(options)}. Check the spelling.",
                 LoessWarning,
             )
+
+    def __loess_struct__(self) -> LoessStruct:
+        return self._lo
 
     @property
     def kd_tree(self) -> Any:
@@ -228,7 +231,7 @@ class loess_prediction:
 
     @property
     def stderr(self) -> Floats:
-        if not self._pre._has_se:
+        if not five_calls.has_errors(self._pre):
             raise LoessError("No standard errors were computed. Predict with stderror=True.")
         return self._pre.se_fit
 
@@ -237,7 +240,7 @@ class loess_prediction:
 
     def __str__(self) -> str:
         rows: dict[str, object] = {"Predicted values": self.values}
-        if self._pre._has_se:
+        if five_calls.has_errors(self._pre):
             rows["Predicted std error"] = self.stderr
         rows |= {"Residual scale": self.residual_scale, "Degrees of freedom": self.df}
         return _listing("Outputs", 22, rows)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._base.messages import LoessError
 from .._base.monomials import monomials
 from .._base.numbers import Floats, as_floats, check_matrix_size
-from .._calls import _engine, stages
+from .._calls import stages
 from .._calls.context import Call
 from .._inputs.data import Data
 from .._inputs.schema import Schema
@@ -130,7 +130,6 @@ class Model:
         data = self._coordinates(self.data.x), self.z.T, self.data.y, self.data.prior
         rows = (0, np.zeros((m, functions))) if combination is None else (m, combination)
         model = KERNELS.index(self.kernel), geometry, *bandwidth, self.terms
-        routine = _engine.loess_array_local_model
         return Solved(
-            *stages.run(routine, *model, *data, self._coordinates(points), radii, *rows, call=call)
+            *stages.local_model(*model, *data, self._coordinates(points), radii, *rows, call=call)
         )

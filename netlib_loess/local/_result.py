@@ -175,6 +175,9 @@ class LocalFit(Smoother):
     def _diagonal(self) -> Floats:
         return self._data.prior * _quadratic(self._at_data.inverse, self._model.z)
 
+    def _own_radii(self) -> Floats | None:
+        return self._radius if np.ndim(self._radius) else None
+
     def _make_factors(self) -> Factors:
         check_order(len(self._data.y))
         if self._at_data.deficiency.any():

@@ -17,7 +17,7 @@ from .._drawing.style import (
     BAND,
     LINE,
     add_smooth,
-    data_of,
+    data_to_draw,
     label_of,
     literal,
     mark_axis,
@@ -178,7 +178,7 @@ def surface_coplot(
     ``given`` is by default the next two predictors; any left over are held at their medians.
     Two given predictors keep to their middle 80%, as the corners of their ranges seldom have data.
     """
-    rows = data_of(model)
+    rows = data_to_draw(model)
     schema, moving = rows.schema, rows.schema.place(along, "along")
     others = [j for j in range(rows.x.shape[1]) if j != moving]
     held = (

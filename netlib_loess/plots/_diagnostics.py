@@ -13,7 +13,7 @@ from .._base.numbers import Floats
 from .._drawing.style import (
     GUIDE,
     add_smooth,
-    data_of,
+    data_to_draw,
     literal,
     mark_axis,
     new_axes,
@@ -28,7 +28,7 @@ _SPAN = 2 / 3
 
 def _residuals(model: Any) -> Floats:
     """Times the roots of the weights, which gives them one variance; NaN where there is none."""
-    data = data_of(model)
+    data = data_to_draw(model)
     plain = data.y - data.rows.take(model.fitted_values)
     return np.where(data.prior > 0, plain * np.sqrt(data.prior), np.nan)
 
@@ -37,7 +37,7 @@ def residuals_against(
     model: Any, predictor: str | int = 0, ax: Axes | None = None, *, span: float | None = _SPAN
 ) -> Axes:
     """A smooth that leaves zero shows lack of fit."""
-    data, ax, values = data_of(model), new_axes(ax), _residuals(model)
+    data, ax, values = data_to_draw(model), new_axes(ax), _residuals(model)
     j = data.schema.place(predictor, "predictor")
     variable = data.schema.variables[j]
     scatter(ax, shown(variable, data.x[:, j]), values)
@@ -50,7 +50,7 @@ def residuals_against(
 
 def spread_location(model: Any, ax: Axes | None = None, *, span: float | None = _SPAN) -> Axes:
     """Root absolute residuals against fitted values; a trend shows a changing variance."""
-    data, ax, roots = data_of(model), new_axes(ax), np.sqrt(np.abs(_residuals(model)))
+    data, ax, roots = data_to_draw(model), new_axes(ax), np.sqrt(np.abs(_residuals(model)))
     fitted = data.rows.take(model.fitted_values)
     scatter(ax, fitted, roots)
     add_smooth(ax, Variable("fitted"), fitted, roots, span)
@@ -72,7 +72,7 @@ def normal_quantiles(model: Any, ax: Axes | None = None) -> Axes:
 
 def lag(model: Any, ax: Axes | None = None) -> Axes:
     """Each residual against that of the row before; a slope shows serial correlation."""
-    values, ax = data_of(model).rows.align(_residuals(model)), new_axes(ax)
+    values, ax = data_to_draw(model).rows.align(_residuals(model)), new_axes(ax)
     scatter(ax, values[:-1], values[1:])
     ax.axhline(0, **GUIDE)
     ax.axvline(0, **GUIDE)
@@ -82,7 +82,7 @@ def lag(model: Any, ax: Axes | None = None) -> Axes:
 
 def residuals(model: Any, fig: Figure | None = None) -> Figure:
     """The whole set: against each predictor, spread against level, normal quantiles, and lag."""
-    p = data_of(model).x.shape[1]
+    p = data_to_draw(model).x.shape[1]
     fig, axes = panels(fig, p + 3)
     for j in range(p):
         residuals_against(model, j, axes[j])

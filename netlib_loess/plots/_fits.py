@@ -14,7 +14,7 @@ from .._base.numbers import Floats, as_count
 from .._drawing.style import (
     BAND,
     LINE,
-    data_of,
+    data_to_draw,
     literal,
     mark_axis,
     mark_plane,
@@ -34,7 +34,7 @@ def curve(
     model: Any, ax: Axes | None = None, *, coverage: float | None = 0.95, data: bool = True
 ) -> Axes:
     """The curve of one predictor, with the data and a pointwise confidence band."""
-    rows, ax = data_of(model, "A curve", 1), new_axes(ax)
+    rows, ax = data_to_draw(model, "A curve", 1), new_axes(ax)
     variable, grid = rows.schema.variables[0], spread_over(rows.x, 200)[:, None]
     if limits := limits_at(model, grid, coverage):
         ax.fill_between(shown(variable, grid[:, 0]), *limits, **BAND)
@@ -64,7 +64,7 @@ def contour(
     model: Any, ax: Axes | None = None, *, levels: Any = 8, data: bool = True, size: int = 80
 ) -> Axes:
     """Contours of a surface over two predictors, shaded from low (dark) to high (light)."""
-    rows, ax = data_of(model, "A contour plot", 2), new_axes(ax)
+    rows, ax = data_to_draw(model, "A contour plot", 2), new_axes(ax)
     add_contours(ax, rows, *_mesh(model, rows, size), rows.response, levels)
     if data:
         _scatter_plane(ax, rows)
@@ -73,7 +73,7 @@ def contour(
 
 def perspective(model: Any, ax: Any = None, *, size: int = 30) -> Any:
     """A wire frame of a surface over two predictors. ``ax`` must have ``projection="3d"``."""
-    rows, ax = data_of(model, "A perspective plot", 2), new_axes(ax, projection="3d")
+    rows, ax = data_to_draw(model, "A perspective plot", 2), new_axes(ax, projection="3d")
     if ax.name != "3d":
         raise LoessError('A perspective plot needs 3D axes. Make them with projection="3d".')
     first, second, height = _mesh(model, rows, size)
@@ -95,7 +95,7 @@ def perspective(model: Any, ax: Any = None, *, size: int = 30) -> Any:
 
 def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
     """The cells of the k-d tree over the data, for one or two predictors."""
-    rows = data_of(model)
+    rows = data_to_draw(model)
     if not isinstance(model, LoessFit) or model.p > 2 or not len(model.kd_tree.a):
         raise LoessError("Only an interpolated fit of one or two predictors has a tree to draw.")
     ax, tree, variables = new_axes(ax), model.kd_tree, rows.schema.variables
@@ -137,7 +137,7 @@ def show_fit(
 
     It returns ``fig`` if one is given or the picture needs one, and otherwise the axes.
     """
-    p = data_of(model).x.shape[1]
+    p = data_to_draw(model).x.shape[1]
     if p > 2:
         if ax is not None:
             raise LoessError("A fit of three or more predictors needs several panels. Pass fig=.")

@@ -15,7 +15,7 @@ from .._drawing.style import (
     BAND,
     GUIDE,
     LINE,
-    data_of,
+    data_to_draw,
     literal,
     mark_axis,
     new_axes,
@@ -24,6 +24,7 @@ from .._drawing.style import (
     shown,
     spread_over,
 )
+from .._linear.smoother import own_radii
 from ..analysis import AdditiveFit, Comparison, LevelFits
 from ..local import LocalFit
 from ._surfaces import add_contours, surface_at
@@ -83,7 +84,7 @@ def m_plot(table: Comparison, ax: Axes | None = None) -> Axes:
 def component_residuals(model: AdditiveFit, fig: Figure | None = None) -> Figure:
     """Each term's function, and around it the residuals (1988, section 7)."""
     _expect(model, AdditiveFit, "additive")
-    data = data_of(model)
+    data = data_to_draw(model)
     fig, axes = panels(fig, data.x.shape[1], sharey=True)
     for ax, variable, x, values in zip(
         axes, data.schema.variables, data.x.T, model.components().values()
@@ -99,7 +100,7 @@ def component_residuals(model: AdditiveFit, fig: Figure | None = None) -> Figure
 def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
     """The levels' curves, and the same less their mean (1988, section 8), where all have data."""
     _expect(model, LevelFits, "by_level")
-    data = data_of(model, "An interaction plot", 1)
+    data = data_to_draw(model, "An interaction plot", 1)
     ranges = np.array([[fit.x.min(), fit.x.max()] for fit in model.fits.values()])
     if not ranges[:, 0].max() < ranges[:, 1].min():
         raise LoessError(
@@ -148,7 +149,7 @@ def coefficients(
     """A local model's coefficient functions: curves with bootstrap bands, or contours over two
     predictors within their convex hull. With no ``replicates`` there are no bands."""
     _expect(model, LocalFit, "local.fit")
-    data = data_of(model)
+    data = data_to_draw(model)
     if data.x.shape[1] > 2:
         raise LoessError(
             "Coefficients of over two predictors cannot be drawn. Take slices with at()."
@@ -161,16 +162,16 @@ def coefficients(
                 ax, data, *_on_mesh(data.x, data.schema.read(points), values, size), name, 8
             )
         return fig
-    per_point = np.ndim(model._radius) > 0  # then the fit exists at its own points only
+    radii = own_radii(model)
     x = (
         model.estimates.points[:, 0]
-        if per_point
+        if radii is not None
         else spread_over(data.x, as_count(size, "size", 2))
     )
     order = np.argsort(x)[: np.isfinite(x).sum()]
     at: dict[str, Any] = {
         "points": data.schema.shown(x[order, None]),
-        "radius": model._radius[order] if per_point else None,
+        "radius": None if radii is None else radii[order],
     }
     bands = (
         model.coefficient_bands(**at, replicates=replicates, coverage=coverage, seed=seed)

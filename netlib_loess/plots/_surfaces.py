@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._base.numbers import Floats
-from .._drawing.style import data_of, literal, mark_plane, shown
+from .._drawing.style import data_to_draw, literal, mark_plane, shown
 from .._inputs.data import Data
 from .._model.result import LoessFit
 
 
 def _as_points(model: Any, grid: Floats) -> Any:
-    return data_of(model).schema.shown(grid)
+    return data_to_draw(model).schema.shown(grid)
 
 
 def _options(model: Any) -> dict[str, str]:

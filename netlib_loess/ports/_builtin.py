@@ -16,8 +16,9 @@ from .._base.children import call_once
 from .._base.files import installed_file
 from .._base.messages import LoessError, check_choice, require
 from .._calls import scikit_misc
+from .._calls.fields import values_of
 from .._calls.five_calls import loess, loess_setup, predict
-from .._calls.structs import LoessStruct
+from .._calls.structs import LoessStruct, set_option
 from ._cases import NUMBERS, WARNING_KINDS, Answer
 
 Port = Callable[[dict[str, Any]], Answer]
@@ -29,7 +30,7 @@ def struct_for(request: dict[str, Any]) -> LoessStruct:
     if request["weights"] is not None:
         lo.in_.weights = request["weights"]
     for name, value in {"edition": request["edition"] or "1992", **request["options"]}.items():
-        lo._set_option(name, value)
+        set_option(lo, name, value)
     return lo
 
 
@@ -41,7 +42,7 @@ def own_engine(request: dict[str, Any]) -> Answer:
         try:
             loess(lo := struct_for(request))
             parts = (lo.out, lo.kd_tree) if lo.control.surface == "interpolate" else (lo.out,)
-            answer = {n: getattr(part, n) for part in parts for n in part._fields if n in NUMBERS}
+            answer = {n: v for part in parts for n, v in values_of(part).items() if n in NUMBERS}
             texts = "\n".join(str(warning.message) for warning in caught)
             answer["warnings"] = [kind for kind in WARNING_KINDS if kind in texts]
             stop = "predict_error"

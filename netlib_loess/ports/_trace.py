@@ -9,12 +9,12 @@ from .._base.json_values import plain
 from .._base.messages import LoessWarning, silenced
 from .._calls import stages
 from .._calls.five_calls import loess
-from .._calls.structs import LoessStruct
+from .._calls.structs import LoessStruct, struct_of, unfitted_copy
 from .._model.fitting import fit
 
 
 def _after_rounds(lo: LoessStruct, iterations: int) -> LoessStruct:
-    partial = lo._unfitted_copy()
+    partial = unfitted_copy(lo)
     partial.control.iterations = iterations
     partial.control.statistics = partial.control.trace_hat = "approximate"
     with silenced(LoessWarning):
@@ -50,7 +50,7 @@ def trace(x: Any, y: Any = None, **options: Any) -> dict[str, Any]:
     Cells and vertices are in the engine's scale and column order, which ``columns`` gives.
     """
     model = fit(x, y, **options)
-    lo, tree = model._lo, stages.tree(model._lo)
+    lo, tree = struct_of(model), stages.tree(struct_of(model))
     counted = int(lo.control.edition == "r")  # R counts the first fit as an iteration
     last = lo.control.iterations if lo.model.family == "symmetric" else 0
     fits = [_after_rounds(lo, done) for done in range(counted, last)] + [lo]
