@@ -75,11 +75,8 @@ else:
     from ._model.fitting import fit
     from ._model.result import Interval, LoessFit, load
 
-    _stored_names.register()
-    # Pickles and tracebacks name the public place, so that private modules stay free to move.
-    for _name in __all__:
-        if isinstance(globals()[_name], type):
-            globals()[_name].__module__ = __name__
+    _stored_names.register_old_modules()
+    _stored_names.publish(__name__)
 
 
 def __getattr__(name: str) -> Any:

@@ -43,7 +43,8 @@ _REPEATED = (PseudoinverseWarning, TreeLimitWarning, ChernobylWarning)
 
 
 class _NotExposed(LoessError, AttributeError):
-    pass
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LoessError, (str(self), self.code)
 
 
 class _OriginalStruct(LoessStruct):

@@ -1,12 +1,16 @@
-"""What users pickled with release 1.0 opens whole."""
+"""What users pickled with release 1.0 opens whole, and new pickles name only what is public."""
 
+import importlib
+import io
 import json
 import math
 import pickle
+import subprocess
+import sys
 
 import joblib
 import pytest
-from released_objects import FOLDER, readings
+from released_objects import FOLDER, objects, readings
 
 pytestmark = pytest.mark.filterwarnings("ignore::netlib_loess.LoessWarning")
 EXPECTED = json.loads((FOLDER / "readings.json").read_text())
@@ -34,3 +38,45 @@ def stored(name):
 @pytest.mark.parametrize("name", EXPECTED)
 def test_it_opens_whole(name):
     assert_alike(readings(stored(name)), EXPECTED[name])
+
+
+def test_old_modules_are_found_before_any_import():
+    code = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb')).n)"
+    for name in ("least-squares", "LocalFit"):
+        words = [sys.executable, "-c", code, FOLDER / f"{name}.pickle"]
+        assert subprocess.run(words, capture_output=True, text=True).stdout == "47\n"
+
+
+class OnlyPublicNames(pickle.Unpickler):
+    def find_class(self, module, name):
+        if module.startswith("netlib_loess"):
+            assert "._" not in module and name in importlib.import_module(module).__all__
+        return super().find_class(module, name)
+
+
+def test_new_pickles_name_only_what_is_public():
+    for value in [*(stored(name) for name in EXPECTED), *(value for _, value in objects())]:
+        expected = readings(value)
+        twin = OnlyPublicNames(io.BytesIO(pickle.dumps(value))).load()
+        assert_alike(readings(twin), expected)
+
+
+def test_every_public_class_has_a_stored_pickle():
+    stored_classes = set()
+    for value in map(stored, EXPECTED):
+        for each in value if isinstance(value, list) else [value]:
+            stored_classes |= set(type(each).__mro__)
+    for name in ("", ".analysis", ".compat.skmisc", ".datasets", ".local", ".ports", ".sklearn"):
+        module = importlib.import_module("netlib_loess" + name)
+        classes = [c for n in module.__all__ if isinstance(c := getattr(module, n), type)]
+        assert [c for c in classes if c not in stored_classes and not issubclass(c, Warning)] == []
+
+
+def test_bands_of_a_local_model_name_their_public_place():
+    code = (
+        "from netlib_loess import local\n"
+        "bands = local.fit(range(30), [i % 7 for i in range(30)]).coefficient_bands([9])\n"
+        "print(type(bands).__module__)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout == "netlib_loess.analysis\n"

@@ -53,7 +53,7 @@ class Part:
         object.__setattr__(self, "_lo", lo)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._lo,)
+        return getattr, (self._lo, self._name)
 
     def __repr__(self) -> str:
         with np.printoptions(threshold=8, precision=5):

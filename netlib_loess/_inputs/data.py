@@ -120,6 +120,16 @@ class Data:
             raise LoessError("All weights are zero. Give some rows a positive weight.", 121)
         return cls(schema, response[0], rows.take(x), rows.take(y), weights, rows, missing)
 
+    def to_plain(self) -> dict[str, Any]:
+        """What a pickle holds."""
+        kept = {name: getattr(self, name) for name in ("response", "x", "y", "weights", "missing")}
+        return {**kept, "schema": self.schema.to_plain(), "rows": {"used": self.rows.used}}
+
+    @classmethod
+    def from_plain(cls, plain: Any) -> Data:
+        kept = {name: plain[name] for name in ("response", "x", "y", "weights", "missing")}
+        return cls(Schema.from_plain(plain["schema"]), rows=Rows(plain["rows"]["used"]), **kept)
+
     def copy(self) -> Data:
         """For results that keep the data, which may be views of the caller's arrays."""
         weights = None if self.weights is None else self.weights.copy()

@@ -26,6 +26,9 @@ class Bands:
     replicates: Floats
 
 
+Bands.__module__ = "netlib_loess.analysis"  # its public place, even if only local is imported
+
+
 def draw_errors(model: Smoother, kind: str, replicates: object, seed: Any) -> Iterator[Floats]:
     """Batches of errors, a replicate per column, with the variances that the weights imply."""
     count, root = as_count(replicates, "replicates", 2), np.sqrt(model._data.prior)

@@ -5,6 +5,7 @@ It may use ``_linear`` and the layers below it.
 
 from .._linear.resampling import Bands
 from .._linear.smoother import Smoother
+from .._stored_names import publish
 from ._additive import AdditiveFit, additive
 from ._inference import (
     FTest,
@@ -16,7 +17,7 @@ from ._inference import (
 )
 from ._levels import LevelFits, by_level
 from ._loess import smoother
-from ._polynomials import least_squares
+from ._polynomials import PolynomialFit, least_squares
 from ._spans import Comparison, compare_smoothers, compare_spans, select_span
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "Comparison",
     "FTest",
     "LevelFits",
+    "PolynomialFit",
     "Simulation",
     "Smoother",
     "additive",
@@ -39,3 +41,4 @@ __all__ = [
     "select_span",
     "smoother",
 ]
+publish(__name__)

@@ -78,6 +78,13 @@ class AdditiveFit(Smoother):
             _parts=parts, _solution=solution, _means=means, _factors=Factors(left, right, core)
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_data": self._data.to_plain(), "_linear": self._linear, "_smooth": self._smooth}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        smooth = {j: term._model for j, term in state["_smooth"].items()}
+        AdditiveFit.__init__(self, Data.from_plain(state["_data"]), state["_linear"], smooth)
+
     def _shift(self, means: Floats, coefficients: Floats) -> Floats:
         return means @ coefficients / max(1, len(self._smooth))
 

@@ -40,6 +40,12 @@ class LevelFits(Smoother):
         parts = [LoessSmoother(fit) for fit in fits.values()]
         vars(self).update(fits=fits, _members=members, _parts=parts)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_data": self._data.to_plain(), "fits": self.fits, "_members": self._members}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        LevelFits.__init__(self, Data.from_plain(state["_data"]), state["fits"], state["_members"])
+
     def _make_factors(self) -> Factors:
         place = np.argsort(np.concatenate(self._members))
         blocks = (

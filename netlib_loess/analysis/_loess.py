@@ -31,6 +31,13 @@ class LoessSmoother(Smoother):
         super().__init__(data_of(model))
         vars(self).update(_model=model, _fitted=struct_of(model).out.fitted_values)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return smoother, (self._model,)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """For pickles of release 1.0."""
+        LoessSmoother.__init__(self, state["_model"])
+
     @property
     def _is_low_rank(self) -> bool:
         return 0 < 2 * stages.rank(struct_of(self._model)) < self._model.n

@@ -15,13 +15,21 @@ from .._linear.algebra import Factors
 from .._linear.smoother import Evaluator, Smoother
 
 
-class Polynomial(Smoother):
+class PolynomialFit(Smoother):
+    """What ``least_squares`` returns."""
+
     _degree: int
 
     def __init__(self, data: Data, degree: int) -> None:
         super().__init__(data)
         vars(self)["_degree"] = degree
         vars(self)["_factors"] = self._make_factors()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_data": self._data.to_plain(), "_degree": self._degree}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        PolynomialFit.__init__(self, Data.from_plain(state["_data"]), state["_degree"])
 
     def _design(self, x: Floats) -> Floats:
         spread = np.ptp(self._data.x, axis=0)
@@ -47,7 +55,7 @@ def polynomial(data: Data, degree: object) -> Smoother:
     power = as_count(degree, "degree")
     if power > 10 or math.comb(data.x.shape[1] + power, power) > 1000:
         raise LoessError(f"degree is {degree}. Use at most 10, and at most 1,000 terms.")
-    return Polynomial(data, power)
+    return PolynomialFit(data, power)
 
 
 def least_squares(

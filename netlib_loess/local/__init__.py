@@ -4,7 +4,9 @@ After Loader's LOCFIT and Nielsen's LFLM. Every value is a direct fit; nothing i
 It may use ``_linear`` and the layers below it.
 """
 
+from .._stored_names import publish
 from ._fitting import fit
 from ._result import Estimates, LocalFit
 
 __all__ = ["Estimates", "LocalFit", "fit"]
+publish(__name__)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -95,6 +95,15 @@ class Model:
     fraction: float | None
     scale: Floats
     terms: NDArray[np.int64]
+
+    def to_plain(self) -> dict[str, Any]:
+        return {**vars(self), "data": self.data.to_plain(), "regressors": asdict(self.regressors)}
+
+    @classmethod
+    def from_plain(cls, plain: Any) -> Model:
+        schema, products = plain["regressors"]["schema"], plain["regressors"]["products"]
+        regressors = Regressors(schema and Schema.from_plain(schema), products)
+        return cls(**{**plain, "data": Data.from_plain(plain["data"]), "regressors": regressors})
 
     def _coordinates(self, x: Floats) -> Floats:
         """A row per coordinate."""

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_GRID, _NAMED_IN_A_WARNING = 10**7, 3
+_STORED_AS_IS = ("estimates", "_radius", "_points_are_data", "_threads")
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +77,19 @@ class LocalFit(Smoother):
         if points is None:
             vars(self)["_at_data"] = solved
         vars(self)["estimates"] = self._estimates(request, solved)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {name: getattr(self, name) for name in _STORED_AS_IS}
+        if "_at_data" in vars(self):
+            state["_at_data"] = vars(self._at_data)
+        return {**state, "_model": self._model.to_plain()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        model = Model.from_plain(state["_model"])
+        super().__init__(model.data)
+        vars(self).update({name: state[name] for name in _STORED_AS_IS}, _model=model)
+        if "_at_data" in state:
+            vars(self)["_at_data"] = Solved(**state["_at_data"])
 
     def _request(self, points: Any, z: Any, radius: Any, needs_z: bool = True) -> _Request:
         data, regressors = self._data, self._model.regressors

@@ -5,6 +5,7 @@ It may use ``_drawing``, ``analysis``, ``local`` and the layers below them.
 """
 
 from .. import _drawing  # noqa: F401  (it names the extra if that is missing)
+from .._stored_names import publish
 from ._coplots import coplot, equal_count_intervals, scatterplot_matrix, surface_coplot
 from ._diagnostics import (
     lag,
@@ -45,3 +46,4 @@ __all__ = [
     "spread_location",
     "surface_coplot",
 ]
+publish(__name__)

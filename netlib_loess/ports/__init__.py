@@ -3,8 +3,10 @@
 It may use ``_model`` and the layers below it.
 """
 
+from .._stored_names import publish
 from ._report import Report
 from ._trace import trace
 from ._verify import verify
 
 __all__ = ["Report", "trace", "verify"]
+publish(__name__)

@@ -102,6 +102,24 @@ class Report:
         self.failed: int = tallies[self.edition]["failed"]
         self.declined: int = tallies[self.edition]["declined"]
 
+    def __getstate__(self) -> dict[str, Any]:
+        outcomes = {
+            edition: [{**vars(o), "case": o.case.record} for o in found]
+            for edition, found in self._outcomes.items()
+        }
+        return {**vars(self), "_outcomes": outcomes}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 1.0 stored the outcomes themselves."""
+        vars(self).update(state)
+        self._outcomes = {
+            edition: [
+                o if isinstance(o, Outcome) else Outcome(**{**o, "case": Case(o["case"])})
+                for o in found
+            ]
+            for edition, found in state["_outcomes"].items()
+        }
+
     @property
     def ok(self) -> bool:
         """Whether some case passed and none failed."""
