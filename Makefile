@@ -11,6 +11,7 @@ C_FILES := $(shell find engine examples -name '*.[ch]')
 EDITABLE := $(wildcard .venv/dev)
 FOR_DEMO := $(or $(EDITABLE),.venv/package)
 FOR_TESTS := $(or $(EDITABLE),.venv/test)
+PAST_EDITABLE := MESONPY_EDITABLE_SKIP=$(CURDIR)/build/dev
 
 .PHONY: demo dev test test-engine test-downstream test-install lint bench \
 	gallery clean
@@ -39,7 +40,9 @@ lint: $(FOR_TESTS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/clang-format --dry-run -Werror $(C_FILES)
+	$(PAST_EDITABLE) $(BIN)/lint-imports --no-cache
+	$(BIN)/python tools/check_layout.py
+	@$(BIN)/clang-format --dry-run -Werror $(C_FILES)
 
 bench: $(FOR_TESTS)
 	$(BIN)/pip install -q "fastloess>=3"
