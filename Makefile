@@ -13,7 +13,7 @@ FOR_DEMO := $(or $(EDITABLE),.venv/package)
 FOR_TESTS := $(or $(EDITABLE),.venv/test)
 PAST_EDITABLE := MESONPY_EDITABLE_SKIP=$(CURDIR)/build/dev
 
-.PHONY: demo dev test test-engine test-downstream test-install lint bench \
+.PHONY: demo dev test test-quick test-engine test-downstream test-install coverage lint bench \
 	gallery clean
 
 demo: $(FOR_DEMO)
@@ -23,6 +23,9 @@ dev: .venv/dev
 
 test: test-engine
 	$(BIN)/pytest -q
+
+test-quick: $(FOR_TESTS)
+	$(BIN)/pytest -q -n auto -m "not slow and not downstream"
 
 test-engine: $(FOR_TESTS)
 	test -f build/sanitized/build.ninja || $(BIN)/meson setup build/sanitized -Dtests=true \
@@ -35,6 +38,21 @@ test-downstream: $(FOR_TESTS)
 
 test-install:
 	PYTHON=$(PYTHON) bash .ci/check-install
+
+# An instrumented copy of the package and the engine's tests, in build/coverage.
+COVERED := $(CURDIR)/build/coverage
+coverage: $(FOR_TESTS)
+	rm -rf $(COVERED)
+	$(BIN)/pip install -q gcovr pytest-cov
+	$(BIN)/pip install -q --no-deps --no-build-isolation --target $(COVERED)/site . \
+		-Cbuild-dir=$(COVERED)/meson -Csetup-args=-Db_coverage=true -Csetup-args=-Dtests=true \
+		-Csetup-args=-Doptimization=1 -Csetup-args=-Dc_args=-fprofile-update=single
+	$(BIN)/meson test -C $(COVERED)/meson
+	$(PAST_EDITABLE) PYTHONPATH=$(COVERED)/site COVERAGE_FILE=$(COVERED)/python.data \
+		$(BIN)/pytest -q -n auto --cov --cov-report=term --cov-report=html:$(COVERED)/python
+	mkdir $(COVERED)/c
+	$(BIN)/gcovr $(COVERED)/meson/engine --filter engine/src/ --merge-mode-functions=separate \
+		--gcov-ignore-parse-errors=all --txt --print-summary --html-details $(COVERED)/c/index.html
 
 lint: $(FOR_TESTS)
 	$(BIN)/ruff check .

@@ -87,6 +87,7 @@ def test_only_public_names_are_exported():
     assert "loess" in names and [name for name in names if f" {name}(" not in headers] == []
 
 
+@pytest.mark.slow
 def test_meson_install_without_python(tmp_path):
     """It also compiles the optimised engine with -Wall -Wextra -Werror."""
     tools = {

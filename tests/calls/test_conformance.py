@@ -24,6 +24,7 @@ def test_recorded_case(case, edition):
 
 
 @pytest.mark.parametrize("kernel", ["baseline", "avx2"])
+@pytest.mark.slow
 def test_narrower_kernels(kernel, monkeypatch):
     monkeypatch.setenv("NETLIB_LOESS_KERNEL", kernel)
     for case, edition in CASES:

@@ -61,6 +61,7 @@ FAULTS = [
 
 
 @pytest.mark.parametrize(("cause", "edition", "port"), FAULTS, ids=[fault[0] for fault in FAULTS])
+@pytest.mark.slow
 def test_a_planted_fault_is_named(cause, edition, port):
     report = verify(port, edition=edition)
     assert not report.ok and report.causes == [cause] and f"Likely cause: {cause}" in str(report)
@@ -77,6 +78,7 @@ def test_an_unknown_fault_is_not_named_and_tolerance_applies(few):
 
 
 @pytest.mark.parametrize("edition", EDITIONS)
+@pytest.mark.slow
 def test_the_edition_is_recognised(edition):
     report = verify(lambda request: own_engine({**request, "edition": edition}))
     assert report.ok and report.edition == edition
@@ -94,6 +96,7 @@ def decline(_):
         (lambda: 1 / 0, "ZeroDivision"),
     ],
 )
+@pytest.mark.slow
 def test_a_mishap_fails_one_case(mishap, note, few):
     victim = json.loads(few.read_text().splitlines()[2])["id"]
     report = verify(
@@ -111,6 +114,7 @@ def test_answering_nothing_is_no_pass(port, few):
     assert not verify(port, cases=few).ok
 
 
+@pytest.mark.slow
 def test_the_example_port(run):
     command = f"{sys.executable} {ROOT / 'examples' / 'example_port.py'}"
     status, out, _ = run("verify", "--command", command, "--json")
@@ -127,6 +131,7 @@ def test_the_example_port(run):
         ("import time; time.sleep(99)", "timed out"),
     ],
 )
+@pytest.mark.slow
 def test_broken_commands(code, note, few):
     report = verify(
         command=[sys.executable, "-c", f"input(); {code}"],
@@ -136,6 +141,7 @@ def test_broken_commands(code, note, few):
     assert report.failed == 6 and note in report.to_dict()["failures"][0]["note"]
 
 
+@pytest.mark.slow
 def test_the_smallest_failure_is_saved_and_runs_again(run):
     status, out, _ = run("verify", "scikit-misc", "--edition", "2006")
     assert status == 1 and "--cases verify-failure.jsonl" in out
@@ -163,6 +169,7 @@ def test_random_cases_are_seeded():
 
 
 @needs_r
+@pytest.mark.slow
 def test_r_agrees_on_new_cases():
     report = verify("R", random=12, seed=3, edition="r")
     assert report.passed >= 10 and all(

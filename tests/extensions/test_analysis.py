@@ -113,6 +113,7 @@ def test_select_span(ethanol):
         analysis.select_span(*wave(20), [0.01])
 
 
+@pytest.mark.slow
 def test_large_fits_keep_to_low_rank():
     """An n by n matrix would take 320 GB."""
     x, y = cloud(200_000, 2)

@@ -135,6 +135,7 @@ def test_equal_count_intervals():
     assert plots.equal_count_intervals([2, 1, 2]).tolist() == [[1, 1], [2, 2]]
 
 
+@pytest.mark.slow
 def test_commands(run):
     Path("data").write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in zip(*wave(30))))
     assert run("fit", "data", "--response", "y", "--plot", "fit.svg")[0] == 0

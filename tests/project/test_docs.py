@@ -15,6 +15,7 @@ EXAMPLES = {page: re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if EXAMPLES[page]], ids=lambda page: page.name
 )
+@pytest.mark.slow
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
     code = "\n".join(EXAMPLES[page])
