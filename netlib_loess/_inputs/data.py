@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from .._base.messages import OVER_LIMIT, LoessError, check_choice
 from .._base.numbers import Floats, as_vector
-from . import formula
+from .formula.terms import Factor, Part, parse_formula
 from .frames import as_array, as_frame, check_row_labels, column_of, name_of
-from .schema import Schema, Variable
+from .schema import Schema, Variable, term_values
 
 MISSING = ("raise", "drop")
 _MAX_VALUE = 1e100  # as in the engine
@@ -172,14 +172,14 @@ def learn_predictors(x: Any, data: Any, stem: str = "x") -> tuple[Schema, Floats
 def learn_response(y: Any, data: Any) -> tuple[str, Any]:
     if y is None:
         raise LoessError("y is missing. Pass the response, or a formula such as 'y ~ a + b'.")
-    if isinstance(y, formula.Factor):
-        if y.is_expression:
-            return y.text, formula.evaluate(y.text, frame_of(data), "data")[0]
+    if isinstance(y, Factor):
+        if y.term is not None:
+            return y.text, term_values(y.term, frame_of(data), "data", {})
         y = y.text
     return y if isinstance(y, str) else name_of(y) or "y", look_up(y, data)
 
 
-def learn_factors(part: formula.Part, data: Any) -> tuple[Schema, Floats]:
+def learn_factors(part: Part, data: Any) -> tuple[Schema, Floats]:
     return Schema.of([Variable.learn_from(factor, frame_of(data)) for factor in part.factors])
 
 
@@ -194,7 +194,7 @@ def gather(
     """As in R, ``a * b`` in a formula means ``a + b``: a local surface has its interactions."""
     check_row_labels(x=x, y=y, weights=weights)
     if is_formula(x, y):
-        y, parts = formula.parse(x, list(frame_of(data)))
+        y, parts = parse_formula(x, list(frame_of(data)))
         if len(parts) > 1:
             raise LoessError("A formula with | is a varying-coefficient model. Use local.fit.")
         predictors = learn_factors(parts[0], data)

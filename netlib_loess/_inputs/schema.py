@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -11,16 +12,29 @@ from numpy.typing import NDArray
 
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_floats, as_points, as_vector
-from . import formula
+from .formula.evaluation import State, check, evaluate
+from .formula.nodes import Node, columns_of, text_of
+from .formula.parser import parse_expression
+from .formula.release_1 import translate
+from .formula.terms import Factor
 from .frames import as_array, as_frame, column_of, name_of
 from .times import TimeScale, as_times
 
 
+def term_values(term: Node, frame: dict[str, Any], owner: str, state: State) -> Floats:
+    names = columns_of(term)
+    arrays = (np.atleast_1d(as_array(column_of(frame, name, owner), name)) for name in names)
+    columns = [as_vector(array, f"Column {name!r}") for name, array in zip(names, arrays)]
+    return evaluate(term, dict(zip(names, stack(columns, names).T)), state)
+
+
 @dataclass(frozen=True)
 class Variable:
+    """A column, or with a ``term`` something computed from columns."""
+
     name: str
-    is_expression: bool = False
-    state: dict[str, Any] = field(default_factory=dict)  # of center() and scale()
+    term: Node | None = None
+    state: State = field(default_factory=dict)
     time: TimeScale | None = None
 
     @classmethod
@@ -31,13 +45,42 @@ class Variable:
         return variable, as_vector(variable.numbers(array if times is None else times), name)
 
     @classmethod
-    def learn_from(
-        cls, factor: formula.Factor, frame: dict[str, Any], owner: str = "data"
-    ) -> tuple[Variable, Floats]:
-        if not factor.is_expression:
-            return cls.learn(factor.text, column_of(frame, factor.text, owner))
-        values, state = formula.evaluate(factor.text, frame, owner)
-        return cls(factor.text, True, state), values
+    def learn_from(cls, factor: Factor, frame: dict[str, Any]) -> tuple[Variable, Floats]:
+        if factor.term is None:
+            return cls.learn(factor.text, column_of(frame, factor.text, "data"))
+        variable = cls(factor.text, factor.term)
+        return variable, term_values(factor.term, frame, "data", variable.state)
+
+    def is_written(self, text: str) -> bool:
+        """Whether the text is its term, in any spelling."""
+        with contextlib.suppress(LoessError):
+            if self.term is not None:
+                node = parse_expression(text, columns_of(self.term))
+                return Factor.of(node) == Factor.of(self.term)
+        return False
+
+    def _name_is_enough(self) -> bool:
+        with contextlib.suppress(LoessError):
+            if self.term is not None and not (self.state and "`" in self.name):
+                return translate(self.name, self.state) == (self.term, self.state)
+        return False
+
+    def to_plain(self) -> dict[str, Any]:
+        """See docs/saved-models.md. Release 1.0 takes a term that it would misread for a column."""
+        plain = {"name": self.name, "is_expression": self._name_is_enough(), "state": self.state}
+        if self.term is not None and not plain["is_expression"]:
+            plain["term"] = {"columns": columns_of(self.term), "text": text_of(self.term)}
+        return {**plain, "time": self.time and asdict(self.time)}
+
+    @classmethod
+    def from_plain(cls, stored: Any) -> Variable:
+        plain: dict[str, Any] = {"term": None, **stored}
+        name, term, state = str(plain["name"]), None, plain["state"]
+        if plain["term"] is not None:
+            check(term := parse_expression(plain["term"]["text"], plain["term"]["columns"]))
+        elif plain["is_expression"]:
+            term, state = translate(name, state)
+        return cls(name, term, state, plain["time"] and TimeScale(**plain["time"]))
 
     def numbers(self, array: NDArray[Any]) -> Floats:
         if self.time is None:
@@ -56,8 +99,8 @@ class Variable:
         return self.time.numbers(times)
 
     def read(self, frame: dict[str, Any], owner: str) -> Floats:
-        if self.is_expression and self.name not in frame:
-            return formula.evaluate(self.name, frame, owner, self.state)[0]
+        if self.term is not None and self.name not in frame:
+            return term_values(self.term, frame, owner, dict(self.state))
         array = np.atleast_1d(as_array(column_of(frame, self.name, owner), self.name))
         return as_vector(self.numbers(array), self.name)
 
@@ -112,9 +155,7 @@ class Schema:
     @property
     def source_columns(self) -> list[str]:
         """What a frame of points must have."""
-        needed = [
-            formula.variables(v.name) if v.is_expression else [v.name] for v in self.variables
-        ]
+        needed = [columns_of(v.term) if v.term else [v.name] for v in self.variables]
         return list(dict.fromkeys(name for names in needed for name in names))
 
     def read(self, points: Any, owner: str = "points") -> Floats:
@@ -134,7 +175,7 @@ class Schema:
             if len(frame) != p:
                 raise LoessError(f"{owner} has {len(frame)} columns. Pass the fit's {p}.")
             return replace(self, named=True).read(dict(zip(self.names, frame.values())), owner)
-        if any(variable.is_expression for variable in self.variables):
+        if any(variable.term for variable in self.variables):
             raise LoessError(
                 f"{owner} has no column names, so it could hold the formula's terms or their "
                 f"inputs. Pass a frame or a mapping with {', '.join(self.source_columns)}."
@@ -147,7 +188,7 @@ class Schema:
 
     def shown(self, points: Floats) -> Any:
         """Points that ``read`` turns back into these numbers: a plain array if that serves."""
-        if not any(variable.time or variable.is_expression for variable in self.variables):
+        if not any(variable.time or variable.term for variable in self.variables):
             return points
         return {v.name: v.shown(column) for v, column in zip(self.variables, points.T)}
 
@@ -155,6 +196,9 @@ class Schema:
         """Of a column given by name or by index."""
         if isinstance(column, str) and column in self.names:
             return self.names.index(column)
+        for place, variable in enumerate(self.variables):
+            if isinstance(column, str) and variable.is_written(column):
+                return place
         if isinstance(column, (int, np.integer)) and 0 <= column < len(self.variables):
             return int(column)
         raise LoessError(f"{name} names {column!r}. The predictors are {', '.join(self.names)}.")
@@ -177,14 +221,8 @@ class Schema:
         )
 
     def to_plain(self) -> dict[str, Any]:
-        return asdict(self)
+        return {"variables": [v.to_plain() for v in self.variables], "named": self.named}
 
     @classmethod
-    def from_plain(cls, plain: dict[str, Any]) -> Schema:
-        variables = (
-            Variable(
-                str(v["name"]), v["is_expression"], v["state"], v["time"] and TimeScale(**v["time"])
-            )
-            for v in plain["variables"]
-        )
-        return cls(tuple(variables), plain["named"])
+    def from_plain(cls, plain: Any) -> Schema:
+        return cls(tuple(map(Variable.from_plain, plain["variables"])), plain["named"])

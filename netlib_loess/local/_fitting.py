@@ -10,7 +10,6 @@ import numpy as np
 from .._base.messages import LoessError, SpanError, check_choice
 from .._base.numbers import Floats, as_count, as_flag, as_floats, as_real
 from .._calls.context import Call, Progress
-from .._inputs import formula
 from .._inputs.data import (
     Data,
     frame_of,
@@ -21,6 +20,7 @@ from .._inputs.data import (
     learn_response,
     look_up,
 )
+from .._inputs.formula.terms import Part, parse_formula
 from .._inputs.frames import check_row_labels
 from .._inputs.schema import Schema
 from ._problem import KERNELS, Model, Regressors, term_table
@@ -34,10 +34,8 @@ Learned = tuple[Schema, Floats]
 def _from_formula(
     text: str, data: Any
 ) -> tuple[Any, Learned, Learned | None, list[tuple[int, ...]]]:
-    response, parts = formula.parse(text, list(frame_of(data)))
-    if len(parts) > 2:
-        raise LoessError(f"The formula {text!r} has more than one |. Write 'y ~ z | x'.")
-    outer = parts[0] if len(parts) == 2 else formula.Part([], True)
+    response, parts = parse_formula(text, list(frame_of(data)))
+    outer = parts[0] if len(parts) == 2 else Part([], True)
     products = [()] * outer.intercept + [tuple(map(outer.factors.index, t)) for t in outer.terms]
     return (
         response,

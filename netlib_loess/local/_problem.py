@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -97,7 +97,9 @@ class Model:
     terms: NDArray[np.int64]
 
     def to_plain(self) -> dict[str, Any]:
-        return {**vars(self), "data": self.data.to_plain(), "regressors": asdict(self.regressors)}
+        schema, products = self.regressors.schema, self.regressors.products
+        regressors = {"schema": schema and schema.to_plain(), "products": products}
+        return {**vars(self), "data": self.data.to_plain(), "regressors": regressors}
 
     @classmethod
     def from_plain(cls, plain: Any) -> Model:

@@ -55,7 +55,7 @@ def test_command(run):
 def test_as_a_module_without_extras():
     code = (
         "import runpy, sys\n"
-        "for name in 'pandas matplotlib formulaic sklearn skmisc'.split():\n"
+        "for name in 'pandas matplotlib sklearn skmisc'.split():\n"
         "    sys.modules[name] = None\n"
         "runpy.run_module('netlib_loess', run_name='__main__')"
     )

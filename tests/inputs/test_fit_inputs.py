@@ -71,10 +71,10 @@ def test_formula_terms_are_computed_again_for_new_points(ethanol):
     [
         ({"x": "NOx ~ C + F"}, "no column 'F'"),
         ({"x": "NOx ~ C +"}, "cannot be read"),
-        ({"x": "NOx + C ~ E"}, "one response"),
+        ({"x": "~ E"}, "one response"),
         ({"x": "NOx ~ C | E"}, "local.fit"),
         ({"x": "NOx ~ {E.tofile('made')}"}, "Compute it as a column"),
-        ({"x": "NOx ~ I(E + 9**9**9)"}, "Compute it as a column"),
+        ({"x": "NOx ~ I(E + 9**9**9)"}, "infinite in row 0"),
         ({"x": "NOx ~ log(E - 1)"}, "missing.*row 0"),
         ({"x": "NOx ~ C + E", "parametric": "F"}, "predictors are C, E"),
         ({"x": "NOx ~ C + E", "parametric": [0]}, "one per predictor"),

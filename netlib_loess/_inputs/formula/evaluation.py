@@ -1,0 +1,117 @@
+"""The values of a term."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..._base.messages import LoessError
+from ..._base.numbers import Floats
+from .functions import FUNCTIONS, OPERATORS, PREFIXES, function_named
+from .nodes import Call, Chain, Name, Node, Number, Prefix, columns_of, text_of, walk
+
+State = dict[str, dict[str, Any]]
+"""By the text of a call of ``center`` or ``scale``: the center and scale that it learned."""
+
+_LEARNING = ("center", "scale")
+_SWITCHES = ("TRUE", "T", "True", "FALSE", "F", "False")
+
+
+def _refuse(term: Node, reason: str) -> LoessError:
+    return LoessError(f"The term {text_of(term)[:200]!r} {reason}. Compute it as a column first.")
+
+
+def _bound(call: Call, term: Node) -> dict[str, Node]:
+    """The arguments by parameter, in the parameters' order. As in R, keywords are placed first."""
+    if (function := function_named(call.function)) is None:
+        known = ", ".join(sorted(set(FUNCTIONS) - {"{"}))
+        raise _refuse(
+            term,
+            f"calls {call.function}, which is not one of {known} or np's elementwise functions",
+        )
+    named = {keyword: argument for keyword, argument in call.arguments if keyword}
+    free = (parameter for parameter in function.parameters if parameter not in named)
+    bound = dict(zip(free, (a for keyword, a in call.arguments if not keyword))) | named
+    needed = function.parameters[: function.required]
+    if len(bound) < len(call.arguments) or not {*needed} <= {*bound} <= {*function.parameters}:
+        raise _refuse(term, f"does not fit {call.function}({', '.join(function.parameters)})")
+    return {name: bound[name] for name in function.parameters if name in bound}
+
+
+def learning_calls(term: Node) -> list[Call]:
+    return [n for n in walk(term) if isinstance(n, Call) and n.function in _LEARNING]
+
+
+def check(term: Node) -> None:
+    """That it can be evaluated, given its columns."""
+    for node in walk(term):
+        if isinstance(node, Call):
+            _bound(node, term)
+        elif isinstance(node, Chain) and (odd := {o for o, _ in node.rest} - set(OPERATORS)):
+            raise _refuse(term, f"has {min(odd)} inside arithmetic")
+        elif node == Name("."):
+            raise _refuse(term, "has . inside arithmetic")
+    if not columns_of(term):
+        raise LoessError(f"The term {text_of(term)[:200]!r} uses no column. Leave it out.")
+
+
+class _Evaluation:
+    def __init__(self, term: Node, columns: Mapping[str, Floats], state: State) -> None:
+        self.term, self.columns, self.state = term, columns, state
+
+    def values(self, node: Node) -> Floats:
+        match node:
+            case Number():
+                found: Any = node.value
+            case Name():
+                found = self.columns[node.name]
+            case Prefix():
+                found = PREFIXES[node.operator](self.values(node.operand))
+            case Chain():
+                found = self.values(node.first)
+                for operator, operand in node.rest:
+                    found = OPERATORS[operator](found, self.values(operand))
+            case Call() if node.function in _LEARNING:
+                found = self._standardized(node)
+            case Call():
+                function = function_named(node.function)
+                assert function is not None
+                found = function.operation(*map(self.values, _bound(node, self.term).values()))
+        return np.asarray(found, float)
+
+    def _setting(self, node: Node | None) -> float | bool:
+        if node is None or (isinstance(node, Number) and node.text in _SWITCHES):
+            return node is None or bool(node.value)
+        if columns_of(node):
+            raise _refuse(self.term, "gives scale a column where it takes a number, TRUE or FALSE")
+        return float(self.values(node))
+
+    def _learn(self, call: Call, x: Floats, given: dict[str, Node]) -> dict[str, Any]:
+        """From the values that are not missing, as R's scale does."""
+        known = x[~np.isnan(x)]
+        center = self._setting(given.get("center"))
+        scale = call.function == "scale" and self._setting(given.get("scale"))
+        ddof = float(self._setting(given.get("ddof")))
+        if center is True:
+            center = float(known.sum() / len(known))
+        if scale is True:
+            scale = float(np.sqrt(np.sum((known - center) ** 2) / max(1, len(known) - ddof)))
+        if len(known) and ((scale is not False and not scale) or not np.isfinite(center + scale)):
+            what = "constant" if scale == 0 else "not finite"
+            raise LoessError(f"{text_of(call)[:200]} is of values that are {what}. Mend them.")
+        return {"ddof": ddof, "center": center or None, "scale": scale or None}
+
+    def _standardized(self, call: Call) -> Floats:
+        given = _bound(call, self.term)
+        x, key = self.values(given["x"]), text_of(call)
+        if key not in self.state:
+            self.state[key] = self._learn(call, np.atleast_1d(x), given)
+        return (x - (self.state[key]["center"] or 0)) / (self.state[key]["scale"] or 1)
+
+
+def evaluate(term: Node, columns: Mapping[str, Floats], state: State) -> Floats:
+    """What ``state`` lacks is learned from these columns, and added to it."""
+    with np.errstate(all="ignore"):
+        return _Evaluation(term, columns, state).values(term)
