@@ -5,15 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._base.messages import require
 from ._base.numbers import Floats
+from ._inputs.columns import columns_with_times
+from ._inputs.frames import Frame
 from ._model.fitting import fit
 
 require("sklearn", "sklearn")
 
 from sklearn.base import BaseEstimator, RegressorMixin  # noqa: E402
-from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E402
+from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data  # noqa: E402
 
 __all__ = ["LoessRegressor"]
 _MAX_QUADRATIC = 4
@@ -58,19 +61,30 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         self.threads = threads
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> LoessRegressor:
-        X, y = validate_data(self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=2)
+        if (columns := columns_with_times(X)) is None:
+            X, y = validate_data(self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=2)
+            columns = list(X.T)
+        else:
+            validate_data(self, X, y, skip_check_array=True)
+            y = column_or_1d(y, warn=True)
         options = self.get_params()
         if self.degree is None:
-            options["degree"] = 2 if X.shape[1] <= _MAX_QUADRATIC else 1
-        names = getattr(self, "feature_names_in_", None)
-        columns = X if names is None else dict(zip(names, X.T))
+            options["degree"] = 2 if len(columns) <= _MAX_QUADRATIC else 1
         weights = sample_weight
         if weights is not None:  # by position, as everywhere in scikit-learn
             weights = np.full(len(y), weights) if np.isscalar(weights) else np.asarray(weights)
-        self.model_ = fit(columns, y, weights=weights, outside="direct", **options)
+        self.model_ = fit(self._as_x(columns), y, weights=weights, outside="direct", **options)
         return self
 
     def predict(self, X: Any) -> Floats:
         check_is_fitted(self)
-        X = validate_data(self, X, dtype=np.float64, reset=False)
-        return self.model_.predict(X, threads=self.threads)
+        if (columns := columns_with_times(X)) is None:
+            columns = list(validate_data(self, X, dtype=np.float64, reset=False).T)
+        else:
+            validate_data(self, X, reset=False, skip_check_array=True)
+        return self.model_.predict(dict(zip(self.model_.names, columns)), threads=self.threads)
+
+    def _as_x(self, columns: list[NDArray[Any]]) -> Any:
+        if hasattr(self, "feature_names_in_"):
+            return Frame.of(self.feature_names_in_, columns)
+        return Frame.unnamed(columns)

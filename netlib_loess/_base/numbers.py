@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .foreign import eager_frame, is_a
 from .messages import OVER_LIMIT, LoessError
 
 Floats = NDArray[np.float64]
 _BYTE = ctypes.c_char * 0
+_NOT_REAL = (str, bytes, complex, np.complexfloating, np.datetime64, np.timedelta64)
 _HUGE_PAGE = 2 << 20
 MAX_MATRIX_ELEMENTS = 10**9
 
@@ -42,7 +44,7 @@ def _from_objects(array: NDArray[Any], name: str) -> Floats:
     out = np.empty(array.shape)
     for index, value in np.ndenumerate(array):
         try:
-            if isinstance(value, (str, bytes, complex)):
+            if isinstance(value, _NOT_REAL):
                 raise TypeError
             missing = is_null(value) or value is np.ma.masked
             out[index] = np.nan if missing else float(value)
@@ -55,6 +57,13 @@ def _from_objects(array: NDArray[Any], name: str) -> Floats:
     return out
 
 
+def _has_times(value: object) -> bool:
+    """polars makes an array of a frame by taking its times for counts of their unit."""
+    return is_a(value, "polars", "DataFrame") and any(
+        kind.is_temporal() for kind in eager_frame(value).schema.values()
+    )
+
+
 def as_floats(value: object, name: str) -> Floats:
     """A view if possible. Masked and missing elements become NaN."""
     if type(value) is np.ndarray and value.dtype == np.float64 and value.flags.aligned:
@@ -65,11 +74,11 @@ def as_floats(value: object, name: str) -> Floats:
         array = np.asarray(value)
     except (TypeError, ValueError) as error:
         raise LoessError(f"{name} is not a regular array of numbers: {error}") from None
+    if array.dtype.kind in "mM" or (array.ndim == 2 and _has_times(value)):
+        raise LoessError(f"{name} holds dates or times. Convert them to numbers.")
     if array.dtype.kind in "biuf":
         with np.errstate(over="ignore"):
             return array.astype(np.float64)
-    if array.dtype.kind in "mM":
-        raise LoessError(f"{name} holds dates or times. Convert them to numbers.")
     return _from_objects(array, name)
 
 

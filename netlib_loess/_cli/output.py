@@ -73,7 +73,7 @@ def _cells(values: NDArray[Any]) -> list[Any]:
     if values.dtype.kind != "M":
         return plain(values)
     known = values[~np.isnat(values)]
-    unit = next(u for u in ("D", "s", "us") if (known.astype(f"M8[{u}]") == known).all())
+    unit = next(u for u in ("D", "s", "us", "ns") if (known.astype(f"M8[{u}]") == known).all())
     return [
         None if text == "NaT" else str(text) for text in values.astype(f"M8[{unit}]").astype(str)
     ]

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from .._base.messages import OVER_LIMIT, LoessError, check_choice
 from .._base.numbers import Floats, as_vector
+from .columns import as_array
 from .formula.terms import Factor, Part, parse_formula
-from .frames import as_array, as_frame, check_row_labels, column_of, name_of
+from .frames import Frame, as_frame, check_row_labels, name_of
 from .schema import Schema, Variable, term_values
 
 MISSING = ("raise", "drop")
@@ -141,11 +142,16 @@ def data_of(model: Any) -> Data:
     return model.__loess_data__()
 
 
-def frame_of(data: Any) -> dict[str, Any]:
+def frame_of(data: Any) -> Frame:
     frame = as_frame(data)
     if frame is None:
         raise LoessError("Formulas and column names need data=, a frame or a mapping of columns.")
     return frame
+
+
+def framed(value: Any) -> Any:
+    """As a ``Frame`` if it is one, which then remembers the labels of the columns that are read."""
+    return as_frame(value) or value
 
 
 def is_formula(x: Any, y: Any) -> bool:
@@ -159,7 +165,7 @@ def is_formula(x: Any, y: Any) -> bool:
 def look_up(value: Any, data: Any) -> Any:
     """A column name stands for that column of ``data``, and several for a frame of them."""
     if isinstance(value, str):
-        return column_of(frame_of(data), value, "data")
+        return frame_of(data).column(value, "data")
     if isinstance(value, (list, tuple)) and value and all(isinstance(v, str) for v in value):
         return value if data is None else {name: look_up(name, data) for name in value}
     return value
@@ -190,14 +196,17 @@ def gather(
     data: Any = None,
     missing: str = "raise",
     more: list[tuple[str, Floats]] | None = None,
+    **beside: Any,
 ) -> Data:
-    """As in R, ``a * b`` in a formula means ``a + b``: a local surface has its interactions."""
-    check_row_labels(x=x, y=y, weights=weights)
+    """``more`` are further columns whose gaps count; ``beside`` those whose row labels do."""
+    x, data = framed(x), framed(data)
     if is_formula(x, y):
-        y, parts = parse_formula(x, list(frame_of(data)))
+        y, parts = parse_formula(x, frame_of(data).names)
         if len(parts) > 1:
             raise LoessError("A formula with | is a varying-coefficient model. Use local.fit.")
         predictors = learn_factors(parts[0], data)
     else:
         predictors = learn_predictors(x, data)
-    return Data.complete(predictors, learn_response(y, data), look_up(weights, data), missing, more)
+    response, weights = learn_response(y, data), look_up(weights, data)
+    check_row_labels(data=data, x=x, y=y, weights=weights, **beside)
+    return Data.complete(predictors, response, weights, missing, more)

@@ -1,30 +1,79 @@
-"""Columns out of lists, arrays, mappings, and pandas or polars objects, which are not imported."""
+"""Named columns, out of mappings, records and any library's frames."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from .._base.foreign import eager_frame, is_a, is_foreign, narwhals
 from .._base.messages import LoessError
-from .._base.numbers import as_floats
+from .row_labels import RowLabels
 
 
-def as_frame(value: Any) -> dict[str, Any] | None:
-    """Columns by name, or None if the value has no named columns."""
+class Frame:
+    """Columns are fetched when asked for, and those must agree in their row ``labels``."""
+
+    def __init__(self, names: Sequence[object], fetch: Callable[[int], Any]) -> None:
+        self.names, self._fetch, self.labels = list(map(str, names)), fetch, RowLabels()
+        self.named = True
+
+    @classmethod
+    def of(cls, names: Sequence[object], columns: Sequence[Any]) -> Frame:
+        return cls(names, columns.__getitem__)
+
+    @classmethod
+    def unnamed(cls, columns: Sequence[Any], stem: str = "x") -> Frame:
+        """With names made up, as for a matrix."""
+        frame = cls.of([stem + str(j) * (len(columns) > 1) for j in range(len(columns))], columns)
+        frame.named = False
+        return frame
+
+    def renamed(self, names: Sequence[str]) -> Frame:
+        return Frame(names, self._fetch)
+
+    def columns(self) -> list[Any]:
+        return [self._fetch(place) for place in range(len(self.names))]
+
+    def column(self, name: str, owner: str) -> Any:
+        if name not in self.names:
+            listed = ", ".join(self.names)[:300]
+            raise LoessError(f"{owner} has no column {name!r}. It has: {listed}.")
+        if self.names.count(name) > 1:
+            raise LoessError(f"{owner} has several columns named {name!r}. Rename all but one.")
+        column = self._fetch(self.names.index(name))
+        self.labels.add(f"column {name!r} of {owner}", column)
+        return column
+
+
+def _by_label(value: Any, labels: Sequence[Any]) -> Frame:
+    return Frame(labels, lambda place: value[labels[place]])
+
+
+def as_frame(value: Any) -> Frame | None:
+    """None if the value has no named columns."""
+    if isinstance(value, Frame):
+        return value
     if isinstance(value, Mapping):
-        labels = list(value)
-    elif getattr(getattr(value, "dtype", None), "names", None):
-        labels = list(value.dtype.names)
-    elif hasattr(value, "collect"):
-        raise LoessError("This frame is lazy. Pass frame.collect().")
-    elif hasattr(value, "columns") and hasattr(value, "__getitem__"):
-        labels = list(value.columns)
-    else:
-        return None
-    return {str(label): value[label] for label in labels}
+        return _by_label(value, list(value))
+    if is_foreign(value):
+        # Its columns may have labels of any type, and share them, which narwhals does not allow.
+        if narwhals().dependencies.is_pandas_like_dataframe(value):
+            return Frame(list(value.columns), lambda place: value.iloc[:, place])
+        if (frame := eager_frame(value)) is not None:
+            return Frame(frame.columns, lambda j: frame.get_column(frame.columns[j]).to_native())
+        if not is_a(value, "pandas", "Series") and hasattr(value, "columns"):
+            return _by_label(value, list(value.columns))  # a table that narwhals does not know
+    fields = getattr(getattr(value, "dtype", None), "names", None)
+    return _by_label(value, fields) if fields else None
+
+
+def as_row(value: Any) -> Frame | None:
+    """A series or a named tuple, as a frame of one row."""
+    if isinstance(value, tuple) and (fields := getattr(value, "_fields", None)):
+        return Frame.of(fields, [[cell] for cell in value])
+    if is_a(value, "pandas", "Series"):
+        return Frame(value.index, lambda place: [value.iloc[place]])
+    return None
 
 
 def name_of(series: object) -> str | None:
@@ -32,37 +81,11 @@ def name_of(series: object) -> str | None:
     return None if name is None or name == "" else str(name)
 
 
-def column_of(frame: dict[str, Any], name: str, owner: str) -> Any:
-    if name not in frame:
-        raise LoessError(f"{owner} has no column {name!r}. It has: {', '.join(frame)[:300]}.")
-    if as_frame(frame[name]) is not None:
-        raise LoessError(f"{owner} has several columns named {name!r}. Rename all but one.")
-    return frame[name]
-
-
-def as_array(value: Any, name: str) -> NDArray[Any]:
-    """Of whatever type the values have; masked ones become NaN or NaT."""
-    if isinstance(value, np.ma.MaskedArray):
-        if value.dtype.kind in "mM":
-            return value.filled(value.dtype.type("NaT"))
-        return as_floats(value, name)
-    if getattr(getattr(value, "dtype", None), "tz", None) is not None:
-        return value.to_numpy(dtype="datetime64[ns]")
-    try:
-        array = np.asarray(value)
-    except (TypeError, ValueError) as error:
-        raise LoessError(f"{name} is not a regular array: {error}") from None
-    # In a list, one string would turn every number into text and hide the row at fault.
-    return np.asarray(value, object) if array.dtype.kind in "US" else array
-
-
 def check_row_labels(**named: Any) -> None:
-    """Rows are paired by position, which is surely wrong for the same labels in another order."""
-    indexed = [(n, v.index) for n, v in named.items() if hasattr(getattr(v, "index", 0), "equals")]
-    for name, index in indexed[1:]:
-        first, labels = indexed[0]
-        if len(index) == len(labels) and not index.equals(labels) and index.isin(labels).all():
-            raise LoessError(
-                f"{name} has the row labels of {first} in another order. Reindex it, or pass "
-                f"{name}.to_numpy() to pair the rows by position."
-            )
+    """A frame counts with the columns that have been read from it."""
+    labels = RowLabels()
+    for name, value in named.items():
+        if isinstance(value, Frame):
+            labels.include(value.labels)
+        else:
+            labels.add(name, value)

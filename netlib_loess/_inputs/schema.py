@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,19 +12,19 @@ from numpy.typing import NDArray
 
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_floats, as_points, as_vector
+from .columns import as_array, as_numbers
 from .formula.evaluation import State, check, evaluate
 from .formula.nodes import Node, columns_of, text_of
 from .formula.parser import parse_expression
 from .formula.release_1 import translate
 from .formula.terms import Factor
-from .frames import as_array, as_frame, column_of, name_of
-from .times import TimeScale, as_times
+from .frames import Frame, as_frame, as_row, name_of
+from .times import KIND_NAMES, TimeScale, as_times
 
 
-def term_values(term: Node, frame: dict[str, Any], owner: str, state: State) -> Floats:
+def term_values(term: Node, frame: Frame, owner: str, state: State) -> Floats:
     names = columns_of(term)
-    arrays = (np.atleast_1d(as_array(column_of(frame, name, owner), name)) for name in names)
-    columns = [as_vector(array, f"Column {name!r}") for name, array in zip(names, arrays)]
+    columns = [as_numbers(frame.column(name, owner), f"Column {name!r}") for name in names]
     return evaluate(term, dict(zip(names, stack(columns, names).T)), state)
 
 
@@ -41,13 +41,15 @@ class Variable:
     def learn(cls, name: str, values: Any) -> tuple[Variable, Floats]:
         array = as_array(values, name)
         times = as_times(array, name)
-        variable = cls(name, time=None if times is None else TimeScale.of(times))
-        return variable, as_vector(variable.numbers(array if times is None else times), name)
+        if times is None:
+            return cls(name), as_vector(array, name)
+        scale = TimeScale.of(times)
+        return cls(name, time=scale), as_vector(scale.numbers(times), name)
 
     @classmethod
-    def learn_from(cls, factor: Factor, frame: dict[str, Any]) -> tuple[Variable, Floats]:
+    def learn_from(cls, factor: Factor, frame: Frame) -> tuple[Variable, Floats]:
         if factor.term is None:
-            return cls.learn(factor.text, column_of(frame, factor.text, "data"))
+            return cls.learn(factor.text, frame.column(factor.text, "data"))
         variable = cls(factor.text, factor.term)
         return variable, term_values(factor.term, frame, "data", variable.state)
 
@@ -70,7 +72,7 @@ class Variable:
         plain = {"name": self.name, "is_expression": self._name_is_enough(), "state": self.state}
         if self.term is not None and not plain["is_expression"]:
             plain["term"] = {"columns": columns_of(self.term), "text": text_of(self.term)}
-        return {**plain, "time": self.time and asdict(self.time)}
+        return {**plain, "time": self.time and self.time.to_plain()}
 
     @classmethod
     def from_plain(cls, stored: Any) -> Variable:
@@ -85,23 +87,16 @@ class Variable:
     def numbers(self, array: NDArray[Any]) -> Floats:
         if self.time is None:
             return as_floats(array, self.name)
-        try:
-            if self.time.kind == "M" and all(isinstance(value, str) for value in array.flat):
-                array = array.astype(str).astype("M8")
-        except ValueError as error:
-            raise LoessError(f"{self.name}: {error}. Write dates as 2024-01-31.") from None
-        times = as_times(array, self.name)
-        if times is None and not array.size:
-            return np.empty(array.shape)
-        if times is None or times.dtype.kind != self.time.kind:
-            kind = "dates" if self.time.kind == "M" else "durations"
+        times = as_times(array, self.name, self.time.kind)
+        if times is None or times.kind != self.time.kind:
+            kind = KIND_NAMES[self.time.kind]
             raise LoessError(f"{self.name} held {kind} in the fit. Pass {kind} for it here too.")
         return self.time.numbers(times)
 
-    def read(self, frame: dict[str, Any], owner: str) -> Floats:
-        if self.term is not None and self.name not in frame:
+    def read(self, frame: Frame, owner: str) -> Floats:
+        if self.term is not None and self.name not in frame.names:
             return term_values(self.term, frame, owner, dict(self.state))
-        array = np.atleast_1d(as_array(column_of(frame, self.name, owner), self.name))
+        array = np.atleast_1d(as_array(frame.column(self.name, owner), self.name))
         return as_vector(self.numbers(array), self.name)
 
     def shown(self, numbers: Floats) -> NDArray[Any]:
@@ -136,17 +131,18 @@ class Schema:
     @classmethod
     def learn(cls, x: Any, stem: str = "x") -> tuple[Schema, Floats]:
         """The schema, and x as (n, p) numbers."""
-        if (frame := as_frame(x)) is not None:
-            return cls.of([Variable.learn(name, column_of(frame, name, stem)) for name in frame])
-        array = as_array(x, stem)
-        if array.ndim not in (1, 2):
-            raise LoessError(
-                f"{stem} has shape {array.shape}. Pass (n,) or (n, p), a row per case."
-            )
-        columns = array[None] if array.ndim == 1 else array.T
-        if len(columns) == 1:
-            return cls.of([Variable.learn(name_of(x) or stem, columns[0])], name_of(x) is not None)
-        return cls.of([Variable.learn(f"{stem}{j}", c) for j, c in enumerate(columns)], False)
+        if (frame := as_frame(x)) is None:
+            array = as_array(x, stem)
+            if array.ndim not in (1, 2):
+                raise LoessError(
+                    f"{stem} has shape {array.shape}. Pass (n,) or (n, p), a row per case."
+                )
+            if array.ndim == 1:
+                name = name_of(x)
+                return cls.of([Variable.learn(name or stem, array)], name is not None)
+            frame = Frame.unnamed(list(array.T), stem)
+        learned = [Variable.learn(name, frame.column(name, stem)) for name in frame.names]
+        return cls.of(learned, frame.named)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -158,23 +154,36 @@ class Schema:
         needed = [columns_of(v.term) if v.term else [v.name] for v in self.variables]
         return list(dict.fromkeys(name for names in needed for name in names))
 
+    def _has_columns(self, frame: Frame) -> bool:
+        return any(set(names) <= set(frame.names) for names in (self.names, self.source_columns))
+
+    def _as_row(self, points: Any, owner: str) -> Frame | None:
+        """A series is a frame's row if its labels are the fit's columns, and else a column."""
+        if not self.named or (row := as_row(points)) is None:
+            return None
+        in_words = getattr(getattr(points, "index", None), "inferred_type", "") == "string"
+        if len(self.variables) > 1:
+            return row if in_words or self._has_columns(row) else None
+        if name_of(points) == self.names[0] or not self._has_columns(row):
+            return None
+        if not self.names[0].isdigit() or in_words:
+            return row
+        if name_of(points) is None:
+            return None
+        raise LoessError(
+            f"{owner} could be a row, with the column {self.names[0]} among its labels, or a "
+            "column. Pass a frame, or .to_numpy() of the predictor's values."
+        )
+
     def read(self, points: Any, owner: str = "points") -> Floats:
         """New points as (m, p) numbers."""
-        p, frame = len(self.variables), as_frame(points)
-        labels = getattr(points, "index", None)
-        if (
-            frame is None
-            and p > 1
-            and self.named
-            and getattr(labels, "inferred_type", "") == "string"
-        ):
-            frame = {str(label): [value] for label, value in points.items()}  # a frame's row
+        p, frame = len(self.variables), as_frame(points) or self._as_row(points, owner)
         if frame is not None:
-            if self.named or set(self.names) <= set(frame):
-                return stack([v.read(frame, owner) for v in self.variables], self.names)
-            if len(frame) != p:
-                raise LoessError(f"{owner} has {len(frame)} columns. Pass the fit's {p}.")
-            return replace(self, named=True).read(dict(zip(self.names, frame.values())), owner)
+            if not (self.named or self._has_columns(frame)):
+                if len(frame.names) != p:
+                    raise LoessError(f"{owner} has {len(frame.names)} columns. Pass the fit's {p}.")
+                frame = frame.renamed(self.names)
+            return stack([v.read(frame, owner) for v in self.variables], self.names)
         if any(variable.term for variable in self.variables):
             raise LoessError(
                 f"{owner} has no column names, so it could hold the formula's terms or their "

@@ -1,52 +1,115 @@
-"""Dates, times and durations as predictors."""
+"""Dates, times of day and durations as predictors, to the nanosecond in any year."""
 
 from __future__ import annotations
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.foreign import is_a
+from .._base.iso_dates import BILLION, nanoseconds_of, parse_iso
 from .._base.messages import LoessError
 from .._base.numbers import Floats, is_null
 
 _DAY = 86400
+KIND_NAMES = {"M": "dates", "m": "durations"}
+_NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": BILLION}
 
 
-def _numpy_time(value: Any) -> Any:
-    if is_null(value) or value != value:
-        return None
-    if isinstance(value, dt.time):
-        return dt.datetime.combine(dt.date.min, value.replace(tzinfo=None)) - dt.datetime.min
-    if hasattr(value, "to_timestamp"):
+@dataclass(frozen=True, eq=False)
+class Times:
+    """Whole seconds, since 1970 for dates, and nanoseconds beyond them, which are NaN if missing."""
+
+    kind: str  # "M" for dates, "m" for durations
+    seconds: NDArray[np.int64]
+    nanoseconds: Floats
+
+
+def _from_numpy(values: NDArray[Any]) -> Times:
+    kind, missing = values.dtype.kind, np.isnat(values)
+    whole = values.astype(f"{kind}8[s]")
+    nanoseconds = np.zeros(values.shape)
+    if np.datetime_data(values.dtype)[0] not in ("Y", "M", "generic"):
+        nanoseconds = (values - whole) / np.timedelta64(1, "ns")
+    seconds = np.where(missing, 0, whole.astype(np.int64))
+    return Times(kind, seconds, np.where(missing, np.nan, nanoseconds))
+
+
+def _is_missing(value: Any) -> bool:
+    return is_null(value) or value is np.ma.masked or bool(np.all(value != value))
+
+
+def _unwrapped(value: Any) -> Any:
+    if is_a(value, "pyarrow", "Scalar"):
+        value = value.as_py()
+    if is_a(value, "pandas", "Period"):
         value = value.to_timestamp()
-    if getattr(value, "tzinfo", None) is not None:
-        value = value.astimezone(dt.timezone.utc).replace(tzinfo=None)
-    return value
+    return value.asm8 if is_a(value, "pandas", "Timestamp", "Timedelta") else value
 
 
-def as_times(values: NDArray[Any], name: str) -> NDArray[Any] | None:
-    """A datetime64 or timedelta64 array, or None if the values are not times. Zones become UTC."""
-    if values.dtype.kind != "O":
-        return values if values.dtype.kind in "mM" else None
-    first = next((v for v in map(_numpy_time, values.flat) if v is not None), None)
-    if not isinstance(first, (dt.date, dt.timedelta, np.datetime64, np.timedelta64)):
-        return None
-    dated = isinstance(first, (dt.date, np.datetime64))
-    kinds = (dt.date, np.datetime64) if dated else (dt.timedelta, np.timedelta64)
-    converted = [_numpy_time(value) for value in values.flat]
-    for row, value in enumerate(converted):
-        if value is not None and not isinstance(value, kinds):
+def _instant(value: Any) -> tuple[str, int] | None:
+    """The kind and the nanoseconds of one time; None if it is something else."""
+    if isinstance(value, (np.datetime64, np.timedelta64)):
+        unit, count = np.datetime_data(value.dtype)
+        if unit not in _NANOSECONDS:
+            unit, count = "ns" if unit in ("ps", "fs", "as") else "s", 1
+            value = value.astype(f"{value.dtype.kind}8[{unit}]")
+        return value.dtype.kind, int(value.view(np.int64)) * count * _NANOSECONDS[unit]
+    if isinstance(value, dt.datetime):
+        return "M", nanoseconds_of(value)
+    if isinstance(value, dt.date):
+        return "M", nanoseconds_of(dt.datetime.combine(value, dt.time()))
+    if isinstance(value, dt.time):
+        value = dt.datetime.combine(dt.date.min, value.replace(tzinfo=None)) - dt.datetime.min
+    if isinstance(value, dt.timedelta):
+        return "m", value // dt.timedelta(microseconds=1) * 1000
+    return None
+
+
+def _from_text(text: str, name: str) -> tuple[str, int] | None:
+    if text in ("now", "today"):
+        return _instant(np.datetime64(text))
+    try:
+        return "M", parse_iso(text.strip())
+    except ValueError:
+        raise LoessError(f"{name} holds {text[:60]!r}. Write dates as 2024-01-31.") from None
+
+
+def _from_objects(values: NDArray[Any], name: str, kind: str | None) -> Times | None:
+    seconds, nanoseconds = np.zeros(values.size, np.int64), np.full(values.size, np.nan)
+    reads_text, seen = kind == "M", False
+    for row, value in enumerate(map(_unwrapped, values.flat)):
+        is_text = reads_text and isinstance(value, str)
+        if _is_missing(value) or (is_text and value.lower() in ("", "nat")):
+            continue
+        instant = _from_text(str(value), name) if is_text else _instant(value)
+        if instant is None and not seen:
+            return None
+        if instant is None or (seen and instant[0] != kind):
             raise LoessError(
-                f"{name} mixes times with {value!r} in row {row} (counting from 0). Use one kind."
+                f"{name} mixes {KIND_NAMES[str(kind)]} with {value!r} in row {row} (counting from "
+                "0). Use one kind."
             )
-    return np.array(converted, "M8[us]" if dated else "m8[us]").reshape(values.shape)
+        kind, seen = instant[0], True
+        seconds[row], nanoseconds[row] = divmod(instant[1], BILLION)
+    return (
+        Times(kind, seconds.reshape(values.shape), nanoseconds.reshape(values.shape))
+        if kind
+        else None
+    )
 
 
-def _whole_seconds(times: NDArray[Any]) -> NDArray[Any]:
-    return times.astype(f"{times.dtype.kind}8[s]")
+def as_times(values: NDArray[Any], name: str, expected: str | None = None) -> Times | None:
+    """None if the values are not times. With the ``expected`` kind, ISO text serves for dates, and
+    values that are all missing are of that kind."""
+    if values.dtype.kind in "mM":
+        return _from_numpy(values)
+    if values.dtype.kind == "O" or expected:
+        return _from_objects(values, name, expected)
+    return None
 
 
 @dataclass(frozen=True)
@@ -56,25 +119,33 @@ class TimeScale:
     The origin is the earliest time, so that small steps in a late year keep their digits.
     """
 
-    kind: str  # "M" for dates, "m" for durations
+    kind: str
     origin: int  # in seconds, since 1970 for dates
     unit: int
+    nanoseconds: int = 0  # of the origin, beyond its seconds
 
     @classmethod
-    def of(cls, times: NDArray[Any]) -> TimeScale:
-        known = times[~np.isnat(times)]
-        seconds = _whole_seconds(known).astype(np.int64)
-        seconds_scale = cls(times.dtype.kind, int(seconds.min()) if len(seconds) else 0, 1)
-        in_days = not (seconds_scale.numbers(known) % _DAY).any()
-        return cls(seconds_scale.kind, seconds_scale.origin, _DAY if in_days else 1)
+    def of(cls, times: Times) -> TimeScale:
+        known = ~np.isnan(times.nanoseconds)
+        if not known.any():
+            return cls(times.kind, 0, _DAY)
+        origin = int(times.seconds[known].min())
+        beyond = int(times.nanoseconds[known & (times.seconds == origin)].min())
+        in_days = not (cls(times.kind, origin, 1, beyond).numbers(times)[known] % _DAY).any()
+        return cls(times.kind, origin, _DAY if in_days else 1, beyond)
 
-    def numbers(self, times: NDArray[Any]) -> Floats:
-        whole = _whole_seconds(times)
-        seconds = whole.astype(np.int64).astype(float) - self.origin
-        if np.datetime_data(times.dtype)[0] not in ("Y", "M", "generic"):
-            seconds += (times - whole) / np.timedelta64(1, "s")
-        return np.where(np.isnat(times), np.nan, seconds / self.unit)
+    def to_plain(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value or key == "origin"}
+
+    def numbers(self, times: Times) -> Floats:
+        rest = times.nanoseconds - self.nanoseconds
+        seconds = times.seconds.astype(float) - self.origin - (rest < 0)
+        return (seconds + (rest + BILLION * (rest < 0)) / BILLION) / self.unit
 
     def times(self, numbers: Floats) -> NDArray[Any]:
-        steps = np.round(np.asarray(numbers) * self.unit * 1e6).astype("m8[us]")
+        """In microseconds, or in nanoseconds for moments so close that they need them."""
+        seconds = np.asarray(numbers) * self.unit + self.nanoseconds / BILLION
+        fine = np.nanmax(np.abs(seconds), initial=0) < 1000 and abs(self.origin) < 9 * BILLION
+        unit = "ns" if fine and (np.round(seconds * 1e9) % 1000 > 0).any() else "us"
+        steps = np.round(seconds * (BILLION // _NANOSECONDS[unit])).astype(f"m8[{unit}]")
         return np.array(self.origin).astype(f"{self.kind}8[s]") + steps

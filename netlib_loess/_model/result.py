@@ -23,7 +23,8 @@ from .._calls.context import Call, Progress
 from .._calls.fields import KdTree
 from .._calls.five_calls import PredStruct, pointwise, summary_text
 from .._calls.structs import SCALARS, LoessStruct, options_of, predict_rows, x_of
-from .._inputs.data import MISSING, Data, Rows, read_points
+from .._inputs.data import MISSING, Data, Rows, framed, read_points
+from .._inputs.frames import check_row_labels
 from .._inputs.schema import Schema
 from . import storage
 
@@ -302,7 +303,9 @@ class LoessFit(Immutable):
         progress: Progress | None = None,
     ) -> Interval:
         """Limits for the surface or, with ``kind="prediction"``, for new rows of given weights."""
+        points = framed(points)
         pre = self._evaluate(*self._points(points), True, outside, Call(threads, progress))
+        check_row_labels(points=points, weights=weights)
         return t_interval(pre, coverage, kind, weights)
 
     def operator(self, points: Any = None, *, outside: str | None = None) -> Floats:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from datetime import datetime, timezone
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .._base.iso_dates import ISO_DATE, parse_iso
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", ".", "-", "?"}
 _PLAIN_SIGNS = {
@@ -29,10 +30,6 @@ _TO_PYTHON = {
     mark: str.maketrans({mark: ".", other: "", " ": "", "'": "", "d": "e", "D": "e"})
     for mark, other in (".,", ",.")
 }
-_ISO_DATE = re.compile(
-    r"(\d{4})[-/](\d\d?)[-/](\d\d?)"
-    r"(?:[T ](\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?"
-)
 
 Complain = Callable[[int, str], Exception]
 """Makes the error for a cell, from its index and what is wrong with it."""
@@ -47,7 +44,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_date(cell: str) -> bool:
-    return bool(_ISO_DATE.fullmatch(cell))
+    return bool(ISO_DATE.fullmatch(cell))
 
 
 def is_value(cell: str) -> bool:
@@ -83,24 +80,18 @@ def as_numbers(cells: list[str], mark: str, complain: Complain) -> NDArray[Any]:
     return values
 
 
-def _moment(match: re.Match[str]) -> datetime:
-    year, month, day, hour, minute, second = (int(part or 0) for part in match.groups()[:6])
-    moment = datetime(year, month, day, hour, minute, second, int(f"{match[7] or '':0<6.6}"))
-    if match[8] in (None, "Z", "UTC"):
-        return moment
-    zone = datetime.strptime(f"{match[8].replace(':', ''):0<5}", "%z").tzinfo
-    return moment.replace(tzinfo=zone).astimezone(timezone.utc).replace(tzinfo=None)
-
-
 def as_dates(cells: list[str], complain: Complain) -> NDArray[Any]:
-    values = np.full(len(cells), np.datetime64("NaT", "us"))
+    moments: list[int | None] = []
     for index, cell in enumerate(cells):
-        if is_missing(cell):
-            continue
         try:
-            if not (match := _ISO_DATE.fullmatch(cell)):
+            if not (is_date(cell) or is_missing(cell)):
                 raise ValueError
-            values[index] = _moment(match)
-        except (ValueError, OverflowError):
+            moments.append(None if is_missing(cell) else parse_iso(cell))
+        except ValueError:
             raise complain(index, "is not a date like the others. Write 2024-01-31") from None
-    return values
+    if not any(moment % 1000 for moment in moments if moment):
+        return np.array([moment and moment // 1000 for moment in moments], "M8[us]")
+    for index, moment in enumerate(moments):
+        if moment and abs(moment) >= 2**63:
+            raise complain(index, "is too far from 1970 for the column's nanoseconds. Round them")
+    return np.array(moments, "M8[ns]")

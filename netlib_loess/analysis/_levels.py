@@ -12,8 +12,8 @@ from scipy import sparse
 
 from .._base.messages import LoessError
 from .._base.numbers import Floats, is_null
+from .._inputs.columns import as_labels
 from .._inputs.data import Data, Rows, gather, look_up
-from .._inputs.frames import check_row_labels
 from .._linear.algebra import Factors
 from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of
 from .._model.fitting import fit_data
@@ -86,9 +86,8 @@ def by_level(
     """Fit each level on its own. ``levels`` has a label per row, or names a column of ``data``."""
     if levels is None:
         raise LoessError("levels is missing. Pass a label per row, or the name of a column.")
-    check_row_labels(x=x, y=y, levels=levels)
     given = look_up(levels, data) if isinstance(levels, str) else levels
-    labels = given.tolist() if isinstance(given, np.ndarray) else list(given)
+    labels = as_labels(given)
     distinct = list(dict.fromkeys(label for label in labels if not _is_missing(label)))
     if len(distinct) > _MAX_LEVELS:
         raise LoessError(
@@ -98,7 +97,7 @@ def by_level(
         distinct = sorted(distinct)
     number = {label: code for code, label in enumerate(distinct)}
     codes = np.array([np.nan if _is_missing(label) else number[label] for label in labels])
-    rows = gather(x, y, weights, data, missing, [("levels", codes)]).copy()
+    rows = gather(x, y, weights, data, missing, [("levels", codes)], levels=given).copy()
     fits, members = {}, []
     for label, code in number.items():
         own = np.flatnonzero(rows.rows.take(codes) == code)

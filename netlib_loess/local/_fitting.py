@@ -13,6 +13,7 @@ from .._calls.context import Call, Progress
 from .._inputs.data import (
     Data,
     frame_of,
+    framed,
     is_formula,
     labelled,
     learn_factors,
@@ -34,7 +35,7 @@ Learned = tuple[Schema, Floats]
 def _from_formula(
     text: str, data: Any
 ) -> tuple[Any, Learned, Learned | None, list[tuple[int, ...]]]:
-    response, parts = parse_formula(text, list(frame_of(data)))
+    response, parts = parse_formula(text, frame_of(data).names)
     outer = parts[0] if len(parts) == 2 else Part([], True)
     products = [()] * outer.intercept + [tuple(map(outer.factors.index, t)) for t in outer.terms]
     return (
@@ -46,9 +47,9 @@ def _from_formula(
 
 
 def _gather(
-    x: Any, y: Any, z: Any, weights: Any, data: Any, intercept: bool, missing: str
+    x: Any, y: Any, z: Any, weights: Any, data: Any, intercept: bool, missing: str, **beside: Any
 ) -> tuple[Data, Regressors, Floats]:
-    check_row_labels(x=x, y=y, z=z, weights=weights)
+    x, z, data = framed(x), framed(z), framed(data)
     if is_formula(x, y):
         if z is not None:
             raise LoessError("A formula names z itself, as in 'y ~ z | x'. Leave z out.")
@@ -61,9 +62,9 @@ def _gather(
     if not products:
         raise LoessError("The model has neither an intercept nor z. Keep one of them.")
     more = labelled(*outer, "z") if outer else []
-    rows = Data.complete(
-        predictors, learn_response(y, data), look_up(weights, data), missing, more
-    ).copy()
+    response, weights = learn_response(y, data), look_up(weights, data)
+    check_row_labels(data=data, x=x, y=y, z=z, weights=weights, **beside)
+    rows = Data.complete(predictors, response, weights, missing, more).copy()
     regressors = Regressors(outer[0] if outer else None, tuple(products))
     return rows, regressors, regressors.design(rows.rows.take(outer[1]) if outer else rows.x[:, :0])
 
@@ -133,8 +134,9 @@ def fit(
     the two; ``radius`` may have a value per fitting point. ``degree`` and ``cross_products`` may
     have a value per coefficient function. ``period`` makes the one predictor circular.
     """
+    per_row = radius if points is None else None
     rows, regressors, design = _gather(
-        x, y, z, weights, data, as_flag(intercept, "intercept"), missing
+        x, y, z, weights, data, as_flag(intercept, "intercept"), missing, radius=per_row
     )
     degrees = _each(degree, "degree", regressors.names, 2, as_count)
     crosses = _each(cross_products, "cross_products", regressors.names, True, as_flag)

@@ -14,8 +14,8 @@ from .._base.messages import DegreesOfFreedomWarning, LoessError, RankWarning, c
 from .._base.numbers import Floats, as_count
 from .._calls.context import Call
 from .._calls.five_calls import PredStruct
-from .._inputs.data import Rows, complete_rows, labelled
-from .._inputs.frames import as_frame
+from .._inputs.data import Rows, complete_rows, framed, labelled
+from .._inputs.frames import as_frame, check_row_labels
 from .._linear.algebra import Factors, check_order
 from .._linear.resampling import Bands, bands_of
 from .._linear.smoother import Evaluator, Smoother
@@ -68,8 +68,8 @@ class LocalFit(Smoother):
 
     def __init__(self, model: Model, points: Any, radius: Any, call: Call) -> None:
         super().__init__(model.data)
-        radius = radius if radius is None or np.ndim(radius) == 0 else np.array(radius)
-        vars(self).update(_model=model, _radius=radius, _points_are_data=points is None)
+        kept = radius if radius is None or np.ndim(radius) == 0 else np.array(radius)
+        vars(self).update(_model=model, _radius=kept, _points_are_data=points is None)
         vars(self)["_threads"] = call.context.threads or None
         request = self._request(points, None, radius, needs_z=False)
         solved = self._solve(request, call=call)
@@ -98,6 +98,7 @@ class LocalFit(Smoother):
                 raise LoessError("z is given without points. Pass both, or neither.")
             x, design, rows = data.x, self._model.z, data.rows
         else:
+            points, z = framed(points), framed(z)
             x = data.schema.read(points)
             columns, variables = labelled(data.schema, x, "points"), x[:, :0]
             if needs_z and regressors.schema:
@@ -109,6 +110,7 @@ class LocalFit(Smoother):
                         f"z has {len(variables)} rows. Pass one for each of the {len(x)} points."
                     )
                 columns += labelled(regressors.schema, variables, "z")
+            check_row_labels(points=points, z=z, radius=radius)
             rows = complete_rows(columns, data.missing)
             x, variables = rows.take(x), rows.take(variables)
             design = regressors.design(variables) if needs_z else variables
@@ -292,7 +294,8 @@ class LocalFit(Smoother):
         radius: Any = None,
     ) -> Interval:
         """Confidence or prediction limits, from t on n - 2 tr L + tr LL' degrees of freedom."""
-        request, solved = self._solved_at(points, z, radius)
+        request, solved = self._solved_at(points := framed(points), z, radius)
+        check_row_labels(points=points, weights=weights)
         if np.isnan(self.s):
             warn(
                 "No residual degrees of freedom remain, so limits are NaN. Widen the bandwidth.",

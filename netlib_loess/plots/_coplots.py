@@ -26,7 +26,8 @@ from .._drawing.style import (
     shown,
     spread_over,
 )
-from .._inputs.data import learn_predictors
+from .._inputs.data import framed, learn_predictors
+from .._inputs.frames import check_row_labels
 from .._inputs.schema import Variable, stack
 from ._surfaces import limits_at, surface_at
 
@@ -143,9 +144,11 @@ def coplot(
     The three are arrays, series or frames, or column names of ``data``. ``span`` and ``degree``
     are those of each panel's smooth; a span of None leaves it out.
     """
+    x, y, given, data = map(framed, (x, y, given, data))
     along, response, conditions = (
         list(_columns(v, data, n)) for v, n in ((x, "x"), (y, "y"), (given, "given"))
     )
+    check_row_labels(data=data, x=x, y=y, given=given)
     if len(along) != 1 or len(response) != 1:
         raise LoessError("x and y must be one column each. Put the others in given.")
     learned = [*along, *response, *conditions]

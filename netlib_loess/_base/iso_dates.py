@@ -1,0 +1,41 @@
+"""Dates and times written as ISO 8601 has them, to the nanosecond."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+
+ISO_DATE = re.compile(
+    r"(\d{4})[-/](\d\d?)[-/](\d\d?)"
+    r"(?:[T ](\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?",
+    re.ASCII,
+)
+_OTHER_SPELLINGS = (
+    (re.compile(r"(\d{4})(\d\d)(\d\d)T?(\d\d)(\d\d)(\d\d)(.*)"), r"\1-\2-\3T\4:\5:\6\7"),
+    (re.compile(r"(\d{4})(\d\d)(\d\d)"), r"\1-\2-\3"),
+    (re.compile(r"(\d{4}-\d\d)"), r"\1-01"),
+    (re.compile(r"(\d{4})"), r"\1-01-01"),
+)
+_EPOCH = dt.datetime(1970, 1, 1)
+BILLION = 10**9
+
+
+def nanoseconds_of(moment: dt.datetime) -> int:
+    """Since 1970, in UTC; a moment without a zone is taken as UTC."""
+    since = moment.replace(tzinfo=None) - _EPOCH - (moment.utcoffset() or dt.timedelta())
+    return since // dt.timedelta(microseconds=1) * 1000
+
+
+def parse_iso(text: str) -> int:
+    """Nanoseconds since 1970. Raises ValueError."""
+    if not (match := ISO_DATE.fullmatch(text)):
+        for pattern, full in _OTHER_SPELLINGS:
+            if short := pattern.fullmatch(text):
+                return parse_iso(short.expand(full))
+        raise ValueError(text)
+    year, month, day, hour, minute, second = (int(part or 0) for part in match.groups()[:6])
+    zone = None
+    if match[8] not in (None, "Z", "UTC"):
+        zone = dt.datetime.strptime(f"{match[8].replace(':', ''):0<5}", "%z").tzinfo
+    moment = dt.datetime(year, month, day, hour, minute, second, tzinfo=zone)
+    return nanoseconds_of(moment) + int(f"{match[7] or '':0<9.9}")
