@@ -64,7 +64,8 @@ class _OriginalStruct(LoessStruct):
 
 @dataclass(slots=True, eq=False)
 class _OriginalPrediction(PredStruct):
-    _quantile: Callable[[float], Floats] | None = None
+    # The fit, the point with the largest standard error, and the degrees of freedom.
+    _source: tuple[scikit_misc.Problem, Floats, float] | None = None
 
 
 def _own(lo: object, name: str) -> _OriginalStruct:
@@ -78,35 +79,22 @@ def _own(lo: object, name: str) -> _OriginalStruct:
     return lo
 
 
-def _refit(lo: LoessStruct) -> Callable[[list[str]], Any]:
-    """Fits the struct as it was last fitted, then sets the surface that it has now."""
+def _problem(lo: LoessStruct) -> scikit_misc.Problem:
+    """The struct as it was last fitted, and the surface that it has now."""
+    options = options_of(lo) | {"surface": "interpolate" if has_tree(lo) else "direct"}
     data = x_of(lo).copy(), lo.in_.y.copy(), lo.in_.weights.copy()
-    options = options_of(lo)
-    fitted_as = "interpolate" if has_tree(lo) else "direct"
-
-    def refit(notes: list[str]) -> Any:
-        model = scikit_misc.fit(*data, {**options, "surface": fitted_as}, notes)
-        model.control.surface = options["surface"]
-        # Its predict multiplies robust by the prior weights, which robust holds already.
-        np.divide(model.outputs.robust, data[2], out=model.outputs.robust, where=data[2] > 0)
-        return model
-
-    return refit
+    return scikit_misc.Problem(*data, options, lo.control.surface)
 
 
-def _run(job: Callable[[list[str]], Any]) -> tuple[Any, list[str]]:
+def _statistics(lo: LoessStruct, *names: str) -> dict[str, float]:
+    return {name: getattr(lo.out, name) for name in names}
+
+
+def _run(job: Callable[..., Any], *arguments: object) -> tuple[Any, list[str]]:
     """The job's result, and the warnings that it noted."""
-
-    def in_child(_: None) -> tuple[Any, list[str], str | None]:
-        notes: list[str] = []
-        try:
-            return job(notes), notes, None
-        except Exception as error:
-            return None, notes, f"stopped with: {scikit_misc.text_of(error)}"
-
     scikit_misc.module()
     try:
-        result, notes, failure = call_once(in_child, None)
+        result, notes, failure = call_once(scikit_misc.run_job, (job, arguments))
     except ChildFailed as error:
         failure = str(error)
     if failure:
@@ -142,8 +130,7 @@ def loess(lo: LoessStruct) -> None:
     trial = unfitted_copy(_own(lo, "lo"))
     with silenced(*_REPEATED):
         five_calls.loess(trial)
-    refit = _refit(trial)
-    out, notes = _run(lambda notes: scikit_misc.outputs(refit(notes)))
+    out, notes = _run(scikit_misc.fit_job, _problem(trial))
     # Our tree stays, hidden, so that predict can check its points.
     take_results(lo, trial, out)
     _give_warnings(notes)
@@ -157,28 +144,33 @@ def predict(
         checked = five_calls.predict(points, _own(lo, "lo"), se, m=m)
     if not len(checked.fit):
         return checked
+    if se and not lo.in_.weights.all():
+        raise LoessError(
+            "The original code in scikit-misc has no standard errors if a weight is zero. Predict "
+            "without se, remove those rows, or use netlib_loess.loess.",
+            ORIGINAL_FAILED,
+        )
     p = lo.in_.p
     z = (as_points(points, p) if m is None else from_columns(points, m, p, "points")).copy()
-    refit = _refit(lo)
-
-    def evaluate(notes: list[str]) -> tuple[Floats, Floats, float, float]:
-        pre = scikit_misc.predict(refit([]), z, bool(se), notes)
-        errors = np.array(pre.stderr) if se else np.full(len(z), np.nan)
-        return np.array(pre.values), errors, pre.residual_scale, pre.df
-
-    def quantile(coverage: float) -> Floats:
-        def limits(_: list[str]) -> Floats:
-            pre = scikit_misc.predict(refit([]), z[:1], True, [])
-            ci = pre.confidence(coverage)
-            return (ci.upper - ci.lower) / (2 * pre.stderr) if pre.stderr[0] else np.zeros(1)
-
-        return _run(limits)[0]
-
-    (fit, errors, scale, df), notes = _run(evaluate)
+    problem, deltas = _problem(lo), _statistics(lo, "one_delta", "two_delta")
+    (fit, errors, scale, df), notes = _run(
+        scikit_misc.predict_job, problem, deltas, lo.out.robust, z, bool(se)
+    )
     _give_warnings(notes if lo.control.surface == "direct" else [])
-    if lo.out.s != scale:  # set by hand, which scikit-misc does not allow
+    widest = z[[np.nan_to_num(errors).argmax()]]
+    if se and lo.out.s != scale:  # set by hand, which scikit-misc does not allow
+        if np.isfinite(lo.out.s) and not 0 < scale < np.inf:
+            raise _NotExposed(
+                f"scikit-misc cannot rescale standard errors from its own out.s of {scale:g}. "
+                "Use netlib_loess.loess."
+            )
         errors = errors * (lo.out.s / scale if scale else np.nan)
-    return _OriginalPrediction(fit, errors, lo.out.s, df, bool(se), quantile)
+    if (np.isfinite([checked.fit, checked.se_fit]) & ~np.isfinite([fit, errors])).any():
+        raise LoessError(
+            "The original code in scikit-misc gives no number here. Use netlib_loess.loess.",
+            ORIGINAL_FAILED,
+        )
+    return _OriginalPrediction(fit, errors, lo.out.s, df, bool(se), (problem, widest, df))
 
 
 def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
@@ -186,11 +178,14 @@ def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
     checked = five_calls.pointwise(pre, coverage)
     if np.isnan(checked.upper).all():  # without degrees of freedom the original can hang
         return checked
-    if not isinstance(pre, _OriginalPrediction) or pre._quantile is None:
+    if not isinstance(pre, _OriginalPrediction) or pre._source is None:
         raise LoessError("pre is not from original.predict(). Make it with that.")
     if coverage < 0.5:
         raise _NotExposed("scikit-misc offers no coverage below 0.5. Use netlib_loess.pointwise.")
-    half_width = pre._quantile(coverage) * pre.se_fit
+    problem, point, df = pre._source
+    if pre.df != df:
+        raise _NotExposed("scikit-misc takes no pre.df set by hand. Use netlib_loess.pointwise.")
+    half_width = _run(scikit_misc.quantile_job, problem, point, coverage)[0] * pre.se_fit
     return CiStruct(pre.fit.copy(), pre.fit + half_width, pre.fit - half_width)
 
 
@@ -201,13 +196,7 @@ def anova(one: LoessStruct, two: LoessStruct) -> AnovaStruct:
         return checked
     if not (is_current(one) and is_current(two)):
         raise LoessError("A struct was changed after its fit. Call loess() again, then anova.")
-    refits, scales = (_refit(one), _refit(two)), [one.out.s, two.out.s]
-
-    def compare(_: list[str]) -> AnovaStruct:
-        models = [refit([]) for refit in refits]
-        if [model.outputs.residual_scale for model in models] != scales:
-            raise ValueError("it does not take an out.s that was set by hand")
-        test = scikit_misc.module().loess_anova(*models)
-        return AnovaStruct(test.dfn, test.dfd, test.F_value, test.Pr_F)
-
-    return _run(compare)[0]
+    fits = [
+        (_problem(lo), _statistics(lo, "s", "enp", "one_delta", "two_delta")) for lo in (one, two)
+    ]
+    return AnovaStruct(*_run(scikit_misc.anova_job, *fits)[0])

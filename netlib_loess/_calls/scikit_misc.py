@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -88,3 +90,85 @@ def predict(model: Any, points: Floats, se: bool, notes: list[str]) -> Any:
     except ValueError as error:
         _note_warning(error, notes)
     return kept[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A fit to repeat, and the surface to evaluate afterwards."""
+
+    x: Floats
+    y: Floats
+    weights: Floats
+    options: dict[str, Any]
+    surface: str
+
+
+def _model_of(problem: Problem, notes: list[str]) -> Any:
+    model = fit(problem.x, problem.y, problem.weights, problem.options, notes)
+    model.control.surface = problem.surface
+    return model
+
+
+def _model_with(problem: Problem, statistics: dict[str, float]) -> Any:
+    """Refuses ``statistics`` that are not the fit's own, because they cannot be set."""
+    model = _model_of(problem, [])
+    found = outputs(model)
+    for name, value in statistics.items():
+        if np.isfinite(value) and value != found[name]:
+            raise ValueError(f"it does not take an out.{name} that was set by hand")
+    return model
+
+
+# The jobs of ``netlib_loess.original``. They, their arguments and their results can be pickled.
+
+
+def run_job(request: tuple[Callable[..., Any], tuple[Any, ...]]) -> tuple[Any, list[str], str]:
+    """The job's result, the warnings that it noted, and why it failed if it did."""
+    job, arguments = request
+    notes: list[str] = []
+    try:
+        return job(notes, *arguments), notes, ""
+    except Exception as error:
+        return None, notes, f"stopped with: {text_of(error)}"
+
+
+def fit_job(notes: list[str], problem: Problem) -> dict[str, Any]:
+    return outputs(_model_of(problem, notes))
+
+
+def predict_job(
+    notes: list[str],
+    problem: Problem,
+    deltas: dict[str, float],
+    robust: Floats,
+    points: Floats,
+    se: bool,
+) -> tuple[Floats, Floats, float, float]:
+    """The fit, its standard errors, the residual scale and the degrees of freedom."""
+    model = _model_with(problem, deltas)
+    # A direct fit should be weighted by robust, which holds the prior weights already. This code
+    # multiplies them in again, and neither array can be set. But for a Gaussian model both are
+    # the given weights, so one with the square roots of robust comes out right.
+    is_wrong = problem.surface == "direct" and not np.array_equal(
+        model.outputs.robust * problem.weights, robust
+    )
+    pre = predict(model, points, se, [] if is_wrong else notes)
+    values = pre.values
+    if is_wrong:
+        plain = {"family": "gaussian", "statistics": "approximate"}
+        roots = replace(problem, weights=np.sqrt(robust), options=problem.options | plain)
+        values = predict(_model_of(roots, []), points, False, notes).values
+    errors = np.array(pre.stderr) if se else np.full(len(points), np.nan)
+    return np.array(values), errors, pre.residual_scale, pre.df
+
+
+def quantile_job(_: list[str], problem: Problem, point: Floats, coverage: float) -> float:
+    """The t quantile, read off the limits at a point with a positive standard error."""
+    pre = predict(_model_of(problem, []), point, True, [])
+    ci = pre.confidence(coverage)
+    return float((ci.upper[0] - ci.lower[0]) / (2 * pre.stderr[0])) if pre.stderr[0] else 0.0
+
+
+def anova_job(_: list[str], *fits: tuple[Problem, dict[str, float]]) -> tuple[float, ...]:
+    test = module().loess_anova(*(_model_with(*each) for each in fits))
+    return test.dfn, test.dfd, test.F_value, test.Pr_F
