@@ -6,14 +6,15 @@ raised as errors. docs/migration.md lists the rest.
 
 from __future__ import annotations
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from .._base.messages import LoessError, LoessWarning, warn
-from .._base.numbers import Floats, as_floats, as_real, as_vector
+from .._base.numbers import Floats, as_count, as_real, as_vector
 from .._calls import five_calls
 from .._calls.structs import LoessStruct, is_fitted, options_of, set_option, x_of
+from ._values import numbers, option, time_type
 
 __all__ = [
     "loess",
@@ -31,8 +32,34 @@ def _listing(title: str, width: int, rows: dict[str, object]) -> str:
     return "\n".join([title, "-" * len(title), *(f"{k:{width}}: {v}" for k, v in rows.items())])
 
 
-def _blank(p: int) -> LoessStruct:
-    return five_calls.loess_setup(np.zeros((1, p)), [0])
+def _blank(p: int, n: int = 1) -> LoessStruct:
+    n, p = as_count(n, "n"), as_count(p, "p")
+    return five_calls.loess_setup(np.zeros((n, p)), np.zeros(n))
+
+
+_T = TypeVar("_T")
+
+
+class _Fixed(Generic[_T]):
+    """An attribute that is set once. An array is handed out as a copy."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: object, owner: object = None) -> _T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        if self._name not in vars(instance):
+            raise AttributeError(f"{self._name} is not set yet. Call __init__ first.")
+        value: Any = vars(instance)[self._name]
+        return value.copy() if isinstance(value, np.ndarray) else value  # type: ignore[return-value]
+
+    def __set__(self, instance: object, value: _T) -> None:
+        if self._name in vars(instance):
+            raise AttributeError(
+                f"{self._name} cannot be set. Set the fields of model and control, or start anew."
+            )
+        vars(instance)[self._name] = value
 
 
 class _Options:
@@ -57,15 +84,7 @@ class _Options:
 
     def __setattr__(self, name: str, value: Any) -> None:
         getattr(self, name)
-        if name in ("parametric", "drop_square"):
-            value = np.atleast_1d(value).astype(bool)[: self._lo.in_.p]
-        elif name == "span" and not as_real(value, name) > 0:
-            raise LoessError(f"span is {value}. Use a positive span, such as 0.75.")
-        elif name == "degree" and value not in (0, 1, 2):
-            raise LoessError(f"degree is {value}. Use 0, 1 or 2.")
-        elif name == "iterations" and value < 0:
-            raise LoessError(f"iterations is {value}. Use 0 or more.")
-        set_option(self._lo, name, value.lower() if isinstance(value, str) else value)
+        set_option(self._lo, name, option(value, name, self._lo.in_.p))
 
     def _rows(self) -> dict[str, object]:
         return {label: getattr(self, name) for name, label in self._labels.items()}
@@ -81,8 +100,21 @@ class loess_model(_Options):
         "drop_square": "Drop_square",
     }
 
-    def __init__(self, p: int, **options: Any) -> None:
-        self._start(_blank(p), options)
+    def __init__(
+        self,
+        p: int,
+        family: str = "gaussian",
+        span: float = 0.75,
+        degree: int = 2,
+        normalize: bool = True,
+        parametric: Any = False,
+        drop_square: Any = False,
+    ) -> None:
+        values = family, span, degree, normalize, parametric, drop_square
+        self._start(_blank(p), dict(zip(self._labels, values)))
+
+    def __repr__(self) -> str:
+        return "<loess object: model parameters>"
 
     def __str__(self) -> str:
         return _listing("Model parameters", 16, self._rows())
@@ -97,30 +129,42 @@ class loess_control(_Options):
         "iterations": "Nb iterations",
     }
 
-    def __init__(self, **options: Any) -> None:
-        self._start(_blank(1), options)
+    def __init__(
+        self,
+        surface: str = "interpolate",
+        statistics: str = "approximate",
+        trace_hat: str = "wait.to.decide",
+        iterations: int = 4,
+        cell: float = 0.2,
+    ) -> None:
+        values = surface, statistics, trace_hat, cell, iterations
+        self._start(_blank(1), dict(zip(self._labels, values)))
 
     def __str__(self) -> str:
         return _listing("Control", 17, self._rows())
 
 
 class loess_inputs:
-    allocated = True
+    allocated = property(lambda self: True)
+    n = _Fixed[int]()
+    p = _Fixed[int]()
+    _time_type: str | None = None
 
     def __init__(self, x: Any, y: Any, weights: Any = None) -> None:
-        self._lo = lo = five_calls.loess_setup(x, y)
+        self._lo = lo = five_calls.loess_setup(numbers(x, "x"), numbers(y, "y"))
+        self._time_type = time_type(x)
         lo.control.edition = "2006"
         if weights is not None:
-            lo.in_.weights = as_vector(weights, "weights", lo.in_.n)
+            lo.in_.weights = as_vector(numbers(weights, "weights"), "weights", lo.in_.n)
         self.n, self.p = lo.in_.n, lo.in_.p
 
     @property
     def x(self) -> Floats:
-        return self._lo.in_.x if self.p == 1 else x_of(self._lo)
+        return (self._lo.in_.x if self.p == 1 else x_of(self._lo)).copy()
 
     @property
     def y(self) -> Floats:
-        return self._lo.in_.y
+        return self._lo.in_.y.copy()
 
     @property
     def weights(self) -> Floats:
@@ -128,7 +172,13 @@ class loess_inputs:
 
 
 def _output(name: str) -> property:
-    return property(lambda self: getattr(self._lo.out, name))
+    def read(self: loess_outputs) -> Any:
+        value = getattr(self._lo.out, name)
+        if isinstance(value, np.ndarray):
+            return value.copy()
+        return value if self.activated else 0.0
+
+    return property(read)
 
 
 class loess_outputs:
@@ -142,9 +192,14 @@ class loess_outputs:
     one_delta = _output("one_delta")
     two_delta = _output("two_delta")
     trace_hat = _output("trace_hat")
+    n = _Fixed[int]()
+    p = _Fixed[int]()
 
-    def __init__(self, lo: LoessStruct) -> None:
-        self._lo = lo
+    def __init__(self, n: int | LoessStruct, p: int = 1, family: str = "gaussian") -> None:
+        """``n`` may instead be the struct whose outputs these are."""
+        self._lo = lo = n if isinstance(n, LoessStruct) else _blank(p, n)
+        if lo is not n:
+            lo.model.family = option(family, "family", p)
         self.n, self.p = lo.in_.n, lo.in_.p
 
     @property
@@ -159,20 +214,27 @@ class loess_outputs:
     def pseudovalues(self) -> Floats:
         if self.family != "symmetric":
             raise LoessError("Only a robust fit has pseudovalues. Use family='symmetric'.")
-        return self._lo.out.pseudovalues
+        return self._lo.out.pseudovalues.copy()
 
     def __str__(self) -> str:
         rows = {
-            "Fitted values": self.fitted_values,
-            "Fitted residuals": self.fitted_residuals,
+            "Fitted values": f"{self.fitted_values}\n",
+            "Fitted residuals": f"{self.fitted_residuals}\n",
             "Eqv. nb of parameters": self.enp,
             "Residual Scale": self.residual_scale,
+            "Deltas": f"{self.one_delta} - {self.two_delta}",
+            "Normalization factors": self.divisor,
         }
         return _listing("Outputs", 22, rows)
 
 
 class loess:
     """``options`` are the fields of ``model`` and ``control``."""
+
+    inputs = _Fixed[loess_inputs]()
+    model = _Fixed[loess_model]()
+    control = _Fixed[loess_control]()
+    outputs = _Fixed[loess_outputs]()
 
     def __init__(self, x: Any, y: Any, weights: Any = None, **options: Any) -> None:
         self.inputs = loess_inputs(x, y, weights)
@@ -217,10 +279,14 @@ class loess:
 
 
 class loess_prediction:
-    allocated = True
+    allocated = property(lambda self: True)
+    values = _Fixed[Floats]()
+    m = _Fixed[int]()
+    residual_scale = _Fixed[float]()
+    df = _Fixed[float]()
 
     def __init__(self, newdata: Any, loess: loess, stderror: bool = False) -> None:
-        points = as_floats(newdata, "newdata")
+        points = numbers(newdata, "newdata", loess.inputs._time_type)
         if not points.size:
             raise LoessError("newdata is empty. Pass the points to predict at.")
         if not loess.outputs.activated:
@@ -233,21 +299,27 @@ class loess_prediction:
     def stderr(self) -> Floats:
         if not five_calls.has_errors(self._pre):
             raise LoessError("No standard errors were computed. Predict with stderror=True.")
-        return self._pre.se_fit
+        return self._pre.se_fit.copy()
 
     def confidence(self, alpha: float = 0.05) -> loess_confidence_intervals:
         return loess_confidence_intervals(self, alpha)
 
     def __str__(self) -> str:
-        rows: dict[str, object] = {"Predicted values": self.values}
+        rows: dict[str, object] = {"Predicted values": f"{self.values}\n\n"}
         if five_calls.has_errors(self._pre):
-            rows["Predicted std error"] = self.stderr
+            rows["Predicted values"] = f"{self.values}\n"
+            rows["Predicted std error"] = f"{self.stderr}\n"
         rows |= {"Residual scale": self.residual_scale, "Degrees of freedom": self.df}
         return _listing("Outputs", 22, rows)
 
 
 class loess_confidence_intervals:
     """As in scikit-misc, an ``alpha`` of 0.05 and one of 0.95 both give 95% limits."""
+
+    fit = _Fixed[Floats]()
+    lower = _Fixed[Floats]()
+    upper = _Fixed[Floats]()
+    m = _Fixed[int]()
 
     def __init__(self, pred: loess_prediction, alpha: float) -> None:
         if not 0 < as_real(alpha, "alpha") < 1:
@@ -257,6 +329,11 @@ class loess_confidence_intervals:
 
 
 class loess_anova:
+    dfn = _Fixed[float]()
+    dfd = _Fixed[float]()
+    F_value = _Fixed[float]()
+    Pr_F = _Fixed[float]()
+
     def __init__(self, loess_one: loess, loess_two: loess) -> None:
         test = five_calls.anova(loess_one._lo, loess_two._lo)
         self.dfn, self.dfd, self.F_value, self.Pr_F = test.dfn, test.dfd, test.F_value, test.Pr_F

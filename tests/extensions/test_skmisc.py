@@ -1,15 +1,14 @@
-"""The drop-in for scikit-misc, and the original code behind the five calls."""
+"""The drop-in for scikit-misc, against the installed package."""
 
-import os
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 import skmisc.loess as theirs
-from helpers import close, cloud, counts, fitted, set_up, wave
+from helpers import close, cloud, counts, wave
 
 import netlib_loess as nl
-from netlib_loess import original
 from netlib_loess._calls import scikit_misc
 from netlib_loess.compat import skmisc as ours
 
@@ -82,48 +81,158 @@ def test_warnings_stay_warnings():
     assert model.outputs.activated
 
 
+def fit(module, x, y, weights=None, **options):
+    if module is theirs and np.ndim(x) == 2:
+        x = scikit_misc._as_it_reads(x)
+    model = module.loess(x, y, weights, **options)
+    model.fit()
+    return model
+
+
+def readings(thing):
+    values = {name: getattr(thing, name) for name in public(thing)}
+    return {name: value for name, value in values.items() if not callable(value)}
+
+
 @pytest.mark.filterwarnings("ignore::netlib_loess.WeightsWarning")
-@pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("options", OPTIONS)
-def test_the_original_gives_our_digits(options, weighted):
-    x, y = cloud(120, 2)
-    found = []
-    for calls in (nl, original):
-        lo, null = (
-            fitted(x, y, 1 + x[:, 0] * weighted, calls, edition="2006", **options | extra)
-            for extra in ({}, {"span": 0.95})
-        )
-        test = calls.anova(null, lo)
-        lo.out.s *= 2
-        pre = calls.predict(x[:5], lo, se=True)
-        out = [getattr(lo.out, name) for name in lo.out._fields]
-        found.append(
-            [*out, pre.fit, pre.se_fit, pre.df, test.F_value, calls.pointwise(pre, 0.9).upper]
-        )
-    for index, (mine, reference) in enumerate(zip(*found), 1):
-        close(mine, reference, 1e-7 if index == len(found[0]) else 1e-10)
+@pytest.mark.parametrize("weighted", [None, "positive", "zeros"])
+@pytest.mark.parametrize("surface", ["interpolate", "direct"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"drop_square": True},
+        {"drop_square": 1, "parametric": np.False_},
+        {"drop_square": (0, 2, 0), "parametric": [0, 1, 1]},
+        {"degree": 1.5, "normalize": 2, "iterations": 2.7},
+        {"degree": 1, "normalize": 0, "cell": 2, "statistics": "exact"},
+    ],
+    ids=str,
+)
+def test_every_output(options, surface, weighted):
+    x, y = cloud(90, 3)
+    weights = (1 + x[:, 0]) * (np.arange(90) % 7 >= (weighted == "zeros")) if weighted else None
+    options = options | {"family": "symmetric", "surface": surface}
+    a, b = (fit(module, x, y, weights, **options) for module in (theirs, ours))
+    assert readings(a.control) == readings(b.control)
+    expected = readings(a.outputs)
+    assert expected.pop("family") == b.outputs.family
+    expected["divisor"] = expected["divisor"][:3]
+    for name, value in expected.items():
+        close(getattr(b.outputs, name) * 1.0, value * 1.0, 1e-9)
+    at_a, at_b = a.predict(scikit_misc._as_it_reads(x[:5]), True), b.predict(x[:5], True)
+    if weighted == "zeros":
+        assert np.isnan(at_a.stderr).all() and np.isfinite(at_b.stderr).all()
+    else:
+        close(at_b.stderr, at_a.stderr)
+    close(at_b.values, expected["fitted_values"][:5])
+    close(b.outputs.robust, expected["robust"], 1e-9)
 
 
-def test_the_original_s_singularities_are_warnings():
-    with pytest.warns(nl.PseudoinverseWarning):
-        lo, mine = (
-            fitted(*counts(200, 150, 0), None, c, span=0.3, edition="2006") for c in (original, nl)
-        )
-    close(
-        original.predict([1, 2], lo, se=True).se_fit, nl.predict([1, 2], mine, se=True).se_fit, 1e-8
-    )
+def test_flags():
+    x, y = cloud(60, 3)
+    for module in (theirs, ours):
+        with pytest.raises(ValueError, match="parametric for all"):
+            fit(module, x, y, parametric=True)
+        with pytest.raises(ValueError):
+            module.loess_model(2, parametric=[0, 0, 1])
+    model = ours.loess_model(3)
+    model.drop_square = True
+    assert model.drop_square.tolist() == [True] * 3
+    with pytest.warns(nl.LoessWarning, match="one for each"):
+        model.drop_square = [False, True]
+    assert model.drop_square.tolist() == [False, True, False]
 
 
-def test_the_original_is_guarded(monkeypatch):
-    with pytest.raises(nl.LoessError, match="k>d2MAX"):  # a crash, if it were let through
-        fitted(*cloud(200, 5), None, original)
-    with pytest.raises(nl.LoessError, match="edition '2006'"):
-        fitted(*wave(40), None, original, edition="1992")
-    with pytest.raises(nl.LoessError, match="does not expose kd_tree.vval"):
-        _ = fitted(*wave(40), None, original).kd_tree.vval
-    monkeypatch.setattr(scikit_misc, "fit", lambda *_: os.abort())
-    with pytest.raises(nl.LoessError, match="crashed"):
-        original.loess(set_up(*wave(40), None, original))
+@pytest.mark.parametrize(
+    "name, arguments",
+    [
+        ("loess_control", ("direct", "exact", "approximate", 2, 0.3)),
+        ("loess_model", (1, "symmetric", 0.4, 1, False, True, False)),
+    ],
+)
+def test_positional_arguments(name, arguments):
+    for count in range(1, len(arguments) + 1):
+        a, b = (getattr(module, name)(*arguments[:count]) for module in (theirs, ours))
+        assert (readings(a), str(a)) == (readings(b), str(b))
+
+
+def test_outputs_before_a_fit():
+    a, b = (module.loess_outputs(5, 2, "symmetric") for module in (theirs, ours))
+    for name, value in readings(a).items():
+        assert np.isnan(getattr(b, name)).all() if np.ndim(value) else getattr(b, name) == value
+    assert theirs.loess(*wave(9)).output_summary() == ours.loess(*wave(9)).output_summary()
+
+
+@pytest.mark.parametrize("module", [theirs, ours])
+@pytest.mark.parametrize("name", ["span", "cell", "degree", "iterations", "family", "surface"])
+def test_bad_options_are_refused_at_once(module, name):
+    with pytest.raises(ValueError):
+        module.loess(*wave(9), **{name: "?" if name in ("family", "surface") else -1})
+
+
+@pytest.mark.parametrize("module", [theirs, ours])
+def test_results_are_copies_and_cannot_be_set(module):
+    model, null = (fit(module, *wave(40), family="symmetric", span=span) for span in (0.5, 1))
+    pre, test = model.predict([0.4, 0.5], True), module.loess_anova(model, null)
+    for thing in (model, model.inputs, model.outputs, pre, pre.confidence(), test):
+        for name, value in readings(thing).items():
+            with pytest.raises(AttributeError):
+                setattr(thing, name, value)
+            if isinstance(value, np.ndarray):
+                assert np.shares_memory(value, getattr(thing, name)) == (name == "weights")
+
+
+@pytest.mark.parametrize("se", [False, True])
+def test_the_same_layout_in_print(se):
+    texts = []
+    for module in (theirs, ours):
+        model = fit(module, *wave(12))
+        text = f"{model.predict([0.5], se)}{model.model!r}{model.outputs}".rpartition(":")[0]
+        texts.append(text.translate(dict.fromkeys(map(ord, "0123456789"))))
+    assert texts[0] == texts[1]
+
+
+DAYS = np.datetime64("2020-01-01") + np.arange(40)
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        DAYS,
+        list(DAYS),
+        DAYS - DAYS[0],
+        DAYS.astype("M8[ns]"),
+        pd.Series(DAYS),
+        pd.DataFrame({"day": DAYS}),
+        pd.Series(DAYS).dt.tz_localize("UTC"),
+        np.arange(40).astype(str),
+    ],
+)
+def test_dates_and_text_as_input(x):
+    a, b = (module.loess(x, wave(40)[1]) for module in (theirs, ours))
+    close(b.predict(x[5:9]).values, a.predict(a.inputs.x[5:9]).values)
+    close(b.inputs.x, a.inputs.x, 0)
+
+
+def test_dates_in_another_unit_or_missing():
+    y = wave(40)[1]
+    model = fit(ours, DAYS, y)
+    close(model.predict(DAYS.astype("M8[h]")).values, model.outputs.fitted_values)
+    with pytest.raises(nl.LoessError, match="same type and unit"):
+        model.predict(DAYS[:2] + np.timedelta64(1, "h"))
+    for x in (np.r_[DAYS[1:], np.datetime64("NaT", "D")], np.ma.masked_equal(range(40), 3), y + 1j):
+        with pytest.raises(nl.LoessError, match="NaN|not a real number"):
+            fit(ours, x, y)
+
+
+def test_changes_after_a_fit():
+    a, b = (fit(module, *wave(40)) for module in (theirs, ours))
+    a.control.surface = b.control.surface = "direct"
+    close(b.predict([0.5, 2], True).stderr, a.predict([0.5, 2], True).stderr)
+    b.model.family = "Symmetric"
+    assert b.outputs.family == "symmetric"
+    with pytest.raises(nl.LoessError, match="changed after the fit"):
+        b.predict([0.5])
 
 
 def with_each(monkeypatch, compute):
@@ -138,7 +247,6 @@ def with_each(monkeypatch, compute):
 
 @pytest.mark.downstream
 def test_plotnine(monkeypatch):
-    import pandas as pd
     import plotnine as p9
 
     def smooth():
