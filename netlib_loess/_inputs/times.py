@@ -21,7 +21,7 @@ _NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": BILLION}
 
 @dataclass(frozen=True, eq=False)
 class Times:
-    """Whole seconds, since 1970 for dates, and nanoseconds beyond them, which are NaN if missing."""
+    """Whole seconds, since 1970 for dates, and nanoseconds beyond them (NaN if missing)."""
 
     kind: str  # "M" for dates, "m" for durations
     seconds: NDArray[np.int64]

@@ -6,7 +6,7 @@ raised as errors. docs/migration.md lists the rest.
 
 from __future__ import annotations
 
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -37,28 +37,20 @@ def _blank(p: int, n: int = 1) -> LoessStruct:
     return five_calls.loess_setup(np.zeros((n, p)), np.zeros(n))
 
 
-_T = TypeVar("_T")
-
-
-class _Fixed(Generic[_T]):
-    """An attribute that is set once. An array is handed out as a copy."""
+class _Copied:
+    """An array that is handed out as a copy."""
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
-    def __get__(self, instance: object, owner: object = None) -> _T:
+    def __get__(self, instance: Any, owner: object = None) -> Any:
         if instance is None:
-            return self  # type: ignore[return-value]
+            return self
         if self._name not in vars(instance):
             raise AttributeError(f"{self._name} is not set yet. Call __init__ first.")
-        value: Any = vars(instance)[self._name]
-        return value.copy() if isinstance(value, np.ndarray) else value  # type: ignore[return-value]
+        return np.array(vars(instance)[self._name])
 
-    def __set__(self, instance: object, value: _T) -> None:
-        if self._name in vars(instance):
-            raise AttributeError(
-                f"{self._name} cannot be set. Set the fields of model and control, or start anew."
-            )
+    def __set__(self, instance: object, value: Floats) -> None:
         vars(instance)[self._name] = value
 
 
@@ -145,9 +137,7 @@ class loess_control(_Options):
 
 
 class loess_inputs:
-    allocated = property(lambda self: True)
-    n = _Fixed[int]()
-    p = _Fixed[int]()
+    allocated = True
     _time_type: str | None = None
 
     def __init__(self, x: Any, y: Any, weights: Any = None) -> None:
@@ -192,8 +182,6 @@ class loess_outputs:
     one_delta = _output("one_delta")
     two_delta = _output("two_delta")
     trace_hat = _output("trace_hat")
-    n = _Fixed[int]()
-    p = _Fixed[int]()
 
     def __init__(self, n: int | LoessStruct, p: int = 1, family: str = "gaussian") -> None:
         """``n`` may instead be the struct whose outputs these are."""
@@ -230,11 +218,6 @@ class loess_outputs:
 
 class loess:
     """``options`` are the fields of ``model`` and ``control``."""
-
-    inputs = _Fixed[loess_inputs]()
-    model = _Fixed[loess_model]()
-    control = _Fixed[loess_control]()
-    outputs = _Fixed[loess_outputs]()
 
     def __init__(self, x: Any, y: Any, weights: Any = None, **options: Any) -> None:
         self.inputs = loess_inputs(x, y, weights)
@@ -279,11 +262,8 @@ class loess:
 
 
 class loess_prediction:
-    allocated = property(lambda self: True)
-    values = _Fixed[Floats]()
-    m = _Fixed[int]()
-    residual_scale = _Fixed[float]()
-    df = _Fixed[float]()
+    allocated = True
+    values = _Copied()
 
     def __init__(self, newdata: Any, loess: loess, stderror: bool = False) -> None:
         points = numbers(newdata, "newdata", loess.inputs._time_type)
@@ -316,10 +296,9 @@ class loess_prediction:
 class loess_confidence_intervals:
     """As in scikit-misc, an ``alpha`` of 0.05 and one of 0.95 both give 95% limits."""
 
-    fit = _Fixed[Floats]()
-    lower = _Fixed[Floats]()
-    upper = _Fixed[Floats]()
-    m = _Fixed[int]()
+    fit = _Copied()
+    lower = _Copied()
+    upper = _Copied()
 
     def __init__(self, pred: loess_prediction, alpha: float) -> None:
         if not 0 < as_real(alpha, "alpha") < 1:
@@ -329,11 +308,6 @@ class loess_confidence_intervals:
 
 
 class loess_anova:
-    dfn = _Fixed[float]()
-    dfd = _Fixed[float]()
-    F_value = _Fixed[float]()
-    Pr_F = _Fixed[float]()
-
     def __init__(self, loess_one: loess, loess_two: loess) -> None:
         test = five_calls.anova(loess_one._lo, loess_two._lo)
         self.dfn, self.dfd, self.F_value, self.Pr_F = test.dfn, test.dfd, test.F_value, test.Pr_F

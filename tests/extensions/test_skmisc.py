@@ -171,13 +171,11 @@ def test_bad_options_are_refused_at_once(module, name):
 
 
 @pytest.mark.parametrize("module", [theirs, ours])
-def test_results_are_copies_and_cannot_be_set(module):
+def test_results_are_copies(module):
     model, null = (fit(module, *wave(40), family="symmetric", span=span) for span in (0.5, 1))
     pre, test = model.predict([0.4, 0.5], True), module.loess_anova(model, null)
     for thing in (model, model.inputs, model.outputs, pre, pre.confidence(), test):
         for name, value in readings(thing).items():
-            with pytest.raises(AttributeError):
-                setattr(thing, name, value)
             if isinstance(value, np.ndarray):
                 assert np.shares_memory(value, getattr(thing, name)) == (name == "weights")
 
@@ -272,3 +270,9 @@ def test_scanpy(monkeypatch, rng):
     first, second = with_each(monkeypatch, genes)
     assert (first.highly_variable == second.highly_variable).all()
     close(first.variances_norm.to_numpy(), second.variances_norm.to_numpy())
+
+
+def test_results_can_be_set_as_in_release_1():
+    pre = fit(ours, *wave(40)).predict([0.5])
+    pre.values, pre.df = np.ones(1), 3
+    assert (pre.values, pre.df) == (1, 3)
