@@ -29,7 +29,7 @@ foreach name, flags : instruction_sets
 endforeach
 
 stages = {
-  'interface': 'array_factors array_local arrays calls_1992 problem record struct_fit struct_infer',
+  'interface': 'array_factors array_local arrays calls_1992 problem record remedies struct_fit struct_infer',
   'fit': 'advice approximations distributions fit predict robust',
   'operator': 'band deltas diagonal operator rows tiles',
   'surface': 'grow interpolate tree',

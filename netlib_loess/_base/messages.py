@@ -83,6 +83,18 @@ class ComparisonWarning(LoessWarning):
     """Two fits do not meet the conditions of an F test."""
 
 
+class OutlierWarning(LoessWarning):
+    """A robust round left a neighbourhood without weights, and later rounds went on from there."""
+
+
+class ZeroScaleWarning(LoessWarning):
+    """A robust fit's s is 0, although some residuals are not."""
+
+
+class PoorFitWarning(LoessWarning):
+    """The surface is far worse than a constant, or its enp is negative."""
+
+
 class RankWarning(LoessWarning):
     """A local model's neighbourhood is empty or rank-deficient, so the result there is NaN."""
 
@@ -105,6 +117,9 @@ WARNINGS = (
     DegreesOfFreedomWarning,
     ExtrapolationWarning,
     ComparisonWarning,
+    OutlierWarning,
+    ZeroScaleWarning,
+    PoorFitWarning,
 )
 
 

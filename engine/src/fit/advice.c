@@ -1,4 +1,4 @@
-/* Explains an empty neighbourhood (errors 120 and 121), and finds the smallest span without one.
+/* Advice: why a neighbourhood is empty (errors 120 and 121), and when a finished fit is doubtful.
  *
  * A neighbourhood is empty when its q nearest rows are all equally far, as they then lie on the
  * radius. So q must exceed the number of rows that tie for nearest at any fitting point. */
@@ -14,6 +14,9 @@
 #include "surface/grow.h"
 #include "surface/tree.h"
 
+#define POOR_RATIO 3.0         /* of the residual sum of squares to that about the mean */
+#define NOTICEABLE 1e-9        /* a residual, as a part of the largest value */
+#define ZERO_TO_ROUNDING 1e-13 /* likewise s */
 enum { MAX_TREES = 40 };
 
 typedef struct {
@@ -125,9 +128,14 @@ int nl_explained_pass(nl_run *run, const nl_model *model, const nl_sample *sampl
     if (largest.count < model->q || model->options.span > 1) {
         nl_append(&text, "Every row in the neighbourhood of ");
         nl_append_point(&text, model, pass->failed_at, model->dims);
+        if (pass->robust)
+            return nl_fail(run, status,
+                           "%s has zero weight in the robust fit, which took them for outliers or "
+                           "a sharp feature. Leave that point out.",
+                           text.text);
         return nl_fail(run, status,
-                       "%s has a prior or robustness weight of zero, or lies on its radius. Use a "
-                       "larger span, or remove the rows of zero weight.",
+                       "%s has a prior weight of zero, or lies on its radius. Use a larger span, "
+                       "or remove the rows of zero weight.",
                        text.text);
     }
     NL_TRY(widen_to_largest_tie(run, sample, &finder, &pass->points, &largest));
@@ -135,4 +143,68 @@ int nl_explained_pass(nl_run *run, const nl_model *model, const nl_sample *sampl
         NL_TRY(follow_trees(run, model, sample, &finder, &largest));
     describe_tie(&text, model, sample, largest);
     return nl_fail(run, status, "%s", text.text);
+}
+
+/* The largest size of the values in rows of positive weight. */
+static double largest(const nl_model *model, const double *values) {
+    double most = 0;
+    for (int64_t i = 0; i < model->n; i++)
+        most = !model->prior || model->prior[i] > 0 ? nl_most(most, fabs(values[i])) : most;
+    return most;
+}
+
+/* Whether the sum of a (y - mean)^2 is below `limit`. It can only grow with more rows, so a sound
+ * fit is cleared early. */
+static bool spread_is_below(const nl_model *model, const double *y, double limit) {
+    double total = 0, mean = 0, squares = 0;
+    for (int64_t first = 0; first < model->n && squares < limit; first += NL_BLOCK) {
+        const int64_t end = nl_min(first + NL_BLOCK, model->n);
+        double own_total = 0, sum = 0, own_squares = 0;
+        for (int64_t i = first; i < end; i++) {
+            const double a = model->prior ? model->prior[i] : 1, offset = y[i] - y[first];
+            own_total += a, sum += a * offset, own_squares += a * offset * offset;
+        }
+        if (own_total == 0)
+            continue;
+        const double step = y[first] + sum / own_total - mean,
+                     share = own_total / (total + own_total);
+        squares += own_squares - sum / own_total * sum + step * step * total * share;
+        mean += step * share, total += own_total;
+    }
+    return squares < limit;
+}
+
+void nl_warn_if_poor(nl_run *run, const nl_model *model, const double *y, const double *residuals,
+                     double norm, double enp) {
+    const bool worse = !model->options.direct &&
+                       spread_is_below(model, y, norm * norm / POOR_RATIO) &&
+                       largest(model, residuals) > NOTICEABLE * largest(model, y);
+    if (!worse && !(enp < 0))
+        return;
+    struct loess_message text = {0};
+    if (worse)
+        nl_append(&text, "The surface fits far worse than a constant would. ");
+    if (enp < 0)
+        nl_append(&text, "enp is negative (%.5g), so s and the intervals mean nothing. ", enp);
+    if (model->options.direct)
+        nl_append(&text, "The approximate deltas fail here. Use statistics=\"exact\".");
+    else
+        nl_append(&text, "Interpolation fails where the tree's vertices lie far from the data, as "
+                         "when predictors nearly determine each other. Use surface=\"direct\".");
+    nl_warn(run, LOESS_WARN_POOR_FIT, "%s%s", text.text,
+            worse && model->options.symmetric
+                ? " Robust rounds that leave few rows do this too: compare family=\"gaussian\"."
+                : "");
+}
+
+void nl_warn_if_scale_vanished(nl_run *run, const nl_model *model, const double *fitted,
+                               const double *residuals, double s) {
+    const double level = largest(model, fitted), worst = largest(model, residuals);
+    const double unit = model->prior ? sqrt(largest(model, model->prior)) : 1;
+    if (worst > NOTICEABLE * level && s <= ZERO_TO_ROUNDING * level * unit)
+        nl_warn(run, LOESS_WARN_ZERO_SCALE,
+                "s is %g although residuals reach %g: the robust fit is exact at over half of the "
+                "rows and takes all others for outliers, so standard errors and intervals have no "
+                "width. Use family=\"gaussian\" if those rows count.",
+                s, worst);
 }

@@ -1,4 +1,4 @@
-/* A pass that explains why it failed. */
+/* Why a pass failed, and warnings about a finished fit. */
 #ifndef NL_ADVICE_H
 #define NL_ADVICE_H
 
@@ -9,5 +9,12 @@
  * `at_vertices` says that the points would move with the span. */
 int nl_explained_pass(nl_run *run, const nl_model *model, const nl_sample *sample, nl_pass *pass,
                       bool at_vertices);
+
+/* `norm` is the root of the sum of a times the squared residuals. */
+void nl_warn_if_poor(nl_run *run, const nl_model *model, const double *y, const double *residuals,
+                     double norm, double enp);
+/* For a robust fit. */
+void nl_warn_if_scale_vanished(nl_run *run, const nl_model *model, const double *fitted,
+                               const double *residuals, double s);
 
 #endif

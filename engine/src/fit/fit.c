@@ -7,6 +7,7 @@
 #include "fit/advice.h"
 #include "fit/approximations.h"
 #include "fit/robust.h"
+#include "model/prepare.h"
 #include "operator/diagonal.h"
 #include "runtime/memory.h"
 #include "runtime/messages.h"
@@ -173,6 +174,28 @@ static int compute_deltas(fitting *self) {
     return LOESS_OK;
 }
 
+/* The first fit had weights in every neighbourhood, so here only robustness can have emptied one.
+ */
+static int robust_pass(fitting *self, bool is_last) {
+    const nl_model *model = self->model;
+    self->pass.empty_is_zero = model->options.edition->empty_round_recovers && !is_last;
+    int status = smooth(self, self->fit->fitted);
+    self->pass.empty_is_zero = false;
+    if (!self->pass.failed || (status && status != LOESS_ALL_ON_BOUNDARY))
+        return status;
+    struct loess_message text = {0, "A robust round gave zero weight to every row near x = "};
+    nl_append_point(&text, model, self->pass.failed_at, model->dims);
+    nl_append(&text, ": an outlier, or a feature too sharp for the span, pulled the fit away from "
+                     "them all.");
+    if ((self->fit->round_was_empty = status))
+        return nl_fail(self->run, status, "%s", text.text);
+    nl_warn(self->run, LOESS_WARN_OUTLIER,
+            "%s As in R, that local fit was 0 for the round, and later rounds went on from there. "
+            "Check the fit near it, and that more iterations do not move it.",
+            text.text);
+    return LOESS_OK;
+}
+
 static int robust_rounds(fitting *self) {
     const nl_model *model = self->model;
     nl_fit *fit = self->fit;
@@ -186,7 +209,7 @@ static int robust_rounds(fitting *self) {
         for (int64_t i = 0; self->op.weight && i < model->n; i++)
             arranged[i] *= self->op.weight[i];
         NL_TRY(nl_poll(self->run, 1));
-        NL_TRY(smooth(self, fit->fitted));
+        NL_TRY(robust_pass(self, round == self->rounds - 1));
         subtract(self->y, fit->fitted, model->n, fit->residuals);
     }
     nl_release(self->run, arranged);
@@ -230,11 +253,11 @@ static double weighted_norm(const fitting *self, const double *residuals) {
     return sqrt(sum) / scale;
 }
 
-static void compute_scale(fitting *self, const double *residuals) {
+static void compute_scale(fitting *self, double norm) {
     nl_fit *fit = self->fit;
     double n = (double)self->model->n;
     fit->enp = fit->deltas.one_delta + 2 * fit->deltas.trace - n;
-    double norm = weighted_norm(self, residuals), zero = NO_DEGREES_OF_FREEDOM * n;
+    double zero = NO_DEGREES_OF_FREEDOM * n;
     if (fit->deltas.one_delta > zero) {
         fit->s = norm / sqrt(fit->deltas.one_delta);
         return;
@@ -282,7 +305,12 @@ int nl_fit_model(nl_run *run, const nl_model *model, const double *y, nl_fit *fi
                 "Edition %s counts the prior weights twice in the robust residual scale, a defect "
                 "kept because published numbers rest on it. Use edition=\"r\" to count them once.",
                 options->edition->name);
-    compute_scale(&self, residuals);
+    const double norm = weighted_norm(&self, residuals);
+    compute_scale(&self, norm);
+    nl_warn_if_poor(run, model, y, fit->residuals,
+                    self.rounds ? weighted_norm(&self, fit->residuals) : norm, fit->enp);
+    if (self.rounds)
+        nl_warn_if_scale_vanished(run, model, fit->fitted, fit->residuals, fit->s);
     nl_warn_singular(run, model->p);
     return LOESS_OK;
 }

@@ -11,7 +11,8 @@ typedef struct {
     double *fitted, *residuals, *robust, *pseudovalues, *diagonal;
     nl_deltas deltas;
     double enp, s;
-    nl_tree tree; /* these two belong to the run */
+    bool round_was_empty; /* with status 121: the robustness weights emptied a neighbourhood */
+    nl_tree tree;         /* these two belong to the run */
     double *vval;
 } nl_fit;
 

@@ -156,7 +156,8 @@ static int predict_directly(nl_run *run, nl_model *model, const nl_surface *surf
     NL_TRY(arrange(run, model, surface, &sample, &prior));
     NL_TRY(nl_in_sample_order(run, &sample, surface->y, &pass.y));
     NL_TRY(final_weights(run, model, &sample, surface->robust, prior, &pass.weight));
-    if (spread && pass.weight != prior && !model->options.edition->direct_se_is_robust) {
+    pass.robust = pass.weight != prior;
+    if (spread && pass.robust && !model->options.edition->direct_se_is_robust) {
         nl_stage(run, 0.4);
         NL_TRY(nl_explained_pass(run, model, &sample, &pass, false));
         pass = (nl_pass){.points = points, .weight = prior};

@@ -6,6 +6,7 @@
 #include "fit/fit.h"
 #include "interface/interface.h"
 #include "interface/record.h"
+#include "interface/remedies.h"
 #include "model/prepare.h"
 #include "model/validate.h"
 #include "runtime/memory.h"
@@ -153,7 +154,8 @@ static int fit_struct(nl_run *run, struct loess_struct *lo) {
     NL_TRY(read_model(run, lo, NULL, &model));
     nl_fit fit = {lo->out.fitted_values, lo->out.fitted_residuals, lo->out.robust,
                   lo->out.pseudovalues,  lo->out.diagonal,         .enp = NAN};
-    NL_TRY(nl_fit_model(run, &model, lo->in.y, &fit));
+    int status = nl_fit_model(run, &model, lo->in.y, &fit);
+    NL_TRY(fit.round_was_empty ? nl_add_remedies(run, lo, &model) : status);
     NL_TRY(store_tree(run, lo, &fit));
     if (lo->storage_) {
         nl_fill(fit.robust ? NULL : lo->out.robust, model.n, 1);

@@ -201,9 +201,11 @@ static int fit_point(fitter *self, int64_t point) {
         self->frame.precise = true;
         nl_solve_orthogonal(&self->solver, &self->finder, fill_design, self);
     }
-    if (self->solver.rank == 0)
+    if (self->solver.rank == 0 && !pass->empty_is_zero)
         return LOESS_ALL_ON_BOUNDARY;
-    if (self->solver.rank < model->terms) {
+    if (self->solver.rank == 0) {
+        self->failed = nl_min(self->failed, point);
+    } else if (self->solver.rank < model->terms) {
         nl_singularity found = {
             pass->rank ? pass->rank[point] : point, {0}, rho, self->solver.rcond};
         memcpy(found.z, z, (size_t)model->p * sizeof *z);
@@ -242,7 +244,7 @@ static void collect(nl_run *run, const job *job, int workers, nl_pass *pass) {
     }
     for (int i = 0; i < count && run->singular_count < 2; i++)
         run->singular[run->singular_count++] = singular[i];
-    if (failed < INT64_MAX)
+    if ((pass->failed = failed < INT64_MAX))
         nl_point_at(&pass->points, job->model->p, failed, pass->failed_at);
 }
 

@@ -14,6 +14,8 @@ typedef struct {
     const double *y;     /* NULL if only the operator is wanted */
     const double *weight; /* NULL: ones */
     bool rho_known;       /* `rho` holds the radii of an earlier pass */
+    bool robust;          /* `weight` includes robustness weights */
+    bool empty_is_zero;   /* where every weight is zero, the value and slopes are 0 */
 
     double *rho;
     double *value;       /* one per point */
@@ -31,7 +33,8 @@ typedef struct {
     int64_t row_stride;
     bool rows_as_given; /* l is in the given order of the rows */
 
-    double failed_at[NL_MAX_P]; /* set with status 120 or 121 */
+    bool failed;                /* with status 120 or 121, or where `empty_is_zero` applied */
+    double failed_at[NL_MAX_P]; /* the first such point */
 } nl_pass;
 
 void nl_make_frame(const nl_model *model, const double *z, double rho, nl_frame *frame);

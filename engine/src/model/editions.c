@@ -13,6 +13,7 @@ const nl_edition NL_EDITIONS[NL_EDITION_COUNT] = {
      .small_span_warns = true,
      .exact_trace_below = INT64_MAX,
      .first_fit_is_a_round = 1,
+     .empty_round_recovers = true,
      .direct_se_is_robust = true,
      .nan_beyond_data = true},
 };

@@ -15,6 +15,7 @@ typedef struct {
     int64_t exact_trace_below; /* the n below which "wait.to.decide" means "exact" */
     bool single_precision_g;   /* in the approximate trace */
     int first_fit_is_a_round;  /* 1 if it counts towards `iterations` */
+    bool empty_round_recovers; /* before the last robust round, a local fit without weights is 0 */
     bool weights_twice;        /* out.robust holds a * r, and variances divide by a squared */
     bool direct_se_is_robust;  /* a direct surface's operator for se_fit uses a * r */
     bool nan_beyond_data;      /* else the surface goes on to the root box, then stops */

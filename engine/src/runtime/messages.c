@@ -59,6 +59,8 @@ void nl_warn(nl_run *run, int kind, const char *format, ...) {
     for (long i = 0; i < context->warning_count; i++)
         if (context->warnings[i].code == kind)
             return;
+    if (context->warning_count == LOESS_MAX_WARNINGS) /* no call can meet so many kinds */
+        return;
     struct loess_message *message = &context->warnings[context->warning_count++];
     start(message, kind, kind == LOESS_WARN_SMALL_SPAN ? LOESS_SPAN_TOO_SMALL : LOESS_OK);
     va_list arguments;

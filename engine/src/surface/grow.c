@@ -15,6 +15,7 @@
 #include "runtime/run.h"
 #include "surface/tree.h"
 
+#define LEAST_RANGE 1e-30    /* the references widen the root box as if no range were smaller */
 enum { ORDER_MATTERS = -1 }; /* a status that never leaves this file */
 
 typedef struct {
@@ -168,7 +169,7 @@ static int grow_with(grower *self, int (*find_cut)(grower *, cut *)) {
     double box[2 * NL_MAX_P];
     for (int j = 0; j < model->p; j++) {
         double least = model->least[j], most = model->most[j];
-        double margin = 0.005 * nl_most(most - least, 1e-10 * nl_most(-least, most) + 1e-30);
+        double margin = 0.005 * nl_most(most - least, 1e-10 * nl_most(-least, most) + LEAST_RANGE);
         box[j] = least - margin, box[model->p + j] = most + margin;
     }
     NL_TRY(nl_tree_start(self->run, tree, model, box));
@@ -197,6 +198,13 @@ static int grow_with(grower *self, int (*find_cut)(grower *, cut *)) {
 
 int nl_tree_grow(nl_run *run, nl_tree *tree, const nl_model *model, const nl_sample *sample) {
     grower self = {run, model, tree, .sorted = sample->x[0]};
+    for (int j = 0; j < model->p; j++)
+        if (model->most[j] - model->least[j] < LEAST_RANGE)
+            return nl_fail(run, LOESS_OVER_LIMIT,
+                           "x spans %g in column %d (counting from 0), less than the limit of %g "
+                           "for an interpolated surface, whose box has a least margin that would "
+                           "dwarf the data. Rescale it, or use surface \"direct\".",
+                           model->most[j] - model->least[j], model->column[j], LEAST_RANGE);
     if (model->p > 1) {
         NL_NEW(run, self.order, model->n);
         NL_NEW(run, self.key, model->n);
