@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import numbers
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ Floats = NDArray[np.float64]
 _BYTE = ctypes.c_char * 0
 _NOT_REAL = (str, bytes, complex, np.complexfloating, np.datetime64, np.timedelta64)
 _HUGE_PAGE = 2 << 20
+_VALUES_IN_A_PIECE = 2**24
 MAX_MATRIX_ELEMENTS = 10**9
 
 
@@ -174,3 +176,10 @@ def check_matrix_size(rows: int, columns: int) -> None:
             f"{MAX_MATRIX_ELEMENTS:,} elements (8 GB). Ask for fewer rows at a time.",
             OVER_LIMIT,
         )
+
+
+def pieces(count: int, cost: float) -> Iterator[slice]:
+    """Of ``count`` rows that each cost so many values. Python sees Ctrl-C only between two calls of
+    NumPy, so long jobs go in pieces of a fraction of a second."""
+    step = max(1, int(_VALUES_IN_A_PIECE / max(1, cost)))
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))

@@ -83,6 +83,14 @@ def loess_setup(
         raise out_of_memory(error) from None
 
 
+def new_struct(x: Floats, y: Floats, weights: Floats | None) -> LoessStruct:
+    """For arrays whose shapes are known to agree."""
+    try:
+        return LoessStruct(x, y, weights)
+    except MemoryError as error:
+        raise out_of_memory(error) from None
+
+
 def loess(lo: LoessStruct, *, threads: int | None = None, progress: Progress | None = None) -> None:
     """Fit, filling ``lo.out`` and ``lo.kd_tree``.
 

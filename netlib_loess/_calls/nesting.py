@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.monomials import monomials
-from .structs import LoessStruct, x_of
+from .structs import LoessStruct, block_of, x_of
 
 
 def _fitting_variables(lo: LoessStruct, labels: list[int]) -> set[tuple[int, ...]]:
@@ -18,9 +18,9 @@ def _neighbourhood_variables(lo: LoessStruct, labels: list[int]) -> set[int]:
 
 
 def why_not_comparable(one: LoessStruct, two: LoessStruct) -> str | None:
-    if not np.array_equal(one.in_.y, two.in_.y):
+    if not np.array_equal(block_of(one).y, block_of(two).y):
         return "The fits are not on the same data: their responses differ."
-    if not np.array_equal(one.in_.weights, two.in_.weights):
+    if not np.array_equal(block_of(one).weights, block_of(two).weights):
         return "The fits are not on the same data: their weights differ."
     null, full = (two, one) if one.out.enp > two.out.enp else (one, two)
     # A predictor is known by its values, whatever its place or name.

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import out_of_memory
-from .._base.numbers import Floats
+from .._base.numbers import Floats, pieces
 from . import _engine
 from .context import Call
 from .fields import EDITIONS
-from .structs import LoessStruct, x_of
+from .structs import LoessStruct, block_of, frozen_block
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,8 @@ def _problem(lo: LoessStruct, direct: bool | None = None) -> tuple[list[float], 
         control.cell,
         EDITIONS.index(control.edition),
     ]
-    return settings, x_of(lo).T, lo.in_.weights
+    block = frozen_block(lo)
+    return settings, block.x.T, block.weights
 
 
 def tree(lo: LoessStruct, direct: bool | None = None) -> Tree:
@@ -65,15 +66,19 @@ def tree(lo: LoessStruct, direct: bool | None = None) -> Tree:
 
 def local_fits(lo: LoessStruct, points: Floats) -> tuple[Floats, Floats]:
     """The value and slopes of a direct fit at each point, and the radii."""
-    fits, radius = run(_engine.loess_array_local_fits, *_problem(lo), lo.in_.y, points.T)
+    fits, radius = run(
+        _engine.loess_array_local_fits, *_problem(lo), block_of(lo).y.copy(), points.T
+    )
     return fits, radius
 
 
 def operator_rows(lo: LoessStruct, points: Floats, direct: bool | None = None) -> Floats:
     """The rows of L, for the prior weights."""
-    if not len(points):
-        return np.empty((0, lo.in_.n))
-    return run(_engine.loess_array_operator_rows, *_problem(lo, direct), points.T)[0]
+    rows, problem = np.empty((len(points), lo.in_.n)), _problem(lo, direct)
+    for piece in pieces(*rows.shape):
+        columns = np.array(points[piece].T, order="C")
+        rows[piece] = run(_engine.loess_array_operator_rows, *problem, columns)[0]
+    return rows
 
 
 def robustness_weights(lo: LoessStruct) -> Floats:

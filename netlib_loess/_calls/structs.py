@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import ctypes
+import threading
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import LoessError
-from .._base.numbers import Floats, address, new_block
+from .._base.numbers import Floats, address, as_vector, new_block
 from . import native
 from .context import Call, Progress
 from .fields import Control, In, KdTree, Model, Out, no_such_field, values_of
+from .held_data import Block, HeldData
 from .native import library
 
 # In the order they are stored in, n values each; the p divisors follow.
@@ -35,25 +37,27 @@ def _start_of(block: bytes) -> int:
     return ctypes.cast(ctypes.c_char_p(block), ctypes.c_void_p).value or 0
 
 
+def _point_at(c: native.Loess, block: Block) -> None:
+    given = c.in_
+    given.x, given.y = block.address, block.address + 8 * given.n * given.p
+    given.weights = given.y + 8 * given.n if block.weighted else None
+
+
 class LoessStruct:
     """What ``loess_setup`` returns: ``in_``, ``model``, ``control``, ``kd_tree`` and ``out``.
 
     Its arrays are NumPy's, so views of them outlive it. Each fit writes to new ones.
     """
 
-    __slots__ = ("__weakref__", "_c", "_inputs", "_outputs", "_tree")
+    __slots__ = ("__weakref__", "_c", "_data", "_lock", "_outputs", "_tree")
     _PARTS = ("in_", "model", "control", "kd_tree", "out")
 
-    def __init__(self, x: Floats, y: Floats) -> None:
-        n, p = x.shape
-        self._c = c = native.Loess()
+    def __init__(self, x: Floats, y: Floats, weights: Floats | None = None) -> None:
+        self._c = native.Loess()
         call = Call(brief=True)
-        call.check(library.loess_try_defaults(n, p, c, call.context))
-        self._inputs = inputs = new_block((p + 2) * n).reshape(p + 2, n)
-        inputs[:p] = x.T
-        inputs[p] = y
-        given, start = c.in_, address(inputs)
-        given.x, given.y = start, start + 8 * n * p
+        call.check(library.loess_try_defaults(*x.shape, self._c, call.context))
+        self._data = HeldData(x, y, weights)
+        self._lock = threading.RLock()  # the C struct and the arrays that it points to go together
         self._outputs: Floats | None = None
         self._tree = b""
 
@@ -89,25 +93,30 @@ class LoessStruct:
         return f"<loess_struct n={self.in_.n} p={self.in_.p} {state}>"
 
     def _array(self, name: str) -> NDArray[Any]:
-        n, p = x_of(self).shape
-        if name == "weights" and not self._c.in_.weights:  # they are made when first asked for
-            self._inputs[-1] = 1
-            self._c.in_.weights = self._c.in_.y + 8 * n
+        n, p = self._c.in_.n, self._c.in_.p
         if name in In._fields:
-            return self._inputs[{"x": slice(p), "y": p, "weights": p + 1}[name]].reshape(-1)
+            rows = self._data.writable().values
+            return rows[{"x": slice(p), "y": p, "weights": p + 1}[name]].reshape(-1)
         if name in KdTree._fields:
             return self._tree_array(name)
         size = p if name == "divisor" else n
-        if self._outputs is None or not getattr(self._c.out, name):
-            return np.full(size, 1.0 if name == "robust" and self._outputs is not None else np.nan)
-        return self._outputs[n * (*ROW_FIELDS, "divisor").index(name) :][:size]
+        c, (outputs, _) = self._now()
+        if outputs is None or not getattr(c.out, name):
+            return np.full(size, 1.0 if name == "robust" and outputs is not None else np.nan)
+        return outputs[n * (*ROW_FIELDS, "divisor").index(name) :][:size]
 
     def _tree_array(self, name: str) -> NDArray[Any]:
-        if not self._tree:
+        c, (_, tree) = self._now()
+        if not tree:
             return np.zeros(7 if name == "parameter" else 0, _tree_type(name))
-        size = _tree_sizes(_PARAMETERS.from_buffer_copy(self._tree))[name]
-        offset = getattr(self._c.kd_tree, name) - self._c.kd_tree.parameter
-        return np.frombuffer(self._tree, _tree_type(name), size, offset)
+        size = _tree_sizes(_PARAMETERS.from_buffer_copy(tree))[name]
+        offset = getattr(c.kd_tree, name) - c.kd_tree.parameter
+        return np.frombuffer(tree, _tree_type(name), size, offset)
+
+    def _now(self) -> tuple[native.Loess, tuple[Floats | None, bytes]]:
+        """A copy of the C struct, and the arrays that it points to. Keep them while it is used."""
+        with self._lock:
+            return native.Loess.from_buffer_copy(self._c), (self._outputs, self._tree)
 
     def _new_outputs(self, c: native.Loess) -> Floats:
         n, p = c.in_.n, c.in_.p
@@ -134,35 +143,45 @@ class LoessStruct:
         """Works on a copy of the C struct, so that a fit that fails changes nothing."""
         self._check_flags()
         call = Call(threads, progress, self._is_brief(self._c.in_.n))
-        c = native.Loess.from_buffer_copy(self._c)
+        c, block = native.Loess.from_buffer_copy(self._c), self._data.frozen()
+        _point_at(c, block)
         outputs = self._new_outputs(c)
         call.check(library.loess_try_fit(c, call.context))
         tree = c.kd_tree
         start, a, xi, vert, vval = tree.parameter, tree.a, tree.xi, tree.vert, tree.vval
         try:
             end = vval + 8 * _tree_sizes(_PARAMETERS.from_address(start))["vval"]
-            block = bytes((ctypes.c_char * (end - start)).from_address(start))
+            packed = bytes((ctypes.c_char * (end - start)).from_address(start))
         finally:
             library.loess_free_tree(c)
-        moved = _start_of(block) - start
+        moved = _start_of(packed) - start
         c.kd_tree = (start + moved, a + moved, xi + moved, vert + moved, vval + moved)
-        self._outputs, self._tree = outputs, block
-        own = self._c
-        own.out, own.kd_tree, own.record, own.control = c.out, c.kd_tree, c.record, c.control
+        with self._lock:
+            own, self._outputs, self._tree = self._c, outputs, packed
+            own.out, own.kd_tree, own.record = c.out, c.kd_tree, c.record
+            own.control.trace_hat = c.control.trace_hat
         call.finish(0)
 
     def __getstate__(self) -> dict[str, Any]:
         """Plain values and arrays by field name. Saved models store the same."""
         state: dict[str, Any] = {"version": 1, "current": is_current(self)}
-        for name in self._PARTS if self._outputs is not None else self._PARTS[:3]:
+        n, p, block = self.in_.n, self.in_.p, self._data.current
+        state["in_"] = {
+            "n": n,
+            "p": p,
+            "y": block.y,
+            "x": block.x.T.ravel(),
+            "weights": block.weights,
+        }
+        for name in self._PARTS[1:] if self._outputs is not None else self._PARTS[1:3]:
             state[name] = values_of(getattr(self, name))
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         given = state["in_"]
         x = np.reshape(given["x"], (given["p"], given["n"])).T
-        LoessStruct.__init__(self, x, given["y"])
-        self.in_.weights = given["weights"]
+        y, weights = (as_vector(given[name], name, len(x)) for name in ("y", "weights"))
+        LoessStruct.__init__(self, x, y, weights)
         for part in (self.model, self.control):
             for field in part._fields:
                 setattr(part, field, state[part._name][field])
@@ -177,6 +196,7 @@ class LoessStruct:
         self._restore_tree(state["kd_tree"])
         if state["current"]:
             call = Call()
+            _point_at(self._c, self._data.current)
             call.check(library.loess_try_adopt(self._c, call.context))
 
     def _restore_tree(self, arrays: dict[str, NDArray[Any]]) -> None:
@@ -203,9 +223,18 @@ def struct_of(value: object, name: str = "lo") -> LoessStruct:
     raise LoessError(f"{name} is a {type(value).__name__}. Pass what loess_setup() returned.")
 
 
+def block_of(lo: LoessStruct) -> Block:
+    """Its x (n by p), y and weights, to be read only."""
+    return lo._data.current
+
+
+def frozen_block(lo: LoessStruct) -> Block:
+    """The same, for the engine."""
+    return lo._data.frozen()
+
+
 def x_of(lo: LoessStruct) -> Floats:
-    """(n, p)."""
-    return lo._inputs[:-2].T
+    return block_of(lo).x
 
 
 def is_fitted(lo: LoessStruct) -> bool:
@@ -233,9 +262,18 @@ def options_of(lo: LoessStruct) -> dict[str, Any]:
 
 def unfitted_copy(lo: LoessStruct) -> LoessStruct:
     lo._check_flags()
-    copy = LoessStruct(x_of(lo), lo.in_.y)
-    copy.in_.weights = lo.in_.weights
+    block = block_of(lo)
+    copy = LoessStruct(block.x, block.y, block.weights)
     copy._c.model, copy._c.control = lo._c.model, lo._c.control
+    return copy
+
+
+def _repoint(c: native.Loess, name: str, size: int) -> Floats | None:
+    """Points an array of ``out`` at a copy that no thread can write to, and returns that."""
+    if not (start := getattr(c.out, name)):
+        return None
+    ctypes.memmove(address(copy := np.empty(size)), start, 8 * size)
+    setattr(c.out, name, address(copy))
     return copy
 
 
@@ -243,10 +281,15 @@ def predict_rows(
     lo: LoessStruct, points: Floats, flags: int, call: Call, surface: bytes | None = None
 ) -> tuple[Floats, Floats | None, native.Pred, int]:
     """The fit, its standard errors, the C result, and the status for ``call``."""
-    c, _alive = native.Loess.from_buffer_copy(lo._c), (lo._outputs, lo._tree)
+    c, _alive = lo._now()
     if surface:
         c.control.surface = surface
-    columns = np.ascontiguousarray(points.T)
+    # An interpolated value rests on the tree alone; the data are then only compared with the fit's.
+    refits = len(points) and (flags & native.WITH_SE or c.control.surface == b"direct")
+    block = frozen_block(lo) if refits else block_of(lo)
+    _point_at(c, block)
+    _copies = [_repoint(c, "divisor", c.in_.p), _repoint(c, "robust", c.in_.n) if refits else None]
+    columns = np.array(points.T, order="C")
     fit = np.empty(len(points))
     errors = np.empty(len(points)) if flags & native.WITH_SE else None
     pre = native.Pred(address(fit), None if errors is None else address(errors))
@@ -262,9 +305,9 @@ def is_current(lo: LoessStruct) -> bool:
 
 def take_results(lo: LoessStruct, trial: LoessStruct, out: dict[str, Any]) -> None:
     """Gives ``lo`` the fields of ``out`` that other code computed, over our tree from ``trial``."""
-    lo._c.control, lo._c.kd_tree, lo._c.record = trial._c.control, trial._c.kd_tree, trial._c.record
-    lo._tree = trial._tree
-    lo._outputs = lo._new_outputs(lo._c)
+    with lo._lock:
+        lo._c.control, lo._c.kd_tree = trial._c.control, trial._c.kd_tree
+        lo._c.record, lo._tree, lo._outputs = trial._c.record, trial._tree, lo._new_outputs(lo._c)
     lo._outputs[:] = np.nan
     for name, value in out.items():
         if name in SCALARS:

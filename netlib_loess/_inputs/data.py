@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import OVER_LIMIT, LoessError, check_choice
-from .._base.numbers import Floats, as_vector
+from .._base.numbers import Floats, as_vector, pieces
 from .columns import as_array
 from .formula.terms import Factor, Part, parse_formula
 from .frames import Frame, as_frame, check_row_labels, name_of
@@ -37,6 +38,21 @@ class Rows:
         out = np.full((len(self.used), *values.shape[1:]), fill, float)
         out[self.used] = values
         return np.moveaxis(out, 0, axis)
+
+
+def aligned_matrix(
+    compute: Callable[[slice], Floats], shape: tuple[int, int], points: Rows, rows: Rows
+) -> Floats:
+    """Operator rows, a piece at a time: NaN for points that were left out, and 0 for such rows."""
+    places = np.arange(shape[0]) if points.used is None else np.flatnonzero(points.used)
+    out = np.empty(
+        [size if r.used is None else len(r.used) for size, r in zip(shape, (points, rows))]
+    )
+    if points.used is not None:
+        out[~points.used] = np.nan
+    for piece in pieces(*shape):
+        out[places[piece]] = rows.align(compute(piece), 0, axis=1)
+    return out
 
 
 def complete_rows(columns: list[tuple[str, Floats]], missing: str) -> Rows:

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from .._base.messages import OVER_LIMIT, LoessError
-from .._base.numbers import Floats
+from .._base.numbers import Floats, pieces
 
 Matrix = Any  # a NumPy array or a SciPy sparse array
-MAX_ORDER = 10_000
+T = TypeVar("T")
+MAX_ORDER, _LONG_ORDER = 10_000, 1000
 _DENSE_ENOUGH, _ROWS_AT_A_TIME = 0.05, 4096
+_PRODUCTS_PER_VALUE = 200  # what BLAS does in the time that another loop takes for one value
 
 
 def check_order(order: int) -> None:
@@ -29,14 +34,44 @@ def dense(matrix: Matrix) -> Floats:
     return matrix.toarray() if sparse.issparse(matrix) else matrix
 
 
+def product(a: Matrix, b: Matrix) -> Floats:
+    """a b, in pieces between which Ctrl-C is seen."""
+    width = math.prod(b.shape[1:])
+    if sparse.issparse(a):
+        a, per_row = a.tocsr(), width * (1 + a.nnz / max(1, a.shape[0]))
+    else:
+        per_row = width + (b.nnz if sparse.issparse(b) else b.size / _PRODUCTS_PER_VALUE)
+    out = np.empty((a.shape[0], *b.shape[1:]))
+    for piece in pieces(a.shape[0], per_row):
+        out[piece] = dense(a[piece] @ b)
+    return out
+
+
 def inner(a: Matrix, b: Matrix) -> Floats:
     """a'b. Sparse products are slow once matrices are fairly full, so those go in dense pieces."""
     if any(sparse.issparse(m) and m.nnz < _DENSE_ENOUGH * np.prod(m.shape) for m in (a, b)):
-        return dense(a.T @ b)
-    pieces = (
-        slice(start, start + _ROWS_AT_A_TIME) for start in range(0, a.shape[0], _ROWS_AT_A_TIME)
-    )
-    return sum((dense(a[rows]).T @ dense(b[rows]) for rows in pieces), np.zeros(()))
+        return product(a.T, b)
+    total = np.zeros((a.shape[1], b.shape[1]))
+    for start in range(0, a.shape[0], _ROWS_AT_A_TIME):
+        rows = slice(start, start + _ROWS_AT_A_TIME)
+        total += product(dense(a[rows]).T, dense(b[rows]))
+    return total
+
+
+def _dot(a: Floats, b: Floats) -> float:
+    return float(sum(np.sum(a[piece] * b[piece]) for piece in pieces(len(a), 4 * a.shape[1])))
+
+
+def while_listening(job: Callable[[], T], order: int) -> T:
+    """For LAPACK, which cannot be split: a large job runs in a thread that Ctrl-C leaves behind."""
+    if order < _LONG_ORDER:
+        return job()
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(job)
+    pool.shutdown(wait=False)
+    while not wait([future], 0.05).done:
+        pass
+    return future.result()
 
 
 def side_by_side(matrices: list[Matrix]) -> Matrix:
@@ -63,13 +98,16 @@ class Factors:
         return cls(matrix, diagonal_matrix(np.ones(len(matrix))))
 
     def through_core(self, values: Floats) -> Floats:
-        return values if self.core is None else self.core @ values
+        return values if self.core is None else product(self.core, values)
 
     def apply(self, responses: Floats) -> Floats:
-        return self.left @ self.through_core(self.right.T @ responses)
+        return product(self.left, self.through_core(product(self.right.T, responses)))
 
     def matrix(self) -> Floats:
-        return self.left @ self.through_core(dense(self.right).T)
+        right = self.right.T
+        if self.core is not None or sparse.issparse(self.left):
+            right = self.through_core(dense(right))
+        return product(self.left, right)
 
     def diagonal(self) -> Floats:
         parts = []
@@ -107,20 +145,24 @@ class Form:
         """``gram`` is F'F."""
         r = len(gram) // 2
         core = np.eye(r) if core is None else core
-        pulled = core.T @ gram[:r, :r] @ core
+        pulled = product(product(core.T, gram[:r, :r]), core)
         k = np.block([[np.zeros((r, r)), core], [core.T, -pulled]])
-        product = k @ gram
+        mixed = product(k, gram)
         trace, enp = np.sum(core * gram[:r, r:]), np.sum(pulled * gram[r:, r:])
-        return cls(k, float(trace), float(enp), float(np.sum(product * product.T)))
+        return cls(k, float(trace), float(enp), _dot(mixed, mixed.T))
 
     @classmethod
     def from_matrix(cls, operator: Floats) -> Form:
-        k = operator + operator.T - operator.T @ operator
-        return cls(k, float(np.trace(operator)), float(np.sum(operator**2)), float(np.sum(k**2)))
+        k = product(operator.T, operator)
+        for piece in pieces(len(k), 4 * len(k)):
+            k[piece] = operator[piece] + operator[:, piece].T - k[piece]
+        return cls(k, float(np.trace(operator)), _dot(operator, operator), _dot(k, k))
 
     def distance(self, other: Form, between: Floats | None) -> float:
         """tr (R - R_other)^2, given F'F_other, which is None if both F are the identity."""
         left, right = (
-            (self.k, other.k) if between is None else (self.k @ between, between @ other.k)
+            (self.k, other.k)
+            if between is None
+            else (product(self.k, between), product(between, other.k))
         )
-        return self.square + other.square - 2 * float(np.sum(left * right))
+        return self.square + other.square - 2 * _dot(left, right)

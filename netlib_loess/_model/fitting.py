@@ -8,7 +8,7 @@ from typing import Any
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats, as_real
 from .._calls.context import Progress
-from .._calls.five_calls import loess, loess_setup
+from .._calls.five_calls import loess, new_struct
 from .._calls.structs import set_option
 from .._inputs.data import Data, data_of, gather
 from .result import OUTSIDE, LoessFit
@@ -90,9 +90,7 @@ def fit_data(
     """``fit`` for data that are already gathered."""
     if outside is not None:
         check_choice("outside", outside, OUTSIDE)
-    lo = loess_setup(data.x, data.y)
-    if data.weights is not None:
-        lo.in_.weights = data.weights
+    lo = new_struct(data.x, data.y, data.weights)
     for name, value in {"edition": "r", **options}.items():
         is_flags = name in ("parametric", "drop_square")
         set_option(lo, name, data.schema.flags(value, name) if is_flags else value)

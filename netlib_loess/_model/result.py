@@ -22,8 +22,8 @@ from .._calls import native, stages
 from .._calls.context import Call, Progress
 from .._calls.fields import KdTree
 from .._calls.five_calls import PredStruct, pointwise, summary_text
-from .._calls.structs import SCALARS, LoessStruct, options_of, predict_rows, x_of
-from .._inputs.data import MISSING, Data, Rows, framed, read_points
+from .._calls.structs import SCALARS, LoessStruct, block_of, options_of, predict_rows, x_of
+from .._inputs.data import MISSING, Data, Rows, aligned_matrix, framed, read_points
 from .._inputs.frames import check_row_labels
 from .._inputs.schema import Schema
 from . import storage
@@ -114,7 +114,7 @@ class LoessFit(Immutable):
         return self._lo
 
     def __loess_data__(self) -> Data:
-        given = self._lo.in_
+        given = block_of(self._lo)
         return Data(
             self._schema,
             self.response,
@@ -163,11 +163,11 @@ class LoessFit(Immutable):
 
     @property
     def y(self) -> Floats:
-        return self._by_row(self._lo.in_.y)
+        return self._by_row(block_of(self._lo).y)
 
     @property
     def weights(self) -> Floats:
-        return self._by_row(self._lo.in_.weights)
+        return self._by_row(block_of(self._lo).weights)
 
     @property
     def n(self) -> int:
@@ -316,13 +316,16 @@ class LoessFit(Immutable):
         fit, _, _, status = predict_rows(self._lo, z, flags, call)
         call.check(status)
         places, action = self._beyond(z, fit, rows, outside)
-        covered = z.copy()
-        covered[places] = x_of(self._lo)[0]
-        out = stages.operator_rows(self._lo, covered)
-        out[places] = (
-            stages.operator_rows(self._lo, z[places], True) if action == "direct" else np.nan
-        )
-        return rows.align(self._rows.align(out, 0, axis=1))
+        far = np.isin(np.arange(len(z)), places)
+
+        def rows_at(piece: slice) -> Floats:
+            at, is_far = z[piece], far[piece]
+            out = stages.operator_rows(self._lo, np.where(is_far[:, None], x_of(self._lo)[0], at))
+            direct = action == "direct"
+            out[is_far] = stages.operator_rows(self._lo, at[is_far], True) if direct else np.nan
+            return out
+
+        return aligned_matrix(rows_at, (len(z), self.n), rows, self._rows)
 
     def plot(self, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any) -> Any:
         """A curve for one predictor, contours for two, and a coplot for more. See ``plots``."""

@@ -15,7 +15,7 @@ from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import Floats
 from .._inputs.data import Data, Rows, gather, read_points
 from .._inputs.schema import Schema
-from .._linear.algebra import Factors, check_order, inner, side_by_side
+from .._linear.algebra import Factors, check_order, inner, side_by_side, while_listening
 from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of
 from .._model.fitting import fit_data, refit_to
 from .._model.result import LoessFit
@@ -29,6 +29,16 @@ def _one_column(data: Data, column: int) -> Data:
     """As plain numbers under the column's name, which is how the additive fit passes points."""
     schema, x = Schema.learn({data.schema.names[column]: data.x[:, column]})
     return replace(data, schema=schema, x=x, rows=Rows(None))
+
+
+def _inverse(system: Floats) -> Floats:
+    balanced = linalg.matrix_balance(system, permute=False)[0]
+    if not np.linalg.cond(balanced, 1) < 1 / _SINGULAR:
+        raise LoessError(
+            "The terms cannot be told apart: a predictor is, nearly, a smooth function of the "
+            "others. Remove one of them."
+        )
+    return np.asarray(np.linalg.inv(system), float)
 
 
 class AdditiveFit(Smoother):
@@ -65,13 +75,7 @@ class AdditiveFit(Smoother):
         system = inner(right, left) - np.outer(right.T @ np.ones(len(data.y)), means)
         for part in parts:
             system[part, part] = np.eye(part.stop - part.start)
-        balanced = linalg.matrix_balance(system, permute=False)[0]
-        if not np.linalg.cond(balanced, 1) < 1 / _SINGULAR:
-            raise LoessError(
-                "The terms cannot be told apart: a predictor is, nearly, a smooth function of the "
-                "others. Remove one of them."
-            )
-        solution = np.linalg.inv(system)
+        solution = while_listening(lambda: _inverse(system), len(system))
         core = solution.copy()
         core[0] += self._shift(means, solution) - means @ solution  # into the column of ones
         vars(self).update(

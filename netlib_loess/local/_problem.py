@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._base.messages import LoessError
 from .._base.monomials import monomials
-from .._base.numbers import Floats, as_floats, check_matrix_size
+from .._base.numbers import Floats, as_floats, check_matrix_size, pieces
 from .._calls import stages
 from .._calls.context import Call
 from .._inputs.data import Data
@@ -139,8 +139,16 @@ class Model:
         geometry = _CIRCULAR if self.period else _PRODUCT if self.product else _SPHERICAL
         bandwidth = self.neighbours, max(1, self.fraction or 1) ** (1 / p)
         data = self._coordinates(self.data.x), self.z.T, self.data.y, self.data.prior
-        rows = (0, np.zeros((m, functions))) if combination is None else (m, combination)
         model = KERNELS.index(self.kernel), geometry, *bandwidth, self.terms
-        return Solved(
-            *stages.local_model(*model, *data, self._coordinates(points), radii, *rows, call=call)
-        )
+
+        def solve_at(at: slice, *rows: object) -> list[Any]:
+            coordinates = np.array(self._coordinates(points[at]), order="C")
+            return stages.local_model(*model, *data, coordinates, radii[at], *rows, call=call)
+
+        if combination is None:
+            return Solved(*solve_at(slice(m), 0, np.zeros((m, functions))))
+        parts, rows = [], np.empty((m, len(self.z)))
+        for piece in pieces(*rows.shape):
+            *part, rows[piece] = solve_at(piece, piece.stop - piece.start, combination[piece])
+            parts.append(part)
+        return Solved(*[*map(np.concatenate, zip(*parts)), rows])

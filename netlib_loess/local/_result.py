@@ -14,7 +14,7 @@ from .._base.messages import DegreesOfFreedomWarning, LoessError, RankWarning, c
 from .._base.numbers import Floats, as_count
 from .._calls.context import Call
 from .._calls.five_calls import PredStruct
-from .._inputs.data import Rows, complete_rows, framed, labelled
+from .._inputs.data import Rows, aligned_matrix, complete_rows, framed, labelled
 from .._inputs.frames import as_frame, check_row_labels
 from .._linear.algebra import Factors, check_order
 from .._linear.resampling import Bands, bands_of
@@ -310,8 +310,11 @@ class LocalFit(Smoother):
     def operator(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
         """The rows of L at the points; at the data, the smoother matrix."""
         request = self._request(points, z, radius)
-        return request.rows.align(
-            self._data.rows.align(self._solve(request, request.z).rows, 0, axis=1)
+        found = self._solve(request, request.z).rows
+        if request.rows.used is None and self._data.rows.used is None:
+            return found
+        return aligned_matrix(
+            found.__getitem__, (len(found), len(self._data.y)), request.rows, self._data.rows
         )
 
     def coefficient_bands(

@@ -1,14 +1,20 @@
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from helpers import cloud, fitted, set_up, wave
+from helpers import close, cloud, fitted, set_up, wave
 
 import netlib_loess as nl
+from netlib_loess import analysis, local
+from netlib_loess._base import numbers
+from netlib_loess._calls import stages
+from netlib_loess._linear import algebra
 
 JOBS = [
     (3000, 1, {"surface": "direct", "family": "symmetric"}),
@@ -98,3 +104,79 @@ def test_an_organ_pipe_of_a_million_rows_finishes(edition):
     x = np.minimum(np.arange(10**6), np.arange(10**6)[::-1])
     lo = fitted(x, x**2.0, edition=edition)
     assert np.abs(lo.out.fitted_residuals).max() < 1e-10 * x.max() ** 2.0
+
+
+RACE = """
+import contextlib, threading, time, warnings, numpy as np, netlib_loess as nl
+warnings.simplefilter("ignore")
+rng, end = np.random.default_rng(0), time.monotonic() + 2
+xs = [rng.random((20_000, 2)) * scale for scale in (1, 1e6)]
+y, points = rng.random(20_000), rng.random((500, 2))
+lo = nl.loess_setup(xs[0], y)
+right = {nl.fit(x, y, edition="1992").s for x in xs}
+
+def work(x):
+    while time.monotonic() < end:
+        with contextlib.suppress(nl.LoessError):
+            lo.in_.x = x
+            nl.loess(lo)
+            nl.predict(points, lo, se=True)
+
+def spoil():
+    while time.monotonic() < end:
+        for array in (lo.in_.x, lo.out.divisor, lo.out.robust, points):
+            before = array.copy()
+            array[::3] = np.nan
+            array[:] = before
+            time.sleep(0.003)
+
+threads = [threading.Thread(target=work, args=[x]) for x in xs] + [threading.Thread(target=spoil)]
+[thread.start() for thread in threads], [thread.join() for thread in threads]
+lo.in_.x = xs[1]
+nl.loess(lo)
+print(lo.out.s in right)
+"""
+
+
+@pytest.mark.slow
+def test_threads_that_share_a_struct_cannot_corrupt_memory():
+    done = subprocess.run([sys.executable, "-c", RACE], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "True\n", "")
+
+
+def test_a_fit_is_of_the_data_at_its_start():
+    x, y = cloud(20_000, 2)
+    lo = set_up(x, y, surface="direct", degree=1)
+    view = lo.in_.y
+    nl.loess(lo, threads=1, progress=lambda done: done < 1 and view.fill(np.nan))
+    assert np.isnan(view).all() and lo.out.s == fitted(x, y, surface="direct", degree=1).out.s
+    with pytest.raises(ValueError, match="WRITEABLE"):
+        nl.fit(x, y).x.flags.writeable = True
+
+
+def test_large_matrices_are_made_in_pieces(monkeypatch):
+    """Ctrl-C is seen between the pieces, and they change no result."""
+    x, y = wave(90)
+    y[4] = np.nan
+
+    def results():
+        model, other = (
+            nl.fit(x, y, missing="drop", surface="direct"),
+            local.fit(x, y, missing="drop"),
+        )
+        test = analysis.f_test(analysis.additive(x, y, missing="drop", span=2), model)
+        far = nl.fit(x, y, missing="drop").operator([0.5, np.nan, 2], outside="direct")
+        return np.r_[model.operator().ravel(), other.operator().ravel(), far.ravel(), test.dfn]
+
+    whole, sizes, run = results(), [], stages.run
+
+    def watched(*arguments, **options):
+        outputs = run(*arguments, **options)
+        sizes.append(outputs[-1].size)
+        return outputs
+
+    monkeypatch.setattr(numbers, "_VALUES_IN_A_PIECE", 200)
+    monkeypatch.setattr(algebra, "_LONG_ORDER", 1)
+    monkeypatch.setattr(stages, "run", watched)
+    close(results(), whole)
+    assert sizes.count(2 * 89) > 100
