@@ -54,7 +54,7 @@ class LoessStruct:
 
     def __init__(self, x: Floats, y: Floats, weights: Floats | None = None) -> None:
         self._c = native.Loess()
-        call = Call(brief=True)
+        call = Call(1, brief=True)
         call.check(library.loess_try_defaults(*x.shape, self._c, call.context))
         self._data = HeldData(x, y, weights)
         self._lock = threading.RLock()  # the C struct and the arrays that it points to go together

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._base.messages import LoessError
+from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats, is_null
 from .._inputs.columns import as_labels
 from .._inputs.data import Data, Rows, gather, look_up
@@ -91,7 +91,8 @@ def by_level(
     distinct = list(dict.fromkeys(label for label in labels if not _is_missing(label)))
     if len(distinct) > _MAX_LEVELS:
         raise LoessError(
-            f"levels has {len(distinct)} values. Use a category, of at most {_MAX_LEVELS}."
+            f"levels has {len(distinct)} values. Use a category, of at most {_MAX_LEVELS}.",
+            OVER_LIMIT,
         )
     with contextlib.suppress(TypeError):
         distinct = sorted(distinct)

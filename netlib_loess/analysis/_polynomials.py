@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.messages import LoessError
+from .._base.messages import OVER_LIMIT, LoessError
 from .._base.monomials import monomials
 from .._base.numbers import Floats, as_count
 from .._inputs.data import Data, gather, read_points
@@ -54,7 +54,9 @@ def projection(design: Floats, weights: Floats) -> Factors:
 def polynomial(data: Data, degree: object) -> Smoother:
     power = as_count(degree, "degree")
     if power > 10 or math.comb(data.x.shape[1] + power, power) > 1000:
-        raise LoessError(f"degree is {degree}. Use at most 10, and at most 1,000 terms.")
+        raise LoessError(
+            f"degree is {degree}. Use at most 10, and at most 1,000 terms.", OVER_LIMIT
+        )
     return PolynomialFit(data, power)
 
 

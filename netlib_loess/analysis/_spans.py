@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._base.messages import LoessError, LoessWarning, check_choice, silenced
+from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, check_choice, silenced
 from .._base.numbers import Floats, as_vector
 from .._calls.context import Progress
 from .._inputs.data import Data, Rows, data_of, gather
@@ -22,7 +22,7 @@ CRITERIA = ("cv", "gcv", "cp", "aicc", "m")
 _DEFAULT_SPANS = np.arange(2, 21) / 20
 _M_POINTS = (0.05, 0.1, 0.9, 0.95)
 _MAX_SPANS = 10_000
-_FROM_THE_SPAN = (104, 120, 121, 1006)
+_FROM_THE_SPAN = (104, 120, 121)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +149,11 @@ def compare_spans(
     spans = (
         _DEFAULT_SPANS.copy() if spans is None else as_vector(np.atleast_1d(spans), "spans").copy()
     )
-    if not 0 < len(spans) <= _MAX_SPANS or not np.isfinite(spans).all():
+    if len(spans) > _MAX_SPANS:
+        raise LoessError(
+            f"spans has {len(spans):,} values. Use at most {_MAX_SPANS:,}.", OVER_LIMIT
+        )
+    if not len(spans) or not np.isfinite(spans).all():
         raise LoessError(f"spans must be 1 to {_MAX_SPANS:,} finite numbers, such as [0.3, 0.5].")
     if "span" in options or "enp_target" in options:
         raise LoessError("The spans are given by spans. Leave span and enp_target out.")
@@ -158,13 +162,14 @@ def compare_spans(
     scores, notes = np.full((len(spans), 12), np.nan), [""] * len(spans)
     reference = None
     for done, row in enumerate(np.argsort(spans), 1):
+        fit = None
         try:
             with silenced(LoessWarning) as warned:
                 fit = LoessSmoother(fit_data(rows, span=float(spans[row]), **options))
             reference = reference or (fit if fit.s > 0 else None)
             scores[row], notes[row] = _scores(fit, reference), "\n".join(warned)
         except LoessError as error:
-            if error.code not in _FROM_THE_SPAN:
+            if error.code not in _FROM_THE_SPAN and not (fit and error.code == OVER_LIMIT):
                 raise
             notes[row] = str(error)
         if progress is not None:

@@ -10,7 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import spatial
 
-from .._base.messages import DegreesOfFreedomWarning, LoessError, RankWarning, check_choice, warn
+from .._base.messages import (
+    OVER_LIMIT,
+    DegreesOfFreedomWarning,
+    LoessError,
+    RankWarning,
+    check_choice,
+    warn,
+)
 from .._base.numbers import Floats, as_count
 from .._calls.context import Call
 from .._calls.five_calls import PredStruct
@@ -244,7 +251,9 @@ class LocalFit(Smoother):
         """``size`` points along each predictor; with ``hull``, those in the data's convex hull."""
         x, size, schema = self._data.x, as_count(size, "size", 2), self._data.schema
         if size ** x.shape[1] > _MAX_GRID:
-            raise LoessError(f"The grid would have over {_MAX_GRID:,} points. Use a smaller size.")
+            raise LoessError(
+                f"The grid would have over {_MAX_GRID:,} points. Use a smaller size.", OVER_LIMIT
+            )
         axes = np.meshgrid(*np.linspace(x.min(0), x.max(0), size).T, indexing="ij")
         points = np.column_stack([axis.ravel() for axis in axes])
         if hull and x.shape[1] > 1:

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._base.messages import LoessError
+from .._base.messages import BAD_INPUT, OVER_LIMIT, LoessError
 from .._base.numbers import Floats, as_count, as_real, as_vector
 from .._drawing.style import (
     BAND,
@@ -79,7 +79,8 @@ def _layout(
     counts = [len(intervals) for _, intervals in givens]
     if not 1 <= len(givens) <= 2 or math.prod(counts) > _MAX_PANELS:
         raise LoessError(
-            f"A coplot takes one or two given variables and up to {_MAX_PANELS} panels."
+            f"A coplot takes one or two given variables and up to {_MAX_PANELS} panels.",
+            OVER_LIMIT if 1 <= len(givens) <= 2 else BAD_INPUT,
         )
     columns = counts[0] if len(givens) == 2 or counts[0] <= 4 else math.ceil(math.sqrt(counts[0]))
     rows, beside = -(-math.prod(counts) // columns), len(givens) - 1
@@ -221,7 +222,10 @@ def scatterplot_matrix(data: Any, fig: Figure | None = None) -> Figure:
     columns = list(_columns(data, None, "x"))
     count = len(columns)
     if not 2 <= count <= _MAX_MATRIX:
-        raise LoessError(f"data has {count} column(s). Pass 2 to {_MAX_MATRIX}.")
+        raise LoessError(
+            f"data has {count} column(s). Pass 2 to {_MAX_MATRIX}.",
+            BAD_INPUT if count < 2 else OVER_LIMIT,
+        )
     fig = new_figure(fig, 1 + 1.8 * count, 1 + 1.8 * count)
     axes = fig.subplots(
         count, count, sharex="col", sharey="row", gridspec_kw={"wspace": 0, "hspace": 0}

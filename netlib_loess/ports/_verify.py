@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import closing
 
 from .._base.files import PathLike
-from .._base.messages import LoessError, check_choice
+from .._base.messages import OVER_LIMIT, LoessError, check_choice
 from .._base.numbers import as_count, as_real
 from .._calls.context import Progress
 from .._calls.fields import EDITIONS
@@ -27,7 +27,9 @@ def _choose_cases(cases: PathLike | None, random: int | None, seed: int, large: 
     if cases is not None:
         raise LoessError("Both cases and random are given. Pass one.")
     if as_count(random, "random", 1) > _MAX_RANDOM:
-        raise LoessError(f"random is {random}, over the limit of {_MAX_RANDOM}. Use several seeds.")
+        raise LoessError(
+            f"random is {random}, over the limit of {_MAX_RANDOM}. Use several seeds.", OVER_LIMIT
+        )
     return list(draw_cases(int(random), as_count(seed, "seed")))
 
 

@@ -89,13 +89,14 @@ int nl_check_options(nl_run *run, const nl_options *options, int p) {
         return nl_fail(run, LOESS_ZERO_WIDTH, "span is %g. Use a positive span, such as 0.75.",
                        options->span);
     if (!(options->span <= NL_MAX_VALUE))
-        return nl_fail(run, LOESS_BAD_INPUT, "span is %g. Use a positive span up to %g.",
-                       options->span, NL_MAX_VALUE);
+        return nl_fail(run, isfinite(options->span) ? LOESS_OVER_LIMIT : LOESS_BAD_INPUT,
+                       "span is %g. Use a positive span up to %g.", options->span, NL_MAX_VALUE);
     if (!options->direct && !(options->cell > 0 && isfinite(options->cell)))
         return nl_fail(run, LOESS_BAD_INPUT, "cell is %g. Use a positive value, such as 0.2.",
                        options->cell);
     if (options->iterations < 0 || options->iterations > MAX_ITERATIONS)
-        return nl_fail(run, LOESS_BAD_INPUT, "iterations is %lld. Use 0 to %d; the default is 4.",
+        return nl_fail(run, options->iterations < 0 ? LOESS_BAD_INPUT : LOESS_OVER_LIMIT,
+                       "iterations is %lld. Use 0 to %d; the default is 4.",
                        (long long)options->iterations, MAX_ITERATIONS);
     return LOESS_OK;
 }
