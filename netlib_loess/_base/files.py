@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
+import errno
+import io
 import os
+import re
 import secrets
-import shutil
+import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib import resources
 from pathlib import Path
 from typing import BinaryIO
@@ -90,28 +95,76 @@ def read_text(path: PathLike, encoding: str | None = None) -> tuple[str, bool]:
     return text, assumed
 
 
+def descriptor_of(path: PathLike) -> int | None:
+    """For /dev/stdout and its like: the open file that it stands for, perhaps opened to append."""
+    if match := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", os.path.abspath(path)):
+        return int(match[1])
+    for descriptor in (1, 2):
+        with contextlib.suppress(OSError):
+            own = os.fstat(descriptor)
+            if own.st_ino and os.path.samestat(os.stat(path), own):
+                return descriptor
+    return None
+
+
+def check_writable(path: PathLike) -> None:
+    """Replacing a file needs no right to write to it, so its owner's wish is checked here."""
+    if os.path.isfile(path) and not (os.stat(path).st_mode & 0o222 and os.access(path, os.W_OK)):
+        raise PermissionError(errno.EACCES, "The file is read-only", os.fspath(path))
+
+
+class _Stream(io.BufferedWriter):
+    """Writers that would go back to patch a file must not: it may be open to append."""
+
+    def seekable(self) -> bool:
+        return False
+
+    def seek(self, *_: int) -> int:
+        raise io.UnsupportedOperation("seek")
+
+    def tell(self) -> int:
+        raise io.UnsupportedOperation("tell")
+
+
+def _take_rights(draft: Path, old: os.stat_result) -> None:
+    mode = stat.S_IMODE(old.st_mode)
+    if sys.platform != "win32":
+        for owner in (old.st_uid, -1):
+            with contextlib.suppress(OSError):
+                os.chown(draft, owner, old.st_gid)
+        if draft.stat().st_gid != old.st_gid:  # another group must not gain the old one's rights
+            mode &= ~0o070 | (mode & 0o007) << 3
+    draft.chmod(mode)
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """A file that takes the place of ``path`` only once it is complete."""
-    if Path(path).exists() and not Path(path).is_file():  # a device or a pipe
-        with open(path, "wb") as file:
-            yield file
+    """A file that takes the place of ``path`` only once it is complete. Streams are written to."""
+    descriptor = descriptor_of(path)
+    if descriptor is not None or (os.path.exists(path) and not os.path.isfile(path)):
+        sys.stdout.flush()
+        with _Stream(io.FileIO(path if descriptor is None else os.dup(descriptor), "w")) as stream:
+            yield stream
         return
+    check_writable(path)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}")
+    old = target.stat() if target.exists() else None
+    draft = target.with_name(f".{secrets.token_hex(6)}.draft")
     try:
-        with open(draft, "xb") as file:
+        opener = partial(os.open, mode=0o600 if old else 0o666)
+        with open(draft, "xb", opener=opener) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
+        if old:
+            _take_rights(draft, old)
         os.replace(draft, target)
     except OSError as error:
         error.filename = os.fspath(path)
         raise
     finally:
-        draft.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
 def installed_file(*parts: str) -> Path:

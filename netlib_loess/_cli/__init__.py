@@ -6,6 +6,7 @@ It may use every layer.
 from __future__ import annotations
 
 import argparse
+import errno
 import os
 import sys
 import warnings
@@ -15,6 +16,11 @@ import netlib_loess
 
 from .._base.messages import LoessError, out_of_memory
 from . import config, fitting, published, verify
+
+_CURES: dict[int | None, str] = {
+    errno.EACCES: "Change its permissions, or choose another name",
+    errno.ENOSPC: "Free some space",
+}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -48,9 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("netlib-loess: interrupted", file=sys.stderr)
         return 130
     except OSError as error:
-        message = (
-            f"{error.filename}: {error.strerror}. Check the path." if error.filename else str(error)
-        )
+        cure = _CURES.get(error.errno, "Check the path")
+        message = f"{error.filename}: {error.strerror}. {cure}." if error.filename else str(error)
     except (LoessError, ImportError) as error:
         message = str(error)
     except MemoryError as error:

@@ -154,9 +154,8 @@ def _write(given: Columns, found: Columns, arguments: argparse.Namespace) -> Non
 def _fit(arguments: argparse.Namespace) -> int:
     if "-" in (arguments.save, arguments.plot):
         raise LoessError("Only the table can go to standard output. Give --save or --plot a file.")
-    output.check_destinations(
-        [arguments.file, arguments.at], [arguments.output, arguments.save, arguments.plot]
-    )
+    destinations = [arguments.output, arguments.save, arguments.plot]
+    output.check_destinations([arguments.file, arguments.at], destinations)
     if arguments.plot:
         from .._drawing import style
 
@@ -168,9 +167,8 @@ def _fit(arguments: argparse.Namespace) -> int:
         points = read_table(arguments.at, list(call["x"]), replace(_dialect(arguments), names=None))
     with output.progress_bar("fit") as progress:
         model = fit(**call, outside=arguments.outside, progress=progress)
-    print(
-        model.summary(), file=sys.stderr if output.goes_to_stdout(arguments.output) else sys.stdout
-    )
+    taken = any(map(output.goes_to_stdout, filter(None, destinations)))
+    print(model.summary(), file=sys.stderr if taken else sys.stdout)
     if arguments.save:
         model.save(arguments.save)
     if arguments.plot:

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.files import replacing
+from .._base.files import check_writable, descriptor_of, replacing
 from .._base.json_values import plain
 from .._base.messages import LoessError
 from .._calls.context import Progress
@@ -52,6 +52,10 @@ def check_destinations(read: Sequence[str | None], written: Sequence[str | None]
         raise LoessError("Standard input can be read only once. Give the other table as a file.")
     taken = {os.path.realpath(path) for path in read if path and path != "-"}
     for path in (path for path in written if path and path not in ("-", *FORMATS)):
+        if os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):
+            continue  # a terminal or a device can serve twice
+        if descriptor_of(path) is None:
+            check_writable(path)
         if os.path.realpath(path) in taken:
             raise LoessError(
                 f"{path} is in use as an input or another output. Choose another name."
@@ -94,7 +98,7 @@ def _as_csv(columns: dict[str, list[Any]]) -> str:
 
 
 def goes_to_stdout(output: str) -> bool:
-    return output in ("-", *FORMATS)
+    return output in ("-", *FORMATS) or descriptor_of(output) == 1
 
 
 def write_table(columns: dict[str, NDArray[Any]], output: str, form: str | None) -> None:
@@ -102,4 +106,4 @@ def write_table(columns: dict[str, NDArray[Any]], output: str, form: str | None)
     form = form or ("json" if output == "json" or output.lower().endswith(".json") else "csv")
     cells = {name: _cells(values) for name, values in columns.items()}
     text = json.dumps(cells) + "\n" if form == "json" else _as_csv(cells)
-    write_text(text, "-" if goes_to_stdout(output) else output)
+    write_text(text, "-" if output in FORMATS else output)

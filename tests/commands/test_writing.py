@@ -1,0 +1,63 @@
+"""How files are written."""
+
+import os
+import stat
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import wave
+
+import netlib_loess as nl
+
+FIT = ("fit", "data", "--response", "y")
+posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX permissions or devices")
+
+
+@pytest.fixture(autouse=True)
+def data(run):
+    Path("data").write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in zip(*wave(30))))
+
+
+@posix
+@pytest.mark.parametrize(("option", "stream"), [("-o", "/dev/stdout"), ("--save", "/dev/fd/1")])
+def test_a_stream_is_appended_to(option, stream, run):
+    Path("log").write_text("before\n")
+    with open("log", "ab") as log:
+        words = [sys.executable, "-m", "netlib_loess", *FIT, "-o", "out", option, stream]
+        subprocess.run(words, stdout=log, check=True)
+    first, _, rest = Path("log").read_bytes().partition(b"\n")
+    assert first == b"before"
+    if option == "-o":
+        assert rest.decode() == run(*FIT)[1]
+    else:
+        Path("model").write_bytes(rest)
+        assert nl.load("model").n == 30
+
+
+@pytest.mark.parametrize("option", ["--output", "--save", "--plot"])
+def test_a_read_only_file_is_kept(option, run):
+    Path("old.png").write_text("old")
+    Path("old.png").chmod(0o444)
+    status, _, err = run(*FIT, option, "old.png")
+    assert status == 2 and "read-only" in err
+    with pytest.raises(PermissionError):
+        nl.fit(*wave(30)).save("old.png")
+    assert Path("old.png").read_text() == "old"
+
+
+@posix
+def test_a_private_file_stays_private_throughout(monkeypatch):
+    Path("model").touch(0o640)
+    os.symlink("model", "link")
+    modes = []
+    monkeypatch.setattr(os, "fsync", lambda file: modes.append(os.fstat(file).st_mode))
+    nl.fit(*wave(30)).save("link")
+    assert [stat.S_IMODE(m) for m in (*modes, os.stat("model").st_mode)] == [0o600, 0o640]
+    assert os.path.islink("link") and nl.load("model").n == 30
+
+
+def test_the_longest_name(run):
+    name = "日" * 83 + ".csv"
+    assert run(*FIT, "--output", name)[0] == 0 and sorted(os.listdir()) == ["data", name]
