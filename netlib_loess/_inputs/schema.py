@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_floats, as_points, as_vector
+from .._base.stored import require_that, typed
 from .columns import as_array, as_numbers
-from .formula.evaluation import State, check, evaluate
+from .formula.evaluation import State, check, check_state, evaluate
 from .formula.nodes import Node, columns_of, text_of
 from .formula.parser import parse_expression
 from .formula.release_1 import translate
@@ -77,12 +78,25 @@ class Variable:
     @classmethod
     def from_plain(cls, stored: Any) -> Variable:
         plain: dict[str, Any] = {"term": None, **stored}
-        name, term, state = str(plain["name"]), None, plain["state"]
-        if plain["term"] is not None:
-            check(term := parse_expression(plain["term"]["text"], plain["term"]["columns"]))
-        elif plain["is_expression"]:
+        name, term, state = (
+            typed(plain["name"], "name", str),
+            None,
+            typed(plain["state"], "state", dict),
+        )
+        if typed(plain["is_expression"], "is_expression", bool):
             term, state = translate(name, state)
-        return cls(name, term, state, plain["time"] and TimeScale(**plain["time"]))
+        elif plain["term"] is not None:
+            columns = typed(plain["term"]["columns"], "term", list)
+            check(term := parse_expression(typed(plain["term"]["text"], "term", str), columns))
+            require_that(columns == columns_of(term), "term")
+        check_state(term, state)
+        require_that(term is None or plain["time"] is None, "time")
+        return cls(
+            name,
+            term,
+            state,
+            None if plain["time"] is None else TimeScale.from_plain(plain["time"]),
+        )
 
     def numbers(self, array: NDArray[Any]) -> Floats:
         if self.time is None:
@@ -234,4 +248,5 @@ class Schema:
 
     @classmethod
     def from_plain(cls, plain: Any) -> Schema:
-        return cls(tuple(map(Variable.from_plain, plain["variables"])), plain["named"])
+        variables = map(Variable.from_plain, typed(plain["variables"], "variables", list, tuple))
+        return cls(tuple(variables), typed(plain["named"], "named", bool))

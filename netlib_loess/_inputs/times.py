@@ -13,6 +13,7 @@ from .._base.foreign import is_a
 from .._base.iso_dates import BILLION, nanoseconds_of, parse_iso
 from .._base.messages import LoessError
 from .._base.numbers import Floats, is_null
+from .._base.stored import require_that, typed
 
 _DAY = 86400
 KIND_NAMES = {"M": "dates", "m": "durations"}
@@ -136,6 +137,14 @@ class TimeScale:
 
     def to_plain(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value or key == "origin"}
+
+    @classmethod
+    def from_plain(cls, plain: Any) -> TimeScale:
+        scale = cls(**plain)
+        whole = [typed(n, "time", int) for n in (scale.origin, scale.unit, scale.nanoseconds)]
+        in_range = abs(whole[0]) < 2**63 and whole[1] in (1, _DAY) and 0 <= whole[2] < BILLION
+        require_that(scale.kind in ("M", "m") and in_range, "time")
+        return scale
 
     def numbers(self, times: Times) -> Floats:
         rest = times.nanoseconds - self.nanoseconds

@@ -18,6 +18,7 @@ from .._base.messages import (
     warn,
 )
 from .._base.numbers import Floats, as_coverage, as_floats, check_matrix_size
+from .._base.stored import array_of, require_that, typed
 from .._calls import native, stages
 from .._calls.context import Call, Progress
 from .._calls.fields import KdTree
@@ -349,16 +350,22 @@ class LoessFit(Immutable):
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        storage.check_struct(state["struct"])
         lo = LoessStruct.__new__(LoessStruct)
         lo.__setstate__(state["struct"])
-        schema, used = Schema.from_plain(state["predictors"]), state["used"]
-        if not state["struct"]["current"] or len(schema.variables) != lo.in_.p:
-            raise LoessError("Its parts do not describe one fit.")
-        if used is not None and (used.dtype != bool or used.ndim != 1 or used.sum() != lo.in_.n):
-            raise LoessError("Its list of rows does not match its data.")
-        outside = state["outside"] and check_choice("outside", state["outside"], OUTSIDE)
+        schema, used, outside = (
+            Schema.from_plain(state["predictors"]),
+            state["used"],
+            state["outside"],
+        )
+        require_that(len(schema.variables) == lo.in_.p, "predictors")
+        if used is not None:
+            require_that(array_of(used, "used", "b", len(used)).sum() == lo.in_.n, "used")
+        if outside is not None:
+            check_choice("outside", outside, OUTSIDE)
         missing = check_choice("missing", state["missing"], MISSING)
-        LoessFit.__init__(self, lo, schema, str(state["response"]), Rows(used), missing, outside)
+        response = typed(state["response"], "response", str)
+        LoessFit.__init__(self, lo, schema, response, Rows(used), missing, outside)
 
 
 def evaluate_fit(

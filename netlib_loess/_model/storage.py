@@ -7,7 +7,6 @@ import json
 import math
 import os
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -16,6 +15,8 @@ import numpy as np
 
 from .._base.files import PathLike, replacing
 from .._base.messages import BAD_FILE, LoessError
+from .._base.stored import array_of, require_that, typed
+from .._calls.structs import ROW_FIELDS, SCALARS
 
 FORMAT, VERSION = "netlib-loess model", 1
 _MAX_EXPANSION = 1000  # an archive that someone has recompressed stays well below this
@@ -66,7 +67,7 @@ def reading(path: PathLike) -> Iterator[dict[str, Any]]:
                 if size > _MAX_EXPANSION * os.path.getsize(path):
                     raise ValueError("it claims far more data than it can hold")
                 document = json.loads(archive.read("model.json"))
-                if document["format"] != FORMAT or not document["version"] >= 1:
+                if document["format"] != FORMAT or typed(document["version"], "version", int) < 1:
                     raise ValueError("it has another format")
                 if document["version"] > VERSION:
                     raise _NewerFile(document["version"])
@@ -77,21 +78,31 @@ def reading(path: PathLike) -> Iterator[dict[str, Any]]:
                 "release reads. Upgrade netlib-loess.",
                 BAD_FILE,
             ) from None
-        except (
-            zipfile.BadZipFile,
-            zlib.error,
-            ArithmeticError,
-            AttributeError,
-            EOFError,
-            LookupError,
-            MemoryError,
-            OSError,
-            RuntimeError,
-            TypeError,
-            ValueError,
-        ) as error:
+        except Exception as error:  # zipfile, json and NumPy each have errors of their own
             raise LoessError(
-                f"{name} is damaged, or is not a saved loess model ({error}). Use another copy, "
-                "or fit and save again.",
+                f"{name} is damaged, or is not a saved loess model ({str(error)[:300]}). Use "
+                "another copy, or fit and save again.",
                 BAD_FILE,
             ) from error
+
+
+def check_struct(state: dict[str, Any]) -> None:
+    """The types and sizes of a fitted struct's fields. The engine checks what they mean."""
+    given, tree, out = state["in_"], state["kd_tree"], state["out"]
+    n, p = (typed(given[name], name, int) for name in "np")
+    require_that(state["current"] is True and state["version"] == 1, "struct")
+    for name, size in {"x": n * p, "y": n, "weights": n}.items():
+        array_of(given[name], name, "f", size)
+    for name in ("parametric", "drop_square"):
+        require_that(not array_of(state["model"][name], name, "i", 8)[p:].any(), name)
+    cells, vertices = array_of(tree["parameter"], "kd_tree", "i", 7)[3:5].tolist()
+    require_that((cells > 0) == (state["control"]["surface"] == "interpolate"), "kd_tree")
+    array_of(tree["a"], "kd_tree", "i", cells)
+    for name, size in {"xi": cells, "vert": 2 * p, "vval": vertices * (p + 1)}.items():
+        array_of(tree[name], "kd_tree", "f", size, finite=cells > 0)
+    for name in (*ROW_FIELDS, "divisor"):
+        may_be_absent = name in ("pseudovalues", "diagonal")
+        array_of(out[name], name, "f", p if name == "divisor" else n, not may_be_absent)
+    require_that(out["robust"].min() >= 0 and out["robust"].any(), "robust")
+    for name in SCALARS:
+        require_that(type(out[name]) in (int, float), name)

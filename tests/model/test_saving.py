@@ -89,6 +89,10 @@ def test_damage_is_reported_or_harmless(model, tmp_path):
             assert "damaged" in str(error)
 
 
+def variable(place, **fields):
+    return lambda document: document["predictors"]["variables"][place].update(fields)
+
+
 def edited(path, change):
     with zipfile.ZipFile(DATA / "version-1.loess") as old, zipfile.ZipFile(path, "w") as new:
         document = json.loads(old.read("model.json"))
@@ -104,12 +108,33 @@ def edited(path, change):
         (lambda d: d.update(version=2), "version 2.*Upgrade"),
         (lambda d: d["struct"]["kd_tree"].update(xi=d["struct"]["in_"]["y"]), "damaged"),
         (lambda d: d["struct"]["in_"].update(n=10**9), "damaged"),
-        (
-            lambda d: d["predictors"]["variables"][1].update(name="__import__('os').abort()"),
-            "Compute it",
-        ),
+        (variable(1, name="__import__('os').abort()"), "Compute it"),
+        (variable(1, name="dose+((dose is dose)+8)**387420489"), "Compute it"),
+        (variable(1, state={}), "state is not valid"),
+        (variable(1, state=[]), "state is not valid"),
+        (variable(1, state={"scale(dose)": {"center": "1", "scale": 1}}), "state is not valid"),
+        (variable(1, state={"scale(dose)": {"center": 1, "scale": None}}), "state is not valid"),
+        (variable(1, is_expression=False), "state is not valid"),
+        (variable(0, time={"kind": "M", "origin": "0", "unit": 1}), "time is not valid"),
+        (variable(0, time={"kind": "M", "origin": 0, "unit": 0}), "time is not valid"),
+        (variable(0, time={}), "damaged"),
+        (lambda d: d["predictors"].update(named="no"), "named is not valid"),
+        (lambda d: d["struct"]["out"].update(robust=d["struct"]["in_"]["y"]), "robust is not"),
+        (lambda d: d["struct"]["control"].update(surface="direct"), "kd_tree is not valid"),
     ],
 )
 def test_edited_files(change, words, tmp_path):
-    with pytest.raises(nl.LoessError, match=words):
-        nl.load(edited(tmp_path / "model", change)).predict(POINTS)
+    with pytest.raises(nl.LoessError, match=words) as caught:
+        nl.load(edited(tmp_path / "model", change))
+    assert caught.value.code == 1009
+
+
+def test_a_damaged_array_header(tmp_path):
+    with (
+        zipfile.ZipFile(DATA / "version-1.loess") as old,
+        zipfile.ZipFile(tmp_path / "m", "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"'shape': (", b"'shape':(("))
+    with pytest.raises(nl.LoessError, match="damaged"):
+        nl.load(tmp_path / "m")

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base.messages import LoessError
 from ..._base.numbers import Floats
+from ..._base.stored import require_that, typed
 from .functions import FUNCTIONS, OPERATORS, PREFIXES, function_named
 from .nodes import Call, Chain, Name, Node, Number, Prefix, columns_of, text_of, walk
 
@@ -101,7 +102,7 @@ class _Evaluation:
         if len(known) and ((scale is not False and not scale) or not np.isfinite(center + scale)):
             what = "constant" if scale == 0 else "not finite"
             raise LoessError(f"{text_of(call)[:200]} is of values that are {what}. Mend them.")
-        return {"ddof": ddof, "center": center or None, "scale": scale or None}
+        return {"ddof": ddof, "center": None if center is False else center, "scale": scale or None}
 
     def _standardized(self, call: Call) -> Floats:
         given = _bound(call, self.term)
@@ -115,3 +116,19 @@ def evaluate(term: Node, columns: Mapping[str, Floats], state: State) -> Floats:
     """What ``state`` lacks is learned from these columns, and added to it."""
     with np.errstate(all="ignore"):
         return _Evaluation(term, columns, state).values(term)
+
+
+def check_state(term: Node | None, state: State) -> None:
+    """That a stored state has all that the term learned: what it lacked would be learned anew."""
+    calls = {text_of(call): call for call in learning_calls(term)} if term else {}
+    require_that(set(state) == set(calls), "state")
+    for key, call in calls.items():
+        given = _bound(call, call)
+        for name in ("center", "scale"):
+            setting = given.get(name)
+            is_off = isinstance(setting, Number) and not setting.value
+            if (name, call.function) == ("scale", "center") or (is_off and not state[key][name]):
+                require_that(not state[key][name], "state")
+            else:
+                value = typed(state[key][name], "state", int, float)
+                require_that(abs(value) < 1e308 and (name == "center" or value), "state")

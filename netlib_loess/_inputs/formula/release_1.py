@@ -85,7 +85,7 @@ def _old_key(key: str) -> re.Pattern[str]:
 
 
 def translate(name: str, state: dict[str, Any]) -> tuple[Node, State]:
-    """The term, and as much of its state as is there."""
+    """The term, and its state under the keys of today."""
     try:
         if len(name) > MAX_LENGTH or set("#'\"\n") & set(name):
             raise ValueError
@@ -102,4 +102,4 @@ def translate(name: str, state: dict[str, Any]) -> tuple[Node, State]:
         matches = [old for old in state if old not in found and _old_key(key).fullmatch(old)]
         if matches:
             found[key] = state[matches[0]]
-    return term, found
+    return term, found if len(found) == len(state) else state
