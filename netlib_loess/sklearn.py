@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ._base.messages import require
 from ._base.numbers import Floats
+from ._base.row_labels import warn_if_reordered
 from ._inputs.columns import columns_with_times
 from ._inputs.frames import Frame
 from ._model.fitting import fit
@@ -61,6 +62,7 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         self.threads = threads
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> LoessRegressor:
+        warn_if_reordered(X=X, y=y, sample_weight=sample_weight)
         if (columns := columns_with_times(X)) is None:
             X, y = validate_data(self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=2)
             columns = list(X.T)

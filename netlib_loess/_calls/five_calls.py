@@ -19,6 +19,7 @@ from .._base.numbers import (
     as_vector,
     from_columns,
 )
+from .._base.row_labels import warn_if_reordered
 from . import native
 from .context import Call, Progress
 from .native import library
@@ -76,6 +77,8 @@ def loess_setup(
     ``x`` is (n,) or (n, p) with a row per observation or, given ``n`` and ``p``, flat and column
     by column as in C.
     """
+    if type(y) is not np.ndarray:
+        warn_if_reordered(x=x, y=y)
     try:
         rows = as_matrix(x, "x") if n is None and p is None else from_columns(x, n, p, "x")
         return LoessStruct(rows, as_vector(y, "y", len(rows)))

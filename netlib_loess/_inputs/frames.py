@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from .._base.foreign import eager_frame, is_a, is_foreign, narwhals
 from .._base.messages import LoessError
-from .row_labels import RowLabels
+from .._base.row_labels import RowLabels
 
 
 class Frame:
@@ -67,13 +69,28 @@ def as_frame(value: Any) -> Frame | None:
     return _by_label(value, fields) if fields else None
 
 
-def as_row(value: Any) -> Frame | None:
-    """A series or a named tuple, as a frame of one row."""
+def _as_record(value: Any) -> Frame | None:
     if isinstance(value, tuple) and (fields := getattr(value, "_fields", None)):
-        return Frame.of(fields, [[cell] for cell in value])
+        return Frame.of(fields, value)
     if is_a(value, "pandas", "Series"):
-        return Frame(value.index, lambda place: [value.iloc[place]])
-    return None
+        return Frame(value.index, value.iloc.__getitem__)
+    return as_frame(value) if isinstance(value, (Mapping, np.void)) else None
+
+
+def as_rows(value: Any) -> Frame | None:
+    """A series or a named tuple as a frame of one row; a list of such records as one of many."""
+    value = value if _as_record(value) is None else [value]
+    if not (isinstance(value, (list, tuple)) and value and (first := _as_record(value[0]))):
+        return None
+    records = [_as_record(item) or Frame.of((), ()) for item in value]
+    return Frame(first.names, lambda j: [r.column(first.names[j], "A point") for r in records])
+
+
+def by_name(value: Any) -> Mapping[Any, Any] | None:
+    """An option with a value for each of some names: a mapping, or a series labelled by text."""
+    if is_a(value, "pandas", "Series") and value.index.inferred_type == "string":
+        return dict(value.items())
+    return value if isinstance(value, Mapping) else None
 
 
 def name_of(series: object) -> str | None:

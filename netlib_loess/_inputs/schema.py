@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import LoessError
-from .._base.numbers import Floats, as_floats, as_points, as_vector
+from .._base.numbers import Floats, as_flag, as_floats, as_points, as_vector
 from .._base.stored import require_that, typed
 from .columns import as_array, as_numbers
 from .formula.evaluation import State, check, check_state, evaluate
@@ -19,7 +19,7 @@ from .formula.nodes import Node, columns_of, text_of
 from .formula.parser import parse_expression
 from .formula.release_1 import translate
 from .formula.terms import Factor
-from .frames import Frame, as_frame, as_row, name_of
+from .frames import Frame, as_frame, as_rows, by_name, name_of
 from .times import KIND_NAMES, TimeScale, as_times
 
 
@@ -173,10 +173,10 @@ class Schema:
 
     def _as_row(self, points: Any, owner: str) -> Frame | None:
         """A series is a frame's row if its labels are the fit's columns, and else a column."""
-        if not self.named or (row := as_row(points)) is None:
+        if not self.named or (row := as_rows(points)) is None:
             return None
         in_words = getattr(getattr(points, "index", None), "inferred_type", "") == "string"
-        if len(self.variables) > 1:
+        if len(self.variables) > 1 or isinstance(points, (list, tuple)):
             return row if in_words or self._has_columns(row) else None
         if name_of(points) == self.names[0] or not self._has_columns(row):
             return None
@@ -231,6 +231,9 @@ class Schema:
         p = len(self.variables)
         if value is None or isinstance(value, (bool, np.bool_)):
             return [bool(value)] * p
+        if (named := by_name(value)) is not None:
+            chosen = {self.place(key, name): as_flag(flag, name) for key, flag in named.items()}
+            return [chosen.get(j, False) for j in range(p)]
         items = [value] if isinstance(value, str) or not np.iterable(value) else list(value)
         if all(isinstance(item, str) for item in items):
             places = {self.place(item, name) for item in items}

@@ -14,6 +14,7 @@ from scipy import linalg
 from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import Floats
 from .._inputs.data import Data, Rows, gather, read_points
+from .._inputs.frames import by_name
 from .._inputs.schema import Schema
 from .._linear.algebra import Factors, check_order, inner, side_by_side, while_listening
 from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of
@@ -197,9 +198,9 @@ def additive(
             raise LoessError(f"The predictor {schema.names[j]!r} is constant. Remove it.")
 
     def own(name: str, value: Any, j: int) -> dict[str, Any]:
-        if not isinstance(value, Mapping):
+        if (named := by_name(value)) is None:
             return {name: value}
-        by_place = {schema.place(key, name): item for key, item in value.items()}
+        by_place = {schema.place(key, name): item for key, item in named.items()}
         return {name: by_place[j]} if j in by_place else {}
 
     smooth = {

@@ -22,7 +22,7 @@ from .._inputs.data import (
     look_up,
 )
 from .._inputs.formula.terms import Part, parse_formula
-from .._inputs.frames import check_row_labels
+from .._inputs.frames import by_name, check_row_labels
 from .._inputs.schema import Schema
 from ._problem import KERNELS, Model, Regressors, term_table
 from ._result import LocalFit
@@ -73,6 +73,7 @@ def _each(
     value: Any, name: str, names: tuple[str, ...], default: T, check: Callable[[Any, str], T]
 ) -> list[T]:
     """One value per coefficient function: from one for all, a sequence, or a mapping by name."""
+    value = by_name(value) or value
     if isinstance(value, Mapping) and set(value) <= set(names):
         value = [value.get(function, default) for function in names]
     values = (
@@ -94,6 +95,8 @@ def _scales(scale: Any, rows: Data) -> Floats:
     if scale is None or isinstance(scale, str):
         by_deviation = check_choice("scale", scale or "none", ("none", "sd")) == "sd"
         return x.std(0, ddof=1) if by_deviation else np.ones(x.shape[1])
+    if named := by_name(scale):
+        scale = [named.get(name, np.nan) for name in rows.schema.names]
     given = as_floats(scale, "scale")
     if given.shape not in ((), x.shape[1:]) or not ((given > 0) & np.isfinite(given)).all():
         raise LoessError(f"scale is {scale!r}. Use None, 'sd', or a positive number per predictor.")

@@ -244,3 +244,31 @@ def test_narwhals_is_imported_only_for_frames():
         "print('narwhals' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+def test_lists_of_labelled_rows_are_matched_by_name(ethanol):
+    data = pd.DataFrame(ethanol.columns)
+    model, few = nl.fit("NOx ~ C + E", data=data), data[["E", "C"]][:3]
+    for rows in (
+        list(few.itertuples(index=False)),
+        [row for _, row in few.iterrows()],
+        few.to_dict("records"),
+        list(few.to_records(index=False)),
+    ):
+        close(model.predict(rows), model.fitted_values[:3])
+
+
+def test_options_with_names_are_matched_by_name(ethanol):
+    data = pd.DataFrame(ethanol.columns)
+    for flags in ({"E": False, "C": True}, pd.Series({"E": False, "C": True}), {"C": 1}):
+        assert nl.fit("NOx ~ C + E", data=data, parametric=flags).options["parametric"] == (1, 0)
+    scaled = [local.fit("NOx ~ C + E", data=data, scale=s).s for s in ("sd", data.std()[::-1])]
+    assert scaled[0] == pytest.approx(scaled[1])
+    degrees = pd.Series({"C": 1, "Intercept": 2}), (2, 1)
+    assert len({local.fit("NOx ~ C | E", data=data, degree=d).s for d in degrees}) == 1
+
+
+def test_interfaces_that_ignore_labels_warn():
+    for fit in (nl.loess_setup, LoessRegressor().fit):
+        with pytest.warns(nl.LoessWarning, match="another order"):
+            fit(pd.DataFrame({"x": X}), pd.Series(Y)[::-1])

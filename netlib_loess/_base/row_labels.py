@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._base.foreign import is_foreign, narwhals
-from .._base.messages import LoessError
+from .foreign import is_foreign, narwhals
+from .messages import LoessError, LoessWarning, warn
 
 
 def _index_of(value: object) -> Any:
@@ -49,3 +49,13 @@ class RowLabels:
     def include(self, other: RowLabels) -> None:
         if other._first is not None:
             self._compare(*other._first)
+
+
+def warn_if_reordered(**named: object) -> None:
+    """For interfaces whose own convention is to ignore labels."""
+    labels = RowLabels()
+    try:
+        for name, value in named.items():
+            labels.add(name, value)
+    except LoessError as error:
+        warn(f"The rows are paired by position, but {error}", LoessWarning)
