@@ -34,7 +34,7 @@ class Dataset:
 
 
 def _shipped(name: str, credit: str, *columns: str) -> Dataset:
-    table = read_table(installed_file("_data", f"{name}.csv"), columns)
+    table = read_table(installed_file("_data", f"{name}.csv"), columns).columns
     return Dataset(table, columns[:-1], columns[-1], credit)
 
 
@@ -71,4 +71,4 @@ def galaxy(path: PathLike | None = None) -> Dataset:
     columns = ("east_west", "north_south", "velocity")
     if path is None:
         raise LoessError(f"The galaxy data are not shipped. Pass a file of {', '.join(columns)}.")
-    return Dataset(read_table(path, columns), columns[:2], columns[2], "Buta (1987)")
+    return Dataset(read_table(path, columns).columns, columns[:2], columns[2], "Buta (1987)")

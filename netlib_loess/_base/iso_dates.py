@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 
-ISO_DATE = re.compile(
+_ISO_DATE = re.compile(
     r"(\d{4})[-/](\d\d?)[-/](\d\d?)"
     r"(?:[T ](\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?",
     re.ASCII,
@@ -28,7 +28,7 @@ def nanoseconds_of(moment: dt.datetime) -> int:
 
 def parse_iso(text: str) -> int:
     """Nanoseconds since 1970. Raises ValueError."""
-    if not (match := ISO_DATE.fullmatch(text)):
+    if not (match := _ISO_DATE.fullmatch(text)):
         for pattern, full in _OTHER_SPELLINGS:
             if short := pattern.fullmatch(text):
                 return parse_iso(short.expand(full))

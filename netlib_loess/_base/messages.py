@@ -136,7 +136,9 @@ def out_of_memory(cause: MemoryError) -> LoessError:
     if isinstance(cause, LoessError):
         return cause
     return error_for(
-        NO_MEMORY, f"Out of memory: {cause}. Free some memory, or use fewer rows or points."
+        NO_MEMORY,
+        f"Out of memory: {str(cause) or 'the system would give this process no more'}. Free some "
+        "memory, or use fewer rows or points.",
     )
 
 

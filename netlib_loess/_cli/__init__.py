@@ -16,6 +16,7 @@ import netlib_loess
 
 from .._base.messages import LoessError, out_of_memory
 from . import config, fitting, published, verify
+from .reading import with_codes_attached
 
 _CURES: dict[int | None, str] = {
     errno.EACCES: "Change its permissions, or choose another name",
@@ -37,7 +38,7 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
+    arguments = _parser().parse_args(with_codes_attached(sys.argv[1:] if argv is None else argv))
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

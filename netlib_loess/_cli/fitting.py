@@ -5,22 +5,18 @@ from __future__ import annotations
 import argparse
 import json
 import sys
-from dataclasses import replace
 from typing import Any
-
-from numpy.typing import NDArray
 
 from .._base.messages import LoessError
 from .._base.numbers import as_coverage
 from .._calls.context import Call
 from .._calls.fields import CHOICES
-from .._inputs.data import MISSING, data_of
+from .._inputs.data import data_of
 from .._model.fitting import fit
 from .._model.result import KINDS, OUTSIDE, LoessFit, evaluate_fit, load, t_interval
-from .._tables.reader import Dialect, read_table
-from . import output
+from .._tables.reader import Columns, Table
+from . import output, reading
 
-Columns = dict[str, NDArray[Any]]
 _NUMBERS = {
     "span": (float, "the share of the rows in a neighbourhood (0.75)"),
     "enp_target": (float, "in place of --span: the equivalent number of parameters to aim at"),
@@ -31,37 +27,23 @@ _NUMBERS = {
 }
 
 
-def _name(text: str) -> str:
-    """In an ASCII locale, Python leaves the bytes of a UTF-8 argument undecoded."""
-    return text.encode(errors="surrogateescape").decode(errors="replace").strip()
-
-
-def _names(text: str) -> list[str]:
-    return [_name(name) for name in text.split(",") if name.strip()]
-
-
-def _add_reading(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a table with a header; - for standard input")
-    group = parser.add_argument_group("reading")
-    group.add_argument("--missing", choices=MISSING, default="raise", help="rows with NA (raise)")
-    group.add_argument("--encoding", help="such as cp1250, where the file does not show it")
-    group.add_argument("--decimal", choices=(".", ","), help="where the file does not show it")
-    group.add_argument("--names", type=_names, metavar="A,B", help="for a FILE without a header")
-
-
 def _add_model(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("model")
-    group.add_argument("--response", required=True, type=_name, metavar="Y")
-    group.add_argument("--predictors", type=_names, metavar="A,B", help="(every other column)")
-    group.add_argument("--weights", type=_name, metavar="W", help="the column of prior weights")
+    group.add_argument("--response", required=True, type=reading.name, metavar="Y")
+    group.add_argument(
+        "--predictors", type=reading.names, metavar="A,B", help="(every other column)"
+    )
+    group.add_argument(
+        "--weights", type=reading.name, metavar="W", help="the column of prior weights"
+    )
     for name, (kind, text) in _NUMBERS.items():
         group.add_argument(f"--{name.replace('_', '-')}", type=kind, help=text)
     for name, choices in CHOICES.items():
         default = "r" if name == "edition" else choices[0]
         group.add_argument(f"--{name.replace('_', '-')}", choices=choices, help=f"({default})")
     group.add_argument("--normalize", action=argparse.BooleanOptionalAction, help="(on)")
-    group.add_argument("--parametric", type=_names, metavar="A,B")
-    group.add_argument("--drop-square", type=_names, metavar="A,B")
+    group.add_argument("--parametric", type=reading.names, metavar="A,B")
+    group.add_argument("--drop-square", type=reading.names, metavar="A,B")
 
 
 def _add_results(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -77,7 +59,7 @@ def _add_results(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
 
 def add_commands(add: output.AddParser) -> None:
     parser = add("fit", help="fit a table")
-    _add_reading(parser)
+    reading.add_options(parser)
     _add_model(parser)
     group = _add_results(parser)
     group.add_argument("--at", metavar="FILE", help="a table of points (the data)")
@@ -87,32 +69,27 @@ def add_commands(add: output.AddParser) -> None:
 
     parser = add("predict", help="evaluate a saved model at a table of points")
     parser.add_argument("model", metavar="MODEL")
-    _add_reading(parser)
+    reading.add_options(parser)
     _add_results(parser)
     parser.set_defaults(run=_predict)
 
     parser = add("trace", help="write the stages of a fit as JSON")
-    _add_reading(parser)
+    reading.add_options(parser)
     _add_model(parser)
     parser.add_argument("-o", "--output", default="-", help="(standard output)")
     parser.set_defaults(run=_trace)
 
 
-def _dialect(arguments: argparse.Namespace) -> Dialect:
-    return Dialect(
-        arguments.encoding, arguments.decimal, arguments.names, arguments.missing == "drop"
-    )
-
-
-def _read_call(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The arguments for ``netlib_loess.fit``."""
+def _read_call(arguments: argparse.Namespace) -> tuple[dict[str, Any], Table]:
+    """The arguments for ``netlib_loess.fit``, and the table that they come from."""
     roles = [arguments.response, *filter(None, [arguments.weights])]
     named = [*(arguments.predictors or ()), *roles]
     if len(set(named)) < len(named):
         raise LoessError(
             "A column is named twice among the response, predictors and weights. Name each once."
         )
-    table = read_table(arguments.file, named, _dialect(arguments), others=not arguments.predictors)
+    found = reading.read(arguments, named, others=not arguments.predictors, numeric=roles)
+    table = found.columns
     predictors = [name for name in table if name not in roles]
     call = {"x": {name: table[name] for name in predictors}, "y": arguments.response, "data": table}
     for name in (*_NUMBERS, *CHOICES, "normalize", "weights", "missing"):
@@ -122,7 +99,7 @@ def _read_call(arguments: argparse.Namespace) -> dict[str, Any]:
     for name in ("parametric", "drop_square"):
         chosen = getattr(arguments, name) or ()
         call[name] = [c if c in predictors else by_case.get(c.casefold(), c) for c in chosen]
-    return call
+    return call, found
 
 
 def _results(model: LoessFit, points: Columns | None, arguments: argparse.Namespace) -> Columns:
@@ -162,13 +139,17 @@ def _fit(arguments: argparse.Namespace) -> int:
         style.format_of(arguments.plot)
     if arguments.coverage is not None:
         as_coverage(arguments.coverage)
-    call, points = _read_call(arguments), None
+    (call, table), points = _read_call(arguments), None
     if arguments.at:
-        points = read_table(arguments.at, list(call["x"]), replace(_dialect(arguments), names=None))
+        dated = [name for name, values in call["x"].items() if values.dtype.kind == "M"]
+        at = reading.read(arguments, list(call["x"]), True, numeric=set(call["x"]) - set(dated))
+        reading.tell(at, arguments.at)
+        points = at.columns
     with output.progress_bar("fit") as progress:
         model = fit(**call, outside=arguments.outside, progress=progress)
     taken = any(map(output.goes_to_stdout, filter(None, destinations)))
-    print(model.summary(), file=sys.stderr if taken else sys.stdout)
+    summary = "\n".join(filter(None, [table.account, model.summary()]))
+    print(summary, file=sys.stderr if taken else sys.stdout)
     if arguments.save:
         model.save(arguments.save)
     if arguments.plot:
@@ -181,8 +162,11 @@ def _fit(arguments: argparse.Namespace) -> int:
 def _predict(arguments: argparse.Namespace) -> int:
     output.check_destinations([arguments.model, arguments.file], [arguments.output])
     model = load(arguments.model)
-    points = read_table(arguments.file, data_of(model).schema.source_columns, _dialect(arguments))
-    _write(points, _results(model, points, arguments), arguments)
+    schema = data_of(model).schema
+    numeric = set(schema.source_columns) - {v.name for v in schema.variables if v.time}
+    table = reading.read(arguments, schema.source_columns, numeric=numeric)
+    reading.tell(table, arguments.file)
+    _write(table.columns, _results(model, table.columns, arguments), arguments)
     return 0
 
 
@@ -190,5 +174,7 @@ def _trace(arguments: argparse.Namespace) -> int:
     from ..ports import trace
 
     output.check_destinations([arguments.file], [arguments.output])
-    output.write_text(json.dumps(trace(**_read_call(arguments)), indent=1) + "\n", arguments.output)
+    call, table = _read_call(arguments)
+    reading.tell(table, arguments.file)
+    output.write_text([json.dumps(trace(**call), indent=1) + "\n"], arguments.output)
     return 0

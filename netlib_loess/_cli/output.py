@@ -9,7 +9,7 @@ import json
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.files import check_writable, descriptor_of, replacing
-from .._base.json_values import plain
 from .._base.messages import LoessError
 from .._calls.context import Progress
 
@@ -26,6 +25,7 @@ AddParser = Callable[..., argparse.ArgumentParser]
 FORMATS = ("csv", "json")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _BAR_WIDTH, _BAR_DELAY = 30, 0.3
+_ROWS_AT_A_TIME = 2**14
 
 
 @contextmanager
@@ -65,25 +65,37 @@ def check_destinations(read: Sequence[str | None], written: Sequence[str | None]
         taken.add(os.path.realpath(path))
 
 
-def write_text(text: str, path: str) -> None:
+def goes_to_stdout(output: str) -> bool:
+    return output in ("-", *FORMATS) or descriptor_of(output) == 1
+
+
+def write_text(pieces: Iterable[str], path: str) -> None:
     if path == "-":
-        sys.stdout.write(text)
+        sys.stdout.writelines(pieces)
         return
     with replacing(path) as file:
-        file.write(text.encode())
+        file.writelines(piece.encode() for piece in pieces)
 
 
-def _cells(values: NDArray[Any]) -> list[Any]:
+def _in_coarsest_unit(values: NDArray[Any]) -> NDArray[Any]:
     if values.dtype.kind != "M":
-        return plain(values)
+        return values
     known = values[~np.isnat(values)]
     unit = next(u for u in ("D", "s", "us", "ns") if (known.astype(f"M8[{u}]") == known).all())
-    return [
-        None if text == "NaT" else str(text) for text in values.astype(f"M8[{unit}]").astype(str)
-    ]
+    return values.astype(f"M8[{unit}]")
 
 
-def _as_csv(columns: dict[str, list[Any]]) -> str:
+def _cells(values: NDArray[Any], missing: str, quote: str = "") -> list[str]:
+    if values.dtype.kind == "M":
+        cells = [f"{quote}{text}{quote}" for text in values.astype(str).tolist()]
+    else:
+        cells = list(map(repr, values.tolist()))
+    for row in np.flatnonzero(~np.isfinite(values)):
+        cells[row] = missing
+    return cells
+
+
+def _csv_header(columns: Iterable[str]) -> str:
     text = io.StringIO()
     # An apostrophe keeps a spreadsheet from running a name as a formula. Quotes keep one that
     # splits at semicolons or tabs from finding a formula later in the name.
@@ -92,18 +104,39 @@ def _as_csv(columns: dict[str, list[Any]]) -> str:
     ]
     quoting: Any = csv.QUOTE_ALL if set(";\t\r") & set("".join(names)) else csv.QUOTE_MINIMAL
     csv.writer(text, lineterminator="\n", quoting=quoting).writerow(names)
-    rows = (["NA" if cell is None else cell for cell in row] for row in zip(*columns.values()))
-    csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue()
 
 
-def goes_to_stdout(output: str) -> bool:
-    return output in ("-", *FORMATS) or descriptor_of(output) == 1
+def _as_csv(columns: dict[str, NDArray[Any]], parts: list[slice]) -> Iterator[tuple[float, str]]:
+    """Pieces of text, each with the fraction that is then done."""
+    yield 0, _csv_header(columns)
+    for done, rows in enumerate(parts, 1):
+        cells = (_cells(values[rows], "NA") for values in columns.values())
+        yield done / len(parts), "\n".join(map(",".join, zip(*cells))) + "\n"
+
+
+def _as_json(columns: dict[str, NDArray[Any]], parts: list[slice]) -> Iterator[tuple[float, str]]:
+    for place, (name, values) in enumerate(columns.items()):
+        yield place / len(columns), f"{'], ' if place else '{'}{json.dumps(name)}: ["
+        for done, rows in enumerate(parts):
+            text = ", ".join(_cells(values[rows], "null", '"'))
+            yield (place + done / len(parts)) / len(columns), f", {text}" if done else text
+    yield 1, "]}\n"
 
 
 def write_table(columns: dict[str, NDArray[Any]], output: str, form: str | None) -> None:
     """``output`` is a file, or "-", "csv" or "json" for standard output."""
     form = form or ("json" if output == "json" or output.lower().endswith(".json") else "csv")
-    cells = {name: _cells(values) for name, values in columns.items()}
-    text = json.dumps(cells) + "\n" if form == "json" else _as_csv(cells)
-    write_text(text, "-" if output in FORMATS else output)
+    columns = {name: _in_coarsest_unit(values) for name, values in columns.items()}
+    count = len(next(iter(columns.values())))
+    parts = [slice(start, start + _ROWS_AT_A_TIME) for start in range(0, count, _ROWS_AT_A_TIME)]
+    on_screen = goes_to_stdout(output) and sys.stdout.isatty()  # a bar would cut into the table
+
+    def pieces(progress: Progress | None) -> Iterator[str]:
+        for done, text in (_as_json if form == "json" else _as_csv)(columns, parts):
+            yield text
+            if progress and not on_screen:
+                progress(done)
+
+    with progress_bar("write") as progress:
+        write_text(pieces(progress), "-" if output in FORMATS else output)

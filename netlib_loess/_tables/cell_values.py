@@ -1,97 +1,55 @@
-"""The text of a table's cells as numbers or dates, without guessing at ambiguous ones."""
+"""What one cell's text could be: missing, a number or a date."""
 
 from __future__ import annotations
 
+import contextlib
 import re
-from collections.abc import Callable
-from typing import Any
+from datetime import datetime
 
-import numpy as np
-from numpy.typing import NDArray
+from .date_cells import parse_cell
+from .dialect import Dialect
 
-from .._base.iso_dates import ISO_DATE, parse_iso
-
-_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", ".", "-", "?"}
-_PLAIN_SIGNS = {
-    **str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2019": "'"}),
-    **{ord(sign) + 0xFEE0: sign for sign in "0123456789+-.,"},  # their full-width forms
-}
-_EXPONENT = r"(?:[eEdD][+-]?\d+)?"
-# By decimal mark; the other mark, a space or an apostrophe may group thousands.
-_NUMBER = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        + _EXPONENT,
-        re.ASCII,
-    )
-    for mark, other in (".,", ",.")
-}
-_TO_PYTHON = {
-    mark: str.maketrans({mark: ".", other: "", " ": "", "'": "", "d": "e", "D": "e"})
-    for mark, other in (".,", ",.")
-}
-
-Complain = Callable[[int, str], Exception]
-"""Makes the error for a cell, from its index and what is wrong with it."""
+MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", ".", "-", "?"}
+_FULL_WIDTH = {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789+-.,%/:"}
+_PLAIN_SIGNS = str.maketrans(dict(zip("\u2212\u00a0\u202f\u2009\u2019", "-   '")) | _FULL_WIDTH)
+UNIT = r"(?:[%$¢£¤¥₠-₿￥]|(?:US|[ACR])\$|kr\.?|zł|Kč|CHF|EUR|GBP|USD)"
 
 
-def clean(cell: str) -> str:
-    return (cell if cell.isascii() else cell.translate(_PLAIN_SIGNS)).strip()
+def _number(mark: str, other: str) -> str:
+    """The other mark, a space or an apostrophe may group thousands."""
+    plain = rf"(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eEdD][+-]?[0-9]+)?"
+    return rf"(?:{plain}|[1-9][0-9]{{0,2}}(?:[{other} '][0-9]{{3}})+(?:[{mark}][0-9]*)?)"
 
 
-def is_missing(cell: str) -> bool:
-    return cell.lower() in _MISSING
+def _with_unit(number: str) -> str:
+    return rf"(?:[+-]?{number}(?: ?{UNIT})?|[+-]?{UNIT} ?{number}|{UNIT} ?[+-]{number})"
 
 
-def is_date(cell: str) -> bool:
-    return bool(ISO_DATE.fullmatch(cell))
+NUMBER = {mark: re.compile(_with_unit(_number(mark, other))) for mark, other in (".,", ",.")}
 
 
-def is_value(cell: str) -> bool:
-    return is_missing(cell) or is_date(cell) or any(n.fullmatch(cell) for n in _NUMBER.values())
+def clean(text: str) -> str:
+    return (text if text.isascii() else text.translate(_PLAIN_SIGNS)).strip()
 
 
-def decimal_marks(cells: list[str]) -> set[str]:
-    """The marks that some cell can only be read with."""
-    marks: set[str] = set()
-    if not any("," in cell for cell in cells):
-        certain = any("." in c and not _NUMBER[","].fullmatch(c) and c != "." for c in cells)
-        return {"."} if certain else marks
-    for cell in cells:
-        possible = {mark for mark, number in _NUMBER.items() if number.fullmatch(cell)}
-        marks |= possible if len(possible) == 1 else set()
-    return marks
+def is_number(cell: str) -> bool:
+    return any(number.fullmatch(cell) for number in NUMBER.values())
 
 
-def as_numbers(cells: list[str], mark: str, complain: Complain) -> NDArray[Any]:
-    values = np.full(len(cells), np.nan)
-    number, to_python = _NUMBER[mark].fullmatch, _TO_PYTHON[mark]
-    for index, cell in enumerate(cells):
-        if number(cell):
-            values[index] = float(cell.translate(to_python))
-        elif not is_missing(cell):
-            raise complain(
-                index,
-                f"is not a number with the decimal mark {mark!r}. Write plain numbers without "
-                "units, and dates as 2024-01-31",
-            )
-    for place in np.flatnonzero(np.isinf(values))[:1]:
-        raise complain(int(place), "is too large. Rescale the column")
-    return values
+class Cells:
+    """Judges cleaned cells, with the caller's codes and date format."""
 
+    def __init__(self, dialect: Dialect) -> None:
+        self.missing = MISSING | {clean(code).lower() for code in dialect.na}
+        self._format = dialect.date_format
 
-def as_dates(cells: list[str], complain: Complain) -> NDArray[Any]:
-    moments: list[int | None] = []
-    for index, cell in enumerate(cells):
-        try:
-            if not (is_date(cell) or is_missing(cell)):
-                raise ValueError
-            moments.append(None if is_missing(cell) else parse_iso(cell))
-        except ValueError:
-            raise complain(index, "is not a date like the others. Write 2024-01-31") from None
-    if not any(moment % 1000 for moment in moments if moment):
-        return np.array([moment and moment // 1000 for moment in moments], "M8[us]")
-    for index, moment in enumerate(moments):
-        if moment and abs(moment) >= 2**63:
-            raise complain(index, "is too far from 1970 for the column's nanoseconds. Round them")
-    return np.array(moments, "M8[ns]")
+    def is_missing(self, cell: str) -> bool:
+        return cell.lower() in self.missing
+
+    def in_format(self, cell: str) -> datetime | None:
+        with contextlib.suppress(ValueError, re.error):
+            return datetime.strptime(cell, self._format) if self._format else None
+        return None
+
+    def is_value(self, cell: str) -> bool:
+        return bool(is_number(cell) or parse_cell(cell) or self.in_format(cell))

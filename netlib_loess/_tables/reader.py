@@ -1,235 +1,185 @@
-"""Reads named columns from a text table, however it was saved. docs/command-line.md has the rules.
-
-The caller knows some column names. The header is the line, and the delimiter the one, that give
-those names and make the lines below them into rows of values.
-"""
+"""Reads named columns from a table, however it was saved. docs/command-line.md has the rules."""
 
 from __future__ import annotations
 
-import csv
-import io
 import re
-import unicodedata
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.files import PathLike, display_name, read_text
+from .._base.files import PathLike
 from .._base.messages import BAD_FILE, LoessError
-from . import cell_values
+from .account import Account
+from .cell_values import Cells, is_number
+from .column_text import MISSING_ADVICE, ColumnText
+from .date_columns import as_dates, as_formatted_dates
+from .dialect import Dialect
+from .header import Layout, find_layout, places_of
+from .number_columns import as_numbers, choose_mark, settled_marks
+from .scan import Scan
+from .splitting import lines_from
+from .text import decode, display_name, read_bytes, too_large
+from .totals import rows_that_are_totals
+from .workbook import is_workbook, sheets_of
 
-_DELIMITERS = (",", ";", "\t", "|", " ")
-_HEADER_WITHIN = 100  # lines that are not blank
-_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
-Row = tuple[int, list[str]]  # the line number, and the cells
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """What the reader cannot always tell from the file."""
-
-    encoding: str | None = None
-    decimal: str | None = None
-    names: Sequence[str] | None = None  # for a file without a header
-    keep_missing: bool = False
-
-
-def _rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
-    lines = io.StringIO(text, newline=None)
-    if delimiter == " ":
-        numbered = ((n, ["".join(m) for m in _WORD.findall(t)]) for n, t in enumerate(lines, 1))
-    else:
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        numbered = ((reader.line_num, cells) for cells in reader)
-    line = 0
-    try:
-        for line, cells in numbered:
-            cells = [cell_values.clean(cell) for cell in cells]
-            if any(cells):
-                yield line, cells
-    except csv.Error as error:
-        raise LoessError(
-            f"{name}, after line {line}: {error}. Look for a quote that is not closed.", BAD_FILE
-        ) from None
+MAX_LINES = 50_000_000
+Columns = dict[str, NDArray[Any]]
 
 
-def _key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+@dataclass(frozen=True, eq=False)
+class Table:
+    columns: Columns
+    account: str  # of the lines that are no rows; empty if there are none
 
 
-def _places(header: list[str], name: str) -> list[int]:
-    exact = [place for place, cell in enumerate(header) if cell == name]
-    # An apostrophe keeps a spreadsheet from taking a name for a formula.
-    return exact or [
-        i for i, c in enumerate(header) if _key(name) in (_key(c), _key(c.lstrip("'")))
-    ]
+def _without(text: str, skipped: Sequence[range]) -> str:
+    """Those lines become blank, so that the others keep their numbers."""
+    kept, start = [], 0
+    last = max((lines.stop for lines in skipped), default=0)
+    for number, (end, line) in zip(range(1, last), lines_from(text, 0)):
+        if any(number in lines for lines in skipped):
+            kept.append(text[start : end - len(line) - 1])
+            start = end - 1
+    return "".join([*kept, text[start:]])
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return (
-        cells[0].startswith(("#", "```"))
-        and not cell_values.is_missing(cells[0])
-        and not cells[0].endswith("!")
-    )
+def _prepared(text: str, name: str, dialect: Dialect) -> str:
+    if text.count("\n") > MAX_LINES:
+        raise too_large(name, f"{MAX_LINES:,} lines")
+    if not re.search(r"\S", text):
+        raise LoessError(f"{name} is empty. It needs a header and rows of data.", BAD_FILE)
+    return _without(text, dialect.skip_lines)
 
 
-def _width(cells: list[str]) -> int:
-    return max((place + 1 for place, cell in enumerate(cells) if cell), default=0)
-
-
-def _as_header(cells: list[str], below: list[Row], wanted: Sequence[str]) -> list[str]:
-    """Drops a comment sign, and names R's column of row names, which has no header cell."""
-    if cells[0].startswith("#") and cells[0] not in wanted:
-        first = cells[0].lstrip("# ")
-        cells = [first, *cells[1:]] if first or len(below[0][1]) == len(cells) else cells[1:]
-    labels = [row[0] for _, row in below]
-    one_more = all(len(row) == len(cells) + 1 for _, row in below) and any(r[-1] for _, r in below)
-    # Unquoted decimal commas also add cells, but do not leave distinct labels in front.
-    return ["", *cells] if one_more and len(set(labels)) == len(labels) else cells
-
-
-def _looks_like_a_header(cells: list[str], below: list[Row]) -> bool:
-    names = all(any(map(str.isalpha, c)) and not cell_values.is_value(c) for c in cells if c)
-    return names and bool(below) and len(below[0][1]) - len(cells) in (0, 1)
-
-
-def _find_header(text: str, name: str, wanted: Sequence[str], dialect: Dialect) -> tuple[str, Row]:
-    """The delimiter and the header; its line is 0 if the names were given."""
-    best: tuple[tuple[bool, float], str, Row] | None = None
-    widest: list[str] = []
-    for delimiter in _DELIMITERS:
+def _from_workbook(
+    data: bytes, name: str, wanted: Sequence[str], dialect: Dialect
+) -> tuple[str, Layout]:
+    found, errors = {}, []
+    for title, text in sheets_of(data, name, dialect.sheet):
         try:
-            start = list(islice(_rows(text, delimiter, name), 2 * _HEADER_WITHIN))
-        except LoessError:
-            if delimiter == _DELIMITERS[0]:
-                raise
-            continue
-        start = [(0, list(dialect.names)), *start] if dialect.names else start
-        for index, (line, cells) in enumerate(start[: 1 if dialect.names else _HEADER_WITHIN]):
-            below = [row for row in start[index + 1 :] if not _is_comment(row[1])]
-            header = _as_header(cells, below, wanted) if below and line else cells
-            if len(cells) > len(widest) and _looks_like_a_header(cells, below):
-                widest = cells
-            places = [_places(header, column) for column in wanted]
-            if not all(places):
-                continue
-            sound = [
-                _width(row) <= len(header)
-                and len(row) >= _width(header)
-                and all(cell_values.is_value(row[found[0]]) for found in places)
-                for _, row in below
-            ] or [False]
-            score = (sound[0], sum(sound) / len(sound))
-            if best is None or score > best[0]:
-                best = (score, delimiter, (line, header))
-    if best is None:
-        absent = [column for column in wanted if not _places(widest, column)] or wanted
-        found = (
-            f"Its columns seem to be: {', '.join(widest)[:300]}."
-            if widest
-            else ("Put the names in a line above the data, or give them with --names.")
-        )
-        raise LoessError(f"{name} has no column {', '.join(map(repr, absent))}. {found}", BAD_FILE)
-    return best[1], best[2]
-
-
-class _Table:
-    def __init__(self, text: str, name: str, wanted: Sequence[str], dialect: Dialect) -> None:
-        self.name, self.dialect = name, dialect
-        self.delimiter, (start, self.header) = _find_header(text, name, wanted, dialect)
-        self.rows = [
-            (line, cells)
-            for line, cells in _rows(text, self.delimiter, name)
-            if line > start and not _is_comment(cells) and cells != self.header
-        ]
-        if not self.rows:
-            raise LoessError(f"{name} has no rows below its header. Add the data.", BAD_FILE)
-        least, most = _width(self.header), len(self.header)
-        for line, cells in self.rows:
-            if len(cells) < least or (len(cells) > most and _width(cells) > most):
-                raise LoessError(
-                    f"{name}, line {line}: {len(cells)} cell(s) where the header has {least}. Give "
-                    "each row a cell per column, quote cells that hold the delimiter, and remove "
-                    "notes below the data.",
-                    BAD_FILE,
-                )
-
-    def cells(self, column: str) -> list[str]:
-        place, *others = _places(self.header, column)
-        if others:
-            raise LoessError(
-                f"{self.name} has several columns named {column!r}. Rename all but one.", BAD_FILE
+            text = _prepared(text, own := f"{name}, sheet {title!r},", dialect)
+            found[title] = (
+                text,
+                find_layout(text, own, wanted, replace(dialect, delimiter="\t"), True),
             )
-        return [cells[place] for _, cells in self.rows]
-
-    def complaint(self, column: str, cells: list[str]) -> cell_values.Complain:
-        return lambda index, what: LoessError(
-            f"{self.name}, line {self.rows[index][0]}, column {column!r}: "
-            f"{cells[index][:60]!r} {what}.",
+        except LoessError as error:
+            errors.append(error)
+    if len(found) > 1:
+        raise LoessError(
+            f"{name} has those columns on several sheets: {', '.join(found)}. Choose one with "
+            "--sheet.",
             BAD_FILE,
         )
-
-    def decimal_mark(
-        self, cells: list[str], in_file: set[str], complain: cell_values.Complain
-    ) -> str:
-        """1,234 and 1.234 can be read two ways; other cells, or semicolons, must settle it."""
-        if self.dialect.decimal:
-            return self.dialect.decimal
-        if own := cell_values.decimal_marks(cells):
-            return max(own)
-        marked = [i for i, c in enumerate(cells) if c != "." and ("," in c or "." in c)]
-        if not marked:
-            return "."
-        mark = "," if "," in cells[marked[0]] else "."
-        if in_file == {mark} or (not in_file and (mark == "." or self.delimiter == ";")):
-            return mark
-        raise complain(marked[0], "could have decimals or thousands. Set --decimal to '.' or ','")
-
-    def read(self, columns: Sequence[str]) -> dict[str, NDArray[Any]]:
-        text = {column: self.cells(column) for column in columns}
-        dated = {
-            column: cell_values.is_date(
-                next((c for c in cells if not cell_values.is_missing(c)), "")
-            )
-            for column, cells in text.items()
-        }
-        in_file = {
-            m for c, cells in text.items() if not dated[c] for m in cell_values.decimal_marks(cells)
-        }
-        out = {}
-        for column, cells in text.items():
-            complain = self.complaint(column, cells)
-            if dated[column]:
-                out[column] = cell_values.as_dates(cells, complain)
-            else:
-                mark = self.decimal_mark(cells, in_file, complain)
-                out[column] = cell_values.as_numbers(cells, mark, complain)
-            gaps = np.flatnonzero(np.isnan(out[column]))
-            if len(gaps) and not self.dialect.keep_missing:
-                raise complain(int(gaps[0]), "is missing. Fill it in, or use --missing drop")
-        return out
+    if not found:
+        raise errors[0] if errors else LoessError(f"{name} has no sheet of cells.", BAD_FILE)
+    return found.popitem()[1]
 
 
-def read_table(
-    path: PathLike, columns: Sequence[str], dialect: Dialect | None = None, others: bool = False
-) -> dict[str, NDArray[Any]]:
-    """The named columns and, with ``others``, every other column that has a name."""
-    dialect = dialect or Dialect()
-    text, assumed = read_text(path, dialect.encoding)
-    name = display_name(path)
-    if not text.strip():
-        raise LoessError(f"{name} is empty. It needs a header and rows of data.", BAD_FILE)
+def _open(path: PathLike, wanted: Sequence[str], dialect: Dialect) -> tuple[str, Layout]:
+    data, name = read_bytes(path), display_name(path)
+    if is_workbook(data):
+        return _from_workbook(data, name, wanted, dialect)
+    if dialect.sheet is not None:
+        raise LoessError(f"{name} is not a workbook. Leave --sheet out.", BAD_FILE)
+    text, assumed = decode(data, name, dialect.encoding)
+    del data
+    text = _prepared(text, name, dialect)
     try:
-        table = _Table(text, name, columns, dialect)
+        return text, find_layout(text, name, wanted, dialect, False)
     except LoessError as error:
-        if assumed and not "".join(columns).isascii():
+        if assumed and not "".join(wanted).isascii():
             hint = "It is not UTF-8 and was read as cp1252; if that is wrong, set --encoding."
             raise LoessError(f"{error} {hint}", BAD_FILE) from None
         raise
-    taken = {place for column in columns for place in _places(table.header, column)}
-    rest = [cell for place, cell in enumerate(table.header) if cell and place not in taken]
-    return table.read([*rest, *columns] if others else columns)
+
+
+def _check_layout(text: str, layout: Layout, dialect: Dialect, account: Account) -> None:
+    for name in layout.wanted:
+        if len(places_of(layout.header, name)) > 1:
+            raise LoessError(
+                f"{account.name} has several columns named {name!r}. Rename all but one.", BAD_FILE
+            )
+    if not layout.labelled or dialect.labelled_rows:
+        return
+    # R quotes the numbers that it names rows by; and text cannot be a wanted first column.
+    first = re.compile(r"\S[^\n]*").search(text, layout.end)
+    assert first
+    is_text = 1 in layout.places and not Cells(dialect).is_value(layout.split(first[0])[0])
+    if is_text or re.match(r'"[0-9]+".*[\s,;|][-0-9]', first[0]):
+        account.remark("labels", "the first cell of each row is its label")
+    else:
+        account.warn(
+            text.count("\n", 0, first.start()) + 1,
+            ": rows have one more cell than the header, and the first is taken for a row's label. "
+            "Confirm with --labelled-rows; or if the last has no name, use --no-labelled-rows; or "
+            "if commas are decimal marks, quote the numbers.",
+        )
+
+
+def _blank_out_missing(column: ColumnText, judge: Cells, dialect: Dialect) -> None:
+    spellings = "|".join(re.escape(code) for code in sorted(judge.missing))
+    not_plain = "" if dialect.na else "(?!-?[0-9])"  # spares most cells the comparisons
+    if not dialect.keep_missing and (gap := column.find(f"{not_plain}(?i:{spellings})")):
+        raise column.error(gap, MISSING_ADVICE)
+    pattern = re.compile(f"^(?:{spellings})$", re.MULTILINE | re.IGNORECASE)
+    for piece in column.pieces if dialect.keep_missing else ():
+        piece.text = pattern.sub("", piece.text)
+
+
+def _convert(
+    texts: list[ColumnText], layout: Layout, dialect: Dialect, numeric: Container[str]
+) -> Columns:
+    judge, columns = Cells(dialect), {}
+    for column in texts:
+        _blank_out_missing(column, judge, dialect)
+        first = (column.find(".+") or (0, "0"))[1]
+        if column.name not in numeric and judge.in_format(first):
+            columns[column.name] = as_formatted_dates(column, judge)
+        elif not is_number(first) and judge.is_value(first):
+            columns[column.name] = as_dates(column)
+    if dialect.date_format and not columns:
+        raise LoessError(
+            f"No predictor fits --date-format {dialect.date_format!r}. Mend it.", BAD_FILE
+        )
+    numbers = [column for column in texts if column.name not in columns]
+    in_file = set().union(*map(settled_marks, numbers))
+    delimiter = layout.delimiter if len(layout.header) > 1 else ""
+    for column in numbers:
+        mark = dialect.decimal or choose_mark(column, in_file, delimiter)
+        columns[column.name] = as_numbers(column, mark, dialect)
+    return {column.name: columns[column.name] for column in texts}
+
+
+def read_table(
+    path: PathLike,
+    columns: Sequence[str],
+    dialect: Dialect | None = None,
+    *,
+    others: bool = False,
+    numeric: Container[str] = (),
+    progress: Callable[[float], object] | None = None,
+) -> Table:
+    """The named columns and, with ``others``, every other column that has a name. Those that are
+    ``numeric`` are not tried with the date format."""
+    dialect, account = dialect or Dialect(), Account(display_name(path))
+    text, layout = _open(path, columns, dialect)
+    if others:
+        rest = [name for j, name in enumerate(layout.header) if name and j not in layout.places]
+        layout = replace(layout, wanted=(*rest, *columns))
+    _check_layout(text, layout, dialect, account)
+    scan = Scan(layout, dialect, account)
+    scan.run(text, lambda done: progress and progress(0.7 * done))
+    del text
+    if not scan.columns[0].pieces:
+        raise LoessError(f"{account.name} has no rows below its header. Add the data.", BAD_FILE)
+    found = _convert(scan.columns, layout, dialect, numeric)
+    lines = np.concatenate([piece.lines for piece in scan.columns[0].pieces])
+    if totals := rows_that_are_totals(found, lines, scan.totals, account):
+        found = {name: np.delete(values, totals) for name, values in found.items()}
+    account.rows = len(lines) - len(totals)
+    if progress:
+        progress(1)
+    return Table(found, str(account))

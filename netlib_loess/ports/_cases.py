@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from .._base.files import PathLike, display_name, installed_file, read_text
+from .._base.files import PathLike, installed_file
 from .._base.messages import BAD_FILE, LoessError
 from .._base.numbers import Floats, as_floats, as_matrix, as_points, as_vector
 from .._calls.fields import EDITIONS
+from .._tables.text import decode, display_name, read_bytes
 
 Answer = dict[str, Any]
 """Results by field name, or "error", or "declined". docs/ports.md lists the fields."""
@@ -125,11 +126,7 @@ def recorded(large: bool) -> Iterator[Case]:
 
 
 def from_file(path: PathLike) -> Iterator[Case]:
-    if str(path).endswith(".gz"):
-        with gzip.open(path, "rt") as file:
-            text = file.read()
-    else:
-        text = read_text(path)[0]
+    text = decode(read_bytes(path), display_name(path))[0]
     position, decoder = 0, json.JSONDecoder()
     while (position := len(text) - len(text[position:].lstrip())) < len(text):
         line = text.count("\n", 0, position) + 1

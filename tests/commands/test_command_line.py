@@ -59,7 +59,7 @@ def test_files_as_people_save_them(run, form):
     content = SAVED_AS[form]
     Path("data").write_bytes(content if isinstance(content, bytes) else content.encode())
     status, out, err = run(*FIT)
-    assert status == 0 and err == EXPECTED.summary() + "\n"
+    assert status == 0 and err.endswith(EXPECTED.summary() + "\n") and "warning" not in err
     assert (table(out)["fit"].astype(float) == EXPECTED.fitted_values).all()
 
 

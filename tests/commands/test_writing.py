@@ -10,6 +10,7 @@ import pytest
 from helpers import wave
 
 import netlib_loess as nl
+from netlib_loess._cli import output
 
 FIT = ("fit", "data", "--response", "y")
 posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX permissions or devices")
@@ -61,3 +62,24 @@ def test_a_private_file_stays_private_throughout(monkeypatch):
 def test_the_longest_name(run):
     name = "日" * 83 + ".csv"
     assert run(*FIT, "--output", name)[0] == 0 and sorted(os.listdir()) == ["data", name]
+
+
+def test_a_terminal_gets_a_bar_for_reading_and_for_writing(run, monkeypatch):
+    monkeypatch.setattr(output, "_BAR_DELAY", -1)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    err = run(*FIT, "-o", "out")[2]
+    assert all(f"{stage} [{'#' * 30}] 100%" in err for stage in ("read", "fit", "write"))
+
+
+def test_many_pieces_make_the_same_table(run, monkeypatch):
+    whole = [run(*FIT, "--format", form)[1] for form in output.FORMATS]
+    monkeypatch.setattr(output, "_ROWS_AT_A_TIME", 7)
+    assert [run(*FIT, "--format", form)[1] for form in output.FORMATS] == whole
+
+
+def test_running_out_of_memory_says_what_to_do(run, monkeypatch):
+    def exhausted(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(output, "write_table", exhausted)
+    assert "Out of memory: the system would give this process no more. Free" in run(*FIT)[2]

@@ -1,0 +1,54 @@
+"""What became of each line of a file: it is a row, or it was skipped for a reason."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from .._base.messages import BAD_FILE, LoessError, LoessWarning, warn
+
+_RUNS_LISTED = 20  # for each reason; the rest are counted
+
+
+def lines_in_words(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}-{last}"
+
+
+class Account:
+    def __init__(self, name: str) -> None:
+        self.name, self.rows = name, 0
+        self._runs: list[tuple[int, int, str]] = []
+        self._listed: Counter[str] = Counter()
+        self._unlisted: Counter[str] = Counter()
+        self._remarks: dict[str, str] = {}
+
+    def skip(self, line: int, reason: str) -> None:
+        first, last, before = self._runs[-1] if self._runs else (0, 0, "")
+        if last == line - 1 and (reason == before or (before, reason) == ("title", "blank")):
+            self._runs[-1] = first, line, before
+        elif self._listed[reason] < _RUNS_LISTED:
+            self._listed[reason] += 1
+            self._runs.append((line, line, reason))
+        else:
+            self._unlisted[reason] += 1
+
+    def remark(self, kind: str, text: str) -> None:
+        """Something that was read in one of two ways; the first of each kind is told."""
+        self._remarks.setdefault(kind, text)
+
+    def _place(self, line: int) -> str:
+        return f"{self.name}, line {line}"
+
+    def error(self, line: int, text: str) -> LoessError:
+        return LoessError(f"{self._place(line)}{text}", BAD_FILE)
+
+    def warn(self, line: int, text: str) -> None:
+        warn(f"{self._place(line)}{text}", LoessWarning)
+
+    def __str__(self) -> str:
+        """Empty if every line below the header is a row."""
+        skipped = [f"{lines_in_words(a, b)}: {reason}" for a, b, reason in sorted(self._runs)]
+        skipped += [f"and {count:,} more: {reason}" for reason, count in self._unlisted.items()]
+        one = len(skipped) == 1 and self._runs[0][0] == self._runs[0][1]
+        parts = [f"skipped line{'s' * (not one)} {', '.join(skipped)}"] * bool(skipped)
+        parts += self._remarks.values()
+        return "; ".join([f"{self.rows} row{'s' * (self.rows != 1)}", *parts]) if parts else ""

@@ -1,0 +1,95 @@
+"""One cell as a date: the days that it could mean, and the time on that day."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime as dt
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from .._base.iso_dates import BILLION
+
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_MONTHS = {
+    spelling: number
+    for number, name in enumerate(_MONTH_NAMES.split(), 1)
+    for spelling in (name, name[:3], name[:4])
+}
+_FIELD = r"(?:[0-9]{4}|[0-9]{1,2}(?:st|nd|rd|th)?|[a-z]{3,9})"
+_CELL = re.compile(
+    rf"""(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?[ ])?
+    (?P<date>{_FIELD}(?:[-/., ]{{1,2}}{_FIELD}){{1,2}}?|[0-9]{{4}}m[0-9]{{1,2}}
+        |[0-9]{{1,2}}[a-z]{{3}}[0-9]{{4}})
+    (?:(?:t|,?[ ]+)(?P<hour>[0-9]{{1,2}}):(?P<minute>[0-5][0-9])
+        (?::(?P<second>[0-5][0-9])(?:[.,](?P<fraction>[0-9]+))?)?
+        [ ]?(?P<half>[ap]m)?
+        [ ]?(?:z|utc|gmt|(?P<sign>[+-])(?P<hours>[01][0-9]):?(?P<minutes>[0-5][0-9])?)?)?""",
+    re.VERBOSE,
+)
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+_SECONDS_IN_A_DAY = 86400
+CERTAIN = ""
+
+
+class DateCell(NamedTuple):
+    """``days`` since 1970, by the order of fields that gives each: CERTAIN, "dmy" and so on."""
+
+    days: dict[str, int]
+    short_year: bool
+    nanoseconds: int
+
+    def at(self, order: str) -> int:
+        day = self.days[CERTAIN if CERTAIN in self.days else order]
+        return day * _SECONDS_IN_A_DAY * BILLION + self.nanoseconds
+
+
+def _orders(fields: list[str], text: str) -> tuple[str, ...] | None:
+    """The ways to read the fields; None if they are no date at all."""
+    shape = "".join("m" if f.isalpha() else "y" if len(f) == 4 else "n" for f in fields)
+    if "m" not in shape and (re.search("[, ]", text) or (len(shape) == 2 and "." in text)):
+        return None  # a number
+    settled = {"ynn": "ymd", "ymn": "ymd", "nmy": "dmy", "mny": "mdy", "nmn": "dmy", "mnn": "mdy"}
+    settled |= {"yn": "ym", "ym": "ym", "ny": "my", "my": "my"}
+    if shape in settled:
+        return (settled[shape],)
+    return {"nny": ("dmy", "mdy"), "nnn": ("dmy", "mdy", "ymd"), "mn": (), "nm": ()}.get(shape)
+
+
+@lru_cache(4096)
+def _days(text: str) -> tuple[dict[str, int], bool] | None:
+    fields = re.findall("[0-9]+|[a-z]{3,}", re.sub("(?<=[0-9])(st|nd|rd|th)", " ", text))
+    orders = _orders(fields, text)
+    if orders is None or not all(field.isdigit() or field in _MONTHS for field in fields):
+        return None
+    numbers, days = [_MONTHS.get(field) or int(field) for field in fields], {}
+    short = not any(field.isdigit() and len(field) == 4 for field in fields)
+    for order in orders:
+        found = {"d": 1} | dict(zip(order, numbers))
+        if short and len(fields[order.index("y")]) != 2:
+            continue
+        year = found["y"] + short * (1900 if found["y"] >= 69 else 2000)
+        with contextlib.suppress(ValueError):
+            day = dt.date(year, found["m"], found["d"]).toordinal() - _EPOCH
+            days[order if len(orders) > 1 else CERTAIN] = day
+    return days, short
+
+
+def parse_cell(cell: str) -> DateCell | None:
+    """None unless it has the shape of a date. An impossible one has no ``days``."""
+    match = _CELL.fullmatch(cell.lower())
+    if not match or not (found := _days(match["date"])):
+        return None
+    if not match["hour"]:
+        return DateCell(*found, 0)
+    hour = int(match["hour"])
+    if hour > (12 if match["half"] else 23):
+        return DateCell({}, False, 0)
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"] == "pm")
+    offset = 60 * int(match["hours"] or 0) + int(match["minutes"] or 0)
+    minutes = 60 * hour + int(match["minute"]) - (-offset if match["sign"] == "-" else offset)
+    seconds = 60 * minutes + int(match["second"] or 0)
+    return DateCell(*found, seconds * BILLION + int(f"{match['fraction'] or '':0<9.9}"))

@@ -1,0 +1,105 @@
+"""Columns of numbers. 1,234 and 1.234 can be read two ways, which the file must settle."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from .._base.numbers import Floats
+from .cell_values import NUMBER, UNIT, clean
+from .column_text import MISSING_ADVICE, ColumnText, Piece
+from .dialect import Dialect
+
+_OTHER = {".": ",", ",": "."}
+_TO_PYTHON = {
+    mark: str.maketrans({mark: ".", other: "", " ": "", "'": "", "d": "e", "D": "e"})
+    for mark, other in _OTHER.items()
+}
+_PLAIN = str.maketrans("", "", "0123456789+-eE\n")
+
+
+def settled_marks(column: ColumnText) -> set[str]:
+    """The marks that some cell can only be read with."""
+    return {
+        mark
+        for mark, other in _OTHER.items()
+        if column.find(f"(?!{NUMBER[other].pattern}$){NUMBER[mark].pattern}", mark)
+    }
+
+
+def choose_mark(column: ColumnText, in_file: set[str], delimiter: str) -> str:
+    if own := settled_marks(column):
+        return max(own)
+    marked = {mark: cell for mark in _OTHER if (cell := column.find(f".*[{mark}].*", mark))}
+    if not marked:
+        return "."
+    mark = min(marked, key=lambda mark: marked[mark])
+    if len(marked) > 1 or not (
+        in_file == {mark} or (not in_file and (mark == "." or delimiter == ";"))
+    ):
+        if not NUMBER[mark].fullmatch(marked[mark][1]):
+            return mark
+        raise column.error(
+            marked[mark], "could have decimals or thousands. Set --decimal to '.' or ','"
+        )
+    if not in_file and (whole := column.find(r"[^0-9\n]*[0-9]{1,3}[^0-9\n]*")):
+        doubt = f"is read with decimals, but beside {whole[1]!r} it may have thousands"
+        cure = f"Set --decimal to '{mark}' or '{_OTHER[mark]}'"
+        column.account.warn(marked[mark][0], column.about(marked[mark][1], f"{doubt}. {cure}"))
+    return mark
+
+
+def _check_units(column: ColumnText, unit: str) -> None:
+    """All cells must be in one, though a plain zero is zero in any."""
+    own = re.escape(unit)
+    has_it = rf"[^\n]*?(?<![A-Z]){own}"
+    if odd := column.find(rf"(?!{has_it}|[0.,]*$).+"):
+        raise column.error(odd, f"lacks the {unit} of other cells. Write the column in one unit")
+
+
+def _floats(column: ColumnText, piece: Piece, mark: str) -> Floats:
+    text = piece.text
+    if text.translate(_PLAIN).replace(mark, ""):
+        if bad := re.search(f"^(?!{NUMBER[mark].pattern}$).+", text, re.MULTILINE):
+            raise _not_a_number(column, (piece.line_at(bad.start()), bad[0]), mark)
+        text = re.sub(UNIT, "", text)
+    cells = text.translate(_TO_PYTHON[mark]).split("\n")
+    try:
+        return np.fromiter(map(float, (c or "nan" for c in cells) if "" in cells else cells), float)
+    except ValueError:
+        bad_cell = column.find(f"(?!{NUMBER[mark].pattern}$).+")
+        assert bad_cell
+        raise _not_a_number(column, bad_cell, mark) from None
+
+
+def _not_a_number(column: ColumnText, found: tuple[int, str], mark: str) -> Exception:
+    return column.error(
+        found,
+        f"is not a number with the decimal mark {mark!r}. Write plain numbers; or name a code for "
+        "missing values with --na, or the columns to use with --predictors",
+    )
+
+
+def _codes(dialect: Dialect, mark: str) -> Iterable[float]:
+    for code in map(clean, dialect.na):
+        for own in (mark, _OTHER[mark]):
+            if NUMBER[own].fullmatch(code):
+                yield float(re.sub(UNIT, "", code).translate(_TO_PYTHON[own]))
+                break
+
+
+def as_numbers(column: ColumnText, mark: str, dialect: Dialect) -> Floats:
+    values = np.concatenate([_floats(column, piece, mark) for piece in column.pieces])
+    for piece in column.pieces:
+        if piece.text.translate(_PLAIN).replace(mark, "") and (unit := re.search(UNIT, piece.text)):
+            _check_units(column, unit[0])
+            break
+    coded = np.isin(values, list(_codes(dialect, mark)))
+    if coded.any() and not dialect.keep_missing:
+        raise column.error(column.cell(int(coded.argmax())), MISSING_ADVICE)
+    values[coded] = np.nan
+    if (huge := np.isinf(values)).any():
+        raise column.error(column.cell(int(huge.argmax())), "is too large. Rescale the column")
+    return values

@@ -1,0 +1,106 @@
+"""From a file, perhaps compressed, to its text."""
+
+from __future__ import annotations
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import sys
+import zlib
+from typing import IO, Any
+
+from .._base.files import PathLike
+from .._base.messages import BAD_FILE, OVER_LIMIT, LoessError
+
+MAX_BYTES = 2**30
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh91AY": bz2, b"\xfd7zXZ": lzma}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook",
+    b"PAR1": "a Parquet file",
+}
+
+
+def display_name(path: PathLike) -> str:
+    return "standard input" if path == "-" else os.fspath(path)
+
+
+def too_large(name: str, limit: str = "1 GiB") -> LoessError:
+    return LoessError(
+        f"{name} holds more than the limit of {limit}. Read it in Python and call fit().",
+        OVER_LIMIT,
+    )
+
+
+def _read_all(file: IO[bytes], name: str) -> bytes:
+    whole = io.BytesIO()
+    while piece := file.read(2**22):
+        whole.write(piece)
+        if whole.tell() > MAX_BYTES:
+            raise too_large(name)
+    return whole.getvalue()
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """Decompressed."""
+    name = display_name(path)
+    if path != "-" and os.path.getsize(path) > MAX_BYTES:
+        raise too_large(name)
+    with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
+        data = _read_all(file, name)
+    for start, module in _COMPRESSED.items():
+        if data.startswith(start):
+            try:
+                return _read_all(module.open(io.BytesIO(data)), name)
+            except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+                raise LoessError(
+                    f"{name} cannot be decompressed: {error}. Use another copy.", BAD_FILE
+                ) from None
+    return data
+
+
+def _likely_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = (data[start:4096:2].count(0) for start in (0, 1))
+    if max(even, odd) > len(data[:4096]) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
+    """The text with plain line ends, and whether its code page was assumed.
+
+    Code pages agree on digits and separators, so a wrong one can garble only names, which are then
+    not found.
+    """
+    for start, kind in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise LoessError(f"{name} is {kind}, not text. Save the table as CSV.", BAD_FILE)
+    chosen, assumed = encoding or _likely_encoding(data), False
+    try:
+        text = data.decode(chosen)
+    except LookupError:
+        raise LoessError(f"The encoding {chosen!r} is unknown. Use one such as cp1250.") from None
+    except UnicodeError as error:
+        if encoding or chosen != "utf-8":
+            raise LoessError(
+                f"{name} is not {chosen}: {error}. Set --encoding.", BAD_FILE
+            ) from None
+        text, assumed = data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES), True
+    text = text.replace("\ufeff", "").rstrip("\0\x1a")  # joined files have a mark each
+    if "\0" in text:
+        raise LoessError(f"{name} is not a text file. Save the table as CSV.", BAD_FILE)
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), assumed

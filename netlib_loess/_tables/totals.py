@@ -1,0 +1,50 @@
+"""Rows that sum up others. One is skipped only if its label and its numbers both say so."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .account import Account
+
+_LEAST_ROWS, _ROUNDING = 3, 1e-3
+
+
+def _sums_up(value: float, above: NDArray[Any], or_mean: bool) -> bool:
+    if len(known := above[~np.isnan(above)]) < _LEAST_ROWS or not value:
+        return False
+    with np.errstate(over="ignore", invalid="ignore"):
+        summaries = [known.sum(), known.mean()][: 1 + or_mean]
+        return bool(np.isclose(value, summaries, _ROUNDING, 0).any())
+
+
+def rows_that_are_totals(
+    columns: dict[str, NDArray[Any]], lines: NDArray[Any], labelled: list[int], account: Account
+) -> list[int]:
+    """``labelled`` are the lines with a cell such as Total; if they are many, it is a category."""
+    numbers = [values for values in columns.values() if values.dtype.kind == "f"]
+    suspects = np.searchsorted(lines, labelled).tolist() if 4 * len(labelled) <= len(lines) else []
+    totals: list[int] = []
+    doubtful, start = [], 0
+    for row in suspects[-100:]:
+        filled = [values for values in numbers if not np.isnan(values[row])]
+        at_the_end = len(lines) - row <= 3 and set(range(row, len(lines))) <= set(suspects)
+        groups = [np.arange(start, row), np.delete(np.arange(row), totals)]
+        if any(filled and all(_sums_up(v[row], v[g], at_the_end) for v in filled) for g in groups):
+            account.skip(int(lines[row]), "total")
+            totals.append(row)
+            start = row + 1
+        else:
+            doubtful.append(row)
+    last = len(lines) - 1
+    if last not in totals and any(
+        _sums_up(v[last], v[:last], False) for v in numbers[-2:] if last > 4
+    ):
+        doubtful.append(last)
+    for line in lines[doubtful[-1:]]:
+        account.warn(
+            line, f" may be a total, and is read as a row. If so, use --skip-lines {line}."
+        )
+    return totals
