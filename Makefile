@@ -14,7 +14,7 @@ FOR_TESTS := $(or $(EDITABLE),.venv/test)
 PAST_EDITABLE := MESONPY_EDITABLE_SKIP=$(CURDIR)/build/dev
 
 .PHONY: demo dev test test-quick test-engine test-downstream test-install coverage lint bench \
-	gallery clean
+	fuzz gallery clean
 
 demo: $(FOR_DEMO)
 	$(BIN)/netlib-loess handbook
@@ -26,6 +26,9 @@ test: test-engine
 
 test-quick: $(FOR_TESTS)
 	$(BIN)/pytest -q -n auto -m "not slow and not downstream"
+
+fuzz: $(FOR_TESTS)
+	FUZZ_ROUNDS=100000 $(BIN)/pytest -q -n auto tests/project/test_fuzz.py
 
 test-engine: $(FOR_TESTS)
 	test -f build/sanitized/build.ninja || $(BIN)/meson setup build/sanitized -Dtests=true \
