@@ -17,6 +17,7 @@ import numpy as np
 from cases import AGAINST_PEERS, BEYOND_PEERS, SHAPES, Case, Floats
 from models import comparisons
 from runners import RRunner, Runner, in_turns
+from tables import compare
 
 Rows = Iterator[list[str]]
 CLASSIC = ("1992", "2006")
@@ -115,8 +116,19 @@ def models(slow_peers: bool) -> Rows:
         yield [name, duration(ours), yardstick, duration(theirs), f"{ours / theirs:.2g}", met]
 
 
+def tables(slow_peers: bool) -> Rows:
+    yield ["rows", "netlib-loess fit", "pandas script", "ratio (above 1)", "bytes a row (200)"]
+    for n in (10**6, 10**7):
+        (ours, peak), (theirs, _) = compare(n)
+        ratio = f"{theirs / ours:.1f}, {verdict(theirs > ours)}"
+        memory = f"{peak / n:.0f}, {verdict(peak / n <= 200)}"
+        yield [f"{n:,}", duration(ours), duration(theirs), ratio, memory]
+
+
 def main() -> None:
-    sections = {section.__name__: section for section in (peers, beyond, scaling, threads, models)}
+    sections = {
+        section.__name__: section for section in (peers, beyond, scaling, threads, models, tables)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=", ".join(sections))
     parser.add_argument("--without-slow-peers", action="store_true", help="skip R and fastloess")
