@@ -114,7 +114,7 @@ def test_each_warning_comes_once_and_points_at_the_caller(ethanol):
         fitted(*wave(60), span=4, degree=0)
 
 
-@pytest.mark.parametrize("df", [0.3, 1, 2.5, 30, 1e4, 1e8])
+@pytest.mark.parametrize("df", [0.3, 1, 2.5, 30, 1e4, 1e8, 1e12])
 @pytest.mark.parametrize("coverage", [1e-3, 0.4, 0.95, 1 - 2**-30])
 def test_t_quantile(df, coverage):
     upper = nl.pointwise(nl.PredStruct(np.zeros(1), np.ones(1), 1, df), coverage).upper[0]
