@@ -1,27 +1,52 @@
 cc = meson.get_compiler('c')
-engine_deps = [cc.find_library('m', required: false), dependency('threads')]
+engine_deps = [cc.find_library('m', required: false)]
+is_windows = host_machine.system() == 'windows'
+if not is_windows
+  engine_deps += dependency('threads')
+endif
 public_include = include_directories('include')
 engine_include = [public_include, include_directories('src', '../vendor/constants')]
 
 # No fused multiply-add unless a kernel asks for one: distances and cuts are compared to the last
 # bit. The two -fno flags only drop errno and exception flags, which lets plain loops vectorise.
-engine_args = ['-D_GNU_SOURCE', '-ffp-contract=off', '-fno-math-errno', '-fno-trapping-math']
+rounding = ['-ffp-contract=off', '-fno-math-errno', '-fno-trapping-math']
+processor = host_machine.cpu_family()
+is_plain = get_option('plain') or cc.get_id() not in ['gcc', 'clang', 'clang-cl']
+engine_args = ['-DLOESS_BUILDING_LIBRARY']
+if cc.get_id() == 'clang-cl'
+  foreach flag : rounding
+    engine_args += '/clang:' + flag
+  endforeach
+elif cc.get_argument_syntax() == 'msvc'
+  engine_args += '/fp:precise'
+else
+  engine_args += cc.get_supported_arguments(rounding)
+  engine_args += processor == 'x86' ? ['-msse2', '-mfpmath=sse'] : []
+endif
+if get_option('plain')
+  engine_args += ['-DNL_PLAIN_C', cc.get_supported_arguments('-pedantic', '-Wvla', '-fno-strict-aliasing')]
+endif
 
-instruction_sets = {'baseline': []}
-if host_machine.cpu_family() == 'x86_64'
-  engine_args += '-DNL_X86_KERNELS'
+# GCC cannot align the stack of Windows for wide registers, so the assembler must not rely on it.
+unaligned = is_windows and cc.get_id() == 'gcc' ? ['-Wa,-muse-unaligned-vector-move'] : []
+instruction_sets = is_plain ? {'plain': []} : {'plain': [], 'baseline': []}
+if not is_plain and processor == 'aarch64'
+  instruction_sets += {'neon': []}
+elif not is_plain and processor == 'x86_64' and (unaligned == [] or cc.has_multi_arguments(unaligned))
   instruction_sets += {
-    'avx2': ['-mavx2', '-mfma'],
-    'avx512': ['-mavx512f', '-mavx512dq', '-mfma', '-mpopcnt', '-mprefer-vector-width=512'],
+    'avx2': ['-mavx2', '-mfma', unaligned],
+    'avx512': ['-mavx512f', '-mavx512dq', '-mfma', '-mpopcnt', unaligned]
+    + cc.get_supported_arguments('-mprefer-vector-width=512'),
   }
 endif
 
 parts = []
 foreach name, flags : instruction_sets
+  engine_args += '-DNL_HAS_' + name.to_upper()
   parts += static_library(
     'kernels_' + name,
     'src/numeric/kernels.c',
-    c_args: engine_args + flags + ['-DNL_KERNEL_TABLE=nl_kernels_' + name],
+    c_args: [engine_args, flags, '-DNL_BUILDING_' + name.to_upper(), '-DNL_KERNEL_TABLE=nl_kernels_' + name],
     include_directories: engine_include,
     gnu_symbol_visibility: 'hidden',
     pic: true,
@@ -36,7 +61,7 @@ stages = {
   'local': 'local_fit local_models neighbours sample solve',
   'model': 'editions prepare validate',
   'numeric': 'dispatch floyd_rivest select sort',
-  'runtime': 'memory messages parallel run',
+  'runtime': 'memory messages parallel platform run',
 }
 sources = []
 foreach folder, names : stages
@@ -59,6 +84,7 @@ placement = for_python ? {'install_dir': package_dir} : {'soversion': 1}
 library = shared_library(
   'netlib_loess',
   link_whole: parts,
+  name_prefix: 'lib',
   dependencies: engine_deps,
   install: true,
   kwargs: placement,

@@ -12,6 +12,9 @@ from pathlib import Path
 
 ENGINE_LAYERS = ("runtime", "numeric", "model", "local", "surface", "operator", "fit", "interface")
 MAX_FILES = 13
+_NOT_PLAIN_C = re.compile(
+    r"__builtin\w*|__attribute__|_Pragma|_WIN32|long double|getenv|<(pthread|unistd|sys/\w+)\.h>"
+)
 _STANDARD_NAMES = {"_exit", "_getframe"}  # of os and sys
 
 
@@ -28,6 +31,8 @@ def engine_breaches(source: Path) -> Iterator[str]:
         for other in sorted(included):
             if ENGINE_LAYERS.index(other.split("/")[0]) > ENGINE_LAYERS.index(name.split("/")[0]):
                 yield f"{path} includes {other}.h, from a layer above it"
+        if path.stem not in ("platform", "simd") and (found := _NOT_PLAIN_C.search(code)):
+            yield f"{path} uses {found[0]}, which belongs in runtime/platform"
         if path.suffix == ".h":
             own = _code_of(c_file) if (c_file := path.with_suffix(".c")).exists() else ""
             for function in re.findall(r"^(?!static|NL_INLINE)\w[\w *]*?(nl_\w+)\(", code, re.M):

@@ -12,7 +12,9 @@
 #define FALSE 0
 #endif
 
-#if defined(__GNUC__)
+#if defined(_WIN32) && defined(LOESS_BUILDING_LIBRARY)
+#define LOESS_API extern __declspec(dllexport)
+#elif defined(__GNUC__) && !defined(_WIN32)
 #define LOESS_API extern __attribute__((visibility("default")))
 #else
 #define LOESS_API extern

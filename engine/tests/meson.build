@@ -1,4 +1,8 @@
-foreach name : ['interface', 'order', 'random_fits', 'local_models', 'out_of_memory']
+names = ['interface', 'order', 'random_fits', 'local_models']
+if cc.get_argument_syntax() == 'gcc' and host_machine.system() != 'darwin' and cc.has_link_argument('-Wl,--wrap=nothing')
+  names += 'out_of_memory'
+endif
+foreach name : names
   program = executable(
     'test_' + name,
     'test_' + name + '.c',

@@ -1,7 +1,6 @@
 /* The calls as C programs use and misuse them. */
-#include <pthread.h>
-
 #include "check.h"
+#include "runtime/platform.h"
 
 static struct loess_context context;
 
@@ -118,25 +117,26 @@ static void cancelling(void) {
     loess_free_mem(&lo);
 }
 
-static void *fit_in_thread(void *lo) {
+static void fit_in_thread(void *lo) {
     struct loess_context own = {.threads = 3};
-    return loess_try_fit(lo, &own) ? NULL : lo;
+    CHECK(!loess_try_fit(lo, &own));
 }
 
 static void several_threads(void) {
     struct loess_struct lo[3];
-    pthread_t thread[3];
+    nl_thread thread[3];
     for (int i = 0; i < 3; i++) {
         start_from(1);
         set_up_random(lo + i, 1500, 2, 0);
         lo[i].control.surface = "direct";
-        CHECK(!i || !pthread_create(thread + i, NULL, fit_in_thread, lo + i));
+        thread[i] = (nl_thread){fit_in_thread, lo + i, {0}};
+        CHECK(!i || nl_thread_start(thread + i));
     }
     context.threads = 1;
     CHECK(!loess_try_fit(lo, &context));
     for (int i = 3; i--;) {
-        void *result = lo;
-        CHECK(!i || (!pthread_join(thread[i], &result) && result));
+        if (i)
+            nl_thread_join(thread + i);
         CHECK(!memcmp(lo->out.fitted_values, lo[i].out.fitted_values, 1500 * sizeof(double)));
         loess_free_mem(lo + i);
     }

@@ -2,6 +2,7 @@
 #include "check.h"
 #include "interface/interface.h"
 #include "numeric/floyd_rivest.h"
+#include "numeric/kernels.h"
 #include "numeric/select.h"
 #include "numeric/sort.h"
 #include "runtime/memory.h"
@@ -85,6 +86,19 @@ static int check_shape(nl_run *run, int shape, long n) {
     return LOESS_OK;
 }
 
+/* A fused multiply-add would change the last bit of some of these. */
+static void distances_round_each_square(const nl_run *run) {
+    double a[NL_BLOCK], b[NL_BLOCK], found[NL_BLOCK];
+    const double *columns[2] = {a, b}, origin[2] = {0, 0};
+    for (int i = 0; i < NL_BLOCK; i++)
+        a[i] = uniform() / 3, b[i] = uniform() / 3;
+    run->kernels->distances((nl_rows){columns, 0, NL_BLOCK}, 2, origin, false, found);
+    for (int i = 0; i < NL_BLOCK; i++) {
+        volatile double first = a[i] * a[i], second = b[i] * b[i];
+        CHECK(found[i] == first + second);
+    }
+}
+
 int main(void) {
     const long sizes[] = {1, 2, 3, 25, 26, 100, 1023, 1024, 1600, 4999, 16385, 70000};
     for (uint64_t trial = 0; trial < 2 * SHAPES * sizeof sizes / sizeof *sizes; trial++) {
@@ -92,6 +106,7 @@ int main(void) {
         nl_run run;
         start_from(trial);
         CHECK(!nl_open_call(&run, &context));
+        distances_round_each_square(&run);
         CHECK(
             !nl_end(&run, check_shape(&run, (int)(trial / 2 % SHAPES), sizes[trial / 2 / SHAPES])));
     }

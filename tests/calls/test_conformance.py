@@ -23,7 +23,7 @@ def test_recorded_case(case, edition):
     check(case, edition)
 
 
-@pytest.mark.parametrize("kernel", ["baseline", "avx2"])
+@pytest.mark.parametrize("kernel", ["plain", "baseline", "avx2"])
 @pytest.mark.slow
 def test_narrower_kernels(kernel, monkeypatch):
     monkeypatch.setenv("NETLIB_LOESS_KERNEL", kernel)

@@ -13,6 +13,7 @@ BREACHES = {
         "engine/src/fit/b.h": '#include "fit/a.h"',
     },
     "does not define": {"engine/src/fit/a.h": "int nl_other(void);", "engine/src/fit/a.c": ""},
+    "belongs in runtime/platform": {"engine/src/fit/a.c": "long double x;"},
     "uses _x": {"netlib_loess/plots/a.py": "lo._x"},
     "uses _style": {"netlib_loess/_cli/a.py": "from ..plots import _style"},
     "split it": {f"tests/test_{i}.py": "" for i in range(14)},

@@ -89,11 +89,13 @@ static uint64_t hash_values(uint64_t hash, const double *values, int64_t n) {
     enum { STREAMS = 8 }; /* independent, so that their multiplications overlap */
     uint64_t stream[STREAMS] = {0}, bits;
     int64_t i = 0;
-    for (; values && i + STREAMS <= n; i += STREAMS)
-        _Pragma("GCC unroll 8") for (int s = 0; s < STREAMS; s++) {
+    for (; values && i + STREAMS <= n; i += STREAMS) {
+        NL_UNROLL(8)
+        for (int s = 0; s < STREAMS; s++) {
             memcpy(&bits, values + i + s, sizeof bits);
             stream[s] = stir(stream[s], bits);
         }
+    }
     for (; values && i < n; i++) {
         memcpy(&bits, values + i, sizeof bits);
         hash = stir(hash, bits);

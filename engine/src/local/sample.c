@@ -15,7 +15,7 @@ enum { MIN_LEAF = 48, LEAVES_PER_NEIGHBOURHOOD = 6, PIVOT_SAMPLE = 63, PREFETCH 
 void nl_gather(const double *given, const int64_t *row, int64_t n, double *out) {
     for (int64_t i = 0; i < n; i++) {
         if (i + PREFETCH < n)
-            __builtin_prefetch(given + row[i + PREFETCH], 0, 2);
+            NL_PREFETCH(given + row[i + PREFETCH], 0, 2);
         out[i] = given[row[i]];
     }
 }

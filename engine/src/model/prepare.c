@@ -44,7 +44,9 @@ int nl_describe(nl_run *run, nl_model *model, const nl_options *options, int64_t
     *model = (nl_model){.options = *options, .n = n, .p = (int)p};
     model->q = nl_neighbour_count(model, options->span);
     model->full_terms = nl_term_count(model->p, (int)options->degree);
-    model->tau = (int)nl_max(model->full_terms, p + 1) - __builtin_popcount(options->drop_square);
+    model->tau = (int)nl_max(model->full_terms, p + 1);
+    for (int j = 0; j < p; j++)
+        model->tau -= options->drop_square >> j & 1;
     if (model->q <= model->full_terms) {
         struct loess_message cause = {0};
         nl_append(&cause,

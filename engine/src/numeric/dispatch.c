@@ -1,30 +1,43 @@
-/* Picks the widest kernels that the processor runs, or those NETLIB_LOESS_KERNEL names. */
+/* Picks the widest kernels that the processor runs, up to those NETLIB_LOESS_KERNEL names. */
 #include "numeric/dispatch.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "numeric/kernels.h"
 #include "runtime/messages.h"
 
-extern const nl_kernels nl_kernels_baseline, nl_kernels_avx2, nl_kernels_avx512;
+/* The build defines NL_HAS_ and the name for each table beyond the plain one. */
+extern const nl_kernels nl_kernels_plain, nl_kernels_baseline, nl_kernels_neon, nl_kernels_avx2,
+    nl_kernels_avx512;
 
 int nl_choose_kernels(nl_run *run) {
-    const char *limit = getenv("NETLIB_LOESS_KERNEL");
-    int level = !limit || !*limit || !strcmp(limit, "avx512") ? 2
-                : !strcmp(limit, "avx2")                      ? 1
-                : !strcmp(limit, "baseline")                  ? 0
-                                                              : -1;
-    if (level < 0)
-        return nl_fail(run, LOESS_BAD_INPUT,
-                       "NETLIB_LOESS_KERNEL is \"%.40s\". Use baseline, avx2 or avx512, or unset "
-                       "it.",
-                       limit);
-    run->kernels = &nl_kernels_baseline;
-#ifdef NL_X86_KERNELS
-    if (level >= 1 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    enum { PLAIN, BASELINE, NEON, AVX2, AVX512 };
+    static const char *const NAMES[] = {"plain", "baseline", "neon", "avx2", "avx512"};
+    const nl_setting limit = nl_environment("NETLIB_LOESS_KERNEL");
+    int level = AVX512;
+    while (*limit.text && level >= PLAIN && strcmp(limit.text, NAMES[level]))
+        level--;
+    if (level < PLAIN)
+        return nl_fail(
+            run, LOESS_BAD_INPUT,
+            "NETLIB_LOESS_KERNEL is \"%s\". Use plain, baseline, neon, avx2 or avx512, or "
+            "unset it.",
+            limit.text);
+    run->kernels = &nl_kernels_plain;
+#ifdef NL_HAS_BASELINE
+    if (level >= BASELINE)
+        run->kernels = &nl_kernels_baseline;
+#endif
+#ifdef NL_HAS_NEON
+    if (level >= NEON)
+        run->kernels = &nl_kernels_neon;
+#endif
+#ifdef NL_HAS_AVX2
+    if (level >= AVX2 && nl_processor_has(NL_AVX2_AND_FMA))
         run->kernels = &nl_kernels_avx2;
-    if (level >= 2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
+#endif
+#ifdef NL_HAS_AVX512
+    if (level >= AVX512 && nl_processor_has(NL_AVX512))
         run->kernels = &nl_kernels_avx512;
 #endif
     return LOESS_OK;

@@ -3,8 +3,8 @@
 
 #include "numeric/simd.h"
 
-#define UNROLL _Pragma("GCC unroll 16")
-#define UNROLL_SUMS _Pragma("GCC unroll 32")
+#define UNROLL NL_UNROLL(16)
+#define UNROLL_SUMS NL_UNROLL(32)
 
 enum {
     MAX_SUMS = NL_MAX_TERMS * (NL_MAX_TERMS + 3) / 2,
@@ -255,8 +255,8 @@ static int64_t bracket(const double *values, int64_t count, double low, double h
         vec v = load(values + i);
         vmask small = less(v, splat(low)), between = (vmask) ~(small | less(splat(high), v));
         store(out + kept, _mm512_maskz_compress_pd(between, v));
-        kept += __builtin_popcount(between);
-        under += __builtin_popcount(small);
+        kept += lanes_in(between);
+        under += lanes_in(small);
     }
 #endif
     for (; i < count; i++) {
@@ -275,13 +275,14 @@ static bool extent(const double *values, int64_t count, double *least, double *m
         vec v = load(values + i);
         low = vmin(low, v), high = vmax(high, v), size += vabs(v);
     }
-    double sum = total(size);
+    double sum = total(size), lows[LANES], highs[LANES];
+    store(lows, low), store(highs, high);
     for (; i < count; i++) {
-        low[0] = nl_least(low[0], values[i]), high[0] = nl_most(high[0], values[i]);
-        sum += __builtin_fabs(values[i]);
+        lows[0] = nl_least(lows[0], values[i]), highs[0] = nl_most(highs[0], values[i]);
+        sum += fabs(values[i]);
     }
     for (int lane = 0; lane < LANES; lane++)
-        *least = nl_least(*least, low[lane]), *most = nl_most(*most, high[lane]);
+        *least = nl_least(*least, lows[lane]), *most = nl_most(*most, highs[lane]);
     return sum == sum;
 }
 

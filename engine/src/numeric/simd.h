@@ -2,24 +2,34 @@
 #ifndef NL_SIMD_H
 #define NL_SIMD_H
 
+#include <math.h>
 #include <string.h>
 
 #include "runtime/runtime.h"
 
-#if defined(__AVX512F__) && defined(__AVX512DQ__)
+#if !NL_EXTENSIONS || defined(NL_BUILDING_PLAIN)
+#define LANES 1
+#elif defined(NL_BUILDING_AVX512)
 #include <immintrin.h>
 #define LANES 8
 #define INTRINSIC(name) _mm512_##name
-#elif defined(__AVX2__) && defined(__FMA__)
+#elif defined(NL_BUILDING_AVX2)
 #include <immintrin.h>
 #define LANES 4
 #define INTRINSIC(name) _mm256_##name
+#elif defined(NL_BUILDING_NEON)
+#include <arm_neon.h>
+#define LANES 2
 #else
 #define LANES 2
 #endif
 
+#if LANES == 1
+typedef double vec;
+#else
 typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef int64_t vbits __attribute__((vector_size(8 * LANES)));
+#endif
 
 NL_INLINE vec splat(double value) {
     return value - (vec){0};
@@ -41,17 +51,32 @@ NL_INLINE vec lane_numbers(void) {
 }
 
 NL_INLINE vec vabs(vec v) {
+#if LANES == 1
+    return fabs(v);
+#else
     return (vec)((vbits)v & INT64_MAX);
+#endif
 }
 
 /* A mask holds the lanes where a < b; keep() zeroes the others. */
-#if LANES == 8
+#if LANES == 1
+typedef bool vmask;
+NL_INLINE vmask less(vec a, vec b) {
+    return a < b;
+}
+NL_INLINE vec keep(vmask mask, vec v) {
+    return mask ? v : 0;
+}
+#elif LANES == 8
 typedef __mmask8 vmask;
 NL_INLINE vmask less(vec a, vec b) {
     return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
 }
 NL_INLINE vec keep(vmask mask, vec v) {
     return _mm512_maskz_mov_pd(mask, v);
+}
+NL_INLINE int lanes_in(vmask mask) {
+    return __builtin_popcount(mask);
 }
 #else
 typedef vbits vmask;
@@ -76,18 +101,40 @@ NL_INLINE vec vmin(vec a, vec b) {
 NL_INLINE vec vmax(vec a, vec b) {
     return INTRINSIC(max_pd)(a, b);
 }
+#elif defined(NL_BUILDING_NEON)
+NL_INLINE vec vfma(vec a, vec b, vec c) {
+    return (vec)vfmaq_f64((float64x2_t)c, (float64x2_t)a, (float64x2_t)b);
+}
+NL_INLINE vec vsqrt(vec v) {
+    return (vec)vsqrtq_f64((float64x2_t)v);
+}
+NL_INLINE vec vmin(vec a, vec b) {
+    return (vec)vminq_f64((float64x2_t)a, (float64x2_t)b);
+}
+NL_INLINE vec vmax(vec a, vec b) {
+    return (vec)vmaxq_f64((float64x2_t)a, (float64x2_t)b);
+}
 #else
+#if LANES == 1
+#define BY_LANE(function, a, b) function(a, b)
+#else
+#define BY_LANE(function, a, b) ((vec){function(a[0], b[0]), function(a[1], b[1])})
+#endif
 NL_INLINE vec vfma(vec a, vec b, vec c) {
     return a * b + c;
 }
 NL_INLINE vec vsqrt(vec v) {
-    return (vec){__builtin_sqrt(v[0]), __builtin_sqrt(v[1])};
+#if LANES == 1
+    return sqrt(v);
+#else
+    return (vec){sqrt(v[0]), sqrt(v[1])};
+#endif
 }
 NL_INLINE vec vmin(vec a, vec b) {
-    return (vec){nl_least(a[0], b[0]), nl_least(a[1], b[1])};
+    return BY_LANE(nl_least, a, b);
 }
 NL_INLINE vec vmax(vec a, vec b) {
-    return (vec){nl_most(a[0], b[0]), nl_most(a[1], b[1])};
+    return BY_LANE(nl_most, a, b);
 }
 #endif
 
@@ -96,8 +143,10 @@ NL_INLINE double total(vec v) {
     return _mm512_reduce_add_pd(v);
 #elif LANES == 4
     return (v[0] + v[2]) + (v[1] + v[3]);
-#else
+#elif LANES == 2
     return v[0] + v[1];
+#else
+    return v;
 #endif
 }
 

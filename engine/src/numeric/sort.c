@@ -13,7 +13,7 @@
 enum { INSERTION_LIMIT = 24, CACHE_LIMIT = 16384, BUCKET_SIZE = 2048, MAX_BUCKETS = 1024 };
 
 /* What travels with a key: its row, or the bits of another double. */
-typedef int64_t __attribute__((may_alias)) cargo;
+typedef int64_t NL_MAY_ALIAS cargo;
 
 typedef struct {
     double *key;
@@ -76,8 +76,7 @@ static int64_t distribute(binning map, items from, int64_t n, items to, int64_t 
     for (int64_t i = 0; i < n; i++) {
         int64_t at = place[bin_of(&map, from.key[i])]++;
         if (n > CACHE_LIMIT) /* too many streams for the processor to foresee */
-            __builtin_prefetch(to.key + at + NL_PAD, 1),
-                __builtin_prefetch(to.row + at + NL_PAD, 1);
+            NL_PREFETCH(to.key + at + NL_PAD, 1, 3), NL_PREFETCH(to.row + at + NL_PAD, 1, 3);
         to.key[at] = from.key[i];
         to.row[at] = from.row ? from.row[i] : i;
     }

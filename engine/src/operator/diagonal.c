@@ -42,7 +42,7 @@ static int add_block(nl_run *run, const nl_operator *op, workspace *work, int64_
         }
     }
     for (int64_t i = 0; i < count; i++) /* they arrive while the block is computed */
-        __builtin_prefetch(diagonal + row[i], 1, 2);
+        NL_PREFETCH(diagonal + row[i], 1, 2);
     double sum[NL_BLOCK];
     nl_fill(sum, count, 0);
     NL_TRY(nl_load_h(run, &work->h, op->tree, rows));

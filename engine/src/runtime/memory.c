@@ -3,7 +3,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 #include "runtime/messages.h"
 
@@ -22,7 +21,7 @@ struct nl_allocation {
 };
 
 static char *round_up(char *pointer, size_t alignment) {
-    return pointer + -(uintptr_t)pointer % alignment;
+    return pointer + (0 - (uintptr_t)pointer) % alignment;
 }
 
 /* Room for `bytes`, and in *start what to free. */
@@ -31,10 +30,8 @@ static char *obtain(size_t bytes, void **start) {
     if (!(*start = malloc(bytes + alignment)))
         return NULL;
     char *room = round_up(*start, alignment);
-#ifdef MADV_HUGEPAGE
     if (alignment == HUGE_PAGE)
-        madvise(room, bytes, MADV_HUGEPAGE);
-#endif
+        nl_prefer_large_pages(room, bytes);
     return room;
 }
 

@@ -2,6 +2,7 @@
 #ifndef NL_MESSAGES_H
 #define NL_MESSAGES_H
 
+#include "runtime/platform.h"
 #include "runtime/runtime.h"
 
 /* nl_fail puts the 1992 text of `code`, if it has one, first, and returns `code`. */

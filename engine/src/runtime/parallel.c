@@ -1,12 +1,6 @@
 /* Threads that start and end inside one call, so that a forked child inherits no pool. */
 #include "runtime/parallel.h"
 
-#include <pthread.h>
-#include <sched.h>
-#include <signal.h>
-#include <stdatomic.h>
-#include <unistd.h>
-
 #include "runtime/run.h"
 
 #define NANOSECONDS_PER_THREAD 4e5 /* less work than this does not repay starting one */
@@ -15,8 +9,7 @@ typedef struct {
     nl_task work;
     void *job;
     int64_t tasks;
-    atomic_int_fast64_t next;
-    atomic_bool stop;
+    nl_counter next; /* a failure moves it past the last task */
 } task_queue;
 
 typedef struct {
@@ -24,32 +17,21 @@ typedef struct {
     nl_run *run; /* set for the calling thread alone, which reports progress */
     int index, status;
     int64_t failed_task;
-    pthread_t thread;
+    nl_thread thread;
 } worker;
-
-static int processors(void) {
-#ifdef CPU_COUNT
-    cpu_set_t set;
-    if (sched_getaffinity(0, sizeof set, &set) == 0)
-        return CPU_COUNT(&set);
-#endif
-    return (int)nl_max(1, sysconf(_SC_NPROCESSORS_ONLN));
-}
 
 int nl_workers(const nl_run *run, int64_t tasks, double nanoseconds) {
     int64_t useful = nl_min(tasks, (int64_t)nl_least(nanoseconds / NANOSECONDS_PER_THREAD, 1e6));
     if (useful <= 1)
         return 1;
-    return (int)nl_min(nl_min(useful, NL_MAX_THREADS), run->threads ? run->threads : processors());
+    return (int)nl_min(nl_min(useful, NL_MAX_THREADS),
+                       run->threads ? run->threads : nl_processor_count());
 }
 
-static void *take_tasks(void *argument) {
+static void take_tasks(void *argument) {
     worker *self = argument;
     task_queue *queue = self->queue;
-    while (!atomic_load(&queue->stop)) {
-        int64_t task = atomic_fetch_add(&queue->next, 1);
-        if (task >= queue->tasks)
-            break;
+    for (int64_t task; (task = nl_counter_add(&queue->next, 1)) < queue->tasks;) {
         self->failed_task = task;
         self->status = queue->work(queue->job, self->index, task);
         if (!self->status && self->run) {
@@ -57,23 +39,19 @@ static void *take_tasks(void *argument) {
             self->status = nl_poll(self->run, (double)task / (double)queue->tasks);
         }
         if (self->status)
-            atomic_store(&queue->stop, true);
+            nl_counter_add(&queue->next, queue->tasks);
     }
-    return NULL;
 }
 
-/* Returns how many workers run, the caller included. Signals are left to the caller's thread. */
+/* Returns how many workers run, the caller included. */
 static int start_threads(worker *team, int workers) {
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
     int started = 1;
     for (; started < workers; started++) {
-        team[started] = (worker){.queue = team->queue, .index = started};
-        if (pthread_create(&team[started].thread, NULL, take_tasks, &team[started]))
+        team[started] =
+            (worker){team->queue, .index = started, .thread = {take_tasks, team + started, {0}}};
+        if (!nl_thread_start(&team[started].thread))
             break; /* the others do its share */
     }
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
     return started;
 }
 
@@ -85,7 +63,7 @@ int nl_parallel(nl_run *run, int workers, int64_t tasks, nl_task work, void *job
     take_tasks(team);
     const worker *earliest = team;
     for (int i = 1; i < started; i++) {
-        pthread_join(team[i].thread, NULL);
+        nl_thread_join(&team[i].thread);
         if (team[i].status && (!earliest->status || team[i].failed_task < earliest->failed_task))
             earliest = &team[i];
     }

@@ -2,30 +2,23 @@
 #include "runtime/run.h"
 
 #include <stdlib.h>
-#include <time.h>
 
 #include "runtime/memory.h"
 #include "runtime/messages.h"
 
 #define POLL_SECONDS 0.05
 
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
 static int choose_threads(nl_run *run) {
     long threads = run->context->threads;
-    const char *setting = threads ? NULL : getenv("NETLIB_LOESS_THREADS");
-    if (setting && *setting) {
+    const nl_setting setting = nl_environment("NETLIB_LOESS_THREADS");
+    if (!threads && *setting.text) {
         char *end;
-        threads = strtol(setting, &end, 10);
+        threads = strtol(setting.text, &end, 10);
         if (*end || threads < 0)
             return nl_fail(run, LOESS_BAD_INPUT,
-                           "NETLIB_LOESS_THREADS is \"%.40s\". Set it to a whole number of "
+                           "NETLIB_LOESS_THREADS is \"%s\". Set it to a whole number of "
                            "threads, or unset it to use every processor.",
-                           setting);
+                           setting.text);
     }
     if (threads < 0)
         return nl_fail(run, LOESS_BAD_INPUT, "threads is %ld. Use 1 or more.", threads);
@@ -41,7 +34,7 @@ int nl_begin(nl_run *run, struct loess_context *context) {
     context->error.text[0] = '\0';
     context->warning_count = 0;
     if (context->progress)
-        run->next_poll = now() + POLL_SECONDS;
+        run->next_poll = nl_seconds() + POLL_SECONDS;
     return choose_threads(run);
 }
 
@@ -57,11 +50,11 @@ void nl_stage(nl_run *run, double end) {
 
 int nl_poll(nl_run *run, double done) {
     struct loess_context *context = run->context;
-    if (!context->progress || now() < run->next_poll)
+    if (!context->progress || nl_seconds() < run->next_poll)
         return LOESS_OK;
     double fraction = run->stage_start + done * (run->stage_end - run->stage_start);
     run->reported = nl_least(1, nl_most(run->reported, fraction));
     int stop = context->progress(context->user, run->reported);
-    run->next_poll = now() + POLL_SECONDS;
+    run->next_poll = nl_seconds() + POLL_SECONDS;
     return stop ? nl_fail(run, LOESS_CANCELLED, "The progress callback stopped the call.") : 0;
 }

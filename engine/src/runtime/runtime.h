@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "loess.h"
+#include "runtime/platform.h"
 
 enum {
     NL_MAX_P = LOESS_MAX_PREDICTORS,
@@ -26,9 +27,6 @@ enum {
         if (status_)                                                                               \
             return status_;                                                                        \
     } while (0)
-
-#define NL_PRINTF(string, first) __attribute__((format(printf, string, first)))
-#define NL_INLINE static inline __attribute__((always_inline))
 
 /* A singular local fit, kept for the pseudoinverse warning. */
 typedef struct {

@@ -67,7 +67,8 @@ NL_INLINE void add_end(double *weight, int across, const double *across_weights,
 NL_INLINE void blend(const nl_tree *tree, int64_t leaf, const double *z, double (*h)[4],
                      nl_basis *basis) {
     const double *at = tree->vertex;
-    _Pragma("GCC unroll 4") for (int edge = 0; edge < 4; edge++) {
+    NL_UNROLL(4)
+    for (int edge = 0; edge < 4; edge++) {
         const int across = edge / 2, along = 1 - across, side = edge % 2;
         if (!tree->beyond[4 * leaf + edge])
             continue;

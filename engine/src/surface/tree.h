@@ -29,7 +29,7 @@ NL_INLINE int64_t nl_grid_step(const nl_tree *tree, double z) {
 /* For one predictor. Few steps of the grid hold more than one cut, so this seldom searches. */
 NL_INLINE int64_t nl_find_segment(const nl_tree *tree, double z) {
     const int64_t *from = tree->grid + nl_grid_step(tree, z);
-    if (__builtin_expect(from[1] - from[0] > 1, 0))
+    if (NL_SELDOM(from[1] - from[0] > 1))
         return nl_search(tree->segment_end, from[0], from[1], z, false);
     return from[0] + (z > tree->segment_end[from[0]]);
 }
