@@ -24,7 +24,7 @@ py.extension_module(
 
 caches = ['__pycache__']
 packages = '''
-  _base _calls _cli _drawing _inputs _inputs/formula _linear _model _published _tables
+  _base _calls _cli _drawing _inputs _inputs/formula _linear _model _published _tables _tables/values
   analysis compat local plots ports
 '''
 foreach package : packages.split()

@@ -10,9 +10,9 @@ from functools import cached_property
 from itertools import islice, pairwise
 
 from .._base.messages import BAD_FILE, LoessError
-from .cell_values import Cells, clean
 from .dialect import DELIMITERS, Dialect
 from .splitting import blocks_from, lines_from, readings, split_literally
+from .values.cells import Cells, clean
 
 _SAMPLE, _MAX_HEADER_LINES = 50, 20
 

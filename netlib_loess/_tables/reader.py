@@ -13,16 +13,16 @@ from numpy.typing import NDArray
 from .._base.files import PathLike
 from .._base.messages import BAD_FILE, LoessError
 from .account import Account
-from .cell_values import Cells, is_number
-from .column_text import MISSING_ADVICE, ColumnText
-from .date_columns import as_dates, as_formatted_dates
 from .dialect import Dialect
 from .header import Layout, find_layout, places_of
-from .number_columns import as_numbers, choose_mark, settled_marks
 from .scan import Scan
 from .splitting import lines_from
 from .text import decode, display_name, read_bytes, too_large
-from .totals import rows_that_are_totals
+from .values.cells import Cells, is_number
+from .values.column_text import MISSING_ADVICE, ColumnText
+from .values.dates import as_dates, as_formatted_dates
+from .values.numbers import as_numbers, choose_mark, settled_marks
+from .values.totals import rows_that_are_totals
 from .workbook import is_workbook, sheets_of
 
 MAX_LINES = 50_000_000

@@ -12,8 +12,6 @@ from operator import itemgetter
 import numpy as np
 
 from .account import Account, lines_in_words
-from .cell_values import UNIT, Cells, clean
-from .column_text import ColumnText, Piece
 from .dialect import Dialect
 from .header import Layout, is_comment, places_of
 from .splitting import (
@@ -24,6 +22,8 @@ from .splitting import (
     split_block,
     split_evenly,
 )
+from .values.cells import UNIT, Cells, clean
+from .values.column_text import ColumnText, Piece
 
 _TOTALS = ("total", "sum", "mean", "average", "avg", "gesamt", "overall")
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|mean|average|avg|gesamt|overall)\W*", re.I)

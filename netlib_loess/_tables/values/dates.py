@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.iso_dates import nanoseconds_of
-from .cell_values import Cells
+from ..._base.iso_dates import nanoseconds_of
+from .cells import Cells
 from .column_text import ColumnText
 from .date_cells import CERTAIN, DateCell, parse_cell
 

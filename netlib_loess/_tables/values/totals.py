@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .account import Account
+from ..account import Account
 
 _LEAST_ROWS, _ROUNDING = 3, 1e-3
 

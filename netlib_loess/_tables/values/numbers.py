@@ -7,10 +7,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._base.numbers import Floats
-from .cell_values import NUMBER, UNIT, clean
+from ..._base.numbers import Floats
+from ..dialect import Dialect
+from .cells import NUMBER, UNIT, clean
 from .column_text import MISSING_ADVICE, ColumnText, Piece
-from .dialect import Dialect
 
 _OTHER = {".": ",", ",": "."}
 _TO_PYTHON = {

@@ -6,8 +6,8 @@ import contextlib
 import re
 from datetime import datetime
 
+from ..dialect import Dialect
 from .date_cells import parse_cell
-from .dialect import Dialect
 
 MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", ".", "-", "?"}
 _FULL_WIDTH = {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789+-.,%/:"}

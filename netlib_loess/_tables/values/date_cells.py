@@ -8,7 +8,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from .._base.iso_dates import BILLION
+from ..._base.iso_dates import BILLION
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"

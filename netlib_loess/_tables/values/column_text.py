@@ -11,8 +11,8 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.messages import LoessError
-from .account import Account
+from ..._base.messages import LoessError
+from ..account import Account
 
 MISSING_ADVICE = "is missing. Fill it in, or use --missing drop or --skip-lines"
 
