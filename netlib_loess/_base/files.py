@@ -20,16 +20,18 @@ from typing import BinaryIO
 PathLike = str | os.PathLike[str]
 
 
+def is_open_as(path: PathLike, descriptor: int) -> bool:
+    with contextlib.suppress(OSError):
+        own = os.fstat(descriptor)
+        return bool(own.st_ino) and os.path.samestat(os.stat(path), own)
+    return False
+
+
 def descriptor_of(path: PathLike) -> int | None:
     """For /dev/stdout and its like: the open file that it stands for, perhaps opened to append."""
     if match := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", os.path.abspath(path)):
         return int(match[1])
-    for descriptor in (1, 2):
-        with contextlib.suppress(OSError):
-            own = os.fstat(descriptor)
-            if own.st_ino and os.path.samestat(os.stat(path), own):
-                return descriptor
-    return None
+    return next((descriptor for descriptor in (1, 2) if is_open_as(path, descriptor)), None)
 
 
 def check_writable(path: PathLike) -> None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import errno
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -33,8 +34,15 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _with_flags(message: object) -> str:
+    """Advice that is written for Python, as the command line spells it."""
+    return re.sub(
+        r'\b(outside|surface|family|statistics|edition)="(\w+)"', r"--\1 \2", str(message)
+    )
+
+
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"netlib-loess: warning: {message}", file=sys.stderr)
+    print(f"netlib-loess: warning: {_with_flags(message)}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -61,5 +69,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         message = str(error)
     except MemoryError as error:
         message = str(out_of_memory(error))
-    print(f"netlib-loess: error: {message}", file=sys.stderr)
+    print(f"netlib-loess: error: {_with_flags(message)}", file=sys.stderr)
     return 2

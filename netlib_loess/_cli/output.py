@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import csv
+import gzip
 import io
 import json
 import os
@@ -17,7 +19,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.files import check_writable, descriptor_of, replacing
+from .._base.files import check_writable, descriptor_of, is_open_as, replacing
 from .._base.messages import LoessError
 from .._calls.context import Progress
 
@@ -56,7 +58,7 @@ def check_destinations(read: Sequence[str | None], written: Sequence[str | None]
             continue  # a terminal or a device can serve twice
         if descriptor_of(path) is None:
             check_writable(path)
-        if os.path.realpath(path) in taken:
+        if os.path.realpath(path) in taken or ("-" in read and is_open_as(path, 0)):
             raise LoessError(
                 f"{path} is in use as an input or another output. Choose another name."
             )
@@ -74,7 +76,9 @@ def write_text(pieces: Iterable[str], path: str) -> None:
         sys.stdout.writelines(pieces)
         return
     with replacing(path) as file:
-        file.writelines(piece.encode() for piece in pieces)
+        packed = path.lower().endswith(".gz")
+        with gzip.GzipFile("", "wb", 6, file, 0) if packed else contextlib.nullcontext(file) as out:
+            out.writelines(piece.encode() for piece in pieces)
 
 
 def _in_coarsest_unit(values: NDArray[Any]) -> NDArray[Any]:
@@ -126,7 +130,8 @@ def _as_json(columns: dict[str, NDArray[Any]], parts: list[slice]) -> Iterator[t
 
 def write_table(columns: dict[str, NDArray[Any]], output: str, form: str | None) -> None:
     """``output`` is a file, or "-", "csv" or "json" for standard output."""
-    form = form or ("json" if output == "json" or output.lower().endswith(".json") else "csv")
+    is_json = output == "json" or output.lower().endswith((".json", ".json.gz"))
+    form = form or ("json" if is_json else "csv")
     columns = {name: _in_coarsest_unit(values) for name, values in columns.items()}
     count = len(next(iter(columns.values())))
     parts = [slice(start, start + _ROWS_AT_A_TIME) for start in range(0, count, _ROWS_AT_A_TIME)]

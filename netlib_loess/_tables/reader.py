@@ -21,7 +21,7 @@ from .text import decode, display_name, read_bytes, too_large
 from .values.cells import Cells, is_number
 from .values.column_text import MISSING_ADVICE, ColumnText
 from .values.dates import as_dates, as_formatted_dates
-from .values.numbers import as_numbers, choose_mark, settled_marks
+from .values.numbers import as_numbers, choose_mark, settled_marks, warn_if_dates
 from .values.totals import rows_that_are_totals
 from .workbook import is_workbook, sheets_of
 
@@ -148,6 +148,8 @@ def _convert(
     in_file = set().union(*map(settled_marks, numbers))
     delimiter = layout.delimiter if len(layout.header) > 1 else ""
     for column in numbers:
+        if column.name not in numeric:
+            warn_if_dates(column)
         mark = dialect.decimal or choose_mark(column, in_file, delimiter)
         columns[column.name] = as_numbers(column, mark, dialect)
     return {column.name: columns[column.name] for column in texts}
@@ -174,7 +176,10 @@ def read_table(
     scan.run(text, lambda done: progress and progress(0.7 * done))
     del text
     if not scan.columns[0].pieces:
-        raise LoessError(f"{account.name} has no rows below its header. Add the data.", BAD_FILE)
+        cure = "Add the data"
+        if "footer" in str(account):
+            cure = "Give each row a value per column, and quote cells that hold the delimiter"
+        raise LoessError(f"{account.name} has no rows below its header. {cure}.", BAD_FILE)
     found = _convert(scan.columns, layout, dialect, numeric)
     lines = np.concatenate([piece.lines for piece in scan.columns[0].pieces])
     if totals := rows_that_are_totals(found, lines, scan.totals, account):

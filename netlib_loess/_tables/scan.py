@@ -28,6 +28,7 @@ from .values.column_text import ColumnText, Piece
 _TOTALS = ("total", "sum", "mean", "average", "avg", "gesamt", "overall")
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|mean|average|avg|gesamt|overall)\W*", re.I)
 _RULE = re.compile(r"(?=.*[-=_~*─━═]{2})[-=_~*+|:,;\s─-╿]+")
+_NEARLY_A_NUMBER = re.compile(r"[^\w(\[]*[0-9][0-9.,]*[^\w/]*[a-zA-Z]?\W*|#[A-Z/0]+[!?].*")
 _JUDGED_BELOW_A_HEADER = 5  # where a row of units, such as 1/s, can look like numbers
 
 
@@ -50,7 +51,8 @@ class Scan:
         self.totals: list[int] = []  # lines of rows that are labelled so
         # Lines that are no rows, with their reason if it does not depend on what follows.
         self._waiting: list[tuple[int, str | None, list[str]]] = []
-        self._rows_since_header, self._next_line = False, 0
+        self._rows_since_header, self._next_line, self._header_line = False, 0, 0
+        self._units: dict[int, tuple[int, list[str]]] = {}
         names = "|".join(re.escape(layout.header[j]) for j in layout.places)
         self._unusual_cell = re.compile(
             rf"\n(?:(?![0-9]| *[-+]?{UNIT}?[.,]?[0-9])| *(?:{names}) *$)", re.M
@@ -75,8 +77,20 @@ class Scan:
                     raise self._bad_shape(number, cells)
                 below = self.layout.fits(cells) and self.layout.end
                 reason = "units" if below else "note" if self._rows_since_header else "title"
+            if reason == "units":
+                self._compare_units(number, [cells[j] for j in self.layout.places])
             self.account.skip(number, reason or ("footer" if what_follows == "end" else "title"))
         self._waiting, self._rows_since_header = [], what_follows == "row"
+
+    def _compare_units(self, number: int, units: list[str]) -> None:
+        """With those in the same place below the first header."""
+        line, first = self._units.setdefault(number - self._header_line, (number, units))
+        if units != first:
+            raise self.account.error(
+                number,
+                f" gives other units than line {line}. Convert the values; or if they agree, use "
+                f"--skip-lines {number}.",
+            )
 
     def _bad_cell(self, number: int, cells: list[str]) -> Exception:
         column, cell = next(
@@ -129,7 +143,7 @@ class Scan:
     def _reason_to_skip(self, number: int, line: str, cells: list[str]) -> str | None:
         """It is "row" if there is none, and None for text whose reason depends on what follows."""
         layout, judge = self.layout, self.judge
-        if not any(cells):
+        if not any(cells) and not (line.strip() == '""' and layout.least == 1):
             return self._blank_reason(number)
         if _RULE.fullmatch(line) and not layout.values_in(cells, judge):
             return "rule"
@@ -151,7 +165,8 @@ class Scan:
         if any(map(_TOTAL.fullmatch, texts)) or (is_total and self._is_total_with_gaps(cells)):
             return "total"
         is_caption = layout.delimiter == " " and cells[0].endswith(":")
-        if texts and len(texts) < len(filled) and not is_caption:
+        is_spoiled = any(map(judge.is_value, cells)) or any(map(_NEARLY_A_NUMBER.fullmatch, texts))
+        if texts and is_spoiled and not is_caption:
             raise self._bad_cell(number, cells)
         self.totals += [number] * is_total
         is_sentence = (
@@ -211,6 +226,7 @@ class Scan:
             if reason in ("row", "header"):
                 self._settle(reason)
             if reason == "header":
+                self._header_line = number
                 reason = "repeated header" if self.layout.end else reason
             if reason != "row":
                 self._waiting += [(number + i, reason, cells) for i in range(count)]
@@ -289,7 +305,7 @@ class Scan:
         self._above_the_header(text)
         above = text[: self.layout.end]
         first = self._next_line = above.count("\n") + 1 + (self.layout.end > len(text))
-        judged = _JUDGED_BELOW_A_HEADER
+        judged, self._header_line = _JUDGED_BELOW_A_HEADER, first - 1
         for end, block in blocks_from(text, self.layout.end):
             first, judged = self._block(first, block, judged), 0
             progress(end / (len(text) + 1))

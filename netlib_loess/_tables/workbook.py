@@ -7,6 +7,7 @@ import io
 import warnings
 import zipfile
 from decimal import Decimal
+from itertools import repeat
 from typing import Any
 
 from .._base.messages import BAD_FILE, LoessError, require
@@ -31,11 +32,20 @@ def _text_of(cell: Any) -> str:
     return "" if value is None else str(value).translate(_PLAIN)
 
 
-def _sheet_text(sheet: Any, name: str) -> str:
+def _rows_of(sheet: Any) -> Any:
     sheet.reset_dimensions()  # some programs record them wrongly
+    return sheet.iter_rows()
+
+
+def _sheet_text(sheet: Any, formulas: Any, name: str) -> str:
+    """``formulas`` is the same sheet with its formulas, if some may lack their values."""
     text = io.StringIO()
-    for row in sheet.iter_rows():
-        text.write("\t".join(map(_text_of, row)).rstrip("\t") + "\n")
+    for row, written in zip(_rows_of(sheet), _rows_of(formulas) if formulas else repeat(())):
+        cells = list(map(_text_of, row))
+        for place, cell in enumerate(written):
+            if cell.data_type == "f" and row[place].value is None and row[place].data_type == "n":
+                cells[place] = "#FORMULA! Open and save the workbook, to calculate it"
+        text.write("\t".join(cells).rstrip("\t") + "\n")
         if text.tell() > MAX_BYTES:
             raise too_large(name)
     return text.getvalue()
@@ -58,11 +68,13 @@ def sheets_of(data: bytes, name: str, wanted: str | None) -> list[tuple[str, str
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
                 raise too_large(name)
+            has_formulas = any(b"</f>" in archive.read(member) for member in archive.infolist())
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # about styles and extensions
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             chosen = _chosen(book.worksheets, wanted, name)
-            return [(sheet.title, _sheet_text(sheet, name)) for sheet in chosen]
+            twin = has_formulas and openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+            return [(s.title, _sheet_text(s, twin and twin[s.title], name)) for s in chosen]
     except (LoessError, MemoryError):
         raise
     except Exception as error:  # zipfile, the XML parser and openpyxl each have their own

@@ -1,5 +1,6 @@
 """How files are written."""
 
+import gzip
 import os
 import stat
 import subprocess
@@ -83,3 +84,15 @@ def test_running_out_of_memory_says_what_to_do(run, monkeypatch):
 
     monkeypatch.setattr(output, "write_table", exhausted)
     assert "Out of memory: the system would give this process no more. Free" in run(*FIT)[2]
+
+
+def test_standard_input_is_not_overwritten():
+    before, words = Path("data").read_bytes(), ["fit", "-", *FIT[2:], "-o", "data"]
+    with open("data") as table:
+        done = subprocess.run([sys.executable, "-m", "netlib_loess", *words], stdin=table)
+    assert done.returncode == 2 and Path("data").read_bytes() == before
+
+
+def test_a_name_in_gz_is_compressed(run):
+    run(*FIT, "-o", "out.csv.gz")
+    assert gzip.decompress(Path("out.csv.gz").read_bytes()).decode().split() == run(*FIT)[1].split()

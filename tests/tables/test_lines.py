@@ -125,6 +125,26 @@ DOUBTS = {
         "line 2.*two ways.*'%d/%m/%y' or '%y/%m/%d'",
         "--date-format %d/%m/%y",
     ),
+    "censored": (["i,x,y", "a,<1,<5", *NAMED], 2, "line 2.*'<1' is not", "--skip-lines 2"),
+    "flagged last": (["x,y", *ROWS, "31*,2x"], 2, "line 32", "--skip-lines 32"),
+    "other units": (
+        ["x,y", "s,m", *ROWS[:9], "x,y", "s,cm", *ROWS[9:]],
+        2,
+        "line 13 gives other units than line 2",
+        "--skip-lines 13",
+    ),
+    "only thousands": (
+        ["x;y", *(f"{x}.000;{100 * y:.0f}e-2" for x, y in zip(X, Y))],
+        0,
+        "may have thousands",
+        "--decimal ,",
+    ),
+    "compact dates": (
+        with_x(lambda day: f"{day:%Y%m%d}"),
+        0,
+        "If it is a date",
+        "--date-format %Y%m%d",
+    ),
     "odd dates": (with_x(lambda day: f"{day:%Y_%j}"), 2, "--date-format", "--date-format %Y_%j"),
 }
 
@@ -237,3 +257,18 @@ def test_awkward_files(fit):
             assert "warning" in said
         else:
             close(values[:30], clean + 100 * (path.stem == "no-header-spaces"))
+
+
+def test_a_quoted_empty_cell_is_missing_and_no_blank_line(run):
+    nl.fit(X, Y).save("model")
+    Path("points").write_text('x\n2\n""\n3\n99\n')
+    _, out, err = run("predict", "model", "points", "--missing", "drop")
+    assert out.splitlines()[2] == "NA,NA" and "Pass --outside direct" in err
+
+
+def test_formulas_that_were_never_calculated(fit):
+    book = openpyxl.Workbook()
+    for row in (["x", "y"], *zip(X, Y), ["=A31+1", "=B31*2"]):
+        book.active.append(list(row))
+    book.save("data")
+    assert re.search("line 32.*Open and save the workbook", fit(None)[2])

@@ -17,6 +17,12 @@ _TO_PYTHON = {
     mark: str.maketrans({mark: ".", other: "", " ": "", "'": "", "d": "e", "D": "e"})
     for mark, other in _OTHER.items()
 }
+_YEAR, _MONTH = "(?:1[89]|20)[0-9][0-9]", "(?:0[1-9]|1[0-2])"
+_DATES_AS_NUMBERS = {
+    "%Y%m%d": f"{_YEAR}{_MONTH}[0-3][0-9]",
+    "%Y%m": _YEAR + _MONTH,
+    "%m.%Y": rf"{_MONTH}\.{_YEAR}",
+}
 _PLAIN = str.maketrans("", "", "0123456789+-eE\n")
 
 
@@ -44,11 +50,26 @@ def choose_mark(column: ColumnText, in_file: set[str], delimiter: str) -> str:
         raise column.error(
             marked[mark], "could have decimals or thousands. Set --decimal to '.' or ','"
         )
-    if not in_file and (whole := column.find(r"[^0-9\n]*[0-9]{1,3}[^0-9\n]*")):
-        doubt = f"is read with decimals, but beside {whole[1]!r} it may have thousands"
+    whole = column.find(r"[^0-9\n]*[0-9]{1,3}[^0-9\n]*")
+    continental = mark == "." and (delimiter == ";" or column.find(".*€.*", "€"))
+    if not in_file and (whole or continental):
+        beside = f"beside {whole[1]!r} " if whole else ""
+        doubt = f"is read with decimals, but {beside}it may have thousands"
         cure = f"Set --decimal to '{mark}' or '{_OTHER[mark]}'"
         column.account.warn(marked[mark][0], column.about(marked[mark][1], f"{doubt}. {cure}"))
     return mark
+
+
+def warn_if_dates(column: ColumnText) -> None:
+    """Steps between such numbers are uneven, or they are not even in order."""
+    for form, pattern in _DATES_AS_NUMBERS.items():
+        if (
+            (first := column.find(".+"))
+            and re.fullmatch(pattern, first[1])
+            and not column.find(f"(?!{pattern}$).+")
+        ):
+            doubt = f"is read as a number. If it is a date, set --date-format {form}"
+            column.account.warn(first[0], column.about(first[1], doubt))
 
 
 def _check_units(column: ColumnText, unit: str) -> None:
