@@ -14,7 +14,7 @@ FOR_TESTS := $(or $(EDITABLE),.venv/test)
 PAST_EDITABLE := MESONPY_EDITABLE_SKIP=$(CURDIR)/build/dev
 
 .PHONY: demo dev test test-quick test-engine test-downstream test-install coverage lint bench \
-	fuzz gallery clean
+	fuzz gallery clean test-arm test-windows test-engines test-versions dist
 
 demo: $(FOR_DEMO)
 	$(BIN)/netlib-loess handbook
@@ -41,6 +41,10 @@ test-downstream: $(FOR_TESTS)
 
 test-install:
 	PYTHON=$(PYTHON) bash .ci/check-install
+
+# Other platforms and versions: see docs/platforms.md. Each script does its own set-up, in build/.
+test-arm test-windows test-engines test-versions dist: $(FOR_TESTS)
+	bash tools/platforms/$@.sh
 
 # An instrumented copy of the package and the engine's tests, in build/coverage.
 COVERED := $(CURDIR)/build/coverage

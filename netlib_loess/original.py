@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._base.children import ChildFailed, call_once
+from ._base.children import call_once
 from ._base.messages import (
     ORIGINAL_FAILED,
     ChernobylWarning,
@@ -25,6 +25,7 @@ from ._base.messages import (
     warn,
 )
 from ._base.numbers import Floats, as_points, from_columns
+from ._base.processes import ChildFailed
 from ._calls import five_calls, scikit_misc
 from ._calls.five_calls import AnovaStruct, CiStruct, PredStruct, loess_summary
 from ._calls.structs import (

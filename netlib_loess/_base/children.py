@@ -1,85 +1,123 @@
-"""Runs other people's code in a child process, so that a crash or a hang costs one answer."""
+"""Calls a function in a child process, so that a crash or a hang costs one answer."""
 
 from __future__ import annotations
 
 import contextlib
 import faulthandler
+import json
 import os
-import signal
+import pickle
 import sys
-import warnings
 from collections.abc import Callable
-from multiprocessing.connection import Connection, Pipe
-from typing import Any, NoReturn
+from functools import partial
+from typing import Any
+
+from .processes import ChildFailed, Pipe, Process, describe_exit, may_fork, write_all
+
+Function = Callable[[Any], Any]
+_START = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]);"
+    "from netlib_loess._base.children import serve_as_a_program as serve; serve()"
+)
 
 
-class ChildFailed(Exception):
-    """The child crashed or ran out of time."""
+class CannotIsolate(Exception):
+    """There is no fork, and the function cannot be sent to a new process."""
 
 
-def describe_exit(code: int) -> str:
-    if code >= 0:
-        return f"exited with status {code}"
-    return f"crashed ({signal.strsignal(-code) or f'signal {-code}'})"
+def _framed(value: Any) -> bytes:
+    data = pickle.dumps(value)
+    return len(data).to_bytes(8, "little") + data
 
 
-def _serve(function: Callable[[Any], Any], connection: Connection, quiet: bool) -> NoReturn:
-    try:
-        os.setpgid(0, 0)
-        faulthandler.disable()
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        # The parent's standard output may be data for another program.
-        os.dup2(os.open(os.devnull, os.O_WRONLY) if quiet else 2, 1)
-        os.dup2(1, 2)
+def _read_exactly(pipe: Pipe, count: int) -> bytes:
+    data = bytearray()
+    while len(data) < count:
+        if not (piece := pipe.read(min(count - len(data), 2**20))):
+            raise EOFError
+        data += piece
+    return bytes(data)
+
+
+def _read_frame(pipe: Pipe) -> bytes:
+    return _read_exactly(pipe, int.from_bytes(_read_exactly(pipe, 8), "little"))
+
+
+def _serve(function: Function | None, quiet: bool, incoming: int, outgoing: int) -> None:
+    """Without a function, the first request holds it."""
+    faulthandler.disable()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    # The parent's standard output may be data for another program.
+    os.dup2(os.open(os.devnull, os.O_WRONLY) if quiet else 2, 1)
+    os.dup2(1, 2)
+    requests, answers = os.fdopen(incoming, "rb", 0), os.fdopen(outgoing, "wb", 0)
+    with contextlib.suppress(EOFError):
+        if function is None:
+            function = pickle.loads(pickle.loads(_read_frame(requests)))
+            write_all(answers, _framed(None))
         while True:
-            connection.send(function(connection.recv()))
-    finally:
-        os._exit(1)
+            write_all(answers, _framed(function(pickle.loads(_read_frame(requests)))))
+
+
+def serve_as_a_program() -> None:
+    _serve(None, sys.argv[2] == "quiet", os.dup(0), os.dup(1))
+
+
+def _for_a_new_process(function: Function) -> bytes:
+    """cloudpickle also sends lambdas, and the functions of a script or a notebook."""
+    with contextlib.suppress(Exception):
+        import cloudpickle
+
+        return cloudpickle.dumps(function)
+    with contextlib.suppress(Exception):
+        if b"__main__" not in (data := pickle.dumps(function)):
+            return data
+    raise CannotIsolate
 
 
 class Isolated:
-    """Calls ``function`` in a forked child, which is kept between calls and replaced if it dies."""
+    """The child is kept between calls, and replaced if it dies. It is a fork where that is safe."""
 
-    def __init__(self, function: Callable[[Any], Any], quiet: bool = False) -> None:
+    def __init__(self, function: Function, quiet: bool = False) -> None:
         self._function, self._quiet = function, quiet
-        self._child: tuple[int, Connection] | None = None
+        self._child: Process | None = None
 
-    def _start(self) -> Connection:
-        ours, theirs = Pipe()
-        sys.stdout.flush()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)  # about BLAS's idle threads
-            pid = os.fork()
-        if pid == 0:
-            ours.close()
-            _serve(self._function, theirs, self._quiet)
-        theirs.close()
-        self._child = pid, ours
-        return ours
+    def _ask(self, argument: Any, timeout: float | None) -> Any:
+        assert self._child
+        try:
+            return pickle.loads(self._child.exchange(_framed(argument), _read_frame, timeout))
+        except EOFError:
+            how = describe_exit(self.close())
+            raise ChildFailed(how if "crashed" in how else f"crashed ({how})") from None
+        except TimeoutError:
+            self.close()
+            raise ChildFailed(f"timed out after {timeout:g} s") from None
+
+    def _start(self) -> None:
+        if may_fork():
+            self._child = Process(partial(_serve, self._function, self._quiet))
+            return
+        function, path = _for_a_new_process(self._function), json.dumps(list(map(str, sys.path)))
+        self._child = Process([sys.executable, "-c", _START, path, "quiet" * self._quiet])
+        try:
+            self._ask(function, None)  # starting up does not count towards the first call's time
+        except ChildFailed:
+            raise CannotIsolate from None
 
     def call(self, argument: Any, timeout: float | None = None) -> Any:
-        connection = self._child[1] if self._child else self._start()
-        try:
-            connection.send(argument)
-            if connection.poll(timeout):
-                return connection.recv()
-        except (EOFError, OSError):
-            raise ChildFailed(describe_exit(self.close())) from None
-        self.close()
-        raise ChildFailed(f"timed out after {timeout:g} s")
+        if self._child is None:
+            self._start()
+        return self._ask(argument, timeout)
 
     def close(self) -> int:
-        """Ends the child and whatever it started; returns its exit code."""
-        if self._child is None:
-            return 0
-        (pid, connection), self._child = self._child, None
-        for kill in (os.killpg, os.kill):
-            with contextlib.suppress(OSError):
-                kill(pid, signal.SIGKILL)
-        connection.close()
-        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        child, self._child = self._child, None
+        return child.close() if child else 0
 
 
-def call_once(function: Callable[[Any], Any], argument: Any) -> Any:
+def call_once(function: Function, argument: Any) -> Any:
+    """For a function of this package."""
     with contextlib.closing(Isolated(function, quiet=True)) as child:
-        return child.call(argument)
+        try:
+            return child.call(argument)
+        except CannotIsolate:
+            raise ChildFailed(f"could not be started with {sys.executable}") from None

@@ -11,7 +11,7 @@ from .._base.files import installed_file
 
 MAX_PREDICTORS = 8
 WITH_SE, OUTSIDE_NAN, TRUST_DATA = 1, 2, 4
-LIBRARY_FILE = "libnetlib_loess.dylib" if sys.platform == "darwin" else "libnetlib_loess.so"
+LIBRARY_FILE = "libnetlib_loess." + {"darwin": "dylib", "win32": "dll"}.get(sys.platform, "so")
 
 
 def _fields(kind: Any, names: str) -> list[tuple[str, Any]]:
@@ -111,7 +111,8 @@ class Context(Structure):
     )
 
 
-# CDLL releases the GIL for the length of each call.
+# CDLL releases the GIL for the length of each call. On Windows the f2py module finds the library
+# only because it is loaded here first.
 library = ctypes.CDLL(str(installed_file(LIBRARY_FILE)))
 _SIGNATURES: dict[str, list[Any]] = {
     "defaults": [c_long, c_long, POINTER(Loess)],

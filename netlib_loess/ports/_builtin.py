@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -127,7 +128,7 @@ def by_name(name: str) -> Port:
     if name == "scikit-misc":
         scikit_misc.module()
         # A process each, since one case can corrupt the memory that the next would use.
-        return lambda request: call_once(_scikit_misc, request)
+        return partial(call_once, _scikit_misc)
     if name == "fastloess":
         require("fastloess", "fastloess")
         return _fastloess

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import contextlib
 import json
-import os
-import selectors
 import shlex
-import signal
-import subprocess
-import time
+import sys
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from .._base.children import ChildFailed, Isolated, describe_exit
+from .._base.children import CannotIsolate, Isolated
 from .._base.json_values import plain
-from .._base.messages import LoessError
+from .._base.messages import LoessError, LoessWarning, warn
+from .._base.processes import ChildFailed, Pipe, Process, describe_exit
 from ._builtin import Port
 from ._cases import Answer
 
@@ -42,7 +39,7 @@ def _guarded(port: Port, request: dict[str, Any]) -> Answer:
 class FunctionChannel:
     def __init__(self, port: Port, timeout: float, isolate: bool) -> None:
         self._port, self._timeout = port, timeout
-        self._child = Isolated(lambda request: _guarded(port, request)) if isolate else None
+        self._child = Isolated(partial(_guarded, port)) if isolate else None
 
     def ask(self, request: dict[str, Any]) -> Answer:
         if self._child is None:
@@ -51,86 +48,82 @@ class FunctionChannel:
             return self._child.call(request, self._timeout)
         except ChildFailed as error:
             return {"failed": str(error)}
+        except CannotIsolate:
+            warn(
+                "The port runs in this process, with no time limit, as there is no safe fork here "
+                "and it cannot be sent to a new one. Install cloudpickle, define the port in a "
+                "module, or pass isolate=False.",
+                LoessWarning,
+            )
+            self._child = None
+            return self.ask(request)
 
     def close(self) -> None:
         if self._child is not None:
             self._child.close()
 
 
+def _read_line(pipe: Pipe) -> bytes:
+    received = bytearray()
+    while len(received) < _MAX_ANSWER_BYTES:
+        if not (piece := pipe.read(2**16)):
+            raise EOFError
+        received += piece
+        if b"\n" in piece and b"\n" in received.lstrip():
+            break
+    return bytes(received.lstrip().partition(b"\n")[0])
+
+
 class CommandChannel:
     """One JSON line out, one back. The program is started again after it fails."""
 
     def __init__(self, command: str | Sequence[str], timeout: float) -> None:
-        try:
-            self._words = shlex.split(command) if isinstance(command, str) else list(command)
-        except ValueError as error:
-            raise LoessError(f"The command cannot be read: {error}. Check its quotes.") from None
+        self._command: str | list[str]
+        if not isinstance(command, str):
+            self._command = list(map(str, command))
+        elif sys.platform == "win32":  # a program splits its own line there, and \ is no escape
+            self._command = command
+        else:
+            try:
+                self._command = shlex.split(command)
+            except ValueError as error:
+                raise LoessError(
+                    f"The command cannot be read: {error}. Check its quotes."
+                ) from None
         self._timeout = timeout
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: Process | None = None
 
-    def _start(self) -> subprocess.Popen[bytes]:
+    def _start(self) -> Process:
         try:
-            pipe = subprocess.PIPE
-            return subprocess.Popen(
-                self._words or [""], 0, stdin=pipe, stdout=pipe, start_new_session=True
-            )
+            return Process(self._command or [""])
         except OSError as error:
             raise LoessError(
-                f"The command {shlex.join(self._words)!r} cannot be started: {error.strerror}. "
+                f"The command {self._command!r} cannot be started: {error.strerror}. "
                 "Give a program and its arguments."
             ) from None
-
-    def _exchange(self, process: subprocess.Popen[bytes], line: bytes) -> bytes:
-        """Writes and reads at once: a port that does neither must not block us."""
-        assert process.stdin and process.stdout
-        unsent, received = memoryview(line), bytearray()
-        deadline = time.monotonic() + self._timeout
-        os.set_blocking(process.stdin.fileno(), False)
-        with selectors.DefaultSelector() as selector:
-            selector.register(process.stdin, selectors.EVENT_WRITE)
-            selector.register(process.stdout, selectors.EVENT_READ)
-            while (left := deadline - time.monotonic()) > 0 and len(received) < _MAX_ANSWER_BYTES:
-                for key, _ in selector.select(left):
-                    if key.fileobj is process.stdin:
-                        unsent = unsent[os.write(key.fd, unsent[: 2**16]) :]
-                        if not unsent:
-                            selector.unregister(process.stdin)
-                        continue
-                    if not (piece := os.read(key.fd, 2**16)):
-                        raise BrokenPipeError
-                    received += piece
-                    if b"\n" in piece and b"\n" in received.lstrip():
-                        return bytes(received.lstrip().partition(b"\n")[0])
-        raise ChildFailed(f"timed out after {self._timeout:g} s (is its output flushed?)")
 
     def ask(self, request: dict[str, Any]) -> Answer:
         is_new = self._process is None
         self._process = process = self._process or self._start()
         line = b""
         try:
-            line = self._exchange(process, json.dumps(plain(request)).encode() + b"\n")
-            answer = json.loads(line)
+            question = json.dumps(plain(request)).encode() + b"\n"
+            answer = json.loads(line := process.exchange(question, _read_line, self._timeout))
             if not isinstance(answer, dict) or answer.get("id", request["id"]) != request["id"]:
                 raise ValueError
             return answer
-        except BrokenPipeError:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(1)
+        except EOFError:
             code = self.close()
             if code == 0 and not is_new:  # a port may exit after each answer
                 return self.ask(request)
             return {"failed": describe_exit(code)}
-        except ChildFailed as error:
-            why = str(error)
+        except TimeoutError:
+            why = f"timed out after {self._timeout:g} s (is its output flushed?)"
         except (ValueError, RecursionError):
             why = f"did not answer this case with a JSON object: {line[:80]!r}"
         self.close()
         return {"failed": why}
 
     def close(self) -> int:
-        if self._process is None:
-            return 0
         process, self._process = self._process, None
-        with process, contextlib.suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL)
-        return process.returncode
+        return process.close() if process else 0

@@ -1,0 +1,197 @@
+"""Other people's code in a child process, which cannot outlive this one."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from typing import IO, Any
+
+_NOTICE = 0.05  # seconds; on Windows, Ctrl-C does not end a wait
+Pipe = IO[bytes]
+
+
+class ChildFailed(Exception):
+    """The child crashed or ran out of time."""
+
+
+def describe_exit(code: int) -> str:
+    if code >= 0xC0000000:  # an exception on Windows
+        return f"crashed (0x{code:X})"
+    if code >= 0:
+        return f"exited with status {code}"
+    return f"crashed ({signal.strsignal(-code) or f'signal {-code}'})"
+
+
+def may_fork() -> bool:
+    """macOS's libraries do not survive it, and another thread may hold a lock."""
+    return sys.platform == "linux" and hasattr(os, "fork") and threading.active_count() == 1
+
+
+if sys.platform == "win32":
+
+    class _Leash:
+        """A job, whose processes Windows ends when its handle closes: at the latest, as we die."""
+
+        def __init__(self, pid: int) -> None:
+            self._system = system = ctypes.WinDLL("kernel32")
+            system.CreateJobObjectW.restype = system.OpenProcess.restype = ctypes.c_void_p
+            self._job = ctypes.c_void_p(system.CreateJobObjectW(None, None))
+            limits = (ctypes.c_uint32 * (36 if sys.maxsize > 2**32 else 28))()
+            limits[4] = 0x2000  # JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE, in the extended limits (9)
+            system.SetInformationJobObject(self._job, 9, limits, ctypes.sizeof(limits))
+            process = ctypes.c_void_p(system.OpenProcess(0x101, False, pid))  # set quota, terminate
+            system.AssignProcessToJobObject(self._job, process)
+            system.CloseHandle(process)
+
+        def pull(self) -> None:
+            self._system.CloseHandle(self._job)
+
+else:
+
+    class _Leash:
+        """A shell that kills the child's process group if our pipe to it closes, as when we die."""
+
+        def __init__(self, pid: int) -> None:
+            self._pid, nowhere = pid, subprocess.DEVNULL
+            self._watcher = subprocess.Popen(
+                ["/bin/sh", "-c", f"read line; kill -s KILL -- -{pid}"],
+                stdin=subprocess.PIPE,
+                stdout=nowhere,
+                stderr=nowhere,
+                start_new_session=True,
+            )
+
+        def pull(self) -> None:
+            with contextlib.suppress(OSError):
+                os.killpg(self._pid, signal.SIGKILL)
+            self._watcher.kill()
+            self._watcher.communicate()
+
+
+class _Fork:
+    """As much of ``Popen`` as ``Process`` uses."""
+
+    def __init__(self, serve: Callable[[int, int], object]) -> None:
+        (theirs_in, ours_out), (ours_in, theirs_out) = os.pipe(), os.pipe()
+        sys.stdout.flush()
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # about BLAS's idle threads
+            self.pid = os.fork()
+        if self.pid == 0:
+            try:
+                os.setpgid(0, 0)
+                os.close(ours_in)
+                os.close(ours_out)
+                serve(theirs_in, theirs_out)
+            finally:
+                os._exit(1)
+        with contextlib.suppress(OSError):  # whichever of the two comes first
+            os.setpgid(self.pid, self.pid)
+        os.close(theirs_in)
+        os.close(theirs_out)
+        self.stdin, self.stdout = os.fdopen(ours_out, "wb", 0), os.fdopen(ours_in, "rb", 0)
+        self._code: int | None = None
+
+    def poll(self) -> int | None:
+        if self._code is None and (found := os.waitpid(self.pid, os.WNOHANG))[0]:
+            self._code = os.waitstatus_to_exitcode(found[1])
+        return self._code
+
+    def kill(self) -> None:
+        """The leash has done that."""
+
+
+def _wait_for(is_done: Callable[[float], object], seconds: float | None) -> bool:
+    """``is_done`` may block for the time that it is given."""
+    end, pause = time.monotonic() + (float("inf") if seconds is None else seconds), 1e-4
+    while not is_done(pause := min(2 * pause, _NOTICE)):
+        if time.monotonic() > end:
+            return False
+    return True
+
+
+def write_all(pipe: Pipe, data: bytes) -> None:
+    unsent = memoryview(data)
+    while unsent:
+        unsent = unsent[pipe.write(unsent[: 2**20]) :]
+
+
+class Process:
+    """A program, or a fork that runs ``serve`` on its two descriptors; and whatever it starts."""
+
+    def __init__(self, start: str | Sequence[str] | Callable[[int, int], object]) -> None:
+        self._child: Any
+        if callable(start):
+            self._child = _Fork(start)
+        else:
+            pipe, own_group = subprocess.PIPE, getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+            self._child = subprocess.Popen(
+                start, 0, stdin=pipe, stdout=pipe, start_new_session=True, creationflags=own_group
+            )
+        self._leash = _Leash(self._child.pid)
+        self._threads: list[threading.Thread] = []
+
+    def _in_thread(self, job: Callable[[], object]) -> None:
+        def guarded() -> None:
+            with contextlib.suppress(OSError, EOFError, ValueError):
+                job()
+
+        self._threads.append(threading.Thread(target=guarded, daemon=True))
+        self._threads[-1].start()
+
+    def _is_idle(self, seconds: float) -> bool:
+        for thread in self._threads:
+            thread.join(seconds)
+        self._threads = [thread for thread in self._threads if thread.is_alive()]
+        return not self._threads
+
+    def exchange(
+        self, request: bytes, read: Callable[[Pipe], bytes], timeout: float | None
+    ) -> bytes:
+        """Raises TimeoutError, or EOFError if the child ends first. Close it after either.
+
+        It writes and reads at once, so that a child that does neither cannot block us.
+        """
+        if not self._is_idle(_NOTICE):  # it answered before without reading
+            raise EOFError
+        answers: list[bytes] = []
+        self._in_thread(lambda: write_all(self._child.stdin, request))
+        self._in_thread(lambda: answers.append(read(self._child.stdout)))
+        reader = self._threads[-1]
+
+        def has_read(seconds: float) -> bool:
+            reader.join(seconds)
+            return not reader.is_alive()
+
+        if not _wait_for(has_read, timeout):
+            raise TimeoutError
+        if not answers:
+            self._wait(1)  # for its own exit code
+            raise EOFError
+        return answers[0]
+
+    def _wait(self, seconds: float | None) -> None:
+        def has_ended(pause: float) -> bool:
+            if self._child.poll() is None:
+                time.sleep(pause)
+            return self._child.poll() is not None
+
+        _wait_for(has_ended, seconds)
+
+    def close(self) -> int:
+        """Ends the child and whatever it started; returns its exit code."""
+        self._leash.pull()
+        self._child.kill()
+        self._wait(None)
+        if self._is_idle(1):  # else something that left the group still holds the pipes
+            self._child.stdin.close()
+            self._child.stdout.close()
+        return int(self._child.poll())
