@@ -54,7 +54,8 @@ foreach name, flags : instruction_sets
 endforeach
 
 stages = {
-  'interface': 'array_factors array_local arrays calls_1992 problem record remedies struct_fit struct_infer',
+  'interface/arrays': 'factors local problem stages',
+  'interface': 'calls_1992 record remedies struct_fit struct_infer',
   'fit': 'advice approximations distributions fit predict robust',
   'operator': 'band deltas diagonal operator rows tiles',
   'surface': 'grow interpolate tree',

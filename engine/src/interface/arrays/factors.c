@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "interface/problem.h"
+#include "interface/arrays/problem.h"
 #include "local/neighbours.h"
 #include "model/prepare.h"
 #include "model/validate.h"

@@ -1,5 +1,5 @@
 /* Reads the arguments that the array-level routines share. */
-#include "interface/problem.h"
+#include "interface/arrays/problem.h"
 
 #include <math.h>
 
