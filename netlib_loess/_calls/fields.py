@@ -18,7 +18,7 @@ EDITIONS = ("1992", "2006", "r")
 CHOICES = {
     "family": ("gaussian", "symmetric"),
     "surface": ("interpolate", "direct"),
-    "statistics": ("approximate", "exact"),
+    "statistics": ("approximate", "exact", "none"),
     "trace_hat": ("wait.to.decide", "exact", "approximate"),
     "edition": EDITIONS,
 }

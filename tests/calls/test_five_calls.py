@@ -165,3 +165,18 @@ def test_structs_copy_in_any_state(duplicate, ethanol):
     with pytest.raises(nl.NotFittedError):
         nl.predict(ethanol.x, duplicate(lo))
     assert duplicate(nl.SpanError("text", 104)).code == 104
+
+
+@pytest.mark.parametrize("family", ["gaussian", "symmetric"])
+@pytest.mark.parametrize("surface", ["interpolate", "direct"])
+def test_without_statistics(family, surface, tmp_path):
+    options = {"family": family, "surface": surface}
+    full, bare = (nl.fit(*wave(60), statistics=s, **options) for s in ("approximate", "none"))
+    bare.save(tmp_path / "model")
+    for model in (bare, nl.load(tmp_path / "model")):
+        close(model.predict([0.3, 0.6]), full.predict([0.3, 0.6]))
+        assert np.isnan(
+            [model.enp, model.s, model.one_delta, model.trace_hat, *model.diagonal]
+        ).all()
+    with pytest.warns(nl.DegreesOfFreedomWarning, match='statistics other than "none"'):
+        assert np.isnan(bare.interval([0.5]).upper).all()

@@ -47,7 +47,9 @@ int nl_check_influence(nl_run *run, const nl_model *model) {
 }
 
 static bool needs_diagonal(const nl_model *model) {
-    return model->options.direct || model->options.exact_statistics || nl_trace_is_exact(model);
+    const nl_options *options = &model->options;
+    return !options->no_statistics &&
+           (options->direct || options->exact_statistics || nl_trace_is_exact(model));
 }
 
 static void scatter(const nl_sample *sample, const double *arranged, double *given) {
@@ -139,7 +141,7 @@ static int compute_trace(fitting *self, const double *leverage) {
     const nl_model *model = self->model;
     nl_fit *fit = self->fit;
     if (!needs_diagonal(model)) {
-        fit->deltas.trace = nl_approximate_trace(model);
+        fit->deltas.trace = model->options.no_statistics ? NAN : nl_approximate_trace(model);
         fit->diagonal = NULL;
         return LOESS_OK;
     }
@@ -159,6 +161,10 @@ static int compute_deltas(fitting *self) {
     nl_run *run = self->run;
     const nl_model *model = self->model;
     nl_deltas *deltas = &self->fit->deltas;
+    if (model->options.no_statistics) {
+        deltas->one_delta = deltas->two_delta = NAN;
+        return LOESS_OK;
+    }
     if (model->options.exact_statistics) {
         nl_stage(run,
                  run->stage_end + 1 - self->step * (double)(self->rounds + 1 + !!self->rounds));
@@ -224,6 +230,8 @@ static int pseudo_residuals(fitting *self, const double **out) {
     NL_TRY(nl_pseudovalues(self->run, fit->residuals, fit->fitted, fit->robust, model->prior,
                            model->n, pseudovalues));
     NL_TRY(nl_poll(self->run, 1));
+    if (model->options.no_statistics)
+        return LOESS_OK;
     nl_release(self->run, (void *)self->pass.y);
     NL_TRY(nl_in_sample_order(self->run, &self->sample, pseudovalues, &self->pass.y));
     self->pass.weight = self->op.weight;
@@ -258,7 +266,7 @@ static void compute_scale(fitting *self, double norm) {
     double n = (double)self->model->n;
     fit->enp = fit->deltas.one_delta + 2 * fit->deltas.trace - n;
     double zero = NO_DEGREES_OF_FREEDOM * n;
-    if (fit->deltas.one_delta > zero) {
+    if (fit->deltas.one_delta > zero || self->model->options.no_statistics) {
         fit->s = norm / sqrt(fit->deltas.one_delta);
         return;
     }
@@ -300,7 +308,7 @@ int nl_fit_model(nl_run *run, const nl_model *model, const double *y, nl_fit *fi
         NL_TRY(pseudo_residuals(&self, &residuals));
     else
         fit->pseudovalues = NULL;
-    if (self.rounds && options->edition->weights_twice && model->prior)
+    if (self.rounds && options->edition->weights_twice && model->prior && !options->no_statistics)
         nl_warn(run, LOESS_WARN_WEIGHTS,
                 "Edition %s counts the prior weights twice in the robust residual scale, a defect "
                 "kept because published numbers rest on it. Use edition=\"r\" to count them once.",

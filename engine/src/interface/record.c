@@ -29,7 +29,7 @@ static unsigned flags_of(const long *flags, long p) {
 int nl_read_options(nl_run *run, const struct loess_struct *lo, nl_options *options) {
     static const char *const FAMILY[] = {"gaussian", "symmetric"};
     static const char *const SURFACE[] = {"interpolate", "direct"};
-    static const char *const STATISTICS[] = {"approximate", "exact"};
+    static const char *const STATISTICS[] = {"approximate", "exact", "none"};
     static const char *const TRACE[] = {"wait.to.decide", "exact", "approximate"};
     const char *editions[NL_EDITION_COUNT];
     int family, surface, statistics, trace, edition;
@@ -37,7 +37,7 @@ int nl_read_options(nl_run *run, const struct loess_struct *lo, nl_options *opti
         editions[i] = NL_EDITIONS[i].name;
     NL_TRY(choose(run, "model.family", lo->model.family, FAMILY, 2, &family));
     NL_TRY(choose(run, "control.surface", lo->control.surface, SURFACE, 2, &surface));
-    NL_TRY(choose(run, "control.statistics", lo->control.statistics, STATISTICS, 2, &statistics));
+    NL_TRY(choose(run, "control.statistics", lo->control.statistics, STATISTICS, 3, &statistics));
     NL_TRY(choose(run, "control.trace_hat", lo->control.trace_hat, TRACE, 3, &trace));
     NL_TRY(
         choose(run, "control.edition", lo->control.edition, editions, NL_EDITION_COUNT, &edition));
@@ -51,7 +51,8 @@ int nl_read_options(nl_run *run, const struct loess_struct *lo, nl_options *opti
                             .normalize = lo->model.normalize != 0,
                             .symmetric = family,
                             .direct = surface,
-                            .exact_statistics = statistics,
+                            .exact_statistics = statistics == 1,
+                            .no_statistics = statistics == 2,
                             .trace = (nl_trace_choice)trace};
     return LOESS_OK;
 }

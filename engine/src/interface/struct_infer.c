@@ -28,11 +28,13 @@ static double lookup_df(const struct loess_struct *lo) {
     return lo->out.one_delta * lo->out.one_delta / lo->out.two_delta;
 }
 
-static void warn_no_freedom(nl_run *run, const char *what) {
+/* Without statistics, the degrees of freedom are NaN. */
+static void warn_no_freedom(nl_run *run, double df, const char *what) {
     nl_warn(run, LOESS_WARN_NO_DEGREES_OF_FREEDOM,
-            "No residual degrees of freedom remain, so %s NaN. Use a larger span, a lower degree "
-            "or more rows.",
-            what);
+            "No residual degrees of freedom %s, so %s NaN. Use %sa larger span, a lower degree or "
+            "more rows.",
+            isnan(df) ? "are known" : "remain", what,
+            isnan(df) ? "statistics other than \"none\"; or else " : "");
 }
 
 static int predict_struct(nl_run *run, const double *eval, long m, const struct loess_struct *lo,
@@ -64,7 +66,7 @@ static int predict_struct(nl_run *run, const double *eval, long m, const struct 
     for (long i = 0; pre->se_fit && i < m; i++)
         pre->se_fit[i] = with_se ? pre->se_fit[i] * lo->out.s : NAN;
     if (with_se && isnan(lo->out.s))
-        warn_no_freedom(run, "standard errors and intervals are");
+        warn_no_freedom(run, lookup_df(lo), "standard errors and intervals are");
     pre->residual_scale = lo->out.s, pre->df = lookup_df(lo);
     pre->state_ = with_se ? NL_WITH_SE : NL_WITHOUT_SE, pre->points_ = m;
     return LOESS_OK;
@@ -94,7 +96,7 @@ int loess_try_pointwise(const struct pred_struct *pre, long m, double coverage,
     double t = nl_t_half_width(coverage, pre->df);
     if (!isfinite(t) || isnan(pre->residual_scale)) {
         t = NAN;
-        warn_no_freedom(&run, "the intervals are");
+        warn_no_freedom(&run, pre->df, "the intervals are");
     }
     for (long i = 0; i < m; i++) {
         double fit = pre->fit[i], half_width = t * pre->se_fit[i];
@@ -126,8 +128,9 @@ int loess_try_anova(const struct loess_struct *one, const struct loess_struct *t
                 "only for nested fits to the same data.",
                 one->record_.n, two->record_.n);
     if (isnan(out->Pr_F))
-        nl_warn(&run, LOESS_WARN_COMPARISON,
-                "Pr_F is NaN: the fits have the same degrees of freedom, or one leaves no "
-                "residuals. Compare fits that smooth by different amounts.");
+        nl_warn(
+            &run, LOESS_WARN_COMPARISON,
+            "Pr_F is NaN: the fits have the same degrees of freedom, or one leaves no "
+            "residuals or has statistics \"none\". Compare fits that smooth by different amounts.");
     return LOESS_OK;
 }

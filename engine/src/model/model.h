@@ -12,7 +12,7 @@ typedef struct {
     double span, cell;
     int64_t degree, iterations;
     unsigned parametric, drop_square; /* bit j is column j as given */
-    bool normalize, symmetric, direct, exact_statistics;
+    bool normalize, symmetric, direct, exact_statistics, no_statistics;
     nl_trace_choice trace;
 } nl_options;
 
