@@ -55,7 +55,7 @@ endforeach
 
 stages = {
   'interface/arrays': 'factors local problem stages',
-  'interface': 'calls_1992 record remedies struct_fit struct_infer',
+  'interface': 'calls_1992 record remedies storage struct_fit struct_infer',
   'fit': 'advice approximations distributions fit predict robust',
   'operator': 'band deltas diagonal operator rows tiles',
   'surface': 'grow interpolate tree',

@@ -75,6 +75,7 @@ static void habits_of_1992(void) {
     const double *fitted = lo.out.fitted_values;
     for (int i = 0; i < 60; i++)
         weights[i] = 1 + i % 3;
+    free(lo.in.weights);
     lo.in.weights = weights;
     loess(&lo);
     CHECK(fitted == lo.out.fitted_values && lo.out.robust[2] == 3);
@@ -94,12 +95,37 @@ static void own_output_arrays(void) {
     double *residuals = new_values(600);
     set_up_random(&lo, 600, 1, 0);
     loess(&lo);
-    const double *before = lo.out.fitted_residuals;
+    double *before = lo.out.fitted_residuals;
     lo.out.fitted_residuals = residuals;
     loess(&lo);
     CHECK(!memcmp(before, residuals, 600 * sizeof *residuals) && isnan(lo.out.pseudovalues[0]));
     loess_free_mem(&lo);
     free(residuals);
+    free(before);
+}
+
+/* Each array is a block of its own, which a program may keep and free. */
+static void taking_arrays(void) {
+    struct loess_struct lo, embedded;
+    double at = 0.5, fit, own[60] = {1, 1, 1};
+    struct pred_struct pre = {.fit = &fit};
+    set_up_random(&lo, 60, 1, 0);
+    lo.model.family = "symmetric";
+    loess(&lo);
+    double *kept = lo.out.fitted_values, *vval = lo.kd_tree.vval, *robust = lo.out.robust;
+    lo.out.fitted_values = lo.kd_tree.vval = lo.out.robust = NULL;
+    CHECK(fails_with(loess_try_predict(&at, 1, &lo, &pre, 0, &context), 1005, "kd_tree.vval"));
+    lo.control.surface = "direct";
+    CHECK(fails_with(loess_try_predict(&at, 1, &lo, &pre, 0, &context), 1005, "out.robust"));
+    lo.control.surface = "interpolate";
+    loess(&lo);
+    CHECK(!memcmp(kept, lo.out.fitted_values, sizeof own) && vval[0] == lo.kd_tree.vval[0]);
+    /* After loess_try_setup, the arrays stay the library's wherever the fields point. */
+    CHECK(!loess_try_setup(lo.in.x, lo.in.y, 60, 1, &embedded, &context));
+    embedded.in.weights = own;
+    loess_free_mem(&embedded);
+    loess_free_mem(&lo);
+    free(kept), free(vval), free(robust);
 }
 
 static int stop_at_once(void *calls, double fraction) {
@@ -147,6 +173,7 @@ int main(void) {
     order_of_calls();
     habits_of_1992();
     own_output_arrays();
+    taking_arrays();
     cancelling();
     several_threads();
     return 0;

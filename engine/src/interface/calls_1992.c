@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "interface/storage.h"
 #include "loess.h"
 
 static void stop(const char *text) {
@@ -26,6 +27,7 @@ static double *new_vector(long m) {
 void loess_setup(const double *x, const double *y, long n, long p, struct loess_struct *lo) {
     struct loess_context context = {0};
     report(loess_try_setup(x, y, n, p, lo, &context), &context);
+    lo->storage_->caller_may_take = true;
 }
 
 void loess(struct loess_struct *lo) {

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "interface/storage.h"
 #include "runtime/messages.h"
 
 static int choose(nl_run *run, const char *field, const char *given, const char *const *choices,

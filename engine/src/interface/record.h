@@ -4,16 +4,6 @@
 
 #include "model/model.h"
 
-/* Unlikely values, so that an uninitialised struct is not taken for a prepared one. */
-enum { NL_SET_UP = 0x4c6f6531, NL_FITTED = 0x4c6f6532, NL_WITHOUT_SE = 0x4c6f6533, NL_WITH_SE };
-
-/* What loess_setup allocates. Copies of a struct share it. */
-struct loess_storage {
-    long n, p, generation;
-    long *tree;
-    double values[];
-};
-
 int nl_read_options(nl_run *run, const struct loess_struct *lo, nl_options *options);
 int nl_check_set_up(nl_run *run, const struct loess_struct *lo);
 /* `name` is the argument's. */

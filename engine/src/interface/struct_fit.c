@@ -1,4 +1,4 @@
-/* The re-entrant calls that set up, fit and free a loess_struct. */
+/* The re-entrant calls that set up and fit a loess_struct. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,21 +7,13 @@
 #include "interface/interface.h"
 #include "interface/record.h"
 #include "interface/remedies.h"
+#include "interface/storage.h"
 #include "model/prepare.h"
 #include "model/validate.h"
 #include "runtime/memory.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"
 #include "surface/tree.h"
-
-enum { PARAMETER_COUNT = 7, VECTORS_BESIDE_X = 7 };
-
-static int no_memory(nl_run *run, double bytes) {
-    return nl_fail(run, LOESS_NO_MEMORY,
-                   "Out of memory: could not allocate %.3g MB for the struct. Free some memory, or "
-                   "use fewer rows.",
-                   bytes / 1e6);
-}
 
 static void forget_fit(struct loess_struct *lo) {
     lo->record_.state = NL_SET_UP;
@@ -51,78 +43,36 @@ int loess_try_setup(const double *x, const double *y, long n, long p, struct loe
     nl_run run;
     NL_TRY(nl_open_call(&run, context));
     NL_TRY(set_defaults(&run, n, p, lo));
+    if (x && y)
+        return nl_new_storage(&run, lo, x, y);
     lo->record_.state = 0;
-    if (!x || !y)
-        return nl_fail(&run, LOESS_BAD_INPUT, "%s is NULL. Pass an array.", x ? "y" : "x");
-    int64_t count = (int64_t)n * (p + VECTORS_BESIDE_X) + NL_MAX_P;
-    struct loess_storage *storage = NULL;
-    if ((uint64_t)count < SIZE_MAX / 16)
-        storage = malloc(sizeof *storage + (size_t)count * sizeof(double));
-    if (!storage)
-        return no_memory(&run, 8.0 * (double)count);
-    *storage = (struct loess_storage){n, p, 0, NULL};
-    double *next = storage->values;
-    double **vectors[VECTORS_BESIDE_X] = {&lo->in.y,
-                                          &lo->in.weights,
-                                          &lo->out.fitted_values,
-                                          &lo->out.fitted_residuals,
-                                          &lo->out.pseudovalues,
-                                          &lo->out.diagonal,
-                                          &lo->out.robust};
-    lo->in.x = memcpy(next, x, (size_t)(n * p) * sizeof *x);
-    next += n * p;
-    nl_fill(next, count - n * p, NAN);
-    for (int i = 0; i < VECTORS_BESIDE_X; i++, next += n)
-        *vectors[i] = next;
-    lo->out.divisor = next;
-    memcpy(lo->in.y, y, (size_t)n * sizeof *y);
-    nl_fill(lo->in.weights, n, 1);
-    lo->storage_ = storage;
-    lo->record_.state = NL_SET_UP;
-    return LOESS_OK;
+    return nl_fail(&run, LOESS_BAD_INPUT, "%s is NULL. Pass an array.", x ? "y" : "x");
 }
 
-void loess_free_tree(struct loess_struct *lo) {
-    free(lo->storage_ ? lo->storage_->tree : lo->kd_tree.parameter);
-    if (lo->storage_)
-        lo->storage_->tree = NULL;
-    memset(&lo->kd_tree, 0, sizeof lo->kd_tree);
+static int set_edition(struct loess_struct *lo, loess_choice edition, int status) {
+    if (!status)
+        lo->control.edition = edition;
+    return status;
 }
 
-void loess_free_mem(struct loess_struct *lo) {
-    if (!lo || (lo->record_.state != NL_SET_UP && lo->record_.state != NL_FITTED))
-        return;
-    if (lo->storage_)
-        loess_free_tree(lo);
-    free(lo->storage_);
-    lo->storage_ = NULL;
-    lo->record_.state = 0;
-    lo->in.x = lo->in.y = lo->in.weights = lo->out.fitted_values = lo->out.fitted_residuals = NULL;
-    lo->out.pseudovalues = lo->out.diagonal = lo->out.robust = lo->out.divisor = NULL;
+int loess_try_setup_2006(const double *x, const double *y, long n, long p, struct loess_struct *lo,
+                         struct loess_context *context) {
+    return set_edition(lo, "2006", loess_try_setup(x, y, n, p, lo, context));
 }
 
-/* One block: parameter, a, then xi, vert and vval. A direct surface has no cells. */
+int loess_try_setup_r(const double *x, const double *y, long n, long p, struct loess_struct *lo,
+                      struct loess_context *context) {
+    return set_edition(lo, "r", loess_try_setup(x, y, n, p, lo, context));
+}
+
+/* A direct surface has no cells. */
 static int store_tree(nl_run *run, struct loess_struct *lo, const nl_fit *fit) {
-    const long p = lo->in.p, cells = fit->tree.cell_count, vertices = fit->tree.vertex_count;
-    const size_t integers = (size_t)(PARAMETER_COUNT + cells + 1) / 2 * 2;
-    const size_t values = (size_t)(vertices * (p + 1));
-    const size_t bytes =
-        integers * sizeof(long) + ((size_t)(cells + 2 * p) + values) * sizeof(double);
-    long *block = malloc(bytes);
-    if (!block)
-        return no_memory(run, (double)bytes);
-    if (lo->storage_)
-        lo->storage_->tree = block;
-    const long parameter[PARAMETER_COUNT] = {p, lo->in.n, 1L << p, cells, vertices};
-    lo->kd_tree.parameter = memcpy(block, parameter, sizeof parameter);
-    lo->kd_tree.a = block + PARAMETER_COUNT;
-    lo->kd_tree.xi = (double *)(block + integers);
-    lo->kd_tree.vert = lo->kd_tree.xi + cells;
-    lo->kd_tree.vval = lo->kd_tree.vert + 2 * p;
-    nl_fill(lo->kd_tree.vert, 2 * p, NAN);
+    const long cells = (long)fit->tree.cell_count, vertices = (long)fit->tree.vertex_count;
+    NL_TRY(nl_new_tree_arrays(run, lo, cells, vertices));
+    nl_fill(lo->kd_tree.vert, 2 * lo->in.p, NAN);
     if (cells) {
         nl_tree_export(&fit->tree, lo->kd_tree.a, lo->kd_tree.xi, lo->kd_tree.vert);
-        memcpy(lo->kd_tree.vval, fit->vval, values * sizeof(double));
+        memcpy(lo->kd_tree.vval, fit->vval, (size_t)(vertices * (lo->in.p + 1)) * sizeof(double));
     }
     return LOESS_OK;
 }
@@ -148,9 +98,7 @@ static int fit_struct(nl_run *run, struct loess_struct *lo) {
         lo->storage_->generation++;
         loess_free_tree(lo);
     }
-    if (!lo->out.fitted_values || !lo->out.fitted_residuals || !lo->out.robust ||
-        !lo->out.pseudovalues || !lo->out.diagonal || !lo->out.divisor)
-        return nl_fail(run, LOESS_BAD_INPUT, "An array of out is NULL. Call loess_setup() again.");
+    NL_TRY(nl_replace_outputs(run, lo));
     NL_TRY(read_model(run, lo, NULL, &model));
     nl_fit fit = {lo->out.fitted_values, lo->out.fitted_residuals, lo->out.robust,
                   lo->out.pseudovalues,  lo->out.diagonal,         .enp = NAN};

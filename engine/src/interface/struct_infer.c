@@ -6,6 +6,7 @@
 #include "fit/predict.h"
 #include "interface/interface.h"
 #include "interface/record.h"
+#include "interface/storage.h"
 #include "model/prepare.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"
@@ -54,6 +55,11 @@ static int predict_struct(nl_run *run, const double *eval, long m, const struct 
     memcpy(model.divisor, lo->out.divisor, (size_t)model.p * sizeof(double));
     memcpy(model.least, lo->record_.least, sizeof model.least);
     memcpy(model.most, lo->record_.most, sizeof model.most);
+    if (options.direct ? options.symmetric && lo->storage_ && !lo->out.robust : !lo->kd_tree.vval)
+        return nl_fail(run, LOESS_NOT_FITTED,
+                       "%s is NULL, and predict needs it. Take it only after the last predict, or "
+                       "call loess() again.",
+                       options.direct ? "out.robust" : "kd_tree.vval");
     nl_surface surface = {lo->in.x,        lo->in.y, lo->in.weights,  lo->out.robust,
                           lo->out.divisor, NULL,     lo->kd_tree.vval};
     if (!options.direct) {
