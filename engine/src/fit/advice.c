@@ -77,8 +77,7 @@ static int follow_trees(nl_run *run, const nl_model *model, const nl_sample *sam
     for (int attempt = 0;
          attempt < MAX_TREES && trial.q <= largest->count && largest->count < model->n; attempt++) {
         nl_tree tree;
-        trial.q = largest->count + 1;
-        trial.options.span = span_for(model, trial.q);
+        nl_set_span(&trial, span_for(model, largest->count + 1));
         NL_TRY(nl_tree_grow(run, &tree, &trial, sample));
         nl_points vertices = nl_tree_points(&tree);
         NL_TRY(widen_to_largest_tie(run, sample, finder, &vertices, largest));

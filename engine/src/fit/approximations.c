@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "delta_constants.inc"
+#include "runtime/messages.h"
 #include "surface/interpolate.h"
 
 /* Places tau between a linear and a full quadratic polynomial. */
@@ -12,13 +13,12 @@ static double mix_degrees(int p, int tau, double linear, double quadratic) {
     return (1 - share) * linear + share * quadratic;
 }
 
-double nl_approximate_trace(const nl_model *model) {
-    const int p = model->p;
-    double g = 1.05 + 0.13 * p - 0.08125 * p * p, span = model->options.span;
-    if (model->options.edition->single_precision_g)
+double nl_approximate_trace(const nl_edition *edition, int p, int tau, double span) {
+    double g = 1.05 + 0.13 * p - 0.08125 * p * p;
+    if (edition->single_precision_g)
         g = (float)g;
     double growth = 1 + nl_most(0, (g - span) / span);
-    return mix_degrees(p, model->tau, (p + 1) * growth, nl_term_count(p, 2) * growth);
+    return mix_degrees(p, tau, (p + 1) * growth, nl_term_count(p, 2) * growth);
 }
 
 static double correction(double zeta) {
@@ -49,4 +49,15 @@ double nl_approximate_deltas(int64_t n, int p, int tau, nl_deltas *out) {
             (double)n - out->trace * growth_of_trace(DELTA_CONSTANTS[k][1], p, zeta));
     out->one_delta = delta[0], out->two_delta = delta[1];
     return unclamped;
+}
+
+void nl_explained_deltas(nl_run *run, int64_t n, int p, int tau, bool any_singular,
+                         nl_deltas *deltas) {
+    double zeta = nl_approximate_deltas(n, p, tau, deltas);
+    if (zeta < 0 || (zeta > 1 && !any_singular))
+        nl_warn(run, LOESS_WARN_CHERNOBYL,
+                "Chernobyl! %s %.5g\nThe trace lies outside the range from %d to n that the "
+                "approximate deltas were fitted for, so enp and s are rough. Use statistics "
+                "\"exact\", or a span nearer the default.",
+                zeta < 0 ? "trL>n" : "trL<k", deltas->trace, tau);
 }

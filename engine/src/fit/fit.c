@@ -118,7 +118,7 @@ static int plan_first_pass(fitting *self) {
     }
     nl_tree *tree = &self->fit->tree;
     NL_TRY(nl_tree_grow(run, tree, model, &self->sample));
-    nl_warn_if_tree_is_full(run, tree, model->n);
+    nl_warn_if_tree_is_full(run, tree, model);
     NL_NEW(run, self->fit->vval, tree->vertex_count * (model->p + 1));
     pass->with_slopes = self->fit->vval;
     NL_TRY(nl_operator_new(run, &self->op, model, &self->sample, tree, pass));
@@ -141,7 +141,10 @@ static int compute_trace(fitting *self, const double *leverage) {
     const nl_model *model = self->model;
     nl_fit *fit = self->fit;
     if (!needs_diagonal(model)) {
-        fit->deltas.trace = model->options.no_statistics ? NAN : nl_approximate_trace(model);
+        fit->deltas.trace = model->options.no_statistics
+                                ? NAN
+                                : nl_approximate_trace(model->options.edition, model->p, model->tau,
+                                                       model->options.span);
         fit->diagonal = NULL;
         return LOESS_OK;
     }
@@ -170,13 +173,7 @@ static int compute_deltas(fitting *self) {
                  run->stage_end + 1 - self->step * (double)(self->rounds + 1 + !!self->rounds));
         return nl_exact_deltas(run, &self->op, deltas);
     }
-    double zeta = nl_approximate_deltas(model->n, model->p, model->tau, deltas);
-    if (zeta < 0 || (zeta > 1 && !run->singular_count))
-        nl_warn(run, LOESS_WARN_CHERNOBYL,
-                "Chernobyl! %s %.5g\nThe trace lies outside the range from %d to n that the "
-                "approximate deltas were fitted for, so enp and s are rough. Use statistics "
-                "\"exact\", or a span nearer the default.",
-                zeta < 0 ? "trL>n" : "trL<k", deltas->trace, model->tau);
+    nl_explained_deltas(run, model->n, model->p, model->tau, run->singular_count, deltas);
     return LOESS_OK;
 }
 

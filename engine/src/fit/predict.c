@@ -35,12 +35,23 @@ static void describe_outside(struct loess_message *text, const nl_model *model,
     nl_append_point(text, model, model->most, model->p);
 }
 
-int nl_refuse_extrapolation(nl_run *run, const nl_model *model, const nl_points *points,
-                            int64_t i) {
+static int refuse_extrapolation(nl_run *run, const nl_model *model, const nl_points *points,
+                                int64_t i) {
     struct loess_message text = {0};
     describe_outside(&text, model, points, i);
     return nl_fail(run, LOESS_EXTRAPOLATION, "%s. Use surface \"direct\" to extrapolate.",
                    text.text);
+}
+
+int nl_check_covered(nl_run *run, const nl_model *model, const nl_tree *tree,
+                     const nl_points *points) {
+    for (int64_t i = 0; i < points->count; i++) {
+        double z[NL_MAX_P];
+        nl_point_at(points, model->p, i, z);
+        if (!nl_tree_covers(tree, z))
+            return refuse_extrapolation(run, model, points, i);
+    }
+    return LOESS_OK;
 }
 
 /* Marks in *outside (left NULL if there are none) the points that the surface does not cover, and
@@ -65,7 +76,7 @@ static int set_aside(nl_run *run, const nl_model *model, const nl_tree *tree, co
         nl_point_at(&points, model->p, i, at);
         bool out = !within_data(model, at) && (gives_nan || !nl_tree_covers(tree, at));
         if (out && !quiet && !gives_nan)
-            return nl_refuse_extrapolation(run, model, &points, i);
+            return refuse_extrapolation(run, model, &points, i);
         if (out && !quiet) {
             struct loess_message text = {0};
             describe_outside(&text, model, &points, i);

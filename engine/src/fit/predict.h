@@ -18,6 +18,8 @@ typedef struct {
  * se_fit / s. */
 int nl_predict(nl_run *run, nl_model *model, const nl_surface *surface, const double *points,
                int64_t m, bool quiet, double *fit, double *spread);
-int nl_refuse_extrapolation(nl_run *run, const nl_model *model, const nl_points *points, int64_t i);
+/* Error 122 unless the tree covers every point. */
+int nl_check_covered(nl_run *run, const nl_model *model, const nl_tree *tree,
+                     const nl_points *points);
 
 #endif

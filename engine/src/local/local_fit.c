@@ -23,7 +23,7 @@ typedef struct {
     const struct job *job;
     int singular_count;
     nl_singularity singular[2];
-    int64_t failed;
+    int64_t failed, singular_total;
 } fitter;
 
 typedef struct job {
@@ -210,6 +210,7 @@ static int fit_point(fitter *self, int64_t point) {
             pass->rank ? pass->rank[point] : point, {0}, rho, self->solver.rcond};
         memcpy(found.z, z, (size_t)model->p * sizeof *z);
         note_singularity(self->singular, &self->singular_count, found);
+        self->singular_total++;
     }
     write_results(self, point);
     return LOESS_OK;
@@ -238,6 +239,7 @@ static void collect(nl_run *run, const job *job, int workers, nl_pass *pass) {
         for (int i = 0; i < each->singular_count; i++)
             note_singularity(singular, &count, each->singular[i]);
         failed = nl_min(failed, each->failed);
+        run->singular_total += each->singular_total;
         nl_finder_free(run, &each->finder);
         nl_solver_free(run, &each->solver);
         nl_release(run, each->block);

@@ -19,6 +19,8 @@ typedef struct {
 typedef struct {
     nl_options options;
     int64_t n, q;
+    int64_t tree_limit;                     /* on its cells, and on its vertices */
+    double leaf_rows;                       /* a cell with more is cut */
     int p, dims;                            /* the first `dims` columns enter distances */
     int full_terms, terms, tau;             /* k0; what is left after dropped squares; tau */
     int term[NL_MAX_TERMS];                 /* the places of those left among the k0 */

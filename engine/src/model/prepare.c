@@ -14,6 +14,12 @@ int64_t nl_neighbour_count(const nl_model *model, double span) {
     return (int64_t)nl_least(n, floor(n * span + model->options.edition->count_slack));
 }
 
+void nl_set_span(nl_model *model, double span) {
+    model->options.span = span;
+    model->q = nl_neighbour_count(model, span);
+    model->leaf_rows = floor((double)model->n * (span * model->options.cell));
+}
+
 static void order_columns(nl_model *model) {
     const nl_options *options = &model->options;
     int p = model->p, placed = 0;
@@ -41,8 +47,8 @@ static void list_terms(nl_model *model) {
 int nl_describe(nl_run *run, nl_model *model, const nl_options *options, int64_t n, int64_t p) {
     NL_TRY(nl_check_size(run, n, p));
     NL_TRY(nl_check_options(run, options, (int)p));
-    *model = (nl_model){.options = *options, .n = n, .p = (int)p};
-    model->q = nl_neighbour_count(model, options->span);
+    *model = (nl_model){.options = *options, .n = n, .tree_limit = nl_max(200, n), .p = (int)p};
+    nl_set_span(model, options->span);
     model->full_terms = nl_term_count(model->p, (int)options->degree);
     model->tau = (int)nl_max(model->full_terms, p + 1);
     for (int j = 0; j < p; j++)

@@ -9,6 +9,7 @@
 int nl_describe(nl_run *run, nl_model *model, const nl_options *options, int64_t n, int64_t p);
 int nl_prepare(nl_run *run, nl_model *model, const double *x, const double *weights,
                const double *divisor);
+void nl_set_span(nl_model *model, double span);
 int64_t nl_neighbour_count(const nl_model *model, double span);
 /* Puts m given points into the model's scale and column order; for one predictor, in place. */
 int nl_scale_points(nl_run *run, const nl_model *model, const double *points, int64_t m,

@@ -1,6 +1,8 @@
 /* delta_k = tr((I - L)(I - L)')^k (handbook 4.1), from the factors of L or from L itself. */
 #include "operator/deltas.h"
 
+#include <string.h>
+
 #include "operator/band.h"
 #include "operator/rows.h"
 #include "operator/tiles.h"
@@ -89,12 +91,19 @@ static int square_panels(void *argument, int worker, int64_t task) {
     return LOESS_OK;
 }
 
-static int form_operator(nl_run *run, const nl_operator *op, dense *d) {
-    NL_NEW(run, d->matrix, d->n * d->stride);
-    for (int64_t i = 0; i < d->n; i++) {
+static int new_dense(nl_run *run, int64_t n, dense *d) {
+    *d = (dense){run->kernels, .n = n, .stride = (n + NL_PAD - 1) / NL_PAD * NL_PAD,
+                 .panels = (n + PANEL - 1) / PANEL};
+    NL_NEW(run, d->matrix, n * d->stride);
+    for (int64_t i = 0; i < n; i++) {
         nl_fill(d->matrix + i * d->stride, d->stride, 0);
         NL_TRY(nl_poll(run, 0));
     }
+    return LOESS_OK;
+}
+
+static int form_operator(nl_run *run, const nl_operator *op, dense *d) {
+    NL_TRY(new_dense(run, op->model->n, d));
     nl_pass pass = {.points = nl_column_points(op->sample->x, op->model->p, d->n),
                     .weight = op->weight,
                     .factor = op->weight,
@@ -108,14 +117,9 @@ static int form_operator(nl_run *run, const nl_operator *op, dense *d) {
     return LOESS_OK;
 }
 
-static int from_matrix(nl_run *run, const nl_operator *op, nl_deltas *out) {
-    const int64_t n = op->model->n;
-    const double start = run->stage_start, end = run->stage_end;
-    dense d = {run->kernels, .n = n, .stride = (n + NL_PAD - 1) / NL_PAD * NL_PAD,
-               .panels = (n + PANEL - 1) / PANEL};
-    run->stage_end = start + 0.1 * (end - start);
-    NL_TRY(form_operator(run, op, &d));
-    nl_stage(run, end);
+/* About `filled` values in a row are not zero. */
+static int square_and_sum(nl_run *run, dense d, int64_t filled, nl_deltas *out) {
+    const int64_t n = d.n;
     NL_NEW(run, d.used, d.panels);
     NL_NEW(run, d.sum, d.panels * d.panels);
     *out = (nl_deltas){0};
@@ -134,12 +138,29 @@ static int from_matrix(nl_run *run, const nl_operator *op, nl_deltas *out) {
         NL_TRY(nl_poll(run, 0));
     }
     int64_t tasks = d.panels * d.panels;
-    double nanoseconds = 0.03 * (double)n * (double)n * (double)op->model->q;
+    double nanoseconds = 0.03 * (double)n * (double)n * (double)filled;
     NL_TRY(nl_parallel(run, nl_workers(run, tasks, nanoseconds), tasks, square_panels, &d));
     for (int64_t task = 0; task < tasks; task++)
         out->two_delta += d.sum[task];
     nl_release(run, d.matrix);
     return LOESS_OK;
+}
+
+static int from_matrix(nl_run *run, const nl_operator *op, nl_deltas *out) {
+    const double start = run->stage_start, end = run->stage_end;
+    dense d;
+    run->stage_end = start + 0.1 * (end - start);
+    NL_TRY(form_operator(run, op, &d));
+    nl_stage(run, end);
+    return square_and_sum(run, d, op->model->q, out);
+}
+
+int nl_deltas_of_matrix(nl_run *run, const double *matrix, int64_t n, nl_deltas *out) {
+    dense d;
+    NL_TRY(new_dense(run, n, &d));
+    for (int64_t i = 0; i < n; i++)
+        memcpy(d.matrix + i * d.stride, matrix + i * n, (size_t)n * sizeof *matrix);
+    return square_and_sum(run, d, n, out);
 }
 
 int nl_exact_deltas(nl_run *run, const nl_operator *op, nl_deltas *out) {

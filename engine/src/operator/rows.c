@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "local/neighbours.h"
 #include "operator/band.h"
 #include "operator/tiles.h"
 #include "runtime/memory.h"
@@ -152,6 +153,36 @@ int nl_operator_rows(nl_run *run, const nl_operator *op, const nl_pass *pass) {
             if (i % 64 == 0)
                 NL_TRY(nl_poll(run, ((double)block + (double)i / (double)m) / (double)blocks));
         }
+    }
+    return LOESS_OK;
+}
+
+int nl_write_v(nl_run *run, const nl_operator *op, int64_t *v_row, double *v) {
+    const int64_t q = op->model->q, width = op->model->p + 1, vertices = op->tree->vertex_count;
+    nl_finder finder;
+    double *block, distance[NL_BLOCK];
+    NL_TRY(nl_finder_new(run, op->sample, &finder));
+    NL_NEW(run, block, width * NL_BLOCK);
+    memset(v_row, 0, (size_t)(vertices * q) * sizeof *v_row);
+    nl_fill(v, vertices * width * q, 0);
+    for (int64_t vertex = 0; vertex < vertices; vertex++, v_row += q, v += width * q) {
+        const double *z = op->tree->vertex + vertex * op->model->p;
+        int64_t used = 0;
+        nl_find_ranges(op->sample, &finder, z, op->rho[vertex]);
+        for (const nl_range *r = finder.range; r < finder.range + finder.range_count; r++)
+            for (int64_t first = r->first; first < r->end; first += NL_BLOCK) {
+                nl_rows rows = {op->sample->x, first, nl_min(NL_BLOCK, r->end - first)};
+                run->kernels->distances(rows, op->model->dims, z, false, distance);
+                nl_vertex_rows(run, op, vertex, rows, op->weight, block);
+                for (int64_t i = 0; i < rows.count && used < q; i++) {
+                    if (distance[i] >= op->rho[vertex])
+                        continue;
+                    for (int t = 0; t < width; t++)
+                        v[t * q + used] = block[t * NL_BLOCK + i];
+                    v_row[used++] = op->sample->row[first + i];
+                }
+            }
+        NL_TRY(nl_poll(run, (double)vertex / (double)vertices));
     }
     return LOESS_OK;
 }

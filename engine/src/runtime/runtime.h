@@ -41,6 +41,7 @@ typedef struct {
     void *slab;
     int threads;
     double stage_start, stage_end, reported, next_poll;
+    int64_t singular_total;
     int singular_count; /* stops at 2 */
     nl_singularity singular[2];
 } nl_run;

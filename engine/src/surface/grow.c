@@ -38,25 +38,21 @@ typedef struct {
     double value;
 } cut;
 
-static int64_t tree_limit(int64_t n) {
-    return nl_max(200, n);
+static bool vertices_full(const nl_tree *tree, const nl_model *model) {
+    return tree->vertex_count > model->tree_limit - (1 << (tree->p - 1));
 }
 
-static bool vertices_full(const nl_tree *tree, int64_t n) {
-    return tree->vertex_count > tree_limit(n) - (1 << (tree->p - 1));
+static bool cells_full(const nl_tree *tree, const nl_model *model) {
+    return tree->cell_count > model->tree_limit - 2;
 }
 
-static bool cells_full(const nl_tree *tree, int64_t n) {
-    return tree->cell_count > tree_limit(n) - 2;
-}
-
-void nl_warn_if_tree_is_full(nl_run *run, const nl_tree *tree, int64_t n) {
-    if (vertices_full(tree, n) || cells_full(tree, n))
+void nl_warn_if_tree_is_full(nl_run *run, const nl_tree *tree, const nl_model *model) {
+    if (vertices_full(tree, model) || cells_full(tree, model))
         nl_warn(run, LOESS_WARN_TREE_LIMIT,
                 "Warning. k-d tree limited by memory%s= %lld\nThe tree stopped at its size limit, "
                 "so interpolation is coarser than cell asks for. Use a larger span or cell, or a "
                 "direct surface.",
-                vertices_full(tree, n) ? "; nvmax" : ". ncmax", (long long)tree_limit(n));
+                vertices_full(tree, model) ? "; nvmax" : ". ncmax", (long long)model->tree_limit);
 }
 
 /* Picks the widest axis, the first if tied, and loads its keys. */
@@ -165,7 +161,6 @@ static int grow_with(grower *self, int (*find_cut)(grower *, cut *)) {
     const nl_model *model = self->model;
     nl_tree *tree = self->tree;
     const int64_t n = model->n;
-    const double capacity = floor((double)n * (model->options.span * model->options.cell));
     double box[2 * NL_MAX_P];
     for (int j = 0; j < model->p; j++) {
         double least = model->least[j], most = model->most[j];
@@ -175,10 +170,10 @@ static int grow_with(grower *self, int (*find_cut)(grower *, cut *)) {
     NL_TRY(nl_tree_start(self->run, tree, model, box));
     for (int64_t i = 0; self->order && i < n; i++)
         self->order[i] = i;
-    for (int64_t i = 0; i < tree->cell_count && !vertices_full(tree, n) && !cells_full(tree, n);
-         i++) {
+    for (int64_t i = 0;
+         i < tree->cell_count && !vertices_full(tree, model) && !cells_full(tree, model); i++) {
         cut c = {.first = tree->cell[i].first, .last = tree->cell[i].last};
-        if ((double)(c.last - c.first + 1) <= capacity)
+        if ((double)(c.last - c.first + 1) <= model->leaf_rows)
             continue;
         c.middle = (c.first + c.last) / 2;
         if (self->order)

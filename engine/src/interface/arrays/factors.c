@@ -3,11 +3,10 @@
 #include <string.h>
 
 #include "interface/arrays/problem.h"
-#include "local/neighbours.h"
 #include "model/prepare.h"
 #include "model/validate.h"
-#include "numeric/kernels.h"
 #include "operator/band.h"
+#include "operator/rows.h"
 #include "operator/tiles.h"
 #include "runtime/memory.h"
 #include "runtime/messages.h"
@@ -40,38 +39,6 @@ static int write_h(nl_problem *problem, const nl_tree *tree, int64_t per_row, in
     return LOESS_OK;
 }
 
-/* At most q rows lie inside a radius. */
-static int write_v(nl_problem *problem, const nl_operator *op, int64_t *v_row, double *v) {
-    nl_run *run = &problem->run;
-    const int64_t q = op->model->q, width = op->model->p + 1, vertices = op->tree->vertex_count;
-    nl_finder finder;
-    double *block, distance[NL_BLOCK];
-    NL_TRY(nl_finder_new(run, op->sample, &finder));
-    NL_NEW(run, block, width * NL_BLOCK);
-    memset(v_row, 0, (size_t)(vertices * q) * sizeof *v_row);
-    nl_fill(v, vertices * width * q, 0);
-    for (int64_t vertex = 0; vertex < vertices; vertex++, v_row += q, v += width * q) {
-        const double *z = op->tree->vertex + vertex * op->model->p;
-        int64_t used = 0;
-        nl_find_ranges(op->sample, &finder, z, op->rho[vertex]);
-        for (const nl_range *r = finder.range; r < finder.range + finder.range_count; r++)
-            for (int64_t first = r->first; first < r->end; first += NL_BLOCK) {
-                nl_rows rows = {op->sample->x, first, nl_min(NL_BLOCK, r->end - first)};
-                run->kernels->distances(rows, op->model->dims, z, false, distance);
-                nl_vertex_rows(run, op, vertex, rows, op->weight, block);
-                for (int64_t i = 0; i < rows.count && used < q; i++) {
-                    if (distance[i] >= op->rho[vertex])
-                        continue;
-                    for (int t = 0; t < width; t++)
-                        v[t * q + used] = block[t * NL_BLOCK + i];
-                    v_row[used++] = op->sample->row[first + i];
-                }
-            }
-        NL_TRY(nl_poll(run, (double)vertex / (double)vertices));
-    }
-    return LOESS_OK;
-}
-
 static int factors(nl_problem *problem, int64_t vertices, int64_t per_row, int64_t q,
                    int64_t *h_vertex, double *h, int64_t *v_row, double *v) {
     nl_tree tree;
@@ -81,7 +48,7 @@ static int factors(nl_problem *problem, int64_t vertices, int64_t per_row, int64
         q != problem->model.q)
         return wrong_size(problem);
     NL_TRY(write_h(problem, &tree, per_row, h_vertex, h));
-    return write_v(problem, &op, v_row, v);
+    return nl_write_v(&problem->run, &op, v_row, v);
 }
 
 int loess_array_factors(LOESS_PROBLEM, int64_t vertices, int64_t per_row, int64_t q,
@@ -102,7 +69,8 @@ static int open_smoother(nl_problem *problem, smoother *self, double span, int64
     self->model = problem->model;
     self->model.options.span = span;
     NL_TRY(nl_check_options(run, &self->model.options, self->model.p));
-    if (!(self->model.q = nl_neighbour_count(&self->model, span)))
+    nl_set_span(&self->model, span);
+    if (!self->model.q)
         return wrong_size(problem);
     NL_TRY(nl_build_operator(problem, &self->model, &self->tree, &self->op));
     if (rank != self->tree.vertex_count * (self->model.p + 1))

@@ -16,7 +16,6 @@
 #include "runtime/memory.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"
-#include "surface/interpolate.h"
 #include "surface/tree.h"
 
 static int write_tree(nl_problem *problem, int64_t room, int64_t *sizes, int64_t *columns,
@@ -94,12 +93,7 @@ static int operator_rows(nl_problem *problem, int64_t m, const double *points, d
     if (model->options.direct)
         return nl_explained_pass(run, model, &problem->sample, &pass, false);
     NL_TRY(nl_build_operator(problem, model, &tree, &op));
-    for (int64_t i = 0; i < m; i++) {
-        double z[NL_MAX_P];
-        nl_point_at(&pass.points, model->p, i, z);
-        if (!nl_tree_covers(&tree, z))
-            return nl_refuse_extrapolation(run, model, &pass.points, i);
-    }
+    NL_TRY(nl_check_covered(run, model, &tree, &pass.points));
     return nl_operator_rows(run, &op, &pass);
 }
 
