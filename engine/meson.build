@@ -55,6 +55,7 @@ endforeach
 
 stages = {
   'interface/arrays': 'factors local problem stages',
+  'interface/fortran': 'fits report statistics stop workspace',
   'interface': 'calls_1992 record remedies storage struct_fit struct_infer',
   'fit': 'advice approximations distributions fit predict robust',
   'operator': 'band deltas diagonal operator rows tiles',
@@ -79,7 +80,7 @@ parts += static_library(
   pic: true,
 )
 
-headers = files('include/loess.h', 'include/loess_arrays.h')
+headers = files('include/loess.h', 'include/loess_arrays.h', 'include/loess_fortran.h')
 # A wheel cannot hold the symbolic links of a versioned library.
 placement = for_python ? {'install_dir': package_dir} : {'soversion': 1}
 library = shared_library(

@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "loess_fortran.h"
+
 static const struct {
     int code;
     const char *text;
@@ -23,6 +25,15 @@ static const struct {
     {LOESS_DROP_SQUARE_ALONE,
      "Specified the square of a predictor to be dropped with only one numeric predictor"},
     {LOESS_ALL_PARAMETRIC, "Specified parametric for all predictors"},
+    {LOESS_WRONG_VERSION, "wrong version number in lowesd.   Probably typo in caller."},
+    {LOESS_LIV_TOO_SMALL, "liv too small.    (Discovered by lowesd)"},
+    {LOESS_LV_TOO_SMALL, "lv too small.     (Discovered by lowesd)"},
+    {LOESS_DIAGONAL_ELSEWHERE, "ihat=1 (diag L) in l2fit only makes sense if z=x (eval=data)."},
+    {LOESS_NO_LOWESD, "lowesd must be called first."},
+    {LOESS_AFTER_LOWESF, "lowesf must not come between lowesb and lowese, lowesr, or lowesl."},
+    {LOESS_NO_LOWESB, "lowesb must come before lowese, lowesr, or lowesl."},
+    {LOESS_SECOND_LOWESB, "lowesb need not be called twice."},
+    {LOESS_NOT_KEPT, "need setLf=.true. for lowesl."},
 };
 
 static void append_list(struct loess_message *message, const char *format, va_list arguments) {
@@ -37,12 +48,18 @@ void nl_append(struct loess_message *message, const char *format, ...) {
     va_end(arguments);
 }
 
+const char *nl_text_of_1992(int code) {
+    for (size_t i = 0; i < sizeof TEXTS_OF_1992 / sizeof *TEXTS_OF_1992; i++)
+        if (TEXTS_OF_1992[i].code == code)
+            return TEXTS_OF_1992[i].text;
+    return "";
+}
+
 static void start(struct loess_message *message, int code, int code_of_text) {
     message->code = code;
     message->text[0] = '\0';
-    for (size_t i = 0; i < sizeof TEXTS_OF_1992 / sizeof *TEXTS_OF_1992; i++)
-        if (TEXTS_OF_1992[i].code == code_of_text)
-            nl_append(message, "%s\n", TEXTS_OF_1992[i].text);
+    if (*nl_text_of_1992(code_of_text))
+        nl_append(message, "%s\n", nl_text_of_1992(code_of_text));
 }
 
 int nl_fail(nl_run *run, int code, const char *format, ...) {
