@@ -92,13 +92,32 @@ library = shared_library(
   kwargs: placement,
 )
 
+editions = {'1992': 0, '2006': 1, 'r': 2}
+foreach edition, number : editions
+  static_library(
+    'netlib_loess_' + edition,
+    'editions/lowesd.c',
+    c_args: '-DEDITION_NUMBER=@0@'.format(number),
+    include_directories: public_include,
+    pic: true,
+    install: true,
+    kwargs: for_python ? {'install_dir': package_dir} : {},
+  )
+endforeach
+
 if for_python
   py.install_sources(headers, subdir: 'netlib_loess/include')
 else
   install_headers(headers)
   import('pkgconfig').generate(
-    library,
     name: 'netlib-loess',
+    version: meson.project_version(),
+    variables: {'edition': '1992'},
+    extra_cflags: [
+      '-DLOESS_DEFAULT_EDITION=${edition}',
+      '-Dloess_setup=delete_the_old_loess_h_beside_your_source_and_build_again',
+    ],
+    libraries: ['-L${libdir}', '-lnetlib_loess_${edition}', '-lnetlib_loess'],
     filebase: 'netlib-loess',
     description: 'The 1992 loess interface of Cleveland, Grosse and Shyu, reimplemented',
   )

@@ -5,6 +5,10 @@
 #ifndef NETLIB_LOESS_H
 #define NETLIB_LOESS_H
 
+/* The flags of `netlib-loess config` rename loess_setup, so that a program which finds the header
+ * of 1992 first, whose structs are too small, fails to link. This header takes that back. */
+#undef loess_setup
+
 #ifndef TRUE
 #define TRUE 1
 #endif
@@ -186,6 +190,37 @@ LOESS_API int loess_try_defaults(long n, long p, struct loess_struct *lo,
                                  struct loess_context *context);
 LOESS_API int loess_try_adopt(struct loess_struct *lo, struct loess_context *context);
 LOESS_API void loess_free_tree(struct loess_struct *lo);
+
+/* Compile with -DLOESS_EDITION=1992, 2006 or r to choose the control.edition that the two set-up
+ * calls leave. They then stand for these. */
+LOESS_API void loess_setup_2006(const double *x, const double *y, long n, long p,
+                                struct loess_struct *lo);
+LOESS_API void loess_setup_r(const double *x, const double *y, long n, long p,
+                             struct loess_struct *lo);
+LOESS_API int loess_try_setup_2006(const double *x, const double *y, long n, long p,
+                                   struct loess_struct *lo, struct loess_context *context);
+LOESS_API int loess_try_setup_r(const double *x, const double *y, long n, long p,
+                                struct loess_struct *lo, struct loess_context *context);
+
+#if !defined(LOESS_EDITION) && defined(LOESS_DEFAULT_EDITION) /* from pkg-config */
+#define LOESS_EDITION LOESS_DEFAULT_EDITION
+#endif
+#ifdef LOESS_EDITION
+#define LOESS_NUMBER_OF_1992 1
+#define LOESS_NUMBER_OF_2006 2
+#define LOESS_NUMBER_OF_r 3
+#define LOESS_JOINED(first, second) first##second
+#define LOESS_NUMBER_OF(edition) LOESS_JOINED(LOESS_NUMBER_OF_, edition)
+#if LOESS_NUMBER_OF(LOESS_EDITION) == 2
+#define loess_setup loess_setup_2006
+#define loess_try_setup loess_try_setup_2006
+#elif LOESS_NUMBER_OF(LOESS_EDITION) == 3
+#define loess_setup loess_setup_r
+#define loess_try_setup loess_try_setup_r
+#elif LOESS_NUMBER_OF(LOESS_EDITION) != 1
+#error "LOESS_EDITION must be 1992, 2006 or r, without quotes"
+#endif
+#endif
 
 #ifdef __cplusplus
 }

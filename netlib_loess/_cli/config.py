@@ -1,4 +1,4 @@
-"""``config``: compiler flags for C programs."""
+"""``config``: compiler flags for C and Fortran programs."""
 
 from __future__ import annotations
 
@@ -8,14 +8,21 @@ import subprocess
 import sys
 
 from .._base.files import installed_file
+from .._calls.fields import EDITIONS
 from .._calls.native import LIBRARY_FILE
 from .output import AddParser
 
+# Our header takes this back. With the one of 1992 in its place, the linker names the cure.
+_OLD_HEADER_FAILS = "-Dloess_setup=delete_the_old_loess_h_beside_your_source_and_build_again"
+
 
 def add_commands(add: AddParser) -> None:
-    parser = add("config", help="print the flags that build a C program against this installation")
+    parser = add(
+        "config", help="print the flags that build a C or Fortran program against this installation"
+    )
     parser.add_argument("--cflags", action="store_true", help="for compiling")
     parser.add_argument("--libs", action="store_true", help="for linking (with neither: both)")
+    parser.add_argument("--edition", choices=EDITIONS, help="what the program computes (1992)")
     parser.add_argument(
         "--library-dir", action="store_true", help="the folder that Windows needs on the PATH"
     )
@@ -27,11 +34,13 @@ def _config(arguments: argparse.Namespace) -> int:
     if arguments.library_dir:
         print(folder)
         return 0
-    on_windows = sys.platform == "win32"
+    on_windows, edition = sys.platform == "win32", arguments.edition
     if arguments.cflags or not arguments.libs:
-        flags += [f"-I{installed_file('include', 'loess.h').parent.as_posix()}"]
+        flags += [f"-I{installed_file('include', 'loess.h').parent.as_posix()}", _OLD_HEADER_FAILS]
+        flags += [f"-DLOESS_EDITION={edition}"] * bool(edition)
     if arguments.libs or not arguments.cflags:
+        for_fortran = [f"-lnetlib_loess_{edition}"] * bool(edition)
         at_run_time = [] if on_windows else [f"-Wl,-rpath,{folder}"]
-        flags += [f"-L{folder.as_posix()}", *at_run_time, "-lnetlib_loess", "-lm"]
+        flags += [f"-L{folder.as_posix()}", *at_run_time, *for_fortran, "-lnetlib_loess", "-lm"]
     print((subprocess.list2cmdline if on_windows else shlex.join)(flags))
     return 0

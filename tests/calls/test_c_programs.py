@@ -6,9 +6,11 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import DATA, EDITIONS, ROOT, close, fitted
 
+import netlib_loess as nl
 from netlib_loess._base.files import installed_file
 from netlib_loess._calls.native import LIBRARY_FILE
 
@@ -27,11 +29,13 @@ def output_of(*words, **options):
     return subprocess.run(words, check=True, capture_output=True, text=True, **options).stdout
 
 
+def config(*words):
+    return shlex.split(output_of(sys.executable, "-m", "netlib_loess", "config", *words))
+
+
 @pytest.fixture(scope="module")
 def flags():
-    return shlex.split(
-        output_of(sys.executable, "-m", "netlib_loess", "config", "--cflags", "--libs")
-    )
+    return config("--cflags", "--libs")
 
 
 def build_and_run(folder, source, compiler, flags, name="program.c"):
@@ -79,6 +83,91 @@ def test_a_warning_prints_and_goes_on(tmp_path, flags):
     assert done.returncode == 0 and done.stderr.startswith("Warning. pseudoinverse used at")
 
 
+def test_an_old_header_beside_the_source_names_the_cure(tmp_path, flags):
+    (tmp_path / "loess.h").write_text("struct loess_struct { long small[9]; };")
+    (tmp_path / "old.c").write_text(
+        '#include "loess.h"\nmain() { struct loess_struct lo; loess_setup(0, 0, 1L, 1L, &lo); }'
+    )
+    words = ["cc", "-std=gnu89", "old.c", *flags]
+    done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode and "delete_the_old_loess_h_beside_your_source" in done.stderr
+
+
+def test_a_binary_built_with_the_released_header_runs(tmp_path):
+    shutil.copy(DATA / "release-1.0" / "loess.h", tmp_path)
+    assert build_and_run(tmp_path, GAS, "cc", config("--libs")).stdout == PRINTED
+
+
+def ethanol_program():
+    data = nl.datasets.ethanol()
+    x, y = (str(values.T.ravel().tolist())[1:-1] for values in (data.x, data.y))
+    return f"""#include "loess.h"
+        double x[] = {{{x}}}, y[] = {{{y}}};
+        int main(void) {{
+            struct loess_struct lo;
+            loess_setup(x, y, 88, 2, &lo);
+            lo.model.span = 0.25;
+            loess(&lo);
+            loess_summary(&lo);
+            return 0;
+        }}"""
+
+
+@pytest.mark.parametrize(("edition", "enp"), [("1992", 21.6), ("2006", 23.4), ("r", 23.4)])
+def test_the_edition_is_chosen_without_editing(tmp_path, edition, enp):
+    done = build_and_run(tmp_path, ethanol_program(), "cc", config("--edition", edition))
+    assert f"Parameters: {enp}\n" in done.stdout
+
+
+needs_gfortran = pytest.mark.skipif(not shutil.which("gfortran"), reason="no gfortran")
+
+
+@needs_gfortran
+def test_fortran_example(tmp_path):
+    source = (ROOT / "examples" / "gas.f").read_text()
+    done = build_and_run(tmp_path, source, "gfortran -Wall -Werror", config("--libs"), "gas.f")
+    gas = nl.datasets.gas()
+    values = nl.fit(gas.x, gas.y, span=2 / 3, edition="1992").predict([0.8, 0.9, 1])
+    assert done.stdout.splitlines() == [*PRINTED.splitlines()[1:3], "%8.5f" * 3 % tuple(values)]
+
+
+TIED = """
+      INTEGER IV(9000)
+      DOUBLE PRECISION V(9000), X(60), Y(60), W(60), S(60)
+      DO I = 1, 60
+         X(I) = MOD(I*I, 23)
+         Y(I) = SIN(DBLE(I))
+         W(I) = 1
+      END DO
+      CALL LOWESD(106, IV, 9000, 9000, V, 1, 60, 0.5D0, 1, 200, 0)
+      V(2) = 0.1D0
+      CALL LOWESB(X, Y, W, S, 0, IV, 9000, 9000, V)
+      CALL LOWESE(IV, 9000, 9000, V, 60, X, S)
+      PRINT *, S
+      END
+"""
+
+
+@needs_gfortran
+def test_fortran_takes_its_edition_from_the_linker(tmp_path):
+    i, found = np.arange(1, 61), {}
+    for edition in EDITIONS:
+        words = config("--libs", "--edition", edition)
+        found[edition] = build_and_run(tmp_path, TIED, "gfortran", words, "tied.f").stdout
+        expected = fitted(i * i % 23, np.sin(i), span=0.5, degree=1, edition=edition)
+        close(np.array(found[edition].split(), float), expected.out.fitted_values)
+    assert found["1992"] != found["2006"]
+
+
+@needs_gfortran
+@pytest.mark.skipif(sys.platform != "linux", reason="only ELF lets a program replace a name")
+def test_a_host_may_define_ehg182(tmp_path):
+    handler = "      SUBROUTINE EHG182(I)\n      PRINT *, I\n      STOP 7\n      END\n"
+    source = TIED.replace("(106", "(105") + handler
+    done = build_and_run(tmp_path, source, "gfortran", config("--libs"), "host.f")
+    assert (done.returncode, done.stdout.strip()) == (7, "100")
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="uses GNU nm")
 def test_only_public_names_are_exported():
     listing = output_of("nm", "-D", "--defined-only", installed_file(LIBRARY_FILE))
@@ -112,3 +201,8 @@ def test_meson_install_without_python(tmp_path):
     assert "-lnetlib_loess" in (prefix / "lib" / "pkgconfig" / "netlib-loess.pc").read_text()
     flags = [f"-I{prefix}/include", f"-L{prefix}/lib", f"-Wl,-rpath,{prefix}/lib", "-lnetlib_loess"]
     assert build_and_run(tmp_path, GAS, "cc", flags).stdout == PRINTED
+    if shutil.which("pkg-config"):
+        words = ["pkg-config", "--define-variable=edition=2006", "--cflags", "--libs"]
+        where = os.environ | {"PKG_CONFIG_PATH": str(prefix / "lib" / "pkgconfig")}
+        flags = [*output_of(*words, "netlib-loess", env=where).split(), f"-Wl,-rpath,{prefix}/lib"]
+        assert "23.4" in build_and_run(tmp_path, ethanol_program(), "cc", flags).stdout

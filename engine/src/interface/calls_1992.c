@@ -30,6 +30,16 @@ void loess_setup(const double *x, const double *y, long n, long p, struct loess_
     lo->storage_->caller_may_take = true;
 }
 
+void loess_setup_2006(const double *x, const double *y, long n, long p, struct loess_struct *lo) {
+    loess_setup(x, y, n, p, lo);
+    lo->control.edition = "2006";
+}
+
+void loess_setup_r(const double *x, const double *y, long n, long p, struct loess_struct *lo) {
+    loess_setup(x, y, n, p, lo);
+    lo->control.edition = "r";
+}
+
 void loess(struct loess_struct *lo) {
     struct loess_context context = {0};
     report(loess_try_fit(lo, &context), &context);
