@@ -1,4 +1,5 @@
 import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,11 @@ DATA = ROOT / "tests" / "data"
 SHARED_HANDBOOK = ROOT.parent / "shared" / "handbook"
 EDITIONS = ("1992", "2006", "r")
 needs_r = pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+needs_gam = pytest.mark.skipif(
+    not shutil.which("Rscript")
+    or subprocess.run(["Rscript", "-e", "find.package('gam')"], capture_output=True).returncode > 0,
+    reason="R's gam package is not installed",
+)
 
 
 def wave(n):
