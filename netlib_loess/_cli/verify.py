@@ -14,7 +14,9 @@ _PASSED_ON = ("command", "edition", "tolerance", "cases", "random", "seed", "lar
 
 def add_commands(add: AddParser) -> None:
     parser = add("verify", help="check a port of loess against the recorded references")
-    parser.add_argument("port", metavar="PORT", nargs="?", help="self, scikit-misc, R or fastloess")
+    parser.add_argument(
+        "port", metavar="PORT", nargs="?", help="self, scikit-misc, R, gam or fastloess"
+    )
     parser.add_argument("--command", metavar="CMD", help="a program that answers in JSON lines")
     parser.add_argument("--edition", choices=EDITIONS, help="(all three)")
     parser.add_argument("--tolerance", type=float, help="relative error (each case's own, 1e-9)")

@@ -23,7 +23,7 @@ from .._calls.structs import LoessStruct, set_option
 from ._cases import NUMBERS, WARNING_KINDS, Answer
 
 Port = Callable[[dict[str, Any]], Answer]
-NAMES = ("self", "scikit-misc", "R", "fastloess")
+NAMES = ("self", "scikit-misc", "R", "gam", "fastloess")
 
 
 def struct_for(request: dict[str, Any]) -> LoessStruct:
@@ -102,9 +102,23 @@ def _fastloess(request: dict[str, Any]) -> Answer:
 
 
 def _r(request: dict[str, Any]) -> Answer:
-    """Base R reads no JSON, so each field goes to and fro as a file."""
     if request["x"].shape[1] > 4:
         return {"declined": "more than 4 predictors"}
+    return _ask_r("_r_port.R", request)
+
+
+def _gam(request: dict[str, Any]) -> Answer:
+    options = request["options"]
+    lone_or_linear = len(options["drop_square"]) == 1 or options["degree"] == 1
+    if all(options["parametric"]) or (any(options["drop_square"]) and lone_or_linear):
+        return {"declined": "options that the C level refuses"}
+    if options["degree"] == 0 and options["surface"] != "direct":
+        return {"declined": "interpolation at degree 0, where gam varies from run to run"}
+    return _ask_r("_gam_port.R", request)
+
+
+def _ask_r(script: str, request: dict[str, Any]) -> Answer:
+    """Base R reads no JSON, so each field goes to and fro as a file."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "answer").mkdir()
@@ -113,8 +127,8 @@ def _r(request: dict[str, Any]) -> Answer:
                 (folder / field).write_text(value + "\n")
             elif value is not None and field != "options":
                 np.array(value, float).ravel(order="F").tofile(folder / field)
-        script = str(installed_file("ports", "_r_port.R"))
-        done = subprocess.run(["Rscript", "--vanilla", script], cwd=folder, capture_output=True)
+        scripts = [str(installed_file("ports", file)) for file in (script, "_r_fields.R")]
+        done = subprocess.run(["Rscript", "--vanilla", *scripts], cwd=folder, capture_output=True)
         if done.returncode:
             return {"failed": f"R stopped: {done.stderr.decode(errors='replace').strip()[-300:]}"}
         return {
@@ -132,6 +146,11 @@ def by_name(name: str) -> Port:
     if name == "fastloess":
         require("fastloess", "fastloess")
         return _fastloess
-    if name == "R" and not shutil.which("Rscript"):
+    if name in ("R", "gam") and not shutil.which("Rscript"):
         raise LoessError("Rscript is not on the PATH. Install R to verify it.")
+    if name == "gam":
+        find = ["Rscript", "--vanilla", "-e", "find.package('gam')"]
+        if subprocess.run(find, capture_output=True).returncode:
+            raise LoessError("R has no gam package. In R, run install.packages('gam').")
+        return _gam
     return _r if name == "R" else own_engine

@@ -14,6 +14,7 @@ from helpers import DATA, close, fitted, needs_gam
 
 from netlib_loess._base.files import installed_file
 from netlib_loess._calls.native import LIBRARY_FILE
+from netlib_loess.ports import verify
 
 LIBRARY = ctypes.CDLL(str(installed_file(LIBRARY_FILE)))
 CASES = list(map(json.loads, gzip.decompress((DATA / "gam.jsonl.gz").read_bytes()).splitlines()))
@@ -102,3 +103,11 @@ def test_gam_runs_on_our_routines(tmp_path):
     assert bound and all(LIBRARY_FILE in line for line in bound) and len(theirs) == 3
     for found, expected in zip(ours, theirs, strict=True):
         close(found, expected, 1e-9)
+
+
+@needs_gam
+@pytest.mark.slow
+def test_gam_is_a_witness_of_edition_1992():
+    report = verify("gam", random=16, seed=2)
+    assert report.ok and report.edition == "1992" and report.passed >= 12
+    assert report.to_dict()["editions"]["2006"]["failed"] > 0
