@@ -74,6 +74,7 @@ def test_an_error_prints_its_code_and_exits_1(calls):
     words = [sys.executable, "-c", BEFORE + calls, installed_file(LIBRARY_FILE)]
     done = subprocess.run(words, cwd=DATA.parent, capture_output=True, text=True)
     assert done.returncode == 1 and f"loess stops with error {ERRORS[calls]}." in done.stderr
+    assert ("a direct surface is lowesf" in done.stderr) == (ERRORS[calls] == 122)
 
 
 MODELS = """

@@ -3,16 +3,29 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "loess_fortran.h"
+
+/* The engine's advice speaks of the struct. */
+static void print(const char *text) {
+    static const char *const meanings[][2] = {{"\"direct\"", "a direct surface is lowesf"},
+                                              {"\"exact\"", "exact statistics are lowesc"},
+                                              {"points", "the points are z"},
+                                              {"size limit", "the size limit is nvmax"}};
+    fprintf(stderr, "%s\n", text);
+    for (size_t i = 0; i < sizeof meanings / sizeof *meanings; i++)
+        if (strstr(text, meanings[i][0]))
+            fprintf(stderr, "At the Fortran level, %s.\n", meanings[i][1]);
+}
 
 void nl_finish_routine(nl_run *run, int status) {
     nl_end(run, status); /* first, as a host's handler may jump away */
     for (long i = 0; i < run->context->warning_count; i++)
-        fprintf(stderr, "%s\n", run->context->warnings[i].text);
+        print(run->context->warnings[i].text);
     if (!status)
         return;
-    fprintf(stderr, "%s\n", run->context->error.text);
+    print(run->context->error.text);
     ehg182_(&status);
     exit(1);
 }

@@ -80,8 +80,11 @@ static int read_options(nl_run *run, nl_workspace *self, nl_options *options) {
         return nl_fail(run, LOESS_BAD_INPUT,
                        "iv(20) and v(3) choose another kernel and a least cell, which this library "
                        "lacks. Leave them as lowesd set them.");
-    if (dims < 0 || dims > d || !(self->v[NL_V_LEAF_SHARE] >= 0))
-        return nl_fail(run, LOESS_BAD_INPUT, "iv(33) must be 1 to d, and v(2) not negative.");
+    if (dims < 1 || dims > d)
+        return nl_fail(run, LOESS_BAD_INPUT, "iv(33) is %d. Use 1 to d, which is %d.", dims, d);
+    if (!(self->v[NL_V_LEAF_SHARE] >= 0))
+        return nl_fail(run, LOESS_BAD_INPUT, "v(2) is %g. Use a share of the rows, such as 0.05.",
+                       self->v[NL_V_LEAF_SHARE]);
     read_edition(self);
     *options = (nl_options){&self->edition, self->v[NL_V_SPAN], .cell = 1, .degree = degree,
                             .parametric = (1u << d) - (1u << dims)};
