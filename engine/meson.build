@@ -96,8 +96,13 @@ editions = {'1992': 0, '2006': 1, 'r': 2}
 foreach edition, number : editions
   static_library(
     'netlib_loess_' + edition,
-    'editions/lowesd.c',
-    c_args: '-DEDITION_NUMBER=@0@'.format(number),
+    ['editions/lowesd.c'] + (number == 0 ? [] : ['editions/setup.c']),
+    c_args: [
+      '-DEDITION_NUMBER=@0@'.format(number),
+      '-DEDITION_SETUP=loess_setup_' + edition,
+      '-DEDITION_TRY_SETUP=loess_try_setup_' + edition,
+    ],
+    gnu_symbol_visibility: 'hidden',
     include_directories: public_include,
     pic: true,
     install: true,

@@ -39,8 +39,8 @@ def _config(arguments: argparse.Namespace) -> int:
         flags += [f"-I{installed_file('include', 'loess.h').parent.as_posix()}", _OLD_HEADER_FAILS]
         flags += [f"-DLOESS_EDITION={edition}"] * bool(edition)
     if arguments.libs or not arguments.cflags:
-        for_fortran = [f"-lnetlib_loess_{edition}"] * bool(edition)
+        chosen = [f"-lnetlib_loess_{edition}"] * bool(edition)
         at_run_time = [] if on_windows else [f"-Wl,-rpath,{folder}"]
-        flags += [f"-L{folder.as_posix()}", *at_run_time, *for_fortran, "-lnetlib_loess", "-lm"]
+        flags += [f"-L{folder.as_posix()}", *at_run_time, *chosen, "-lnetlib_loess", "-lm"]
     print((subprocess.list2cmdline if on_windows else shlex.join)(flags))
     return 0

@@ -115,8 +115,14 @@ def ethanol_program():
 
 @pytest.mark.parametrize(("edition", "enp"), [("1992", 21.6), ("2006", 23.4), ("r", 23.4)])
 def test_the_edition_is_chosen_without_editing(tmp_path, edition, enp):
-    done = build_and_run(tmp_path, ethanol_program(), "cc", config("--edition", edition))
-    assert f"Parameters: {enp}\n" in done.stdout
+    compiling, linking = config("--cflags"), config("--libs")
+    for flags in (
+        config("--edition", edition),
+        config("--cflags", "--edition", edition) + linking,
+        compiling + config("--libs", "--edition", edition),
+    ):
+        done = build_and_run(tmp_path, ethanol_program(), "cc", flags)
+        assert f"Parameters: {enp}\n" in done.stdout
 
 
 needs_gfortran = pytest.mark.skipif(not shutil.which("gfortran"), reason="no gfortran")
