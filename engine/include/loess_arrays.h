@@ -43,6 +43,11 @@ LOESS_API int loess_array_tree(LOESS_PROBLEM, int64_t room, int64_t *sizes, int6
 LOESS_API int loess_array_local_fits(LOESS_PROBLEM, const double *y, int64_t m,
                                      const double *points, double *fits, double *radius);
 
+/* values gets the surface of one pass at the points. q stands for the span's count of neighbours,
+ * and each radius is multiplied by `stretch`. */
+LOESS_API int loess_array_surface(LOESS_PROBLEM, int64_t q, double stretch, const double *y,
+                                  int64_t m, const double *points, double *values);
+
 /* rows (m by n) gets the rows of the operator at the points. */
 LOESS_API int loess_array_operator_rows(LOESS_PROBLEM, int64_t m, const double *points,
                                         double *rows);

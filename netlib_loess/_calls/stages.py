@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ from .._base.numbers import Floats, pieces
 from . import _engine
 from .context import Call
 from .fields import EDITIONS
-from .structs import LoessStruct, block_of, frozen_block
+from .structs import LoessStruct, block_of, frozen_block, options_of
 
 
 @dataclass(frozen=True)
@@ -40,21 +40,38 @@ def run(routine: Callable[..., Any], *arguments: object, call: Call | None = Non
     return outputs
 
 
-def _problem(lo: LoessStruct, direct: bool | None = None) -> tuple[list[float], Floats, Floats]:
-    model, control = lo.model, lo.control
-    bits = 2 ** np.arange(len(model.parametric))
-    settings = [
-        model.span,
-        model.degree,
-        model.normalize,
-        bits @ (model.parametric != 0),
-        bits @ (model.drop_square != 0),
-        control.surface == "direct" if direct is None else direct,
-        control.cell,
-        EDITIONS.index(control.edition),
+def settings_of(options: Mapping[str, Any]) -> list[float]:
+    """From the fields of ``model`` and ``control``."""
+
+    def bits(name: str) -> int:
+        return sum(2**j for j, flag in enumerate(options[name]) if flag)
+
+    return [
+        options["span"],
+        options["degree"],
+        options["normalize"],
+        bits("parametric"),
+        bits("drop_square"),
+        options["surface"] == "direct",
+        options["cell"],
+        EDITIONS.index(options["edition"]),
     ]
-    block = frozen_block(lo)
-    return settings, block.x.T, block.weights
+
+
+def _problem(lo: LoessStruct, direct: bool | None = None) -> tuple[list[float], Floats, Floats]:
+    options, block = options_of(lo), frozen_block(lo)
+    if direct is not None:
+        options["surface"] = "direct" if direct else "interpolate"
+    return settings_of(options), block.x.T, block.weights
+
+
+def surface(
+    problem: tuple[list[float], Floats, Floats], q: int, stretch: float, y: Floats, points: Floats
+) -> Floats:
+    """One pass with q neighbours and stretched radii. ``problem`` is settings, x and weights."""
+    settings, x, weights = problem
+    arguments = (settings, x.T, weights, q, stretch, y, points.T)
+    return run(_engine.loess_array_surface, *arguments, call=Call(1, brief=True))[0]
 
 
 def tree(lo: LoessStruct, direct: bool | None = None) -> Tree:

@@ -16,6 +16,8 @@
 #include "runtime/memory.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"
+#include "surface/grow.h"
+#include "surface/interpolate.h"
 #include "surface/tree.h"
 
 static int write_tree(nl_problem *problem, int64_t room, int64_t *sizes, int64_t *columns,
@@ -78,6 +80,38 @@ static int local_fits(nl_problem *problem, const double *y, int64_t m, const dou
 int loess_array_local_fits(LOESS_PROBLEM, const double *y, int64_t m, const double *points,
                            double *fits, double *radius) {
     NL_WITH_PROBLEM(false, local_fits(&problem, y, m, points, fits, radius));
+}
+
+static int surface(nl_problem *problem, int64_t q, double stretch, const double *y, int64_t m,
+                   const double *points, double *values) {
+    nl_run *run = &problem->run;
+    nl_model *model = &problem->model;
+    nl_pass pass;
+    nl_tree tree;
+    double least, most;
+    if (q < 1 || q > model->n || !(stretch > 0 && stretch < 1e10))
+        return nl_fail(run, LOESS_BAD_INPUT, "q must be 1 to n, and stretch 0 to 1e10.");
+    model->q = q, model->reach *= stretch * stretch;
+    NL_TRY(nl_check_values(run, "y", -1, y, model->n, &least, &most));
+    NL_TRY(read_points(problem, points, m, &pass));
+    NL_TRY(nl_in_sample_order(run, &problem->sample, y, &pass.y));
+    if (model->options.direct) {
+        pass.value = values;
+        return nl_explained_pass(run, model, &problem->sample, &pass, false);
+    }
+    const double *z[NL_MAX_P];
+    NL_TRY(nl_scale_points(run, model, points, m, z));
+    NL_TRY(nl_tree_grow(run, &tree, model, &problem->sample));
+    NL_TRY(nl_check_covered(run, model, &tree, &pass.points));
+    pass.points = nl_tree_points(&tree);
+    NL_NEW(run, pass.with_slopes, tree.vertex_count * (model->p + 1));
+    NL_TRY(nl_explained_pass(run, model, &problem->sample, &pass, true));
+    return nl_interpolate(run, &tree, pass.with_slopes, z, m, values);
+}
+
+int loess_array_surface(LOESS_PROBLEM, int64_t q, double stretch, const double *y, int64_t m,
+                        const double *points, double *values) {
+    NL_WITH_PROBLEM(false, surface(&problem, q, stretch, y, m, points, values));
 }
 
 static int operator_rows(nl_problem *problem, int64_t m, const double *points, double *rows) {
