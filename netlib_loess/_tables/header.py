@@ -184,6 +184,9 @@ class _Search:
 def find_layout(
     text: str, name: str, wanted: Sequence[str], dialect: Dialect, ragged: bool
 ) -> Layout:
+    """With no names wanted, those of the likeliest header are."""
+    if not (wanted := wanted or _Search(text, (), dialect, ragged).likely_names()):
+        raise LoessError(f"{name} has no header. Put the names in a line above the data.", BAD_FILE)
     search = _Search(text, wanted, dialect, ragged)
     if (layout := search.find()) is not None:
         return layout

@@ -78,8 +78,7 @@ def _from_workbook(
     return found.popitem()[1]
 
 
-def _open(path: PathLike, wanted: Sequence[str], dialect: Dialect) -> tuple[str, Layout]:
-    data, name = read_bytes(path), display_name(path)
+def _open(data: bytes, name: str, wanted: Sequence[str], dialect: Dialect) -> tuple[str, Layout]:
     if is_workbook(data):
         return _from_workbook(data, name, wanted, dialect)
     if dialect.sheet is not None:
@@ -161,16 +160,17 @@ def read_table(
     dialect: Dialect | None = None,
     *,
     others: bool = False,
+    data: bytes | None = None,
     numeric: Container[str] = (),
     progress: Callable[[float], object] | None = None,
 ) -> Table:
     """The named columns and, with ``others``, every other column that has a name. Those that are
-    ``numeric`` are not tried with the date format."""
+    ``numeric`` are not tried with the date format. ``data`` is the file's, if it has been read."""
     dialect, account = dialect or Dialect(), Account(display_name(path))
-    text, layout = _open(path, columns, dialect)
+    text, layout = _open(read_bytes(path) if data is None else data, account.name, columns, dialect)
     if others:
         rest = [name for j, name in enumerate(layout.header) if name and j not in layout.places]
-        layout = replace(layout, wanted=(*rest, *columns))
+        layout = replace(layout, wanted=(*rest, *layout.wanted))
     _check_layout(text, layout, dialect, account)
     scan = Scan(layout, dialect, account)
     scan.run(text, lambda done: progress and progress(0.7 * done))
