@@ -25,7 +25,7 @@ py.extension_module(
 caches = ['__pycache__']
 packages = '''
   _base _calls _cli _drawing _inputs _inputs/formula _linear _model _published _tables _tables/values
-  analysis compat local plots ports
+  analysis compat local plots ports ports/_builtin
 '''
 foreach package : packages.split()
   caches += package / '__pycache__'
