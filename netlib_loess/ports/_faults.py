@@ -1,0 +1,144 @@
+"""The faults that ports are known to have, and a loess that has any of them on demand."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.numbers import Floats
+from .._calls import stages
+from ._builtin import struct_for
+
+
+class Fault(NamedTuple):
+    """Sets one part of a ``Method``. The name of a fault of any size holds {} for that size."""
+
+    name: str
+    part: str
+    value: Any
+
+    def __str__(self) -> str:
+        return self.name.format(self.value)
+
+
+class Method(NamedTuple):
+    """How one case is computed. The defaults are right."""
+
+    q: Any = None
+    stretch: float = 1
+    growth: bool = False
+    centred: bool = False
+    constant: float = 6
+    upper_median: bool = False
+    cut_offs: bool = True
+    more_rounds: int = 0
+    tie_rule: str | None = None
+    surface: str | None = None
+    normalize: bool = True
+    transposed: int = 0
+    other_power: bool = False
+
+
+# The likelier first, where a case cannot tell two apart.
+FAULTS = (
+    Fault("q rounded up", "q", "up"),
+    Fault("q rounded to nearest", "q", "nearest"),
+    Fault("q one too large", "q", 1),
+    Fault("q one too small", "q", -1),
+    Fault("span for its square root in the radius", "growth", True),
+    Fault("the robust scale about the median", "centred", True),
+    Fault("the upper middle residual for the median", "upper_median", True),
+    Fault("no cut-offs at 0.001 and 0.999 in robustness weights", "cut_offs", False),
+    Fault("one robust round more", "more_rounds", 1),
+    Fault("one robust round fewer", "more_rounds", -1),
+    Fault("the 1992 tie rule", "tie_rule", "1992"),
+    Fault("the 2006 tie rule", "tie_rule", "2006"),
+    Fault("direct for interpolated", "surface", "direct"),
+    Fault("interpolated for direct", "surface", "interpolate"),
+    Fault("no normalization", "normalize", False),
+    Fault("transposed x", "transposed", 1),
+    Fault("transposed x", "transposed", -1),
+)
+# Each with the right size, and the bounds of the sizes to look for.
+SIZED_FAULTS = (
+    (Fault("the radius stretched by a factor of {:.10g}", "stretch", 1.0), 0.8, 1.25),
+    (Fault("the robust scale with {:.10g} for 6", "constant", 6.0), 2.0, 15.0),
+)
+
+
+def weights_fault(edition: str) -> Fault:
+    name = "a² for a" if edition == "r" else "a for a²"
+    return Fault(f"{name} in standard errors", "other_power", True)
+
+
+def _count(rule: Any, n: int, span: float, edition: str) -> int:
+    if rule == "up":
+        return min(n, math.ceil(n * span))
+    if rule == "nearest":
+        return min(n, math.floor(n * span + 0.5))
+    return min(n, min(n, math.floor(n * span + 1e-5 * (edition == "r"))) + (rule or 0))
+
+
+def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> Method:
+    """Faults that cannot touch this field of this case leave no mark, so equal methods agree."""
+    options, (n, p), edition = request["options"], request["x"].shape, request["edition"]
+    given = Method(**{fault.part: fault.value for fault in faults})
+    surface = given.surface or options["surface"]
+    method = Method(
+        q=_count(given.q, n, options["span"], edition),
+        stretch=given.stretch * (math.sqrt(max(1, options["span"])) if given.growth else 1),
+        surface=surface,
+        normalize=options["normalize"] and (given.normalize or p == 1),
+        transposed=given.transposed * (p > 1),
+        other_power=given.other_power and field == "se_fit" and request["weights"] is not None,
+    )
+    if surface != "direct" and given.tie_rule not in (None, edition.replace("r", "2006")):
+        method = method._replace(tie_rule=given.tie_rule)
+    if options["family"] == "symmetric":
+        parts = ("centred", "constant", "upper_median", "cut_offs", "more_rounds")
+        method = method._replace(**{part: getattr(given, part) for part in parts})
+    return method
+
+
+def _robustness(method: Method, residuals: Floats) -> Floats:
+    def median(values: Floats) -> float:
+        ordered, n = np.sort(values), len(values)
+        return (ordered[n // 2] + ordered[n // 2 if method.upper_median else (n - 1) // 2]) / 2
+
+    reach = method.constant * median(abs(residuals - method.centred * median(residuals)))
+    if reach < np.finfo(float).tiny:
+        return np.ones(len(residuals))
+    size = np.minimum(abs(residuals), reach) / reach
+    if method.cut_offs:
+        size = np.where(size > 0.999, 1, np.where(size > 0.001, size, 0))
+    return (1 - size**2) ** 2
+
+
+def values(request: dict[str, Any], method: Method, points: Floats | None) -> Floats:
+    """The surface at the points, or else at the data."""
+    options, x, y, edition = (request[name] for name in ("options", "x", "y", "edition"))
+    if method.transposed:
+        x = x.reshape(x.shape[::-1]).T if method.transposed > 0 else x.T.reshape(x.shape)
+    changed = {"surface": method.surface, "normalize": method.normalize}
+    # The span now decides the tree alone, and must not be refused for its own q.
+    changed |= {"span": max(1, options["span"]), "cell": options["cell"] * min(1, options["span"])}
+    settings = stages.settings_of(options | changed | {"edition": method.tie_rule or edition})
+    weights = prior = np.ones(len(y)) if request["weights"] is None else request["weights"]
+
+    def at(z: Floats) -> Floats:
+        return stages.surface((settings, x, weights), method.q, method.stretch, y, z)
+
+    if options["family"] == "symmetric":
+        for _ in range(options["iterations"] - (edition == "r") + method.more_rounds):
+            weights = prior * _robustness(method, y - at(x))
+    return at(x if points is None else points)
+
+
+def standard_errors(request: dict[str, Any], s: float, points: Floats) -> Floats:
+    """With the power of the prior weights that the other editions have."""
+    rows, used = stages.operator_rows(struct_for(request), points), request["weights"] > 0
+    power = -2.0 if request["edition"] == "r" else -1.0
+    return s * np.sqrt(rows[:, used] ** 2 @ request["weights"][used] ** power)
