@@ -46,8 +46,11 @@ def with_codes_attached(words: Sequence[str]) -> list[str]:
     return [f"--na={next(rest, '')}" if word == "--na" else word for word in rest]
 
 
-def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a table with a header; - for standard input")
+def add_options(parser: argparse.ArgumentParser, with_file: bool = True) -> None:
+    if with_file:
+        parser.add_argument(
+            "file", metavar="FILE", help="a table with a header; - for standard input"
+        )
     add = parser.add_argument_group("reading").add_argument
     add("--missing", choices=MISSING, default="raise", help="rows with NA (raise)")
     add(

@@ -5,22 +5,38 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from typing import Any
 
+from .._base.messages import LoessError
 from .._calls.fields import EDITIONS
+from .._inputs.data import gather
+from .._tables.dialect import Dialect
+from . import reading
 from .output import AddParser, check_destinations, progress_bar
 
-_PASSED_ON = ("command", "edition", "tolerance", "cases", "random", "seed", "large", "timeout")
+_PASSED_ON = ("command", "edition", "tolerance", "random", "seed", "large", "timeout")
 
 
 def add_commands(add: AddParser) -> None:
     parser = add("verify", help="check a port of loess against the recorded references")
     parser.add_argument(
-        "port", metavar="PORT", nargs="?", help="self, scikit-misc, R, gam or fastloess"
+        "port",
+        metavar="PORT",
+        nargs="?",
+        help="self, scikit-misc, R, gam, fastloess, statsmodels or commons-math",
     )
     parser.add_argument("--command", metavar="CMD", help="a program that answers in JSON lines")
     parser.add_argument("--edition", choices=EDITIONS, help="(all three)")
     parser.add_argument("--tolerance", type=float, help="relative error (each case's own, 1e-9)")
-    parser.add_argument("--cases", metavar="FILE", help="run these, such as a saved failure")
+    parser.add_argument(
+        "--cases", metavar="FILE", dest="file", help="a saved failure, requests, or a table"
+    )
+    parser.add_argument(
+        "--only",
+        metavar="FIELD=VALUE,...",
+        action="append",
+        help="narrow by predictors, degree, surface, family, iterations, weights or ties",
+    )
     parser.add_argument("--random", type=int, metavar="N", help="draw N new cases")
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="for --random (0)")
     parser.add_argument("--large", action="store_true", help="add the cases of up to 10^6 rows")
@@ -31,15 +47,38 @@ def add_commands(add: AddParser) -> None:
         metavar="FILE",
         help="where the smallest failing case goes (verify-failure.jsonl, except with --cases)",
     )
-    parser.set_defaults(run=_verify)
+    add_column = parser.add_argument_group("for a table of --cases").add_argument
+    add_column("--response", type=reading.name, metavar="Y", help="(y, or else the last column)")
+    add_column("--predictors", type=reading.names, metavar="A,B", help="(every other column)")
+    add_column("--weights", type=reading.name, metavar="W", help="(a column named weights)")
+    reading.add_options(parser, with_file=False)
+    parser.set_defaults(run=_verify, default_of=parser.get_default)
+
+
+def _cases(arguments: argparse.Namespace) -> Any:
+    """The file's name; or its data, if any option says how to read it."""
+    names = {"response", "predictors", "weights", "missing", *vars(Dialect())} & set(
+        vars(arguments)
+    )
+    if all(getattr(arguments, name) == arguments.default_of(name) for name in names):
+        return arguments.file
+    if not (arguments.file and arguments.response):
+        raise LoessError("The options for tables need --cases and --response. Give both.")
+    roles = [arguments.response, *filter(None, [arguments.weights])]
+    named = [*(arguments.predictors or ()), *roles]
+    table = reading.read(arguments, named, others=not arguments.predictors, numeric=roles).columns
+    x = {name: column for name, column in table.items() if name not in roles}
+    data = gather(x, arguments.response, arguments.weights, table, arguments.missing)
+    return data.x, data.y, data.weights
 
 
 def _verify(arguments: argparse.Namespace) -> int:
     from ..ports import verify
 
-    path = arguments.save_failure or (None if arguments.cases else "verify-failure.jsonl")
-    check_destinations([arguments.cases], [path])
+    path = arguments.save_failure or (None if arguments.file else "verify-failure.jsonl")
+    check_destinations([arguments.file], [path])
     options = {name: getattr(arguments, name) for name in _PASSED_ON}
+    options |= {"cases": _cases(arguments), "only": arguments.only and ",".join(arguments.only)}
     with progress_bar("verify") as progress:
         # Beside --command, PORT only names it.
         report = verify(None if arguments.command else arguments.port, progress=progress, **options)

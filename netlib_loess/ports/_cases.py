@@ -12,14 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from .._base.files import PathLike, installed_file
-from .._base.messages import BAD_FILE, LoessError
+from .._base.files import installed_file
+from .._base.messages import LoessError
 from .._base.numbers import Floats, as_floats, as_matrix, as_points, as_vector
-from .._calls.fields import EDITIONS
-from .._tables.text import decode, display_name, read_bytes
 
 Answer = dict[str, Any]
 """Results by field name, or "error", or "declined". docs/ports.md lists the fields."""
+
+Only = dict[str, list[Any]]
+"""The values that each of some traits of a case may have."""
 
 PER_ROW = ("fitted_values", "diagonal", "robust", "pseudovalues")
 # Roughly in the order that a wrong result is best explained by.
@@ -97,6 +98,32 @@ class Case:
             options[name] = [bool(flag) for flag in flags[: self.shape[1]]]
         return options
 
+    @cached_property
+    def traits(self) -> dict[str, Any]:
+        request = self.request(None)
+        return self.options | {
+            "predictors": self.shape[1],
+            "weights": request["weights"] is not None,
+            "ties": any(len(np.unique(column)) < len(column) for column in request["x"].T),
+        }
+
+    def is_within(self, only: Only) -> bool:
+        return all(self.traits[name] in allowed for name, allowed in only.items())
+
+    @property
+    def features(self) -> list[str]:
+        """The rows of the report that it counts in."""
+        traits = self.traits
+        return [
+            f"predictors: {self.shape[1] if self.shape[1] < 5 else '5 to 8'}",
+            f"degree: {traits['degree']}",
+            f"weights: {'given' if traits['weights'] else 'none'}",
+            f"robust: {'yes' if traits['family'] == 'symmetric' else 'no'}",
+            f"surface: {traits['surface']}",
+            f"ties: {'yes' if traits['ties'] else 'no'}",
+            f"statistics: {traits['statistics']}",
+        ]
+
     def request(self, edition: str | None) -> dict[str, Any]:
         """What a port is given. The arrays are new each time."""
         record, weights = self.record, self.record.get("weights")
@@ -104,13 +131,14 @@ class Case:
             x, y, weights = _from_recipe(record["recipe"])
         else:
             x, y = as_matrix(record["x"], "x").copy(), as_vector(record["y"], "y").copy()
+        points, p = record["points"], self.shape[1]
         return {
             "id": self.id,
             "x": x,
             "y": y,
             "weights": None if weights is None else as_vector(weights, "weights").copy(),
             "options": json.loads(json.dumps(self.options)),
-            "points": as_points(record["points"], self.shape[1]).copy(),
+            "points": as_points(points, p).copy() if len(points) else np.empty((0, p)),
             "edition": edition,
         }
 
@@ -120,31 +148,9 @@ class Case:
 
 
 def recorded(large: bool) -> Iterator[Case]:
-    for name in ("edges", "random", "large")[: 3 if large else 2]:
+    for name in ("edges", "random", "narrow", "large")[: 4 if large else 3]:
         with gzip.open(installed_file("_data", f"{name}.jsonl.gz"), "rt") as lines:
             yield from (Case(json.loads(line)) for line in lines)
-
-
-def from_file(path: PathLike) -> Iterator[Case]:
-    text = decode(read_bytes(path), display_name(path))[0]
-    position, decoder = 0, json.JSONDecoder()
-    while (position := len(text) - len(text[position:].lstrip())) < len(text):
-        line = text.count("\n", 0, position) + 1
-        try:
-            record, position = decoder.raw_decode(text, position)
-            case = Case(record)
-            case.request(None)
-            for edition in EDITIONS:
-                if (expected := case.expected(edition)) is not None:
-                    float(expected["tolerance"])
-                    differences(expected, expected)
-        except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
-            raise LoessError(
-                f"{display_name(path)}, line {line}, is not a case ({error!r}). Pass a file that "
-                "verify saved.",
-                BAD_FILE,
-            ) from None
-        yield case
 
 
 def relative_error(expected: Any, found: Any, stride: int = 1) -> float:
@@ -169,7 +175,7 @@ def differences(expected: Answer, answer: Answer, stride: int = 1) -> dict[str, 
     found = {
         name: relative_error(expected[name], answer[name], stride if name in PER_ROW else 1)
         for name in NUMBERS
-        if name in expected and answer.get(name) is not None
+        if np.size(expected.get(name, ())) and answer.get(name) is not None
     }
     for stop, field in _STOPS.items():
         if stop in expected and (stop in answer or field in answer):

@@ -1,87 +1,173 @@
-"""Names a port's fault by planting each known one in our engine, and seeing if the answers meet."""
+"""Names a port's faults, by a search for those that make our engine give the port's answers."""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
-from typing import Any
+from itertools import combinations
 
 import numpy as np
 
 from .._base.messages import LoessError
-from .._calls import stages
-from ._builtin import own_engine, struct_for
-from ._cases import NUMBERS, Answer, Case, relative_error
+from .._base.numbers import Floats, as_floats
+from . import _faults
+from ._cases import Answer, relative_error
+from ._faults import FAULTS, SIZED_FAULTS, Fault, Method
+from ._outcomes import Outcome
+
+Faults = tuple[Fault, ...]
 
 _SAME = 1e-7  # closer than any two different methods come
-_MAX_ROWS = 20_000
+_MAX_ROWS, _MAX_PROBE_ROWS, _MAX_PROBES, _MAX_PASSES = 20_000, 2_000, 14, 400
+_FIELDS = ("fitted_values", "fit", "se_fit")
 
 
-def _with(request: dict[str, Any], **options: Any) -> dict[str, Any]:
-    return {**request, "options": {**request["options"], **options}}
+class _Witness:
+    """One field of one answer, to hold faults against."""
 
-
-def _faulty_requests(request: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
-    options, x, edition = request["options"], request["x"], request["edition"]
-    if options["surface"] == "interpolate":
-        other = "2006" if edition == "1992" else "1992"
-        rounds = max(0, options["iterations"] - (edition == "r"))
-        if edition == "r":  # keep R's own neighbourhood size, trace and number of rounds
-            exact = options["trace_hat"].replace("wait.to.decide", "exact")
-            request_as_classic = _with(request, iterations=rounds, trace_hat=exact)
+    def __init__(self, outcome: Outcome, edition: str, answer: Answer) -> None:
+        self.outcome, self.request = outcome, outcome.case.request(edition)
+        self.expected = outcome.case.expected(edition) or {}
+        given = [name for name in _FIELDS if answer.get(name) is not None]
+        self.field = next((name for name in given if name in outcome.wrong), given[0])
+        self.given = as_floats(answer[self.field], "the answer").ravel()
+        self._points, self._errors = None, dict[Method, float]()
+        if self.field != "fitted_values":
+            points = self.request["points"]
+            known = np.isfinite(self.given.reshape(len(points)))
+            self._points, self.given = points[known], self.given[known]
+        # A fault that changes nothing in this case explains nothing.
+        self.limit = max(outcome.tolerance, _SAME)
+        if outcome.wrong:
+            self.limit = min(self.limit, self.error(()) / 100)
         else:
-            request_as_classic = request
-        yield f"the {other} tie rule", {**request_as_classic, "edition": other}
-        yield "direct for interpolated", _with(request, surface="direct")
-    else:
-        yield "interpolated for direct", _with(request, surface="interpolate")
-    if options["family"] == "symmetric":
-        yield "one robust round more", _with(request, iterations=options["iterations"] + 1)
-        yield "one robust round fewer", _with(request, iterations=options["iterations"] - 1)
-    if x.shape[1] > 1:
-        if options["normalize"]:
-            yield "no normalization", _with(request, normalize=False)
-        yield "transposed x", {**request, "x": x.reshape(x.shape[::-1]).T}
-        yield "transposed x", {**request, "x": x.T.reshape(x.shape)}
+            self.limit = outcome.tolerance
+        self.is_telling = not outcome.wrong or self.error(()) > outcome.tolerance
+
+    def values(self, faults: Faults) -> Floats:
+        method = _faults.method_for(self.request, faults, self.field)
+        try:
+            if self.field != "se_fit":
+                return _faults.values(self.request, method, self._points)
+            if method.other_power and self._points is not None:
+                return _faults.standard_errors(self.request, self.expected["s"], self._points)
+        except (LoessError, KeyError):
+            pass
+        return np.full(len(self.given), np.nan)
+
+    def error(self, faults: Faults) -> float:
+        method = _faults.method_for(self.request, faults, self.field)
+        if method not in self._errors:
+            found = self.values(faults)
+            is_known = len(found) and np.isfinite(found).all()
+            self._errors[method] = relative_error(found, self.given) if is_known else np.inf
+        return self._errors[method]
+
+    def agrees(self, faults: Faults) -> bool:
+        return self.error(faults) <= self.limit
 
 
-def _other_power_of_weights(
-    request: dict[str, Any], expected: Answer
-) -> Iterator[tuple[str, Answer]]:
-    if request["weights"] is None or "se_fit" not in expected:
-        return
-    is_r, right = request["edition"] == "r", np.array(expected["se_fit"], float)
-    known, used = np.isfinite(right), request["weights"] > 0
-    try:
-        rows = stages.operator_rows(struct_for(request), request["points"][known])
-    except LoessError:
-        return
-    right[known] = expected["s"] * np.sqrt(
-        rows[:, used] ** 2 @ request["weights"][used] ** (-2.0 if is_r else -1.0)
-    )
-    yield ("a² for a" if is_r else "a for a²") + " in standard errors", {"se_fit": right}
+def _with(faults: Faults, *more: Fault) -> Faults:
+    return (*(f for f in faults if all(f.part != new.part for new in more)), *more)
 
 
-def likely_causes(
-    case: Case, edition: str, answer: Answer, wrong: list[str], tolerance: float
-) -> set[str]:
-    """The known faults that give the port's values in the first field that is wrong."""
-    field = next((name for name in NUMBERS if name in wrong and name in answer), None)
-    expected = case.expected(edition)
-    if field is None or expected is None or case.shape[0] > _MAX_ROWS:
-        return set()
-    request = case.request(edition)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        right = own_engine(request).get(field)
-        planted = [(name, own_engine(faulty)) for name, faulty in _faulty_requests(request)]
-        planted += _other_power_of_weights(request, expected)
-    if right is None:
-        return set()
-    # A fault that changes nothing in this case explains nothing.
-    limit = min(max(tolerance, _SAME), relative_error(right, answer[field]) / 100)
-    return {
-        name
-        for name, faulty in planted
-        if field in faulty and relative_error(faulty[field], answer[field]) <= limit
-    }
+def _sized(probe: _Witness, others: Faults, fault: Fault, low: float, high: float) -> Fault | None:
+    """Least squares by the secant method; then as few digits as do as well."""
+
+    def of(size: float) -> Faults:
+        return _with(others, fault._replace(value=float(size)))
+
+    sizes = [fault.value, fault.value * 1.001]
+    found = [probe.values(of(size)) for size in sizes]
+    while len(sizes) < 14 and found[0].shape == probe.given.shape:
+        change = found[-1] - found[-2]
+        if not change @ change > 0:
+            break
+        step = (probe.given - found[-1]) @ change / (change @ change) * (sizes[-1] - sizes[-2])
+        if abs(step) < 1e-13 or (len(sizes) > 3 and abs(step) < 1e-3 * probe.error(of(sizes[-1]))):
+            break
+        sizes.append(min(max(sizes[-1] + step, low), high))
+        found.append(probe.values(of(sizes[-1])))
+    if len(sizes) == 2 and not probe.agrees(of(sizes[-1])):
+        return None
+    enough = min(probe.limit, max(10 * probe.error(of(sizes[-1])), 1e-12))
+    rounded = (round(sizes[-1], digits) for digits in range(14) if probe.agrees(of(sizes[-1])))
+    size = next((size for size in rounded if probe.error(of(size)) <= enough), fault.value)
+    return None if size == fault.value else of(size)[-1]
+
+
+def _explanations(probe: _Witness, known: Faults) -> Iterator[list[Faults]]:
+    """The known faults and one more; then and two more."""
+    edition = probe.request["edition"]
+    listed = [f for f in (*FAULTS, _faults.weights_fault(edition)) if f not in known]
+
+    def with_a_size(others: Faults) -> list[Faults]:
+        if len(probe.given) < 5 or probe.field == "se_fit":  # too few values to fit a size to
+            return []
+        found = (_sized(probe, others, *sized) for sized in SIZED_FAULTS)
+        return [_with(others, fault) for fault in found if fault]
+
+    yield [_with(known, fault) for fault in listed]
+    yield with_a_size(known)
+    yield [_with(known, a, b) for a, b in combinations(listed, 2) if a.part != b.part]
+    methods = {_faults.method_for(probe.request, _with(known, f), probe.field): f for f in listed}
+    alike = {f: _faults.method_for(probe.request, _with(known, f), probe.field) for f in listed}
+    sizes = {method: with_a_size(_with(known, fault)) for method, fault in methods.items()}
+    yield [_with(known, f, found[-1]) for f in listed for found in sizes[alike[f]]]
+
+
+def _probes(failures: list[_Witness]) -> list[_Witness]:
+    """The smallest failures of each kind, plain kinds first."""
+    kinds: dict[tuple[object, ...], list[_Witness]] = {}
+    for each in sorted(failures, key=lambda w: w.outcome.case.shape):
+        (n, p), options = each.outcome.case.shape, each.request["options"]
+        kind = (options["family"], p > 1, options["surface"], options["span"] > 1, each.field)
+        if n <= _MAX_PROBE_ROWS:
+            kinds.setdefault(kind, []).append(each)
+    ranked = [(rank, kind, w) for kind, found in kinds.items() for rank, w in enumerate(found)]
+    return [w for _, _, w in sorted(ranked, key=lambda entry: entry[:2])]
+
+
+def _search(failures: list[_Witness], passes: list[_Witness]) -> Faults:
+    """The faults with which our engine repeats most of the port's answers, right or wrong."""
+
+    def score(faults: Faults) -> int:
+        return sum(witness.agrees(faults) for witness in (*failures, *passes))
+
+    known: Faults = ()
+    in_vain = 0
+    for probe in _probes(failures):
+        if probe.agrees(known):
+            continue
+        for candidates in _explanations(probe, known):
+            best = max([known, *filter(probe.agrees, candidates)], key=score)
+            if best is not known:
+                known = best
+                break
+        else:
+            if (in_vain := in_vain + 1) == _MAX_PROBES:
+                break
+    return known
+
+
+def name_causes(answers: list[tuple[Outcome, Answer]], edition: str) -> None:
+    """Gives each failure the faults without which our engine would not repeat it."""
+
+    def witnesses(status: str) -> Iterator[_Witness]:
+        for outcome, answer in answers:
+            if outcome.status == status and outcome.case.shape[0] <= _MAX_ROWS:
+                try:
+                    witness = _Witness(outcome, edition, answer)
+                except (IndexError, ValueError):  # no values, or not as many as were asked for
+                    continue
+                if witness.is_telling:
+                    yield witness
+
+    with np.errstate(all="ignore"):
+        if not (failures := list(witnesses("failed"))):
+            return
+        faults = _search(failures, list(witnesses("passed"))[-_MAX_PASSES:])
+        for failure in failures:
+            if faults and failure.agrees(faults):
+                for fault in faults:
+                    if not failure.agrees(tuple(f for f in faults if f != fault)):
+                        failure.outcome.causes.add(str(fault))

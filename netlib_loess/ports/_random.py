@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from .._base.json_values import plain
+from .._base.messages import LoessError
 from .._base.numbers import Floats
 from .._calls.fields import EDITIONS
-from ._builtin import own_engine
-from ._cases import Answer, Case, differences
+from ._builtin import TOLERANCE, own_engine, reference
+from ._cases import Answer, Case, Only, differences
 
-TOLERANCE = 1e-9
+_MAX_TRIES = 200
 _STRETCH = 1 + 2.0**-20  # changes how every distance rounds, and keeps ties
 _LAYOUTS = ("uniform", "normal", "skewed", "levels", "clusters")
 
@@ -27,13 +28,16 @@ def _draw_x(rng: np.random.Generator, layout: str, n: int, p: int) -> Floats:
     return np.exp(x) if layout == "skewed" else x
 
 
-def _draw(rng: np.random.Generator, name: str) -> dict[str, Any]:
-    p, layout = int(rng.choice([1, 1, 1, 2, 2, 3, 4])), str(rng.choice(_LAYOUTS))
+def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
+    fixed = {field: rng.choice(values).item() for field, values in only.items()}
+    layouts = [each for each in _LAYOUTS if fixed.get("ties") in (None, each == "levels")]
+    p = fixed.get("predictors", int(rng.choice([1, 1, 1, 2, 2, 3, 4])))
+    layout = str(rng.choice(layouts))
     n = int(rng.integers(25 * p, 250) if rng.random() < 0.9 else rng.integers(480, 620))
     x = _draw_x(rng, layout, n, p)
     options: dict[str, Any] = {
         "span": float(rng.choice([0.3, 0.5, 2 / 3, 0.75, 1, 1.5])),
-        "degree": int(rng.choice([0, 1, 1, 1, 2, 2, 2, 2])),
+        "degree": fixed.get("degree", int(rng.choice([0, 1, 1, 1, 2, 2, 2, 2]))),
     }
     for option, value, chance in (
         ("family", "symmetric", 0.3),
@@ -47,20 +51,21 @@ def _draw(rng: np.random.Generator, name: str) -> dict[str, Any]:
     ):
         if rng.random() < chance:
             options[option] = value
+    options |= {name: fixed[name] for name in ("family", "iterations", "surface") if name in fixed}
     return {
         "id": f"{name}-{layout}-p{p}",
         "x": x,
         "y": np.sin(2 * x / x.std(0)).sum(1) + 0.3 * rng.standard_t(4, n),
-        "weights": 0.5 + 2 * rng.random(n) if rng.random() < 0.3 else None,
+        "weights": 0.5 + 2 * rng.random(n) if fixed.get("weights", rng.random() < 0.3) else None,
         "options": options,
         "points": (x[rng.integers(0, n, 8)] + x[rng.integers(0, n, 8)]) / 2,
     }
 
 
-def _settled_answer(rng: np.random.Generator, case: Case, edition: str) -> Answer | None:
+def settled_answer(rng: np.random.Generator, case: Case, edition: str) -> Answer | None:
     """None if changes of the size of rounding move it."""
     request = case.request(edition)
-    answer = own_engine(request)
+    answer = reference(request)
     if "error" in answer or not np.isfinite(answer["s"]):
         return None
     n, weights = len(request["y"]), request["weights"]
@@ -69,21 +74,22 @@ def _settled_answer(rng: np.random.Generator, case: Case, edition: str) -> Answe
     request["x"] *= _STRETCH
     request["points"] *= _STRETCH
     unscaled = {k: v for k, v in answer.items() if k not in ("divisor", "xi", "vert", "vval")}
-    if max(differences(unscaled, own_engine(request)).values()) > TOLERANCE / 100:
-        return None
-    computed = {
-        k: v
-        for k, v in answer.items()
-        if k not in ("diagonal", "pseudovalues") or np.isfinite(v).all()
-    }
-    return {**computed, "tolerance": TOLERANCE}
+    return (
+        answer
+        if max(differences(unscaled, own_engine(request)).values()) <= TOLERANCE / 100
+        else None
+    )
 
 
-def draw_cases(count: int, seed: int) -> Iterator[Case]:
+def _draw_case(rng: np.random.Generator, name: str, only: Only) -> Case:
+    for _ in range(_MAX_TRIES):
+        record = _draw(rng, name, only)
+        expected = {e: settled_answer(rng, Case(record), e) for e in EDITIONS}
+        if None not in expected.values():
+            return Case(plain({**record, "expected": expected}))
+    raise LoessError("only leaves no case that loess can fit. Degree 2 takes at most 4 predictors.")
+
+
+def draw_cases(count: int, seed: int, only: Only) -> Iterator[Case]:
     rng = np.random.default_rng(seed)
-    for number in range(count):
-        expected: dict[str, Any] = {"": None}
-        while None in expected.values():
-            record = _draw(rng, f"seed{seed}-{number}")
-            expected = {e: _settled_answer(rng, Case(record), e) for e in EDITIONS}
-        yield Case(plain({**record, "expected": expected}))
+    return (_draw_case(rng, f"seed{seed}-{number}", only) for number in range(count))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,8 @@ import numpy as np
 from .._base.files import PathLike, replacing
 from .._base.json_values import plain
 from ._cases import Case
+from ._outcomes import Outcome
+from ._wording import describe
 
 _FEATURES = (
     "predictors",
@@ -23,40 +25,6 @@ _FEATURES = (
     "standard errors",
     "statistics",
 )
-
-
-def features_of(case: Case) -> list[str]:
-    options, request = case.options, case.request(None)
-    tied = any(len(np.unique(column)) < len(column) for column in request["x"].T)
-    return [
-        f"predictors: {case.shape[1] if case.shape[1] < 5 else '5 to 8'}",
-        f"degree: {options['degree']}",
-        f"weights: {'none' if request['weights'] is None else 'given'}",
-        f"robust: {'yes' if options['family'] == 'symmetric' else 'no'}",
-        f"surface: {options['surface']}",
-        f"ties: {'yes' if tied else 'no'}",
-        f"statistics: {options['statistics']}",
-    ]
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """One case against one edition."""
-
-    case: Case
-    features: list[str]
-    errors: dict[str, float]
-    tolerance: float
-    note: str = ""  # the port's own words, or how it broke
-    causes: set[str] = field(default_factory=set)
-
-    @property
-    def wrong(self) -> list[str]:
-        return [name for name, error in self.errors.items() if not error <= self.tolerance]
-
-    @property
-    def status(self) -> str:
-        return "declined" if not self.errors else "failed" if self.wrong else "passed"
 
 
 def _smallest_failure(outcomes: list[Outcome]) -> Outcome | None:
@@ -122,16 +90,14 @@ class Report:
 
     @property
     def ok(self) -> bool:
-        """Whether some case passed and none failed."""
-        return self.passed > 0 and not self.failed
+        """Whether none failed and some passed. Stopping rightly is enough only where all stop."""
+        outcomes = self._outcomes[self.edition]
+        fits = [o for o in outcomes if "error" not in (o.case.expected(self.edition) or ())]
+        return not self.failed and any(o.status == "passed" for o in fits or outcomes)
 
     def _cause_counts(self) -> list[tuple[str, int]]:
-        """Two faults can agree on a case, so each gets only the cases still unexplained."""
-        left, counts = [o for o in self._outcomes[self.edition] if o.causes], []
-        while left:
-            counts += Counter(cause for o in left for cause in sorted(o.causes)).most_common(1)
-            left = [o for o in left if counts[-1][0] not in o.causes]
-        return counts
+        outcomes = self._outcomes[self.edition]
+        return Counter(cause for o in outcomes for cause in sorted(o.causes)).most_common()
 
     @property
     def causes(self) -> list[str]:
@@ -151,7 +117,9 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         """Ready for JSON. An error that cannot be measured, such as a stop, is None."""
-        failures = [o for o in self._outcomes[self.edition] if o.wrong]
+        outcomes = self._outcomes[self.edition]
+        failures = [o for o in outcomes if o.wrong]
+        compared = Counter(name for o in outcomes for name in o.errors if name != "no answer")
         return {
             "port": self.port,
             "ok": self.ok,
@@ -160,6 +128,9 @@ class Report:
                 edition: {**_tally(found), "features": _by_feature(found)}
                 for edition, found in self._outcomes.items()
             },
+            "compared": dict(compared),
+            "declined": dict(Counter(o.note for o in outcomes if not o.errors).most_common()),
+            "unexplained": sum(not o.causes for o in failures),
             "causes": [{"cause": cause, "cases": count} for cause, count in self._cause_counts()],
             "failures": [
                 {
@@ -168,6 +139,7 @@ class Report:
                     "p": o.case.shape[1],
                     "errors": plain({name: o.errors[name] for name in o.wrong}),
                     "note": o.note,
+                    "worst": plain(o.worst),
                     "causes": sorted(o.causes),
                 }
                 for o in sorted(failures, key=lambda o: o.case.shape)
@@ -179,35 +151,4 @@ class Report:
         return f"<Report {self.port}, edition {self.edition}: {counts}>"
 
     def __str__(self) -> str:
-        found = self.to_dict()
-        tables = {e: {**t["features"], "all": t} for e, t in found["editions"].items()}
-        lines = [
-            f"{self.port}: cases passed, of those answered.",
-            f"The last three columns are for edition {self.edition}.",
-            "",
-            f"{'':25}{''.join(f'{e:>9}' for e in tables)}  declined  worst error  smallest failure",
-        ]
-        for feature, own in tables[self.edition].items():
-            tallies = [table.get(feature, _tally([])) for table in tables.values()]
-            cells = "".join(f"{t['passed']}/{t['passed'] + t['failed']}".rjust(9) for t in tallies)
-            worst = f"{own['worst_error']:.0e}" + ("*" if own["not_comparable"] else " ")
-            failing = own["smallest_failing_case"] or ""
-            lines.append(f"{feature:25}{cells}{own['declined']:10}{worst:>14} {failing}".rstrip())
-        if found["editions"][self.edition]["not_comparable"]:
-            lines.append(
-                "* and answers that cannot be compared: a stop, a crash, NaN or another length"
-            )
-        lines.append("")
-        for cause, count in self._cause_counts():
-            lines.append(f"Likely cause: {cause} (explains {count} of {self.failed} failures)")
-        for failure in found["failures"][:1]:
-            errors = (name + (f" {e:.0e}" if e else "") for name, e in failure["errors"].items())
-            lines.append(
-                f"Smallest failing case: {failure['id']} (n = {failure['n']}, p = {failure['p']}): "
-                + "; ".join(filter(None, [", ".join(errors), failure["note"]]))
-            )
-        lines.append(
-            f"Edition {self.edition}: {self.passed} passed, {self.failed} failed, "
-            f"{self.declined} declined"
-        )
-        return "\n".join(lines)
+        return describe(self.to_dict())

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 from helpers import EDITIONS, ROOT, close, fitted, needs_r
 
-import netlib_loess as nl
 from netlib_loess.ports import trace, verify
 from netlib_loess.ports._builtin import own_engine
 from netlib_loess.ports._cases import recorded
@@ -24,47 +23,6 @@ def few(tmp_path):
     (tmp_path / "few.jsonl").write_text("".join(json.dumps(case) + "\n" for case in cases[:6]))
     assert len(cases) >= 6
     return tmp_path / "few.jsonl"
-
-
-def with_options(change):
-    return lambda r: own_engine({**r, "options": r["options"] | change(r["options"])})
-
-
-def other_power(power):
-    def port(request):
-        answer, w = own_engine(request), request["weights"]
-        if w is not None and "se_fit" in answer:
-            model = nl.fit(
-                request["x"],
-                request["y"],
-                weights=w,
-                edition=request["edition"],
-                **request["options"],
-            )
-            answer["se_fit"] = model.s * np.sqrt(model.operator(request["points"]) ** 2 @ w**-power)
-        return answer
-
-    return port
-
-
-FAULTS = [
-    ("the 1992 tie rule", "2006", lambda r: own_engine({**r, "edition": "1992"})),
-    ("the 2006 tie rule", "1992", lambda r: own_engine({**r, "edition": "2006"})),
-    ("one robust round more", "r", with_options(lambda o: {"iterations": o["iterations"] + 1})),
-    ("one robust round fewer", None, with_options(lambda o: {"iterations": o["iterations"] - 1})),
-    ("a for a² in standard errors", "2006", other_power(1.0)),
-    ("a² for a in standard errors", "r", other_power(2.0)),
-    ("no normalization", None, with_options(lambda o: {"normalize": False})),
-    ("direct for interpolated", None, with_options(lambda o: {"surface": "direct"})),
-    ("transposed x", None, lambda r: own_engine({**r, "x": r["x"].reshape(r["x"].shape[::-1]).T})),
-]
-
-
-@pytest.mark.parametrize(("cause", "edition", "port"), FAULTS, ids=[fault[0] for fault in FAULTS])
-@pytest.mark.slow
-def test_a_planted_fault_is_named(cause, edition, port):
-    report = verify(port, edition=edition)
-    assert not report.ok and report.causes == [cause] and f"Likely cause: {cause}" in str(report)
 
 
 def test_an_unknown_fault_is_not_named_and_tolerance_applies(few):

@@ -1,0 +1,82 @@
+"""The verdict on one answer."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._base.messages import LoessError
+from .._base.numbers import as_floats
+from ._cases import NUMBERS, PER_ROW, Answer, Case, differences
+
+_STOPS = ("error", "predict_error", "se_error")
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One case against one edition."""
+
+    case: Case
+    features: list[str]
+    errors: dict[str, float]  # by the fields that were compared
+    tolerance: float
+    note: str = ""  # the port's own words, or how it broke
+    causes: set[str] = field(default_factory=set)
+    worst: dict[str, Any] | None = None  # the worst place in the first wrong field
+
+    @property
+    def wrong(self) -> list[str]:
+        return [name for name, error in self.errors.items() if not error <= self.tolerance]
+
+    @property
+    def status(self) -> str:
+        return "declined" if not self.errors else "failed" if self.wrong else "passed"
+
+
+def one_line(text: object) -> str:
+    return "".join(filter(str.isprintable, " ".join(str(text).split())))[:300]
+
+
+def _worst_place(case: Case, name: str, expected: Answer, answer: Answer) -> dict[str, Any] | None:
+    if name not in NUMBERS or name not in expected or answer.get(name) is None:
+        return None
+    stride = case.record.get("stride", 1) if name in PER_ROW else 1
+    want = np.array(expected[name], float).ravel()
+    try:
+        have = as_floats(answer[name], "the answer").ravel()[::stride]
+    except LoessError:
+        return None
+    if want.shape != have.shape:
+        return {"field": name, "expected_length": len(want), "given_length": len(have)}
+    with np.errstate(all="ignore"):
+        gaps = np.where(np.isnan(want) & np.isnan(have), 0, abs(want - have))
+    place = int(np.argmax(np.nan_to_num(gaps, nan=np.inf)))
+    found = {"field": name, "row": place * stride, "expected": want[place], "given": have[place]}
+    if name in (*PER_ROW, "fit", "se_fit"):
+        found["x"] = case.request(None)["x" if name in PER_ROW else "points"][place * stride]
+    return found
+
+
+def judge(case: Case, expected: Answer, answer: Answer, limit: float) -> Outcome:
+    def verdict(errors: dict[str, float], note: object, worst: Any = None) -> Outcome:
+        return Outcome(case, case.features, errors, limit, one_line(note), worst=worst)
+
+    if "failed" in answer:
+        return verdict({"no answer": math.inf}, answer["failed"])
+    if "declined" in answer:
+        return verdict({}, answer["declined"])
+    if not any(name in answer for name in (*NUMBERS, *_STOPS)):
+        known = f"none of its fields is known: {sorted(map(str, answer))}"
+        return verdict({"no answer": math.inf}, known)
+    errors = differences(expected, answer, case.record.get("stride", 1))
+    wrong = [name for name, error in errors.items() if not error <= limit]
+    has_numbers = "fit" in errors and np.isfinite(np.array(expected.get("fit", ()), float)).any()
+    if not (wrong or has_numbers or errors.keys() & {"fitted_values", "error"}):
+        return verdict({}, "it gave no fitted values or predictions to compare")
+    note = " ".join(str(answer[stop]) for stop in _STOPS if stop in answer)
+    if "error" in expected and "error" not in answer:
+        note = f"the reference stops here: {expected['error']}"
+    return verdict(errors, note, _worst_place(case, wrong[0], expected, answer) if wrong else None)

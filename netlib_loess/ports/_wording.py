@@ -1,0 +1,73 @@
+"""A report as text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ._cases import NUMBERS
+
+_MAX_REASONS = 8
+
+
+def _table(found: dict[str, Any]) -> Iterator[str]:
+    tables = {e: {**t["features"], "all": t} for e, t in found["editions"].items()}
+    yield f"{found['port']}: cases passed, of those answered."
+    yield f"The last three columns are for edition {found['edition']}."
+    yield ""
+    yield f"{'':25}{''.join(f'{e:>9}' for e in tables)}  declined  worst error  smallest failure"
+    for feature, own in tables[found["edition"]].items():
+        tallies = [table.get(feature, {"passed": 0, "failed": 0}) for table in tables.values()]
+        if feature != "all" and not any(t["passed"] + t["failed"] for t in tallies):
+            continue
+        cells = "".join(f"{t['passed']}/{t['passed'] + t['failed']}".rjust(9) for t in tallies)
+        worst = f"{own['worst_error']:.0e}" + ("*" if own["not_comparable"] else " ")
+        failing = own["smallest_failing_case"] or ""
+        yield f"{feature:25}{cells}{own['declined']:10}{worst:>14} {failing}".rstrip()
+    if found["editions"][found["edition"]]["not_comparable"]:
+        yield "* and answers that cannot be compared: a stop, a crash, NaN or another length"
+    yield ""
+
+
+def _coverage(found: dict[str, Any]) -> Iterator[str]:
+    compared = (f"{'stops' if k == 'error' else k} ({n})" for k, n in found["compared"].items())
+    yield f"Compared (cases): {', '.join(compared) or 'nothing'}"
+    if left := [name for name in NUMBERS if name not in found["compared"]]:
+        yield f"Not compared: {', '.join(left)}"
+    reasons = list(found["declined"].items())
+    for reason, count in reasons[:_MAX_REASONS]:
+        yield f"Declined {count}: {reason or 'no reason given'}"
+    if rest := reasons[_MAX_REASONS:]:
+        yield f"Declined {sum(count for _, count in rest)}: {len(rest)} other reasons"
+
+
+def _failure(failure: dict[str, Any]) -> Iterator[str]:
+    errors = (name + (f" {e:.0e}" if e else "") for name, e in failure["errors"].items())
+    what = "; ".join(filter(None, [", ".join(errors), failure["note"]]))
+    yield f"Smallest failing case: {failure['id']} (n = {failure['n']}, p = {failure['p']}): {what}"
+    worst = failure["worst"] or {}
+    if "given_length" in worst:
+        yield "  {field} has {given_length} values, and {expected_length} are expected".format(
+            **worst
+        )
+    elif worst:
+        at = f", at x = {', '.join(f'{x:.10g}' for x in worst['x'])}" if "x" in worst else ""
+        want, have = ("NaN" if worst[k] is None else worst[k] for k in ("expected", "given"))
+        place = f"{worst['field']}, row {worst['row']} (counting from 0){at}"
+        yield f"  Worst: {place}: expected {want}, given {have}"
+
+
+def describe(found: dict[str, Any]) -> str:
+    """From ``Report.to_dict()``."""
+    lines, tally = [*_table(found), *_coverage(found)], found["editions"][found["edition"]]
+    for cause in found["causes"]:
+        share = f"{cause['cases']} of {tally['failed']}"
+        lines.append(f"Likely cause: {cause['cause']} (explains {share} failures)")
+    if found["unexplained"]:
+        lines.append(f"No known cause explains {found['unexplained']} of the failures")
+    for failure in found["failures"][:1]:
+        lines += _failure(failure)
+    if not found["ok"] and not tally["failed"]:
+        lines.append("No fitted values or predictions were compared, so this is no pass")
+    counts = "{passed} passed, {failed} failed, {declined} declined".format(**tally)
+    return "\n".join([*lines, f"Edition {found['edition']}: {counts}"])
