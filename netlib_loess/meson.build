@@ -18,7 +18,7 @@ py.extension_module(
   c_args: ['-w', '-I' + numpy_dir, '-I' + f2py_dir],
   link_with: library,
   install: true,
-  install_rpath: host_machine.system() == 'darwin' ? '@loader_path/..' : '$ORIGIN/..',
+  install_rpath: {'darwin': '@loader_path/..', 'windows': ''}.get(host_machine.system(), '$ORIGIN/..'),
   subdir: 'netlib_loess/_calls',
 )
 
