@@ -83,6 +83,10 @@ parts += static_library(
 headers = files('include/loess.h', 'include/loess_arrays.h', 'include/loess_fortran.h')
 # A wheel cannot hold the symbolic links of a versioned library.
 placement = for_python ? {'install_dir': package_dir} : {'soversion': 1}
+# Meson gives the install name only to a linker that it knows to be Apple's.
+if host_machine.system() == 'darwin' and cc.get_linker_id() == 'ld.zigcc'
+  placement += {'link_args': '-Wl,-install_name,@rpath/libnetlib_loess' + (for_python ? '' : '.1') + '.dylib'}
+endif
 library = shared_library(
   'netlib_loess',
   link_whole: parts,
