@@ -65,6 +65,7 @@ def test_several_python_threads_at_once():
         assert set(pool.map(lambda _: results(*JOBS[0], 2), range(8))) == {results(*JOBS[0])}
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system has no fork")
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_after_fork():
     expected = results(*JOBS[0], 2)
@@ -76,7 +77,7 @@ def test_after_fork():
 def test_ctrl_c_stops_a_long_call(threads):
     """The timer can fire only because the engine has released the GIL."""
     lo, before = endless(), signal.signal(signal.SIGINT, signal.default_int_handler)
-    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         nl.loess(lo, threads=threads)
     signal.signal(signal.SIGINT, before)
