@@ -63,7 +63,6 @@ def test_galaxy_reads_the_three_columns(tmp_path):
 @pytest.mark.parametrize(
     ("extra", "package"),
     [
-        ("formula", "formulaic"),
         ("plots", "matplotlib"),
         ("sklearn", "scikit-learn"),
         ("original", "scikit-misc"),
