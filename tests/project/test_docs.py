@@ -9,7 +9,9 @@ import pytest
 from helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLES = {page: re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL) for page in PAGES}
+EXAMPLES = {
+    page: re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL) for page in PAGES
+}
 
 
 @pytest.mark.parametrize(
@@ -27,11 +29,11 @@ def test_examples(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
         assert target.exists(), path
         if anchor:
-            titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
 
 
@@ -50,6 +52,8 @@ def test_links(page):
     ],
 )
 def test_public_names(module):
-    text = (ROOT / "docs" / "api.md").read_text() + (ROOT / "docs" / "messages.md").read_text()
+    text = (ROOT / "docs" / "api.md").read_text("utf-8") + (
+        ROOT / "docs" / "messages.md"
+    ).read_text("utf-8")
     names = importlib.import_module("netlib_loess" + module).__all__
     assert [name for name in names if not re.search(rf"`{name}[`(]", text)] == []
