@@ -63,6 +63,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("netlib-loess: interrupted", file=sys.stderr)
         return 130
     except OSError as error:
+        if sys.platform == "win32" and os.path.isdir(error.filename or ""):  # "Permission denied"
+            error.errno, error.strerror = errno.EISDIR, os.strerror(errno.EISDIR)
         cure = _CURES.get(error.errno, "Check the path")
         message = f"{error.filename}: {error.strerror}. {cure}." if error.filename else str(error)
     except (LoessError, ImportError) as error:
