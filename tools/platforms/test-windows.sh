@@ -60,5 +60,5 @@ windows "$HOME_OF_PYTHON/Scripts/netlib-loess.exe" verify self
 check_c_program
 cd "$ROOT"
 # The first builds programs with a native compiler; the others import polars.
-windows "$HOME_OF_PYTHON/python.exe" -P -m pytest -q -n 2 -p no:cacheprovider \
+windows "$HOME_OF_PYTHON/python.exe" -P -m pytest -q -n 2 --dist worksteal -p no:cacheprovider \
   --ignore=tests/{calls/test_c_programs,inputs/test_fit_inputs,inputs/test_frames_and_times}.py "$@"
