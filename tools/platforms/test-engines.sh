@@ -23,7 +23,7 @@ build() {
   recipe=$(echo "${options[@]}" && cat "$OUT.ini")
   if [ "$recipe" != "$(cat "$OUT/recipe" 2>/dev/null)" ]; then
     rm -rf "$OUT"
-    quietly meson setup "$OUT" "${options[@]}"
+    (cd "$WORK" && quietly meson setup "$OUT" "$ROOT" "${options[@]}") # its probes leave files
     echo "$recipe" >"$OUT/recipe"
   fi
   quietly ninja --quiet -C "$OUT"
