@@ -141,3 +141,14 @@ def test_the_pages_code_grows_the_engines_tree_on_tied_data(edition, p):
 def test_the_trace_keys_exist_and_every_stage_is_named():
     named = set(re.findall(r"`(\w+)`", " ".join(re.findall(r"^Trace: (.*?)\.", PAGE, re.M))))
     assert named == set(CODE["stages"]) - {"n", "p", "names", "options"}
+
+
+def test_the_engine_cites_sections_that_exist():
+    sections = set(re.findall(r"^#+ (\d[\d.]*?)\.? ", PAGE, re.MULTILINE))
+    citing = set()
+    for path in (ROOT / "engine" / "src").rglob("*.[ch]"):
+        for citation in re.findall(r"method\.md([^)]*)\)", path.read_text(encoding="utf-8")):
+            assert set(re.findall(r"\d[\d.]*", citation)) <= sections, path.name
+            citing.add(path.relative_to(ROOT).as_posix())
+    linked = set(re.findall(r"\(\.\./(engine/src/.*?)\)", PAGE))
+    assert linked and linked <= citing

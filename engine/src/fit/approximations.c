@@ -1,4 +1,4 @@
-/* The authors' fitted approximations to the trace and the deltas (handbook 4.2). */
+/* The authors' fitted approximations to the trace and the deltas (method.md 5.1 and 5.2). */
 #include "fit/approximations.h"
 
 #include <math.h>

@@ -1,4 +1,5 @@
-/* The stages of loess(): first fit, statistics, robust rounds, residual scale. */
+/* The stages of loess(): first fit, statistics, robust rounds, residual scale
+ * (method.md 5 and 6). */
 #include "fit/fit.h"
 
 #include <math.h>

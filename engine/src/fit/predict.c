@@ -1,4 +1,5 @@
-/* The surface and its standard errors at new points. Nothing of the fit is changed. */
+/* The surface and its standard errors at new points (method.md 7). Nothing of the fit is
+ * changed. */
 #include "fit/predict.h"
 
 #include <math.h>

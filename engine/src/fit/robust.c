@@ -1,4 +1,4 @@
-/* Bisquare weights and pseudovalues (handbook 1.2 and 4.1). */
+/* Bisquare weights and pseudovalues (method.md 6). */
 #include "fit/robust.h"
 
 #include <float.h>

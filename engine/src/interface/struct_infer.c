@@ -1,4 +1,4 @@
-/* The re-entrant calls on a fitted struct: summary, predict, pointwise and anova (handbook 4.1). */
+/* The re-entrant calls on a fitted struct: summary, predict, pointwise and anova (method.md 7). */
 #include <math.h>
 #include <string.h>
 

@@ -1,4 +1,5 @@
-/* A local fit is a few weighted moments and a small solve; QR takes over where that is in doubt. */
+/* A local fit is a few weighted moments and a small solve; QR takes over where that is in doubt
+ * (method.md 2). */
 #include "local/local_fit.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-/* Local fits (handbook 1.2) at a list of points: a tree's vertices, the data, or new points. */
+/* Local fits (method.md 2) at a list of points: a tree's vertices, the data, or new points. */
 #ifndef NL_LOCAL_FIT_H
 #define NL_LOCAL_FIT_H
 

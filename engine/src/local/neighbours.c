@@ -1,4 +1,4 @@
-/* Finds a neighbourhood in time proportional to its size.
+/* Finds a neighbourhood in time proportional to its size (method.md 2.1).
  *
  * Bounds on a box are computed by the same operations as distances. Rounding is monotone, so they
  * hold exactly, and the radius has the same bits as a search through all rows would give. */

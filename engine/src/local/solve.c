@@ -1,4 +1,5 @@
-/* Cholesky where it is safe; otherwise Householder QR and an SVD, which alone decide the rank. */
+/* Cholesky where it is safe; otherwise Householder QR and an SVD, which alone decide the rank
+ * (method.md 2.2). */
 #include "local/solve.h"
 
 #include <float.h>

@@ -1,4 +1,4 @@
-/* Sizes, column order and normalization (handbook 1.2). */
+/* Sizes, column order and normalization (method.md 1). */
 #include "model/prepare.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
-/* Floyd and Rivest's partition (CACM Algorithm 489) without its sampling step. With ties, the tree
- * depends on where this leaves each row, so the exchanges must be exactly these.
+/* Floyd and Rivest's partition (CACM Algorithm 489) without its sampling step (method.md 3.3). With
+ * ties, the tree depends on where this leaves each row, so the exchanges must be exactly these.
  *
  * On inputs such as an organ pipe the pivots are extreme, and each pass scans the whole range to
  * exchange a few rows. Once that shows, a tournament tree of block bounds lets the scans skip

@@ -1,4 +1,4 @@
-/* delta_k = tr((I - L)(I - L)')^k (handbook 4.1), from the factors of L or from L itself. */
+/* delta_k = tr((I - L)(I - L)')^k (method.md 5.2), from the factors of L or from L itself. */
 #include "operator/deltas.h"
 
 #include <string.h>

@@ -1,5 +1,6 @@
 /* The diagonal as the references form it: each vertex adds its share of L_ii to the rows owned by
- * the leaves that touch it. That is the diagonal of L unless a row is evaluated in another leaf. */
+ * the leaves that touch it (method.md 5.1). That is the diagonal of L unless a row is evaluated in
+ * another leaf. */
 #include "operator/diagonal.h"
 
 #include "operator/tiles.h"

@@ -1,4 +1,5 @@
-/* Rows of the interpolated operator, and their sums of squares for standard errors. */
+/* Rows of the interpolated operator, and their sums of squares for standard errors
+ * (method.md 7). */
 #include "operator/rows.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
-/* Grows the tree. Cuts are first found from the values alone, the fastest way. If one turns out to
- * depend on where selection leaves tied rows, growth starts again with the references' selection.
- */
+/* Grows the tree (method.md 3.1 and 3.2). Cuts are first found from the values alone, the fastest
+ * way. If one turns out to depend on where selection leaves tied rows, growth starts again with the
+ * references' selection. */
 #include "surface/grow.h"
 
 #include <math.h>

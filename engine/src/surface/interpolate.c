@@ -1,4 +1,5 @@
-/* The surface between the vertices: tensor cubics, blended along the edges for two predictors. */
+/* The surface between the vertices: tensor cubics, blended along the edges for two predictors
+ * (method.md 4). */
 #include "surface/interpolate.h"
 
 #include "runtime/memory.h"

@@ -1,4 +1,5 @@
-/* The tree's geometry: cells, their shared vertices, and the tables that interpolation reads. */
+/* The tree's geometry: cells, their shared vertices, and the tables that interpolation reads
+ * (method.md 3.4). */
 #include "surface/tree.h"
 
 #include <math.h>
