@@ -112,7 +112,7 @@ def test_figures_and_axes_are_taken_and_returned():
     model, fig = fit("$day_$", "E"), Figure()
     assert model.plot(fig=fig) is fig and plots.perspective(model).get_zlabel() == "NOx"
     wide = nl.fit(*cloud(300, 4), degree=1).plot(fig=Figure())
-    assert wide.get_suptitle() == "At the median of x3"
+    assert "At the median of x3" in [text.get_text() for text in wide.texts]
     with pytest.raises(nl.LoessError, match="is for 1 predictor"):
         plots.curve(model)
 
