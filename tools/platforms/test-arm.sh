@@ -85,5 +85,6 @@ basename "$WORK"/wheel/*.whl
 try_installed "$VENV/bin/netlib-loess" aarch64-linux-gnu-gcc "${QEMU[@]}"
 
 step "The quick tests"
-# test_c_programs.py builds with this machine's compiler.
-"$VENV/bin/python" -m pytest -q -n auto -m "$QUICK" --ignore tests/calls/test_c_programs.py "$@"
+# test_c_programs.py builds with this machine's compiler, and qemu ignores a limit on memory.
+"$VENV/bin/python" -m pytest -q -n auto -m "$QUICK" --ignore tests/calls/test_c_programs.py \
+  --deselect tests/calls/test_bad_input.py::test_memory_running_out "$@"
