@@ -26,6 +26,7 @@ _MAX_RANDOM, _MAX_OWN_ROWS = 20_000, 20_000
 _COUNTS = {"predictors": range(1, 9), "degree": range(3), "iterations": range(101)}
 _YES, _NO = ("yes", "given", "true", "1"), ("no", "none", "false", "0")
 _FIELDS = (*_COUNTS, "surface", "family", "weights", "ties")
+_REQUEST = ("id", "x", "y", "weights", "options", "points", "edition")
 _NOT_SPACE = re.compile(r"\S")
 _GRID = {
     "span": (0.3, 0.5, 0.75, 1.0),
@@ -68,6 +69,10 @@ def read_only(only: str | Mapping[str, Any] | None) -> Only:
 
 
 def _with_reference(record: dict[str, Any]) -> Case:
+    for name in record:
+        check_choice("a key of a request", name, _REQUEST)
+    if "edition" in record["options"]:
+        raise LoessError("edition is not an option. Put it beside x and y.")
     asked = record.get("edition")
     case, editions = Case(record), EDITIONS if asked is None else (str(asked),)
     for edition in editions:
@@ -120,8 +125,9 @@ def _from_json(text: str, name: str) -> Iterator[Case]:
                     differences(expected, expected)
                 yield case
         except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+            why = error if isinstance(error, ValueError) else repr(error)
             raise LoessError(
-                f"{name}, line {line}, is not a case ({error!r}). Pass requests, which need x and "
+                f"{name}, line {line}, is not a case ({why}). Pass requests, which need x and "
                 "y, or a file that verify saved.",
                 BAD_FILE,
             ) from None

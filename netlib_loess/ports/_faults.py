@@ -34,7 +34,7 @@ class Method(NamedTuple):
     constant: float = 6
     upper_median: bool = False
     cut_offs: bool = True
-    more_rounds: int = 0
+    rounds: Any = 0
     tie_rule: str | None = None
     surface: str | None = None
     normalize: bool = True
@@ -52,8 +52,9 @@ FAULTS = (
     Fault("the robust scale about the median", "centred", True),
     Fault("the upper middle residual for the median", "upper_median", True),
     Fault("no cut-offs at 0.001 and 0.999 in robustness weights", "cut_offs", False),
-    Fault("one robust round more", "more_rounds", 1),
-    Fault("one robust round fewer", "more_rounds", -1),
+    Fault("one robust round more", "rounds", 1),
+    Fault("one robust round fewer", "rounds", -1),
+    *(Fault("always {} robust rounds", "rounds", str(count)) for count in (2, 3, 4)),
     Fault("the 1992 tie rule", "tie_rule", "1992"),
     Fault("the 2006 tie rule", "tie_rule", "2006"),
     Fault("direct for interpolated", "surface", "direct"),
@@ -98,8 +99,10 @@ def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> 
     if surface != "direct" and given.tie_rule not in (None, edition.replace("r", "2006")):
         method = method._replace(tie_rule=given.tie_rule)
     if options["family"] == "symmetric":
-        parts = ("centred", "constant", "upper_median", "cut_offs", "more_rounds")
-        method = method._replace(**{part: getattr(given, part) for part in parts})
+        parts = ("centred", "constant", "upper_median", "cut_offs")
+        asked = 0 if isinstance(given.rounds, str) else options["iterations"] - (edition == "r")
+        changed = {part: getattr(given, part) for part in parts}
+        method = method._replace(**changed, rounds=asked + int(given.rounds))
     return method
 
 
@@ -131,9 +134,8 @@ def values(request: dict[str, Any], method: Method, points: Floats | None) -> Fl
     def at(z: Floats) -> Floats:
         return stages.surface((settings, x, weights), method.q, method.stretch, y, z)
 
-    if options["family"] == "symmetric":
-        for _ in range(options["iterations"] - (edition == "r") + method.more_rounds):
-            weights = prior * _robustness(method, y - at(x))
+    for _ in range(method.rounds):
+        weights = prior * _robustness(method, y - at(x))
     return at(x if points is None else points)
 
 

@@ -13,6 +13,7 @@ from .._base.numbers import as_floats
 from ._cases import NUMBERS, PER_ROW, Answer, Case, differences
 
 _STOPS = ("error", "predict_error", "se_error")
+_KEYS = (*NUMBERS, *_STOPS, "id", "warnings", "declined", "failed", "fitted_residuals", "parameter")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Outcome:
     note: str = ""  # the port's own words, or how it broke
     causes: set[str] = field(default_factory=set)
     worst: dict[str, Any] | None = None  # the worst place in the first wrong field
+    unknown: tuple[str, ...] = ()  # keys of the answer that the protocol lacks
 
     @property
     def wrong(self) -> list[str]:
@@ -61,8 +63,10 @@ def _worst_place(case: Case, name: str, expected: Answer, answer: Answer) -> dic
 
 
 def judge(case: Case, expected: Answer, answer: Answer, limit: float) -> Outcome:
+    unknown = tuple(one_line(key) for key in answer if key not in _KEYS)
+
     def verdict(errors: dict[str, float], note: object, worst: Any = None) -> Outcome:
-        return Outcome(case, case.features, errors, limit, one_line(note), worst=worst)
+        return Outcome(case, case.features, errors, limit, one_line(note), set(), worst, unknown)
 
     if "failed" in answer:
         return verdict({"no answer": math.inf}, answer["failed"])
@@ -79,4 +83,6 @@ def judge(case: Case, expected: Answer, answer: Answer, limit: float) -> Outcome
     note = " ".join(str(answer[stop]) for stop in _STOPS if stop in answer)
     if "error" in expected and "error" not in answer:
         note = f"the reference stops here: {expected['error']}"
+    if wrong == ["warnings"]:
+        note = f"expected {expected['warnings']}, given {answer['warnings']}"
     return verdict(errors, note, _worst_place(case, wrong[0], expected, answer) if wrong else None)

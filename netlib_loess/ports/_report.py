@@ -129,6 +129,7 @@ class Report:
                 for edition, found in self._outcomes.items()
             },
             "compared": dict(compared),
+            "unknown_fields": sorted({key for o in outcomes for key in o.unknown}),
             "declined": dict(Counter(o.note for o in outcomes if not o.errors).most_common()),
             "unexplained": sum(not o.causes for o in failures),
             "causes": [{"cause": cause, "cases": count} for cause, count in self._cause_counts()],

@@ -34,6 +34,8 @@ def _coverage(found: dict[str, Any]) -> Iterator[str]:
     yield f"Compared (cases): {', '.join(compared) or 'nothing'}"
     if left := [name for name in NUMBERS if name not in found["compared"]]:
         yield f"Not compared: {', '.join(left)}"
+    if unknown := found["unknown_fields"]:
+        yield f"Ignored, as the protocol has no such field: {', '.join(unknown[:20])}"
     reasons = list(found["declined"].items())
     for reason, count in reasons[:_MAX_REASONS]:
         yield f"Declined {count}: {reason or 'no reason given'}"

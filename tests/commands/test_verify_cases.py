@@ -68,9 +68,10 @@ def test_requests_need_no_expected(tmp_path):
     assert [r["id"] for r in requests_of(cases=path)] == ["line1", "line2"]
     assert verify(lambda r: r["y"], cases=path).failed == 2
     assert not verify(lambda _: {"fit": []}, cases=path).ok
-    path.write_text(json.dumps(lines[0]) + "\n" + json.dumps(lines[0] | {"options": {"spam": 1}}))
-    with pytest.raises(nl.LoessError, match=r"line 2.*spam"):
-        verify("self", cases=path)
+    for more in ({"options": {"spam": 1}}, {"spam": 1}, {"options": {"edition": "r"}}):
+        path.write_text(json.dumps(lines[0]) + "\n" + json.dumps(lines[0] | more))
+        with pytest.raises(nl.LoessError, match=r"line 2.*(spam|edition is not)"):
+            verify("self", cases=path)
 
 
 def test_a_table_of_ones_own(run, tmp_path):
@@ -105,12 +106,13 @@ def test_the_verdict_names_fields_reasons_and_the_worst_row():
     def port(request):
         if request["options"]["degree"] == 2:
             return {"declined": "only lines"}
-        return own_engine(request)["fitted_values"] + (x == 7)
+        return {"fitted_values": own_engine(request)["fitted_values"] + (x == 7), "se": 1}
 
     report = verify(port, cases=(x, y), only="family=gaussian,surface=direct")
     text, found = str(report), report.to_dict()
     assert "Compared (cases): fitted_values (4)\nNot compared: fit," in text
     assert "Declined 4: only lines" in text and "degree: 2" not in text
+    assert "no such field: se\n" in text
     worst = found["failures"][0]["worst"]
     assert worst["given"] == pytest.approx(worst["expected"] + 1)
     assert f"row 7 (counting from 0), at x = 7: expected {worst['expected']}, given" in text

@@ -158,3 +158,10 @@ def test_a_stretched_surface_is_that_of_a_span_above_1(surface):
     found = stages.surface((stages.settings_of(options), x, np.ones(60)), 60, 2.0, y, x)
     expected = fitted(x, y, span=4, cell=0.05, surface=surface, edition="r")
     close(found, expected.out.fitted_values)
+
+
+@pytest.mark.slow
+def test_a_fixed_number_of_rounds():
+    port = with_options(lambda _: {"iterations": 2})
+    report = verify(port, only=f"{NARROW},family=symmetric")
+    assert report.causes == ["always 2 robust rounds"] and not report.to_dict()["unexplained"]
