@@ -62,6 +62,7 @@ stages = {
   'surface': 'grow interpolate tree',
   'local': 'local_fit local_models neighbours sample solve',
   'model': 'editions prepare validate',
+  'windows': 'line_fit power_tree stops sweep',
   'numeric': 'dispatch floyd_rivest select sort',
   'runtime': 'memory messages parallel platform run',
 }

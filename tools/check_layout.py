@@ -10,7 +10,18 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-ENGINE_LAYERS = ("runtime", "numeric", "model", "local", "surface", "operator", "fit", "interface")
+ENGINE_LAYERS = (
+    "runtime",
+    "numeric",
+    "windows",
+    "model",
+    "local",
+    "surface",
+    "operator",
+    "fit",
+    "series",
+    "interface",
+)
 MAX_FILES = 13
 _NOT_PLAIN_C = re.compile(
     r"__builtin\w*|__attribute__|_Pragma|_WIN32|long double|getenv|<(pthread|unistd|sys/\w+)\.h>"

@@ -50,6 +50,11 @@ typedef struct nl_kernels {
                        int64_t *below);
     /* Widens [*least, *most] to hold the values; returns false if one is NaN. */
     bool (*extent)(const double *values, int64_t count, double *least, double *most);
+    /* With t = (x - centre) * scale over a multiple of NL_PAD rows, at most NL_BLOCK, sums[2 m] is
+     * that of w t^m and sums[2 m + 1] that of w (y - level) t^m. After `count` such pairs come the
+     * sums of w and of |w (y - level)|. `y` may be NULL for zeros, and `weight` for ones. */
+    void (*powers)(nl_rows rows, double centre, double scale, const double *y, double level,
+                   const double *weight, int count, double *sums);
 } nl_kernels;
 
 #endif
