@@ -60,7 +60,7 @@ stages = {
   'fit': 'advice approximations distributions fit predict robust',
   'operator': 'band deltas diagonal operator rows tiles',
   'surface': 'grow interpolate tree',
-  'local': 'local_fit local_models neighbours sample solve',
+  'local': 'local_fit local_models neighbours sample solve sorted_pass',
   'model': 'editions prepare validate',
   'windows': 'line_fit power_tree stops sweep',
   'numeric': 'dispatch floyd_rivest select sort',

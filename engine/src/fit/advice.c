@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "local/neighbours.h"
+#include "local/sorted_pass.h"
 #include "model/prepare.h"
 #include "runtime/memory.h"
 #include "runtime/messages.h"
@@ -117,7 +118,8 @@ static void describe_tie(struct loess_message *text, const nl_model *model, cons
 
 int nl_explained_pass(nl_run *run, const nl_model *model, const nl_sample *sample, nl_pass *pass,
                       bool at_vertices) {
-    int status = nl_run_pass(run, model, sample, pass);
+    pass->at_vertices = at_vertices;
+    int status = nl_run_fastest_pass(run, model, sample, pass);
     if (status != LOESS_ZERO_WIDTH && status != LOESS_ALL_ON_BOUNDARY)
         return status;
     struct loess_message text = {0};

@@ -211,7 +211,7 @@ static int fit_point(fitter *self, int64_t point) {
             pass->rank ? pass->rank[point] : point, {0}, rho, self->solver.rcond};
         memcpy(found.z, z, (size_t)model->p * sizeof *z);
         note_singularity(self->singular, &self->singular_count, found);
-        self->singular_total++;
+        self->singular_total += pass->copies ? pass->copies[point] : 1;
     }
     write_results(self, point);
     return LOESS_OK;

@@ -20,6 +20,14 @@ void nl_gather(const double *given, const int64_t *row, int64_t n, double *out) 
     }
 }
 
+void nl_scatter(const nl_sample *sample, const double *arranged, double *given) {
+    for (int64_t i = 0; i < sample->n; i++) {
+        if (i + PREFETCH < sample->n)
+            NL_PREFETCH(given + sample->row[i + PREFETCH], 1, 2);
+        given[sample->row[i]] = arranged[i];
+    }
+}
+
 int nl_in_sample_order(nl_run *run, const nl_sample *sample, const double *given,
                        const double **out) {
     double *arranged = NULL;

@@ -29,6 +29,7 @@ int nl_arrange(nl_run *run, nl_sample *sample, const double *const *x, int64_t n
 int nl_arrange_pairs(nl_run *run, nl_sample *sample, const double *x, const double *y, int64_t n,
                      double *room);
 void nl_gather(const double *given, const int64_t *row, int64_t n, double *out);
+void nl_scatter(const nl_sample *sample, const double *arranged, double *given);
 /* A new vector of `given` in the sample's order; NULL stays NULL. */
 int nl_in_sample_order(nl_run *run, const nl_sample *sample, const double *given,
                        const double **out);

@@ -1,0 +1,115 @@
+"""Direct fits with one predictor come from running sums. They must be those of the rows."""
+
+import numpy as np
+import pytest
+from helpers import close
+
+import netlib_loess as nl
+from netlib_loess import original
+
+N = 3000
+pytestmark = pytest.mark.filterwarnings("ignore::netlib_loess.LoessWarning")
+
+
+def layouts():
+    rng = np.random.default_rng(7)
+    return {
+        "uniform": rng.random(N),
+        "lognormal": rng.lognormal(0, 2, N),
+        "cauchy": rng.standard_cauchy(N),
+        "clusters": rng.integers(0, 4, N) + 1e-3 * rng.random(N),
+        "ties": rng.integers(0, 60, N) / 10,
+        "offset": 1.7e9 + np.arange(N),
+        "tiny": 1e-80 * rng.random(N),
+    }
+
+
+LAYOUTS = layouts()
+
+
+def response(x):
+    rng = np.random.default_rng(8)
+    return np.sin(6 * x.argsort().argsort() / len(x)) + 0.3 * rng.standard_t(3, len(x))
+
+
+def some(x):
+    """Rows at both ends, where digits are hardest to keep, and others."""
+    order = np.argsort(x)
+    return np.r_[order[:6], order[-6:], order[:: len(x) // 30]]
+
+
+def operator_by_qr(x, z, h, degree, weights, kernel=lambda u: (1 - u**3) ** 3):
+    u = (x - z) / h
+    root = np.sqrt(weights * np.where(abs(u) <= 1, kernel(np.minimum(abs(u), 1)), 0))
+    design = u[:, None] ** np.arange(degree + 1) * root[:, None]
+    length = np.linalg.norm(design, axis=0)
+    q, r = np.linalg.qr(design / length)
+    return np.linalg.solve(r, q.T)[0] / length[0] * root
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize(("span", "degree"), [(0.75, 2), (0.1, 2), (0.3, 1), (0.1, 0), (1.5, 2)])
+def test_values_diagonal_and_errors_are_those_of_the_rows(layout, span, degree):
+    x, weights = LAYOUTS[layout], np.exp(np.sin(np.arange(N)))
+    y, rows, q = response(x), some(x), min(N, round(N * span))
+    model = nl.fit(x, y, weights=weights, span=span, degree=degree, surface="direct")
+    radii = [np.sort(abs(x - z))[q - 1] * max(1, span) ** 0.5 for z in x[rows]]
+    found = np.array([operator_by_qr(x, z, h, degree, weights) for z, h in zip(x[rows], radii)])
+    close(model.fitted_values[rows], found @ y, 1e-10)
+    np.testing.assert_allclose(model.diagonal[rows], found[np.arange(len(rows)), rows], rtol=1e-9)
+    errors = model.s * np.sqrt(found**2 @ (1 / weights))
+    np.testing.assert_allclose(model.standard_errors(x)[rows], errors, rtol=1e-9)
+
+
+@pytest.mark.parametrize("layout", ["uniform", "lognormal", "ties"])
+def test_robust_rounds_and_predictions_against_the_original_code(layout):
+    x = LAYOUTS[layout][:900]
+    y, points, found = response(x), np.quantile(x, np.sin(np.arange(200)) ** 2), []
+    for calls in (nl, original):
+        lo = calls.loess_setup(x, y)
+        lo.model.family, lo.model.span = "symmetric", 0.4
+        lo.control.surface, lo.control.edition = "direct", "2006"
+        calls.loess(lo)
+        found.append([lo.out.fitted_values, lo.out.s, calls.predict(points, lo).fit])
+    for ours, theirs in zip(*found):
+        close(ours, theirs, 1e-10)
+
+
+def test_a_huge_value_costs_no_digits_outside_its_neighbourhood():
+    x = np.arange(N) / N
+    y = response(x)
+    weights = np.where(np.arange(N) == 700, 1e14, 1)
+    for changed in ({"y": y * weights}, {"y": y, "weights": weights}):
+        plain = nl.fit(x, y, span=0.1, surface="direct").fitted_values
+        found = nl.fit(x, **changed, span=0.1, surface="direct").fitted_values
+        close(found[851:], plain[851:], 1e-11)
+
+
+def test_a_common_level_costs_no_digits():
+    x = LAYOUTS["uniform"]
+    y = (1e9 + response(x)) - 1e9
+    found = nl.fit(x, y + 1e9, surface="direct").fitted_values - 1e9
+    close(found, nl.fit(x, y, surface="direct").fitted_values, 2e-7)
+
+
+def test_singular_ties_are_fitted_once_and_still_warn():
+    x = np.arange(200_000) % 4
+    with pytest.warns(nl.PseudoinverseWarning, match="other near singularities"):
+        model = nl.fit(x, y := np.sin(np.arange(len(x))), span=0.6, surface="direct")
+    close(model.fitted_values[:4], [y[k::4].mean() for k in range(4)], 1e-6)
+
+
+def test_empty_neighbourhoods_still_stop():
+    with pytest.raises(nl.SpanError, match="zero-width"):
+        nl.fit(np.arange(N) % 3, np.ones(N), span=0.2, surface="direct")
+    x = np.tile([0.0, 1.0], 200)
+    model = nl.fit(x, x, span=0.75, degree=1, surface="direct")
+    with pytest.raises(nl.SpanError, match="on boundary"):
+        model.predict(np.full(100, 0.5))
+
+
+def test_the_bits_do_not_depend_on_the_threads():
+    x = np.random.default_rng(1).lognormal(size=40_000)
+    one, three = (nl.fit(x, response(x), surface="direct", threads=t) for t in (1, 3))
+    assert np.array_equal(one.fitted_values, three.fitted_values)
+    assert np.array_equal(one.standard_errors(threads=1), three.standard_errors(threads=3))
