@@ -5,7 +5,7 @@ import pytest
 from helpers import close
 
 import netlib_loess as nl
-from netlib_loess import original
+from netlib_loess import local, original
 
 N = 3000
 pytestmark = pytest.mark.filterwarnings("ignore::netlib_loess.LoessWarning")
@@ -113,3 +113,29 @@ def test_the_bits_do_not_depend_on_the_threads():
     one, three = (nl.fit(x, response(x), surface="direct", threads=t) for t in (1, 3))
     assert np.array_equal(one.fitted_values, three.fitted_values)
     assert np.array_equal(one.standard_errors(threads=1), three.standard_errors(threads=3))
+
+
+KERNELS = {
+    "tricube": lambda u: (1 - u**3) ** 3,
+    "rectangular": np.ones_like,
+    "triangular": lambda u: 1 - u,
+    "epanechnikov": lambda u: 1 - u**2,
+    "bisquare": lambda u: (1 - u**2) ** 2,
+    "triweight": lambda u: (1 - u**2) ** 3,
+}
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("degree", [0, 1, 3])
+@pytest.mark.parametrize("layout", ["uniform", "lognormal", "ties"])
+def test_polynomial_kernels_of_local(kernel, degree, layout):
+    x, weights = LAYOUTS[layout], np.exp(np.sin(np.arange(N)))
+    y, rows = response(x), some(x)
+    model = local.fit(x, y, weights=weights, fraction=0.3, degree=degree, kernel=kernel)
+    radii = [np.sort(abs(x - z))[899] for z in x[rows]]
+    found = [
+        operator_by_qr(x, z, h, degree, weights, KERNELS[kernel]) for z, h in zip(x[rows], radii)
+    ]
+    close(model.fitted_values[rows], np.array(found) @ y, 1e-9)
+    errors = model.s * np.sqrt(np.array(found) ** 2 @ (1 / weights))
+    np.testing.assert_allclose(model.s * np.sqrt(model.variance()[rows]), errors, rtol=1e-7)

@@ -1,6 +1,6 @@
 /* The array-level routine for local models. */
 #include "interface/interface.h"
-#include "local/local_models.h"
+#include "local/models/local_models.h"
 #include "loess_arrays.h"
 #include "runtime/run.h"
 

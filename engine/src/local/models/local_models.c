@@ -1,10 +1,11 @@
 /* Local models beyond loess: y = z' theta(x), each theta a local polynomial, with any kernel and
  * bandwidth (Loader 1999, chapter 2; Nielsen 1997). Only the neighbour search and the solver are
  * shared with the faithful path. */
-#include "local/local_models.h"
+#include "local/models/local_models.h"
 
 #include <math.h>
 
+#include "local/models/local_curves.h"
 #include "local/neighbours.h"
 #include "local/sample.h"
 #include "local/solve.h"
@@ -37,6 +38,7 @@ typedef struct job {
     nl_local_model model;
     nl_local_points at;
     nl_local_results out;
+    int64_t left, *point; /* the points to fit from their rows; NULL: all */
     fitter *fitters;
 } job;
 
@@ -195,9 +197,9 @@ static void fit_point(fitter *self, int64_t point) {
 
 static int fit_task(void *argument, int worker, int64_t task) {
     const job *job = argument;
-    for (int64_t i = task * POINTS_PER_TASK; i < nl_min((task + 1) * POINTS_PER_TASK, job->at.m);
+    for (int64_t i = task * POINTS_PER_TASK; i < nl_min((task + 1) * POINTS_PER_TASK, job->left);
          i++)
-        fit_point(job->fitters + worker, i);
+        fit_point(job->fitters + worker, job->point ? job->point[i] : i);
     return LOESS_OK;
 }
 
@@ -244,9 +246,9 @@ static int prepare(nl_run *run, job *job, int64_t n, int p, const double *x, con
 }
 
 static int fit_points(nl_run *run, job *job) {
-    int64_t tasks = (job->at.m + POINTS_PER_TASK - 1) / POINTS_PER_TASK;
+    int64_t tasks = (job->left + POINTS_PER_TASK - 1) / POINTS_PER_TASK;
     int workers =
-        nl_workers(run, tasks, (double)job->at.m * (double)(job->sample.n * job->model.k));
+        nl_workers(run, tasks, (double)job->left * (double)(job->sample.n * job->model.k));
     NL_NEW(run, job->fitters, workers);
     for (fitter *each = job->fitters; each < job->fitters + workers; each++) {
         each->job = job;
@@ -263,5 +265,14 @@ int nl_fit_local_model(nl_run *run, const nl_local_model *model, const nl_local_
     job job = {.kernels = run->kernels, .model = *model, .at = *at, .out = *out};
     NL_TRY(check_model(run, &job, data->n, data->p));
     NL_TRY(prepare(run, &job, data->n, (int)data->p, data->x, data->z, data->y, data->weights));
-    return fit_points(run, &job);
+    nl_curve curve = {model, at, out, &job.sample, job.z[0], job.y, job.weight, .left = at->m};
+    if (!nl_is_curve(run, &curve)) {
+        job.left = at->m;
+        return fit_points(run, &job);
+    }
+    NL_TRY(nl_sweep_curve(run, &curve));
+    job.left = curve.left, job.point = curve.point;
+    NL_TRY(fit_points(run, &job));
+    nl_copy_to_ties(&curve);
+    return LOESS_OK;
 }
