@@ -53,11 +53,6 @@ static bool needs_diagonal(const nl_model *model) {
            (options->direct || options->exact_statistics || nl_trace_is_exact(model));
 }
 
-static void scatter(const nl_sample *sample, const double *arranged, double *given) {
-    for (int64_t i = 0; i < sample->n; i++)
-        given[sample->row[i]] = arranged[i];
-}
-
 /* Runs the pass, and leaves the surface at the data in `fitted`. */
 static int smooth(fitting *self, double *fitted) {
     const nl_model *model = self->model;
@@ -69,7 +64,7 @@ static int smooth(fitting *self, double *fitted) {
     if (self->op.tree)
         return nl_interpolate(self->run, self->op.tree, self->pass.with_slopes, model->x, model->n,
                               fitted);
-    scatter(&self->sample, self->pass.value, fitted);
+    nl_scatter(&self->sample, self->pass.value, fitted);
     return LOESS_OK;
 }
 
@@ -91,14 +86,18 @@ static int arrange_rows(fitting *self) {
     nl_run *run = self->run;
     const nl_model *model = self->model;
     nl_sample *sample = &self->sample;
-    if (model->p == 1 && !model->prior && !self->rounds && !needs_diagonal(model)) {
+    const bool is_one_pass = !self->rounds && !model->options.direct && !needs_diagonal(model);
+    if (model->p == 1 && !model->prior && is_one_pass && !self->fit->arranged) {
         double *room = idle_outputs(self->fit, model->n);
         if (!room)
             NL_NEW(run, room, 2 * model->n);
         self->pass.y = room + model->n;
         return nl_arrange_pairs(run, sample, model->x[0], self->y, model->n, room);
     }
-    NL_TRY(nl_arrange(run, sample, model->x, model->n, model->p, model->dims, model->q));
+    if (self->fit->arranged)
+        *sample = *self->fit->arranged;
+    else
+        NL_TRY(nl_arrange(run, sample, model->x, model->n, model->p, model->dims, model->q));
     NL_TRY(nl_in_sample_order(run, sample, self->y, &self->pass.y));
     return nl_in_sample_order(run, sample, model->prior, &self->pass.weight);
 }
@@ -118,7 +117,8 @@ static int plan_first_pass(fitting *self) {
         return LOESS_OK;
     }
     nl_tree *tree = &self->fit->tree;
-    NL_TRY(nl_tree_grow(run, tree, model, &self->sample));
+    if (!self->fit->arranged)
+        NL_TRY(nl_tree_grow(run, tree, model, &self->sample));
     nl_warn_if_tree_is_full(run, tree, model);
     NL_NEW(run, self->fit->vval, tree->vertex_count * (model->p + 1));
     pass->with_slopes = self->fit->vval;
@@ -151,7 +151,7 @@ static int compute_trace(fitting *self, const double *leverage) {
     }
     double *diagonal = fit->diagonal;
     if (leverage) {
-        scatter(&self->sample, leverage, diagonal);
+        nl_scatter(&self->sample, leverage, diagonal);
         for (int64_t i = 0; model->prior && i < model->n; i++)
             diagonal[i] *= model->prior[i];
     } else {

@@ -3,6 +3,7 @@
 #ifndef NL_FIT_H
 #define NL_FIT_H
 
+#include "local/sample.h"
 #include "operator/deltas.h"
 
 /* The caller supplies the vectors, of n values in the given order. The last three become NULL
@@ -14,6 +15,7 @@ typedef struct {
     bool round_was_empty; /* with status 121: the robustness weights emptied a neighbourhood */
     nl_tree tree;         /* these two belong to the run */
     double *vval;
+    const nl_sample *arranged; /* unless NULL, this and `tree` are those of a fit to the same x */
 } nl_fit;
 
 bool nl_trace_is_exact(const nl_model *model);

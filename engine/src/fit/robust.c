@@ -16,9 +16,8 @@ static void load_sizes(const double *values, const double *prior, int64_t n, dou
         size[i] = prior ? fabs(values[i]) * sqrt(prior[i]) : fabs(values[i]);
 }
 
-/* The median of |value| sqrt(prior). `work` holds 2 n. */
-static double median_size(const nl_run *run, const double *values, const double *prior, int64_t n,
-                          double *work) {
+double nl_median_size(const nl_run *run, const double *values, const double *prior, int64_t n,
+                      double *work) {
     load_sizes(values, prior, n, work);
     double upper = nl_value_of_rank(run->kernels, work, n, n / 2, work + n);
     if (n % 2)
@@ -37,14 +36,21 @@ static int reach_of(nl_run *run, const double *residuals, const double *fitted, 
                     int64_t n, double *reach) {
     double *work, least = 0, most = 0, unused = 0, heaviest = prior ? 0 : 1;
     NL_NEW(run, work, 2 * n);
-    *reach = 6 * median_size(run, residuals, prior, n, work);
+    *reach = 6 * nl_median_size(run, residuals, prior, n, work);
     run->kernels->extent(fitted, n, &least, &most);
     if (prior)
         run->kernels->extent(prior, n, &unused, &heaviest);
     if (*reach < ROUNDING_LEVEL * nl_most(-least, most) * sqrt(heaviest))
-        *reach = nl_most(*reach, ROUNDING_LEVEL * median_size(run, fitted, prior, n, work));
+        *reach = nl_most(*reach, ROUNDING_LEVEL * nl_median_size(run, fitted, prior, n, work));
     nl_release(run, work);
     return nl_poll(run, 1);
+}
+
+void nl_bisquare(const double *residuals, double reach, int64_t n, double *out) {
+    for (int64_t i = 0; i < n; i++) {
+        double size = fabs(residuals[i]), rest = 1 - (size / reach) * (size / reach);
+        out[i] = size > 0.999 * reach ? 0 : size > 0.001 * reach ? rest * rest : 1;
+    }
 }
 
 int nl_robustness_weights(nl_run *run, const double *residuals, const double *fitted, int64_t n,
@@ -55,10 +61,7 @@ int nl_robustness_weights(nl_run *run, const double *residuals, const double *fi
         nl_fill(out, n, 1);
         return LOESS_OK;
     }
-    for (int64_t i = 0; i < n; i++) {
-        double size = fabs(residuals[i]), rest = 1 - (size / reach) * (size / reach);
-        out[i] = size > 0.999 * reach ? 0 : size > 0.001 * reach ? rest * rest : 1;
-    }
+    nl_bisquare(residuals, reach, n, out);
     return LOESS_OK;
 }
 

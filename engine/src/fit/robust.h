@@ -9,5 +9,10 @@ int nl_robustness_weights(nl_run *run, const double *residuals, const double *fi
                           double *out);
 int nl_pseudovalues(nl_run *run, const double *residuals, const double *fitted,
                     const double *robust, const double *prior, int64_t n, double *out);
+/* The median of |value| sqrt(prior). `work` holds 2 n. */
+double nl_median_size(const nl_run *run, const double *values, const double *prior, int64_t n,
+                      double *work);
+/* Weights that fall to 0 at `reach`. */
+void nl_bisquare(const double *residuals, double reach, int64_t n, double *out);
 
 #endif

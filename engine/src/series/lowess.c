@@ -1,0 +1,114 @@
+/* Lines are fitted at anchors, and joined straight. docs/smoothing.md has the rules. */
+#include "series/lowess.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "fit/robust.h"
+#include "local/sample.h"
+#include "model/validate.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
+#include "runtime/run.h"
+#include "series/lines.h"
+#include "windows/stops.h"
+
+enum { MAX_ITERATIONS = 10000 };
+
+typedef struct {
+    nl_lines lines;
+    int64_t count, *row; /* the anchors, and the sorted row that each takes its own y from */
+    double *z, *value;
+} curve;
+
+/* Counts the anchors, and lists them once there is room. */
+static void visit_anchors(curve *self, double delta) {
+    const double *x = self->lines.x;
+    const int64_t n = self->lines.n;
+    self->count = 0;
+    for (int64_t row = 0, tie_end, reach_end; row < n; row = nl_max(tie_end, reach_end - 1)) {
+        if (self->row)
+            self->row[self->count] = row, self->z[self->count] = x[row];
+        self->count++;
+        NL_SEEK(tie_end, row + 1, n, x[tie_end] == x[row]);
+        NL_SEEK(reach_end, tie_end, n, x[reach_end] <= x[row] + delta);
+    }
+}
+
+static void join(const curve *self, double *restrict fitted) {
+    const double *x = self->lines.x;
+    double before = 0;
+    for (int64_t a = 0, i = 0; a < self->count; before = fitted[self->row[a++]]) {
+        const double value = isnan(self->value[a]) ? self->lines.y[self->row[a]] : self->value[a];
+        const double from = self->z[nl_max(0, a - 1)], width = self->z[a] - from;
+        for (const int64_t end = self->row[a]; i < end; i++) {
+            const double share = (x[i] - from) / width;
+            fitted[i] = share * value + (1 - share) * before;
+        }
+        for (; i < self->lines.n && x[i] == self->z[a]; i++)
+            fitted[i] = value;
+    }
+}
+
+/* False if the fit is as good as exact. `work` holds 2 n. */
+static bool reweigh(const nl_run *run, const double *y, const double *fitted, int64_t n,
+                    double *weight, double *work) {
+    double total = 0;
+    bool is_all_rounding = true;
+    for (int64_t i = 0; i < n; i++) {
+        total += weight[i] = fabs(y[i] - fitted[i]);
+        is_all_rounding &= weight[i] <= 8 * DBL_EPSILON * fabs(y[i]);
+    }
+    const double reach = 6 * nl_median_size(run, weight, NULL, n, work);
+    if (reach < 1e-7 * (total / (double)n) || reach == 0 || is_all_rounding)
+        return false;
+    nl_bisquare(weight, reach, n, weight);
+    return true;
+}
+
+static int check(nl_run *run, int64_t n, const double *x, const double *y, double f,
+                 int64_t iterations, double delta) {
+    double least, most;
+    NL_TRY(nl_check_size(run, n, 1));
+    NL_TRY(nl_check_values(run, "x", -1, x, n, &least, &most));
+    if (most > least && most - least < 1 / NL_MAX_VALUE)
+        return nl_fail(run, LOESS_OVER_LIMIT, "x spans less than the limit of %g. Rescale it.",
+                       1 / NL_MAX_VALUE);
+    NL_TRY(nl_check_values(run, "y", -1, y, n, &least, &most));
+    if (!(f > 0 && isfinite(f)))
+        return nl_fail(run, LOESS_BAD_INPUT, "f is %g. Use a positive share of the rows.", f);
+    if (!(delta >= 0 && isfinite(delta)))
+        return nl_fail(run, LOESS_BAD_INPUT, "delta is %g. Use a distance in x, or 0.", delta);
+    if (iterations < 0 || iterations > MAX_ITERATIONS)
+        return nl_fail(run, iterations < 0 ? LOESS_BAD_INPUT : LOESS_OVER_LIMIT,
+                       "iterations is %lld. Use 0 to %d.", (long long)iterations, MAX_ITERATIONS);
+    return LOESS_OK;
+}
+
+int nl_lowess(nl_run *run, int64_t n, const double *x, const double *y, double f,
+              int64_t iterations, double delta, double *fitted) {
+    nl_sample sample;
+    double *sorted_fit, *weight = NULL;
+    NL_TRY(check(run, n, x, y, f, iterations, delta));
+    const int64_t q = nl_min(n, nl_max(2, (int64_t)(nl_least(f, 1) * (double)n + 1e-7)));
+    NL_TRY(nl_arrange(run, &sample, &x, n, 1, 1, q));
+    x = sample.x[0];
+    NL_TRY(nl_in_sample_order(run, &sample, y, &y));
+    curve self = {{n, q, x, y, NULL, 0.001, 0.999, 0.001 * (x[n - 1] - x[0])}, .row = NULL};
+    visit_anchors(&self, delta);
+    NL_NEW(run, self.row, self.count);
+    NL_NEW(run, self.z, self.count);
+    NL_NEW(run, self.value, self.count);
+    visit_anchors(&self, delta);
+    NL_NEW(run, sorted_fit, iterations ? 4 * n : n);
+    for (int64_t round = 0;; round++, self.lines.weight = weight) {
+        nl_stage(run, (double)(round + 1) / (double)(iterations + 1));
+        NL_TRY(nl_fit_lines(run, &self.lines, self.count, self.z, self.value, NULL));
+        join(&self, sorted_fit);
+        weight = sorted_fit + n;
+        if (round == iterations || !reweigh(run, y, sorted_fit, n, weight, weight + n))
+            break;
+    }
+    nl_scatter(&sample, sorted_fit, fitted);
+    return LOESS_OK;
+}
