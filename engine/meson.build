@@ -54,10 +54,10 @@ foreach name, flags : instruction_sets
 endforeach
 
 stages = {
-  'interface/arrays': 'factors local problem stages',
+  'interface/arrays': 'factors local problem series stages',
   'interface/fortran': 'fits report statistics stop workspace',
   'interface': 'calls_1992 record remedies storage struct_fit struct_infer',
-  'series': 'lines lowess',
+  'series': 'common lines lowess many',
   'fit': 'advice approximations distributions fit predict robust',
   'operator': 'band deltas diagonal operator rows tiles',
   'surface': 'grow interpolate tree',

@@ -75,6 +75,35 @@ LOESS_API int loess_array_factors(LOESS_PROBLEM, int64_t vertices, int64_t per_r
 LOESS_API int loess_array_factor_products(LOESS_PROBLEM, int64_t rank, double other_span,
                                           int64_t other_rank, double *products);
 
+/* Cleveland's lowess of 1979, as R computes it. `fitted` is in the order of the rows. */
+LOESS_API int loess_array_lowess(struct loess_context *context, int64_t n, const double *x,
+                                 const double *y, double f, int64_t iterations, double delta,
+                                 double *fitted);
+
+/* Tricube-weighted lines through the q rows nearest to each point, for other kinds of lowess. x
+ * and points ascend. `deviations` gets the weighted standard deviation of x. Where that is 0 the
+ * value is the weighted mean, and where every weight is 0 it is NaN. */
+LOESS_API int loess_array_lines(struct loess_context *context, int64_t n, const double *x,
+                                const double *y, const double *weights, int64_t q, int64_t m,
+                                const double *points, double *values, double *deviations);
+
+/* What a point beyond the data gets: NaN unless the surface is direct; NaN; or a direct fit. */
+enum loess_beyond { LOESS_BEYOND_USUAL, LOESS_BEYOND_NAN, LOESS_BEYOND_DIRECT };
+
+/* A fit to each group of rows in each series. y is `series` by n, with NaN for gaps, and weights
+ * is 1 or `series` by n. Group g is rows start[g] up to start[g + 1]. `iterations` is negative for
+ * Gaussian fits.
+ *
+ * values (`series` by width) gets the fitted values, or if m > 0 the m values of each group in
+ * turn. status (`series` by groups) gets each fit's error code, and `warnings` a bit 1 << kind for
+ * each of its warnings. A fit that fails gives NaN. */
+LOESS_API int loess_array_smooth(struct loess_context *context, const double *settings,
+                                 int64_t iterations, int64_t n, int64_t p, const double *x,
+                                 int64_t series, const double *y, int64_t weight_rows,
+                                 const double *weights, int64_t groups, const int64_t *start,
+                                 int64_t m, const double *points, int64_t beyond, int64_t width,
+                                 double *values, int32_t *status, int32_t *warnings);
+
 /* W(u) is 0 beyond u = 1 for those before LOESS_GAUSSIAN. docs/local-models.md has the formulas. */
 enum loess_kernel {
     LOESS_TRICUBE,

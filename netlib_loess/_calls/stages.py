@@ -147,3 +147,17 @@ def factor_products(lo: LoessStruct, other: LoessStruct | None = None) -> Floats
 
 def local_model(*arguments: object, call: Call) -> list[Any]:
     return run(_engine.loess_array_local_model, *arguments, call=call)
+
+
+def lowess(x: Floats, y: Floats, f: float, iterations: int, delta: float, call: Call) -> Floats:
+    return run(_engine.loess_array_lowess, x, y, f, iterations, delta, call=call)[0]
+
+
+def lines(x: Floats, y: Floats, weights: Floats, q: int, points: Floats) -> tuple[Floats, Floats]:
+    """Local lines at ascending points, and the weighted standard deviation of x at each."""
+    values, deviations = run(_engine.loess_array_lines, x, y, weights, q, points)
+    return values, deviations
+
+
+def smooth(*arguments: object, call: Call) -> list[Any]:
+    return run(_engine.loess_array_smooth, *arguments, call=call)

@@ -9,7 +9,7 @@
 #include "runtime/messages.h"
 #include "surface/grow.h"
 
-static int read_settings(nl_run *run, const double *settings, int64_t p, nl_options *options) {
+int nl_read_settings(nl_run *run, const double *settings, int64_t p, nl_options *options) {
     const double flags = p >= 1 && p <= NL_MAX_P ? (1 << p) - 1 : 255;
     const double largest[LOESS_SETTING_COUNT] = {
         [LOESS_SET_DEGREE] = 1e9,       [LOESS_SET_NORMALIZE] = 1,
@@ -37,7 +37,7 @@ int nl_open_problem(nl_problem *problem, LOESS_PROBLEM, bool compact_blocks) {
     nl_options options;
     NL_TRY(nl_open_call(run, context));
     nl_stage(run, 1);
-    NL_TRY(read_settings(run, settings, p, &options));
+    NL_TRY(nl_read_settings(run, settings, p, &options));
     NL_TRY(nl_describe(run, model, &options, n, p));
     NL_TRY(nl_prepare(run, model, x, weights, NULL));
     NL_TRY(nl_arrange(run, &problem->sample, model->x, n, model->p, model->dims,

@@ -14,6 +14,7 @@ typedef struct {
     const double *weight; /* in the sample's order */
 } nl_problem;
 
+int nl_read_settings(nl_run *run, const double *settings, int64_t p, nl_options *options);
 /* Even after a failure, finish with nl_end(&problem->run, status). `compact_blocks` arranges the
  * rows so that each block is small in space, whatever the span. */
 int nl_open_problem(nl_problem *problem, LOESS_PROBLEM, bool compact_blocks);

@@ -1,0 +1,79 @@
+/* The array-level routines for lowess and for many fits. */
+#include "interface/arrays/problem.h"
+#include "interface/interface.h"
+#include "loess_arrays.h"
+#include "model/prepare.h"
+#include "model/validate.h"
+#include "runtime/messages.h"
+#include "runtime/run.h"
+#include "series/lines.h"
+#include "series/lowess.h"
+#include "series/many.h"
+
+int loess_array_lowess(struct loess_context *context, int64_t n, const double *x, const double *y,
+                       double f, int64_t iterations, double delta, double *fitted) {
+    nl_run run;
+    NL_TRY(nl_open_call(&run, context));
+    return nl_end(&run, nl_lowess(&run, n, x, y, f, iterations, delta, fitted));
+}
+
+static int check_ascending(nl_run *run, const char *name, const double *values, int64_t n) {
+    double least, most;
+    NL_TRY(nl_check_values(run, name, -1, values, n, &least, &most));
+    for (int64_t i = 1; i < n; i++)
+        if (values[i] < values[i - 1])
+            return nl_fail(run, LOESS_BAD_INPUT, "%s does not ascend. Sort it.", name);
+    return LOESS_OK;
+}
+
+int loess_array_lines(struct loess_context *context, int64_t n, const double *x, const double *y,
+                      const double *weights, int64_t q, int64_t m, const double *points,
+                      double *values, double *deviations) {
+    nl_run run;
+    double least, most;
+    NL_TRY(nl_open_call(&run, context));
+    if (q < 1 || q > n || m < 0)
+        return nl_fail(&run, LOESS_BAD_INPUT, "q must be 1 to n, and m not negative.");
+    NL_TRY(check_ascending(&run, "x", x, n));
+    NL_TRY(check_ascending(&run, "points", points, m));
+    NL_TRY(nl_check_values(&run, "y", -1, y, n, &least, &most));
+    NL_TRY(nl_check_values(&run, "weights", -1, weights, n, &least, &most));
+    const nl_lines lines = {n, q, x, y, weights, 0, 1, 0};
+    nl_stage(&run, 1);
+    return nl_end(&run, nl_fit_lines(&run, &lines, m, points, values, deviations));
+}
+
+static int check_many(nl_run *run, const nl_many *many) {
+    nl_model model;
+    NL_TRY(nl_check_size(run, many->n, many->p));
+    bool sound = many->series >= 1 && many->groups >= 1 && many->start[0] == 0 &&
+                 many->start[many->groups] == many->n &&
+                 (many->weight_rows == 1 || many->weight_rows == many->series);
+    for (int64_t group = 0; sound && group < many->groups; group++)
+        sound = many->start[group] <= many->start[group + 1];
+    if (!sound)
+        return nl_fail(run, LOESS_BAD_INPUT, "The series are not as loess_arrays.h describes.");
+    /* Options that no number of rows could mend are the call's fault, and not a series'. */
+    NL_TRY(nl_describe(run, &model, &many->options, INT32_MAX, many->p));
+    run->context->warning_count = 0;
+    return LOESS_OK;
+}
+
+int loess_array_smooth(struct loess_context *context, const double *settings, int64_t iterations,
+                       int64_t n, int64_t p, const double *x, int64_t series, const double *y,
+                       int64_t weight_rows, const double *weights, int64_t groups,
+                       const int64_t *start, int64_t m, const double *points, int64_t beyond,
+                       int64_t width, double *values, int32_t *status, int32_t *warnings) {
+    nl_run run;
+    nl_many many = {{0},   n,      p,      series,  weight_rows, groups,
+                    m,     beyond, x,      y,       weights,     m ? points : NULL,
+                    start, values, status, warnings};
+    NL_TRY(nl_open_call(&run, context));
+    NL_TRY(nl_read_settings(&run, settings, p, &many.options));
+    many.options.symmetric = iterations >= 0, many.options.iterations = nl_max(0, iterations);
+    many.options.no_statistics = true;
+    if (m < 0 || width != (m ? groups * m : n))
+        return nl_fail(&run, LOESS_BAD_INPUT, "width must be n, or with points groups times m.");
+    NL_TRY(check_many(&run, &many));
+    return nl_end(&run, nl_smooth_many(&run, &many));
+}
