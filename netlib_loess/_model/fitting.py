@@ -9,8 +9,9 @@ from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats, as_real
 from .._calls.context import Progress
 from .._calls.five_calls import loess, new_struct
-from .._calls.structs import set_option
+from .._calls.structs import LoessStruct, set_option
 from .._inputs.data import Data, data_of, gather
+from .._inputs.schema import Schema
 from .result import OUTSIDE, LoessFit
 
 
@@ -55,8 +56,6 @@ def fit(
     parameters. ``missing="drop"`` leaves out incomplete rows, which get NaN in the results.
     ``outside`` is the default for predictions beyond the data: "nan", "raise" or "direct".
     """
-    if enp_target is not None and span is not _DEFAULT_SPAN:
-        raise LoessError("Both span and enp_target are given, and each sets the span. Pass one.")
     return fit_data(
         gather(x, y, weights, data, missing),
         span=span,
@@ -78,10 +77,35 @@ def fit(
     )
 
 
+# A new struct has these already, and checking them again would take as long as a small fit.
+_AS_IN_A_STRUCT = {**(fit.__kwdefaults__ or {}), "edition": "1992"}
+
+
+def set_options(lo: LoessStruct, schema: Schema, options: dict[str, Any]) -> None:
+    """Those of ``fit`` that describe the model."""
+    options = {"edition": "r", **options}
+    enp_target = options.pop("enp_target", None)
+    for name, value in options.items():
+        if name in ("parametric", "drop_square"):
+            if value is not None:
+                set_option(lo, name, schema.flags(value, name))
+        elif value is None or value is not _AS_IN_A_STRUCT.get(name):
+            set_option(lo, name, value)
+    if enp_target is not None:
+        if options.get("span", _DEFAULT_SPAN) is not _DEFAULT_SPAN:
+            raise LoessError(
+                "Both span and enp_target are given, and each sets the span. Pass one."
+            )
+        if not as_real(enp_target, "enp_target") > 0:
+            raise LoessError(f"enp_target is {enp_target}. Use a positive number.")
+        p, degree = lo.in_.p, lo.model.degree
+        terms = {0: 1, 1: p + 1}.get(degree, (p + 1) * (p + 2) // 2) - lo.model.drop_square.sum()
+        lo.model.span = 1.2 * terms / enp_target  # handbook 4.1
+
+
 def fit_data(
     data: Data,
     *,
-    enp_target: float | None = None,
     outside: str | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -91,15 +115,7 @@ def fit_data(
     if outside is not None:
         check_choice("outside", outside, OUTSIDE)
     lo = new_struct(data.x, data.y, data.weights)
-    for name, value in {"edition": "r", **options}.items():
-        is_flags = name in ("parametric", "drop_square")
-        set_option(lo, name, data.schema.flags(value, name) if is_flags else value)
-    if enp_target is not None:
-        if not as_real(enp_target, "enp_target") > 0:
-            raise LoessError(f"enp_target is {enp_target}. Use a positive number.")
-        p, degree = lo.in_.p, lo.model.degree
-        terms = {0: 1, 1: p + 1}.get(degree, (p + 1) * (p + 2) // 2) - lo.model.drop_square.sum()
-        lo.model.span = 1.2 * terms / enp_target  # handbook 4.1
+    set_options(lo, data.schema, options)
     loess(lo, threads=threads, progress=progress)
     return LoessFit(lo, data.schema, data.response, data.rows, data.missing, outside)
 
