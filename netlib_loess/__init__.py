@@ -38,6 +38,7 @@ __all__ = [
     "loess",
     "loess_setup",
     "loess_summary",
+    "lowess",
     "pointwise",
     "predict",
 ]
@@ -79,6 +80,7 @@ else:
     )
     from ._calls.structs import LoessStruct
     from ._model.fitting import fit
+    from ._model.lowess import lowess
     from ._model.result import Interval, LoessFit, load
 
     _stored_names.register_old_modules()

@@ -151,6 +151,16 @@ class TimeScale:
         seconds = times.seconds.astype(float) - self.origin - (rest < 0)
         return (seconds + (rest + BILLION * (rest < 0)) / BILLION) / self.unit
 
+    def length(self, duration: object, name: str) -> float:
+        """In its unit."""
+        kind, nanoseconds = _instant(_unwrapped(duration)) or ("", 0)
+        if kind != "m" or _is_missing(duration):
+            raise LoessError(
+                f"{name} is {duration!r}, but x holds {KIND_NAMES[self.kind]}. Pass a duration, "
+                "such as datetime.timedelta(days=7)."
+            )
+        return nanoseconds / (BILLION * self.unit)
+
     def times(self, numbers: Floats) -> NDArray[Any]:
         """In microseconds, or in nanoseconds for moments so close that they need them."""
         seconds = np.asarray(numbers) * self.unit + self.nanoseconds / BILLION

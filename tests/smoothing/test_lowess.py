@@ -1,0 +1,59 @@
+"""lowess, against what R gave."""
+
+import datetime as dt
+import gzip
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import DATA, close, wave
+
+import netlib_loess as nl
+
+CASES = list(map(json.loads, gzip.decompress((DATA / "lowess.jsonl.gz").read_bytes()).splitlines()))
+
+
+@pytest.mark.parametrize(("x", "y", "options", "expected"), CASES, ids=range(len(CASES)))
+def test_recorded_from_r(x, y, options, expected):
+    f, iterations, delta = options
+    close(nl.lowess(x, y, f, int(iterations), delta), expected, 1e-9)
+
+
+def test_defaults_and_a_neighbourhood_of_outliers():
+    x = np.arange(200)
+    y = 5 + 10 * np.exp(-(((x - 100) / 15) ** 2)) + 0.01 * np.cos(x**2)
+    assert round(nl.lowess(x, y, 0.3)[100], 5) == 14.99048
+    assert np.array_equal(nl.lowess(x, y), nl.lowess(x, y, 2 / 3, 3, 1.99))
+
+
+def test_labels_gaps_and_dates():
+    x, y = wave(50)
+    days = np.datetime64("2024-01-01") + np.arange(50)
+    series = pd.Series(np.where(x == x[7], np.nan, y), index=days, name="level")
+    found = nl.lowess(days, series, delta=dt.timedelta(days=3), missing="drop")
+    assert found.name == "level" and found.index.equals(series.index) and np.isnan(found.iloc[7])
+    close(found.dropna(), nl.lowess(np.delete(np.arange(50), 7), np.delete(y, 7), delta=3))
+
+
+def test_the_bits_do_not_depend_on_the_threads():
+    one, three = (nl.lowess(*wave(50_000), delta=0, threads=count) for count in (1, 3))
+    assert np.array_equal(one, three)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"f": 0}, "f is 0"),
+        ({"f": np.nan}, "f is"),
+        ({"iterations": -1}, "iterations is -1"),
+        ({"iterations": 10**6}, "10000"),
+        ({"delta": -1}, "delta is -1"),
+        ({"y": [1, np.nan, 3]}, "missing"),
+        ({"x": np.eye(3)}, "lowess takes one"),
+        ({"x": np.arange(3).astype("M8[D]"), "delta": 2}, "Pass a duration"),
+    ],
+)
+def test_mistakes(options, words):
+    with pytest.raises(nl.LoessError, match=words):
+        nl.lowess(**{"x": [1, 2, 3], "y": [1, 4, 9], **options})
