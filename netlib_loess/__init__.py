@@ -27,6 +27,7 @@ __all__ = [
     "PredStruct",
     "PseudoinverseWarning",
     "RankWarning",
+    "SeriesWarning",
     "SmallSpanWarning",
     "SpanError",
     "TreeLimitWarning",
@@ -41,6 +42,7 @@ __all__ = [
     "lowess",
     "pointwise",
     "predict",
+    "smooth",
 ]
 _SUBMODULES = ("analysis", "compat", "datasets", "local", "original", "plots", "ports", "sklearn")
 
@@ -61,6 +63,7 @@ else:
         PoorFitWarning,
         PseudoinverseWarning,
         RankWarning,
+        SeriesWarning,
         SmallSpanWarning,
         SpanError,
         TreeLimitWarning,
@@ -81,6 +84,7 @@ else:
     from ._calls.structs import LoessStruct
     from ._model.fitting import fit
     from ._model.lowess import lowess
+    from ._model.many import smooth
     from ._model.result import Interval, LoessFit, load
 
     _stored_names.register_old_modules()

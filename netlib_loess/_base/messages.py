@@ -99,6 +99,10 @@ class RankWarning(LoessWarning):
     """A local model's neighbourhood is empty or rank-deficient, so the result there is NaN."""
 
 
+class SeriesWarning(LoessWarning):
+    """Some series could not be fitted, and got NaN."""
+
+
 _ERRORS: dict[int, type[LoessError]] = {
     104: SpanError,
     120: SpanError,

@@ -125,7 +125,7 @@ def values(request: dict[str, Any], method: Method, points: Floats | None) -> Fl
     options, x, y, edition = (request[name] for name in ("options", "x", "y", "edition"))
     if method.transposed:
         x = x.reshape(x.shape[::-1]).T if method.transposed > 0 else x.T.reshape(x.shape)
-    changed = {"surface": method.surface, "normalize": method.normalize}
+    changed: dict[str, Any] = {"surface": method.surface, "normalize": method.normalize}
     # The span now decides the tree alone, and must not be refused for its own q.
     changed |= {"span": max(1, options["span"]), "cell": options["cell"] * min(1, options["span"])}
     settings = stages.settings_of(options | changed | {"edition": method.tie_rule or edition})
