@@ -26,7 +26,7 @@ MAX_FILES = 13
 _NOT_PLAIN_C = re.compile(
     r"__builtin\w*|__attribute__|_Pragma|_WIN32|long double|getenv|<(pthread|unistd|sys/\w+)\.h>"
 )
-_STANDARD_NAMES = {"_exit", "_getframe"}  # of os and sys
+_STANDARD_NAMES = {"_exit", "_getframe", "_replace"}  # of os, sys and named tuples
 
 
 def _code_of(path: Path) -> str:

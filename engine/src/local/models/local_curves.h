@@ -2,7 +2,7 @@
 #ifndef NL_LOCAL_CURVES_H
 #define NL_LOCAL_CURVES_H
 
-#include "local/models/local_models.h"
+#include "local/models/models.h"
 #include "local/sample.h"
 #include "windows/stops.h"
 
