@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import sys
 import threading
 from typing import TYPE_CHECKING, Any
 
@@ -20,8 +21,10 @@ from .native import library
 # In the order they are stored in, n values each; the p divisors follow.
 ROW_FIELDS = ("fitted_values", "fitted_residuals", "robust", "pseudovalues", "diagonal")
 SCALARS = ("enp", "s", "one_delta", "two_delta", "trace_hat")
+_ALL_MEMORY = ctypes.c_char * sys.maxsize
+_NO_FLAGS = bytes(native.Model().parametric)
 _PARAMETERS = ctypes.c_long * 7
-_BRIEF_WORK = 10**6  # pairs of rows, over all rounds
+_BRIEF_WORK = 10**7  # pairs of rows, over all rounds
 
 
 def _tree_sizes(parameter: Any) -> dict[str, int]:
@@ -34,13 +37,22 @@ def _tree_type(name: str) -> np.dtype[Any]:
 
 
 def _start_of(block: bytes) -> int:
-    return ctypes.cast(ctypes.c_char_p(block), ctypes.c_void_p).value or 0
+    return ctypes.c_void_p.from_buffer(ctypes.c_char_p(block)).value or 0
 
 
 def _point_at(c: native.Loess, block: Block) -> None:
     given = c.in_
     given.x, given.y = block.address, block.address + 8 * given.n * given.p
     given.weights = given.y + 8 * given.n if block.weighted else None
+
+
+def _defaults(n: int, p: int) -> native.Loess:
+    c, call = native.Loess(), Call(1, brief=True)
+    call.check(library.loess_try_defaults(n, p, c, call.context))
+    return c
+
+
+_DEFAULTS = _defaults(1, 1)
 
 
 class LoessStruct:
@@ -53,9 +65,10 @@ class LoessStruct:
     _PARTS = ("in_", "model", "control", "kd_tree", "out")
 
     def __init__(self, x: Floats, y: Floats, weights: Floats | None = None) -> None:
-        self._c = native.Loess()
-        call = Call(1, brief=True)
-        call.check(library.loess_try_defaults(*x.shape, self._c, call.context))
+        n, p = x.shape
+        is_usual = 0 < n < 2**31 and 0 < p <= native.MAX_PREDICTORS
+        self._c = native.Loess.from_buffer_copy(_DEFAULTS) if is_usual else _defaults(n, p)
+        self._c.in_ = n, p
         self._data = HeldData(x, y, weights)
         self._lock = threading.RLock()  # the C struct and the arrays that it points to go together
         self._outputs: Floats | None = None
@@ -93,17 +106,19 @@ class LoessStruct:
         return f"<loess_struct n={self.in_.n} p={self.in_.p} {state}>"
 
     def _array(self, name: str) -> NDArray[Any]:
-        n, p = self._c.in_.n, self._c.in_.p
+        n, p = (given := self._c.in_).n, given.p
         if name in In._fields:
             rows = self._data.writable().values
             return rows[{"x": slice(p), "y": p, "weights": p + 1}[name]].reshape(-1)
         if name in KdTree._fields:
             return self._tree_array(name)
         size = p if name == "divisor" else n
-        c, (outputs, _) = self._now()
-        if outputs is None or not getattr(c.out, name):
+        with self._lock:
+            outputs, is_computed = self._outputs, getattr(self._c.out, name)
+        if outputs is None or not is_computed:
             return np.full(size, 1.0 if name == "robust" and outputs is not None else np.nan)
-        return outputs[n * (*ROW_FIELDS, "divisor").index(name) :][:size]
+        start = n * (*ROW_FIELDS, "divisor").index(name)
+        return outputs[start : start + size]
 
     def _tree_array(self, name: str) -> NDArray[Any]:
         c, (_, tree) = self._now()
@@ -122,19 +137,18 @@ class LoessStruct:
         n, p = c.in_.n, c.in_.p
         outputs = new_block(len(ROW_FIELDS) * n + p)
         out, start = c.out, address(outputs)
-        for place, name in enumerate(ROW_FIELDS):
-            setattr(out, name, start + 8 * n * place)
-        out.divisor = start + 8 * n * len(ROW_FIELDS)
+        out.fitted_values, out.fitted_residuals, out.robust = start, start + 8 * n, start + 16 * n
+        out.pseudovalues, out.diagonal, out.divisor = start + 24 * n, start + 32 * n, start + 40 * n
         return outputs
 
     def _is_brief(self, points: int) -> bool:
-        c = self._c
-        return c.in_.n * points * (c.control.iterations + 2) * c.in_.p**2 < _BRIEF_WORK
+        given, control = self._c.in_, self._c.control
+        return given.n * points * (control.iterations + 2) * given.p**2 < _BRIEF_WORK
 
     def _check_flags(self) -> None:
         p, model = self._c.in_.p, self._c.model
-        for name in ("parametric", "drop_square"):
-            if any(getattr(model, name)[p:]):
+        for name, flags in (("parametric", model.parametric), ("drop_square", model.drop_square)):
+            if bytes(flags) != _NO_FLAGS and any(flags[p:]):
                 raise LoessError(
                     f"model.{name} is set beyond the {p} column(s) of x. Indices count from 0."
                 )
@@ -150,8 +164,9 @@ class LoessStruct:
         tree = c.kd_tree
         start, a, xi, vert, vval = tree.parameter, tree.a, tree.xi, tree.vert, tree.vval
         try:
-            end = vval + 8 * _tree_sizes(_PARAMETERS.from_address(start))["vval"]
-            packed = bytes((ctypes.c_char * (end - start)).from_address(start))
+            parameter = _PARAMETERS.from_address(start)
+            end = vval + 8 * parameter[4] * (parameter[0] + 1)
+            packed = _ALL_MEMORY.from_address(start)[: end - start]
         finally:
             library.loess_free_tree(c)
         moved = _start_of(packed) - start
@@ -223,6 +238,16 @@ def struct_of(value: object, name: str = "lo") -> LoessStruct:
     raise LoessError(f"{name} is a {type(value).__name__}. Pass what loess_setup() returned.")
 
 
+def scalars_of(lo: LoessStruct) -> dict[str, float]:
+    out = lo._c.out
+    return {name: getattr(out, name) for name in SCALARS}
+
+
+def output_of(lo: LoessStruct, name: str) -> Floats:
+    """An array of ``out``."""
+    return lo._array(name)
+
+
 def block_of(lo: LoessStruct) -> Block:
     """Its x (n by p), y and weights, to be read only."""
     return lo._data.current
@@ -247,9 +272,10 @@ def has_tree(lo: LoessStruct) -> bool:
 
 def set_option(lo: LoessStruct, name: str, value: object) -> None:
     """A field of ``model`` or ``control``."""
-    if name not in Model._fields + Control._fields:
+    part = Model if name in Model._fields else Control
+    if name not in part._fields:
         raise LoessError(str(no_such_field("loess", name, Model._fields + Control._fields)))
-    setattr(lo.model if name in Model._fields else lo.control, name, value)
+    vars(part)[name].__set__(part(lo), value)
 
 
 def options_of(lo: LoessStruct) -> dict[str, Any]:

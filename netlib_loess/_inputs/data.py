@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from .frames import Frame, as_frame, check_row_labels, name_of
 from .schema import Schema, Variable, term_values
 
 MISSING = ("raise", "drop")
+_FLOAT = np.dtype(np.float64)
 _MAX_VALUE = 1e100  # as in the engine
 
 
@@ -38,6 +39,9 @@ class Rows:
         out = np.full((len(self.used), *values.shape[1:]), fill, float)
         out[self.used] = values
         return np.moveaxis(out, 0, axis)
+
+
+ALL_ROWS = Rows(None)
 
 
 def aligned_matrix(
@@ -226,3 +230,17 @@ def gather(
     response, weights = learn_response(y, data), look_up(weights, data)
     check_row_labels(data=data, x=x, y=y, weights=weights, **beside)
     return Data.complete(predictors, response, weights, missing, more)
+
+
+@lru_cache(16)
+def _unnamed(p: int) -> Schema:
+    return Schema.learn(np.empty((0, p)))[0]
+
+
+def unchecked(x: Any, y: Any) -> tuple[Schema, Floats, Floats] | None:
+    """Plain float arrays whose shapes agree, for a caller whose engine will check their values."""
+    if type(x) is type(y) is np.ndarray and x.dtype is y.dtype is _FLOAT:
+        matrix = x[:, None] if x.ndim == 1 else x
+        if matrix.ndim == 2 and y.shape == matrix.shape[:1] and 0 < matrix.shape[1] <= 8:
+            return _unnamed(matrix.shape[1]), matrix, y
+    return None

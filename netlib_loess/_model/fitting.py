@@ -10,7 +10,7 @@ from .._base.numbers import Floats, as_real
 from .._calls.context import Progress
 from .._calls.five_calls import loess, new_struct
 from .._calls.structs import LoessStruct, set_option
-from .._inputs.data import Data, data_of, gather
+from .._inputs.data import ALL_ROWS, MISSING, Data, data_of, gather, unchecked
 from .._inputs.schema import Schema
 from .result import OUTSIDE, LoessFit
 
@@ -56,25 +56,33 @@ def fit(
     parameters. ``missing="drop"`` leaves out incomplete rows, which get NaN in the results.
     ``outside`` is the default for predictions beyond the data: "nan", "raise" or "direct".
     """
-    return fit_data(
-        gather(x, y, weights, data, missing),
-        span=span,
-        enp_target=enp_target,
-        degree=degree,
-        normalize=normalize,
-        parametric=parametric,
-        drop_square=drop_square,
-        family=family,
-        surface=surface,
-        statistics=statistics,
-        cell=cell,
-        trace_hat=trace_hat,
-        iterations=iterations,
-        edition=edition,
-        outside=outside,
-        threads=threads,
-        progress=progress,
-    )
+    options = {
+        "span": span,
+        "enp_target": enp_target,
+        "degree": degree,
+        "normalize": normalize,
+        "parametric": parametric,
+        "drop_square": drop_square,
+        "family": family,
+        "surface": surface,
+        "statistics": statistics,
+        "cell": cell,
+        "trace_hat": trace_hat,
+        "iterations": iterations,
+        "edition": edition,
+    }
+    is_plain = data is weights is outside is None and missing is MISSING[0]
+    if not (is_plain and (arrays := unchecked(x, y))):
+        given = gather(x, y, weights, data, missing)
+        return fit_data(given, outside=outside, threads=threads, progress=progress, **options)
+    try:
+        set_options(lo := new_struct(arrays[1], arrays[2], None), arrays[0], options)
+        loess(lo, threads=threads, progress=progress)
+        return LoessFit(lo, arrays[0], "y", ALL_ROWS, missing, None)
+    except LoessError as error:
+        failure = error
+    gather(x, y)  # its message, if it has one, is the better
+    raise failure
 
 
 # A new struct has these already, and checking them again would take as long as a small fit.
@@ -83,14 +91,11 @@ _AS_IN_A_STRUCT = {**(fit.__kwdefaults__ or {}), "edition": "1992"}
 
 def set_options(lo: LoessStruct, schema: Schema, options: dict[str, Any]) -> None:
     """Those of ``fit`` that describe the model."""
-    options = {"edition": "r", **options}
-    enp_target = options.pop("enp_target", None)
-    for name, value in options.items():
-        if name in ("parametric", "drop_square"):
-            if value is not None:
-                set_option(lo, name, schema.flags(value, name))
-        elif value is None or value is not _AS_IN_A_STRUCT.get(name):
-            set_option(lo, name, value)
+    enp_target, usual = options.get("enp_target"), _AS_IN_A_STRUCT.get
+    for name, value in {"edition": "r", **options}.items():
+        if value is not usual(name, usual) and name != "enp_target":
+            is_flags = name in ("parametric", "drop_square")
+            set_option(lo, name, schema.flags(value, name) if is_flags else value)
     if enp_target is not None:
         if options.get("span", _DEFAULT_SPAN) is not _DEFAULT_SPAN:
             raise LoessError(

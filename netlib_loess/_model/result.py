@@ -23,7 +23,15 @@ from .._calls import native, stages
 from .._calls.context import Call, Progress
 from .._calls.fields import KdTree
 from .._calls.five_calls import PredStruct, pointwise, summary_text
-from .._calls.structs import SCALARS, LoessStruct, block_of, options_of, predict_rows, x_of
+from .._calls.structs import (
+    LoessStruct,
+    block_of,
+    options_of,
+    output_of,
+    predict_rows,
+    scalars_of,
+    x_of,
+)
 from .._inputs.data import MISSING, Data, Rows, aligned_matrix, framed, read_points
 from .._inputs.frames import check_row_labels
 from .._inputs.schema import Schema
@@ -61,7 +69,7 @@ def t_interval(pre: PredStruct, coverage: float, kind: str, weights: Any = 1) ->
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
+    array.setflags(False)
     return array
 
 
@@ -101,7 +109,7 @@ class LoessFit(Immutable):
         outside: str | None,
     ) -> None:
         vars(self).update(
-            {name: getattr(lo.out, name) for name in SCALARS},
+            scalars_of(lo),
             names=schema.names,
             response=response,
             _lo=lo,
@@ -131,23 +139,23 @@ class LoessFit(Immutable):
 
     @property
     def fitted_values(self) -> Floats:
-        return self._by_row(self._lo.out.fitted_values)
+        return self._by_row(output_of(self._lo, "fitted_values"))
 
     @property
     def fitted_residuals(self) -> Floats:
-        return self._by_row(self._lo.out.fitted_residuals)
+        return self._by_row(output_of(self._lo, "fitted_residuals"))
 
     @property
     def pseudovalues(self) -> Floats:
-        return self._by_row(self._lo.out.pseudovalues)
+        return self._by_row(output_of(self._lo, "pseudovalues"))
 
     @property
     def diagonal(self) -> Floats:
-        return self._by_row(self._lo.out.diagonal)
+        return self._by_row(output_of(self._lo, "diagonal"))
 
     @property
     def robust(self) -> Floats:
-        return self._by_row(self._lo.out.robust)
+        return self._by_row(output_of(self._lo, "robust"))
 
     @property
     def divisor(self) -> Floats:
