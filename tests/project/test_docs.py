@@ -43,6 +43,7 @@ def test_links(page):
         "",
         ".analysis",
         ".compat.skmisc",
+        ".compat.statsmodels",
         ".datasets",
         ".local",
         ".original",

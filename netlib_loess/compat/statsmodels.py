@@ -1,0 +1,151 @@
+"""The ``lowess`` of statsmodels 0.15. docs/migration.md lists the differences."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.messages import LoessError
+from .._base.numbers import Floats, as_count, as_floats, as_real, pieces
+from .._calls import stages
+
+__all__ = ["lowess"]
+
+_Rows = NDArray[np.intp]
+_LEAST_WEIGHT = 1e-12  # a line needs two rows that weigh more
+_LEAST_VARIANCE = 1e-12  # of x, in its own units; a smaller one is raised to this
+_ROUNDING = 64 * np.finfo(float).eps
+
+
+def lowess(
+    endog: Any,
+    exog: Any,
+    frac: float = 2 / 3,
+    it: int = 3,
+    delta: float = 0.0,
+    xvals: Any = None,
+    is_sorted: bool = False,
+    missing: str = "drop",
+    return_sorted: bool = True,
+) -> Floats:
+    """Smooths ``endog`` (y) against ``exog`` (x), as statsmodels does.
+
+    Local lines use the nearest share ``frac`` of the rows, and ``it`` robust rounds follow the
+    first fit. Lines are fitted about ``delta`` apart and joined straight. ``missing="drop"`` leaves
+    out rows with NaN or infinity; ``"raise"`` and ``"none"`` refuse them.
+
+    The result has two columns, sorted x and the fitted values. With ``return_sorted=False`` it is
+    the fitted values in the order of the rows, and with ``xvals`` the values at those points.
+    """
+    y, x = _vector(endog, "endog"), _vector(exog, "exog")
+    frac, it, delta = as_real(frac, "frac"), as_count(it, "it"), as_real(delta, "delta")
+    if not 0 <= frac <= 1:
+        raise LoessError(f"frac is {frac:g}. Use a share of the rows, from 0 to 1.")
+    if np.isnan(delta) or (xvals is not None and delta != 0):
+        raise LoessError(f"delta is {delta:g}. Use a distance in x, or 0; with xvals, only 0.")
+    rows = _sorted_rows(x, y, is_sorted, missing)
+    if xvals is None:
+        points, places = x, rows
+    else:
+        points = _vector(np.atleast_1d(as_floats(xvals, "xvals")), "xvals")
+        places = np.flatnonzero(np.isfinite(points))
+        if missing == "raise" and len(places) < len(points):
+            raise LoessError('xvals holds NaN or infinity. Remove them, or use missing="drop".')
+        places = places[np.argsort(points[places])]
+    x, y, values = x[rows], y[rows], np.full(len(points), np.nan)
+    if len(rows) and len(places):
+        q = min(len(x), max(2, int(frac * len(x) + 1e-10)))
+        anchors, weights = _anchors(x, delta), np.ones(len(x))
+        for _ in range(it):
+            weights = _robustness(y, _curve(x, y, weights, q, anchors))
+        if xvals is None:
+            values[places] = _curve(x, y, weights, q, anchors)
+        else:
+            values[places] = _lines(x, y, weights, q, points[places])
+    return np.column_stack([x, values[rows]]) if xvals is None and return_sorted else values
+
+
+def _vector(value: object, name: str) -> Floats:
+    array = as_floats(value, name)
+    if array.ndim != 1:
+        raise LoessError(f"{name} has shape {array.shape}. Pass a vector.")
+    return array
+
+
+def _sorted_rows(x: Floats, y: Floats, is_sorted: bool, missing: str) -> _Rows:
+    if len(x) != len(y):
+        raise LoessError(f"endog has {len(y)} values and exog {len(x)}. Pass one of each per row.")
+    if missing not in ("drop", "raise", "none"):
+        raise LoessError(f'missing is {missing!r}. Use "drop", "raise" or "none".')
+    rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    if missing != "drop" and len(rows) < len(x):
+        raise LoessError('endog or exog holds NaN or infinity. Remove them, or use missing="drop".')
+    # The order of ties shows where a row keeps its own y. NumPy's default order matches.
+    return rows[np.argsort(x[rows], kind="stable" if is_sorted else None)]
+
+
+def _anchors(x: Floats, delta: float) -> _Rows:
+    """The rows at which lines are fitted."""
+    if delta <= 0:
+        return np.flatnonzero(np.r_[True, x[1:] > x[:-1]])
+    # A stride stops short of the last row, even if that is within reach.
+    farthest = np.minimum(np.searchsorted(x, x + delta, "right") - 1, len(x) - 2)
+    following = np.maximum(farthest, np.searchsorted(x, x, "right"))
+    rows = [0]
+    while following[rows[-1]] < len(x):
+        rows.append(following[rows[-1]])
+    return np.array(rows, dtype=np.intp)
+
+
+def _curve(x: Floats, y: Floats, weights: Floats, q: int, anchors: _Rows) -> Floats:
+    """The fitted values. An anchor without a line keeps its own y."""
+    values = _lines(x, y, weights, q, x[anchors])
+    return np.asarray(np.interp(x, x[anchors], np.where(np.isnan(values), y[anchors], values)))
+
+
+def _robustness(y: Floats, fitted: Floats) -> Floats:
+    """Bisquare weights. If most rows are fitted exactly, only those count."""
+    sizes = np.abs(y - fitted)
+    is_exact = sizes <= _ROUNDING * np.abs(y)
+    if 2 * np.count_nonzero(is_exact) > len(y):
+        return is_exact.astype(np.float64)
+    reach = 6 * np.median(sizes)
+    return np.asarray((1 - (np.minimum(sizes, reach) / reach) ** 2) ** 2)
+
+
+def _lines(x: Floats, y: Floats, weights: Floats, q: int, points: Floats) -> Floats:
+    """The values at ascending points; NaN where fewer than two rows have weight."""
+    values, deviations = stages.lines(x, y, weights, q, points)
+    first = np.searchsorted((x[:-q] + x[q:]) / 2, points)
+    radius = np.maximum(points - x[first], x[first + q - 1] - points)
+    is_empty = ~_has_two(x[weights > _LEAST_WEIGHT], points, radius)
+    values[is_empty] = np.nan
+    # These two rows weigh at least 1e-4 times a tricube of 2.7e-8.
+    is_sure = _has_two(x[weights > 1e-4], points, 0.999 * radius)
+    is_damped = (deviations > 0) & (deviations < np.sqrt(_LEAST_VARIANCE))
+    doubtful = np.flatnonzero(~is_empty & (is_damped | ~is_sure))
+    for piece in pieces(len(doubtful), 16 * q):
+        at = doubtful[piece]
+        near = first[at, None] + np.arange(q)
+        values[at] = _summed(x[near] - points[at, None], y[near], weights[near], radius[at])
+    return values
+
+
+def _has_two(x: Floats, points: Floats, radius: Floats) -> NDArray[np.bool_]:
+    """Whether two of the ascending x are nearer to each point than its radius."""
+    padded, at = np.r_[-np.inf, -np.inf, x, np.inf, np.inf], np.searchsorted(x, points)
+    return np.asarray(sum(np.abs(padded[at + k] - points) < radius for k in range(4)) >= 2)
+
+
+def _summed(offsets: Floats, y: Floats, weights: Floats, radius: Floats) -> Floats:
+    """Lines at offset 0 from plain sums, with a row of each matrix per neighbourhood."""
+    weights = weights * (1 - (np.abs(offsets) / radius[:, None]) ** 3) ** 3
+    has_line = np.count_nonzero(weights > _LEAST_WEIGHT, axis=1) >= 2
+    weights /= np.where(has_line, weights.sum(axis=1), 1)[:, None]
+    centre, mean = (weights * offsets).sum(axis=1), (weights * y).sum(axis=1)
+    offsets = offsets - centre[:, None]
+    variance = np.maximum((weights * offsets**2).sum(axis=1), _LEAST_VARIANCE)
+    slope = (weights * offsets * (y - mean[:, None])).sum(axis=1) / variance
+    return np.where(has_line, mean - slope * centre, np.nan)
