@@ -86,11 +86,8 @@ static bool solve_by_moments(fitter *self) {
     const int full = job->model->full_terms, k = job->model->terms, *term = job->model->term;
     double sums[NL_MAX_TERMS * (NL_MAX_TERMS + 3) / 2], level = local_level(self);
     nl_fill(sums, full * (full + 3) / 2, 0);
-    for (int64_t r = 0; r < self->finder.range_count; r++) {
-        nl_range range = self->finder.range[r];
-        nl_rows rows = {job->sample->x, range.first, range.end - range.first};
-        job->kernels->moments(&self->frame, rows, job->y, level, job->pass->weight, sums);
-    }
+    job->kernels->moments(&self->frame, job->sample->x, self->finder.range,
+                          self->finder.range_count, job->y, level, job->pass->weight, sums);
     for (int a = 0; a < k; a++) {
         const double *row = sums + term[a] * (2 * full + 1 - term[a]) / 2;
         for (int b = a; b <= k; b++)

@@ -26,6 +26,7 @@ enum {
             SHAPE(2, 2, call);                                                                     \
             SHAPE(3, 1, call);                                                                     \
             SHAPE(3, 2, call);                                                                     \
+            SHAPE(4, 1, call);                                                                     \
             SHAPE(4, 2, call);                                                                     \
         default: {                                                                                 \
             const int p = (frame)->p, degree = (frame)->degree > 0;                                \
@@ -34,15 +35,31 @@ enum {
         }                                                                                          \
     } while (0)
 
-static void distances(nl_rows rows, int dims, const double *z, bool box, double *out) {
+NL_INLINE void distances_in(nl_rows rows, int dims, const double *z, bool box, double *out) {
+    const double *x[NL_MAX_P];
+    double at[NL_MAX_P];
+    for (int j = 0; j < dims; j++)
+        x[j] = rows.x[j] + rows.first, at[j] = z[j];
     for (int64_t i = 0; i < rows.count; i += LANES) {
         vec sum = {0};
+        UNROLL
         for (int j = 0; j < dims; j++) {
-            vec offset = load(rows.x[j] + rows.first + i) - z[j];
+            vec offset = load(x[j] + i) - at[j];
             sum = box ? vmax(sum, offset * offset) : sum + offset * offset;
         }
         store(out + i, sum);
     }
+}
+
+static void distances(nl_rows rows, int dims, const double *z, bool box, double *out) {
+    if (dims == 2 && !box)
+        distances_in(rows, 2, z, false, out);
+    else if (dims == 3 && !box)
+        distances_in(rows, 3, z, false, out);
+    else if (dims == 4 && !box)
+        distances_in(rows, 4, z, false, out);
+    else
+        distances_in(rows, dims, z, box, out);
 }
 
 NL_INLINE vec polynomial_at(const double *coefficient, int k, const vec *term) {
@@ -122,21 +139,26 @@ NL_INLINE void add_moments(int k, vec weight, const vec *term, vec response, vec
     }
 }
 
-NL_INLINE void moments_of(const nl_frame *given, int p, int degree, nl_rows rows, const double *y,
+NL_INLINE void moments_of(const nl_frame *given, int p, int degree, const double *const *x,
+                          const nl_range *range, const nl_range *last, const double *y,
                           double shift, const double *weight, double *sums) {
     const nl_frame frame = *given;
     const int k = nl_term_count(p, degree), sum_count = k * (k + 3) / 2;
-    const int64_t end = rows.first + rows.count;
-    for (int64_t i = rows.first; i < end;) {
+    for (int64_t i = range->first; range < last;) {
         vec sum[MAX_SUMS], term[NL_MAX_TERMS] = {0};
         UNROLL_SUMS
         for (int s = 0; s < sum_count; s++)
             sum[s] = (vec){0};
-        for (int64_t stop = nl_min(end, i + ROWS_PER_PARTIAL_SUM); i < stop; i += LANES) {
-            vec w = weigh(&frame, p, degree, false, rows.x, i, end - i, term);
-            if (weight)
-                w *= load(weight + i);
-            add_moments(k, w, term, load(y + i) - shift, sum);
+        for (int64_t room = ROWS_PER_PARTIAL_SUM; room > 0 && range < last;) {
+            const int64_t end = range->end, stop = nl_min(end, i + room);
+            for (room -= stop - i; i < stop; i += LANES) {
+                vec w = weigh(&frame, p, degree, false, x, i, end - i, term);
+                if (weight)
+                    w *= load(weight + i);
+                add_moments(k, w, term, load(y + i) - shift, sum);
+            }
+            if (i >= end && ++range < last)
+                i = range->first;
         }
         UNROLL_SUMS
         for (int s = 0; s < sum_count; s++)
@@ -144,9 +166,74 @@ NL_INLINE void moments_of(const nl_frame *given, int p, int degree, nl_rows rows
     }
 }
 
-static void moments(const nl_frame *frame, nl_rows rows, const double *y, double shift,
-                    const double *weight, double *sums) {
-    FOR_SHAPE_OF(frame, moments_of(frame, p, degree, rows, y, shift, weight, sums));
+static void moments_in(const nl_frame *frame, const double *const *x, const nl_range *ranges,
+                       int64_t count, const double *y, double shift, const double *weight,
+                       double *sums) {
+    FOR_SHAPE_OF(frame,
+                 moments_of(frame, p, degree, x, ranges, ranges + count, y, shift, weight, sums));
+}
+
+#if LANES >= 4
+enum { PACKED_ROWS = 512 };
+
+/* In three dimensions and more, most rows of the boxes around a ball lie outside it. So those
+ * inside are first packed together. */
+NL_INLINE void packed_moments(const nl_frame *frame, int p, const double *const *x,
+                              const nl_range *range, const nl_range *last, const double *y,
+                              double shift, const double *weight, double *sums) {
+    double packed[NL_MAX_P + 2][PACKED_ROWS + 2 * LANES];
+    const double *columns[NL_MAX_P], *given[NL_MAX_P];
+    const nl_frame own = *frame;
+    for (int j = 0; j < p; j++)
+        columns[j] = packed[j], given[j] = x[j];
+    for (int64_t i = range->first; range < last;) {
+        int64_t kept = 0;
+        while (kept < PACKED_ROWS && range < last) {
+            for (const int64_t end = range->end; i < end && kept < PACKED_ROWS; i += LANES) {
+                vec at[NL_MAX_P], squared = {0};
+                UNROLL
+                for (int j = 0; j < p; j++) {
+                    const vec offset = (at[j] = load(given[j] + i)) - own.z[j];
+                    squared = j ? squared + offset * offset : offset * offset;
+                }
+                vmask inside = less(squared, splat(own.rho));
+                if (end - i < LANES)
+                    inside &= less(lane_numbers(), splat((double)(end - i)));
+                UNROLL
+                for (int j = 0; j < p; j++)
+                    store(packed[j] + kept, compress(inside, at[j]));
+                store(packed[p] + kept, compress(inside, load(y + i)));
+                if (weight)
+                    store(packed[p + 1] + kept, compress(inside, load(weight + i)));
+                kept += lanes_in(inside);
+            }
+            if (i >= range->end && ++range < last)
+                i = range->first;
+        }
+        for (int j = 0; j < p + 2; j++)
+            store(packed[j] + kept, splat(0));
+        moments_in(frame, columns, &(nl_range){0, kept}, 1, packed[p], shift,
+                   weight ? packed[p + 1] : NULL, sums);
+    }
+}
+#endif
+
+static void moments(const nl_frame *frame, const double *const *x, const nl_range *ranges,
+                    int64_t count, const double *y, double shift, const double *weight,
+                    double *sums) {
+#if LANES >= 4
+    const nl_range *last = ranges + count;
+    if (frame->p >= 3 && frame->dims == frame->p && count > 1) {
+        if (frame->p == 3)
+            packed_moments(frame, 3, x, ranges, last, y, shift, weight, sums);
+        else if (frame->p == 4)
+            packed_moments(frame, 4, x, ranges, last, y, shift, weight, sums);
+        else
+            packed_moments(frame, frame->p, x, ranges, last, y, shift, weight, sums);
+        return;
+    }
+#endif
+    moments_in(frame, x, ranges, count, y, shift, weight, sums);
 }
 
 NL_INLINE void design_of(const nl_frame *frame, int p, int degree, nl_rows rows, double *out) {
@@ -250,11 +337,11 @@ static void add_products(double *restrict to, const double *a, const double *b, 
 static int64_t bracket(const double *values, int64_t count, double low, double high, double *out,
                        int64_t *below) {
     int64_t kept = 0, under = 0, i = 0;
-#if LANES == 8
+#if LANES >= 4
     for (; i + LANES <= count; i += LANES) {
-        vec v = load(values + i);
-        vmask small = less(v, splat(low)), between = (vmask) ~(small | less(splat(high), v));
-        store(out + kept, _mm512_maskz_compress_pd(between, v));
+        const vec v = load(values + i);
+        const vmask small = less(v, splat(low)), between = (vmask) ~(small | less(splat(high), v));
+        store(out + kept, compress(between, v));
         kept += lanes_in(between);
         under += lanes_in(small);
     }
@@ -266,6 +353,25 @@ static int64_t bracket(const double *values, int64_t count, double low, double h
     }
     *below = under;
     return kept;
+}
+
+static int64_t split(double *values, int64_t count, double pivot, double *high, int64_t *above) {
+    int64_t under = 0, over = 0, i = 0;
+#if LANES >= 4
+    for (; i + LANES <= count; i += LANES) {
+        const vec v = load(values + i);
+        const vmask small = less(v, splat(pivot)), large = less(splat(pivot), v);
+        store(values + under, compress(small, v)), store(high + over, compress(large, v));
+        under += lanes_in(small), over += lanes_in(large);
+    }
+#endif
+    for (; i < count; i++) {
+        const double value = values[i];
+        values[under] = high[over] = value;
+        under += value<pivot, over += value> pivot;
+    }
+    *above = over;
+    return under;
 }
 
 static bool extent(const double *values, int64_t count, double *least, double *most) {
@@ -310,5 +416,5 @@ static void powers(nl_rows rows, double centre, double scale, const double *y, d
     sums[2 * count] = sums[0], sums[2 * count + 1] = total(size);
 }
 
-const nl_kernels NL_KERNEL_TABLE = {distances,  moments,      design,  influence, cross, dot,
-                                    add_scaled, add_products, bracket, extent,    powers};
+const nl_kernels NL_KERNEL_TABLE = {distances,  moments,      design,  influence, cross,  dot,
+                                    add_scaled, add_products, bracket, split,     extent, powers};

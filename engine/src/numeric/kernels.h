@@ -28,9 +28,11 @@ typedef struct nl_kernels {
      * `box`, the largest squared offset. */
     void (*distances)(nl_rows rows, int dims, const double *z, bool box, double *out);
     /* Adds to `sums`, term by term, its products with the terms from itself on, then with
-     * y - shift. `y` and `weight` (NULL: ones) are indexed like the rows. */
-    void (*moments)(const nl_frame *frame, nl_rows rows, const double *y, double shift,
-                    const double *weight, double *sums);
+     * y - shift, over one or more ranges. `y` and `weight` (NULL: ones) are indexed like the rows.
+     */
+    void (*moments)(const nl_frame *frame, const double *const *x, const nl_range *ranges,
+                    int64_t count, const double *y, double shift, const double *weight,
+                    double *sums);
     /* out[i] is the tricube weight and out[(1 + t) * NL_BLOCK + i] term t. */
     void (*design)(const nl_frame *frame, nl_rows rows, double *out);
     /* out[r * NL_BLOCK + i] is factor[i] (NULL: 1) times the tricube weight times the polynomial
@@ -48,6 +50,9 @@ typedef struct nl_kernels {
     /* Copies the values in [low, high] to `out` and returns how many; counts those below. */
     int64_t (*bracket)(const double *values, int64_t count, double low, double high, double *out,
                        int64_t *below);
+    /* Moves the values below the pivot to the front, and those above it to `high`. Returns how many
+     * are below, and counts the others. */
+    int64_t (*split)(double *values, int64_t count, double pivot, double *high, int64_t *above);
     /* Widens [*least, *most] to hold the values; returns false if one is NaN. */
     bool (*extent)(const double *values, int64_t count, double *least, double *most);
     /* With t = (x - centre) * scale over a multiple of NL_PAD rows, at most NL_BLOCK, sums[2 m] is

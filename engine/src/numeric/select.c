@@ -44,13 +44,8 @@ double nl_value_of_rank(const nl_kernels *kernels, double *values, int64_t n, in
         }
         double a = values[random_below(&state, n)], b = values[random_below(&state, n)];
         double pivot = nl_most(nl_least(a, b), nl_least(nl_most(a, b), values[n / 2]));
-        int64_t below = 0, above = 0;
-        for (int64_t i = 0; i < n; i++) {
-            double value = values[i];
-            values[below] = scratch[above] = value;
-            below += value < pivot;
-            above += value > pivot;
-        }
+        int64_t above;
+        const int64_t below = kernels->split(values, n, pivot, scratch, &above);
         if (rank < below)
             n = below;
         else if (rank < n - above)

@@ -78,6 +78,10 @@ NL_INLINE vec keep(vmask mask, vec v) {
 NL_INLINE int lanes_in(vmask mask) {
     return __builtin_popcount(mask);
 }
+/* The lanes of the mask come first. */
+NL_INLINE vec compress(vmask mask, vec v) {
+    return _mm512_maskz_compress_pd(mask, v);
+}
 #else
 typedef vbits vmask;
 NL_INLINE vmask less(vec a, vec b) {
@@ -85,6 +89,23 @@ NL_INLINE vmask less(vec a, vec b) {
 }
 NL_INLINE vec keep(vmask mask, vec v) {
     return (vec)(mask & (vbits)v);
+}
+#endif
+
+#if LANES == 4
+NL_INLINE int lanes_in(vmask mask) {
+    return (int)(UINT64_C(0x4332322132212110) >> 4 * _mm256_movemask_pd((vec)mask) & 7);
+}
+NL_INLINE vec compress(vmask mask, vec v) {
+#define TAKE(a, b, c, d) {2 * a, 2 * a + 1, 2 * b, 2 * b + 1, 2 * c, 2 * c + 1, 2 * d, 2 * d + 1}
+    static const int32_t HALVES[16][8] = {
+        TAKE(0, 0, 0, 0), TAKE(0, 0, 0, 0), TAKE(1, 0, 0, 0), TAKE(0, 1, 0, 0),
+        TAKE(2, 0, 0, 0), TAKE(0, 2, 0, 0), TAKE(1, 2, 0, 0), TAKE(0, 1, 2, 0),
+        TAKE(3, 0, 0, 0), TAKE(0, 3, 0, 0), TAKE(1, 3, 0, 0), TAKE(0, 1, 3, 0),
+        TAKE(2, 3, 0, 0), TAKE(0, 2, 3, 0), TAKE(1, 2, 3, 0), TAKE(0, 1, 2, 3)};
+    __m256i order;
+    memcpy(&order, HALVES[_mm256_movemask_pd((vec)mask)], sizeof order);
+    return (vec)_mm256_permutevar8x32_epi32((__m256i)v, order);
 }
 #endif
 
