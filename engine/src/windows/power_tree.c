@@ -128,7 +128,7 @@ NL_INLINE void add_range(const nl_power_tree *tree, int count, int64_t first, in
         const double t = (tree->x[i] - centre) * scale;
         nl_pair term = nl_row_pair(tree, i);
         *size = nl_plus(*size, 1, (nl_pair){term.w, fabs(term.y)});
-        for (int m = 0; m < count; m++, term.w *= t, term.y *= t)
+        for (int m = 0; m < count; m++, term = nl_times(t, term))
             own[m] = nl_plus(own[m], 1, term);
     }
     for (int i = 0; i < parts.count; i++)

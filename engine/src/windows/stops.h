@@ -22,13 +22,22 @@ static inline int64_t nl_stop_point(const nl_stops *stops, int64_t place) {
 }
 
 /* The first place from `from` on, or `end`, where `holds` is false of `at`; it is true before it.
- * A few steps come first, since the answer is usually near. */
+ * The answer is usually near, so four places are tried without a branch, and then steps double. */
 #define NL_SEEK(at, from, end, holds)                                                              \
     do {                                                                                           \
-        int64_t high_ = (end), low_ = (from), near_ = nl_min(high_, low_ + 8);                     \
-        for (at = low_; at < near_ && (holds);)                                                    \
-            at++;                                                                                  \
-        for (low_ = at; low_ >= near_ && low_ < high_;) {                                          \
+        int64_t high_ = (end), low_ = (from), steps_ = 0;                                          \
+        if (low_ + 4 <= high_) {                                                                   \
+            NL_UNROLL(4)                                                                           \
+            for (at = low_; at < low_ + 4; at++)                                                   \
+                steps_ += (holds);                                                                 \
+            low_ += steps_, high_ = steps_ < 4 ? low_ : high_;                                     \
+        }                                                                                          \
+        for (steps_ = 1; low_ + steps_ < high_; low_ += steps_, steps_ *= 2)                       \
+            if (at = low_ + steps_ - 1, !(holds)) {                                                \
+                high_ = at;                                                                        \
+                break;                                                                             \
+            }                                                                                      \
+        while (low_ < high_) {                                                                     \
             at = low_ + (high_ - low_) / 2;                                                        \
             if (holds)                                                                             \
                 low_ = at + 1;                                                                     \

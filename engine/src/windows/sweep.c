@@ -26,12 +26,12 @@ NL_INLINE void move(batch *self, int count, int64_t from, int64_t to, double fac
         const double t = (self->tree->x[from] - self->centre) * self->scale, square = t * t;
         const nl_pair row = nl_row_pair(self->tree, from);
         self->size = nl_plus(self->size, 1, (nl_pair){row.w, fabs(row.y)});
-        nl_pair even = {factor * row.w, factor * row.y}, odd = {even.w * t, even.y * t};
+        nl_pair even = nl_times(factor, row), odd = nl_times(t, even);
         NL_UNROLL(16)
         for (int m = 0; m < count; m += 2) {
-            sums[m] = nl_plus(sums[m], 1, even), even.w *= square, even.y *= square;
+            sums[m] = nl_plus(sums[m], 1, even), even = nl_times(square, even);
             if (m + 1 < count)
-                sums[m + 1] = nl_plus(sums[m + 1], 1, odd), odd.w *= square, odd.y *= square;
+                sums[m + 1] = nl_plus(sums[m + 1], 1, odd), odd = nl_times(square, odd);
         }
     }
 }
@@ -79,7 +79,7 @@ NL_INLINE void read_moments(const batch *self, nl_shape shape, const nl_window *
         inner *= reach;
     for (int j = 0; j < shape.exponent; j++)
         bound *= 1 + inner;
-    out->error = nl_plus((nl_pair){0, 0}, NL_SUM_ERROR * bound, self->size);
+    out->error = nl_times(NL_SUM_ERROR * bound, self->size);
     out->reach = reach;
 }
 

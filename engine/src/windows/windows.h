@@ -7,7 +7,7 @@
 
 #include <float.h>
 
-#include "runtime/runtime.h"
+#include "numeric/simd.h"
 
 enum {
     NL_MAX_LINE_TERMS = 4,
@@ -49,14 +49,30 @@ static inline int nl_power_count(nl_shape shape) {
 }
 
 NL_INLINE nl_pair nl_plus(nl_pair sum, double factor, nl_pair more) {
+#if LANES == 2
+    const vec both = load((const double *)&sum) + factor * load((const double *)&more);
+    memcpy(&sum, &both, sizeof sum);
+    return sum;
+#else
     return (nl_pair){sum.w + factor * more.w, sum.y + factor * more.y};
+#endif
+}
+
+NL_INLINE nl_pair nl_times(double factor, nl_pair pair) {
+#if LANES == 2
+    const vec both = factor * load((const double *)&pair);
+    memcpy(&pair, &both, sizeof pair);
+    return pair;
+#else
+    return (nl_pair){factor * pair.w, factor * pair.y};
+#endif
 }
 
 /* Turns the sums of t^m into those of (offset + scale t)^m. */
 NL_INLINE void nl_shift_powers(nl_pair *sums, int count, double offset, double scale) {
     double factor = 1;
     for (int m = 1; m < count; m++)
-        factor *= scale, sums[m].w *= factor, sums[m].y *= factor;
+        factor *= scale, sums[m] = nl_times(factor, sums[m]);
     for (int done = 1; done < count; done++) {
         nl_pair before = sums[done - 1];
         for (int m = done; m < count; m++) {
