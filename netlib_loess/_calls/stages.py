@@ -66,12 +66,17 @@ def _problem(lo: LoessStruct, direct: bool | None = None) -> tuple[list[float], 
 
 
 def surface(
-    problem: tuple[list[float], Floats, Floats], q: int, stretch: float, y: Floats, points: Floats
+    problem: tuple[list[float], Floats, Floats],
+    q: int,
+    stretch: float,
+    y: Floats,
+    points: Floats,
+    call: Call | None = None,
 ) -> Floats:
     """One pass with q neighbours and stretched radii. ``problem`` is settings, x and weights."""
     settings, x, weights = problem
     arguments = (settings, x.T, weights, q, stretch, y, points.T)
-    return run(_engine.loess_array_surface, *arguments, call=Call(1, brief=True))[0]
+    return run(_engine.loess_array_surface, *arguments, call=call or Call(1, brief=True))[0]
 
 
 def tree(lo: LoessStruct, direct: bool | None = None) -> Tree:

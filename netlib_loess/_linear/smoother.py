@@ -46,13 +46,16 @@ class Smoother(Immutable):
         """From operator rows that have a column for every input row, the dropped ones too."""
         return self._data.rows.take(operator.T).T.__matmul__
 
+    def _apply(self, y: Floats) -> Floats:
+        return self._factors.apply(y)
+
     @cached_property
     def _factors(self) -> Factors:
         return self._make_factors()
 
     @cached_property
     def _fitted(self) -> Floats:
-        return self._factors.apply(self._data.y)
+        return self._apply(self._data.y)
 
     @cached_property
     def _diagonal(self) -> Floats:
@@ -124,12 +127,16 @@ class Smoother(Immutable):
         return self._form.enp
 
     @property
+    def _square(self) -> float:
+        return self._form.square
+
+    @property
     def one_delta(self) -> float:
         return self.n - 2 * self.trace + self.enp
 
     @property
     def two_delta(self) -> float:
-        return 2 * self.one_delta - self.n + self._form.square
+        return 2 * self.one_delta - self.n + self._square
 
     @property
     def s(self) -> float:
@@ -169,3 +176,8 @@ def distance(one: Smoother, two: Smoother) -> float:
 def own_radii(fit: Smoother) -> Floats | None:
     """A bandwidth per fitting point, if it was given so: the fit then exists only there."""
     return fit._own_radii()
+
+
+def apply_to(fit: Smoother, y: Floats) -> Floats:
+    """L y."""
+    return fit._apply(y)

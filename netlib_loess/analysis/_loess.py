@@ -10,6 +10,7 @@ import numpy as np
 from .._base.messages import LoessError
 from .._base.numbers import Floats
 from .._calls import stages
+from .._calls.context import Call
 from .._calls.structs import struct_of, x_of
 from .._inputs.data import data_of
 from .._linear.algebra import Factors, Form, check_order
@@ -48,6 +49,12 @@ class LoessSmoother(Smoother):
             return Factors(*stages.factors(lo))
         check_order(lo.in_.n)
         return Factors.of_matrix(stages.operator_rows(lo, x_of(lo)))
+
+    def _apply(self, y: Floats) -> Floats:
+        """Another fit, which takes far less memory than the factors."""
+        lo, data = struct_of(self._model), self._data
+        problem = stages.settings_of(self._model.options), data.x, data.prior
+        return stages.surface(problem, stages.tree(lo, direct=True).q, 1, y, data.x, Call())
 
     def _evaluator(self, points: Any) -> Evaluator:
         return self._evaluator_of(self._model.operator(points))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,16 @@ from .._base.monomials import monomials
 from .._base.numbers import Floats, as_count
 from .._inputs.data import Data, gather, read_points
 from .._linear.algebra import Factors
-from .._linear.smoother import Evaluator, Smoother
+from .._linear.smoother import Evaluator, Smoother, apply_to
+
+_ROWS_AT_A_TIME = 2**14
 
 
 class PolynomialFit(Smoother):
     """What ``least_squares`` returns."""
 
     _degree: int
+    _transform: Floats
 
     def __init__(self, data: Data, degree: int) -> None:
         super().__init__(data)
@@ -31,18 +35,62 @@ class PolynomialFit(Smoother):
     def __setstate__(self, state: dict[str, Any]) -> None:
         PolynomialFit.__init__(self, Data.from_plain(state["_data"]), state["_degree"])
 
-    def _design(self, x: Floats) -> Floats:
+    @cached_property
+    def _frame(self) -> tuple[Floats, Floats]:
         spread = np.ptp(self._data.x, axis=0)
-        u = (x - self._data.x.mean(0)) / np.where(spread > 0, spread, 1)
+        return self._data.x.mean(0), np.where(spread > 0, spread, 1)
+
+    def _design(self, x: Floats) -> Floats:
+        u = (x - self._frame[0]) / self._frame[1]
         terms = monomials(range(x.shape[1]), self._degree)
         return np.column_stack([u[:, list(term)].prod(1) for term in terms])
 
+    def _basis(self, x: Floats) -> Floats:
+        """Polynomials that are orthonormal on the weighted rows."""
+        out = np.empty((len(x), self._transform.shape[1]))
+        for start in range(0, len(x), _ROWS_AT_A_TIME):
+            rows = slice(start, start + _ROWS_AT_A_TIME)
+            out[rows] = self._design(x[rows]) @ self._transform
+        return out
+
     def _make_factors(self) -> Factors:
-        return projection(self._design(self._data.x), self._data.prior)
+        """Dependent columns, such as a flag and its square, are dropped."""
+        data, blocks = self._data, range(0, len(self._data.y), _ROWS_AT_A_TIME)
+        vars(self)["_transform"] = np.eye(self._design(data.x[:1]).shape[1])
+        for _ in range(2):  # the second round mends the rounding of the first
+            triangle = self._transform[:0]
+            for rows in (slice(start, start + _ROWS_AT_A_TIME) for start in blocks):
+                weighted = self._basis(data.x[rows]) * np.sqrt(data.prior[rows, None])
+                triangle = np.linalg.qr(np.vstack([triangle, weighted]), "r")
+            _, sizes, turn = np.linalg.svd(triangle, full_matrices=False)
+            kept = sizes > 1e-12 * sizes[0]
+            vars(self)["_transform"] = self._transform @ (turn[kept].T / sizes[kept])
+        basis = self._basis(data.x)
+        return Factors(basis, basis if (data.prior == 1).all() else basis * data.prior[:, None])
 
     def _evaluator(self, points: Any) -> Evaluator:
         x, rows = read_points(self._data.schema, points, self._data.missing)
-        return Factors(rows.align(self._design(x)), self._factors.right).apply
+        return Factors(rows.align(self._basis(x)), self._factors.right).apply
+
+    @property
+    def trace(self) -> float:
+        """tr L, which is the number of independent terms."""
+        return float(self._transform.shape[1])
+
+    @property
+    def enp(self) -> float:
+        return self.trace
+
+    @property
+    def _square(self) -> float:
+        return self.trace
+
+    def _distance(self, other: Smoother) -> float:
+        """It needs only what the other smoother leaves of each polynomial."""
+        missed = 0.0
+        for column in self._factors.left.T:
+            missed += self._data.prior @ (column - apply_to(other, column)) ** 2
+        return other.two_delta - 2 * other.one_delta + other.n - self.trace + 2 * missed
 
 
 def projection(design: Floats, weights: Floats) -> Factors:

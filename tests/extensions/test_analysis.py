@@ -204,3 +204,15 @@ def test_mistakes():
     ):
         with pytest.raises(nl.LoessError, match=words):
             call()
+
+
+def test_nonlinearity_test_forms_no_factors(monkeypatch):
+    """They take thousands of bytes a row."""
+    x, y = cloud(2000, 2)
+    model = nl.fit(x, y, weights=1 + x[:, 0])
+    null, smooth = analysis.least_squares(x, y, weights=1 + x[:, 0]), analysis.smoother(model)
+    root = np.sqrt(1 + x[:, :1])
+    left = [np.eye(2000) - root * fit.matrix() / root.T for fit in (null, smooth)]
+    between = left[0].T @ left[0] - left[1].T @ left[1]
+    monkeypatch.setattr("netlib_loess._calls.stages.factors", None)
+    close(analysis.nonlinearity_test(model).dfn, np.trace(between) ** 2 / (between**2).sum(), 1e-8)
