@@ -31,6 +31,8 @@ class Case:
             x = np.floor(40 * x)
         elif self.shape == "organ pipe":
             x[:, 0] = np.minimum(np.arange(n), np.arange(n)[::-1])
+        elif self.shape == "lognormal":
+            x = rng.lognormal(size=x.shape)
         elif self.shape != "uniform":
             x = np.sort(x, axis=0)[:: -1 if self.shape == "reversed" else 1].copy()
         y = np.sin(6 * x / x.max()).sum(axis=1) + 0.3 * rng.standard_normal(n)

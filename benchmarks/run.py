@@ -1,4 +1,4 @@
-"""Speed and memory, as ratios within one run. Prints the tables of docs/performance.md.
+"""Speed and memory, as ratios within one run, and the targets. See docs/performance.md.
 
 python benchmarks/run.py [SECTION ...] [--without-slow-peers]
 """
@@ -15,6 +15,7 @@ from dataclasses import replace
 
 import numpy as np
 from cases import AGAINST_PEERS, BEYOND_PEERS, SHAPES, Case, Floats
+from everyday import bytes_a_row, races
 from models import comparisons
 from runners import RRunner, Runner, in_turns
 from tables import compare
@@ -76,6 +77,19 @@ def peers(slow_peers: bool) -> Rows:
         ]
 
 
+def everyday(slow_peers: bool) -> Rows:
+    yield ["case", "ours", "against", "its time", "ratio", "target"]
+    for name, ours, peer, theirs, target in races():
+        met = f"{target:g}, {verdict(theirs / ours >= target)}"
+        yield [name, duration(ours), peer, duration(theirs), f"{theirs / ours:.3g}", met]
+
+
+def memory(slow_peers: bool) -> Rows:
+    yield ["n = 1e6", "peak bytes a row", "at most"]
+    for name, size in bytes_a_row():
+        yield [name, f"{size:.0f}", f"150, {verdict(size <= 150)}"]
+
+
 def beyond(slow_peers: bool) -> Rows:
     yield ["n = 1e6, p = 1", "time", "times the default fit", "at most", "peak bytes a row"]
     runners = [Runner(case, "1992") for case in BEYOND_PEERS]
@@ -88,19 +102,18 @@ def beyond(slow_peers: bool) -> Rows:
 
 
 def scaling(slow_peers: bool) -> Rows:
-    yield ["x", "edition", "n = 1e6", "n = 1e7", "ratio (at most 13)", "peak bytes a row"]
+    yield ["x", "edition", "a row at 1e6", "a row at 1e7", "peak bytes a row"]
     for shape in SHAPES:
         for edition in CLASSIC:
             runner = Runner(Case(shape, 10**7, shape=shape), edition)
             small, large = in_turns(Runner(Case(shape, 10**6, shape=shape), edition), runner)
-            ratio = f"{large / small:.1f}, {verdict(large / small <= 13)}"
             per_row = f"{runner.peak_bytes / 1e7:.0f}"
-            yield [shape, edition, duration(small), duration(large), ratio, per_row]
+            yield [shape, edition, f"{1e3 * small:.0f} ns", f"{100 * large:.0f} ns", per_row]
 
 
 def threads(slow_peers: bool) -> Rows:
     yield ["case", "one thread", "two", "ratio (at least 1.6)"]
-    case = next(case for case in AGAINST_PEERS if case.options.get("surface") == "direct")
+    case = Case("n = 5,000, p = 2, direct", 5000, p=2, options={"surface": "direct"})
     one, two = (Runner(case, "1992", count) for count in (1, 2))
     if not np.array_equal(one.values, two.values):
         raise SystemExit("The result depends on the number of threads.")
@@ -121,14 +134,13 @@ def tables(slow_peers: bool) -> Rows:
     for n in (10**6, 10**7):
         (ours, peak), (theirs, _) = compare(n)
         ratio = f"{theirs / ours:.1f}, {verdict(theirs > ours)}"
-        memory = f"{peak / n:.0f}, {verdict(peak / n <= 200)}"
-        yield [f"{n:,}", duration(ours), duration(theirs), ratio, memory]
+        size = f"{peak / n:.0f}, {verdict(peak / n <= 200)}"
+        yield [f"{n:,}", duration(ours), duration(theirs), ratio, size]
 
 
 def main() -> None:
-    sections = {
-        section.__name__: section for section in (peers, beyond, scaling, threads, models, tables)
-    }
+    every = (everyday, peers, beyond, memory, scaling, threads, models, tables)
+    sections = {section.__name__: section for section in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=", ".join(sections))
     parser.add_argument("--without-slow-peers", action="store_true", help="skip R and fastloess")

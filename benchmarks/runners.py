@@ -111,6 +111,19 @@ def _first_call(case: Case, who: str, threads: int) -> tuple[Floats, int]:
     return values, _peak_bytes(restart=False) - before
 
 
+def _peak_of(make: Callable[[], Callable[[], object]]) -> int:
+    call = make()
+    before = _peak_bytes(restart=True)
+    call()
+    return _peak_bytes(restart=False) - before
+
+
+def peak_of(make: Callable[[], Callable[[], object]]) -> int:
+    """The memory of the call that ``make`` returns, in a new process."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_peak_of, make).result()
+
+
 def _timing(case: Case, who: str, threads: int) -> float:
     return median_seconds(_call(case, who, threads))
 

@@ -1,0 +1,152 @@
+"""Small fits, direct fits, lowess and many series: whole calls on one thread, against peers."""
+
+from __future__ import annotations
+
+import shutil
+import statistics
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from cases import Case, Floats
+from runners import median_seconds, peak_of, rscript
+
+import netlib_loess as nl
+from netlib_loess import analysis
+
+AGREEMENT, ROUNDS = 1e-8, 3
+Call = Callable[[], Any]
+
+
+class Race(NamedTuple):
+    name: str
+    ours: float
+    peer: str
+    theirs: float
+    target: float  # of their time over ours
+
+
+def check(name: str, ours: Floats, theirs: Floats, limit: float = AGREEMENT) -> None:
+    if not (error := np.abs(ours - theirs).max() / np.abs(ours).max()) < limit:
+        raise SystemExit(f"{name}: the results differ by {error:.1e}")
+
+
+def _race(name: str, ours: Call, peer: str, theirs: Call, target: float, same: bool = True) -> Race:
+    if same:
+        check(name, ours(), theirs())
+    times = [(median_seconds(ours), median_seconds(theirs)) for _ in range(ROUNDS)]
+    mine, other = map(statistics.median, zip(*times))
+    return Race(name, mine, peer, other, target)
+
+
+def _skmisc(x: Floats, y: Floats, **options: Any) -> Floats:
+    from skmisc.loess import loess
+
+    model = loess(x, y, **options)
+    model.fit()
+    return model.outputs.fitted_values.copy()
+
+
+def _fit(x: Floats, y: Floats, **options: Any) -> Floats:
+    return nl.fit(x, y, threads=1, **options).fitted_values
+
+
+def _single_fits() -> Iterator[Race]:
+    for case, edition in (
+        (Case("fit, n = 100", 100, 2), "r"),
+        (Case("fit, n = 1,000", 1000, 3), "r"),
+        (Case("fit, edition 2006, n = 1e6", 10**6, 20), "2006"),
+        (Case("fit, edition 2006, n = 1e4, p = 3, span 0.1", 10**4, 8, 3, {"span": 0.1}), "2006"),
+        (
+            Case("the same, p = 4, linear, span 0.2", 10**4, 8, 4, {"span": 0.2, "degree": 1}),
+            "2006",
+        ),
+        (Case("direct, n = 5,000", 5000, 400, options={"surface": "direct"}), "r"),
+    ):
+        x, y, _ = case.data()
+        by_columns = x.T.copy().reshape(x.shape)  # as scikit-misc reads the memory
+        ours = partial(_fit, x, y, edition=edition, **case.options)
+        theirs = partial(_skmisc, by_columns, y, **case.options)
+        yield _race(case.name, ours, "scikit-misc", theirs, case.target)
+
+
+def _large_direct_fits() -> Iterator[Race]:
+    for shape in ("uniform", "lognormal"):
+        x, y, _ = Case(shape, 10**6, shape=shape).data()
+        direct, rows = (
+            partial(_fit, x, y, surface="direct"),
+            np.argsort(x[:, 0])[[0, 9999, -99, -1]],
+        )
+        # So few points are summed row by row.
+        check(shape, direct()[rows], nl.fit(x, y, surface="direct").predict(x[rows]))
+        name = f"direct, n = 1e6, {shape}"
+        yield _race(name, direct, "our interpolated fit", partial(_fit, x, y), 0.1, same=False)
+
+
+def _lowess() -> Iterator[Race]:
+    from statsmodels.nonparametric.smoothers_lowess import lowess
+
+    x, y, _ = Case("", 10**4).data()
+    ours = partial(nl.lowess, x, y, delta=0, threads=1)
+    theirs = partial(lowess, y, x[:, 0], return_sorted=False)
+    yield _race("lowess, n = 1e4, delta 0", ours, "statsmodels", theirs, 500)
+    if shutil.which("Rscript"):
+        x, y, _ = Case("", 10**6).data()
+        ours, script = (
+            partial(nl.lowess, x, y, threads=1),
+            "call <- function() lowess(given[[1]], given[[2]])\n",
+        )
+        found = rscript(script + "result <- c(timed(call), call()$y)", x, y)
+        check("lowess", ours()[np.argsort(x[:, 0])], found[1:])
+        yield Race("lowess, n = 1e6", median_seconds(ours), "R", found[0], 15)
+
+
+def _many() -> Iterator[Race]:
+    x, y, _ = Case("", 1000).data()
+    matrix = y[:, None] + np.random.default_rng(0).standard_normal((1000, 1000))
+    rows = matrix.T.copy()
+    yield _race(
+        "smooth, 1,000 series of 1,000 rows",
+        partial(nl.smooth, x, matrix, threads=1),
+        "a scikit-misc loop",
+        lambda: np.array([_skmisc(x, row) for row in rows]).T,
+        25,
+    )
+    at, values, _ = Case("", 200_000).data()
+    groups = list(zip(np.split(at, 2000), np.split(values, 2000)))
+    yield _race(
+        "smooth, 2,000 groups of 100 rows",
+        partial(nl.smooth, at, values, by=np.arange(200_000) // 100, threads=1),
+        "a scikit-misc loop",
+        lambda: np.concatenate([_skmisc(*group) for group in groups]),
+        6,
+    )
+
+
+def races() -> Iterator[Race]:
+    warnings.simplefilter("ignore")
+    for each in (_single_fits, _large_direct_fits, _lowess, _many):
+        yield from each()
+
+
+def _large_call(name: str) -> Call:
+    x, y, _ = Case("", 10**6, p=1 + name.endswith("p = 2")).data()
+    if name.startswith("nonlinearity_test"):
+        return partial(analysis.nonlinearity_test, nl.fit(x, y))
+    robust = partial(nl.fit, x, y, surface="direct", family="symmetric")
+    calls: dict[str, Call] = {
+        "direct fit": partial(nl.fit, x, y, surface="direct"),
+        "direct robust fit": robust,
+        "lowess, delta 0": partial(nl.lowess, x, y, delta=0),
+        "smooth, groups of 100": partial(nl.smooth, x, y, by=np.arange(len(y)) // 100),
+    }
+    return calls[name]
+
+
+def bytes_a_row() -> Iterator[tuple[str, float]]:
+    """At a million rows."""
+    names = ("direct fit", "direct robust fit", "lowess, delta 0", "smooth, groups of 100")
+    for name in (*names, "nonlinearity_test, p = 2"):
+        yield name, peak_of(partial(_large_call, name)) / 10**6
