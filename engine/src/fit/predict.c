@@ -127,6 +127,14 @@ static int arrange(nl_run *run, nl_model *model, const nl_surface *surface, nl_s
     return nl_in_sample_order(run, sample, model->prior, prior);
 }
 
+/* As a pass counts it: in the model's order of columns. */
+static int slope_of(const nl_model *model, const nl_surface *surface) {
+    for (int j = 0; j < model->p; j++)
+        if (model->column[j] == surface->slope - 1)
+            return 1 + j;
+    return 0;
+}
+
 static int interpolated_spread(nl_run *run, nl_model *model, const nl_surface *surface,
                                nl_points points, double *spread) {
     nl_sample sample;
@@ -136,7 +144,8 @@ static int interpolated_spread(nl_run *run, nl_model *model, const nl_surface *s
     NL_TRY(nl_operator_new(run, &op, model, &sample, surface->tree, &at_vertices));
     nl_stage(run, 0.3);
     NL_TRY(nl_explained_pass(run, model, &sample, &at_vertices, true));
-    nl_pass at_points = {.points = points, .weight = op.weight, .spread = spread};
+    nl_pass at_points = {
+        .points = points, .weight = op.weight, .slope = slope_of(model, surface), .spread = spread};
     NL_TRY(set_variance_factor(run, model, op.weight, &at_points));
     nl_stage(run, 1);
     return nl_operator_rows(run, &op, &at_points);
@@ -163,7 +172,10 @@ static int predict_directly(nl_run *run, nl_model *model, const nl_surface *surf
     nl_sample sample;
     const double *prior;
     double least, most;
-    nl_pass pass = {.points = points, .value = fit};
+    nl_pass pass = {.points = points, .slope = slope_of(model, surface), .value = fit};
+    if (pass.slope && !model->options.degree)
+        return nl_fail(run, LOESS_BAD_INPUT,
+                       "A direct fit of degree 0 has no slopes. Use degree 1 or 2.");
     NL_TRY(nl_check_values(run, "y", -1, surface->y, model->n, &least, &most));
     NL_TRY(arrange(run, model, surface, &sample, &prior));
     NL_TRY(nl_in_sample_order(run, &sample, surface->y, &pass.y));
@@ -172,7 +184,7 @@ static int predict_directly(nl_run *run, nl_model *model, const nl_surface *surf
     if (spread && pass.robust && !model->options.edition->direct_se_is_robust) {
         nl_stage(run, 0.4);
         NL_TRY(nl_explained_pass(run, model, &sample, &pass, false));
-        pass = (nl_pass){.points = points, .weight = prior};
+        pass = (nl_pass){.points = points, .weight = prior, .slope = pass.slope};
     }
     if ((pass.spread = spread))
         NL_TRY(set_variance_factor(run, model, prior, &pass));
@@ -192,16 +204,21 @@ int nl_predict(nl_run *run, nl_model *model, const nl_surface *surface, const do
         if (spread)
             NL_TRY(nl_check_influence(run, model));
         nl_stage(run, spread ? 0.1 : 1);
-        NL_TRY(nl_interpolate(run, surface->tree, surface->vval, z, m, fit));
+        const nl_points at = nl_column_points(z, model->p, m);
+        NL_TRY(surface->slope ? nl_interpolate_slopes(run, surface->tree, surface->vval, &at,
+                                                      slope_of(model, surface), fit)
+                              : nl_interpolate(run, surface->tree, surface->vval, z, m, fit));
         if (spread)
-            NL_TRY(
-                interpolated_spread(run, model, surface, nl_column_points(z, model->p, m), spread));
+            NL_TRY(interpolated_spread(run, model, surface, at, spread));
     } else {
         NL_TRY(
             predict_directly(run, model, surface, nl_column_points(z, model->p, m), fit, spread));
     }
+    const double unit = surface->slope ? 1 / model->divisor[surface->slope - 1] : 1;
+    for (int64_t i = 0; surface->slope && i < m; i++)
+        fit[i] *= unit;
     for (int64_t i = 0; spread && i < m; i++)
-        spread[i] = sqrt(spread[i]);
+        spread[i] = sqrt(spread[i]) * unit;
     for (int64_t i = 0; outside && i < m; i++)
         if (outside[i]) {
             fit[i] = NAN;

@@ -11,6 +11,7 @@ typedef struct {
     const double *x, *y, *weights, *robust, *divisor; /* as in the struct */
     const nl_tree *tree;                              /* NULL for a direct surface */
     const double *vval;
+    int slope; /* unless 0, what is wanted is the slope along given column slope - 1 */
 } nl_surface;
 
 /* `model` is described, and has its divisors and its range. Without `quiet`, points

@@ -60,8 +60,12 @@ static int predict_struct(nl_run *run, const double *eval, long m, const struct 
                        "%s is NULL, and predict needs it. Take it only after the last predict, or "
                        "call loess() again.",
                        options.direct ? "out.robust" : "kd_tree.vval");
-    nl_surface surface = {lo->in.x,        lo->in.y, lo->in.weights,  lo->out.robust,
-                          lo->out.divisor, NULL,     lo->kd_tree.vval};
+    nl_surface surface = {
+        lo->in.x,        lo->in.y, lo->in.weights,   lo->out.robust,
+        lo->out.divisor, NULL,     lo->kd_tree.vval, (int)(flags / LOESS_SLOPE & 15)};
+    if (surface.slope > model.p)
+        return nl_fail(run, LOESS_BAD_INPUT, "flags asks for slope %d of %d. Count from 1.",
+                       surface.slope, model.p);
     if (!options.direct) {
         NL_TRY(nl_tree_import(run, &tree, &model, lo->kd_tree.parameter, lo->kd_tree.a,
                               lo->kd_tree.xi, lo->kd_tree.vert));

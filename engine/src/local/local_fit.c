@@ -123,7 +123,7 @@ static void write_operator_row(fitter *self, int64_t point) {
     const job *job = self->job;
     const nl_pass *pass = job->pass;
     double polynomial[NL_MAX_TERMS], spread = 0;
-    operator_polynomial(self, 0, polynomial);
+    operator_polynomial(self, pass->slope, polynomial);
     for (int64_t r = 0; r < self->finder.range_count; r++) {
         nl_range range = self->finder.range[r];
         for (int64_t first = range.first; first < range.end; first += NL_BLOCK) {
@@ -167,7 +167,8 @@ static void write_results(fitter *self, int64_t point) {
     const double *coefficient = self->solver.coefficient;
     const int width = model->p + 1;
     if (pass->value)
-        pass->value[point] = coefficient[0];
+        pass->value[point] =
+            coefficient[pass->slope] * (pass->slope ? self->frame.scale[pass->slope - 1] : 1);
     if (pass->leverage)
         pass->leverage[point] = self->solver.inverse[0];
     for (int r = 0; pass->with_slopes && r < width; r++)

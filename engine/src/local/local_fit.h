@@ -14,10 +14,11 @@ typedef struct {
     const int64_t *copies; /* how many each point stands for, among singular fits; NULL: one */
     const double *y;       /* NULL if only the operator is wanted */
     const double *weight;  /* NULL: ones */
-    bool at_vertices;      /* the points are a tree's, and so would move with the span */
-    bool rho_known;        /* `rho` holds the radii of an earlier pass */
-    bool robust;           /* `weight` includes robustness weights */
-    bool empty_is_zero;    /* where every weight is zero, the value and slopes are 0 */
+    int slope; /* unless 0, `value`, `spread` and `rows` are for the slope along column slope - 1 */
+    bool at_vertices;   /* the points are a tree's, and so would move with the span */
+    bool rho_known;     /* `rho` holds the radii of an earlier pass */
+    bool robust;        /* `weight` includes robustness weights */
+    bool empty_is_zero; /* where every weight is zero, the value and slopes are 0 */
 
     double *rho;
     double *value;       /* one per point */

@@ -31,20 +31,25 @@ typedef struct {
 static bool settle(const job *job, workspace *own, int index, int64_t point) {
     const nl_pass *pass = job->pass;
     const nl_window *window = own->window + index;
-    const int k = job->model->terms, wanted = pass->with_slopes && k > 1 ? 2 : 1;
+    const int k = job->model->terms, wanted = (pass->with_slopes || pass->slope) && k > 1 ? 2 : 1;
     nl_line_fit fit;
     if (!nl_fit_window(&job->tree, window, own->moments + index, wanted, &fit))
         return false;
+    const double unit = pass->slope ? 1 / window->h : 1;
     if (pass->value)
-        pass->value[point] = fit.coefficient[0];
+        pass->value[point] = fit.coefficient[pass->slope] * unit;
     if (pass->leverage)
         pass->leverage[point] = fit.inverse[0];
     if (pass->with_slopes) {
         pass->with_slopes[2 * point] = fit.coefficient[0];
         pass->with_slopes[2 * point + 1] = k > 1 ? fit.coefficient[1] / window->h : 0;
     }
-    return !pass->spread || nl_sum_of_squares(&job->squares, window, own->squares + index,
-                                              fit.inverse, pass->spread + point);
+    if (!pass->spread)
+        return true;
+    const bool sound = nl_sum_of_squares(&job->squares, window, own->squares + index,
+                                         fit.inverse + pass->slope * k, pass->spread + point);
+    pass->spread[point] *= unit * unit;
+    return sound;
 }
 
 static int sweep_task(void *argument, int worker, int64_t task) {

@@ -15,7 +15,7 @@
 static void basis_of_point(const nl_operator *op, const nl_pass *pass, int64_t i, nl_basis *basis) {
     double z[NL_MAX_P];
     nl_point_at(&pass->points, op->tree->p, i, z);
-    nl_basis_at(op->tree, z, basis);
+    nl_slope_basis_at(op->tree, z, pass->slope, basis);
 }
 
 /* Adds one block's part of the row at one point. */
@@ -81,7 +81,7 @@ static int spread_on_line(nl_run *run, const nl_tree *tree, const nl_band *gram,
         for (int64_t i = 0; i < count; i++) {
             const double *m = form[found[i]];
             double h[4];
-            nl_hermite(u[i], tree->segment[found[i]].width, h);
+            nl_hermite_or_slope(u[i], tree->segment[found[i]].width, pass->slope, h);
             pass->spread[first + i] =
                 nl_most(0, h[0] * h[0] * m[0] + h[1] * (h[0] * m[1] + h[1] * m[2]) +
                                h[2] * (h[0] * m[3] + h[1] * m[4] + h[2] * m[5]) +

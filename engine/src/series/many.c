@@ -152,9 +152,10 @@ static int fit_part(nl_run *run, part self, const nl_common *common) {
     if (common && !model.options.direct)
         fit.tree = common->tree;
     NL_TRY(nl_fit_model(run, &model, self.y, &fit));
-    const nl_surface surface = {self.x,     self.y,        self.weights,
-                                fit.robust, model.divisor, model.options.direct ? NULL : &fit.tree,
-                                fit.vval};
+    const nl_surface surface = {self.x,        self.y,
+                                self.weights,  fit.robust,
+                                model.divisor, model.options.direct ? NULL : &fit.tree,
+                                fit.vval,      0};
     if (self.many->points)
         return predict_part(run, &self, model, surface);
     for (int64_t i = 0; i < self.size; i++)
@@ -175,8 +176,8 @@ static int apply_operator(nl_run *run, const nl_common *common, const part *part
     for (int s = 0; s < count; s++) {
         nl_run own = {.context = run->context, .kernels = run->kernels, .threads = run->threads};
         const nl_surface surface = {
-            parts[s].x,    y[s],           parts[s].weights, NULL, common->model.divisor,
-            &common->tree, vval + s * rank};
+            parts[s].x,      y[s], parts[s].weights, NULL, common->model.divisor, &common->tree,
+            vval + s * rank, 0};
         NL_TRY(nl_end(&own, predict_part(&own, parts + s, common->model, surface)));
     }
     return LOESS_OK;

@@ -4,6 +4,7 @@
 
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
+#include "runtime/run.h"
 #include "surface/tree.h"
 
 #define LEAF_SLACK 0.001 /* how far beyond its leaf, in widths, a point may lie */
@@ -30,12 +31,12 @@ bool nl_tree_covers(const nl_tree *tree, const double *z) {
     return true;
 }
 
-NL_INLINE void hermite_between(double at, double low, double high, double *weight) {
-    nl_hermite((at - low) / (high - low), high - low, weight);
+NL_INLINE void hermite_between(double at, double low, double high, bool slope, double *weight) {
+    nl_hermite_or_slope((at - low) / (high - low), high - low, slope, weight);
 }
 
 /* Builds the corners' weights one axis at a time, doubling the corners at each. */
-NL_INLINE void tensor_basis(const nl_tree *tree, int p, int64_t leaf, const double *z,
+NL_INLINE void tensor_basis(const nl_tree *tree, int p, int64_t leaf, const double *z, int slope,
                             double (*h)[4], nl_basis *basis) {
     const int width = p + 1;
     const int64_t *corners = tree->corner + (leaf << p);
@@ -43,7 +44,7 @@ NL_INLINE void tensor_basis(const nl_tree *tree, int p, int64_t leaf, const doub
     basis->weight[0] = 1;
     for (int j = 0; j < p; j++) {
         hermite_between(z[j], tree->vertex[corners[0] * p + j],
-                        tree->vertex[corners[(1 << p) - 1] * p + j], h[j]);
+                        tree->vertex[corners[(1 << p) - 1] * p + j], slope == 1 + j, h[j]);
         for (int corner = 0; corner < 1 << j; corner++) {
             double *low = basis->weight + corner * width, *high = low + (width << j);
             low[1 + j] = low[0] * h[j][1], high[1 + j] = low[0] * h[j][3];
@@ -65,7 +66,7 @@ NL_INLINE void add_end(double *weight, int across, const double *across_weights,
 
 /* The blended surface is the two cubics joining opposite edges, less the tensor cubic. With whole
  * edges each of the three is the tensor cubic; so each shortened edge just replaces the whole. */
-NL_INLINE void blend(const nl_tree *tree, int64_t leaf, const double *z, double (*h)[4],
+NL_INLINE void blend(const nl_tree *tree, int64_t leaf, const double *z, int slope, double (*h)[4],
                      nl_basis *basis) {
     const double *at = tree->vertex;
     NL_UNROLL(4)
@@ -81,7 +82,8 @@ NL_INLINE void blend(const nl_tree *tree, int64_t leaf, const double *z, double 
         if (at[2 * end[1] + along] >= at[2 * basis->vertex[own[1]] + along])
             end[1] = basis->vertex[own[1]];
         double piece[4];
-        hermite_between(z[along], at[2 * end[0] + along], at[2 * end[1] + along], piece);
+        hermite_between(z[along], at[2 * end[0] + along], at[2 * end[1] + along],
+                        slope == 1 + along, piece);
         for (int i = 0; i < 2; i++) {
             double *weight = basis->weight + 3 * own[i];
             add_end(weight, across, h[across] + 2 * side, h[along] + 2 * i, -1);
@@ -95,12 +97,12 @@ NL_INLINE void blend(const nl_tree *tree, int64_t leaf, const double *z, double 
     }
 }
 
-NL_INLINE void basis_in_leaf(const nl_tree *tree, int p, int64_t leaf, const double *z,
+NL_INLINE void basis_in_leaf(const nl_tree *tree, int p, int64_t leaf, const double *z, int slope,
                              nl_basis *basis) {
     double h[NL_MAX_P][4];
-    tensor_basis(tree, p, leaf, z, h, basis);
+    tensor_basis(tree, p, leaf, z, slope, h, basis);
     if (p == 2)
-        blend(tree, leaf, z, h, basis);
+        blend(tree, leaf, z, slope, h, basis);
 }
 
 int nl_max_basis_count(int p) {
@@ -109,9 +111,38 @@ int nl_max_basis_count(int p) {
 
 void nl_basis_at(const nl_tree *tree, const double *z, nl_basis *basis) {
     if (tree->p == 2)
-        basis_in_leaf(tree, 2, descend(tree, 0, z), z, basis);
+        basis_in_leaf(tree, 2, descend(tree, 0, z), z, 0, basis);
     else
-        basis_in_leaf(tree, tree->p, descend(tree, 0, z), z, basis);
+        basis_in_leaf(tree, tree->p, descend(tree, 0, z), z, 0, basis);
+}
+
+/* The basis is linear in each axis's Hermite weights, so their derivatives give its own. */
+void nl_slope_basis_at(const nl_tree *tree, const double *z, int slope, nl_basis *basis) {
+    if (slope)
+        basis_in_leaf(tree, tree->p, descend(tree, 0, z), z, slope, basis);
+    else
+        nl_basis_at(tree, z, basis);
+}
+
+int nl_interpolate_slopes(nl_run *run, const nl_tree *tree, const double *vval,
+                          const nl_points *points, int slope, double *out) {
+    const int width = tree->p + 1;
+    for (int64_t i = 0; i < points->count; i++) {
+        nl_basis basis;
+        double z[NL_MAX_P] = {0};
+        nl_point_at(points, tree->p, i, z);
+        nl_slope_basis_at(tree, z, slope, &basis);
+        /* The values' weights sum to 0, so a common level need not cost digits. */
+        const double level = vval[basis.vertex[0] * width];
+        out[i] = 0;
+        for (int b = 0; b < basis.count; b++)
+            for (int t = 0; t < width; t++)
+                out[i] += basis.weight[b * width + t] *
+                          (vval[basis.vertex[b] * width + t] - (t ? 0 : level));
+        if (i % POINTS_PER_TASK == 0)
+            NL_TRY(nl_poll(run, (double)i / (double)points->count));
+    }
+    return LOESS_OK;
 }
 
 /* A segment's Hermite cubic, regrouped as v^2 (at_low + u from_low) + u^2 (at_high + v from_high)
@@ -178,7 +209,7 @@ NL_INLINE void interpolate_cells(const job *job, int p, int64_t first, int count
         double z[NL_MAX_P], sum = 0;
         for (int j = 0; j < p; j++)
             z[j] = job->points.z[j][first + order[i]];
-        basis_in_leaf(job->tree, p, leaf[order[i]], z, &basis);
+        basis_in_leaf(job->tree, p, leaf[order[i]], z, 0, &basis);
         for (int b = 0; b < basis.count; b++) {
             const double *weight = basis.weight + b * (p + 1),
                          *vval = job->vval + basis.vertex[b] * (p + 1);
