@@ -18,6 +18,7 @@ def pictures() -> Iterator[tuple[str, Any]]:
     ethanol, air, rubber = nl.datasets.ethanol(), nl.datasets.air(), nl.datasets.rubber()
     data = ethanol.columns
     yield "curve", nl.fit("NOx ~ E", data=data, span=0.5).plot()
+    yield "slope", plots.slope(nl.fit("NOx ~ E", data=data, span=0.5, surface="direct"))
 
     surface = nl.fit("NOx ~ C + E", data=data, span=0.5, parametric="C", drop_square="C")
     fig = pyplot.figure(figsize=(13, 4), layout="constrained")

@@ -7,13 +7,21 @@ import json
 import sys
 from typing import Any
 
-from .._base.messages import LoessError
+from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import as_coverage
 from .._calls.context import Call
 from .._calls.fields import CHOICES
 from .._inputs.data import data_of
 from .._model.fitting import fit
-from .._model.result import KINDS, OUTSIDE, LoessFit, evaluate_fit, load, t_interval
+from .._model.result import (
+    KINDS,
+    OUTSIDE,
+    LoessFit,
+    evaluate_fit,
+    evaluate_slopes,
+    load,
+    t_interval,
+)
 from .._tables.reader import Columns, Table
 from . import output, reading
 
@@ -49,6 +57,7 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
 def _add_results(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("results")
     group.add_argument("--se", action="store_true", help="add standard errors")
+    group.add_argument("--slopes", action="store_true", help="add slopes, per day for dates")
     group.add_argument("--coverage", type=float, help="add limits, such as 0.95")
     group.add_argument("--kind", choices=KINDS, default="confidence", help="of limits (confidence)")
     group.add_argument("--outside", choices=OUTSIDE, help="what points beyond the data get")
@@ -116,6 +125,12 @@ def _results(model: LoessFit, points: Columns | None, arguments: argparse.Namesp
     if limits:
         interval = t_interval(pre, arguments.coverage, arguments.kind)
         found |= {"lower": interval.lower, "upper": interval.upper}
+    for stem in ["slope", "se_slope"][: arguments.slopes * (1 + arguments.se)]:
+        with silenced(LoessWarning):  # the values gave the same
+            call = Call(getattr(arguments, "threads", None))
+            asked = stem == "se_slope", arguments.outside, arguments.missing, call
+            columns = evaluate_slopes(model, points, *asked).T
+        found |= {f"{stem}_{name}": column for name, column in zip(model.names, columns)}
     return found
 
 

@@ -14,7 +14,9 @@ from .._base.messages import (
     ExtrapolationError,
     ExtrapolationWarning,
     LoessError,
+    LoessWarning,
     check_choice,
+    silenced,
     warn,
 )
 from .._base.numbers import Floats, as_coverage, as_floats, check_matrix_size
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 OUTSIDE = ("nan", "raise", "direct")
+_DAY = np.timedelta64(1, "D")
 KINDS = ("confidence", "prediction")
 
 
@@ -259,9 +262,9 @@ class LoessFit(Immutable):
         return places, action
 
     def _evaluate(
-        self, z: Floats, rows: Rows, se: bool, outside: str | None, call: Call
+        self, z: Floats, rows: Rows, se: bool, outside: str | None, call: Call, slope: int = 0
     ) -> PredStruct:
-        flags = native.OUTSIDE_NAN | native.TRUST_DATA | (native.WITH_SE if se else 0)
+        flags = native.OUTSIDE_NAN | native.TRUST_DATA | native.WITH_SE * se | native.SLOPE * slope
         fit, errors, pre, status = predict_rows(self._lo, z, flags, call)
         call.check(status)
         places, action = self._beyond(z, fit, rows, outside)
@@ -316,6 +319,47 @@ class LoessFit(Immutable):
         pre = self._evaluate(*self._points(points), True, outside, Call(threads, progress))
         check_row_labels(points=points, weights=weights)
         return t_interval(pre, coverage, kind, weights)
+
+    def _slopes(
+        self, z: Floats, rows: Rows, se: bool, per: Any, outside: str | None, call: Call
+    ) -> Floats:
+        scales = [variable.time for variable in self._schema.variables]
+        if per is not None and not any(scales):
+            raise LoessError("per is for a predictor of dates or durations. Leave it out.")
+        units = [t.length(_DAY if per is None else per, "per") if t else 1 for t in scales]
+        if not min(units) > 0:
+            raise LoessError(f"per is {per!r}. Use a positive duration.")
+        columns = []
+        for column in range(1, self.p + 1):
+            with silenced(*[LoessWarning] * (column > 1)):  # the first gave the warnings
+                pre = self._evaluate(z, rows, se, outside, call, column)
+            columns.append(pre.se_fit if se else pre.fit)
+        return np.column_stack(columns) * units
+
+    def slopes(
+        self,
+        points: Any = None,
+        *,
+        per: Any = None,
+        outside: str | None = None,
+        threads: int | None = None,
+    ) -> Floats:
+        """(m, p): the gradient of ``predict``, or a direct fit's linear terms.
+
+        For a predictor of dates or durations a slope is per day, or ``per`` another duration.
+        """
+        return self._slopes(*self._points(points), False, per, outside, Call(threads))
+
+    def slope_errors(
+        self,
+        points: Any = None,
+        *,
+        per: Any = None,
+        outside: str | None = None,
+        threads: int | None = None,
+    ) -> Floats:
+        """The standard errors of ``slopes``."""
+        return self._slopes(*self._points(points), True, per, outside, Call(threads))
 
     def operator(self, points: Any = None, *, outside: str | None = None) -> Floats:
         """The rows of L at the points, for the prior weights: the Gaussian fit there is L y."""
@@ -381,6 +425,12 @@ def evaluate_fit(
 ) -> PredStruct:
     """The surface and its standard errors in one pass, with another rule for missing points."""
     return model._evaluate(*model._points(points, missing), se, outside, call)
+
+
+def evaluate_slopes(
+    model: LoessFit, points: Any, se: bool, outside: str | None, missing: str, call: Call
+) -> Floats:
+    return model._slopes(*model._points(points, missing), se, None, outside, call)
 
 
 def load(path: PathLike) -> LoessFit:

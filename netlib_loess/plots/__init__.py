@@ -14,7 +14,7 @@ from ._diagnostics import (
     residuals_against,
     spread_location,
 )
-from ._fits import contour, curve, kd_tree, perspective, show_fit
+from ._fits import contour, curve, kd_tree, perspective, show_fit, slope
 from ._models import (
     coefficients,
     component_residuals,
@@ -43,6 +43,7 @@ __all__ = [
     "residuals_against",
     "scatterplot_matrix",
     "show_fit",
+    "slope",
     "spread_location",
     "surface_coplot",
 ]

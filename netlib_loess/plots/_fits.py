@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_count
+from .._calls.five_calls import PredStruct
 from .._drawing.style import (
     BAND,
     LINE,
@@ -25,9 +26,9 @@ from .._drawing.style import (
 )
 from .._inputs.data import Data
 from .._inputs.schema import Variable
-from .._model.result import LoessFit
+from .._model.result import LoessFit, t_interval
 from ._coplots import surface_coplot
-from ._surfaces import add_contours, limits_at, surface_at
+from ._surfaces import add_contours, has_limits, limits_at, surface_at
 
 
 def curve(
@@ -43,6 +44,29 @@ def curve(
     ax.plot(shown(variable, grid[:, 0]), surface_at(model, grid), **LINE)
     mark_axis(ax.xaxis, variable)
     ax.set_ylabel(literal(rows.response))
+    return ax
+
+
+def slope(
+    model: LoessFit, ax: Axes | None = None, *, coverage: float | None = 0.95, per: Any = None
+) -> Axes:
+    """The slope of a curve, with a pointwise confidence band and a line at 0."""
+    if not isinstance(model, LoessFit):
+        raise LoessError("A slope plot is of a loess fit. Pass a result of netlib_loess.fit.")
+    rows = data_to_draw(model, "A slope plot", 1)
+    variable, grid = rows.schema.variables[0], spread_over(rows.x, 200)[:, None]
+    points = rows.schema.shown(grid)
+    at, values = shown(variable, grid[:, 0]), model.slopes(points, per=per, outside="direct")[:, 0]
+    ax = new_axes(ax)
+    if coverage is not None and has_limits(model):
+        errors = model.slope_errors(points, per=per, outside="direct")[:, 0]
+        limits = t_interval(PredStruct(values, errors, model.s, model.df), coverage, "confidence")
+        ax.fill_between(at, limits.lower, limits.upper, **BAND)
+    ax.axhline(0, color="black", linewidth=0.5)
+    ax.plot(at, values, **LINE)
+    mark_axis(ax.xaxis, variable)
+    unit = ("day" if per is None else per) if variable.time else variable.name
+    ax.set_ylabel(literal(f"{rows.response} per {unit}"))
     return ax
 
 

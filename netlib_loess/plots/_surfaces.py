@@ -26,14 +26,18 @@ def surface_at(model: Any, grid: Floats) -> Floats:
     return model.predict(_as_points(model, grid), **_options(model))
 
 
-def limits_at(model: Any, grid: Floats, coverage: float | None) -> tuple[Floats, Floats] | None:
-    """None if no limits are wanted, or the fit has none."""
-    if coverage is None or not hasattr(model, "interval") or np.isnan(model.s):
-        return None
+def has_limits(model: Any) -> bool:
     if isinstance(model, LoessFit):
         classic_constant = model.degree == 0 and model.edition != "r"
         if classic_constant and model.options["surface"] == "interpolate":
-            return None
+            return False
+    return hasattr(model, "interval") and not np.isnan(model.s)
+
+
+def limits_at(model: Any, grid: Floats, coverage: float | None) -> tuple[Floats, Floats] | None:
+    """None if no limits are wanted, or the fit has none."""
+    if coverage is None or not has_limits(model):
+        return None
     limits = model.interval(_as_points(model, grid), coverage=coverage, **_options(model))
     return limits.lower, limits.upper
 
