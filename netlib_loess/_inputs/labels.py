@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._base.foreign import eager_frame, is_foreign, narwhals, series_of
-from .._base.messages import require
+from .._base.messages import LoessError, require
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +19,8 @@ class Labels:
         """``columns`` is a list of arrays, or a matrix with a row for each column."""
         module = require(self.library, "frames")
         if self.library in ("polars", "pyarrow"):
+            if len(set(map(str, names))) < len(names):
+                raise LoessError("Some columns of the result would share a name. Make them differ.")
             return (
                 narwhals()
                 .from_dict(dict(zip(map(str, names), columns)), backend=module)

@@ -103,7 +103,9 @@ def gather_series(
     labels = labels_of(y) or (labels_of(data) if y is None or y is not look_up(y, data) else None)
     x, data = framed(x), framed(data)
     if is_formula(x, y):
-        y, parts = parse_formula(x, frame_of(data).names)
+        keys = [by] if isinstance(by, str) else by if isinstance(by, list | tuple) else []
+        taken = {key for key in keys if isinstance(key, str)}
+        y, parts = parse_formula(x, [c for c in frame_of(data).names if c not in taken])
         if len(parts) > 1:
             raise LoessError("smooth takes no | in a formula. Pass the groups as by.")
         schema, matrix = learn_factors(parts[0], data)
@@ -123,7 +125,11 @@ def gather_series(
     groups = None if by is None else groups_of(by, len(matrix))
     along = {"y": y, "weights": weights} if axis == 0 else {}
     check_row_labels(data=data, x=x, by=by, **along)
+    check_row_labels(y=y, weights=weights if as_frame(weights) else None)
     if (frame := as_frame(response)) is not None:
+        names = getattr(as_frame(weights), "names", frame.names)
+        if names != frame.names and sorted(names) == sorted(frame.names):
+            raise LoessError("weights has the columns of y in another order. Put them in y's.")
         is_indexed = hasattr(response, "index")
         columns = response.columns if is_indexed else frame.names
     else:

@@ -24,7 +24,9 @@ from .._calls import stages
 from .._calls.context import Call, Progress
 from .._calls.five_calls import new_struct
 from .._calls.structs import options_of
+from .._inputs.columns import as_labels
 from .._inputs.data import Data, Rows, read_points
+from .._inputs.frames import as_frame
 from .._inputs.labels import labels_of
 from .._inputs.series import Series, gather_series
 from .fitting import fit_data, set_options
@@ -90,25 +92,25 @@ def _check_beyond(
     warn(text, ExtrapolationWarning)
 
 
+def _point_labels(points: Any, count: int) -> Any:
+    """The index of a frame or a series, or else the points themselves, or else their numbers."""
+    if (own := labels_of(points)) is not None and own.index is not None:
+        return own.index
+    is_column = as_frame(points) is None and np.shape(points) == (count,)
+    return (
+        (as_labels(points) if own and own.library != "pandas" else points)
+        if is_column
+        else range(count)
+    )
+
+
 def _labelled(series: Series, values: Floats, points: Any) -> Any:
     labels, columns = series.labels, series.columns
     if labels is None:
         return values
-    if points is not None and labels.index is not None:
-        own, is_column = labels_of(points), np.ndim(points) == 1 and not hasattr(points, "items")
-        at = (
-            own.index
-            if own
-            else points
-            if is_column and len(points) == values.shape[series.axis]
-            else None
-        )
-        if series.axis:
-            columns = range(values.shape[1]) if at is None else at
-        else:
-            labels = replace(labels, index=at)
-    elif points is not None and series.axis:
-        columns = range(values.shape[1])
+    if points is not None:
+        at = _point_labels(points, values.shape[series.axis])
+        labels, columns = (labels, at) if series.axis else (replace(labels, index=at), columns)
     if points is not None and series.groups:
         pairs = [(c, g) for c in columns for g in series.groups] if values.ndim == 3 else None
         values, columns = values.reshape(len(values), -1), pairs or series.groups

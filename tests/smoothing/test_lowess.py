@@ -57,3 +57,8 @@ def test_the_bits_do_not_depend_on_the_threads():
 def test_mistakes(options, words):
     with pytest.raises(nl.LoessError, match=words):
         nl.lowess(**{"x": [1, 2, 3], "y": [1, 4, 9], **options})
+
+
+def test_an_offset_in_x_costs_no_digits():
+    x, y = np.arange(200) / 128, 400 + np.sin(np.arange(200) / 20)
+    close(nl.lowess(1.7e9 + x, y, 0.2, delta=0), nl.lowess(x, y, 0.2, delta=0), 1e-13)
