@@ -92,17 +92,18 @@ enum loess_beyond { LOESS_BEYOND_USUAL, LOESS_BEYOND_NAN, LOESS_BEYOND_DIRECT };
 
 /* A fit to each group of rows in each series. y is `series` by n, with NaN for gaps, and weights
  * is 1 or `series` by n. Group g is rows start[g] up to start[g + 1]. `iterations` is negative for
- * Gaussian fits.
+ * Gaussian fits. `neighbours`, unless 0, stands for the span.
  *
  * values (`series` by width) gets the fitted values, or if m > 0 the m values of each group in
  * turn. status (`series` by groups) gets each fit's error code, and `warnings` a bit 1 << kind for
  * each of its warnings. A fit that fails gives NaN. */
 LOESS_API int loess_array_smooth(struct loess_context *context, const double *settings,
-                                 int64_t iterations, int64_t n, int64_t p, const double *x,
-                                 int64_t series, const double *y, int64_t weight_rows,
-                                 const double *weights, int64_t groups, const int64_t *start,
-                                 int64_t m, const double *points, int64_t beyond, int64_t width,
-                                 double *values, int32_t *status, int32_t *warnings);
+                                 int64_t iterations, int64_t neighbours, int64_t n, int64_t p,
+                                 const double *x, int64_t series, const double *y,
+                                 int64_t weight_rows, const double *weights, int64_t groups,
+                                 const int64_t *start, int64_t m, const double *points,
+                                 int64_t beyond, int64_t width, double *values, int32_t *status,
+                                 int32_t *warnings);
 
 /* W(u) is 0 beyond u = 1 for those before LOESS_GAUSSIAN. docs/local-models.md has the formulas. */
 enum loess_kernel {

@@ -59,10 +59,10 @@ static void shared_is_alone(long n, const double *x, const double *given) {
     int32_t status[6], warnings[6], own_status[2];
     for (long i = 0; i < 3 * n; i++)
         y[i] = i == 2 * n ? NAN : given[i % n], weights[i % n] = 1;
-    CHECK(!loess_array_smooth(&context, settings, iterations, n, 1, x, 3, y, 1, weights, 2, start,
-                              0, NULL, 0, n, together, status, warnings));
-    CHECK(!loess_array_smooth(&context, settings, iterations, n, 1, x, 1, y, 1, weights, 2, start,
-                              0, NULL, 0, n, alone, own_status, warnings));
+    CHECK(!loess_array_smooth(&context, settings, iterations, 0, n, 1, x, 3, y, 1, weights, 2,
+                              start, 0, NULL, 0, n, together, status, warnings));
+    CHECK(!loess_array_smooth(&context, settings, iterations, 0, n, 1, x, 1, y, 1, weights, 2,
+                              start, 0, NULL, 0, n, alone, own_status, warnings));
     CHECK(isnan(together[2 * n]) && status[2] == own_status[0] && status[3] == own_status[1]);
     for (long i = 0; i < n; i++)
         CHECK(isnan(alone[i]) ? isnan(together[n + i])

@@ -28,6 +28,7 @@ from . import output, reading
 _NUMBERS = {
     "span": (float, "the share of the rows in a neighbourhood (0.75)"),
     "enp_target": (float, "in place of --span: the equivalent number of parameters to aim at"),
+    "neighbours": (int, "in place of --span: the rows in a neighbourhood"),
     "degree": (int, "0, 1 or 2 (2)"),
     "cell": (float, "the size of the tree's cells, as a share of a neighbourhood (0.2)"),
     "iterations": (int, "of a symmetric fit (4)"),

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
 from .._base.messages import LoessError, check_choice
-from .._base.numbers import Floats, as_real
+from .._base.numbers import Floats, as_count, as_real
 from .._calls.context import Progress
 from .._calls.five_calls import loess, new_struct
 from .._calls.structs import LoessStruct, set_option
@@ -30,6 +31,7 @@ def fit(
     weights: Any = None,
     span: float = _DEFAULT_SPAN,
     enp_target: float | None = None,
+    neighbours: int | None = None,
     degree: int = 2,
     normalize: bool = True,
     parametric: Any = None,
@@ -53,12 +55,14 @@ def fit(
 
     The model options are those of the struct; ``parametric`` and ``drop_square`` take column names
     or a flag per predictor. ``enp_target`` sets the span from a wanted equivalent number of
-    parameters. ``missing="drop"`` leaves out incomplete rows, which get NaN in the results.
+    parameters, and ``neighbours`` from the rows that a neighbourhood is to have.
+    ``missing="drop"`` leaves out incomplete rows, which get NaN in the results.
     ``outside`` is the default for predictions beyond the data: "nan", "raise" or "direct".
     """
     options = {
         "span": span,
         "enp_target": enp_target,
+        "neighbours": neighbours,
         "degree": degree,
         "normalize": normalize,
         "parametric": parametric,
@@ -89,23 +93,35 @@ def fit(
 _AS_IN_A_STRUCT = {**(fit.__kwdefaults__ or {}), "edition": "1992"}
 
 
+def _span_for(lo: LoessStruct, name: str, value: object) -> float:
+    n, p = lo.in_.n, lo.in_.p
+    if name == "neighbours":
+        if (q := as_count(value, name, 1)) > n:
+            raise LoessError(f"neighbours is {q}, but there are {n} rows. Use fewer.")
+        return math.nextafter(q / n, 2) if q / n * n < q else q / n
+    if not (target := as_real(value, name)) > 0:
+        raise LoessError(f"enp_target is {value}. Use a positive number.")
+    terms = {0: 1, 1: p + 1}.get(lo.model.degree, (p + 1) * (p + 2) // 2)
+    return float(1.2 * (terms - lo.model.drop_square.sum()) / target)  # handbook 4.1
+
+
 def set_options(lo: LoessStruct, schema: Schema, options: dict[str, Any]) -> None:
     """Those of ``fit`` that describe the model."""
-    enp_target, usual = options.get("enp_target"), _AS_IN_A_STRUCT.get
+    usual, sizes = _AS_IN_A_STRUCT.get, []
     for name, value in {"edition": "r", **options}.items():
-        if value is not usual(name, usual) and name != "enp_target":
+        if value is usual(name, usual):
+            continue
+        if name in ("span", "enp_target", "neighbours"):
+            sizes.append(name)
+        if name not in ("enp_target", "neighbours"):
             is_flags = name in ("parametric", "drop_square")
             set_option(lo, name, schema.flags(value, name) if is_flags else value)
-    if enp_target is not None:
-        if options.get("span", _DEFAULT_SPAN) is not _DEFAULT_SPAN:
-            raise LoessError(
-                "Both span and enp_target are given, and each sets the span. Pass one."
-            )
-        if not as_real(enp_target, "enp_target") > 0:
-            raise LoessError(f"enp_target is {enp_target}. Use a positive number.")
-        p, degree = lo.in_.p, lo.model.degree
-        terms = {0: 1, 1: p + 1}.get(degree, (p + 1) * (p + 2) // 2) - lo.model.drop_square.sum()
-        lo.model.span = 1.2 * terms / enp_target  # handbook 4.1
+    if len(sizes) > 1:
+        raise LoessError(
+            f"Both {sizes[0]} and {sizes[1]} are given, and each sets the span. Pass one."
+        )
+    if sizes and sizes[0] != "span":
+        lo.model.span = _span_for(lo, sizes[0], options[sizes[0]])
 
 
 def fit_data(

@@ -144,7 +144,7 @@ def smooth(
     if outside is not None:
         check_choice("outside", outside, OUTSIDE)
     series = gather_series(x, y, axis, by, weights, data, missing)
-    set_options(lo := new_struct(series.x[:1], np.zeros(1), None), series.schema, options)
+    set_options(lo := new_struct(series.x, series.y[0], None), series.schema, options)
     chosen, groups = options_of(lo), len(series.start) - 1
     at, rows = (
         (series.x[:0], Rows(None))
@@ -156,6 +156,7 @@ def smooth(
     values, status, kinds = stages.smooth(
         stages.settings_of(chosen),
         chosen["iterations"] if chosen["family"] == "symmetric" else -1,
+        options.get("neighbours") or 0,
         np.array(series.x.T, order="C"),
         series.y,
         series.weights,

@@ -155,8 +155,8 @@ def compare_spans(
         )
     if not len(spans) or not np.isfinite(spans).all():
         raise LoessError(f"spans must be 1 to {_MAX_SPANS:,} finite numbers, such as [0.3, 0.5].")
-    if "span" in options or "enp_target" in options:
-        raise LoessError("The spans are given by spans. Leave span and enp_target out.")
+    if options.keys() & {"span", "enp_target", "neighbours"}:
+        raise LoessError("The spans are given by spans. Leave span, enp_target and neighbours out.")
     rows = _sorted_if_harmless(gather(x, y, weights, data, missing), options.get("edition", "r"))
     options |= {"statistics": "approximate", "trace_hat": "exact"}  # the exact deltas come below
     scores, notes = np.full((len(spans), 12), np.nan), [""] * len(spans)

@@ -9,6 +9,7 @@ from helpers import close, cloud, counts, fitted, wave
 from scipy import stats
 
 import netlib_loess as nl
+from netlib_loess import ports
 
 
 def test_it_is_the_five_calls_in_edition_r(ethanol):
@@ -150,3 +151,26 @@ def test_standard_errors_at_50_000_rows():
     )
     with pytest.raises(nl.LoessError, match="over the limit"):
         model.operator()
+
+
+@pytest.mark.parametrize("edition", ["1992", "2006", "r"])
+def test_neighbours_is_exactly_q(edition):
+    for n, q in ((100, 29), (49, 27), (47, 47), (22, 15), (107, 61)):
+        assert ports.trace(*wave(n), neighbours=q, edition=edition)["q"] == q
+    x, y = wave(149)
+    by = np.arange(149) >= 100
+    found = nl.smooth(x, y, by=by, neighbours=29, edition=edition)
+    for rows in (by, ~by):
+        close(found[rows], nl.fit(x[rows], y[rows], neighbours=29, edition=edition).fitted_values)
+    with pytest.warns(nl.SeriesWarning, match="neighbours is 50, but there are 49 rows"):
+        nl.smooth(x, y, by=by, neighbours=50, edition=edition)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"neighbours": 31}, {"neighbours": 0}, {"neighbours": 7.5}, {"neighbours": 9, "span": 1}],
+)
+@pytest.mark.parametrize("call", [nl.fit, nl.smooth])
+def test_mistakes_in_neighbours(call, options):
+    with pytest.raises(nl.LoessError, match="neighbours"):
+        call(*wave(30), **options)

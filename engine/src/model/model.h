@@ -11,6 +11,7 @@ typedef struct {
     const nl_edition *edition;
     double span, cell;
     int64_t degree, iterations;
+    int64_t neighbours;               /* unless 0, it sets the span */
     unsigned parametric, drop_square; /* bit j is column j as given */
     bool normalize, symmetric, direct, exact_statistics, no_statistics;
     nl_trace_choice trace;

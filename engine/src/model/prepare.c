@@ -21,6 +21,12 @@ void nl_set_span(nl_model *model, double span) {
     model->leaf_rows = floor((double)model->n * (span * model->options.cell));
 }
 
+/* q / n, or the next number if rounding would lose a row. */
+static double span_for(int64_t q, int64_t n) {
+    const double span = (double)q / (double)n;
+    return (double)n * span < (double)q ? nextafter(span, 2) : span;
+}
+
 static void order_columns(nl_model *model) {
     const nl_options *options = &model->options;
     int p = model->p, placed = 0;
@@ -49,7 +55,11 @@ int nl_describe(nl_run *run, nl_model *model, const nl_options *options, int64_t
     NL_TRY(nl_check_size(run, n, p));
     NL_TRY(nl_check_options(run, options, (int)p));
     *model = (nl_model){.options = *options, .n = n, .tree_limit = nl_max(200, n), .p = (int)p};
-    nl_set_span(model, options->span);
+    if (options->neighbours > n)
+        return nl_fail(run, LOESS_BAD_INPUT,
+                       "neighbours is %lld, but there are %lld rows. Use fewer.",
+                       (long long)options->neighbours, (long long)n);
+    nl_set_span(model, options->neighbours ? span_for(options->neighbours, n) : options->span);
     model->full_terms = nl_term_count(model->p, (int)options->degree);
     model->tau = (int)nl_max(model->full_terms, p + 1);
     for (int j = 0; j < p; j++)

@@ -60,8 +60,8 @@ static int check_many(nl_run *run, const nl_many *many) {
 }
 
 int loess_array_smooth(struct loess_context *context, const double *settings, int64_t iterations,
-                       int64_t n, int64_t p, const double *x, int64_t series, const double *y,
-                       int64_t weight_rows, const double *weights, int64_t groups,
+                       int64_t neighbours, int64_t n, int64_t p, const double *x, int64_t series,
+                       const double *y, int64_t weight_rows, const double *weights, int64_t groups,
                        const int64_t *start, int64_t m, const double *points, int64_t beyond,
                        int64_t width, double *values, int32_t *status, int32_t *warnings) {
     nl_run run;
@@ -71,7 +71,7 @@ int loess_array_smooth(struct loess_context *context, const double *settings, in
     NL_TRY(nl_open_call(&run, context));
     NL_TRY(nl_read_settings(&run, settings, p, &many.options));
     many.options.symmetric = iterations >= 0, many.options.iterations = nl_max(0, iterations);
-    many.options.no_statistics = true;
+    many.options.no_statistics = true, many.options.neighbours = nl_max(0, neighbours);
     if (m < 0 || width != (m ? groups * m : n))
         return nl_fail(&run, LOESS_BAD_INPUT, "width must be n, or with points groups times m.");
     NL_TRY(check_many(&run, &many));
