@@ -59,6 +59,7 @@ windows "$HOME_OF_PYTHON/Scripts/netlib-loess.exe" handbook
 windows "$HOME_OF_PYTHON/Scripts/netlib-loess.exe" verify self
 check_c_program
 cd "$ROOT"
-# The first builds programs with a native compiler; the others import polars.
+# Left out are the tests that build programs with a native compiler, and those that import polars.
+mapfile -t left_out < <(grep -rl --include='*.py' '^import polars' tests)
 windows "$HOME_OF_PYTHON/python.exe" -P -m pytest -q -n 2 --dist worksteal -p no:cacheprovider \
-  --ignore=tests/{calls/test_c_programs,inputs/test_fit_inputs,inputs/test_frames_and_times}.py "$@"
+  --ignore=tests/calls/test_c_programs.py "${left_out[@]/#/--ignore=}" "$@"
