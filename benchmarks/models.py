@@ -42,6 +42,23 @@ def _locfit() -> Iterator[Comparison]:
     yield "local.fit at the data, n = 5,000", ours, "R's locfit", seconds, 0.2
 
 
+def _locfit_tree() -> Iterator[Comparison]:
+    x, y, _ = Case("locfit", 10**6).data()
+    script = """
+        library(locfit)
+        call <- function() locfit.raw(given[[1]], given[[2]])
+    """
+    try:
+        theirs = rscript(script + "result <- predict(call(), given[[1]])", x, y)
+    except subprocess.CalledProcessError:
+        return  # R lacks the package
+    if not np.allclose(theirs, local.fit(x, y, surface="tree").fitted_values, rtol=0, atol=1e-6):
+        raise SystemExit("local.fit's tree and locfit's differ.")
+    seconds = float(rscript(script + "result <- timed(call)", x, y)[0])
+    ours = median_seconds(lambda: local.fit(x, y, surface="tree", threads=1).s)
+    yield "local.fit on the tree, n = 1e6", ours, "R's locfit", seconds, 0.2
+
+
 def _bootstrap() -> Comparison:
     ethanol = nl.datasets.ethanol()
     c, e = ethanol.x.T
@@ -64,4 +81,5 @@ def comparisons(slow_peers: bool) -> Iterator[Comparison]:
     yield from map(_spans, (1, 2))
     if slow_peers and shutil.which("Rscript"):
         yield from _locfit()
+        yield from _locfit_tree()
     yield _bootstrap()

@@ -61,7 +61,7 @@ stages = {
   'fit': 'advice approximations distributions fit predict robust',
   'operator': 'band deltas diagonal operator rows tiles',
   'surface': 'grow interpolate tree',
-  'local/models': 'local_curves local_models',
+  'local/models': 'local_blend local_curves local_models local_tree',
   'local': 'local_fit neighbours sample solve sorted_pass',
   'model': 'editions prepare validate',
   'windows': 'line_fit power_tree stops sweep',

@@ -140,6 +140,34 @@ LOESS_API int loess_array_local_model(
     const double *radius, int64_t row_count, const double *combination, double *coefficients,
     double *bandwidth, int64_t *deficiency, double *inverse, double *covariance, double *rows);
 
+/* Grows LOCFIT's tree (docs/local-models.md) and fits at its vertices. The model is as above, with
+ * one function and one radius. z is all ones, and terms 1 to p are the linear ones; `width` is
+ * p + 1, or 1 if k is.
+ *
+ * counts gets the numbers of vertices and of cells, or zeros if `capacity` vertices are too few.
+ * vertices is p by capacity. parents (capacity by 2) has the ends of a pseudo-vertex's edge, or -1.
+ * For up to 2 capacity cells, `cells` has the axis of the cut (-1 in a leaf) and the low child,
+ * which the high one follows; `corners` has corner_count = 2^p vertices, with bit j set at the high
+ * end of axis j. The other results are as above, but over the value and the slopes; a pseudo-vertex
+ * gets only its bandwidth. If row_count is capacity, rows (capacity by width by n) gets their
+ * operators. */
+LOESS_API int loess_array_local_tree(
+    struct loess_context *context, int64_t kernel, int64_t geometry, int64_t q, double stretch,
+    int64_t k, const int64_t *terms, int64_t n, int64_t p, const double *x, const double *z,
+    const double *y, const double *weights, double radius, double cut, int64_t capacity,
+    int64_t corner_count, int64_t width, int64_t row_count, int64_t *counts, double *vertices,
+    int64_t *parents, int64_t *cells, int64_t *corners, double *coefficients, double *bandwidth,
+    int64_t *deficiency, double *inverse, double *covariance, double *rows);
+
+/* Interpolates `values` (count by width by columns) over such a tree, whose vertices are p by count
+ * and have bandwidths h. blended is columns by m; `bandwidth` is multilinear in h. */
+LOESS_API int loess_array_local_blend(struct loess_context *context, int64_t p, int64_t count,
+                                      const double *vertices, const int64_t *parents,
+                                      const double *h, int64_t cell_count, int64_t corner_count,
+                                      const int64_t *cells, const int64_t *corners, int64_t width,
+                                      int64_t columns, const double *values, int64_t m,
+                                      const double *points, double *blended, double *bandwidth);
+
 #ifdef __cplusplus
 }
 #endif

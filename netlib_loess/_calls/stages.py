@@ -166,3 +166,11 @@ def lines(x: Floats, y: Floats, weights: Floats, q: int, points: Floats) -> tupl
 
 def smooth(*arguments: object, call: Call) -> list[Any]:
     return run(_engine.loess_array_smooth, *arguments, call=call)
+
+
+def local_tree(*arguments: object, call: Call) -> list[Any]:
+    return run(_engine.loess_array_local_tree, *arguments, call=call)
+
+
+def local_blend(*arguments: object, call: Call) -> list[Any]:
+    return run(_engine.loess_array_local_blend, *arguments, call=call)

@@ -36,6 +36,9 @@ class Smoother(Immutable):
     def _own_radii(self) -> Floats | None:
         return None
 
+    def _exact(self) -> Smoother:
+        return self
+
     def _make_factors(self) -> Factors:
         raise NotImplementedError
 
@@ -150,6 +153,11 @@ class Smoother(Immutable):
 
 
 # What other layers may ask of any smoother. Arrays over rows hold only those that it used.
+
+
+def exact_of(fit: Smoother) -> Smoother:
+    """The fit, or if its own statistics are approximate, a view with those of its operator."""
+    return fit._exact()
 
 
 def factors_of(fit: Smoother) -> Factors:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import analysis, datasets
+from .. import analysis, datasets, local
 from .._model.fitting import fit
 from .figures import Figure, figures
 
@@ -47,5 +47,19 @@ def _ethanol() -> Iterator[Figure]:
     )
 
 
+def _ethanol_tree() -> Iterator[Figure]:
+    ethanol = datasets.ethanol()
+    model = local.fit(ethanol.columns["E"], ethanol.y, fraction=0.5, surface="tree")
+    example = "ethanol, NOx on E by LOCFIT's tree (Loader 1999, 3)"
+    fits = model.predict([0.6, 0.8, 1.0])
+    yield from figures(example, "fit", "0.7239408 2.7544413 3.1183651", fits)
+    gcv = model.n * model.rss / (model.n - model.trace) ** 2
+    found = (model.enp, model.s, -model.rss / 2, gcv)
+    yield from figures(example, "nu2, s, -RSS/2, GCV", "6.485 0.336 -4.53376 0.1216522", found)
+    e, influence = model.residuals, model.influence()
+    scores = [float(np.mean(v**2)) for v in (e / (1 - influence), e * (1 + influence))]
+    yield from figures(example, "CV by influence, its first order", "0.1190185 0.1177989", scores)
+
+
 def paper_figures() -> list[Figure]:
-    return [*_air(), *_rubber(), *_ethanol()]
+    return [*_air(), *_rubber(), *_ethanol(), *_ethanol_tree()]

@@ -14,7 +14,7 @@ from .._calls.context import Call
 from .._calls.structs import struct_of, x_of
 from .._inputs.data import data_of
 from .._linear.algebra import Factors, Form, check_order
-from .._linear.smoother import Evaluator, Smoother
+from .._linear.smoother import Evaluator, Smoother, exact_of
 from .._model.result import LoessFit
 
 
@@ -105,7 +105,7 @@ def smoother(model: Any) -> Smoother:
     if isinstance(model, LoessFit):
         return LoessSmoother(model)
     if isinstance(model, Smoother):
-        return model
+        return exact_of(model)
     raise LoessError(
         f"A {type(model).__name__} is not a linear smoother. Pass a result of fit, least_squares, "
         "additive, by_level or local.fit."

@@ -1,6 +1,6 @@
 """Local models beyond loess: y = z'theta(x) + e, each theta a local polynomial in x.
 
-After Loader's LOCFIT and Nielsen's LFLM. Every value is a direct fit; nothing is interpolated.
+After Loader's LOCFIT and Nielsen's LFLM. Values are direct fits, or from LOCFIT's tree.
 It may use ``_linear`` and the layers below it.
 """
 

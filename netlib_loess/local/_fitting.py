@@ -29,6 +29,7 @@ from ._result import LocalFit
 
 T = TypeVar("T")
 _DEFAULT_FRACTION, _MAX_DEGREE, _MAX_PREDICTORS = 0.7, 3, 8
+_DEFAULT_CUT = 0.8
 Learned = tuple[Schema, Floats]
 
 
@@ -109,6 +110,24 @@ def _positive(value: object, name: str) -> float | None:
     return None if value is None else as_real(value, name)
 
 
+def _tree_cut(
+    surface: str, cut: object, regressors: Regressors, period: float | None, radius: Any
+) -> float | None:
+    checked = _positive(as_real(cut, "cut"), "cut")
+    if check_choice("surface", surface, ("direct", "tree")) == "direct":
+        if checked != _DEFAULT_CUT:
+            raise LoessError("cut is for the tree. Pass surface='tree', or leave cut out.")
+        return None
+    unserved = {
+        "z": regressors.schema is not None,
+        "period": period is not None,
+        "a radius per point": np.iterable(radius) and not isinstance(radius, str),
+    }
+    for option in filter(unserved.get, unserved):
+        raise LoessError(f"The tree cannot serve {option}. Use surface='direct'.")
+    return checked
+
+
 def fit(
     x: Any,
     y: Any = None,
@@ -125,6 +144,8 @@ def fit(
     scale: Any = None,
     degree: Any = 2,
     cross_products: Any = True,
+    surface: str = "direct",
+    cut: float = _DEFAULT_CUT,
     points: Any = None,
     missing: str = "raise",
     threads: int | None = None,
@@ -136,6 +157,8 @@ def fit(
     a ``fraction`` of the rows (0.7 if neither is given), or is a ``radius``, or is the larger of
     the two; ``radius`` may have a value per fitting point. ``degree`` and ``cross_products`` may
     have a value per coefficient function. ``period`` makes the one predictor circular.
+    For a predictor of times, ``radius`` may be a duration. ``surface="tree"`` interpolates as
+    LOCFIT does, in cells no wider than ``cut`` bandwidths.
     """
     per_row = radius if points is None else None
     rows, regressors, design = _gather(
@@ -161,6 +184,7 @@ def fit(
         else _positive(fraction, "fraction"),
         scales,
         term_table(len(scales), degrees, crosses, bool(period)),
+        _tree_cut(surface, cut, regressors, period, radius),
     )
     if radius is None and not model.neighbours:
         raise SpanError(

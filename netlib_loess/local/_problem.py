@@ -16,6 +16,7 @@ from .._calls import stages
 from .._calls.context import Call
 from .._inputs.data import Data
 from .._inputs.schema import Schema
+from .._inputs.times import as_times
 
 # In the order of enum loess_kernel.
 KERNELS = (
@@ -59,7 +60,7 @@ def term_table(
     return np.array(table, np.int64)
 
 
-def as_radii(radius: Any, count: int) -> Floats:
+def _as_radii(radius: Any, count: int) -> Floats:
     radii = as_floats(radius, "radius")
     if radii.shape not in ((), (count,)):
         raise LoessError(
@@ -95,6 +96,7 @@ class Model:
     fraction: float | None
     scale: Floats
     terms: NDArray[np.int64]
+    cut: float | None = None  # of the tree; None for direct fits
 
     def to_plain(self) -> dict[str, Any]:
         schema, products = self.regressors.schema, self.regressors.products
@@ -107,7 +109,7 @@ class Model:
         regressors = Regressors(schema and Schema.from_plain(schema), products)
         return cls(**{**plain, "data": Data.from_plain(plain["data"]), "regressors": regressors})
 
-    def _coordinates(self, x: Floats) -> Floats:
+    def coordinates(self, x: Floats) -> Floats:
         """A row per coordinate."""
         if self.period is None:
             return (x / self.scale).T
@@ -119,11 +121,35 @@ class Model:
         n = len(self.data.y)
         return 0 if self.fraction is None else min(n, math.floor(n * self.fraction + 1e-12))
 
+    @property
+    def settings(self) -> tuple[Any, ...]:
+        """The engine's leading arguments."""
+        geometry = _CIRCULAR if self.period else _PRODUCT if self.product else _SPHERICAL
+        stretch = max(1, self.fraction or 1) ** (1 / len(self.scale))
+        return KERNELS.index(self.kernel), geometry, self.neighbours, stretch, self.terms
+
+    def radii(self, radius: Any, count: int) -> Floats:
+        """In scaled units, from numbers or durations."""
+        try:
+            given = np.asarray(radius)
+        except (TypeError, ValueError):
+            return _as_radii(radius, count)
+        if as_times(given.ravel(), "radius") is None:
+            return _as_radii(radius, count)
+        time = self.data.schema.variables[0].time
+        if time is None or len(self.scale) > 1 or self.period:
+            raise LoessError(
+                "radius holds times, which needs one predictor of dates or durations and no "
+                "period. Pass a number, in the units of x over scale."
+            )
+        lengths = np.reshape([time.length(each, "radius") for each in given.flat], given.shape)
+        return _as_radii(lengths / self.scale[0], count)
+
     def solve(
         self, points: Floats, radii: Floats, call: Call, combination: Floats | None = None
     ) -> Solved:
         """With ``combination``, also the operator rows for that mix of the coefficients."""
-        (m, p), functions = points.shape, self.z.shape[1]
+        m, functions = len(points), self.z.shape[1]
         if combination is not None:
             check_matrix_size(m, len(self.z))
         if not m:
@@ -136,13 +162,11 @@ class Model:
                 square,
                 np.empty((0, len(self.z))),
             )
-        geometry = _CIRCULAR if self.period else _PRODUCT if self.product else _SPHERICAL
-        bandwidth = self.neighbours, max(1, self.fraction or 1) ** (1 / p)
-        data = self._coordinates(self.data.x), self.z.T, self.data.y, self.data.prior
-        model = KERNELS.index(self.kernel), geometry, *bandwidth, self.terms
+        data = self.coordinates(self.data.x), self.z.T, self.data.y, self.data.prior
+        model = self.settings
 
         def solve_at(at: slice, *rows: object) -> list[Any]:
-            coordinates = np.array(self._coordinates(points[at]), order="C")
+            coordinates = np.array(self.coordinates(points[at]), order="C")
             return stages.local_model(*model, *data, coordinates, radii[at], *rows, call=call)
 
         if combination is None:

@@ -27,7 +27,9 @@ from .._linear.algebra import Factors, check_order
 from .._linear.resampling import Bands, bands_of
 from .._linear.smoother import Evaluator, Smoother
 from .._model.result import Interval, read_only, t_interval
-from ._problem import Model, Solved, as_radii
+from ._exact import TreeSmoother
+from ._problem import Model, Solved
+from ._tree import Tree
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,7 +66,8 @@ class LocalFit(Smoother):
     """What ``local.fit`` returns. ``estimates`` is at the fitting points.
 
     Methods take ``points``, by default the data; ``z`` there, unless ``points`` is a frame that has
-    it; and ``radius``, if the bandwidth was given per point.
+    it; and ``radius``, if the bandwidth was given per point. On a tree, ``trace``, ``enp``, ``s``
+    and standard errors are interpolated as in LOCFIT; ``analysis.smoother`` has the exact ones.
     """
 
     estimates: Estimates
@@ -78,7 +81,10 @@ class LocalFit(Smoother):
         kept = radius if radius is None or np.ndim(radius) == 0 else np.array(radius)
         vars(self).update(_model=model, _radius=kept, _points_are_data=points is None)
         vars(self)["_threads"] = call.context.threads or None
-        request = self._request(points, None, radius, needs_z=False)
+        tree = model.cut is not None
+        request = self._request(points, None, None if tree else radius, needs_z=False)
+        if tree:
+            vars(self)["_tree"] = self._grow(call)
         solved = self._solve(request, call=call)
         call.finish(0)
         if points is None:
@@ -100,6 +106,11 @@ class LocalFit(Smoother):
 
     def _request(self, points: Any, z: Any, radius: Any, needs_z: bool = True) -> _Request:
         data, regressors = self._data, self._model.regressors
+        if radius is not None and self._model.cut is not None:
+            raise LoessError(
+                "A tree's bandwidths are fixed when it grows. Pass radius to local.fit, or use "
+                "surface='direct'."
+            )
         if points is None:
             if z is not None:
                 raise LoessError("z is given without points. Pass both, or neither.")
@@ -135,13 +146,26 @@ class LocalFit(Smoother):
         return _Request(
             x,
             design,
-            np.zeros(len(x)) if radius is None else rows.take(as_radii(radius, count)),
+            np.zeros(len(x)) if radius is None else rows.take(self._model.radii(radius, count)),
             rows,
         )
+
+    def _grow(self, call: Call) -> Tree:
+        radius = 0 if self._radius is None else self._model.radii(self._radius, 1)[0]
+        return Tree(self._model, radius, call)
+
+    @cached_property
+    def _tree(self) -> Tree | None:
+        return None if self._model.cut is None else self._grow(Call(self._threads))
+
+    def _exact(self) -> Smoother:
+        return self if self._model.cut is None else TreeSmoother(self)
 
     def _solve(
         self, request: _Request, combination: Floats | None = None, call: Call | None = None
     ) -> Solved:
+        if self._tree:
+            return self._tree.solve(request.x, combination)
         solved = self._model.solve(
             request.x, request.radii, call or Call(self._threads), combination
         )
@@ -196,12 +220,21 @@ class LocalFit(Smoother):
 
     @cached_property
     def _diagonal(self) -> Floats:
+        if self._tree:
+            return self._factors.diagonal()
         return self._data.prior * _quadratic(self._at_data.inverse, self._model.z)
+
+    def _total(self, matrices: Floats) -> float:
+        """Of the rows' influences or variances. LOCFIT caps interpolated ones at 1."""
+        each = self._data.prior * _quadratic(matrices, self._model.z)
+        return float(np.nansum(each if self._model.cut is None else np.minimum(each, 1)))
 
     def _own_radii(self) -> Floats | None:
         return self._radius if np.ndim(self._radius) else None
 
     def _make_factors(self) -> Factors:
+        if self._tree:
+            return self._tree.factors(self._data.x)
         check_order(len(self._data.y))
         if self._at_data.deficiency.any():
             raise LoessError(
@@ -211,7 +244,11 @@ class LocalFit(Smoother):
         return Factors.of_matrix(self._solve(request, request.z).rows)
 
     def _evaluator(self, points: Any) -> Evaluator:
-        return self._evaluator_of(self.operator(points))
+        if not self._tree:
+            return self._evaluator_of(self.operator(points))
+        request = self._request(points, None, None)
+        factors = Factors(self._tree.left(request.x), self._factors.right)
+        return lambda responses: request.rows.align(factors.apply(responses))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -229,13 +266,21 @@ class LocalFit(Smoother):
 
     @cached_property
     def trace(self) -> float:
-        return float(np.nansum(self._diagonal))
+        return self._total(self._at_data.inverse)
 
     @cached_property
     def enp(self) -> float:
-        return float(
-            np.nansum(self._data.prior * _quadratic(self._at_data.covariance, self._model.z))
-        )
+        return self._total(self._at_data.covariance)
+
+    @property
+    def two_delta(self) -> float:
+        """Always that of the operator."""
+        return self._exact().two_delta if self._tree else super().two_delta
+
+    @property
+    def vertex_count(self) -> int:
+        """Of the tree, with its pseudo-vertices; 0 for a direct surface."""
+        return self._tree.count if self._tree else 0
 
     @property
     def degrees_of_freedom(self) -> dict[str, float]:

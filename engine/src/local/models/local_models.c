@@ -39,6 +39,8 @@ typedef struct job {
     nl_local_points at;
     nl_local_results out;
     int64_t left, *point; /* the points to fit from their rows; NULL: all */
+    int64_t reported;     /* the leading terms that results are over */
+    bool slopes;          /* whether those after the first are slopes, each with an operator row */
     fitter *fitters;
 } job;
 
@@ -123,17 +125,22 @@ static void fill_design(void *source, int64_t first, int64_t count, double *rest
     }
 }
 
+/* What takes a reported term's coefficient to the units of x. */
+static double unit(const fitter *self, int64_t term) {
+    return self->job->slopes && term ? self->scale[self->job->model.terms[2 * term + 1]] : 1;
+}
+
 /* Adds a block's part of the covariance of the estimates, and of the operator row. */
 static void add_variance(fitter *self, int64_t point, int64_t first, int64_t count) {
     const job *job = self->job;
     const nl_kernels *kernels = job->kernels;
-    const int64_t functions = job->model.functions;
+    const int64_t functions = job->reported;
     fill_design(self, first, count, self->solver.block);
     for (int64_t j = 0; j < functions; j++) {
         double *mine = self->projected + j * NL_BLOCK, weighted[NL_BLOCK];
         nl_fill(mine, count, 0);
         for (int64_t t = 0; t < job->model.k; t++)
-            kernels->add_scaled(mine, self->solver.inverse[j * job->model.k + t],
+            kernels->add_scaled(mine, unit(self, j) * self->solver.inverse[j * job->model.k + t],
                                 self->solver.block + t * NL_BLOCK, count);
         for (int64_t i = 0; i < count; i++)
             weighted[i] = mine[i] * self->kernel[i];
@@ -141,9 +148,12 @@ static void add_variance(fitter *self, int64_t point, int64_t first, int64_t cou
         for (int64_t l = 0; l <= j; l++)
             covariance[l * functions + j] = covariance[j * functions + l] +=
                 kernels->dot(weighted, self->projected + l * NL_BLOCK, count);
-        for (int64_t i = 0; job->out.rows && i < count; i++)
-            job->out.rows[point * job->sample.n + job->sample.row[first + i]] +=
-                job->at.combination[point * functions + j] * self->root[i] * mine[i];
+        if (!job->out.rows)
+            continue;
+        double *row = job->out.rows + (job->slopes ? point * functions + j : point) * job->sample.n;
+        const double share = job->slopes ? 1 : job->at.combination[point * functions + j];
+        for (int64_t i = 0; i < count; i++)
+            row[job->sample.row[first + i]] += share * self->root[i] * mine[i];
     }
 }
 
@@ -177,17 +187,19 @@ static int64_t solve_at(fitter *self, int64_t point) {
 
 static void fit_point(fitter *self, int64_t point) {
     const job *job = self->job;
-    const int64_t functions = job->model.functions, square = functions * functions;
+    const int64_t functions = job->reported, square = functions * functions;
+    const int64_t length = (job->slopes ? functions : 1) * job->sample.n;
     const bool sound = !(job->out.deficiency[point] = job->model.k - solve_at(self, point));
     for (int64_t j = 0; j < functions; j++) {
-        job->out.coefficients[point * functions + j] = sound ? self->solver.coefficient[j] : NAN;
+        job->out.coefficients[point * functions + j] =
+            sound ? unit(self, j) * self->solver.coefficient[j] : NAN;
         for (int64_t l = 0; l < functions; l++)
             job->out.inverse[point * square + j * functions + l] =
-                sound ? self->solver.inverse[j * job->model.k + l] : NAN;
+                sound ? unit(self, j) * unit(self, l) * self->solver.inverse[j * job->model.k + l]
+                      : NAN;
     }
     nl_fill(job->out.covariance + point * square, square, sound ? 0 : NAN);
-    nl_fill(job->out.rows ? job->out.rows + point * job->sample.n : NULL, job->sample.n,
-            sound ? 0 : NAN);
+    nl_fill(job->out.rows ? job->out.rows + point * length : NULL, length, sound ? 0 : NAN);
     for (int64_t r = 0; sound && r < self->finder.range_count; r++) {
         nl_range range = self->finder.range[r];
         for (int64_t first = range.first; first < range.end; first += NL_BLOCK)
@@ -254,7 +266,7 @@ static int fit_points(nl_run *run, job *job) {
         each->job = job;
         NL_TRY(nl_finder_new(run, &job->sample, &each->finder));
         NL_TRY(nl_solver_new(run, &each->solver, (int)job->model.k, job->sample.n));
-        NL_NEW(run, each->projected, job->model.functions * NL_BLOCK);
+        NL_NEW(run, each->projected, job->reported * NL_BLOCK);
     }
     nl_stage(run, 1);
     return nl_parallel(run, workers, tasks, fit_task, job);
@@ -262,7 +274,11 @@ static int fit_points(nl_run *run, job *job) {
 
 int nl_fit_local_model(nl_run *run, const nl_local_model *model, const nl_local_data *data,
                        const nl_local_points *at, const nl_local_results *out) {
-    job job = {.kernels = run->kernels, .model = *model, .at = *at, .out = *out};
+    job job = {.kernels = run->kernels,
+               .model = *model,
+               .at = *at,
+               .out = *out,
+               .reported = model->functions};
     NL_TRY(check_model(run, &job, data->n, data->p));
     NL_TRY(prepare(run, &job, data->n, (int)data->p, data->x, data->z, data->y, data->weights));
     nl_curve curve = {model, at, out, &job.sample, job.z[0], job.y, job.weight, .left = at->m};
@@ -275,4 +291,21 @@ int nl_fit_local_model(nl_run *run, const nl_local_model *model, const nl_local_
     NL_TRY(fit_points(run, &job));
     nl_copy_to_ties(&curve);
     return LOESS_OK;
+}
+
+int nl_fit_local_slopes(nl_run *run, const nl_local_model *model, const nl_local_data *data,
+                        nl_chooser choose, void *chooser, const nl_local_results *out) {
+    static const double ORIGIN[NL_MAX_P] = {0}; /* stands for the points until they are chosen */
+    job job = {.kernels = run->kernels,
+               .model = *model,
+               .at = {1, ORIGIN, ORIGIN, NULL},
+               .out = *out,
+               .reported = model->k == 1 ? 1 : data->p + 1,
+               .slopes = true};
+    nl_chosen_points chosen;
+    NL_TRY(check_model(run, &job, data->n, data->p));
+    NL_TRY(prepare(run, &job, data->n, (int)data->p, data->x, data->z, data->y, data->weights));
+    NL_TRY(choose(chooser, &job.sample, job.least, job.most, &chosen));
+    job.at = chosen.at, job.left = chosen.count, job.point = chosen.point;
+    return job.left ? fit_points(run, &job) : LOESS_OK;
 }
