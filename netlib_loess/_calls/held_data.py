@@ -23,8 +23,8 @@ class Block:
         if weights is not None:
             rows[p + 1] = weights
         if frozen:  # a view can be made writable again only if the array that owns it is
-            rows.setflags(False)
-            (values if values.base is None else values.base).setflags(False)
+            rows.setflags(write=False)
+            (values if values.base is None else values.base).setflags(write=False)
         self.values = rows
 
     @property

@@ -166,7 +166,7 @@ class LoessStruct:
         try:
             parameter = _PARAMETERS.from_address(start)
             end = vval + 8 * parameter[4] * (parameter[0] + 1)
-            packed = _ALL_MEMORY.from_address(start)[: end - start]
+            packed: Any = _ALL_MEMORY.from_address(start)[: end - start]
         finally:
             library.loess_free_tree(c)
         moved = _start_of(packed) - start

@@ -72,7 +72,7 @@ def t_interval(pre: PredStruct, coverage: float, kind: str, weights: Any = 1) ->
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
-    array.setflags(False)
+    array.setflags(write=False)
     return array
 
 

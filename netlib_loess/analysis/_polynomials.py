@@ -58,7 +58,7 @@ class PolynomialFit(Smoother):
         data, blocks = self._data, range(0, len(self._data.y), _ROWS_AT_A_TIME)
         vars(self)["_transform"] = np.eye(self._design(data.x[:1]).shape[1])
         for _ in range(2):  # the second round mends the rounding of the first
-            triangle = self._transform[:0]
+            triangle: Any = self._transform[:0]
             for rows in (slice(start, start + _ROWS_AT_A_TIME) for start in blocks):
                 weighted = self._basis(data.x[rows]) * np.sqrt(data.prior[rows, None])
                 triangle = np.linalg.qr(np.vstack([triangle, weighted]), "r")
