@@ -11,7 +11,7 @@ from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import as_coverage
 from .._calls.context import Call
 from .._calls.fields import CHOICES
-from .._inputs.data import data_of
+from .._inputs.data import beside, data_of
 from .._model.fitting import fit
 from .._model.result import (
     KINDS,
@@ -136,12 +136,7 @@ def _results(model: LoessFit, points: Columns | None, arguments: argparse.Namesp
 
 
 def _write(given: Columns, found: Columns, arguments: argparse.Namespace) -> None:
-    columns = {}
-    for name, values in given.items():
-        while name in found or name in columns:  # the results keep their names
-            name += "_input"
-        columns[name] = values
-    output.write_table(columns | found, arguments.output, arguments.format)
+    output.write_table(beside(given.items(), found), arguments.output, arguments.format)
 
 
 def _fit(arguments: argparse.Namespace) -> int:

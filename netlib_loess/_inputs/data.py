@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -15,6 +15,7 @@ from .._base.numbers import Floats, as_vector, pieces
 from .columns import as_array
 from .formula.terms import Factor, Part, parse_formula
 from .frames import Frame, as_frame, check_row_labels, name_of
+from .labels import Labels, first_labels, frame_with
 from .schema import Schema, Variable, term_values
 
 MISSING = ("raise", "drop")
@@ -89,6 +90,16 @@ def labelled(schema: Schema, matrix: Floats, owner: str) -> list[tuple[str, Floa
     ]
 
 
+def beside(given: Iterable[tuple[str, Any]], found: dict[str, Any]) -> dict[str, Any]:
+    """Columns of input, and then of results, which keep their names."""
+    columns: dict[str, Any] = {}
+    for name, values in given:
+        while name in found or name in columns:
+            name += "_input"
+        columns[name] = values
+    return columns | found
+
+
 def read_points(schema: Schema, points: Any, missing: str) -> tuple[Floats, Rows]:
     """New points as numbers, less the incomplete ones."""
     matrix = schema.read(points)
@@ -105,6 +116,7 @@ class Data:
     weights: Floats | None
     rows: Rows
     missing: str
+    labels: Labels | None = None
 
     @cached_property
     def prior(self) -> Floats:
@@ -150,6 +162,16 @@ class Data:
     def from_plain(cls, plain: Any) -> Data:
         kept = {name: plain[name] for name in ("response", "x", "y", "weights", "missing")}
         return cls(Schema.from_plain(plain["schema"]), rows=Rows(plain["rows"]["used"]), **kept)
+
+    def to_frame(self, fitted: Floats, **more: Floats) -> Any:
+        """The data and a fit to them, with a row for each that was given."""
+        x = self.rows.align(self.x)
+        given = [(v.name, v.shown(column)) for v, column in zip(self.schema.variables, x.T)]
+        found = {"fit": fitted, "residual": self.y - fitted, **more}
+        found = {name: self.rows.align(values) for name, values in found.items()}
+        return frame_with(
+            self.labels, beside([*given, (self.response, self.rows.align(self.y))], found)
+        )
 
     def copy(self) -> Data:
         """For results that keep the data, which may be views of the caller's arrays."""
@@ -219,7 +241,7 @@ def gather(
     **beside: Any,
 ) -> Data:
     """``more`` are further columns whose gaps count; ``beside`` those whose row labels do."""
-    x, data = framed(x), framed(data)
+    labels, x, data = first_labels(data, x, y), framed(x), framed(data)
     if is_formula(x, y):
         y, parts = parse_formula(x, frame_of(data).names)
         if len(parts) > 1:
@@ -229,7 +251,7 @@ def gather(
         predictors = learn_predictors(x, data)
     response, weights = learn_response(y, data), look_up(weights, data)
     check_row_labels(data=data, x=x, y=y, weights=weights, **beside)
-    return Data.complete(predictors, response, weights, missing, more)
+    return replace(Data.complete(predictors, response, weights, missing, more), labels=labels)
 
 
 @lru_cache(16)

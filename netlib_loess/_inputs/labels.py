@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
+
+import numpy as np
 
 from .._base.foreign import eager_frame, is_foreign, narwhals, series_of
 from .._base.messages import LoessError, require
@@ -49,3 +52,47 @@ def labels_of(value: object) -> Labels | None:
     found = series_of(value)
     found = eager_frame(value) if found is None else found
     return None if found is None else Labels(found.implementation.name.lower())
+
+
+def first_labels(*values: Any) -> Labels | None:
+    """Those of the first that has any, or of its columns if it is a mapping."""
+    for value in values:
+        for each in value.values() if isinstance(value, Mapping) else [value]:
+            if (labels := labels_of(each)) is not None:
+                return labels
+    return None
+
+
+def frame_with(labels: Labels | None, columns: dict[str, Any]) -> Any:
+    """Without labels, it is of pandas, or else of another library that is installed."""
+    installed = (name for name in ("pandas", "polars", "pyarrow") if find_spec(name))
+    return (labels or Labels(next(installed, "pandas"))).frame(list(columns), [*columns.values()])
+
+
+class Table:
+    """A result whose fields are columns. Its labels are no field, and are not pickled."""
+
+    __slots__ = ("_labels",)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
+    def _columns(self) -> dict[str, Any]:
+        return {name: np.ravel(values) for name, values in vars(self).items()}
+
+    def to_frame(self) -> Any:
+        """A frame of the input's kind, with its labels. A grid is flattened."""
+        labels, columns = getattr(self, "_labels", None), self._columns()
+        if (
+            labels
+            and labels.index is not None
+            and len(labels.index) != len(next(iter(columns.values())))
+        ):
+            labels = Labels(labels.library)
+        return frame_with(labels, columns)
+
+
+def label_like(table: Table, points: Any, of_data: Labels | None) -> None:
+    """For a table with a row per point, or per row of the data if ``points`` is None."""
+    labels = of_data if points is None else first_labels(points)
+    object.__setattr__(table, "_labels", labels or (of_data and Labels(of_data.library)))

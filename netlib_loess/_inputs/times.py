@@ -166,5 +166,6 @@ class TimeScale:
         seconds = np.asarray(numbers) * self.unit + self.nanoseconds / BILLION
         fine = np.nanmax(np.abs(seconds), initial=0) < 1000 and abs(self.origin) < 9 * BILLION
         unit = "ns" if fine and (np.round(seconds * 1e9) % 1000 > 0).any() else "us"
-        steps = np.round(seconds * (BILLION // _NANOSECONDS[unit])).astype(f"m8[{unit}]")
+        with np.errstate(invalid="ignore"):  # NaN becomes NaT
+            steps = np.round(seconds * (BILLION // _NANOSECONDS[unit])).astype(f"m8[{unit}]")
         return np.array(self.origin).astype(f"{self.kind}8[s]") + steps

@@ -10,13 +10,14 @@ import numpy as np
 
 from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats, as_count, as_coverage, check_matrix_size
+from .._inputs.labels import Table
 from .smoother import Evaluator, Smoother
 
 _MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**22
 
 
 @dataclass(frozen=True, eq=False)
-class Bands:
+class Bands(Table):
     """Pointwise percentile limits. ``replicates`` has one surface per row."""
 
     fit: Floats
@@ -24,6 +25,9 @@ class Bands:
     upper: Floats
     se: Floats
     replicates: Floats
+
+    def _columns(self) -> dict[str, Any]:
+        return {name: getattr(self, name).ravel() for name in ("fit", "lower", "upper", "se")}
 
 
 Bands.__module__ = "netlib_loess.analysis"  # its public place, even if only local is imported

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base.numbers import Floats, check_matrix_size
 from .._inputs.data import Data
+from .._inputs.grids import takes_points
 from .._model.result import Immutable
 from .algebra import Factors, Form, Matrix, check_order, dense, inner, side_by_side
 
@@ -89,9 +90,14 @@ class Smoother(Immutable):
             between = dense(mine).T if theirs is None else inner(mine, theirs)
         return self._form.distance(other._form, between)
 
+    @takes_points
     def predict(self, points: Any = None) -> Floats:
         """The surface at the points, by default the data."""
         return self.fitted_values if points is None else self._evaluator(points)(self._data.y)
+
+    def to_frame(self) -> Any:
+        """The predictors, the response, ``fit`` and ``residual``."""
+        return self._data.to_frame(self._fitted)
 
     def matrix(self) -> Floats:
         """L itself, over the rows used."""

@@ -138,7 +138,7 @@ def fit_data(
     lo = new_struct(data.x, data.y, data.weights)
     set_options(lo, data.schema, options)
     loess(lo, threads=threads, progress=progress)
-    return LoessFit(lo, data.schema, data.response, data.rows, data.missing, outside)
+    return LoessFit(lo, data.schema, data.response, data.rows, data.missing, outside, data.labels)
 
 
 def refit_to(model: LoessFit, y: Floats) -> LoessFit:

@@ -27,6 +27,7 @@ from .._calls.structs import options_of
 from .._inputs.columns import as_labels
 from .._inputs.data import Data, Rows, read_points
 from .._inputs.frames import as_frame
+from .._inputs.grids import flatten, unflatten
 from .._inputs.labels import labels_of
 from .._inputs.series import Series, gather_series
 from .fitting import fit_data, set_options
@@ -146,6 +147,7 @@ def smooth(
     series = gather_series(x, y, axis, by, weights, data, missing)
     set_options(lo := new_struct(series.x, series.y[0], None), series.schema, options)
     chosen, groups = options_of(lo), len(series.start) - 1
+    points, grid = flatten(points, series.schema)
     at, rows = (
         (series.x[:0], Rows(None))
         if points is None
@@ -179,4 +181,6 @@ def smooth(
         values = np.moveaxis(values.reshape(*others, -1), -1, series.axis)
     _report(series, status, kinds, at, options)
     call.finish(0)
+    if grid is not None and len(grid) > 1:
+        return unflatten(values, grid, series.axis)
     return _labelled(series, values, points)

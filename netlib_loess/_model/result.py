@@ -36,6 +36,8 @@ from .._calls.structs import (
 )
 from .._inputs.data import MISSING, Data, Rows, aligned_matrix, framed, read_points
 from .._inputs.frames import check_row_labels
+from .._inputs.grids import takes_points
+from .._inputs.labels import Labels, Table
 from .._inputs.schema import Schema
 from . import storage
 
@@ -49,7 +51,7 @@ KINDS = ("confidence", "prediction")
 
 
 @dataclass(frozen=True, eq=False)
-class Interval:
+class Interval(Table):
     """Pointwise limits around ``fit``."""
 
     fit: Floats
@@ -101,6 +103,7 @@ class LoessFit(Immutable):
     _rows: Rows
     _missing: str
     _outside: str | None
+    _labels: Labels | None
 
     def __init__(
         self,
@@ -110,6 +113,7 @@ class LoessFit(Immutable):
         rows: Rows,
         missing: str,
         outside: str | None,
+        labels: Labels | None = None,
     ) -> None:
         vars(self).update(
             scalars_of(lo),
@@ -120,6 +124,7 @@ class LoessFit(Immutable):
             _rows=rows,
             _missing=missing,
             _outside=outside,
+            _labels=labels,
         )
 
     def __loess_struct__(self) -> LoessStruct:
@@ -135,6 +140,7 @@ class LoessFit(Immutable):
             given.weights,
             self._rows,
             self._missing,
+            self._labels,
         )
 
     def _by_row(self, values: Floats) -> Floats:
@@ -281,6 +287,7 @@ class LoessFit(Immutable):
         errors = np.empty(0) if errors is None else rows.align(errors)
         return PredStruct(rows.align(fit), errors, pre.residual_scale, pre.df, se)
 
+    @takes_points
     def predict(
         self,
         points: Any = None,
@@ -292,6 +299,7 @@ class LoessFit(Immutable):
         """The surface at the points, by default the data. Frames are matched by column name."""
         return self._evaluate(*self._points(points), False, outside, Call(threads, progress)).fit
 
+    @takes_points
     def standard_errors(
         self,
         points: Any = None,
@@ -303,6 +311,7 @@ class LoessFit(Immutable):
         """Of the surface at the points."""
         return self._evaluate(*self._points(points), True, outside, Call(threads, progress)).se_fit
 
+    @takes_points
     def interval(
         self,
         points: Any = None,
@@ -336,6 +345,7 @@ class LoessFit(Immutable):
             columns.append(pre.se_fit if se else pre.fit)
         return np.column_stack(columns) * units
 
+    @takes_points
     def slopes(
         self,
         points: Any = None,
@@ -350,6 +360,7 @@ class LoessFit(Immutable):
         """
         return self._slopes(*self._points(points), False, per, outside, Call(threads))
 
+    @takes_points
     def slope_errors(
         self,
         points: Any = None,
@@ -361,6 +372,7 @@ class LoessFit(Immutable):
         """The standard errors of ``slopes``."""
         return self._slopes(*self._points(points), True, per, outside, Call(threads))
 
+    @takes_points
     def operator(self, points: Any = None, *, outside: str | None = None) -> Floats:
         """The rows of L at the points, for the prior weights: the Gaussian fit there is L y."""
         z, rows = self._points(points)
@@ -379,6 +391,11 @@ class LoessFit(Immutable):
             return out
 
         return aligned_matrix(rows_at, (len(z), self.n), rows, self._rows)
+
+    def to_frame(self) -> Any:
+        """The predictors, the response, ``fit`` and ``residual``; and ``robust``, if it is."""
+        more = {"robust": self._lo.out.robust} if self._lo.model.family == "symmetric" else {}
+        return self.__loess_data__().to_frame(self._lo.out.fitted_values, **more)
 
     def plot(self, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any) -> Any:
         """A curve for one predictor, contours for two, and a coplot for more. See ``plots``."""

@@ -15,6 +15,7 @@ from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import Floats
 from .._inputs.data import Data, Rows, gather, read_points
 from .._inputs.frames import by_name
+from .._inputs.grids import takes_points
 from .._inputs.schema import Schema
 from .._linear.algebra import Factors, check_order, inner, side_by_side, while_listening
 from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of
@@ -143,6 +144,7 @@ class AdditiveFit(Smoother):
             for j, b in zip(self._linear, c)
         }
 
+    @takes_points
     def components(self, points: Any = None) -> dict[str, Floats]:
         """Each predictor's function at the points, by default the data."""
         x, rows = self._points(points)
@@ -151,6 +153,7 @@ class AdditiveFit(Smoother):
         found |= {j: model.predict(x[:, j]) - mean for j, (model, mean) in self._term_fits.items()}
         return {name: rows.align(found[j]) for j, name in enumerate(self._data.schema.names)}
 
+    @takes_points
     def predict(self, points: Any = None) -> Floats:
         return self.intercept + np.sum(list(self.components(points).values()), axis=0)
 

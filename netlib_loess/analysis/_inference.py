@@ -11,6 +11,7 @@ from scipy import special
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats
 from .._inputs.data import data_of
+from .._inputs.grids import takes_points
 from .._linear.resampling import Bands, bands_of, draw_errors
 from .._linear.smoother import Smoother, distance, evaluator_at, factors_of
 from ._loess import smoother
@@ -92,6 +93,7 @@ def field_simulation(
     return Simulation((1 + int(np.sum(values >= test.F_value))) / (1 + len(values)), test, values)
 
 
+@takes_points
 def bootstrap(
     model: Any, points: Any = None, *, replicates: int = 200, coverage: float = 0.95, seed: Any = 0
 ) -> Bands:

@@ -14,6 +14,7 @@ from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats, is_null
 from .._inputs.columns import as_labels
 from .._inputs.data import Data, Rows, gather, look_up
+from .._inputs.grids import takes_points
 from .._linear.algebra import Factors
 from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of
 from .._model.fitting import fit_data
@@ -46,6 +47,9 @@ class LevelFits(Smoother):
     def __setstate__(self, state: dict[str, Any]) -> None:
         LevelFits.__init__(self, Data.from_plain(state["_data"]), state["fits"], state["_members"])
 
+    def __loess_points__(self) -> tuple[tuple[Any, ...], int]:
+        return (), 1
+
     def _make_factors(self) -> Factors:
         place = np.argsort(np.concatenate(self._members))
         blocks = (
@@ -55,6 +59,7 @@ class LevelFits(Smoother):
         left, right = (sparse.csr_array(sparse.block_diag(side))[place] for side in blocks)
         return Factors(left, right)
 
+    @takes_points
     def predict(self, points: Any = None) -> Floats:
         return (
             self.fitted_values

@@ -13,6 +13,7 @@ from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, check_choice,
 from .._base.numbers import Floats, as_vector
 from .._calls.context import Progress
 from .._inputs.data import Data, Rows, data_of, gather
+from .._inputs.labels import Table, label_like
 from .._linear.smoother import Smoother, diagonal_of, fitted_of
 from .._model.fitting import fit_data
 from ._inference import check_same_data, two_moments
@@ -26,8 +27,8 @@ _FROM_THE_SPAN = (104, 120, 121)
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
-    """A table with a row per fit. Index it by column name, or pass ``to_dict()`` to a frame."""
+class Comparison(Table):
+    """A table with a row per fit. Index it by column name, or take ``to_frame()``."""
 
     label: tuple[str, ...]
     span: Floats
@@ -91,10 +92,12 @@ def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
 
 
 def _table(
-    labels: Iterable[str], spans: Floats, scores: Floats, notes: Iterable[str]
+    labels: Iterable[str], spans: Floats, scores: Floats, notes: Iterable[str], data: Data
 ) -> Comparison:
     names = [field.name for field in fields(Comparison)][2:-1]
-    return Comparison(tuple(labels), spans, **dict(zip(names, scores.T)), note=tuple(notes))
+    table = Comparison(tuple(labels), spans, **dict(zip(names, scores.T)), note=tuple(notes))
+    label_like(table, spans, data.labels)
+    return table
 
 
 def compare_smoothers(models: Mapping[str, Any], reference: Any = None) -> Comparison:
@@ -117,7 +120,11 @@ def compare_smoothers(models: Mapping[str, Any], reference: Any = None) -> Compa
         raise LoessError("The reference leaves no residuals. Pass a smoother one as reference.")
     spans = np.array([getattr(model, "span", np.nan) for model in models.values()])
     return _table(
-        map(str, models), spans, np.array([_scores(f, base) for f in fits]), [""] * len(fits)
+        map(str, models),
+        spans,
+        np.array([_scores(f, base) for f in fits]),
+        [""] * len(fits),
+        data_of(base),
     )
 
 
@@ -174,7 +181,7 @@ def compare_spans(
             notes[row] = str(error)
         if progress is not None:
             progress(done / len(spans))
-    return _table((f"{span:.4g}" for span in spans), spans, scores, notes)
+    return _table((f"{span:.4g}" for span in spans), spans, scores, notes, rows)
 
 
 def select_span(

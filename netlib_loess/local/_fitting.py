@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,6 +24,7 @@ from .._inputs.data import (
 )
 from .._inputs.formula.terms import Part, parse_formula
 from .._inputs.frames import by_name, check_row_labels
+from .._inputs.labels import first_labels
 from .._inputs.schema import Schema
 from ._problem import KERNELS, Model, Regressors, term_table
 from ._result import LocalFit
@@ -50,6 +52,7 @@ def _from_formula(
 def _gather(
     x: Any, y: Any, z: Any, weights: Any, data: Any, intercept: bool, missing: str, **beside: Any
 ) -> tuple[Data, Regressors, Floats]:
+    labels = first_labels(data, x, y)
     x, z, data = framed(x), framed(z), framed(data)
     if is_formula(x, y):
         if z is not None:
@@ -65,7 +68,9 @@ def _gather(
     more = labelled(*outer, "z") if outer else []
     response, weights = learn_response(y, data), look_up(weights, data)
     check_row_labels(data=data, x=x, y=y, z=z, weights=weights, **beside)
-    rows = Data.complete(predictors, response, weights, missing, more).copy()
+    rows = replace(
+        Data.complete(predictors, response, weights, missing, more), labels=labels
+    ).copy()
     regressors = Regressors(outer[0] if outer else None, tuple(products))
     return rows, regressors, regressors.design(rows.rows.take(outer[1]) if outer else rows.x[:, :0])
 

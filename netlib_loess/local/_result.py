@@ -23,6 +23,8 @@ from .._calls.context import Call
 from .._calls.five_calls import PredStruct
 from .._inputs.data import Rows, aligned_matrix, complete_rows, framed, labelled
 from .._inputs.frames import as_frame, check_row_labels
+from .._inputs.grids import flatten, takes_points, unflatten
+from .._inputs.schema import Schema
 from .._linear.algebra import Factors, check_order
 from .._linear.resampling import Bands, bands_of
 from .._linear.smoother import Evaluator, Smoother
@@ -78,6 +80,7 @@ class LocalFit(Smoother):
 
     def __init__(self, model: Model, points: Any, radius: Any, call: Call) -> None:
         super().__init__(model.data)
+        points, grid = flatten(points, model.data.schema)
         kept = radius if radius is None or np.ndim(radius) == 0 else np.array(radius)
         vars(self).update(_model=model, _radius=kept, _points_are_data=points is None)
         vars(self)["_threads"] = call.context.threads or None
@@ -89,7 +92,8 @@ class LocalFit(Smoother):
         call.finish(0)
         if points is None:
             vars(self)["_at_data"] = solved
-        vars(self)["estimates"] = self._estimates(request, solved)
+        estimates = self._estimates(request, solved)
+        vars(self)["estimates"] = estimates if grid is None else unflatten(estimates, grid)
 
     def __getstate__(self) -> dict[str, Any]:
         state = {name: getattr(self, name) for name in _STORED_AS_IS}
@@ -103,6 +107,9 @@ class LocalFit(Smoother):
         vars(self).update({name: state[name] for name in _STORED_AS_IS}, _model=model)
         if "_at_data" in state:
             vars(self)["_at_data"] = Solved(**state["_at_data"])
+
+    def __loess_points__(self) -> tuple[tuple[Schema, ...], int]:
+        return tuple(filter(None, [self._model.regressors.schema])), 0
 
     def _request(self, points: Any, z: Any, radius: Any, needs_z: bool = True) -> _Request:
         data, regressors = self._data, self._model.regressors
@@ -314,10 +321,12 @@ class LocalFit(Smoother):
                 ]
         return schema.shown(points)
 
+    @takes_points
     def at(self, points: Any = None, *, radius: Any = None) -> Estimates:
         """The coefficient functions, the bandwidth used and the rank deficiency."""
         return self._estimates(*self._solved_at(points, None, radius, needs_z=False))
 
+    @takes_points
     def predict(
         self, points: Any = None, z: Any = None, *, kind: str = "response", radius: Any = None
     ) -> Floats:
@@ -327,16 +336,19 @@ class LocalFit(Smoother):
         values = solved.coefficients * (1 if kind == "coefficients" else request.z)
         return request.rows.align(values.sum(1) if kind == "response" else values)
 
+    @takes_points
     def influence(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
         """The weight that a row of prior weight 1 at each point has in the fit there."""
         request, solved = self._solved_at(points, z, radius)
         return request.rows.align(_quadratic(solved.inverse, request.z))
 
+    @takes_points
     def variance(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
         """The variance of the fit over that of the errors."""
         request, solved = self._solved_at(points, z, radius)
         return request.rows.align(_quadratic(solved.covariance, request.z))
 
+    @takes_points
     def interval(
         self,
         points: Any = None,
@@ -361,6 +373,7 @@ class LocalFit(Smoother):
         )
         return t_interval(PredStruct(fit, errors, self.s, self.one_delta), coverage, kind, weights)
 
+    @takes_points
     def operator(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
         """The rows of L at the points; at the data, the smoother matrix."""
         request = self._request(points, z, radius)
@@ -371,6 +384,7 @@ class LocalFit(Smoother):
             found.__getitem__, (len(found), len(self._data.y)), request.rows, self._data.rows
         )
 
+    @takes_points
     def coefficient_bands(
         self,
         points: Any,
