@@ -13,15 +13,8 @@ from .._calls.context import Call
 from .._calls.fields import CHOICES
 from .._inputs.data import beside, data_of
 from .._model.fitting import fit
-from .._model.result import (
-    KINDS,
-    OUTSIDE,
-    LoessFit,
-    evaluate_fit,
-    evaluate_slopes,
-    load,
-    t_interval,
-)
+from .._model.intervals import KINDS, t_interval
+from .._model.result import OUTSIDE, LoessFit, evaluate_fit, evaluate_slopes, load
 from .._tables.reader import Columns, Table
 from . import output, reading
 

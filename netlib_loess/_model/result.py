@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -19,12 +18,12 @@ from .._base.messages import (
     silenced,
     warn,
 )
-from .._base.numbers import Floats, as_coverage, as_floats, check_matrix_size
+from .._base.numbers import Floats, check_matrix_size
 from .._base.stored import array_of, require_that, typed
 from .._calls import native, stages
 from .._calls.context import Call, Progress
 from .._calls.fields import KdTree
-from .._calls.five_calls import PredStruct, pointwise, summary_text
+from .._calls.five_calls import PredStruct, summary_text
 from .._calls.structs import (
     LoessStruct,
     block_of,
@@ -37,9 +36,10 @@ from .._calls.structs import (
 from .._inputs.data import MISSING, Data, Rows, aligned_matrix, framed, read_points
 from .._inputs.frames import check_row_labels
 from .._inputs.grids import takes_points
-from .._inputs.labels import Labels, Table
+from .._inputs.labels import Labels
 from .._inputs.schema import Schema
 from . import storage
+from .intervals import Interval, t_interval
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,30 +47,6 @@ if TYPE_CHECKING:
 
 OUTSIDE = ("nan", "raise", "direct")
 _DAY = np.timedelta64(1, "D")
-KINDS = ("confidence", "prediction")
-
-
-@dataclass(frozen=True, eq=False)
-class Interval(Table):
-    """Pointwise limits around ``fit``."""
-
-    fit: Floats
-    lower: Floats
-    upper: Floats
-
-
-def t_interval(pre: PredStruct, coverage: float, kind: str, weights: Any = 1) -> Interval:
-    """A prediction interval adds the variance of a new observation of the given weight."""
-    coverage, errors = as_coverage(coverage), pre.se_fit
-    if check_choice("kind", kind, KINDS) == "prediction":
-        weights = as_floats(weights, "weights")
-        if weights.shape not in ((), errors.shape) or not (weights > 0).all():
-            raise LoessError("weights must be positive: one value, or one per point.")
-        errors = np.hypot(errors, pre.residual_scale / np.sqrt(weights))
-    if np.isnan(pre.residual_scale):  # the prediction has warned already
-        return Interval(pre.fit, errors.copy(), errors.copy())
-    ci = pointwise(PredStruct(pre.fit, errors, pre.residual_scale, pre.df), coverage)
-    return Interval(ci.fit, ci.lower, ci.upper)
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:

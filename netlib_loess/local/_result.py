@@ -28,7 +28,8 @@ from .._inputs.schema import Schema
 from .._linear.algebra import Factors, check_order
 from .._linear.resampling import Bands, bands_of
 from .._linear.smoother import Evaluator, Smoother
-from .._model.result import Interval, read_only, t_interval
+from .._model.intervals import Interval, t_interval
+from .._model.result import read_only
 from ._exact import TreeSmoother
 from ._problem import Model, Solved
 from ._tree import Tree

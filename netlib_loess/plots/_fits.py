@@ -26,7 +26,8 @@ from .._drawing.style import (
 )
 from .._inputs.data import Data
 from .._inputs.schema import Variable
-from .._model.result import LoessFit, t_interval
+from .._model.intervals import t_interval
+from .._model.result import LoessFit
 from ._coplots import surface_coplot
 from ._surfaces import add_contours, has_limits, limits_at, surface_at
 
