@@ -190,7 +190,7 @@ NL_INLINE void packed_moments(const nl_frame *frame, int p, const double *const 
         int64_t kept = 0;
         while (kept < PACKED_ROWS && range < last) {
             for (const int64_t end = range->end; i < end && kept < PACKED_ROWS; i += LANES) {
-                vec at[NL_MAX_P], squared = {0};
+                vec at[NL_MAX_P] = {0}, squared = {0};
                 UNROLL
                 for (int j = 0; j < p; j++) {
                     const vec offset = (at[j] = load(given[j] + i)) - own.z[j];
