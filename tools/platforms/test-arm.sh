@@ -85,6 +85,8 @@ basename "$WORK"/wheel/*.whl
 try_installed "$VENV/bin/netlib-loess" aarch64-linux-gnu-gcc "${QEMU[@]}"
 
 step "The quick tests"
-# test_c_programs.py builds with this machine's compiler, and qemu ignores a limit on memory.
+# test_c_programs.py builds with this machine's compiler, and qemu ignores a limit on memory. It also
+# aborts if a forked child starts a thread.
 "$VENV/bin/python" -m pytest -q -n auto -m "$QUICK" --ignore tests/calls/test_c_programs.py \
-  --deselect tests/calls/test_bad_input.py::test_memory_running_out "$@"
+  --deselect tests/calls/test_bad_input.py::test_memory_running_out \
+  --deselect tests/calls/test_threads.py::test_after_fork "$@"
