@@ -11,7 +11,8 @@ from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import as_coverage
 from .._calls.context import Call
 from .._calls.fields import CHOICES
-from .._inputs.data import beside, data_of
+from .._inputs.data import data_of
+from .._inputs.labels import beside
 from .._model.fitting import fit
 from .._model.intervals import KINDS, t_interval
 from .._model.result import OUTSIDE, LoessFit, evaluate_fit, evaluate_slopes, load

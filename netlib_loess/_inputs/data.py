@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -15,7 +15,7 @@ from .._base.numbers import Floats, as_vector, pieces
 from .columns import as_array
 from .formula.terms import Factor, Part, parse_formula
 from .frames import Frame, as_frame, check_row_labels, name_of
-from .labels import Labels, first_labels, frame_with
+from .labels import Labels, beside, first_labels, frame_with
 from .schema import Schema, Variable, term_values
 
 MISSING = ("raise", "drop")
@@ -88,16 +88,6 @@ def labelled(schema: Schema, matrix: Floats, owner: str) -> list[tuple[str, Floa
         (owner if name == owner else f"{owner}, column {name!r},", column)
         for name, column in zip(schema.names, matrix.T)
     ]
-
-
-def beside(given: Iterable[tuple[str, Any]], found: dict[str, Any]) -> dict[str, Any]:
-    """Columns of input, and then of results, which keep their names."""
-    columns: dict[str, Any] = {}
-    for name, values in given:
-        while name in found or name in columns:
-            name += "_input"
-        columns[name] = values
-    return columns | found
 
 
 def read_points(schema: Schema, points: Any, missing: str) -> tuple[Floats, Rows]:

@@ -12,7 +12,7 @@ import numpy as np
 from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, warn
 from .columns import as_array
 from .data import data_of
-from .labels import Table, label_like
+from .labels import Labels, Layout, Table, first_labels, kind_of, lay_out
 from .schema import Schema
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -86,10 +86,26 @@ def unflatten(result: Any, shape: Shape, axis: int = 0) -> Any:
     return result.reshape(*result.shape[:axis], *shape, *result.shape[axis + 1 :])
 
 
+def _rows_of(model: Any, points: Any, count: int) -> tuple[Labels | None, Any]:
+    """The labels of ``count`` points; and, if they have none, their columns."""
+    data = data_of(model)
+    labels = data.labels if points is None else first_labels(points)
+    if labels and labels.index is not None and len(labels.index) != count:  # a row, or a scalar
+        labels = Labels(labels.library, [points.name] if hasattr(points, "name") else None)
+    if labels or not isinstance(points, Mapping):
+        return labels or kind_of(data.labels), ()
+    wanted = {*data.schema.names, *data.schema.source_columns}
+    columns = (
+        (str(k), as_array(v, str(k)).flatten()) for k, v in points.items() if str(k) in wanted
+    )
+    return kind_of(data.labels), tuple(columns)
+
+
 def takes_points(method: Method) -> Method:
     """For a function of a fit and then ``points``. It takes grids, and its table keeps labels.
 
-    A fit's ``__loess_points__`` may give more schemas that points serve, and their results' axis.
+    A fit's ``__loess_points__`` may give more schemas that points serve, the axis of results that
+    runs along points, and the names along their other axis.
     """
 
     @functools.wraps(method)
@@ -98,9 +114,9 @@ def takes_points(method: Method) -> Method:
         points = arguments[1] if len(arguments) > 1 else options.get("points")
         if not hasattr(model, "__loess_data__"):
             return method(*arguments, **options)
-        shape, axis = None, 0
+        more, axis, parts = getattr(model, "__loess_points__", lambda: ((), 0, ()))()
+        flat, shape = points, None
         if isinstance(points, Mapping):
-            more, axis = getattr(model, "__loess_points__", lambda: ((), 0))()
             flat, shape = flatten(points, data_of(model).schema, *more)
         if shape is not None:
             for name in _PER_POINT & options.keys():
@@ -109,10 +125,12 @@ def takes_points(method: Method) -> Method:
                 arguments = (model, flat, *(_per_point(a, "z", shape) for a in arguments[2:]))
             else:
                 options["points"] = flat
-        result = method(*arguments, **options)
-        result = result if shape is None else unflatten(result, shape, axis)
+        found = method(*arguments, **options)
+        result = found if shape is None else unflatten(found, shape, axis)
         if isinstance(result, Table):
-            label_like(result, points, data_of(model).labels)
+            parts = parts if found.fit.ndim > 1 else ()
+            rows = _rows_of(model, flat, found.fit.size // max(1, len(parts)))
+            lay_out(result, Layout(*rows, tuple(map(str, parts)), axis > 0))
         return result
 
     return cast(Method, on_any_points)

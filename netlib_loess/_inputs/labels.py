@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
@@ -69,30 +69,52 @@ def frame_with(labels: Labels | None, columns: dict[str, Any]) -> Any:
     return (labels or Labels(next(installed, "pandas"))).frame(list(columns), [*columns.values()])
 
 
-class Table:
-    """A result whose fields are columns. Its labels are no field, and are not pickled."""
+def beside(given: Iterable[tuple[str, Any]], found: dict[str, Any]) -> dict[str, Any]:
+    """Columns of input, and then of results, which keep their names."""
+    columns: dict[str, Any] = {}
+    for name, values in given:
+        while name in found or name in columns:
+            name += "_input"
+        columns[name] = values
+    return columns | found
 
-    __slots__ = ("_labels",)
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """What a table's rows are. Each field has a value for each of ``parts``, if there are any."""
+
+    labels: Labels | None = None
+    points: tuple[tuple[str, Any], ...] = ()  # columns that stand in for labels
+    parts: tuple[str, ...] = ()
+    parts_first: bool = False
+
+
+class Table:
+    """A result whose fields are columns. Its layout is no field, and is not pickled."""
+
+    __slots__ = ("_layout",)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self)
 
-    def _columns(self) -> dict[str, Any]:
-        return {name: np.ravel(values) for name, values in vars(self).items()}
-
     def to_frame(self) -> Any:
         """A frame of the input's kind, with its labels. A grid is flattened."""
-        labels, columns = getattr(self, "_labels", None), self._columns()
-        if (
-            labels
-            and labels.index is not None
-            and len(labels.index) != len(next(iter(columns.values())))
-        ):
-            labels = Labels(labels.library)
-        return frame_with(labels, columns)
+        layout, columns = getattr(self, "_layout", Layout()), {}
+        for name, values in vars(self).items():
+            if name == "replicates":
+                continue
+            if not (count := len(layout.parts)):
+                columns[name] = np.ravel(values)
+                continue
+            each = values.reshape(count, -1) if layout.parts_first else values.reshape(-1, count).T
+            columns |= {f"{name}_{part}": column for part, column in zip(layout.parts, each)}
+        return frame_with(layout.labels, beside(layout.points, columns))
 
 
-def label_like(table: Table, points: Any, of_data: Labels | None) -> None:
-    """For a table with a row per point, or per row of the data if ``points`` is None."""
-    labels = of_data if points is None else first_labels(points)
-    object.__setattr__(table, "_labels", labels or (of_data and Labels(of_data.library)))
+def lay_out(table: Table, layout: Layout) -> None:
+    object.__setattr__(table, "_layout", layout)
+
+
+def kind_of(labels: Labels | None) -> Labels | None:
+    """For a frame of that kind with other rows."""
+    return labels and Labels(labels.library)

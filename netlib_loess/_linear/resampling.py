@@ -26,9 +26,6 @@ class Bands(Table):
     se: Floats
     replicates: Floats
 
-    def _columns(self) -> dict[str, Any]:
-        return {name: getattr(self, name).ravel() for name in ("fit", "lower", "upper", "se")}
-
 
 Bands.__module__ = "netlib_loess.analysis"  # its public place, even if only local is imported
 

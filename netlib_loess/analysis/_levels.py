@@ -27,7 +27,7 @@ _MAX_LEVELS = 1000
 class LevelFits(Smoother):
     """One smoother made of a loess fit per level, which ``fits`` holds.
 
-    At given points, results have a row per level.
+    At given points, results have a first axis along the levels; no column of levels is read.
     """
 
     fits: dict[Any, LoessFit]
@@ -47,8 +47,8 @@ class LevelFits(Smoother):
     def __setstate__(self, state: dict[str, Any]) -> None:
         LevelFits.__init__(self, Data.from_plain(state["_data"]), state["fits"], state["_members"])
 
-    def __loess_points__(self) -> tuple[tuple[Any, ...], int]:
-        return (), 1
+    def __loess_points__(self) -> tuple[Any, ...]:
+        return (), 1, tuple(self.fits)
 
     def _make_factors(self) -> Factors:
         place = np.argsort(np.concatenate(self._members))

@@ -13,7 +13,7 @@ from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, check_choice,
 from .._base.numbers import Floats, as_vector
 from .._calls.context import Progress
 from .._inputs.data import Data, Rows, data_of, gather
-from .._inputs.labels import Table, label_like
+from .._inputs.labels import Layout, Table, kind_of, lay_out
 from .._linear.smoother import Smoother, diagonal_of, fitted_of
 from .._model.fitting import fit_data
 from ._inference import check_same_data, two_moments
@@ -96,7 +96,7 @@ def _table(
 ) -> Comparison:
     names = [field.name for field in fields(Comparison)][2:-1]
     table = Comparison(tuple(labels), spans, **dict(zip(names, scores.T)), note=tuple(notes))
-    label_like(table, spans, data.labels)
+    lay_out(table, Layout(kind_of(data.labels)))
     return table
 
 

@@ -24,7 +24,6 @@ from .._calls.five_calls import PredStruct
 from .._inputs.data import Rows, aligned_matrix, complete_rows, framed, labelled
 from .._inputs.frames import as_frame, check_row_labels
 from .._inputs.grids import flatten, takes_points, unflatten
-from .._inputs.schema import Schema
 from .._linear.algebra import Factors, check_order
 from .._linear.resampling import Bands, bands_of
 from .._linear.smoother import Evaluator, Smoother
@@ -109,8 +108,8 @@ class LocalFit(Smoother):
         if "_at_data" in state:
             vars(self)["_at_data"] = Solved(**state["_at_data"])
 
-    def __loess_points__(self) -> tuple[tuple[Schema, ...], int]:
-        return tuple(filter(None, [self._model.regressors.schema])), 0
+    def __loess_points__(self) -> tuple[Any, ...]:
+        return tuple(filter(None, [self._model.regressors.schema])), 0, self.names
 
     def _request(self, points: Any, z: Any, radius: Any, needs_z: bool = True) -> _Request:
         data, regressors = self._data, self._model.regressors

@@ -120,3 +120,15 @@ def test_an_interval_has_the_labels_of_its_points():
     assert list(limits.to_frame()) == list(vars(limits)) == ["fit", "lower", "upper"]
     for stored in (limits, FIT, nl.fit(X, Y)):
         assert pickle.loads(pickle.dumps(stored)).to_frame().index[0] == 0
+
+
+def test_a_table_says_which_point_and_which_part():
+    frame = FIT.interval({"a": A, "b": 0.5}).to_frame()
+    assert list(frame)[:2] == ["a", "b"] and np.array_equal(frame.a, A.ravel())
+    assert list(FIT.interval(TABLE.iloc[5]).to_frame().index) == [TABLE.index[5]]
+    points = TABLE.iloc[[5, 9]]
+    bands = local.fit("y ~ b | a", data=TABLE).coefficient_bands(points, replicates=5)
+    assert bands.to_frame().index.equals(points.index)
+    close(bands.to_frame()["se_b"], bands.se[:, 1])
+    bands = analysis.bootstrap(LEVELS, {"a": A, "b": B}, replicates=5)
+    close(bands.to_frame()["fit_1"], bands.fit[1].ravel())
