@@ -235,7 +235,10 @@ def struct_of(value: object, name: str = "lo") -> LoessStruct:
         return value
     if hasattr(value, "__loess_struct__"):
         return value.__loess_struct__()
-    raise LoessError(f"{name} is a {type(value).__name__}. Pass what loess_setup() returned.")
+    other = ", or use analysis.f_test" * hasattr(value, "__loess_data__")
+    raise LoessError(
+        f"{name} is a {type(value).__name__}. Pass what loess_setup() returned{other}."
+    )
 
 
 def scalars_of(lo: LoessStruct) -> dict[str, float]:

@@ -154,7 +154,8 @@ class TimeScale:
     def length(self, duration: object, name: str) -> float:
         """In its unit."""
         kind, nanoseconds = _instant(_unwrapped(duration)) or ("", 0)
-        if kind != "m" or _is_missing(duration):
+        lacks_unit = str(getattr(duration, "dtype", "")) == "timedelta64"
+        if kind != "m" or lacks_unit or _is_missing(duration):
             raise LoessError(
                 f"{name} is {duration!r}, but x holds {KIND_NAMES[self.kind]}. Pass a duration, "
                 "such as datetime.timedelta(days=7)."

@@ -31,6 +31,8 @@ from .._model.result import LoessFit
 from ._coplots import surface_coplot
 from ._surfaces import add_contours, has_limits, limits_at, surface_at
 
+_DURATIONS = ((86400, "day"), (3600, "hour"), (60, "minute"), (1, "second"))
+
 
 def curve(
     model: Any, ax: Axes | None = None, *, coverage: float | None = 0.95, data: bool = True
@@ -66,7 +68,11 @@ def slope(
     ax.axhline(0, color="black", linewidth=0.5)
     ax.plot(at, values, **LINE)
     mark_axis(ax.xaxis, variable)
-    unit = ("day" if per is None else per) if variable.time else variable.name
+    unit = variable.name
+    if variable.time:
+        seconds = 86400 if per is None else variable.time.length(per, "per") * variable.time.unit
+        size, word = next((pair for pair in _DURATIONS if seconds % pair[0] == 0), _DURATIONS[-1])
+        unit = word if seconds == size else f"{seconds / size:g} {word}s"
     ax.set_ylabel(literal(f"{rows.response} per {unit}"))
     return ax
 
@@ -122,7 +128,10 @@ def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
     """The cells of the k-d tree over the data, for one or two predictors."""
     rows = data_to_draw(model)
     if not isinstance(model, LoessFit) or model.p > 2 or not len(model.kd_tree.a):
-        raise LoessError("Only an interpolated fit of one or two predictors has a tree to draw.")
+        raise LoessError(
+            "Only an interpolated fit of one or two predictors has a tree to draw, and only from "
+            "netlib_loess.fit."
+        )
     ax, tree, variables = new_axes(ax), model.kd_tree, rows.schema.variables
     columns = np.argsort(model.options["parametric"], kind="stable")  # the tree's order
     boxes = [np.reshape(tree.vert, (2, -1))[:, np.argsort(columns)] * model.divisor]

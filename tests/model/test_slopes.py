@@ -71,7 +71,14 @@ def test_times_are_per_day_or_per_another_duration(step):
     close(model.slopes(), daily)
     close(model.slopes(per=dt.timedelta(weeks=1)), 7 * daily)
     close(model.slope_errors(per=pd.Timedelta(hours=12)), model.slope_errors() / 2)
-    for per, words in ((7, "Pass a duration"), (dt.timedelta(0), "positive")):
+    assert (
+        plots.slope(model, Figure().subplots(), per=dt.timedelta(7)).get_ylabel() == "y per 7 days"
+    )
+    for per, words in (
+        (7, "a duration"),
+        (np.timedelta64(2), "a duration"),
+        (dt.timedelta(0), "positive"),
+    ):
         with pytest.raises(nl.LoessError, match=words):
             model.slopes(per=per)
 

@@ -7,7 +7,6 @@
 
 #include "local/models/local_curves.h"
 #include "local/neighbours.h"
-#include "local/sample.h"
 #include "local/solve.h"
 #include "loess_arrays.h"
 #include "model/validate.h"

@@ -5,6 +5,7 @@
 
 #include "local/models/local_models.h"
 #include "local/neighbours.h"
+#include "local/sample.h"
 #include "runtime/memory.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"
