@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base.files import PathLike
 from .._base.json_values import plain
-from .._base.messages import BAD_FILE, OVER_LIMIT, LoessError, check_choice
+from .._base.messages import BAD_FILE, OVER_LIMIT, LoessError, LoessWarning, check_choice, warn
 from .._base.numbers import as_count
 from .._calls.fields import CHOICES, EDITIONS
 from .._inputs.data import gather
@@ -107,6 +107,12 @@ def _from_table(path: PathLike, data: bytes, only: Only) -> Iterator[Case]:
             BAD_FILE,
         )
     y = table.pop(response := by_case.get("y", list(table)[-1]))
+    if "y" not in by_case:
+        warn(
+            f"The last column, {response!r}, is taken for the response. To choose another, name it "
+            "y, or use --response.",
+            LoessWarning,
+        )
     return _from_data(f"{response}~{'+'.join(table)}", table, y, weights, only)
 
 

@@ -82,6 +82,9 @@ def test_a_table_of_ones_own(run, tmp_path):
     assert len(seen) == 8 and all(np.array_equal(r["y"], gas.y) for r in seen)
     assert seen[0]["id"].startswith("Y~E-")
     assert len(requests_of(cases=(gas.x, gas.y))) == 32
+    (tmp_path / "b.csv").write_text("NOx;E\n" + rows)
+    with pytest.warns(nl.LoessWarning, match="'E', is taken for the response"):
+        requests_of(cases=tmp_path / "b.csv", only="degree=1")
     (tmp_path / "b.csv").write_text("NOx;E\n" + rows + "NA;1\n")
     words = ["--response", "NOx", "--missing", "drop", "--only", "degree=2"]
     status, out, _ = run("verify", "self", "--cases", "b.csv", *words)
