@@ -137,7 +137,7 @@ static void cancelling(void) {
     struct loess_struct lo;
     int calls = 0;
     struct loess_context own = {.threads = 2, .progress = stop_at_once, .user = &calls};
-    set_up_random(&lo, 100000, 1, 0);
+    set_up_random(&lo, 100000, 2, 0);
     lo.control.surface = "direct";
     CHECK(loess_try_fit(&lo, &own) == LOESS_CANCELLED && calls == 1 && isnan(lo.out.s));
     loess_free_mem(&lo);

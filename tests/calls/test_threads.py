@@ -32,7 +32,7 @@ def results(n, p, options, threads=None):
 
 def endless():
     """Many minutes of work."""
-    return set_up(*wave(2_000_000), surface="direct")
+    return set_up(*cloud(500_000, 2), surface="direct")
 
 
 @pytest.mark.parametrize("job", JOBS)
