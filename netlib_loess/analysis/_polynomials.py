@@ -89,7 +89,10 @@ class PolynomialFit(Smoother):
         """It needs only what the other smoother leaves of each polynomial."""
         missed = 0.0
         for column in self._factors.left.T:
-            missed += self._data.prior @ (column - apply_to(other, column)) ** 2
+            rest = apply_to(other, column)
+            rest -= column
+            missed += np.einsum("i,i,i", self._data.prior, rest, rest)
+            del rest
         return other.two_delta - 2 * other.one_delta + other.n - self.trace + 2 * missed
 
 

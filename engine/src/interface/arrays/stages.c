@@ -99,14 +99,13 @@ static int surface(nl_problem *problem, int64_t q, double stretch, const double 
         pass.value = values;
         return nl_explained_pass(run, model, &problem->sample, &pass, false);
     }
-    const double *z[NL_MAX_P];
-    NL_TRY(nl_scale_points(run, model, points, m, z));
+    const nl_points at = pass.points;
     NL_TRY(nl_tree_grow(run, &tree, model, &problem->sample));
     NL_TRY(nl_check_covered(run, model, &tree, &pass.points));
     pass.points = nl_tree_points(&tree);
     NL_NEW(run, pass.with_slopes, tree.vertex_count * (model->p + 1));
     NL_TRY(nl_explained_pass(run, model, &problem->sample, &pass, true));
-    return nl_interpolate(run, &tree, pass.with_slopes, z, m, values);
+    return nl_interpolate(run, &tree, pass.with_slopes, at.z, m, values);
 }
 
 int loess_array_surface(LOESS_PROBLEM, int64_t q, double stretch, const double *y, int64_t m,
