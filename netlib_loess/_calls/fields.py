@@ -23,7 +23,7 @@ CHOICES = {
     "edition": EDITIONS,
 }
 # Copies of a C struct point at these, so they must live for good.
-_C_STRINGS = {text: text.encode() for texts in CHOICES.values() for text in texts}
+C_STRINGS = {text: text.encode() for texts in CHOICES.values() for text in texts}
 
 
 def no_such_field(owner: str, name: str, fields: tuple[str, ...]) -> AttributeError:
@@ -102,7 +102,7 @@ class _Field(Generic[T]):
 
 
 def _choice(value: object, name: str) -> bytes:
-    return _C_STRINGS[check_choice(name, value, CHOICES[name.split(".")[1]])]
+    return C_STRINGS[check_choice(name, value, CHOICES[name.split(".")[1]])]
 
 
 def _degree(value: object, name: str) -> int:

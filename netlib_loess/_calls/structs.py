@@ -14,7 +14,7 @@ from .._base.messages import LoessError
 from .._base.numbers import Floats, address, as_vector, new_block
 from . import native
 from .context import Call, Progress
-from .fields import Control, In, KdTree, Model, Out, no_such_field, values_of
+from .fields import C_STRINGS, Control, In, KdTree, Model, Out, no_such_field, values_of
 from .held_data import Block, HeldData
 from .native import library
 
@@ -239,6 +239,10 @@ def struct_of(value: object, name: str = "lo") -> LoessStruct:
     raise LoessError(
         f"{name} is a {type(value).__name__}. Pass what loess_setup() returned{other}."
     )
+
+
+def use_edition_r(lo: LoessStruct) -> None:
+    lo._c.control.edition = C_STRINGS["r"]
 
 
 def scalars_of(lo: LoessStruct) -> dict[str, float]:

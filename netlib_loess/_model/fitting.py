@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+import operator
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats, as_count, as_real
 from .._calls.context import Progress
 from .._calls.five_calls import loess, new_struct
-from .._calls.structs import LoessStruct, set_option
+from .._calls.structs import LoessStruct, set_option, use_edition_r
 from .._inputs.data import ALL_ROWS, MISSING, Data, data_of, gather, unchecked
 from .._inputs.schema import Schema
 from .result import OUTSIDE, LoessFit
@@ -89,8 +91,8 @@ def fit(
     raise failure
 
 
-# A new struct has these already, and checking them again would take as long as a small fit.
-_AS_IN_A_STRUCT = {**(fit.__kwdefaults__ or {}), "edition": "1992"}
+# A new struct in edition r has these, and checking them again would take as long as a small fit.
+_AS_IN_A_STRUCT = dict(fit.__kwdefaults__ or {})
 
 
 def _span_for(lo: LoessStruct, name: str, value: object) -> float:
@@ -108,7 +110,10 @@ def _span_for(lo: LoessStruct, name: str, value: object) -> float:
 def set_options(lo: LoessStruct, schema: Schema, options: dict[str, Any]) -> None:
     """Those of ``fit`` that describe the model."""
     usual, sizes = _AS_IN_A_STRUCT.get, []
-    for name, value in {"edition": "r", **options}.items():
+    use_edition_r(lo)
+    if all(map(operator.is_, options.values(), map(usual, options, repeat(usual)))):
+        return
+    for name, value in options.items():
         if value is usual(name, usual):
             continue
         if name in ("span", "enp_target", "neighbours"):
