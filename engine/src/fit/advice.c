@@ -110,8 +110,8 @@ static void describe_tie(struct loess_message *text, const nl_model *model, cons
     nl_append(text, "; span %g takes only the q = %lld nearest. ", model->options.span,
               (long long)model->q);
     if (largest.count < model->n)
-        nl_append(text, "The smallest span that works is %.15g. That takes %lld neighbours.",
-                  span_for(model, largest.count + 1), (long long)largest.count + 1);
+        nl_append(text, "The fit needs %lld neighbours. The smallest span that works is %.15g.",
+                  (long long)largest.count + 1, span_for(model, largest.count + 1));
     else
         nl_append(text, "Use a span above 1, or predict nearer to the data.");
 }
