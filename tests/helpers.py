@@ -11,6 +11,16 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 SHARED_HANDBOOK = ROOT.parent / "shared" / "handbook"
 EDITIONS = ("1992", "2006", "r")
+LOCFIT_KERNELS = {
+    "tcub": "tricube",
+    "rect": "rectangular",
+    "tria": "triangular",
+    "epan": "epanechnikov",
+    "bisq": "bisquare",
+    "triweight": "triweight",
+    "gauss": "gaussian",
+    "expl": "exponential",
+}
 needs_r = pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
 needs_gam = pytest.mark.skipif(
     not shutil.which("Rscript")

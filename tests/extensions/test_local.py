@@ -3,23 +3,13 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import DATA, close, cloud, wave
+from helpers import DATA, LOCFIT_KERNELS, close, cloud, wave
 
 import netlib_loess as nl
 from netlib_loess import analysis, local
 
 POINTS = np.array([[0.02, 0.3], [0.4, 1.5], [0.93, 2.8]])
 TABLE, LOCFIT = pd.read_csv(DATA / "local-data.csv"), pd.read_csv(DATA / "locfit.csv")
-KERNELS = {
-    "tcub": "tricube",
-    "rect": "rectangular",
-    "tria": "triangular",
-    "epan": "epanechnikov",
-    "bisq": "bisquare",
-    "triweight": "triweight",
-    "gauss": "gaussian",
-    "expl": "exponential",
-}
 FORMS = {
     "line": ("y ~ a", {}),
     "weighted": ("y ~ a", {"weights": "w"}),
@@ -30,7 +20,7 @@ FORMS = {
 }
 
 
-@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("kernel", LOCFIT_KERNELS)
 @pytest.mark.parametrize("form", FORMS)
 def test_against_locfit(form, kernel):
     recorded = LOCFIT[(LOCFIT.form == form) & (LOCFIT.kernel == kernel)]
@@ -42,7 +32,7 @@ def test_against_locfit(form, kernel):
         model = local.fit(
             formula,
             data=TABLE,
-            kernel=KERNELS[kernel],
+            kernel=LOCFIT_KERNELS[kernel],
             degree=case.degree,
             points=at,
             **bandwidth,

@@ -1,29 +1,18 @@
 import csv
 import datetime as dt
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import DATA, LOCFIT_KERNELS
 from numpy.testing import assert_allclose, assert_array_equal
 
 import netlib_loess as nl
 from netlib_loess import analysis, local
 
-DATA = Path(__file__).parents[1] / "data"
 A, B, W, Y = np.loadtxt(DATA / "local-data.csv", delimiter=",", skiprows=1).T
 X = np.c_[A, B, 2 * (np.arange(1, 121) * 0.7320508076 % 1)]
 AT = np.c_[[0.02, 0.4, 0.93, 1.03], [0.3, 1.5, 2.8, -0.05], [1.9, 0.7, 0.2, 1]]
-KERNELS = {
-    "tcub": "tricube",
-    "rect": "rectangular",
-    "tria": "triangular",
-    "epan": "epanechnikov",
-    "bisq": "bisquare",
-    "triweight": "triweight",
-    "gauss": "gaussian",
-    "expl": "exponential",
-}
 RECORDED = list(csv.DictReader((DATA / "locfit-tree.csv").read_text().splitlines()))
 
 
@@ -36,7 +25,7 @@ def test_agrees_with_locfit(case):
     p, degree, form = int(case["p"]), int(case["degree"]), case["form"]
     model = tree(
         X[:, :p],
-        kernel=KERNELS[case["kernel"]],
+        kernel=LOCFIT_KERNELS[case["kernel"]],
         degree=degree,
         cut=float(case["cut"]),
         fraction=float(case["fraction"]) or None,
