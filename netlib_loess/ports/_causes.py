@@ -35,12 +35,9 @@ class _Witness:
             points = self.request["points"]
             known = np.isfinite(self.given.reshape(len(points)))
             self._points, self.given = points[known], self.given[known]
-        # A fault that changes nothing in this case explains nothing.
-        self.limit = max(outcome.tolerance, _SAME)
-        if outcome.wrong:
-            self.limit = min(self.limit, self.error(()) / 100)
-        else:
-            self.limit = outcome.tolerance
+        self.limit = outcome.tolerance
+        if outcome.wrong:  # a fault that changes nothing in this case explains nothing
+            self.limit = min(max(outcome.tolerance, _SAME), self.error(()) / 100)
         self.is_telling = not outcome.wrong or self.error(()) > outcome.tolerance
 
     def values(self, faults: Faults) -> Floats:
@@ -109,8 +106,8 @@ def _explanations(probe: _Witness, known: Faults) -> Iterator[list[Faults]]:
     yield [_with(known, fault) for fault in listed]
     yield with_a_size(known)
     yield [_with(known, a, b) for a, b in combinations(listed, 2) if a.part != b.part]
-    methods = {_faults.method_for(probe.request, _with(known, f), probe.field): f for f in listed}
     alike = {f: _faults.method_for(probe.request, _with(known, f), probe.field) for f in listed}
+    methods = {method: fault for fault, method in alike.items()}
     sizes = {method: with_a_size(_with(known, fault)) for method, fault in methods.items()}
     yield [_with(known, f, found[-1]) for f in listed for found in sizes[alike[f]]]
 
