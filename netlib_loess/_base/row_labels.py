@@ -10,7 +10,8 @@ from .foreign import is_foreign, narwhals
 from .messages import LoessError, LoessWarning, warn
 
 
-def _index_of(value: object) -> Any:
+def index_of(value: object) -> Any:
+    """None unless it is a frame or a series of pandas or its like."""
     if not is_foreign(value):
         return None
     known = narwhals().dependencies
@@ -43,7 +44,7 @@ class RowLabels:
             )
 
     def add(self, name: str, value: object) -> None:
-        if (index := _index_of(value)) is not None:
+        if (index := index_of(value)) is not None:
             self._compare(name, index)
 
     def include(self, other: RowLabels) -> None:

@@ -20,7 +20,7 @@ from .schema import Schema, Variable, term_values
 
 MISSING = ("raise", "drop")
 _FLOAT = np.dtype(np.float64)
-_MAX_VALUE = 1e100  # as in the engine
+MAX_VALUE = 1e100  # as in the engine
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +65,12 @@ def complete_rows(columns: list[tuple[str, Floats]], missing: str) -> Rows:
     check_choice("missing", missing, MISSING)
     used = None
     for name, values in columns:
-        if len(values) == 0 or max(-values.min(), values.max()) <= _MAX_VALUE:
+        if len(values) == 0 or max(-values.min(), values.max()) <= MAX_VALUE:
             continue
-        for row in np.flatnonzero(np.isfinite(values) & (np.abs(values) > _MAX_VALUE))[:1]:
+        for row in np.flatnonzero(np.isfinite(values) & (np.abs(values) > MAX_VALUE))[:1]:
             raise LoessError(
                 f"{name} is {values[row]:g} in row {row} (counting from 0), beyond the limit of "
-                f"{_MAX_VALUE:g}. Rescale it.",
+                f"{MAX_VALUE:g}. Rescale it.",
                 OVER_LIMIT,
             )
         bad = np.isinf(values) if missing == "drop" else ~np.isfinite(values)

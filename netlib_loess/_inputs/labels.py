@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .._base.foreign import eager_frame, is_foreign, narwhals, series_of
+from .._base.foreign import eager_frame, narwhals, series_of
 from .._base.messages import LoessError, require
+from .._base.row_labels import index_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +44,9 @@ class Labels:
 
 def labels_of(value: object) -> Labels | None:
     """None unless it is a frame or a series."""
-    if not is_foreign(value):
-        return None
-    known = narwhals().dependencies
-    library = type(value).__module__.partition(".")[0]
-    if known.is_pandas_like_series(value) or known.is_pandas_like_dataframe(value):
-        return Labels(library if library == "cudf" else "pandas", getattr(value, "index"))  # noqa: B009
+    if (index := index_of(value)) is not None:
+        library = type(value).__module__.partition(".")[0]
+        return Labels(library if library == "cudf" else "pandas", index)
     found = series_of(value)
     found = eager_frame(value) if found is None else found
     return None if found is None else Labels(found.implementation.name.lower())

@@ -12,6 +12,7 @@ from .._base.messages import LoessError
 from .._base.numbers import Floats, as_floats, as_whole
 from .columns import as_array, as_numbers
 from .data import (
+    MAX_VALUE,
     complete_rows,
     frame_of,
     framed,
@@ -45,14 +46,19 @@ class Series:
     labels: Labels | None
     columns: Any  # the names of a frame's columns; or the name of a series
 
+    @property
+    def across(self) -> tuple[int, ...]:
+        """The shape of y, less the axis that runs along x."""
+        return (*self.shape[: self.axis], *self.shape[self.axis + 1 :])
+
     def name_of(self, series: int, group: int) -> str:
         """For messages."""
-        others = (*self.shape[: self.axis], *self.shape[self.axis + 1 :])
+        others = self.across
         place: Any = tuple(map(int, np.unravel_index(series, others))) if others else ()
         place = place[0] if len(place) == 1 else place
         if self.labels and others:
-            across = self.labels.index if self.axis else self.columns
-            place = place if across is None else across[place]
+            names = self.labels.index if self.axis else self.columns
+            place = place if names is None else names[place]
         words = [f"series {place}"] * bool(others)
         return " ".join([*words, f"group {self.groups[group]}"] if self.groups else words) or "y"
 
@@ -76,9 +82,9 @@ def _by_series(values: Floats, axis: int) -> Floats:
 
 def _check(values: Floats, name: str, missing: str, series: Series) -> None:
     """Of the rows as they were given."""
-    if max(-values.min(), values.max()) <= 1e100:
+    if max(-values.min(), values.max()) <= MAX_VALUE:
         return
-    is_bad = abs(values) > 1e100 if missing == "drop" else ~(abs(values) <= 1e100)
+    is_bad = abs(values) > MAX_VALUE if missing == "drop" else ~(abs(values) <= MAX_VALUE)
     for index in np.flatnonzero(is_bad.any(1))[:1]:
         where = f" ({series.name_of(int(index), 0)})" * (len(values) > 1)
         complete_rows([(name + where, values[index])], missing)

@@ -25,7 +25,7 @@ from .._calls.context import Call, Progress
 from .._calls.five_calls import new_struct
 from .._calls.structs import options_of
 from .._inputs.columns import as_labels
-from .._inputs.data import Data, Rows, read_points
+from .._inputs.data import ALL_ROWS, Data, read_points
 from .._inputs.frames import as_frame
 from .._inputs.grids import flatten, unflatten
 from .._inputs.labels import labels_of
@@ -51,7 +51,7 @@ def _cause(series: Series, index: int, group: int, at: Floats, options: dict[str
         return "It has no complete rows."
     weights = series.weights[index % len(series.weights), rows]
     data = Data(
-        series.schema, "y", series.x[rows], series.y[index, rows], weights, Rows(None), "raise"
+        series.schema, "y", series.x[rows], series.y[index, rows], weights, ALL_ROWS, "raise"
     )
     try:
         with silenced(LoessWarning):
@@ -149,9 +149,7 @@ def smooth(
     chosen, groups = options_of(lo), len(series.start) - 1
     points, grid = flatten(points, series.schema)
     at, rows = (
-        (series.x[:0], Rows(None))
-        if points is None
-        else read_points(series.schema, points, missing)
+        (series.x[:0], ALL_ROWS) if points is None else read_points(series.schema, points, missing)
     )
     check_matrix_size(len(series.y) * groups, len(at))
     call = Call(threads, progress)
@@ -167,18 +165,17 @@ def smooth(
         _BEYOND[outside],
         call=call,
     )
-    others = (*series.shape[: series.axis], *series.shape[series.axis + 1 :])
     if points is not None:
         values = (values if len(at) else values[:, :0]).reshape(len(values), groups, len(at))
         _check_beyond(series, np.isnan(values).any(2) & (status == 0), outside, chosen["edition"])
         values = rows.align(values, axis=2)
-        values = np.moveaxis(values.reshape(*others, *values.shape[1:]), -1, series.axis)
+        values = np.moveaxis(values.reshape(*series.across, *values.shape[1:]), -1, series.axis)
         values = values if series.groups else values[..., 0]
     else:
         if series.order is not None:
             found, values = values, np.full((len(values), series.shape[series.axis]), np.nan)
             values[:, series.order] = found
-        values = np.moveaxis(values.reshape(*others, -1), -1, series.axis)
+        values = np.moveaxis(values.reshape(*series.across, -1), -1, series.axis)
     _report(series, status, kinds, at, options)
     call.finish(0)
     if grid is not None and len(grid) > 1:
