@@ -1,11 +1,12 @@
-"""An object of each public class of release 1.0, and what a user can read from each.
+"""An object of each public class, and what a user can read from each.
 
-Run with that release, this wrote data/release-1.0. Never write those files again.
+Run with a release, this wrote its folder in data. Never write those files again.
 """
 
 import functools
 import json
 import pickle
+import sys
 import warnings
 from dataclasses import fields, is_dataclass
 from pathlib import Path
@@ -21,7 +22,6 @@ from netlib_loess import analysis, local, ports
 from netlib_loess.compat import skmisc
 from netlib_loess.sklearn import LoessRegressor
 
-FOLDER = Path(__file__).parent / "data" / "release-1.0"
 ROW = np.arange(48)
 DATA = {
     "day": np.datetime64("2024-01-01") + 3 * ROW,
@@ -81,6 +81,16 @@ def models():
     yield "Simulation", analysis.field_simulation(line, model, replicates=20)
     yield "Bands", analysis.bootstrap(model, POINTS, replicates=20)
     yield "Comparison", analysis.compare_spans(X, Y, [0.5, 0.8])
+
+
+def since_release_1_1():
+    table = pd.DataFrame(DATA, index=ROW + 100)
+    given = GIVEN | {"data": table}
+    tree = local.fit("y ~ day", surface="tree", radius=np.timedelta64(60, "D"), **given)
+    yield from {"tree": tree, "tree smoother": analysis.smoother(tree)}.items()
+    robust = nl.fit("y ~ day + I(dose^2 %% 3)", family="symmetric", neighbours=40, **given)
+    yield from {"labelled fit": robust, "labelled interval": robust.interval()}.items()
+    yield "local on a grid", local.fit("y ~ dose", points={"dose": [[1, 2]] * 2}, **given)
 
 
 def others():
@@ -174,16 +184,19 @@ def readings(value):
 def objects():
     yield from five_calls()
     yield from models()
+    yield from since_release_1_1()
     yield from others()
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
+    folder = Path(sys.argv[1])
+    nl.fit("y ~ day + I(dose^2 %% 3)", **GIVEN).save(folder / "model.loess")
     expected = {"pipeline": readings(pipeline())}
-    with open(FOLDER / "pipeline.joblib", "xb") as file:
+    with open(folder / "pipeline.joblib", "xb") as file:
         joblib.dump(pipeline(), file)
     for name, value in objects():
-        with open(FOLDER / f"{name.replace(' ', '-')}.pickle", "xb") as file:
+        with open(folder / f"{name.replace(' ', '-')}.pickle", "xb") as file:
             pickle.dump(value, file, protocol=4)
         expected[name.replace(" ", "-")] = readings(value)
-    (FOLDER / "readings.json").write_text(json.dumps(expected) + "\n")
+    (folder / "readings.json").write_text(json.dumps(expected) + "\n")

@@ -1,4 +1,4 @@
-"""What users pickled with release 1.0 opens whole, and new pickles name only what is public."""
+"""What users pickled with a release opens whole, and new pickles name only what is public."""
 
 import importlib
 import io
@@ -10,10 +10,17 @@ import sys
 
 import joblib
 import pytest
-from released_objects import FOLDER, objects, readings
+from helpers import DATA, RELEASES, close
+from released_objects import GIVEN, POINTS, objects, readings
+
+import netlib_loess as nl
 
 pytestmark = pytest.mark.filterwarnings("ignore::netlib_loess.LoessWarning")
-EXPECTED = json.loads((FOLDER / "readings.json").read_text())
+EXPECTED = {
+    f"{release}/{name}": expected
+    for release in RELEASES
+    for name, expected in json.loads((DATA / release / "readings.json").read_text()).items()
+}
 
 
 def assert_alike(found, expected):
@@ -30,9 +37,9 @@ def assert_alike(found, expected):
 
 
 def stored(name):
-    if name == "pipeline":
-        return joblib.load(FOLDER / "pipeline.joblib")
-    return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+    if name.endswith("pipeline"):
+        return joblib.load(DATA / f"{name}.joblib")
+    return pickle.loads((DATA / f"{name}.pickle").read_bytes())
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -40,10 +47,15 @@ def test_it_opens_whole(name):
     assert_alike(readings(stored(name)), EXPECTED[name])
 
 
+def test_a_model_saved_by_release_1_1_opens():
+    found = nl.load(DATA / "release-1.1" / "model.loess").interval(POINTS)
+    close(found.upper, nl.fit("y ~ day + I(dose^2 %% 3)", **GIVEN).interval(POINTS).upper)
+
+
 def test_old_modules_are_found_before_any_import():
     code = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb')).n)"
     for name in ("least-squares", "LocalFit"):
-        words = [sys.executable, "-c", code, FOLDER / f"{name}.pickle"]
+        words = [sys.executable, "-c", code, DATA / "release-1.0" / f"{name}.pickle"]
         assert subprocess.run(words, capture_output=True, text=True).stdout == "47\n"
 
 
