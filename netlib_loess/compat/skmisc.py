@@ -183,11 +183,15 @@ class loess_outputs:
     two_delta = _output("two_delta")
     trace_hat = _output("trace_hat")
 
-    def __init__(self, n: int | LoessStruct, p: int = 1, family: str = "gaussian") -> None:
-        """``n`` may instead be the struct whose outputs these are."""
-        self._lo = lo = n if isinstance(n, LoessStruct) else _blank(p, n)
-        if lo is not n:
+    def __init__(
+        self, n: Any = None, p: int = 1, family: str = "gaussian", *, lo: LoessStruct | None = None
+    ) -> None:
+        """``lo``, which may stand first, is the struct whose outputs these are."""
+        lo = n if isinstance(n, LoessStruct) else lo
+        if lo is None:
+            lo = _blank(p, n)
             lo.model.family = option(family, "family", p)
+        self._lo = lo
         self.n, self.p = lo.in_.n, lo.in_.p
 
     @property
