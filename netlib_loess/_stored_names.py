@@ -32,7 +32,7 @@ _MOVED: dict[str, dict[str, str | None]] = {
     "_times": {"TimeScale": None},
     "analysis._algebra": {"Factors": None, "Form": None},
     "analysis._smoothers": {
-        "LoessSmoother": "analysis._loess.LoessSmoother",
+        "LoessSmoother": "_linear.loess.LoessSmoother",
         "Polynomial": "analysis.PolynomialFit",
         **{name: f"analysis.{name}" for name in ("Smoother", "least_squares", "smoother")},
     },

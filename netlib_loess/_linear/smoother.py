@@ -162,7 +162,10 @@ class Smoother(Immutable):
 
 
 def exact_of(fit: Smoother) -> Smoother:
-    """The fit, or if its own statistics are approximate, a view with those of its operator."""
+    """The fit, or if its own statistics are approximate, a view with those of its operator.
+
+    Pickles of release 1.1 name this function, so it stays here.
+    """
     return fit._exact()
 
 

@@ -3,6 +3,7 @@
 It may use ``_linear`` and the layers below it.
 """
 
+from .._linear.loess import smoother
 from .._linear.resampling import Bands
 from .._linear.smoother import Smoother
 from .._stored_names import publish
@@ -16,7 +17,6 @@ from ._inference import (
     nonlinearity_test,
 )
 from ._levels import LevelFits, by_level
-from ._loess import smoother
 from ._polynomials import PolynomialFit, least_squares
 from ._spans import Comparison, compare_smoothers, compare_spans, select_span
 

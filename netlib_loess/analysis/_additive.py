@@ -18,10 +18,10 @@ from .._inputs.frames import by_name
 from .._inputs.grids import takes_points
 from .._inputs.schema import Schema
 from .._linear.algebra import Factors, check_order, inner, side_by_side, while_listening
+from .._linear.loess import LoessSmoother
 from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of
 from .._model.fitting import fit_data, refit_to
 from .._model.result import LoessFit
-from ._loess import LoessSmoother
 from ._polynomials import projection
 
 _SINGULAR = 1e-10

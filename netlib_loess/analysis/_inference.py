@@ -12,9 +12,9 @@ from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats
 from .._inputs.data import data_of
 from .._inputs.grids import takes_points
+from .._linear.loess import smoother
 from .._linear.resampling import Bands, bands_of, draw_errors
 from .._linear.smoother import Smoother, distance, evaluator_at, factors_of
-from ._loess import smoother
 from ._polynomials import polynomial
 
 

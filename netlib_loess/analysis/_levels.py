@@ -16,10 +16,10 @@ from .._inputs.columns import as_labels
 from .._inputs.data import Data, Rows, gather, look_up
 from .._inputs.grids import takes_points
 from .._linear.algebra import Factors
+from .._linear.loess import LoessSmoother
 from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of
 from .._model.fitting import fit_data
 from .._model.result import LoessFit
-from ._loess import LoessSmoother
 
 _MAX_LEVELS = 1000
 

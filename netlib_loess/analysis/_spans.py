@@ -14,10 +14,10 @@ from .._base.numbers import Floats, as_vector
 from .._calls.context import Progress
 from .._inputs.data import Data, Rows, data_of, gather
 from .._inputs.labels import Layout, Table, kind_of, lay_out
+from .._linear.loess import LoessSmoother, smoother
 from .._linear.smoother import Smoother, diagonal_of, fitted_of
 from .._model.fitting import fit_data
 from ._inference import check_same_data, two_moments
-from ._loess import LoessSmoother, smoother
 
 CRITERIA = ("cv", "gcv", "cp", "aicc", "m")
 _DEFAULT_SPANS = np.arange(2, 21) / 20

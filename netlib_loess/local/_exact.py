@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from .._linear.algebra import Factors
-from .._linear.smoother import Evaluator, Smoother, evaluator_at, exact_of, factors_of, fitted_of
+from .._linear.loess import smoother
+from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of, fitted_of
 
 
 class TreeSmoother(Smoother):
@@ -18,7 +19,7 @@ class TreeSmoother(Smoother):
         vars(self).update(_fit=fit, _fitted=fitted_of(fit))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return exact_of, (self._fit,)
+        return smoother, (self._fit,)
 
     def _make_factors(self) -> Factors:
         return factors_of(self._fit)

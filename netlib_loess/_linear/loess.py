@@ -13,9 +13,9 @@ from .._calls import stages
 from .._calls.context import Call
 from .._calls.structs import struct_of, x_of
 from .._inputs.data import data_of
-from .._linear.algebra import Factors, Form, check_order
-from .._linear.smoother import Evaluator, Smoother, exact_of
 from .._model.result import LoessFit
+from .algebra import Factors, Form, check_order
+from .smoother import Evaluator, Smoother, exact_of
 
 
 class LoessSmoother(Smoother):
@@ -110,3 +110,6 @@ def smoother(model: Any) -> Smoother:
         f"A {type(model).__name__} is not a linear smoother. Pass a result of fit, least_squares, "
         "additive, by_level or local.fit."
     )
+
+
+smoother.__module__ = "netlib_loess.analysis"  # its public place, even if only local is imported
