@@ -57,7 +57,7 @@ stages = {
   'interface/arrays': 'factors local problem series stages',
   'interface/fortran': 'fits report statistics stop workspace',
   'interface': 'calls_1992 record remedies storage struct_fit struct_infer',
-  'series': 'common lines lowess many',
+  'series': 'lines lowess many shared single',
   'fit': 'advice approximations distributions fit predict robust',
   'operator': 'band deltas diagonal operator rows tiles',
   'surface': 'grow interpolate tree',

@@ -162,10 +162,12 @@ struct loess_context {
 
 enum loess_predict_flag {
     LOESS_WITH_SE = 1,
-    LOESS_OUTSIDE_NAN = 2, /* NaN without a message beyond an interpolated surface */
-    LOESS_TRUST_DATA = 4,  /* skip the O(n) check that x, y and weights are those of the fit */
-    LOESS_SLOPE =
-        256 /* add j times this for the slope along column j, from 1, in place of the fit */
+    LOESS_OUTSIDE_NAN = 2,    /* NaN without a message beyond an interpolated surface */
+    LOESS_TRUST_DATA = 4,     /* skip the O(n) check that x, y and weights are those of the fit */
+    LOESS_OUTSIDE_DIRECT = 8, /* a direct fit beyond an interpolated surface */
+    LOESS_INSIDE_ONLY = 16,   /* NaN beyond the range of the data on a direct surface too */
+    /* Add j times this for the slope along column j, from 1, in place of the fit. */
+    LOESS_SLOPE = 256
 };
 
 /* Each returns a loess_status. try_predict and try_pointwise write into arrays of m values that

@@ -28,6 +28,10 @@ enum loess_setting {
     LOESS_SETTING_COUNT
 };
 
+/* Writes the settings for the model and control fields of `lo`, which has in.p set. */
+LOESS_API int loess_array_settings(struct loess_context *context, const struct loess_struct *lo,
+                                   double *settings);
+
 #define LOESS_PROBLEM                                                                              \
     struct loess_context *context, const double *settings, int64_t n, int64_t p, const double *x,  \
         const double *weights
@@ -87,16 +91,27 @@ LOESS_API int loess_array_lines(struct loess_context *context, int64_t n, const 
                                 const double *y, const double *weights, int64_t q, int64_t m,
                                 const double *points, double *values, double *deviations);
 
+/* A fit to each group of rows in each series, with the model and control fields of `lo`, but no
+ * statistics. y is `series` by n, with NaN for gaps, and weights is 1 or `series` by n. Group g is
+ * rows start[g] up to start[g + 1]. If there are `neighbours`, that count stands for the span.
+ *
+ * values (`series` by width) gets the fitted values or, with `at_points`, the m values of each
+ * group in turn. Points beyond a surface get NaN, or what the loess_predict_flag values in `flags`
+ * say. status (`series` by groups) gets each fit's error code, and `warnings` a bit 1 << kind for
+ * each of its warnings. A fit that fails gives NaN. */
+LOESS_API int loess_array_fit_many(struct loess_context *context, const struct loess_struct *lo,
+                                   int64_t neighbours, int64_t n, int64_t p, const double *x,
+                                   int64_t series, const double *y, int64_t weight_rows,
+                                   const double *weights, int64_t groups, const int64_t *start,
+                                   int64_t at_points, int64_t m, const double *points,
+                                   int64_t flags, int64_t width, double *values, int32_t *status,
+                                   int32_t *warnings);
+
 /* What a point beyond the data gets: NaN unless the surface is direct; NaN; or a direct fit. */
 enum loess_beyond { LOESS_BEYOND_USUAL, LOESS_BEYOND_NAN, LOESS_BEYOND_DIRECT };
 
-/* A fit to each group of rows in each series. y is `series` by n, with NaN for gaps, and weights
- * is 1 or `series` by n. Group g is rows start[g] up to start[g + 1]. `iterations` is negative for
- * Gaussian fits. `neighbours`, unless 0, stands for the span.
- *
- * values (`series` by width) gets the fitted values, or if m > 0 the m values of each group in
- * turn. status (`series` by groups) gets each fit's error code, and `warnings` a bit 1 << kind for
- * each of its warnings. A fit that fails gives NaN. */
+/* The same from `settings`. `iterations` is negative for Gaussian fits, and m is 0 for the fitted
+ * values. */
 LOESS_API int loess_array_smooth(struct loess_context *context, const double *settings,
                                  int64_t iterations, int64_t neighbours, int64_t n, int64_t p,
                                  const double *x, int64_t series, const double *y,

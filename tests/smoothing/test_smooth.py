@@ -1,10 +1,12 @@
 """Each series of smooth is the fit to it alone."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from helpers import close, cloud
+from helpers import close, cloud, wave
 
 import netlib_loess as nl
 
@@ -81,6 +83,28 @@ def test_one_warning_names_every_series_that_fails():
         == failed
         == list(np.flatnonzero(found.isna().any()))
     )
+
+
+def kinds_of_warning(call, *arguments, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        call(*arguments, **options)
+    return {each.category for each in caught}
+
+
+@pytest.mark.parametrize("copies", [1, 3])
+@pytest.mark.parametrize("at_points", [False, True])
+def test_doubtful_fits_get_the_warnings_of_fit(copies, at_points):
+    spikes = np.isin(np.arange(148), [20, 70, 120]) * 1.0
+    u, wobble = wave(30)
+    for x, y, options, kind in (
+        (np.arange(148), spikes, {"family": "symmetric"}, nl.ZeroScaleWarning),
+        (u**3, wobble, {"span": 0.2, "cell": 5}, nl.PoorFitWarning),
+    ):
+        expected = kinds_of_warning(nl.fit, x, y, statistics="none", **options)
+        points = x[:3] if at_points else None
+        found = kinds_of_warning(nl.smooth, x, np.tile(y, (copies, 1)).T, points=points, **options)
+        assert kind in found and found == expected
 
 
 def test_labels_are_kept():

@@ -228,8 +228,6 @@ static int pseudo_residuals(fitting *self, const double **out) {
     NL_TRY(nl_pseudovalues(self->run, fit->residuals, fit->fitted, fit->robust, model->prior,
                            model->n, pseudovalues));
     NL_TRY(nl_poll(self->run, 1));
-    if (model->options.no_statistics)
-        return LOESS_OK;
     nl_release(self->run, (void *)self->pass.y);
     NL_TRY(nl_in_sample_order(self->run, &self->sample, pseudovalues, &self->pass.y));
     self->pass.weight = self->op.weight;
@@ -242,16 +240,16 @@ static int pseudo_residuals(fitting *self, const double **out) {
     return LOESS_OK;
 }
 
-/* The root of the sum of a e^2, scaled on the way so that tiny residuals do not underflow. */
-static double weighted_norm(const fitting *self, const double *residuals) {
-    const nl_kernels *kernels = self->run->kernels;
-    const double *prior = self->model->prior;
+/* It is scaled on the way, so that tiny residuals do not underflow. */
+double nl_weighted_norm(const nl_run *run, const nl_model *model, const double *residuals) {
+    const nl_kernels *kernels = run->kernels;
+    const double *prior = model->prior;
     double least = 0, most = 0, sum = 0;
-    kernels->extent(residuals, self->model->n, &least, &most);
+    kernels->extent(residuals, model->n, &least, &most);
     double scale = nl_most(-least, most) < 1e-100 ? 0x1p600 : 1;
-    for (int64_t first = 0; first < self->model->n; first += NL_BLOCK) {
+    for (int64_t first = 0; first < model->n; first += NL_BLOCK) {
         double scaled[NL_BLOCK];
-        int64_t count = nl_min(NL_BLOCK, self->model->n - first);
+        int64_t count = nl_min(NL_BLOCK, model->n - first);
         for (int64_t i = 0; i < count; i++)
             scaled[i] = residuals[first + i] * (prior ? scale * sqrt(prior[first + i]) : scale);
         sum += kernels->dot(scaled, scaled, count);
@@ -311,12 +309,13 @@ int nl_fit_model(nl_run *run, const nl_model *model, const double *y, nl_fit *fi
                 "Edition %s counts the prior weights twice in the robust residual scale, a defect "
                 "kept because published numbers rest on it. Use edition=\"r\" to count them once.",
                 options->edition->name);
-    const double norm = weighted_norm(&self, residuals);
+    const double norm = nl_weighted_norm(run, model, residuals);
     compute_scale(&self, norm);
     nl_warn_if_poor(run, model, y, fit->residuals,
-                    self.rounds ? weighted_norm(&self, fit->residuals) : norm, fit->enp);
-    if (self.rounds)
-        nl_warn_if_scale_vanished(run, model, fit->fitted, fit->residuals, fit->s);
+                    self.rounds ? nl_weighted_norm(run, model, fit->residuals) : norm, fit->enp);
+    if (self.rounds) /* without statistics, n stands in for one_delta */
+        nl_warn_if_scale_vanished(run, model, fit->fitted, fit->residuals,
+                                  options->no_statistics ? norm / sqrt((double)model->n) : fit->s);
     nl_warn_singular(run, model->p);
     return LOESS_OK;
 }

@@ -20,6 +20,8 @@ typedef struct {
 
 bool nl_trace_is_exact(const nl_model *model);
 int nl_check_influence(nl_run *run, const nl_model *model);
+/* The root of the sum of a times the squared residuals. */
+double nl_weighted_norm(const nl_run *run, const nl_model *model, const double *residuals);
 int nl_fit_model(nl_run *run, const nl_model *model, const double *y, nl_fit *fit);
 
 #endif

@@ -55,43 +55,48 @@ int nl_check_covered(nl_run *run, const nl_model *model, const nl_tree *tree,
     return LOESS_OK;
 }
 
-/* Marks in *outside (left NULL if there are none) the points that the surface does not cover, and
- * replaces them in z by one that it does. */
-static int set_aside(nl_run *run, const nl_model *model, const nl_tree *tree, const double **z,
-                     int64_t m, bool quiet, bool **outside) {
+/* The one rule for which points a surface does not reach. */
+static bool is_beyond(const nl_model *model, const nl_tree *tree, const double *z) {
+    return !within_data(model, z) &&
+           (!tree || model->options.edition->nan_beyond_data || !nl_tree_covers(tree, z));
+}
+
+/* What the edition says of the first point that is beyond its surface. */
+static int report_beyond(nl_run *run, const nl_model *model, const nl_points *points, int64_t i) {
+    struct loess_message text = {0};
+    if (!model->options.edition->nan_beyond_data)
+        return refuse_extrapolation(run, model, points, i);
+    describe_outside(&text, model, points, i);
+    nl_warn(run, LOESS_WARN_OUTSIDE,
+            "%s, and such points get NaN. Use surface \"direct\" to extrapolate.", text.text);
+    return LOESS_OK;
+}
+
+/* Leaves *beyond NULL if the surface reaches every point. */
+static int mark_beyond(nl_run *run, const nl_model *model, const nl_tree *tree, const double **z,
+                       int64_t m, long flags, bool **beyond) {
     double least[NL_MAX_P], most[NL_MAX_P];
+    *beyond = NULL;
+    if (!tree && !(flags & LOESS_INSIDE_ONLY))
+        return LOESS_OK;
     for (int j = 0; j < model->p; j++) {
         least[j] = model->least[j], most[j] = model->most[j];
         run->kernels->extent(z[j], m, least + j, most + j);
     }
-    *outside = NULL;
     if (within_data(model, least) && within_data(model, most))
         return LOESS_OK;
-    const bool gives_nan = model->options.edition->nan_beyond_data;
     const nl_points points = nl_column_points(z, model->p, m);
-    double *moved;
-    NL_NEW(run, *outside, m);
-    NL_NEW(run, moved, m * model->p);
+    bool quiet = flags & (LOESS_OUTSIDE_NAN | LOESS_OUTSIDE_DIRECT | LOESS_INSIDE_ONLY);
+    NL_NEW(run, *beyond, m);
     for (int64_t i = 0; i < m; i++) {
         double at[NL_MAX_P];
         nl_point_at(&points, model->p, i, at);
-        bool out = !within_data(model, at) && (gives_nan || !nl_tree_covers(tree, at));
-        if (out && !quiet && !gives_nan)
-            return refuse_extrapolation(run, model, &points, i);
-        if (out && !quiet) {
-            struct loess_message text = {0};
-            describe_outside(&text, model, &points, i);
-            nl_warn(run, LOESS_WARN_OUTSIDE,
-                    "%s, and such points get NaN. Use surface \"direct\" to extrapolate.",
-                    text.text);
+        (*beyond)[i] = is_beyond(model, tree, at);
+        if ((*beyond)[i] && !quiet) {
+            NL_TRY(report_beyond(run, model, &points, i));
             quiet = true;
         }
-        (*outside)[i] = out;
-        for (int j = 0; j < model->p; j++)
-            moved[j * m + i] = out ? model->least[j] : at[j];
     }
-    for (int j = 0; j < model->p; j++)
-        z[j] = moved + j * m;
     return LOESS_OK;
 }
 
@@ -194,35 +199,74 @@ static int predict_directly(nl_run *run, nl_model *model, const nl_surface *surf
     return LOESS_OK;
 }
 
-int nl_predict(nl_run *run, nl_model *model, const nl_surface *surface, const double *points,
-               int64_t m, bool quiet, double *fit, double *spread) {
-    const double *z[NL_MAX_P];
-    bool *outside = NULL;
-    NL_TRY(nl_prepare_points(run, model, points, m, z));
-    if (surface->tree) {
-        NL_TRY(set_aside(run, model, surface->tree, z, m, quiet, &outside));
-        if (spread)
-            NL_TRY(nl_check_influence(run, model));
-        nl_stage(run, spread ? 0.1 : 1);
-        const nl_points at = nl_column_points(z, model->p, m);
-        NL_TRY(surface->slope ? nl_interpolate_slopes(run, surface->tree, surface->vval, &at,
-                                                      slope_of(model, surface), fit)
-                              : nl_interpolate(run, surface->tree, surface->vval, z, m, fit));
-        if (spread)
-            NL_TRY(interpolated_spread(run, model, surface, at, spread));
-    } else {
-        NL_TRY(
-            predict_directly(run, model, surface, nl_column_points(z, model->p, m), fit, spread));
+static int evaluate(nl_run *run, nl_model *model, const nl_surface *surface, const double **z,
+                    int64_t m, double *fit, double *spread) {
+    const nl_points at = nl_column_points(z, model->p, m);
+    if (!surface->tree)
+        return predict_directly(run, model, surface, at, fit, spread);
+    if (spread)
+        NL_TRY(nl_check_influence(run, model));
+    nl_stage(run, spread ? 0.1 : 1);
+    NL_TRY(surface->slope ? nl_interpolate_slopes(run, surface->tree, surface->vval, &at,
+                                                  slope_of(model, surface), fit)
+                          : nl_interpolate(run, surface->tree, surface->vval, z, m, fit));
+    return spread ? interpolated_spread(run, model, surface, at, spread) : LOESS_OK;
+}
+
+/* Evaluates only the points whose mark is `wanted`, of which there are `count`. */
+static int evaluate_marked(nl_run *run, nl_model *model, const nl_surface *surface,
+                           const double **z, int64_t m, const bool *marks, bool wanted,
+                           int64_t count, double *fit, double *spread) {
+    const double *chosen[NL_MAX_P];
+    double *room;
+    NL_NEW(run, room, (model->p + 2) * count + 1);
+    for (int j = 0; j < model->p; j++) {
+        chosen[j] = room;
+        for (int64_t i = 0; i < m; i++)
+            if (marks[i] == wanted)
+                *room++ = z[j][i];
     }
+    double *own_fit = room, *own_spread = spread ? room + count : NULL;
+    NL_TRY(evaluate(run, model, surface, chosen, count, own_fit, own_spread));
+    for (int64_t i = 0; i < m; i++)
+        if (marks[i] == wanted) {
+            fit[i] = *own_fit++;
+            if (spread)
+                spread[i] = *own_spread++;
+        }
+    return LOESS_OK;
+}
+
+static int evaluate_near_and_far(nl_run *run, nl_model *model, const nl_surface *surface,
+                                 const double **z, int64_t m, const bool *beyond, long flags,
+                                 double *fit, double *spread) {
+    int64_t far = 0;
+    for (int64_t i = 0; i < m; i++)
+        far += beyond[i];
+    nl_fill(fit, m, NAN);
+    nl_fill(spread, m, NAN);
+    NL_TRY(evaluate_marked(run, model, surface, z, m, beyond, false, m - far, fit, spread));
+    if (!far || !(flags & LOESS_OUTSIDE_DIRECT))
+        return LOESS_OK;
+    nl_model direct_model = *model;
+    nl_surface direct_surface = *surface;
+    direct_model.options.direct = true, direct_surface.tree = NULL;
+    return evaluate_marked(run, &direct_model, &direct_surface, z, m, beyond, true, far, fit,
+                           spread);
+}
+
+int nl_predict(nl_run *run, nl_model *model, const nl_surface *surface, const double *points,
+               int64_t m, long flags, double *fit, double *spread) {
+    const double *z[NL_MAX_P];
+    bool *beyond;
+    NL_TRY(nl_prepare_points(run, model, points, m, z));
+    NL_TRY(mark_beyond(run, model, surface->tree, z, m, flags, &beyond));
+    NL_TRY(beyond ? evaluate_near_and_far(run, model, surface, z, m, beyond, flags, fit, spread)
+                  : evaluate(run, model, surface, z, m, fit, spread));
     const double unit = surface->slope ? 1 / model->divisor[surface->slope - 1] : 1;
     for (int64_t i = 0; surface->slope && i < m; i++)
         fit[i] *= unit;
     for (int64_t i = 0; spread && i < m; i++)
         spread[i] = sqrt(spread[i]) * unit;
-    for (int64_t i = 0; outside && i < m; i++)
-        if (outside[i]) {
-            fit[i] = NAN;
-            nl_fill(spread ? spread + i : NULL, 1, NAN);
-        }
     return LOESS_OK;
 }

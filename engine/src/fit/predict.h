@@ -14,11 +14,11 @@ typedef struct {
     int slope; /* unless 0, what is wanted is the slope along given column slope - 1 */
 } nl_surface;
 
-/* `model` is described, and has its divisors and its range. Without `quiet`, points
- * beyond an interpolated surface get the edition's error or warning. `spread` (or NULL) receives
- * se_fit / s. */
+/* `model` is described, and has its divisors and its range. The loess_predict_flag values in
+ * `flags` say what points beyond the surface get; without any, it is the edition's error or
+ * warning. `spread` (or NULL) receives se_fit / s. */
 int nl_predict(nl_run *run, nl_model *model, const nl_surface *surface, const double *points,
-               int64_t m, bool quiet, double *fit, double *spread);
+               int64_t m, long flags, double *fit, double *spread);
 /* Error 122 unless the tree covers every point. */
 int nl_check_covered(nl_run *run, const nl_model *model, const nl_tree *tree,
                      const nl_points *points);

@@ -55,11 +55,13 @@ static int predict_struct(nl_run *run, const double *eval, long m, const struct 
     memcpy(model.divisor, lo->out.divisor, (size_t)model.p * sizeof(double));
     memcpy(model.least, lo->record_.least, sizeof model.least);
     memcpy(model.most, lo->record_.most, sizeof model.most);
-    if (options.direct ? options.symmetric && lo->storage_ && !lo->out.robust : !lo->kd_tree.vval)
+    const bool refits = options.direct || flags & LOESS_OUTSIDE_DIRECT;
+    const bool lacks_robust = refits && options.symmetric && lo->storage_ && !lo->out.robust;
+    if (lacks_robust || (!options.direct && !lo->kd_tree.vval))
         return nl_fail(run, LOESS_NOT_FITTED,
                        "%s is NULL, and predict needs it. Take it only after the last predict, or "
                        "call loess() again.",
-                       options.direct ? "out.robust" : "kd_tree.vval");
+                       lacks_robust ? "out.robust" : "kd_tree.vval");
     nl_surface surface = {
         lo->in.x,        lo->in.y, lo->in.weights,   lo->out.robust,
         lo->out.divisor, NULL,     lo->kd_tree.vval, (int)(flags / LOESS_SLOPE & 15)};
@@ -71,8 +73,8 @@ static int predict_struct(nl_run *run, const double *eval, long m, const struct 
                               lo->kd_tree.xi, lo->kd_tree.vert));
         surface.tree = &tree;
     }
-    NL_TRY(nl_predict(run, &model, &surface, eval, m, flags & LOESS_OUTSIDE_NAN, pre->fit,
-                      with_se ? pre->se_fit : NULL));
+    NL_TRY(
+        nl_predict(run, &model, &surface, eval, m, flags, pre->fit, with_se ? pre->se_fit : NULL));
     for (long i = 0; pre->se_fit && i < m; i++)
         pre->se_fit[i] = with_se ? pre->se_fit[i] * lo->out.s : NAN;
     if (with_se && isnan(lo->out.s))

@@ -5,9 +5,29 @@
 
 #include "fit/advice.h"
 #include "interface/interface.h"
+#include "interface/record.h"
 #include "model/prepare.h"
 #include "runtime/messages.h"
 #include "surface/grow.h"
+
+int loess_array_settings(struct loess_context *context, const struct loess_struct *lo,
+                         double *settings) {
+    nl_run run;
+    nl_options options;
+    NL_TRY(nl_open_call(&run, context));
+    if (!lo || !settings)
+        return nl_fail(&run, LOESS_BAD_INPUT, "lo or settings is NULL. Pass both.");
+    NL_TRY(nl_read_options(&run, lo, &options));
+    settings[LOESS_SET_EDITION] = (double)(options.edition - NL_EDITIONS);
+    settings[LOESS_SET_SPAN] = options.span;
+    settings[LOESS_SET_CELL] = options.cell;
+    settings[LOESS_SET_DEGREE] = (double)options.degree;
+    settings[LOESS_SET_PARAMETRIC] = options.parametric;
+    settings[LOESS_SET_DROP_SQUARE] = options.drop_square;
+    settings[LOESS_SET_NORMALIZE] = options.normalize;
+    settings[LOESS_SET_DIRECT] = options.direct;
+    return LOESS_OK;
+}
 
 int nl_read_settings(nl_run *run, const double *settings, int64_t p, nl_options *options) {
     const double flags = p >= 1 && p <= NL_MAX_P ? (1 << p) - 1 : 255;

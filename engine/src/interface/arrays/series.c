@@ -1,6 +1,7 @@
 /* The array-level routines for lowess and for many fits. */
 #include "interface/arrays/problem.h"
 #include "interface/interface.h"
+#include "interface/record.h"
 #include "loess_arrays.h"
 #include "model/prepare.h"
 #include "model/validate.h"
@@ -43,20 +44,41 @@ int loess_array_lines(struct loess_context *context, int64_t n, const double *x,
     return nl_end(&run, nl_fit_lines(&run, &lines, m, points, values, deviations));
 }
 
-static int check_many(nl_run *run, const nl_many *many) {
+static int fit_many(nl_run *run, nl_many many, int64_t neighbours, int64_t width) {
     nl_model model;
-    NL_TRY(nl_check_size(run, many->n, many->p));
-    bool sound = many->series >= 1 && many->groups >= 1 && many->start[0] == 0 &&
-                 many->start[many->groups] == many->n &&
-                 (many->weight_rows == 1 || many->weight_rows == many->series);
-    for (int64_t group = 0; sound && group < many->groups; group++)
-        sound = many->start[group] <= many->start[group + 1];
+    NL_TRY(nl_check_size(run, many.n, many.p));
+    if (many.m < 0 || width != (many.points ? many.groups * many.m : many.n))
+        return nl_fail(run, LOESS_BAD_INPUT, "width must be n, or with points groups times m.");
+    bool sound = many.series >= 1 && many.groups >= 1 && many.start[0] == 0 &&
+                 many.start[many.groups] == many.n &&
+                 (many.weight_rows == 1 || many.weight_rows == many.series);
+    for (int64_t group = 0; sound && group < many.groups; group++)
+        sound = many.start[group] <= many.start[group + 1];
     if (!sound)
         return nl_fail(run, LOESS_BAD_INPUT, "The series are not as loess_arrays.h describes.");
+    many.options.no_statistics = true, many.options.exact_statistics = false;
+    many.options.neighbours = nl_max(0, neighbours);
     /* Options that no number of rows could mend are the call's fault, and not a series'. */
-    NL_TRY(nl_describe(run, &model, &many->options, INT32_MAX, many->p));
+    NL_TRY(nl_describe(run, &model, &many.options, INT32_MAX, many.p));
     run->context->warning_count = 0;
-    return LOESS_OK;
+    return nl_end(run, nl_fit_many(run, &many));
+}
+
+int loess_array_fit_many(struct loess_context *context, const struct loess_struct *lo,
+                         int64_t neighbours, int64_t n, int64_t p, const double *x, int64_t series,
+                         const double *y, int64_t weight_rows, const double *weights,
+                         int64_t groups, const int64_t *start, int64_t at_points, int64_t m,
+                         const double *points, int64_t flags, int64_t width, double *values,
+                         int32_t *status, int32_t *warnings) {
+    nl_run run;
+    nl_many many = {{0},   n,           p,      series,  weight_rows, groups,
+                    m,     (long)flags, x,      y,       weights,     at_points ? points : NULL,
+                    start, values,      status, warnings};
+    NL_TRY(nl_open_call(&run, context));
+    if (!lo || lo->in.p != p)
+        return nl_fail(&run, LOESS_BAD_INPUT, "lo is NULL, or its in.p is not p. Set it up.");
+    NL_TRY(nl_read_options(&run, lo, &many.options));
+    return fit_many(&run, many, neighbours, width);
 }
 
 int loess_array_smooth(struct loess_context *context, const double *settings, int64_t iterations,
@@ -64,16 +86,15 @@ int loess_array_smooth(struct loess_context *context, const double *settings, in
                        const double *y, int64_t weight_rows, const double *weights, int64_t groups,
                        const int64_t *start, int64_t m, const double *points, int64_t beyond,
                        int64_t width, double *values, int32_t *status, int32_t *warnings) {
+    const long flags = beyond == LOESS_BEYOND_DIRECT ? LOESS_OUTSIDE_DIRECT
+                       : beyond == LOESS_BEYOND_NAN  ? LOESS_INSIDE_ONLY
+                                                     : 0;
     nl_run run;
     nl_many many = {{0},   n,      p,      series,  weight_rows, groups,
-                    m,     beyond, x,      y,       weights,     m ? points : NULL,
+                    m,     flags,  x,      y,       weights,     m ? points : NULL,
                     start, values, status, warnings};
     NL_TRY(nl_open_call(&run, context));
     NL_TRY(nl_read_settings(&run, settings, p, &many.options));
     many.options.symmetric = iterations >= 0, many.options.iterations = nl_max(0, iterations);
-    many.options.no_statistics = true, many.options.neighbours = nl_max(0, neighbours);
-    if (m < 0 || width != (m ? groups * m : n))
-        return nl_fail(&run, LOESS_BAD_INPUT, "width must be n, or with points groups times m.");
-    NL_TRY(check_many(&run, &many));
-    return nl_end(&run, nl_smooth_many(&run, &many));
+    return fit_many(&run, many, neighbours, width);
 }
