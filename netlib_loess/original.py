@@ -24,7 +24,7 @@ from ._base.messages import (
     silenced,
     warn,
 )
-from ._base.numbers import Floats, as_points, from_columns
+from ._base.numbers import Floats
 from ._base.processes import ChildFailed
 from ._calls import five_calls, scikit_misc
 from ._calls.five_calls import AnovaStruct, CiStruct, PredStruct, loess_summary
@@ -120,8 +120,7 @@ def loess_setup(
 ) -> LoessStruct:
     """As ``netlib_loess.loess_setup``, with edition "2006"."""
     scikit_misc.module()
-    given = five_calls.loess_setup(x, y, n, p)
-    lo = _OriginalStruct(x_of(given), given.in_.y)
+    lo = five_calls.set_up(_OriginalStruct, x, y, n, p)
     lo.control.edition = "2006"
     return lo
 
@@ -151,8 +150,7 @@ def predict(
             "without se, remove those rows, or use netlib_loess.loess.",
             ORIGINAL_FAILED,
         )
-    p = lo.in_.p
-    z = (as_points(points, p) if m is None else from_columns(points, m, p, "points")).copy()
+    z = five_calls.points_of(points, lo, m).copy()
     problem, deltas = _problem(lo), _statistics(lo, "one_delta", "two_delta")
     (fit, errors, scale, df), notes = _run(
         scikit_misc.predict_job, problem, deltas, lo.out.robust, z, bool(se)

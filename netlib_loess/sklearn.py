@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._base.messages import require
-from ._base.numbers import Floats
-from ._base.row_labels import warn_if_reordered
-from ._inputs.columns import columns_with_times
-from ._inputs.frames import Frame
+from ._base.numbers import Floats, is_null
 from ._model.fitting import fit
+from ._reader.axes import warn_if_unpaired
+from ._reader.frames import as_frame
+from ._reader.reading import read
+from ._reader.times import as_times
+from ._reader.values import Values
 
 require("sklearn", "sklearn")
 
@@ -21,6 +23,24 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_dat
 
 __all__ = ["LoessRegressor"]
 _MAX_QUADRATIC = 4
+
+
+def _features(X: Any) -> list[Values]:
+    """None of what is no table, which scikit-learn then refuses in its own words."""
+    if isinstance(X, Mapping):
+        return []
+    if (frame := as_frame(X)) is not None:
+        return [read(frame.fetch(j), "X") for j in range(len(frame.names))]
+    matrix = read(X, "X")
+    return matrix.columns(["X"] * matrix.array.shape[1]) if matrix.array.ndim == 2 else []
+
+
+def _is_plain(feature: Values) -> bool:
+    """Whether scikit-learn's own conversion would lose nothing: no unit, times, mask or names."""
+    array = feature.array
+    kind = array.dtype.kind
+    has_gaps = any(map(is_null, array)) if kind == "O" else kind == "f" and np.isnan(array).any()
+    return not (feature.unit or has_gaps or feature.library == "xarray" or as_times(array, "X"))
 
 
 class LoessRegressor(RegressorMixin, BaseEstimator):
@@ -62,31 +82,30 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         self.threads = threads
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> LoessRegressor:
-        warn_if_reordered(X=X, y=y, sample_weight=sample_weight)
-        if (columns := columns_with_times(X)) is None:
+        features = _features(X)
+        target, weights = read(y, "y"), read(sample_weight, "sample_weight")
+        warn_if_unpaired((each.owner, each.axis()) for each in (*features[:1], target, weights))
+        y = None if y is None else target.array  # by position, as everywhere in scikit-learn
+        if all(map(_is_plain, features)):
             X, y = validate_data(self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=2)
-            columns = list(X.T)
+            X = dict(zip(self.feature_names_in_, X.T)) if hasattr(self, "feature_names_in_") else X
         else:
             validate_data(self, X, y, skip_check_array=True)
             y = column_or_1d(y, warn=True)
         options = self.get_params()
         if self.degree is None:
-            options["degree"] = 2 if len(columns) <= _MAX_QUADRATIC else 1
-        weights = sample_weight
-        if weights is not None:  # by position, as everywhere in scikit-learn
-            weights = np.full(len(y), weights) if np.isscalar(weights) else np.asarray(weights)
-        self.model_ = fit(self._as_x(columns), y, weights=weights, outside="direct", **options)
+            options["degree"] = 2 if self.n_features_in_ <= _MAX_QUADRATIC else 1
+        if sample_weight is not None:
+            options["weights"] = (
+                weights.array if weights.array.ndim else np.full(len(y), weights.array)
+            )
+        self.model_ = fit(X, y, outside="direct", **options)
         return self
 
     def predict(self, X: Any) -> Floats:
         check_is_fitted(self)
-        if (columns := columns_with_times(X)) is None:
-            columns = list(validate_data(self, X, dtype=np.float64, reset=False).T)
+        if all(map(_is_plain, _features(X))):
+            X = validate_data(self, X, dtype=np.float64, reset=False)
         else:
             validate_data(self, X, reset=False, skip_check_array=True)
-        return self.model_.predict(dict(zip(self.model_.names, columns)), threads=self.threads)
-
-    def _as_x(self, columns: list[NDArray[Any]]) -> Any:
-        if hasattr(self, "feature_names_in_"):
-            return Frame.of(self.feature_names_in_, columns)
-        return Frame.unnamed(columns)
+        return self.model_.predict(X, threads=self.threads)

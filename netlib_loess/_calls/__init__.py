@@ -1,6 +1,6 @@
 """The engine from Python: the five calls on ctypes structs, and its stages through f2py.
 
-It may use ``_base``.
+It may use ``_inputs`` and the layers below it.
 """
 
 # Pickles of release 1.0 look for these here.

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import BAD_DEGREE, LoessError, check_choice
-from .._base.numbers import Floats, as_flag, as_floats, as_real, as_vector, as_whole
+from .._base.numbers import Floats, as_flag, as_real, as_whole
+from .._reader.reading import as_vector
 from .native import MAX_PREDICTORS, Loess
 
 T = TypeVar("T")
@@ -38,6 +39,8 @@ class Owner(Protocol):
     _c: Loess
 
     def _array(self, name: str) -> NDArray[Any]: ...
+
+    def _numbers_for(self, name: str, value: object) -> Floats: ...
 
 
 class Part:
@@ -86,7 +89,7 @@ class _Field(Generic[T]):
         self.read, self.check = read, check
 
     def __set_name__(self, owner: type[Part], name: str) -> None:
-        self.part, self.name = owner._name, name
+        self.part, self.name, self.label = owner._name, name, f"{owner._name}.{name}"
 
     def raw(self, part: Part) -> Any:
         return getattr(getattr(part._lo._c, self.part), self.name)
@@ -96,17 +99,21 @@ class _Field(Generic[T]):
 
     def __set__(self, part: Part, value: object) -> None:
         if self.check is None:
-            raise AttributeError(f"{self.part}.{self.name} cannot be set. Call loess_setup again.")
-        checked = self.check(value, f"{self.part}.{self.name}")
-        setattr(getattr(part._lo._c, self.part), self.name, checked)
+            raise AttributeError(f"{self.label} cannot be set. Call loess_setup again.")
+        setattr(getattr(part._lo._c, self.part), self.name, self.check(value, self.label))
 
 
-def _choice(value: object, name: str) -> bytes:
-    return C_STRINGS[check_choice(name, value, CHOICES[name.split(".")[1]])]
+def _choice(field: str) -> _Field[str]:
+    choices = CHOICES[field]
+
+    def check(value: object, name: str) -> bytes:
+        return C_STRINGS[check_choice(name, value, choices)]
+
+    return _Field(bytes.decode, check)
 
 
 def _degree(value: object, name: str) -> int:
-    if not as_real(value, name).is_integer():
+    if type(value) is not int and not as_real(value, name).is_integer():
         raise LoessError(
             "only constant, linear, or quadratic local models allowed\n"
             f"degree is {value}. Use 0, 1 or 2.",
@@ -115,18 +122,16 @@ def _degree(value: object, name: str) -> int:
     return as_whole(value, name)
 
 
-class _Flags(_Field[NDArray[np.int_]]):
+def _flags() -> _Field[NDArray[np.int_]]:
     """One flag per predictor, as a view that can be written."""
 
-    def __init__(self) -> None:
-        super().__init__(lambda raw: np.frombuffer(raw, "l"))
-
-    def __set__(self, part: Part, value: object) -> None:
-        name = f"{self.part}.{self.name}"
+    def check(value: object, name: str) -> tuple[bool, ...]:
         flags = [as_flag(flag, name) for flag in as_vector(value, name).tolist()]
         if len(flags) > MAX_PREDICTORS:
             raise LoessError(f"{name} has {len(flags)} flags. Pass one per predictor.")
-        self.raw(part)[:] = flags + [False] * (MAX_PREDICTORS - len(flags))
+        return (*flags, *[False] * (MAX_PREDICTORS - len(flags)))
+
+    return _Field(lambda raw: np.frombuffer(raw, "l"), check)
 
 
 class _Array(Generic[T]):
@@ -142,9 +147,7 @@ class _Array(Generic[T]):
         name = f"{self.part}.{self.name}"
         if self.part != "in_":
             raise AttributeError(f"{name} cannot be set: loess() computes it.")
-        target, values = part._lo._array(self.name), as_floats(value, name)
-        if self.name == "x" and values.shape == (part._lo._c.in_.n, part._lo._c.in_.p):
-            values = values.T.ravel()
+        target, values = part._lo._array(self.name), part._lo._numbers_for(self.name, value)
         if values.shape != target.shape:
             raise LoessError(f"{name} has shape {values.shape}. Pass {len(target)} values.")
         target[:] = values
@@ -166,20 +169,33 @@ class Model(Part):
     span = _Field(float, as_real)
     degree = _Field(int, _degree)
     normalize = _Field(bool, as_flag)
-    parametric = _Flags()
-    drop_square = _Flags()
-    family = _Field(bytes.decode, _choice)
+    parametric = _flags()
+    drop_square = _flags()
+    family = _choice("family")
 
 
 class Control(Part):
     __slots__ = ()
     _name = "control"
-    surface = _Field(bytes.decode, _choice)
-    statistics = _Field(bytes.decode, _choice)
+    surface = _choice("surface")
+    statistics = _choice("statistics")
     cell = _Field(float, as_real)
-    trace_hat = _Field(bytes.decode, _choice)
+    trace_hat = _choice("trace_hat")
     iterations = _Field(int, as_whole)
-    edition = _Field(bytes.decode, _choice)
+    edition = _choice("edition")
+
+
+_OPTIONS = {name: vars(part)[name] for part in (Model, Control) for name in part._fields}
+FLAGS = ("parametric", "drop_square")
+
+
+def set_fields(struct: Loess, options: Mapping[str, object]) -> None:
+    """Checks and stores fields of ``model`` and ``control``."""
+    parts = {"model": struct.model, "control": struct.control}
+    for name, value in options.items():
+        if (field := _OPTIONS.get(name)) is None:
+            raise LoessError(str(no_such_field("loess", name, tuple(_OPTIONS))))
+        setattr(parts[field.part], name, field.check(value, field.label))
 
 
 class KdTree(Part):

@@ -3,28 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._base.messages import ComparisonWarning, LoessError, out_of_memory, warn
-from .._base.numbers import (
-    Floats,
-    address,
-    as_flag,
-    as_matrix,
-    as_points,
-    as_real,
-    as_vector,
-    from_columns,
-)
-from .._base.row_labels import warn_if_reordered
+from .._base.numbers import Floats, address, as_count, as_flag, as_real
+from .._inputs.schema import Schema
+from .._reader.axes import warn_if_unpaired
+from .._reader.reading import as_vector, read
+from .._reader.values import Values
 from . import native
 from .context import Call, Progress
 from .native import library
 from .nesting import why_not_comparable
-from .structs import LoessStruct, predict_rows, struct_of
+from .structs import LoessStruct, predict_rows, schema_of, struct_of
+
+AnyStruct = TypeVar("AnyStruct", bound=LoessStruct)
 
 
 @dataclass(slots=True, eq=False)
@@ -69,21 +64,50 @@ def _struct(lo: object, name: str) -> LoessStruct:
     raise LoessError(f"{name} is a {type(lo).__name__}. Pass what loess_setup() returned.")
 
 
-def loess_setup(
-    x: ArrayLike, y: ArrayLike, n: int | None = None, p: int | None = None
-) -> LoessStruct:
+def _from_columns(flat: object, rows: object, columns: object, name: str) -> Values:
+    """The matrix that C stores column by column."""
+    n, p = as_count(rows, f"the row count of {name}"), as_count(columns, "p")
+    values = read(flat, name)
+    if values.array.shape == (n, p):
+        return values
+    if values.array.shape != (n * p,):
+        raise LoessError(
+            f"{name} has shape {values.array.shape}, but {n} rows by {p} columns need {n * p} "
+            "values. Pass them flat, column by column."
+        )
+    if p == 1:
+        return values
+    return Values(name, values.array.reshape(p, n).T, unit=values.unit)
+
+
+def set_up(kind: type[AnyStruct], x: object, y: object, n: object, p: object) -> AnyStruct:
+    """``loess_setup`` for a subclass too. Rows keep their gaps, for the engine to refuse."""
+    try:
+        schema, rows = Schema.learn(x if n is None and p is None else _from_columns(x, n, p, "x"))
+        if any(variable.time for variable in schema.variables):
+            raise LoessError("x holds dates or times. Convert them to numbers, or use fit.")
+        response = read(y, "y").column(len(rows.array))
+        if response.axes:
+            warn_if_unpaired([("x", rows.axis()), ("y", response.axis())])
+        lo = kind(rows.array, response.floats())
+    except MemoryError as error:
+        raise out_of_memory(error) from None
+    lo._schema, lo._rows = Schema(schema.variables, named=False), rows.axis()
+    return lo
+
+
+def points_of(points: object, lo: LoessStruct, m: object) -> Floats:
+    """(m, p) numbers, from the arguments of ``predict``."""
+    return schema_of(lo).read(points if m is None else _from_columns(points, m, lo.in_.p, "points"))
+
+
+def loess_setup(x: Any, y: Any, n: int | None = None, p: int | None = None) -> LoessStruct:
     """Copy the data into a struct with the default options.
 
     ``x`` is (n,) or (n, p) with a row per observation or, given ``n`` and ``p``, flat and column
     by column as in C.
     """
-    if type(y) is not np.ndarray:
-        warn_if_reordered(x=x, y=y)
-    try:
-        rows = as_matrix(x, "x") if n is None and p is None else from_columns(x, n, p, "x")
-        return LoessStruct(rows, as_vector(y, "y", len(rows)))
-    except MemoryError as error:
-        raise out_of_memory(error) from None
+    return set_up(LoessStruct, x, y, n, p)
 
 
 def new_struct(x: Floats, y: Floats, weights: Floats | None) -> LoessStruct:
@@ -117,7 +141,7 @@ def loess_summary(lo: LoessStruct) -> None:
 
 
 def predict(
-    points: ArrayLike,
+    points: Any,
     lo: LoessStruct,
     se: bool = False,
     *,
@@ -129,9 +153,9 @@ def predict(
 
     ``points`` has a row per point or, given ``m``, is flat and column by column as in C.
     """
-    p, se = _struct(lo, "lo").in_.p, as_flag(se, "se")
+    lo, se = _struct(lo, "lo"), as_flag(se, "se")
     try:
-        rows = as_points(points, p) if m is None else from_columns(points, m, p, "points")
+        rows = points_of(points, lo, m)
         call = Call(threads, progress, lo._is_brief(len(rows)))
         fit, errors, pre, status = predict_rows(lo, rows, native.WITH_SE if se else 0, call)
         call.finish(status)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 
 from .._base.messages import out_of_memory
 from .._base.numbers import Floats, pieces
-from . import _engine
+from .._inputs.data import Data
+from . import _engine, native
 from .context import Call
-from .fields import EDITIONS
-from .structs import LoessStruct, block_of, frozen_block, options_of
+from .fields import set_fields
+from .options import Options
+from .structs import LoessStruct, frozen_block
 
 
 @dataclass(frozen=True)
@@ -29,53 +31,45 @@ class Tree:
     radius: Floats
 
 
+def _bytes_of(struct: Any) -> NDArray[np.int8]:
+    return np.frombuffer(memoryview(struct), np.int8)
+
+
 def run(routine: Callable[..., Any], *arguments: object, call: Call | None = None) -> list[Any]:
     """The routine's outputs. Its warnings are dropped: they are those of the fit."""
     call = call or Call()
     try:
-        status, *outputs = routine(np.frombuffer(memoryview(call.context), np.int8), *arguments)
+        status, *outputs = routine(_bytes_of(call.context), *arguments)
     except MemoryError as error:
         raise out_of_memory(error) from None
     call.check(status)
     return outputs
 
 
-def settings_of(options: Mapping[str, Any]) -> list[float]:
-    """From the fields of ``model`` and ``control``."""
-
-    def bits(name: str) -> int:
-        return sum(2**j for j, flag in enumerate(options[name]) if flag)
-
-    return [
-        options["span"],
-        options["degree"],
-        options["normalize"],
-        bits("parametric"),
-        bits("drop_square"),
-        options["surface"] == "direct",
-        options["cell"],
-        EDITIONS.index(options["edition"]),
-    ]
-
-
-def _problem(lo: LoessStruct, direct: bool | None = None) -> tuple[list[float], Floats, Floats]:
-    options, block = options_of(lo), frozen_block(lo)
+def _settings(lo: LoessStruct, direct: bool | None = None) -> Floats:
+    """Its options as the stages take them, which only the engine reads or writes."""
+    struct = native.Loess.from_buffer_copy(lo._c)
     if direct is not None:
-        options["surface"] = "direct" if direct else "interpolate"
-    return settings_of(options), block.x.T, block.weights
+        set_fields(struct, {"surface": "direct" if direct else "interpolate"})
+    return run(_engine.loess_array_settings, _bytes_of(struct), call=Call(1, brief=True))[0]
+
+
+def _problem(lo: LoessStruct, direct: bool | None = None) -> tuple[Floats, Floats, Floats]:
+    block = frozen_block(lo)
+    return _settings(lo, direct), block.x.T, block.weights
 
 
 def surface(
-    problem: tuple[list[float], Floats, Floats],
+    lo: LoessStruct,
+    weights: Floats,
     q: int,
     stretch: float,
     y: Floats,
     points: Floats,
     call: Call | None = None,
 ) -> Floats:
-    """One pass with q neighbours and stretched radii. ``problem`` is settings, x and weights."""
-    settings, x, weights = problem
-    arguments = (settings, x.T, weights, q, stretch, y, points.T)
+    """One pass over the struct's x, with q neighbours and stretched radii."""
+    arguments = (_settings(lo), frozen_block(lo).x.T, weights, q, stretch, y, points.T)
     return run(_engine.loess_array_surface, *arguments, call=call or Call(1, brief=True))[0]
 
 
@@ -84,14 +78,6 @@ def tree(lo: LoessStruct, direct: bool | None = None) -> Tree:
         _engine.loess_array_tree, *_problem(lo, direct)
     )
     return Tree(int(q), columns, a[:cells], xi[:cells], vertices[:count], radius[:count])
-
-
-def local_fits(lo: LoessStruct, points: Floats) -> tuple[Floats, Floats]:
-    """The value and slopes of a direct fit at each point, and the radii."""
-    fits, radius = run(
-        _engine.loess_array_local_fits, *_problem(lo), block_of(lo).y.copy(), points.T
-    )
-    return fits, radius
 
 
 def operator_rows(lo: LoessStruct, points: Floats, direct: bool | None = None) -> Floats:
@@ -108,16 +94,6 @@ def robustness_weights(lo: LoessStruct) -> Floats:
     return run(
         _engine.loess_array_robustness_weights, lo.out.fitted_residuals, lo.out.fitted_values
     )[0]
-
-
-def exact_deltas(lo: LoessStruct) -> Floats:
-    """tr L, one_delta and two_delta."""
-    return run(_engine.loess_array_exact_deltas, *_problem(lo))[0]
-
-
-def approximate_deltas(n: int, p: int, tau: int, trace: float) -> Floats:
-    """The trace, one_delta and two_delta."""
-    return run(_engine.loess_array_approximate_deltas, n, p, tau, trace)[0]
 
 
 def rank(lo: LoessStruct) -> int:
@@ -164,8 +140,23 @@ def lines(x: Floats, y: Floats, weights: Floats, q: int, points: Floats) -> tupl
     return values, deviations
 
 
-def smooth(*arguments: object, call: Call) -> list[Any]:
-    return run(_engine.loess_array_smooth, *arguments, call=call)
+def fit_many(
+    options: Options,
+    data: Data,
+    start: NDArray[np.int64],
+    points: Floats | None,
+    flags: int,
+    call: Call,
+) -> list[Any]:
+    """The values, statuses and warnings. ``data.y`` must be a copy that no other thread has."""
+    x, at = (
+        np.array(rows.T, order="C") for rows in (data.x, data.x[:0] if points is None else points)
+    )
+    model = _bytes_of(options.struct), options.neighbours or 0
+    rows = x, data.y, np.array(data.prior, ndmin=2), start
+    return run(
+        _engine.loess_array_fit_many, *model, *rows, points is not None, at, flags, call=call
+    )
 
 
 def local_tree(*arguments: object, call: Call) -> list[Any]:

@@ -11,10 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import LoessError
-from .._base.numbers import Floats, address, as_vector, new_block
+from .._base.numbers import Floats, address, new_block
+from .._inputs.schema import Schema
+from .._reader.axes import BARE, Axis, warn_if_unpaired
+from .._reader.reading import as_vector, read
+from .._reader.units import in_unit
 from . import native
 from .context import Call, Progress
-from .fields import C_STRINGS, Control, In, KdTree, Model, Out, no_such_field, values_of
+from .fields import FLAGS, Control, In, KdTree, Model, Out, no_such_field, set_fields, values_of
 from .held_data import Block, HeldData
 from .native import library
 
@@ -52,7 +56,7 @@ def _defaults(n: int, p: int) -> native.Loess:
     return c
 
 
-_DEFAULTS = _defaults(1, 1)
+DEFAULTS = _defaults(1, 1)
 
 
 class LoessStruct:
@@ -61,18 +65,20 @@ class LoessStruct:
     Its arrays are NumPy's, so views of them outlive it. Each fit writes to new ones.
     """
 
-    __slots__ = ("__weakref__", "_c", "_data", "_lock", "_outputs", "_tree")
+    __slots__ = ("__weakref__", "_c", "_data", "_lock", "_outputs", "_rows", "_schema", "_tree")
     _PARTS = ("in_", "model", "control", "kd_tree", "out")
 
     def __init__(self, x: Floats, y: Floats, weights: Floats | None = None) -> None:
         n, p = x.shape
         is_usual = 0 < n < 2**31 and 0 < p <= native.MAX_PREDICTORS
-        self._c = native.Loess.from_buffer_copy(_DEFAULTS) if is_usual else _defaults(n, p)
+        self._c = native.Loess.from_buffer_copy(DEFAULTS) if is_usual else _defaults(n, p)
         self._c.in_ = n, p
         self._data = HeldData(x, y, weights)
         self._lock = threading.RLock()  # the C struct and the arrays that it points to go together
         self._outputs: Floats | None = None
         self._tree = b""
+        self._schema: Schema | None = None  # these two are of the x that loess_setup was given
+        self._rows: Axis = BARE
 
     @property
     def in_(self) -> In:
@@ -119,6 +125,16 @@ class LoessStruct:
             return np.full(size, 1.0 if name == "robust" and outputs is not None else np.nan)
         start = n * (*ROW_FIELDS, "divisor").index(name)
         return outputs[start : start + size]
+
+    def _numbers_for(self, name: str, value: object) -> Floats:
+        """New values for a field of ``in_``."""
+        given = read(value, f"in_.{name}")
+        warn_if_unpaired([("x", self._rows), (given.owner, given.axis())])
+        if name != "x":
+            return given.floats()
+        if given.array.shape == (self.in_.n, self.in_.p):
+            return schema_of(self).read(value, given.owner).T.ravel()
+        return in_unit(given.floats(), given.unit, schema_of(self).variables[0].unit, given.owner)
 
     def _tree_array(self, name: str) -> NDArray[Any]:
         c, (_, tree) = self._now()
@@ -190,6 +206,8 @@ class LoessStruct:
         }
         for name in self._PARTS[1:] if self._outputs is not None else self._PARTS[1:3]:
             state[name] = values_of(getattr(self, name))
+        if self._schema is not None:
+            state["predictors"] = self._schema.to_plain()
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -197,6 +215,8 @@ class LoessStruct:
         x = np.reshape(given["x"], (given["p"], given["n"])).T
         y, weights = (as_vector(given[name], name, len(x)) for name in ("y", "weights"))
         LoessStruct.__init__(self, x, y, weights)
+        if "predictors" in state:
+            self._schema = Schema.from_plain(state["predictors"])
         for part in (self.model, self.control):
             for field in part._fields:
                 setattr(part, field, state[part._name][field])
@@ -241,13 +261,9 @@ def struct_of(value: object, name: str = "lo") -> LoessStruct:
     )
 
 
-def use_edition_r(lo: LoessStruct) -> None:
-    lo._c.control.edition = C_STRINGS["r"]
-
-
-def scalars_of(lo: LoessStruct) -> dict[str, float]:
-    out = lo._c.out
-    return {name: getattr(out, name) for name in SCALARS}
+def schema_of(lo: LoessStruct) -> Schema:
+    """The names and units of its predictors."""
+    return lo._schema or Schema.learn(np.empty((0, lo.in_.p)))[0]
 
 
 def output_of(lo: LoessStruct, name: str) -> Floats:
@@ -279,16 +295,13 @@ def has_tree(lo: LoessStruct) -> bool:
 
 def set_option(lo: LoessStruct, name: str, value: object) -> None:
     """A field of ``model`` or ``control``."""
-    part = Model if name in Model._fields else Control
-    if name not in part._fields:
-        raise LoessError(str(no_such_field("loess", name, Model._fields + Control._fields)))
-    vars(part)[name].__set__(part(lo), value)
+    set_fields(lo._c, {name: value})
 
 
 def options_of(lo: LoessStruct) -> dict[str, Any]:
     """The fields of ``model`` and ``control``, with p flags as a tuple."""
     options = values_of(lo.model) | values_of(lo.control)
-    for name in ("parametric", "drop_square"):
+    for name in FLAGS:
         options[name] = tuple(bool(flag) for flag in options[name][: lo.in_.p])
     return options
 
@@ -311,14 +324,13 @@ def _repoint(c: native.Loess, name: str, size: int) -> Floats | None:
 
 
 def predict_rows(
-    lo: LoessStruct, points: Floats, flags: int, call: Call, surface: bytes | None = None
+    lo: LoessStruct, points: Floats, flags: int, call: Call
 ) -> tuple[Floats, Floats | None, native.Pred, int]:
     """The fit, its standard errors, the C result, and the status for ``call``."""
     c, _alive = lo._now()
-    if surface:
-        c.control.surface = surface
     # An interpolated value rests on the tree alone; the data are then only compared with the fit's.
-    refits = len(points) and (flags & native.WITH_SE or c.control.surface == b"direct")
+    may_refit = flags & (native.WITH_SE | native.OUTSIDE_DIRECT) or c.control.surface == b"direct"
+    refits = len(points) and may_refit
     block = frozen_block(lo) if refits else block_of(lo)
     _point_at(c, block)
     _copies = [_repoint(c, "divisor", c.in_.p), _repoint(c, "robust", c.in_.n) if refits else None]

@@ -13,9 +13,11 @@ from .._calls.context import Call
 from .._calls.fields import CHOICES
 from .._inputs.data import data_of
 from .._inputs.labels import beside
+from .._inputs.points import gather_points
 from .._model.fitting import fit
-from .._model.intervals import KINDS, t_interval
-from .._model.result import OUTSIDE, LoessFit, evaluate_fit, evaluate_slopes, load
+from .._model.intervals import KINDS, t_limits
+from .._model.outside import OUTSIDE
+from .._model.result import LoessFit, estimates_at, load, slopes_at
 from .._tables.reader import Columns, Table
 from . import output, reading
 
@@ -107,24 +109,25 @@ def _read_call(arguments: argparse.Namespace) -> tuple[dict[str, Any], Table]:
 
 
 def _results(model: LoessFit, points: Columns | None, arguments: argparse.Namespace) -> Columns:
-    limits = arguments.coverage is not None
+    limits, at = (
+        arguments.coverage is not None,
+        gather_points(data_of(model), points, arguments.missing),
+    )
     with output.progress_bar("predict") as progress:
         call = Call(getattr(arguments, "threads", None), progress)
-        se = arguments.se or limits
-        pre = evaluate_fit(model, points, se, arguments.outside, arguments.missing, call)
-    found = {"fit": pre.fit}
+        values, errors = estimates_at(model, at, arguments.se or limits, arguments.outside, call)
+    found = {"fit": at.restore(values)}
     if points is None:
         found["residual"] = model.fitted_residuals
     if arguments.se:
-        found["se_fit"] = pre.se_fit
+        found["se_fit"] = at.restore(errors)
     if limits:
-        interval = t_interval(pre, arguments.coverage, arguments.kind)
-        found |= {"lower": interval.lower, "upper": interval.upper}
+        ends = t_limits(values, errors, model.s, model.df, arguments.coverage, arguments.kind)
+        found["lower"], found["upper"] = map(at.restore, ends)
     for stem in ["slope", "se_slope"][: arguments.slopes * (1 + arguments.se)]:
         with silenced(LoessWarning):  # the values gave the same
             call = Call(getattr(arguments, "threads", None))
-            asked = stem == "se_slope", arguments.outside, arguments.missing, call
-            columns = evaluate_slopes(model, points, *asked).T
+            columns = slopes_at(model, at, stem == "se_slope", arguments.outside, call).T
         found |= {f"{stem}_{name}": column for name, column in zip(model.names, columns)}
     return found
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
-from .._inputs.data import MISSING
+from .._inputs.rows import MISSING
 from .._tables.dialect import DELIMITERS, Dialect
 from .._tables.reader import Table, read_table
 from .._tables.text import display_name

@@ -9,7 +9,7 @@ from typing import Any
 
 from .._base.messages import LoessError
 from .._calls.fields import EDITIONS
-from .._inputs.data import gather
+from .._inputs.gathering import gather
 from .._tables.dialect import Dialect
 from . import reading
 from .output import AddParser, check_destinations, progress_bar
@@ -68,7 +68,7 @@ def _cases(arguments: argparse.Namespace) -> Any:
     named = [*(arguments.predictors or ()), *roles]
     table = reading.read(arguments, named, others=not arguments.predictors, numeric=roles).columns
     x = {name: column for name, column in table.items() if name not in roles}
-    data = gather(x, arguments.response, arguments.weights, table, arguments.missing)
+    data = gather(x, arguments.response, arguments.weights, table, arguments.missing).data
     return data.x, data.y, data.weights
 
 

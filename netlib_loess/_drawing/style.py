@@ -14,7 +14,7 @@ from .._base.files import PathLike, replacing
 from .._base.messages import LoessError, LoessWarning, check_choice, silenced
 from .._base.numbers import Floats
 from .._inputs.data import Data, data_of
-from .._inputs.schema import Variable
+from .._inputs.variables import Variable
 from .._model.fitting import fit
 
 LINE: dict[str, Any] = {"color": "black", "linewidth": 1.4}

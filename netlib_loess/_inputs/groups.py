@@ -3,76 +3,89 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, KeysView, ValuesView
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.foreign import narwhals, series_of
 from .._base.messages import LoessError
 from .._base.numbers import is_null
-from .columns import as_labels
-from .frames import as_frame
+from .._reader.frames import Frame, as_frame
+from .._reader.reading import read, read_column
+from .._reader.values import Values
 
 
-@dataclass(frozen=True, eq=False)
-class Groups:
-    labels: list[Any]  # sorted, if they can be
+class Groups(NamedTuple):
+    labels: list[Any]  # in an ordered categorical's order; else sorted, if they can be
     number: NDArray[np.intp]  # of each row's group; -1 where a label is missing
 
-
-def _as_plain_array(column: Any, series: Any) -> NDArray[Any] | None:
-    """Only if no label is changed by it, as large integers beside a null are, and zoned times."""
-    if series is not None and series.dtype.is_numeric() and not series.null_count():
-        column = series.to_numpy()
-    return column if type(column) is np.ndarray and column.dtype.kind != "O" else None
-
-
-def _in_order(labels: list[Any], series: Any) -> list[Any]:
-    """That of an ordered categorical; else sorted, if they can be."""
-    if series is not None and narwhals().is_ordered_categorical(series):
-        return sorted(labels, key=series.cat.get_categories().to_list().index)
-    with contextlib.suppress(TypeError):
-        return sorted(labels)
-    return labels
+    def order(self) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+        """The rows, group by group; and where each group starts among them, then their count."""
+        small = self.number.astype(np.min_scalar_type(len(self.labels)))  # which sorts faster
+        sizes = np.bincount(self.number, minlength=len(self.labels))
+        return np.argsort(small, kind="stable"), np.r_[0, sizes.cumsum()]
 
 
-def _of_column(column: Any, n: int) -> Groups:
-    if isinstance(column, str):
-        raise LoessError(f"by is the name {column!r}, which needs data=. Or pass the labels.")
-    if not isinstance(column, np.ndarray) and hasattr(column, "dims"):  # of xarray
-        column = np.asarray(column)
-    array = _as_plain_array(column, series := series_of(column))
-    values = as_labels(column) if array is None and np.iterable(column) else []
-    if (shape := (len(values),) if array is None else array.shape) != (n,):
-        raise LoessError(
-            f"by has shape {shape}, but there are {n} rows. Pass a label a row, or for several "
-            "columns a frame or a mapping."
-        )
-    if array is not None:
+def names_in(value: Any) -> list[str]:
+    """The value, if it is a list of names; else none."""
+    is_list = isinstance(value, (list, tuple))
+    return list(value) if is_list and all(isinstance(item, str) for item in value) else []
+
+
+def _read_labels(by: Any, data: Any, owner: str) -> Values:
+    if not isinstance(by, str):
+        return read(by, owner, exact=True)
+    if not isinstance(data, Frame):
+        raise LoessError(f"{owner} is the name {by!r}, which needs data=. Or pass the labels.")
+    return read_column(data, by, "data", exact=True)
+
+
+def label_columns(by: Any, data: Any, n: int, owner: str) -> list[Values]:
+    """A list of n items has a label for each row; any other lists columns, or their names."""
+    by = list(by) if isinstance(by, (Iterator, KeysView, ValuesView)) else by
+    if (frame := as_frame(by)) is not None:
+        columns = [read_column(frame, name, owner, exact=True) for name in frame.names]
+    elif isinstance(by, (list, tuple)) and len(by) != n and all(map(np.iterable, by)):
+        columns = [_read_labels(item, data, owner) for item in by]
+    else:
+        columns = [_read_labels(by, data, owner)]
+    if not columns:
+        raise LoessError(f"{owner} has no columns. Pass a label for each row.")
+    for column in columns:
+        if column.array.shape not in ((n,), (n, 1)):
+            raise LoessError(
+                f"{owner} has shape {column.array.shape}, but there are {n} rows. Pass a label a "
+                "row, or a list of such columns."
+            )
+    return [column.column() for column in columns]
+
+
+def _of_column(column: Values) -> Groups:
+    if (array := column.array).dtype.kind in "biufmM":
         found, number = np.unique(array, return_inverse=True)
         known = int((found == found).sum())  # NaN and NaT come last
         labels = list(found[:known]) if array.dtype.kind in "mM" else found[:known].tolist()
         return Groups(labels, np.where(number < known, number, -1))
     try:
-        labels = [v for v in dict.fromkeys(values) if not (is_null(v) or v != v)]
+        labels = [v for v in dict.fromkeys(array) if not (is_null(v) or v != v)]
     except TypeError as error:
-        raise LoessError(f"by holds an {error}. Use numbers, text or dates as labels.") from None
-    places = {label: place for place, label in enumerate(_in_order(labels, series))}
-    return Groups(list(places), np.array([places.get(value, -1) for value in values], np.intp))
+        raise LoessError(
+            f"{column.owner} holds an {error}. Use numbers, text or dates as labels."
+        ) from None
+    rank = column.levels and {level: place for place, level in enumerate(column.levels)}
+    with contextlib.suppress(TypeError):
+        labels = sorted(labels, key=rank.__getitem__ if rank else None)
+    places = {label: place for place, label in enumerate(labels)}
+    return Groups(labels, np.array([places.get(value, -1) for value in array], np.intp))
 
 
-def groups_of(by: Any, n: int) -> Groups:
+def groups_of(columns: list[Values]) -> Groups:
     """With several columns, a label is a tuple."""
-    frame = as_frame(by)
-    columns = [by] if frame is None else [frame.column(name, "by") for name in frame.names]
-    if not columns:
-        raise LoessError("by has no columns. Pass a label for each row.")
-    if len(each := [_of_column(column, n) for column in columns]) == 1:
+    if len(each := list(map(_of_column, columns))) == 1:
         return each[0]
     numbers = np.column_stack([groups.number for groups in each])
-    known, number = (numbers >= 0).all(1), np.full(n, -1)
+    known, number = (numbers >= 0).all(1), np.full(len(numbers), -1)
     found, places = np.unique(numbers[known], axis=0, return_inverse=True)
     number[known] = places.ravel()
     return Groups([tuple(g.labels[k] for g, k in zip(each, row)) for row in found], number)

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from .._base.foreign import eager_frame, narwhals, series_of
 from .._base.messages import LoessError, require
-from .._base.row_labels import index_of
+from .._reader.axes import BARE, Axis
+from .._reader.libraries import narwhals
 
 
 @dataclass(frozen=True, eq=False)
 class Labels:
     library: str  # such as "pandas" or "polars"
-    index: Any = None  # of pandas and its like
+    rows: Axis = BARE
+
+    def _module(self) -> Any:
+        return require("pandas" if self.library == "xarray" else self.library, "frames")
 
     def frame(self, names: Sequence[Any], columns: Any) -> Any:
         """``columns`` is a list of arrays, or a matrix with a row for each column."""
-        module = require(self.library, "frames")
+        module = self._module()
         if self.library in ("polars", "pyarrow"):
             if len(set(map(str, names))) < len(names):
                 raise LoessError("Some columns of the result would share a name. Make them differ.")
@@ -31,34 +34,15 @@ class Labels:
                 .to_native()
             )
         values = dict(enumerate(columns)) if isinstance(columns, list) else columns.T
-        found = module.DataFrame(values, index=self.index)
+        found = module.DataFrame(values, index=self.rows.labels)
         found.columns = names
         return found
 
     def series(self, name: Any, values: Any) -> Any:
-        module = require(self.library, "frames")
+        module = self._module()
         if self.library in ("polars", "pyarrow"):
             return narwhals().new_series(name or "", values, backend=module).to_native()
-        return module.Series(values, index=self.index, name=name)
-
-
-def labels_of(value: object) -> Labels | None:
-    """None unless it is a frame or a series."""
-    if (index := index_of(value)) is not None:
-        library = type(value).__module__.partition(".")[0]
-        return Labels(library if library == "cudf" else "pandas", index)
-    found = series_of(value)
-    found = eager_frame(value) if found is None else found
-    return None if found is None else Labels(found.implementation.name.lower())
-
-
-def first_labels(*values: Any) -> Labels | None:
-    """Those of the first that has any, or of its columns if it is a mapping."""
-    for value in values:
-        for each in value.values() if isinstance(value, Mapping) else [value]:
-            if (labels := labels_of(each)) is not None:
-                return labels
-    return None
+        return module.Series(values, index=self.rows.labels, name=name)
 
 
 def frame_with(labels: Labels | None, columns: dict[str, Any]) -> Any:
@@ -109,8 +93,12 @@ class Table:
         return frame_with(layout.labels, beside(layout.points, columns))
 
 
-def lay_out(table: Table, layout: Layout) -> None:
+AnyTable = TypeVar("AnyTable", bound=Table)
+
+
+def laid_out(table: AnyTable, layout: Layout) -> AnyTable:
     object.__setattr__(table, "_layout", layout)
+    return table
 
 
 def kind_of(labels: Labels | None) -> Labels | None:

@@ -1,175 +1,139 @@
-"""The data of ``smooth``: series that share x, in groups of rows."""
+"""How series lie in the caller's y, and results that lie the same way."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.messages import LoessError
-from .._base.numbers import Floats, as_floats, as_whole
-from .columns import as_array, as_numbers
-from .data import (
-    MAX_VALUE,
-    complete_rows,
-    frame_of,
-    framed,
-    is_formula,
-    labelled,
-    learn_factors,
-    learn_predictors,
-    learn_response,
-    look_up,
-)
-from .formula.terms import parse_formula
-from .frames import as_frame, check_row_labels
-from .groups import groups_of
-from .labels import Labels, labels_of
-from .schema import Schema, stack
+from .._base.numbers import Floats, as_whole
+from .._reader.axes import BARE, Axis, common_axis, is_alike
+from .._reader.values import Values
+from .labels import Labels
+from .lining_up import alike_in_shape
+from .rows import Mask, gaps_in, incomplete_rows
 
 
-@dataclass(frozen=True, eq=False)
-class Series:
-    """Rows are in the order of their groups, less those that every series lacks."""
+class Stack(NamedTuple):
+    """``axis`` of ``y`` runs along x. Unless there are ``many``, y is one column."""
 
-    schema: Schema
-    x: Floats
-    y: Floats  # series by rows, with NaN for gaps
-    weights: Floats  # one row, or as y
-    start: NDArray[np.int64]  # of each group, and the end of the last
-    order: NDArray[np.intp] | None  # the given row in each place; None if each is in its own
-    groups: list[Any] | None
-    shape: tuple[int, ...]  # of the given y
-    axis: int
-    labels: Labels | None
-    columns: Any  # the names of a frame's columns; or the name of a series
+    y: Values
+    axis: int = 0
+    many: bool = False
+    by_name: bool = False  # the caller named the axis
+
+    @classmethod
+    def of(cls, y: Values, axis: Any, n: int) -> Stack:
+        if axis is None:
+            return cls(y.column(n))
+        names, shape = [each.name for each in y.axes], y.array.shape
+        if (by_name := isinstance(axis, str)) and axis not in names:
+            known = ", ".join(repr(name) for name in names if name is not None) or "none"
+            raise LoessError(
+                f"axis is {axis!r}, but y's named dimensions are: {known}. Pass one, or a number."
+            )
+        place = names.index(axis) if by_name else as_whole(axis, "axis")
+        if not -len(shape) <= place < len(shape) or shape[place] != n:
+            raise LoessError(
+                f"y has shape {shape}, and axis {axis!r} does not hold x's {n} rows. Pass the axis "
+                "that runs along x."
+            )
+        if not y.array.size:
+            raise LoessError(f"y has shape {shape}. Pass some data.")
+        return cls(y, place % len(shape), True, by_name)
 
     @property
-    def across(self) -> tuple[int, ...]:
-        """The shape of y, less the axis that runs along x."""
-        return (*self.shape[: self.axis], *self.shape[self.axis + 1 :])
+    def across(self) -> list[int]:
+        """The other axes of y, along which the series follow each other."""
+        return [place for place in range(self.y.array.ndim) if place != self.axis]
 
-    def name_of(self, series: int, group: int) -> str:
-        """For messages."""
-        others = self.across
-        place: Any = tuple(map(int, np.unravel_index(series, others))) if others else ()
-        place = place[0] if len(place) == 1 else place
-        if self.labels and others:
-            names = self.labels.index if self.axis else self.columns
-            place = place if names is None else names[place]
-        words = [f"series {place}"] * bool(others)
-        return " ".join([*words, f"group {self.groups[group]}"] if self.groups else words) or "y"
+    def matching(self, weights: Values) -> Values:
+        """As a column, or with a value for each value of y."""
+        n = self.y.array.shape[self.axis]
+        if self.many and weights.array.ndim > 1 and self.across:
+            return alike_in_shape([self.y, weights])[1]
+        if self.many and weights.array.shape[:1] != (n,):
+            raise LoessError(
+                f"weights has shape {weights.array.shape}. Pass one per row, {n}, or one per y."
+            )
+        return weights.column(n)
 
+    def rows_axis(self, beside: list[Values | None]) -> Axis:
+        """What y and the other arguments say of the rows, if they agree."""
+        owned = [
+            (each.owner, each.axis(self.axis if each.array.shape == self.y.array.shape else 0))
+            for each in beside
+            if each is not None and each.axes
+        ]
+        if not self.y.axes:
+            return common_axis(owned) if owned else BARE
+        own = self.y.axis(self.axis)
+        for owner, axis in owned:
+            for place in self.across:
+                if is_alike(axis, other := self.y.axis(place)) and not is_alike(axis, own):
+                    raise LoessError(
+                        f"{owner} runs along axis {place} of y, by its "
+                        f"{'name' if axis.name else 'labels'}, but axis is {self.axis}. Pass "
+                        f"axis={other.name or place!r}, or .to_numpy() to pair by position."
+                    )
+        return common_axis([*owned[:1], (self.y.owner, own), *owned[1:]])
 
-def _numbers(value: Any, name: str) -> Floats:
-    if (frame := as_frame(value)) is None:
-        return as_floats(as_array(value, name), name)
-    if not frame.names:
-        raise LoessError(f"{name} has no columns. Pass a series.")
-    is_floats = all(str(kind) == "float64" for kind in getattr(value, "dtypes", [None]))
-    if is_floats:
-        return np.asarray(value)
-    owners = [f"{name}, column {column!r}," for column in frame.names]
-    return stack(list(map(as_numbers, frame.columns(), owners)), owners)
+    def rows_last(self, values: Values) -> Floats:
+        """A column as it is; for many series, a copy with a row for each."""
+        floats = values.floats()
+        if not self.many or floats.ndim < self.y.array.ndim:
+            return floats
+        rows = np.array(np.moveaxis(floats, self.axis, -1), order="C")
+        return rows.reshape(-1, rows.shape[-1])
 
+    def incomplete_rows(self, values: Floats, missing: str, owner: str) -> Mask | None:
+        """Those that every series lacks. Each of many keeps its own gaps."""
+        if values.ndim == 1:
+            return incomplete_rows(values, missing, owner)
+        gaps_in(values, missing, lambda k: f"{owner} ({self.name_of(k)})" if self.across else owner)
+        return None
 
-def _by_series(values: Floats, axis: int) -> Floats:
-    """A copy, which no other thread can change under the engine."""
-    return np.array(np.moveaxis(values, axis, -1), order="C").reshape(-1, values.shape[axis])
+    def name_of(self, series: int) -> str:
+        """For messages; empty if there is only one."""
+        if not (across := self.across):
+            return ""
+        place = np.unravel_index(series, [self.y.array.shape[k] for k in across])
+        labels = [self.y.axis(k).labels for k in across]
+        words = [str(at if each is None else each[at]) for at, each in zip(place, labels)]
+        return f"series {words[0] if len(words) == 1 else '(' + ', '.join(words) + ')'}"
 
+    def like_y(self, values: Floats, along: list[Axis] | None = None, groups: Any = None) -> Any:
+        """In y's kind of container, with its labels.
 
-def _check(values: Floats, name: str, missing: str, series: Series) -> None:
-    """Of the rows as they were given."""
-    if max(-values.min(), values.max()) <= MAX_VALUE:
-        return
-    is_bad = abs(values) > MAX_VALUE if missing == "drop" else ~(abs(values) <= MAX_VALUE)
-    for index in np.flatnonzero(is_bad.any(1))[:1]:
-        where = f" ({series.name_of(int(index), 0)})" * (len(values) > 1)
-        complete_rows([(name + where, values[index])], missing)
+        Values at points have the axes ``along`` in place of that of the rows, and a last axis for
+        any ``groups``.
+        """
+        axes = list(self.y.axes) or [BARE] * self.y.array.ndim
+        if along is not None:
+            axes[self.axis : self.axis + 1] = along
+            axes += [Axis("group", groups)] if groups else []
+        if self.by_name:
+            return self._as_data_array(values, axes, along is None)
+        if self.y.library in (None, "xarray") or (along is not None and len(along) > 1):
+            return values
+        labels = Labels(self.y.library, axes[0])
+        if values.ndim == 1:
+            return labels.series(self.y.name, values)
+        names = axes[1].labels
+        if values.ndim == 3:
+            names = [(name, group) for name in names for group in groups]
+        return labels.frame(names, values.reshape(len(values), len(names)).T)
 
-
-def _read_weights(weights: Any, shape: tuple[int, ...], axis: int) -> Floats:
-    if weights is None:
-        return np.ones((1, shape[axis]))
-    found = _numbers(weights, "weights")
-    if found.shape not in (shape, (shape[axis],)):
-        raise LoessError(
-            f"weights has shape {found.shape}. Pass one per row, {shape[axis]}, or one for each y."
-        )
-    if (found < 0).any():
-        raise LoessError("weights has a negative value. Use 0 to leave a row out.")
-    return _by_series(found, axis if found.shape == shape else 0)
-
-
-def gather_series(
-    x: Any, y: Any, axis: Any, by: Any, weights: Any, data: Any, missing: str
-) -> Series:
-    labels = labels_of(y) or (labels_of(data) if y is None or y is not look_up(y, data) else None)
-    x, data = framed(x), framed(data)
-    if is_formula(x, y):
-        keys = [by] if isinstance(by, str) else by if isinstance(by, list | tuple) else []
-        taken = {key for key in keys if isinstance(key, str)}
-        y, parts = parse_formula(x, [c for c in frame_of(data).names if c not in taken])
-        if len(parts) > 1:
-            raise LoessError("smooth takes no | in a formula. Pass the groups as by.")
-        schema, matrix = learn_factors(parts[0], data)
-    else:
-        schema, matrix = learn_predictors(x, data)
-    name, response = learn_response(y, data)
-    values, axis = _numbers(response, "y"), as_whole(axis, "axis")
-    if not -values.ndim <= axis < values.ndim or values.shape[axis] != len(matrix):
-        raise LoessError(
-            f"y has shape {values.shape}, and axis {axis} does not hold x's {len(matrix)} rows. "
-            "Pass the axis that runs along x."
-        )
-    if not values.size:
-        raise LoessError(f"y has shape {values.shape}. Pass some data.")
-    axis %= values.ndim
-    by, weights = framed(by if data is None else look_up(by, data)), look_up(weights, data)
-    groups = None if by is None else groups_of(by, len(matrix))
-    along = {"y": y, "weights": weights} if axis == 0 else {}
-    check_row_labels(data=data, x=x, by=by, **along)
-    check_row_labels(y=y, weights=weights if as_frame(weights) else None)
-    if (frame := as_frame(response)) is not None:
-        names = getattr(as_frame(weights), "names", frame.names)
-        if names != frame.names and sorted(names) == sorted(frame.names):
-            raise LoessError("weights has the columns of y in another order. Put them in y's.")
-        is_indexed = hasattr(response, "index")
-        columns = response.columns if is_indexed else frame.names
-    else:
-        columns = getattr(y, "name", None) if labels_of(y) else name
-    rows, prior = _by_series(values, axis), _read_weights(weights, values.shape, axis)
-    start = np.array([0, len(matrix)], np.int64)
-    whole = Series(
-        schema, matrix, rows, prior, start, None, None, values.shape, axis, labels, columns
-    )
-    shared = labelled(schema, matrix, "x") + [("weights", prior[0])] * (len(prior) == 1)
-    if groups is not None:
-        shared.append(("by", np.where(groups.number < 0, np.nan, 0)))
-    used = complete_rows(shared, missing).used
-    _check(rows, "y", missing, whole)
-    if len(prior) > 1:
-        _check(prior, "weights", missing, whole)
-        rows[np.isnan(prior)] = np.nan
-    order = None if used is None else np.flatnonzero(used)
-    if order is not None and not len(order):
-        raise LoessError("Every row has a missing value. Pass some data.")
-    if groups is not None:
-        number = groups.number if order is None else groups.number[order]
-        start = np.r_[0, np.bincount(number, minlength=len(groups.labels)).cumsum()]
-        within = np.argsort(number.astype(np.min_scalar_type(len(groups.labels))), kind="stable")
-        order = within if order is None else order[within]
-    elif order is not None:
-        start[1] = len(order)
-    if order is not None:
-        matrix, rows, prior = matrix[order], rows.take(order, 1), prior.take(order, 1)
-    changes: dict[str, Any] = {
-        "x": matrix,
-        "y": rows,
-        "weights": prior,
-        "start": start,
-        "order": order,
-    }
-    return replace(whole, **changes, groups=groups.labels if groups else None)
+    def _as_data_array(self, values: Floats, axes: list[Axis], is_at_data: bool) -> Any:
+        source = self.y.source
+        if is_at_data:
+            return source.copy(data=values).rename(self.y.name)
+        rows = self.y.axis(self.axis).name
+        dims = [axis.name or f"dim_{place}" for place, axis in enumerate(axes)]
+        coords = {name: each for name, each in source.coords.items() if rows not in each.dims}
+        for dim, axis in zip(dims, axes):
+            if dim not in coords and axis.labels is not None:
+                is_list = any(isinstance(label, tuple) for label in axis.labels[:1])
+                coords[dim] = np.fromiter(axis.labels, object) if is_list else axis.labels
+        return type(source)(values, coords, dims, self.y.name, source.attrs)

@@ -80,6 +80,11 @@ def side_by_side(matrices: list[Matrix]) -> Matrix:
     return sparse.csr_array(sparse.hstack([sparse.csr_array(m) for m in matrices], format="csr"))
 
 
+def inverse_root(weights: Floats) -> Floats:
+    """0 for rows of no weight, which take no part."""
+    return np.divide(1, np.sqrt(weights), out=np.zeros(len(weights)), where=weights > 0)
+
+
 def diagonal_matrix(values: Floats) -> Matrix:
     places = np.arange(len(values))
     return sparse.csr_array((values, (places, places)))
@@ -95,7 +100,7 @@ class Factors:
 
     @classmethod
     def of_matrix(cls, matrix: Floats) -> Factors:
-        return cls(matrix, diagonal_matrix(np.ones(len(matrix))))
+        return cls(matrix, diagonal_matrix(np.ones(matrix.shape[1])))
 
     def through_core(self, values: Floats) -> Floats:
         return values if self.core is None else product(self.core, values)
@@ -117,15 +122,23 @@ class Factors:
             parts.append(np.einsum("ij,ij->i", dense(self.left[rows]), right))
         return np.concatenate(parts)
 
+    def variances(self, weights: Floats) -> Floats:
+        """The diagonal of L A^-1 L', for prior weights A: the variances of L y over sigma^2."""
+        right = diagonal_matrix(inverse_root(weights)) @ self.right
+        (m, rank), n = self.left.shape, len(weights)
+        if rank >= min(m, n):
+            rows = Factors(self.left, right, self.core).matrix()
+            return np.einsum("ij,ij->i", rows, rows)
+        check_order(rank)
+        middle = self.through_core(self.through_core(inner(right, right)).T)
+        return np.maximum(Factors(self.left, self.left, middle).diagonal(), 0)
+
     def standardized(self, weights: Floats) -> Factors:
         """The operator on y times the root of the weights, whose errors have one variance."""
         if (weights == 1).all():
             return self
-        root = np.sqrt(weights)
-        inverse = np.divide(1, root, out=np.zeros(len(root)), where=root > 0)
-        return Factors(
-            diagonal_matrix(root) @ self.left, diagonal_matrix(inverse) @ self.right, self.core
-        )
+        left = diagonal_matrix(np.sqrt(weights)) @ self.left
+        return Factors(left, diagonal_matrix(inverse_root(weights)) @ self.right, self.core)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,14 +13,17 @@ from .._calls import stages
 from .._calls.context import Call
 from .._calls.structs import struct_of, x_of
 from .._inputs.data import data_of
+from .._inputs.points import Points
+from .._model.contract import operator_rows, values_at
 from .._model.result import LoessFit
 from .algebra import Factors, Form, check_order
-from .smoother import Evaluator, Smoother, exact_of
+from .smoother import Smoother, exact_of
 
 
 class LoessSmoother(Smoother):
     """An interpolated fit's traces come from the engine, which does not form the factors."""
 
+    _TITLE = "Loess smoother"
     _model: LoessFit
 
     def __init__(self, model: LoessFit) -> None:
@@ -53,14 +56,16 @@ class LoessSmoother(Smoother):
     def _apply(self, y: Floats) -> Floats:
         """Another fit, which takes far less memory than the factors."""
         lo, data = struct_of(self._model), self._data
-        problem = stages.settings_of(self._model.options), data.x, data.prior
-        return stages.surface(problem, stages.tree(lo, direct=True).q, 1, y, data.x, Call())
+        return stages.surface(lo, data.prior, stages.tree(lo, direct=True).q, 1, y, data.x, Call())
 
-    def _evaluator(self, points: Any) -> Evaluator:
-        return self._evaluator_of(self._model.operator(points))
+    def _settings(self) -> list[str]:
+        return self._model._settings()
 
-    def predict(self, points: Any = None) -> Floats:
-        return self._model.predict(points)
+    def _operator_rows(self, at: Points) -> Floats:
+        return operator_rows(self._model, at)
+
+    def _values_at(self, at: Points) -> Floats:
+        return values_at(self._model, at)
 
     @cached_property
     def _diagonal(self) -> Floats:
@@ -98,6 +103,10 @@ class LoessSmoother(Smoother):
         form = other._form
         between = self._products(other)
         return self._form.distance(form, between)
+
+
+def model_of(fit: LoessSmoother) -> LoessFit:
+    return fit._model
 
 
 def smoother(model: Any) -> Smoother:

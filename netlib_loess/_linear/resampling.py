@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +10,12 @@ import numpy as np
 
 from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats, as_count, as_coverage, check_matrix_size
+from .._inputs.data import data_of
 from .._inputs.labels import Table
-from .smoother import Evaluator, Smoother
+from .._inputs.points import Points
+from .._model.contract import fitted_of
+from .algebra import inverse_root
+from .smoother import Smoother
 
 _MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**22
 
@@ -32,14 +36,16 @@ Bands.__module__ = "netlib_loess.analysis"  # its public place, even if only loc
 
 def draw_errors(model: Smoother, kind: str, replicates: object, seed: Any) -> Iterator[Floats]:
     """Batches of errors, a replicate per column, with the variances that the weights imply."""
-    count, root = as_count(replicates, "replicates", 2), np.sqrt(model._data.prior)
+    count, root = as_count(replicates, "replicates", 2), np.sqrt(data_of(model).prior)
     if count > _MAX_REPLICATES:
         raise LoessError(f"replicates is {count}. Use at most {_MAX_REPLICATES:,}.", OVER_LIMIT)
-    pool = (root * (model._data.y - model._fitted))[(root > 0) & np.isfinite(model._fitted)]
+    pool = (root * (data_of(model).y - fitted_of(model)))[
+        (root > 0) & np.isfinite(fitted_of(model))
+    ]
     if not len(pool):
         raise LoessError("The fit has no residuals to draw from. Use a larger bandwidth.")
     pool -= pool.mean()
-    scale = np.divide(1, root, out=np.zeros(len(root)), where=root > 0)[:, None]
+    scale = inverse_root(data_of(model).prior)[:, None]
     rng = np.random.default_rng(
         seed if isinstance(seed, np.random.Generator) else as_count(seed, "seed")
     )
@@ -52,15 +58,22 @@ def draw_errors(model: Smoother, kind: str, replicates: object, seed: Any) -> It
 
 
 def bands_of(
-    model: Smoother, evaluate: Evaluator, replicates: int, coverage: float, seed: Any
+    model: Smoother,
+    at: Points,
+    evaluate: Callable[[Floats], Floats],
+    replicates: int,
+    coverage: float,
+    seed: Any,
 ) -> Bands:
-    tail, fit = (1 - as_coverage(coverage)) / 2, evaluate(model._data.y)
+    """``evaluate`` maps responses, one per column, to the surface that each gives at the points."""
+    tail, fit = (1 - as_coverage(coverage)) / 2, evaluate(data_of(model).y)
     check_matrix_size(as_count(replicates, "replicates"), fit.size)
     # Rows that a local model could not fit keep their own response as the centre.
-    centre = np.where(np.isnan(model._fitted), model._data.y, model._fitted)[:, None]
+    centre = np.where(np.isnan(fitted_of(model)), data_of(model).y, fitted_of(model))[:, None]
     batches = [
         evaluate(centre + batch) for batch in draw_errors(model, "residuals", replicates, seed)
     ]
-    surfaces = np.moveaxis(np.concatenate(batches, axis=-1), -1, 0)
-    lower, upper = np.quantile(surfaces, [tail, 1 - tail], axis=0)
-    return Bands(fit, lower, upper, surfaces.std(0, ddof=1), surfaces)
+    surfaces = np.concatenate(batches, axis=-1)
+    lower, upper = np.quantile(surfaces, [tail, 1 - tail], axis=-1)
+    *found, surfaces = map(at.restore, (fit, lower, upper, surfaces.std(-1, ddof=1), surfaces))
+    return Bands(*[*found, np.moveaxis(surfaces, -1, 0)])

@@ -2,37 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from .._base.numbers import Floats, check_matrix_size
+from .._base.messages import DegreesOfFreedomWarning, ExtrapolationWarning, silenced, warn
+from .._base.numbers import Floats, check_matrix_size, pieces
 from .._inputs.data import Data
-from .._inputs.grids import takes_points
-from .._model.result import Immutable
+from .._inputs.points import Points
+from .._model.contract import Fit
 from .algebra import Factors, Form, Matrix, check_order, dense, inner, side_by_side
-
-Evaluator = Callable[[Floats], Floats]
-"""Maps responses, one per column, to the surface that each gives at some points."""
 
 _NO_DEGREES_OF_FREEDOM = 1e-10  # per row, as in the engine
 
 
-class Smoother(Immutable):
+class Smoother(Fit):
     """A fit whose fitted values are L y for an L that does not depend on y.
 
     With prior weights a, sums of squares are weighted and traces are those of A^(1/2) L A^(-1/2).
     """
 
-    _data: Data
+    _TITLE = "Linear smoother"
 
     def __init__(self, data: Data) -> None:
         vars(self)["_data"] = data
-
-    def __loess_data__(self) -> Data:
-        return self._data
 
     def _own_radii(self) -> Floats | None:
         return None
@@ -43,12 +36,46 @@ class Smoother(Immutable):
     def _make_factors(self) -> Factors:
         raise NotImplementedError
 
-    def _evaluator(self, points: Any) -> Evaluator:
-        raise NotImplementedError
+    def _factors_at(self, at: Points) -> Factors:
+        """Of the rows of L at new points. A subclass supplies these, or the rows themselves."""
+        return Factors.of_matrix(self._operator_rows(at))
 
-    def _evaluator_of(self, operator: Floats) -> Evaluator:
-        """From operator rows that have a column for every input row, the dropped ones too."""
-        return self._data.rows.take(operator.T).T.__matmul__
+    def _factors_anywhere(self, at: Points) -> Factors:
+        return self._factors if at.are_data else self._factors_at(at)
+
+    def _operator_rows(self, at: Points) -> Floats:
+        return self._factors_anywhere(at).matrix()
+
+    def _values_at(self, at: Points) -> Floats:
+        return self._factors_at(at).apply(self._data.y)
+
+    @property
+    def _rank_at_points(self) -> int:
+        """The columns of the left factor of ``_factors_at``."""
+        return len(self._data.y)
+
+    def _variances(self, at: Points) -> Floats:
+        """Of the surface, over that of the errors."""
+        if at.are_data:
+            return self._factors.variances(self._data.prior)
+        parts = (Points.plain(at.x[piece]) for piece in pieces(len(at.x), self._rank_at_points))
+        with silenced(ExtrapolationWarning):  # the values gave it
+            return np.concatenate(
+                [[], *(self._factors_at(p).variances(self._data.prior) for p in parts)]
+            )
+
+    def _errors(self, variances: Floats) -> Floats:
+        if np.isnan(self.s):
+            warn(
+                "No residual degrees of freedom remain, so standard errors and intervals are NaN. "
+                "Use a smoother fit, or more rows.",
+                DegreesOfFreedomWarning,
+            )
+        return self.s * np.sqrt(np.maximum(variances, 0))
+
+    def _estimate(self, at: Points, se: bool) -> tuple[Floats, Floats]:
+        values = self._fitted.copy() if at.are_data else self._values_at(at)
+        return values, self._errors(self._variances(at)) if se else np.empty(0)
 
     def _apply(self, y: Floats) -> Floats:
         return self._factors.apply(y)
@@ -90,27 +117,10 @@ class Smoother(Immutable):
             between = dense(mine).T if theirs is None else inner(mine, theirs)
         return self._form.distance(other._form, between)
 
-    @takes_points
-    def predict(self, points: Any = None) -> Floats:
-        """The surface at the points, by default the data."""
-        return self.fitted_values if points is None else self._evaluator(points)(self._data.y)
-
-    def to_frame(self) -> Any:
-        """The predictors, the response, ``fit`` and ``residual``."""
-        return self._data.to_frame(self._fitted)
-
     def matrix(self) -> Floats:
         """L itself, over the rows used."""
         check_matrix_size(len(self._data.y), len(self._data.y))
         return self._factors.matrix()
-
-    @property
-    def fitted_values(self) -> Floats:
-        return self._data.rows.align(self._fitted.copy())
-
-    @property
-    def residuals(self) -> Floats:
-        return self._data.rows.align(self._data.y - self._fitted)
 
     @property
     def diagonal(self) -> Floats:
@@ -120,10 +130,6 @@ class Smoother(Immutable):
     def n(self) -> int:
         """The rows of positive weight."""
         return int(np.count_nonzero(self._data.prior))
-
-    @cached_property
-    def rss(self) -> float:
-        return float(np.sum(self._data.prior * (self._data.y - self._fitted) ** 2))
 
     @property
     def trace(self) -> float:
@@ -173,16 +179,16 @@ def factors_of(fit: Smoother) -> Factors:
     return fit._factors
 
 
-def fitted_of(fit: Smoother) -> Floats:
-    return fit._fitted
-
-
 def diagonal_of(fit: Smoother) -> Floats:
     return fit._diagonal
 
 
-def evaluator_at(fit: Smoother, points: Any) -> Evaluator:
-    return fit._evaluator(points)
+def factors_at(fit: Smoother, at: Points) -> Factors:
+    return fit._factors_anywhere(at)
+
+
+def variances_at(fit: Smoother, at: Points) -> Floats:
+    return fit._variances(at)
 
 
 def distance(one: Smoother, two: Smoother) -> float:

@@ -2,27 +2,17 @@
 
 from __future__ import annotations
 
-import math
-import operator
 from dataclasses import replace
-from itertools import repeat
 from typing import Any
 
-from .._base.messages import LoessError, check_choice
-from .._base.numbers import Floats, as_count, as_real
+from .._base.numbers import Floats
 from .._calls.context import Progress
 from .._calls.five_calls import loess, new_struct
-from .._calls.structs import LoessStruct, set_option, use_edition_r
-from .._inputs.data import ALL_ROWS, MISSING, Data, data_of, gather, unchecked
-from .._inputs.schema import Schema
-from .result import OUTSIDE, LoessFit
-
-
-class _Default(float):
-    """Lets ``fit`` tell its default span from the same span asked for."""
-
-
-_DEFAULT_SPAN = _Default(0.75)
+from .._calls.options import Options, checked_options
+from .._inputs.data import Data, data_of
+from .._inputs.gathering import gather
+from .outside import checked_outside
+from .result import LoessFit
 
 
 def fit(
@@ -31,7 +21,7 @@ def fit(
     *,
     data: Any = None,
     weights: Any = None,
-    span: float = _DEFAULT_SPAN,
+    span: float | None = None,
     enp_target: float | None = None,
     neighbours: int | None = None,
     degree: int = 2,
@@ -56,8 +46,8 @@ def fit(
     a formula such as ``"NOx ~ C + E"``, and ``x``, ``y`` and ``weights`` may be column names.
 
     The model options are those of the struct; ``parametric`` and ``drop_square`` take column names
-    or a flag per predictor. ``enp_target`` sets the span from a wanted equivalent number of
-    parameters, and ``neighbours`` from the rows that a neighbourhood is to have.
+    or a flag per predictor. The span is 0.75 unless it is given. ``enp_target`` sets it from a
+    wanted equivalent number of parameters, and ``neighbours`` from the rows of a neighbourhood.
     ``missing="drop"`` leaves out incomplete rows, which get NaN in the results.
     ``outside`` is the default for predictions beyond the data: "nan", "raise" or "direct".
     """
@@ -77,56 +67,22 @@ def fit(
         "iterations": iterations,
         "edition": edition,
     }
-    is_plain = data is weights is outside is None and missing is MISSING[0]
-    if not (is_plain and (arrays := unchecked(x, y))):
-        given = gather(x, y, weights, data, missing)
-        return fit_data(given, outside=outside, threads=threads, progress=progress, **options)
-    try:
-        set_options(lo := new_struct(arrays[1], arrays[2], None), arrays[0], options)
-        loess(lo, threads=threads, progress=progress)
-        return LoessFit(lo, arrays[0], "y", ALL_ROWS, missing, None)
-    except LoessError as error:
-        failure = error
-    gather(x, y)  # its message, if it has one, is the better
-    raise failure
+    rows = gather(x, y, weights, data, missing).data
+    return _fit_with(rows, checked_options(rows.schema, options), outside, threads, progress)
 
 
-# A new struct in edition r has these, and checking them again would take as long as a small fit.
-_AS_IN_A_STRUCT = dict(fit.__kwdefaults__ or {})
-
-
-def _span_for(lo: LoessStruct, name: str, value: object) -> float:
-    n, p = lo.in_.n, lo.in_.p
-    if name == "neighbours":
-        if (q := as_count(value, name, 1)) > n:
-            raise LoessError(f"neighbours is {q}, but there are {n} rows. Use fewer.")
-        return math.nextafter(q / n, 2) if q / n * n < q else q / n
-    if not (target := as_real(value, name)) > 0:
-        raise LoessError(f"enp_target is {value}. Use a positive number.")
-    terms = {0: 1, 1: p + 1}.get(lo.model.degree, (p + 1) * (p + 2) // 2)
-    return float(1.2 * (terms - lo.model.drop_square.sum()) / target)  # handbook 4.1
-
-
-def set_options(lo: LoessStruct, schema: Schema, options: dict[str, Any]) -> None:
-    """Those of ``fit`` that describe the model."""
-    usual, sizes = _AS_IN_A_STRUCT.get, []
-    use_edition_r(lo)
-    if all(map(operator.is_, options.values(), map(usual, options, repeat(usual)))):
-        return
-    for name, value in options.items():
-        if value is usual(name, usual):
-            continue
-        if name in ("span", "enp_target", "neighbours"):
-            sizes.append(name)
-        if name not in ("enp_target", "neighbours"):
-            is_flags = name in ("parametric", "drop_square")
-            set_option(lo, name, schema.flags(value, name) if is_flags else value)
-    if len(sizes) > 1:
-        raise LoessError(
-            f"Both {sizes[0]} and {sizes[1]} are given, and each sets the span. Pass one."
-        )
-    if sizes and sizes[0] != "span":
-        lo.model.span = _span_for(lo, sizes[0], options[sizes[0]])
+def _fit_with(
+    data: Data,
+    options: Options,
+    outside: str | None,
+    threads: int | None,
+    progress: Progress | None,
+) -> LoessFit:
+    outside = checked_outside(outside)
+    lo = new_struct(data.x, data.y, data.weights)
+    options.give_to(lo)
+    loess(lo, threads=threads, progress=progress)
+    return LoessFit(lo, data.schema, data.response, data.rows, data.missing, outside, data.labels)
 
 
 def fit_data(
@@ -138,12 +94,7 @@ def fit_data(
     **options: Any,
 ) -> LoessFit:
     """``fit`` for data that are already gathered."""
-    if outside is not None:
-        check_choice("outside", outside, OUTSIDE)
-    lo = new_struct(data.x, data.y, data.weights)
-    set_options(lo, data.schema, options)
-    loess(lo, threads=threads, progress=progress)
-    return LoessFit(lo, data.schema, data.response, data.rows, data.missing, outside, data.labels)
+    return _fit_with(data, checked_options(data.schema, options), outside, threads, progress)
 
 
 def refit_to(model: LoessFit, y: Floats) -> LoessFit:

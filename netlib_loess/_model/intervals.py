@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from .._base.messages import LoessError, check_choice
-from .._base.numbers import Floats, as_coverage, as_floats
+from .._base.numbers import Floats, as_coverage
 from .._calls.five_calls import PredStruct, pointwise
 from .._inputs.labels import Table
 
@@ -24,15 +23,22 @@ class Interval(Table):
     upper: Floats
 
 
-def t_interval(pre: PredStruct, coverage: float, kind: str, weights: Any = 1) -> Interval:
-    """A prediction interval adds the variance of a new observation of the given weight."""
-    coverage, errors = as_coverage(coverage), pre.se_fit
+def t_limits(
+    fit: Floats,
+    errors: Floats,
+    s: float,
+    df: float,
+    coverage: float,
+    kind: str = "confidence",
+    weights: Floats | float = 1,
+) -> tuple[Floats, Floats]:
+    """The lower and the upper limits. For prediction they add the variance of a new row."""
+    coverage = as_coverage(coverage)
     if check_choice("kind", kind, KINDS) == "prediction":
-        weights = as_floats(weights, "weights")
-        if weights.shape not in ((), errors.shape) or not (weights > 0).all():
+        if not np.all(np.greater(weights, 0)):
             raise LoessError("weights must be positive: one value, or one per point.")
-        errors = np.hypot(errors, pre.residual_scale / np.sqrt(weights))
-    if np.isnan(pre.residual_scale):  # the prediction has warned already
-        return Interval(pre.fit, errors.copy(), errors.copy())
-    ci = pointwise(PredStruct(pre.fit, errors, pre.residual_scale, pre.df), coverage)
-    return Interval(ci.fit, ci.lower, ci.upper)
+        errors = np.hypot(errors, s / np.sqrt(weights))
+    if np.isnan(s):  # the standard errors have warned already
+        return errors.copy(), errors.copy()
+    limits = pointwise(PredStruct(fit, errors, s, df), coverage)
+    return limits.lower, limits.upper

@@ -10,17 +10,18 @@ from .._base.messages import LoessError
 from .._base.numbers import as_real, as_whole
 from .._calls import stages
 from .._calls.context import Call, Progress
-from .._inputs.data import gather
-from .._inputs.labels import labels_of
+from .._inputs.gathering import gather
+from .._reader.reading import read
 
 
 def lowess(
     x: Any,
-    y: Any,
+    y: Any = None,
     f: float = 2 / 3,
     iterations: int = 3,
     delta: Any = None,
     *,
+    data: Any = None,
     missing: str = "raise",
     threads: int | None = None,
     progress: Progress | None = None,
@@ -29,19 +30,20 @@ def lowess(
 
     Robust local lines use the nearest share ``f`` of the rows, and ``iterations`` robust rounds
     follow the first fit. Lines are fitted about ``delta`` apart and joined straight; by default
-    that is 1% of the range of x, and 0 fits at every x.
+    that is 1% of the range of x, and 0 fits at every x. Data are given as to ``fit``.
     """
-    data = gather(x, y, missing=missing)
-    if data.x.shape[1] != 1:
-        raise LoessError(f"x has {data.x.shape[1]} columns, and lowess takes one. Use fit.")
-    column, time = np.array(data.x[:, 0]), data.schema.variables[0].time
+    rows, stack, *_ = gather(x, y, data=data, missing=missing)
+    if rows.x.shape[1] != 1:
+        raise LoessError(f"x has {rows.x.shape[1]} columns, and lowess takes one. Use fit.")
+    column, variable = np.array(rows.x[:, 0]), rows.schema.variables[0]
     if delta is None:
         delta = 0.01 * (column.max() - column.min())
-    elif time is not None and not (isinstance(delta, int | float) and delta == 0):
-        delta = time.length(delta, "delta")
+    elif variable.time is not None and not (isinstance(delta, int | float) and delta == 0):
+        delta = variable.time.length(delta, "delta")
+    else:
+        delta = variable.lengths(read(delta, "delta"))
     sizes = as_real(f, "f"), as_whole(iterations, "iterations"), as_real(delta, "delta")
     call = Call(threads, progress)
-    fitted = data.rows.align(stages.lowess(column, np.array(data.y), *sizes, call))
+    fitted = stages.lowess(column, np.array(rows.y), *sizes, call)
     call.finish(0)
-    labels = labels_of(y)
-    return labels.series(getattr(y, "name", None), fitted) if labels else fitted
+    return stack.like_y(rows.rows.align(fitted))

@@ -8,121 +8,107 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.messages import (
-    WARNINGS,
-    ExtrapolationError,
-    ExtrapolationWarning,
-    LoessError,
-    LoessWarning,
-    SeriesWarning,
-    check_choice,
-    silenced,
-    warn,
-)
+from .._base.messages import WARNINGS, LoessError, LoessWarning, SeriesWarning, silenced, warn
 from .._base.numbers import Floats, check_matrix_size
 from .._calls import stages
 from .._calls.context import Call, Progress
-from .._calls.five_calls import new_struct
-from .._calls.structs import options_of
-from .._inputs.columns import as_labels
-from .._inputs.data import ALL_ROWS, Data, read_points
-from .._inputs.frames import as_frame
-from .._inputs.grids import flatten, unflatten
-from .._inputs.labels import labels_of
-from .._inputs.series import Series, gather_series
-from .fitting import fit_data, set_options
-from .result import OUTSIDE
+from .._calls.options import Options, checked_options
+from .._inputs.gathering import Gathered, gather
+from .._inputs.points import Points, gather_points
+from .._reader.axes import Axis
+from .._reader.frames import as_frame
+from .._reader.reading import read
+from .contract import values_at
+from .fitting import fit_data
+from .outside import checked_outside, outside_flags, report_outside
 
-_BEYOND = {None: 0, "nan": 1, "raise": 1, "direct": 2}  # enum loess_beyond
 _NAMED_IN_A_WARNING = 10
 
 
-def _names(series: Series, chosen: NDArray[np.bool_], limit: int | None = None) -> str:
-    places = np.argwhere(chosen)
-    names = [series.name_of(*place) for place in places[:limit].tolist()]
-    return ", ".join(names) + f" and {len(places) - len(names)} more" * (len(names) < len(places))
+def _names(given: Gathered, chosen: NDArray[np.bool_], limit: int | None = None) -> str:
+    """Of some of the fits, which are marked by series and group."""
+    places, names = np.argwhere(chosen), []
+    for series, group in places[:limit].tolist():
+        of_group = f"group {given.groups.labels[group]}" if given.groups else ""
+        names.append(f"{given.stack.name_of(series)} {of_group}".strip() or "y")
+    if len(names) < len(places):
+        return f"{', '.join(names)} and {len(places) - len(names)} more"
+    return ", ".join(names)
 
 
-def _cause(series: Series, index: int, group: int, at: Floats, options: dict[str, Any]) -> str:
+def _cause(given: Gathered, series: int, group: int, at: Points, options: dict[str, Any]) -> str:
     """What ``fit`` says of one that failed."""
-    rows = np.arange(*series.start[group : group + 2])
-    rows = rows[~np.isnan(series.y[index, rows])]
-    if not len(rows):
+    data, weights = given.data, np.atleast_2d(given.data.prior)
+    data = replace(data, y=data.y[series], weights=weights[series % len(weights)])
+    is_used = ~np.isnan(data.y) & (given.groups.number == group if given.groups else True)
+    if not is_used.any():
         return "It has no complete rows."
-    weights = series.weights[index % len(series.weights), rows]
-    data = Data(
-        series.schema, "y", series.x[rows], series.y[index, rows], weights, ALL_ROWS, "raise"
-    )
     try:
         with silenced(LoessWarning):
-            fit_data(data, **options).predict(series.schema.shown(at), outside="direct")
+            model = fit_data(data.part(np.flatnonzero(is_used)), **options, outside="direct")
+            values_at(model, at)
     except LoessError as error:
         return " ".join(str(error).split())
     return "Call fit on it for the cause."
 
 
-def _report(series: Series, status: Any, kinds: Any, at: Floats, options: dict[str, Any]) -> None:
+def _report(given: Gathered, status: Any, kinds: Any, at: Points, options: dict[str, Any]) -> None:
     if status.any():
         lines = [f"{np.count_nonzero(status)} of {status.size} fits failed, and got NaN."]
         for code in np.unique(status[status != 0]):
-            index, group = np.argwhere(status == code)[0]
-            cause = _cause(series, index, group, at, options)
-            lines.append(f"Error {code} in {_names(series, status == code)}. The first: {cause}")
+            series, group = np.argwhere(status == code)[0]
+            cause = _cause(given, series, group, at, options)
+            lines.append(f"Error {code} in {_names(given, status == code)}. The first: {cause}")
         warn("\n".join(lines), SeriesWarning)
     present = int(np.bitwise_or.reduce(kinds[status == 0], initial=0))
     for kind, category in enumerate(WARNINGS, 1):
         if present >> kind & 1:
-            names = _names(series, (kinds >> kind & 1 > 0) & (status == 0), _NAMED_IN_A_WARNING)
-            warn(
-                f"{category.__doc__} That is so in {names}. Call fit on one for details.", category
-            )
+            names = _names(given, (kinds >> kind & 1 > 0) & (status == 0), _NAMED_IN_A_WARNING)
+            meaning = (category.__doc__ or "").partition("\n")[0]
+            warn(f"{meaning} That is so in {names}. Call fit on one for details.", category)
 
 
-def _check_beyond(
-    series: Series, beyond: NDArray[np.bool_], outside: str | None, edition: str
-) -> None:
-    if outside in ("nan", "direct") or not beyond.any():
-        return
-    names = _names(series, beyond, _NAMED_IN_A_WARNING)
-    text = (
-        f"Some points lie outside the range of the data in {names}. "
-        'Pass outside="direct" to extrapolate, or outside="nan" to accept NaN there.'
+def _fit_all(
+    given: Gathered, options: Options, at: Points, outside: str | None, call: Call
+) -> tuple[Floats, NDArray[np.int32], NDArray[np.int32]]:
+    """A row of values for each series; and by series and group, statuses and kinds of warning."""
+    data, order, start = given.data, None, np.array([0, len(given.data.x)])
+    if data.prior.ndim > 1:
+        data.y[np.isnan(data.prior)] = np.nan
+    if given.groups:
+        order, start = given.groups.order()
+        data = data.part(order)
+    points = None if at.are_data else at.x
+    check_matrix_size(len(data.y) * (len(start) - 1), 0 if points is None else len(points))
+    values, status, kinds = stages.fit_many(
+        options, data, start, points, outside_flags(outside), call
     )
-    if outside == "raise" or edition != "r":
-        raise ExtrapolationError(f"extrapolation not allowed with blending\n{text}", 122)
-    warn(text, ExtrapolationWarning)
+    if order is not None and at.are_data:
+        in_groups, values = values, np.empty(values.shape)
+        values[:, order] = in_groups
+    return values, status, kinds
 
 
-def _point_labels(points: Any, count: int) -> Any:
-    """The index of a frame or a series, or else the points themselves, or else their numbers."""
-    if (own := labels_of(points)) is not None and own.index is not None:
-        return own.index
-    is_column = as_frame(points) is None and np.shape(points) == (count,)
-    return (
-        (as_labels(points) if own and own.library != "pandas" else points)
-        if is_column
-        else range(count)
-    )
-
-
-def _labelled(series: Series, values: Floats, points: Any) -> Any:
-    labels, columns = series.labels, series.columns
-    if labels is None:
-        return values
-    if points is not None:
-        at = _point_labels(points, values.shape[series.axis])
-        labels, columns = (labels, at) if series.axis else (replace(labels, index=at), columns)
-    if points is not None and series.groups:
-        pairs = [(c, g) for c in columns for g in series.groups] if values.ndim == 3 else None
-        values, columns = values.reshape(len(values), -1), pairs or series.groups
-    return labels.series(columns, values) if values.ndim == 1 else labels.frame(columns, values.T)
+def _axes_of(at: Points, points: Any, rows: Axis) -> list[Axis]:
+    """Points are labelled by their own labels, or else by their values, or else by their places."""
+    if len(at.shape) > 1:
+        return list(at.axes)
+    labels = at.axes[0].labels
+    if (
+        labels is None
+        and as_frame(points) is None
+        and read(points, "points").array.shape == at.shape
+    ):
+        labels = read(points, "points", exact=True).array  # times keep their zone
+        labels = labels.tolist() if labels.dtype.kind == "O" else labels
+    return [Axis(at.axes[0].name or rows.name, range(at.shape[0]) if labels is None else labels)]
 
 
 def smooth(
     x: Any,
     y: Any = None,
     *,
-    axis: int = 0,
+    axis: int | str = 0,
     by: Any = None,
     points: Any = None,
     missing: str = "raise",
@@ -137,47 +123,34 @@ def smooth(
 
     ``y`` has any number of dimensions, and ``axis`` runs along ``x``. ``by`` has a label per row.
     The result has y's shape, and a frame or series keeps its labels. With ``points``, ``axis``
-    runs along those instead, and the groups, in sorted order, are a new last axis.
+    runs along those instead, and the groups, in sorted order, are a new last axis. For a
+    DataArray, ``axis`` may be a dimension's name, and the result is then a DataArray.
 
     ``options`` are those of ``fit``. ``missing="drop"`` leaves out each series' own gaps. A series
     that cannot be fitted gets NaN, and one ``SeriesWarning`` names all such.
     """
-    if outside is not None:
-        check_choice("outside", outside, OUTSIDE)
-    series = gather_series(x, y, axis, by, weights, data, missing)
-    set_options(lo := new_struct(series.x, series.y[0], None), series.schema, options)
-    chosen, groups = options_of(lo), len(series.start) - 1
-    points, grid = flatten(points, series.schema)
-    at, rows = (
-        (series.x[:0], ALL_ROWS) if points is None else read_points(series.schema, points, missing)
-    )
-    check_matrix_size(len(series.y) * groups, len(at))
+    outside = checked_outside(outside)
+    if axis is None:
+        raise LoessError("axis is None. Pass the axis of y that runs along x.")
+    given = gather(x, y, weights, data, missing, axis=axis, by=by)
+    stack, groups = given.stack, given.groups and given.groups.labels
+    chosen, at = checked_options(given.data.schema, options), gather_points(given.data, points)
+    chosen.span_for(len(given.data.x))  # more neighbours than rows is no fault of one series
     call = Call(threads, progress)
-    values, status, kinds = stages.smooth(
-        stages.settings_of(chosen),
-        chosen["iterations"] if chosen["family"] == "symmetric" else -1,
-        options.get("neighbours") or 0,
-        np.array(series.x.T, order="C"),
-        series.y,
-        series.weights,
-        series.start,
-        np.array(at.T, order="C"),
-        _BEYOND[outside],
-        call=call,
-    )
-    if points is not None:
-        values = (values if len(at) else values[:, :0]).reshape(len(values), groups, len(at))
-        _check_beyond(series, np.isnan(values).any(2) & (status == 0), outside, chosen["edition"])
-        values = rows.align(values, axis=2)
-        values = np.moveaxis(values.reshape(*series.across, *values.shape[1:]), -1, series.axis)
-        values = values if series.groups else values[..., 0]
-    else:
-        if series.order is not None:
-            found, values = values, np.full((len(values), series.shape[series.axis]), np.nan)
-            values[:, series.order] = found
-        values = np.moveaxis(values.reshape(*series.across, -1), -1, series.axis)
-    _report(series, status, kinds, at, options)
+    values, status, kinds = _fit_all(given, chosen, at, outside, call)
+    if not at.are_data:
+        values = values.reshape(*status.shape, len(at.x))
+        if (is_far := np.isnan(values).any(2) & (status == 0)).any():
+            names = _names(given, is_far, _NAMED_IN_A_WARNING)
+            finding = f"Some points lie outside the range of the data in {names}"
+            report_outside(outside, chosen.edition, finding)
+        values = values if groups else values[:, 0]
+    _report(given, status, kinds, at, options)
     call.finish(0)
-    if grid is not None and len(grid) > 1:
-        return unflatten(values, grid, series.axis)
-    return _labelled(series, values, points)
+    across = [stack.y.array.shape[place] for place in stack.across]
+    values = at.restore(np.moveaxis(values.reshape(*across, *values.shape[1:]), -1, 0))
+    along = np.arange(len(at.shape))
+    values = np.moveaxis(values, along, stack.axis + along)
+    if at.are_data:
+        return stack.like_y(values)
+    return stack.like_y(values, _axes_of(at, points, stack.y.axis(stack.axis)), groups)

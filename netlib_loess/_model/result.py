@@ -2,50 +2,40 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
+from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.files import PathLike
-from .._base.messages import (
-    ExtrapolationError,
-    ExtrapolationWarning,
-    LoessError,
-    LoessWarning,
-    check_choice,
-    silenced,
-    warn,
-)
-from .._base.numbers import Floats, check_matrix_size
+from .._base.messages import LoessError, LoessWarning, PseudoinverseWarning, check_choice, silenced
+from .._base.numbers import Floats
 from .._base.stored import array_of, require_that, typed
 from .._calls import native, stages
 from .._calls.context import Call, Progress
 from .._calls.fields import KdTree
-from .._calls.five_calls import PredStruct, summary_text
+from .._calls.five_calls import summary_text
 from .._calls.structs import (
     LoessStruct,
     block_of,
     options_of,
     output_of,
     predict_rows,
-    scalars_of,
     x_of,
 )
-from .._inputs.data import MISSING, Data, Rows, aligned_matrix, framed, read_points
-from .._inputs.frames import check_row_labels
-from .._inputs.grids import takes_points
+from .._inputs.data import Data
 from .._inputs.labels import Labels
+from .._inputs.points import Points
+from .._inputs.rows import MISSING, Rows
 from .._inputs.schema import Schema
 from . import storage
-from .intervals import Interval, t_interval
+from .contract import Fit
+from .intervals import Interval
+from .outside import checked_outside, outside_flags, report_outside
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-OUTSIDE = ("nan", "raise", "direct")
 _DAY = np.timedelta64(1, "D")
 
 
@@ -54,26 +44,11 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
-class Immutable:
-    """A result. Subclasses fill ``vars(self)`` once."""
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError(f"A {type(self).__name__} cannot be changed. Fit again instead.")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        self.__setattr__(name, None)
-
-
-class LoessFit(Immutable):
+class LoessFit(Fit):
     """What ``fit`` and ``load`` return. Arrays over rows line up with the input rows."""
 
-    enp: float
-    s: float
-    one_delta: float
-    two_delta: float
-    trace_hat: float
-    names: tuple[str, ...]
     response: str
+    _TITLE = "Loess fit"
     _lo: LoessStruct
     _schema: Schema
     _rows: Rows
@@ -92,8 +67,6 @@ class LoessFit(Immutable):
         labels: Labels | None = None,
     ) -> None:
         vars(self).update(
-            scalars_of(lo),
-            names=schema.names,
             response=response,
             _lo=lo,
             _schema=schema,
@@ -106,29 +79,58 @@ class LoessFit(Immutable):
     def __loess_struct__(self) -> LoessStruct:
         return self._lo
 
-    def __loess_data__(self) -> Data:
+    @cached_property
+    def _data(self) -> Data:
+        """The struct holds the one copy of the numbers."""
         given = block_of(self._lo)
-        return Data(
-            self._schema,
-            self.response,
-            x_of(self._lo),
-            given.y,
-            given.weights,
-            self._rows,
-            self._missing,
-            self._labels,
-        )
+        numbers = given.x, given.y, given.weights if given.weighted else None
+        return Data(self._schema, self.response, *numbers, self._rows, self._missing, self._labels)
+
+    @property
+    def _fitted(self) -> Floats:
+        return output_of(self._lo, "fitted_values")
 
     def _by_row(self, values: Floats) -> Floats:
         return read_only(self._rows.align(values))
 
     @property
     def fitted_values(self) -> Floats:
-        return self._by_row(output_of(self._lo, "fitted_values"))
+        return self._by_row(self._fitted)
 
     @property
     def fitted_residuals(self) -> Floats:
+        """The struct's name for ``residuals``."""
         return self._by_row(output_of(self._lo, "fitted_residuals"))
+
+    @property
+    def enp(self) -> float:
+        """The equivalent number of parameters."""
+        return self._lo.out.enp
+
+    @property
+    def s(self) -> float:
+        """The residual standard error, or for a robust fit its estimate of that scale."""
+        return self._lo.out.s
+
+    @property
+    def one_delta(self) -> float:
+        return self._lo.out.one_delta
+
+    @property
+    def two_delta(self) -> float:
+        return self._lo.out.two_delta
+
+    @property
+    def trace(self) -> float:
+        """tr L, which the struct calls ``trace_hat``."""
+        return self._lo.out.trace_hat
+
+    trace_hat = trace
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the predictors."""
+        return self._schema.names
 
     @property
     def pseudovalues(self) -> Floats:
@@ -185,27 +187,21 @@ class LoessFit(Immutable):
         return self._lo.control.edition
 
     @property
-    def df(self) -> float:
-        """The degrees of freedom of its t intervals."""
-        return self.one_delta**2 / self.two_delta if self.two_delta else np.nan
-
-    @property
     def options(self) -> MappingProxyType[str, Any]:
         """The model and control fields, as keywords for ``fit``."""
         return MappingProxyType(options_of(self._lo))
 
-    def summary(self) -> str:
-        """The model, then the three lines of ``loess_summary``."""
+    def _settings(self) -> list[str]:
         options = self.options
         head = [f"{name} {options[name]}" for name in ("degree", "family", "surface", "edition")]
-        lines = [f"Loess fit of {self.response} on {', '.join(self.names)}"]
-        lines.append(", ".join([f"span {self.span:.4g}", *head]))
+        lines = [", ".join([f"span {self.span:.4g}", *head])]
         for name in ("parametric", "drop_square"):
             if chosen := [column for column, flag in zip(self.names, options[name]) if flag]:
                 lines.append(f"{name}: {', '.join(chosen)}")
-        if self._rows.used is not None:
-            lines.append(f"Rows dropped as missing: {len(self._rows.used) - self.n}")
-        return "\n".join([*lines, summary_text(self._lo).rstrip()])
+        return lines
+
+    def _statistics_text(self) -> str:
+        return summary_text(self._lo).rstrip()
 
     def __repr__(self) -> str:
         return (
@@ -214,56 +210,37 @@ class LoessFit(Immutable):
             f"enp={self.enp:.3g}, s={self.s:.4g}>"
         )
 
-    def _points(self, points: Any, missing: str | None = None) -> tuple[Floats, Rows]:
-        if points is None:
-            return x_of(self._lo), self._rows
-        return read_points(self._schema, points, missing or self._missing)
-
-    def _beyond(
-        self, z: Floats, fit: Floats, rows: Rows, outside: str | None
-    ) -> tuple[NDArray[np.intp], str]:
-        """The points that ``outside`` applies to, and what it says to do with them."""
-        chosen = self._outside if outside is None else check_choice("outside", outside, OUTSIDE)
-        beyond, x = np.isnan(fit), x_of(self._lo)
-        if self._lo.control.surface == "direct":
-            if chosen in (None, "direct"):
-                return np.empty(0, np.intp), "direct"
-            beyond = ((z < x.min(0)) | (z > x.max(0))).any(1)
-        action = chosen or ("nan" if self.edition == "r" else "raise")
-        places = np.flatnonzero(beyond)
-        if len(places) and (action == "raise" or chosen is None):
-            row = places[0] if rows.used is None else np.flatnonzero(rows.used)[places[0]]
-            text = (
-                f"{len(places)} of {len(z)} points lie outside the range of the data, the first in "
-                f'row {row} (counting from 0). Pass outside="direct" to extrapolate, or '
-                'outside="nan" to accept NaN there.'
-            )
-            if action == "raise":
-                raise ExtrapolationError(f"extrapolation not allowed with blending\n{text}", 122)
-            warn(text, ExtrapolationWarning)
-        return places, action
-
-    def _evaluate(
-        self, z: Floats, rows: Rows, se: bool, outside: str | None, call: Call, slope: int = 0
-    ) -> PredStruct:
-        flags = native.OUTSIDE_NAN | native.TRUST_DATA | native.WITH_SE * se | native.SLOPE * slope
-        fit, errors, pre, status = predict_rows(self._lo, z, flags, call)
+    def _estimate(
+        self,
+        at: Points,
+        se: bool,
+        outside: str | None = None,
+        call: Call | None = None,
+        slope: int = 0,
+    ) -> tuple[Floats, Floats]:
+        outside, call = checked_outside(outside) or self._outside, call or Call()
+        flags = native.TRUST_DATA | native.WITH_SE * se | native.SLOPE * slope
+        fit, errors, _, status = predict_rows(self._lo, at.x, flags | outside_flags(outside), call)
         call.check(status)
-        places, action = self._beyond(z, fit, rows, outside)
-        far_fit: Any = np.nan
-        far_errors: Any = np.nan
-        if len(places) and action == "direct":
-            far_fit, far_errors, _, status = predict_rows(
-                self._lo, z[places], flags, call, b"direct"
+        if len(far := np.flatnonzero(np.isnan(fit))):
+            finding = (
+                f"{len(far)} of {len(fit)} points lie outside the range of the data, the first in "
+                f"row {at.row_number(far[0])} (counting from 0)"
             )
-        fit[places] = far_fit
-        if errors is not None:
-            errors[places] = far_errors
+            report_outside(outside, self.edition, finding)
         call.finish(status)
-        errors = np.empty(0) if errors is None else rows.align(errors)
-        return PredStruct(rows.align(fit), errors, pre.residual_scale, pre.df, se)
+        return fit, np.empty(0) if errors is None else errors
 
-    @takes_points
+    def _operator_rows(self, at: Points, outside: str | None = None) -> Floats:
+        outside = checked_outside(outside) or self._outside
+        is_direct = self._lo.control.surface == "direct"
+        extends = outside == "direct" and not is_direct
+        with silenced(PseudoinverseWarning):  # those are for the values to give
+            far = np.isnan(self._estimate(at, False, "nan" if extends else outside)[0])
+        out = stages.operator_rows(self._lo, np.where(far[:, None], x_of(self._lo)[0], at.x))
+        out[far] = stages.operator_rows(self._lo, at.x[far], direct=True) if extends else np.nan
+        return out
+
     def predict(
         self,
         points: Any = None,
@@ -273,9 +250,9 @@ class LoessFit(Immutable):
         progress: Progress | None = None,
     ) -> Floats:
         """The surface at the points, by default the data. Frames are matched by column name."""
-        return self._evaluate(*self._points(points), False, outside, Call(threads, progress)).fit
+        at = self._points(points)
+        return at.restore(self._estimate(at, False, outside, Call(threads, progress))[0])
 
-    @takes_points
     def standard_errors(
         self,
         points: Any = None,
@@ -284,10 +261,10 @@ class LoessFit(Immutable):
         threads: int | None = None,
         progress: Progress | None = None,
     ) -> Floats:
-        """Of the surface at the points."""
-        return self._evaluate(*self._points(points), True, outside, Call(threads, progress)).se_fit
+        """The standard errors of the surface at the points."""
+        at = self._points(points)
+        return at.restore(self._estimate(at, True, outside, Call(threads, progress))[1])
 
-    @takes_points
     def interval(
         self,
         points: Any = None,
@@ -300,14 +277,10 @@ class LoessFit(Immutable):
         progress: Progress | None = None,
     ) -> Interval:
         """Limits for the surface or, with ``kind="prediction"``, for new rows of given weights."""
-        points = framed(points)
-        pre = self._evaluate(*self._points(points), True, outside, Call(threads, progress))
-        check_row_labels(points=points, weights=weights)
-        return t_interval(pre, coverage, kind, weights)
+        at, call = self._points(points), Call(threads, progress)
+        return self._interval(at, coverage, kind, weights, outside=outside, call=call)
 
-    def _slopes(
-        self, z: Floats, rows: Rows, se: bool, per: Any, outside: str | None, call: Call
-    ) -> Floats:
+    def _slopes(self, at: Points, se: bool, per: Any, outside: str | None, call: Call) -> Floats:
         scales = [variable.time for variable in self._schema.variables]
         if per is not None and not any(scales):
             raise LoessError("per is for a predictor of dates or durations. Leave it out.")
@@ -316,12 +289,10 @@ class LoessFit(Immutable):
             raise LoessError(f"per is {per!r}. Use a positive duration.")
         columns = []
         for column in range(1, self.p + 1):
-            with silenced(*[LoessWarning] * (column > 1)):  # the first gave the warnings
-                pre = self._evaluate(z, rows, se, outside, call, column)
-            columns.append(pre.se_fit if se else pre.fit)
-        return np.column_stack(columns) * units
+            with silenced(LoessWarning) if column > 1 else nullcontext():  # the first has warned
+                columns.append(self._estimate(at, se, outside, call, column)[1 if se else 0])
+        return at.restore(np.column_stack(columns) * units)
 
-    @takes_points
     def slopes(
         self,
         points: Any = None,
@@ -334,9 +305,8 @@ class LoessFit(Immutable):
 
         For a predictor of dates or durations a slope is per day, or ``per`` another duration.
         """
-        return self._slopes(*self._points(points), False, per, outside, Call(threads))
+        return self._slopes(self._points(points), False, per, outside, Call(threads))
 
-    @takes_points
     def slope_errors(
         self,
         points: Any = None,
@@ -346,38 +316,16 @@ class LoessFit(Immutable):
         threads: int | None = None,
     ) -> Floats:
         """The standard errors of ``slopes``."""
-        return self._slopes(*self._points(points), True, per, outside, Call(threads))
+        return self._slopes(self._points(points), True, per, outside, Call(threads))
 
-    @takes_points
     def operator(self, points: Any = None, *, outside: str | None = None) -> Floats:
         """The rows of L at the points, for the prior weights: the Gaussian fit there is L y."""
-        z, rows = self._points(points)
-        check_matrix_size(len(z), self.n)
-        flags, call = native.OUTSIDE_NAN | native.TRUST_DATA, Call()
-        fit, _, _, status = predict_rows(self._lo, z, flags, call)
-        call.check(status)
-        places, action = self._beyond(z, fit, rows, outside)
-        far = np.isin(np.arange(len(z)), places)
-
-        def rows_at(piece: slice) -> Floats:
-            at, is_far = z[piece], far[piece]
-            out = stages.operator_rows(self._lo, np.where(is_far[:, None], x_of(self._lo)[0], at))
-            direct = action == "direct"
-            out[is_far] = stages.operator_rows(self._lo, at[is_far], True) if direct else np.nan
-            return out
-
-        return aligned_matrix(rows_at, (len(z), self.n), rows, self._rows)
+        return self._operator(self._points(points), outside=outside)
 
     def to_frame(self) -> Any:
         """The predictors, the response, ``fit`` and ``residual``; and ``robust``, if it is."""
         more = {"robust": self._lo.out.robust} if self._lo.model.family == "symmetric" else {}
-        return self.__loess_data__().to_frame(self._lo.out.fitted_values, **more)
-
-    def plot(self, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any) -> Any:
-        """A curve for one predictor, contours for two, and a coplot for more. See ``plots``."""
-        from .. import plots
-
-        return plots.show_fit(self, ax=ax, fig=fig, **options)
+        return self._data.to_frame(self._fitted, **more)
 
     def save(self, path: PathLike) -> None:
         """Write the fit and its data, for ``load``. The file is replaced only when complete."""
@@ -398,32 +346,25 @@ class LoessFit(Immutable):
         storage.check_struct(state["struct"])
         lo = LoessStruct.__new__(LoessStruct)
         lo.__setstate__(state["struct"])
-        schema, used, outside = (
-            Schema.from_plain(state["predictors"]),
-            state["used"],
-            state["outside"],
-        )
+        schema, used = Schema.from_plain(state["predictors"]), state["used"]
         require_that(len(schema.variables) == lo.in_.p, "predictors")
         if used is not None:
             require_that(array_of(used, "used", "b", len(used)).sum() == lo.in_.n, "used")
-        if outside is not None:
-            check_choice("outside", outside, OUTSIDE)
+        outside = checked_outside(state["outside"])
         missing = check_choice("missing", state["missing"], MISSING)
         response = typed(state["response"], "response", str)
         LoessFit.__init__(self, lo, schema, response, Rows(used), missing, outside)
 
 
-def evaluate_fit(
-    model: LoessFit, points: Any, se: bool, outside: str | None, missing: str, call: Call
-) -> PredStruct:
-    """The surface and its standard errors in one pass, with another rule for missing points."""
-    return model._evaluate(*model._points(points, missing), se, outside, call)
+def estimates_at(
+    model: LoessFit, at: Points, se: bool, outside: str | None, call: Call
+) -> tuple[Floats, Floats]:
+    """The surface and its standard errors in one pass, at the complete points."""
+    return model._estimate(at, se, outside, call)
 
 
-def evaluate_slopes(
-    model: LoessFit, points: Any, se: bool, outside: str | None, missing: str, call: Call
-) -> Floats:
-    return model._slopes(*model._points(points, missing), se, None, outside, call)
+def slopes_at(model: LoessFit, at: Points, se: bool, outside: str | None, call: Call) -> Floats:
+    return model._slopes(at, se, None, outside, call)
 
 
 def load(path: PathLike) -> LoessFit:

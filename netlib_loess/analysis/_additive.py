@@ -6,23 +6,31 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import linalg
 
 from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import Floats
-from .._inputs.data import Data, Rows, gather, read_points
-from .._inputs.frames import by_name
-from .._inputs.grids import takes_points
+from .._calls.options import SIZES
+from .._inputs.data import Data
+from .._inputs.gathering import gather
+from .._inputs.points import Points
+from .._inputs.rows import ALL_ROWS
 from .._inputs.schema import Schema
-from .._linear.algebra import Factors, check_order, inner, side_by_side, while_listening
-from .._linear.loess import LoessSmoother
-from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of
+from .._linear.algebra import Factors, check_order, inner, product, side_by_side, while_listening
+from .._linear.loess import LoessSmoother, model_of
+from .._linear.smoother import Smoother, factors_of
+from .._model.contract import operator_rows, values_at
 from .._model.fitting import fit_data, refit_to
 from .._model.result import LoessFit
+from .._reader.frames import by_name
 from ._polynomials import projection
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _SINGULAR = 1e-10
 
@@ -30,7 +38,11 @@ _SINGULAR = 1e-10
 def _one_column(data: Data, column: int) -> Data:
     """As plain numbers under the column's name, which is how the additive fit passes points."""
     schema, x = Schema.learn({data.schema.names[column]: data.x[:, column]})
-    return replace(data, schema=schema, x=x, rows=Rows(None))
+    return replace(data, schema=schema, x=x.array, rows=ALL_ROWS, labels=None)
+
+
+def _along(at: Points, column: int) -> Points:
+    return replace(at, x=at.x[:, [column]])
 
 
 def _inverse(system: Floats) -> Floats:
@@ -53,7 +65,9 @@ class AdditiveFit(Smoother):
     the fit, so that one curve alone is the loess fit; of several curves, the average shift stays.
     """
 
+    _TITLE = "Additive fit"
     _linear: list[int]
+    _fits: dict[int, LoessFit]
     _smooth: dict[int, LoessSmoother]
     _parts: list[slice]  # of the coefficients: the constant and linear terms, then each smooth one
     _solution: Floats  # from right' y to the coefficients
@@ -61,7 +75,8 @@ class AdditiveFit(Smoother):
 
     def __init__(self, data: Data, linear: list[int], smooth: dict[int, LoessFit]) -> None:
         super().__init__(data)
-        vars(self).update(_linear=linear, _smooth={j: LoessSmoother(m) for j, m in smooth.items()})
+        vars(self).update(_linear=linear, _fits=smooth)
+        vars(self)["_smooth"] = {j: LoessSmoother(fit) for j, fit in smooth.items()}
         blocks = [
             projection(self._design(data.x), data.prior),
             *(factors_of(s) for s in self._smooth.values()),
@@ -78,97 +93,99 @@ class AdditiveFit(Smoother):
         for part in parts:
             system[part, part] = np.eye(part.stop - part.start)
         solution = while_listening(lambda: _inverse(system), len(system))
+        vars(self).update(_parts=parts, _solution=solution, _means=means)
         core = solution.copy()
-        core[0] += self._shift(means, solution) - means @ solution  # into the column of ones
-        vars(self).update(
-            _parts=parts, _solution=solution, _means=means, _factors=Factors(left, right, core)
-        )
+        core[0] += self._shift(solution) - means @ solution  # into the column of ones
+        vars(self)["_factors"] = Factors(left, right, core)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_data": self._data.to_plain(), "_linear": self._linear, "_smooth": self._smooth}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        smooth = {j: term._model for j, term in state["_smooth"].items()}
+        smooth = {j: model_of(term) for j, term in state["_smooth"].items()}
         AdditiveFit.__init__(self, Data.from_plain(state["_data"]), state["_linear"], smooth)
 
-    def _shift(self, means: Floats, coefficients: Floats) -> Floats:
-        return means @ coefficients / max(1, len(self._smooth))
+    def _shift(self, coefficients: Floats) -> Floats:
+        return self._means @ coefficients / max(1, len(self._smooth))
 
     def _design(self, x: Floats) -> Floats:
         known = self._data.x[:, self._linear]
         centre = np.average(known, axis=0, weights=self._data.prior) if self._linear else 0
         return np.c_[np.ones(len(x)), (x[:, self._linear] - centre) / np.ptp(known, axis=0)]
 
-    def _coefficients(self, responses: Floats) -> Floats:
-        return self._solution @ (self._factors.right.T @ responses)
-
-    def _smooth_terms(self, responses: Floats) -> dict[int, tuple[Floats, Floats]]:
-        """By column: the partial residuals that the term smooths, and the mean taken off it."""
-        c = self._coefficients(responses)
-        residuals = responses - self._factors.apply(responses) + self._shift(self._means, c)
-        return {
-            j: (
-                residuals + factors_of(term).left @ c[part] - self._means[part] @ c[part],
-                self._means[part] @ c[part],
-            )
-            for (j, term), part in zip(self._smooth.items(), self._parts[1:])
-        }
+    @cached_property
+    def _coefficients(self) -> Floats:
+        return self._solution @ (self._factors.right.T @ self._data.y)
 
     @cached_property
     def _term_fits(self) -> dict[int, tuple[LoessFit, Floats]]:
-        found = {}
-        with silenced(LoessWarning):  # the first fits gave them
-            for j, (partial, mean) in self._smooth_terms(self._data.y).items():
-                found[j] = refit_to(self._smooth[j]._model, partial), mean
+        """By column: the fit to the term's partial residuals, and the mean that is taken off it."""
+        c, found = self._coefficients, {}
+        residuals = self._data.y - self._fitted + self._shift(c)
+        for (j, term), part in zip(self._smooth.items(), self._parts[1:]):
+            mean = self._means[part] @ c[part]
+            partial = residuals + factors_of(term).left @ c[part] - mean
+            with silenced(LoessWarning):  # the first fits gave them
+                found[j] = refit_to(self._fits[j], partial), mean
         return found
 
-    def _points(self, points: Any) -> tuple[Floats, Rows]:
-        data = self._data
-        return (
-            (data.x, data.rows)
-            if points is None
-            else read_points(data.schema, points, data.missing)
-        )
+    def _components(self, at: Points) -> dict[str, Floats]:
+        linear = self._design(at.x)[:, 1:] * self._coefficients[self._parts[0]][1:]
+        found = dict(zip(self._linear, linear.T))
+        for j, (model, mean) in self._term_fits.items():
+            found[j] = values_at(model, _along(at, j)) - mean
+        return {name: found[j] for j, name in enumerate(self._data.schema.names)}
+
+    def _values_at(self, at: Points) -> Floats:
+        return self.intercept + np.sum(list(self._components(at).values()), axis=0)
+
+    def _operator_rows(self, at: Points) -> Floats:
+        """The steps of ``_values_at``, with each vector written as a matrix times t = right' y."""
+        if at.are_data:
+            return self._factors.matrix()
+        whole = self._factors
+        c, shift = self._solution, self._shift(self._solution)
+        on_y = np.zeros((len(at.x), len(self._data.y)))
+        on_t = self._design(at.x) @ c[self._parts[0]] + shift
+        for (j, term), part in zip(self._smooth.items(), self._parts[1:]):
+            rows, mean = operator_rows(term, _along(at, j)), self._means[part] @ c[part]
+            on_y += rows
+            on_t += product(rows, factors_of(term).left) @ c[part] - mean
+            on_t += np.outer(rows.sum(1), shift - mean)
+        on_t -= product(on_y, whole.left) @ np.asarray(whole.core)
+        return on_y + product(on_t, whole.right.T)
+
+    def _settings(self) -> list[str]:
+        terms = {j: f"span {t.span:.4g}, degree {t.degree}" for j, t in self._fits.items()}
+        return [
+            f"{name}: {terms.get(j, 'linear')}" for j, name in enumerate(self._data.schema.names)
+        ]
 
     @property
     def intercept(self) -> float:
-        c = self._coefficients(self._data.y)
-        return float(c[0] + self._shift(self._means, c))
+        return float(self._coefficients[0] + self._shift(self._coefficients))
 
     @property
     def slopes(self) -> dict[str, float]:
         """Of the linear terms."""
-        c = self._coefficients(self._data.y)[1:]
+        c = self._coefficients[1:]
         return {
             self._data.schema.names[j]: float(b / np.ptp(self._data.x[:, j]))
             for j, b in zip(self._linear, c)
         }
 
-    @takes_points
     def components(self, points: Any = None) -> dict[str, Floats]:
         """Each predictor's function at the points, by default the data."""
-        x, rows = self._points(points)
-        linear = self._design(x)[:, 1:] * self._coefficients(self._data.y)[self._parts[0]][1:]
-        found = dict(zip(self._linear, linear.T))
-        found |= {j: model.predict(x[:, j]) - mean for j, (model, mean) in self._term_fits.items()}
-        return {name: rows.align(found[j]) for j, name in enumerate(self._data.schema.names)}
+        at = self._points(points)
+        return {name: at.restore(values) for name, values in self._components(at).items()}
 
-    @takes_points
-    def predict(self, points: Any = None) -> Floats:
-        return self.intercept + np.sum(list(self.components(points).values()), axis=0)
+    def plot(self, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any) -> Any:
+        """Each term's function, with the residuals around it; on given axes, the whole surface."""
+        from .. import plots
 
-    def _evaluator(self, points: Any) -> Evaluator:
-        x, rows = self._points(points)
-        smooth = {j: evaluator_at(term, x[:, j]) for j, term in self._smooth.items()}
-
-        def evaluate(responses: Floats) -> Floats:
-            c = self._coefficients(responses)
-            total = self._design(x) @ c[self._parts[0]] + self._shift(self._means, c)
-            for j, (partial, mean) in self._smooth_terms(responses).items():
-                total += smooth[j](partial) - mean
-            return rows.align(total)
-
-        return evaluate
+        if ax is not None:
+            return super().plot(ax, fig=fig, **options)
+        return plots.component_residuals(self, fig, **options)
 
 
 def additive(
@@ -176,7 +193,7 @@ def additive(
     y: Any = None,
     *,
     linear: str | int | Sequence[str | int] = (),
-    span: float | Mapping[str | int, float] = 0.75,
+    span: float | Mapping[str | int, float] | None = None,
     degree: int | Mapping[str | int, int] = 2,
     data: Any = None,
     weights: Any = None,
@@ -185,10 +202,10 @@ def additive(
 ) -> AdditiveFit:
     """Fit a loess curve in each predictor, but a line in those that ``linear`` names or indexes.
 
-    ``span`` and ``degree`` hold for every curve, or map predictors to their own. Data and the other
-    ``options`` are given as to ``fit``.
+    Data and options are given as to ``fit``, and hold for every curve. ``span``, ``neighbours``,
+    ``enp_target`` and ``degree`` may instead map predictors to their own.
     """
-    rows = gather(x, y, weights, data, missing).copy()
+    rows = gather(x, y, weights, data, missing).data.copy()
     schema = rows.schema
     lines = sorted(
         {
@@ -200,17 +217,14 @@ def additive(
         if not np.ptp(rows.x[:, j]):
             raise LoessError(f"The predictor {schema.names[j]!r} is constant. Remove it.")
 
-    def own(name: str, value: Any, j: int) -> dict[str, Any]:
-        if (named := by_name(value)) is None:
-            return {name: value}
-        by_place = {schema.place(key, name): item for key, item in named.items()}
-        return {name: by_place[j]} if j in by_place else {}
-
+    each: list[dict[str, Any]] = [{} for _ in schema.names]
+    for name, value in {"span": span, "degree": degree, **options}.items():
+        named = by_name(value) if name in (*SIZES, "degree") else None
+        for key, item in (
+            dict.fromkeys(range(len(each)), value).items() if named is None else named.items()
+        ):
+            each[schema.place(key, name)][name] = item
     smooth = {
-        j: fit_data(
-            _one_column(rows, j), **own("span", span, j), **own("degree", degree, j), **options
-        )
-        for j in range(len(schema.names))
-        if j not in lines
+        j: fit_data(_one_column(rows, j), **own) for j, own in enumerate(each) if j not in lines
     }
     return AdditiveFit(rows, lines, smooth)

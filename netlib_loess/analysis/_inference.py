@@ -11,10 +11,10 @@ from scipy import special
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats
 from .._inputs.data import data_of
-from .._inputs.grids import takes_points
 from .._linear.loess import smoother
 from .._linear.resampling import Bands, bands_of, draw_errors
-from .._linear.smoother import Smoother, distance, evaluator_at, factors_of
+from .._linear.smoother import Smoother, distance, factors_at, factors_of
+from .._model.contract import points_for
 from ._polynomials import polynomial
 
 
@@ -93,20 +93,9 @@ def field_simulation(
     return Simulation((1 + int(np.sum(values >= test.F_value))) / (1 + len(values)), test, values)
 
 
-@takes_points
 def bootstrap(
     model: Any, points: Any = None, *, replicates: int = 200, coverage: float = 0.95, seed: Any = 0
 ) -> Bands:
     """Bands at the points, by default the data, from refits to the fit plus resampled residuals."""
-    fit = smoother(model)
-
-    def at_the_data(responses: Floats) -> Floats:
-        return data_of(fit).rows.align(factors_of(fit).apply(responses))
-
-    return bands_of(
-        fit,
-        at_the_data if points is None else evaluator_at(fit, points),
-        replicates,
-        coverage,
-        seed,
-    )
+    at = points_for(fit := smoother(model), points)
+    return at.table(bands_of(fit, at, factors_at(fit, at).apply, replicates, coverage, seed))

@@ -3,25 +3,42 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from .._base.messages import OVER_LIMIT, LoessError
-from .._base.numbers import Floats, is_null
-from .._inputs.columns import as_labels
-from .._inputs.data import Data, Rows, gather, look_up
-from .._inputs.grids import takes_points
+from .._base.numbers import Floats
+from .._inputs.data import Data
+from .._inputs.gathering import gather
+from .._inputs.points import Points
 from .._linear.algebra import Factors
 from .._linear.loess import LoessSmoother
-from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of
+from .._linear.smoother import Smoother, factors_at, variances_at
+from .._model.contract import values_at
 from .._model.fitting import fit_data
 from .._model.result import LoessFit
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 _MAX_LEVELS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class _InEachLevel(Points):
+    """Results have these points' rows for one level, then for the next."""
+
+    def take(self, values: NDArray[Any]) -> NDArray[Any]:
+        return np.tile(super().take(values), len(self.layout.parts))
+
+    def restore(self, values: NDArray[Any], fill: float = np.nan) -> Floats:
+        each = np.split(values, len(self.layout.parts))
+        return np.array([Points.restore(self, rows, fill) for rows in each])
 
 
 class LevelFits(Smoother):
@@ -31,6 +48,7 @@ class LevelFits(Smoother):
     """
 
     fits: dict[Any, LoessFit]
+    _TITLE = "Loess fits by level"
     _members: list[NDArray[np.intp]]
     _parts: list[LoessSmoother]
 
@@ -47,35 +65,51 @@ class LevelFits(Smoother):
     def __setstate__(self, state: dict[str, Any]) -> None:
         LevelFits.__init__(self, Data.from_plain(state["_data"]), state["fits"], state["_members"])
 
-    def __loess_points__(self) -> tuple[Any, ...]:
-        return (), 1, tuple(self.fits)
+    def _points(self, points: Any) -> Points:
+        if (at := super()._points(points)).are_data:
+            return at
+        layout = replace(at.layout, parts=tuple(map(str, self.fits)), parts_first=True)
+        return _InEachLevel(**vars(replace(at, layout=layout)))
+
+    def _joined(self, at: Points) -> Factors:
+        """The levels' factors along a diagonal. The columns of L are in the order of the data."""
+        each = [factors_at(part, at) for part in self._parts]
+        blocks = ([sparse.coo_array(getattr(f, side)) for f in each] for side in ("left", "right"))
+        left, right = (sparse.csr_array(sparse.block_diag(side)) for side in blocks)
+        return Factors(self._in_row_order(left) if at.are_data else left, self._in_row_order(right))
+
+    def _in_row_order(self, level_by_level: Any) -> Any:
+        return level_by_level[np.argsort(np.concatenate(self._members))]
 
     def _make_factors(self) -> Factors:
-        place = np.argsort(np.concatenate(self._members))
-        blocks = (
-            [sparse.coo_array(getattr(factors_of(part), side)) for part in self._parts]
-            for side in ("left", "right")
-        )
-        left, right = (sparse.csr_array(sparse.block_diag(side))[place] for side in blocks)
-        return Factors(left, right)
+        return self._joined(self._points(None))
 
-    @takes_points
-    def predict(self, points: Any = None) -> Floats:
-        return (
-            self.fitted_values
-            if points is None
-            else np.array([fit.predict(points) for fit in self.fits.values()])
-        )
+    def _factors_at(self, at: Points) -> Factors:
+        return self._joined(at)
 
-    def _evaluator(self, points: Any) -> Evaluator:
-        each = [evaluator_at(part, points) for part in self._parts]
-        return lambda y: np.array(
-            [evaluate(y[rows]) for evaluate, rows in zip(each, self._members)]
-        )
+    def _values_at(self, at: Points) -> Floats:
+        return np.concatenate([values_at(part, at) for part in self._parts])
+
+    def _variances(self, at: Points) -> Floats:
+        found = np.concatenate([variances_at(part, at) for part in self._parts])
+        return self._in_row_order(found) if at.are_data else found
+
+    def _settings(self) -> list[str]:
+        return [f"{level}: {fit.n} rows, span {fit.span:.4g}" for level, fit in self.fits.items()]
+
+    def plot(self, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any) -> Figure:
+        """A panel for each level, with the picture of its own fit."""
+        from .. import plots
+
+        if ax is not None:
+            raise LoessError("Fits by level need a panel each. Pass fig=.")
+        return plots.levels(self, fig, **options)
 
 
-def _is_missing(level: Any) -> bool:
-    return is_null(level) or level != level
+def _key(label: Any) -> Any:
+    """NumPy's times as Python's."""
+    is_time = isinstance(label, (np.datetime64, np.timedelta64))
+    return label.item() if is_time else label
 
 
 def by_level(
@@ -91,28 +125,22 @@ def by_level(
     """Fit each level on its own. ``levels`` has a label per row, or names a column of ``data``."""
     if levels is None:
         raise LoessError("levels is missing. Pass a label per row, or the name of a column.")
-    given = look_up(levels, data) if isinstance(levels, str) else levels
-    labels = as_labels(given)
-    distinct = list(dict.fromkeys(label for label in labels if not _is_missing(label)))
-    if len(distinct) > _MAX_LEVELS:
+    rows, _, groups, *_ = gather(x, y, weights, data, missing, by=levels, by_name="levels")
+    assert groups is not None
+    if len(groups.labels) > _MAX_LEVELS:
         raise LoessError(
-            f"levels has {len(distinct)} values. Use a category, of at most {_MAX_LEVELS}.",
+            f"levels has {len(groups.labels)} values. Use a category, of at most {_MAX_LEVELS}.",
             OVER_LIMIT,
         )
+    order, start = groups.order()
+    members = dict(zip(map(_key, groups.labels), np.split(order, start[1:-1])))
+    present = [label for label, own in members.items() if len(own)]
     with contextlib.suppress(TypeError):
-        distinct = sorted(distinct)
-    number = {label: code for code, label in enumerate(distinct)}
-    codes = np.array([np.nan if _is_missing(label) else number[label] for label in labels])
-    rows = gather(x, y, weights, data, missing, [("levels", codes)], levels=given).copy()
-    fits, members = {}, []
-    for label, code in number.items():
-        own = np.flatnonzero(rows.rows.take(codes) == code)
-        if not len(own):
-            continue
-        part = replace(rows, x=rows.x[own], y=rows.y[own], weights=rows.prior[own], rows=Rows(None))
+        present = sorted(present)
+    fits = {}
+    for label in present:
         try:
-            fits[label] = fit_data(part, **options)
+            fits[label] = fit_data(rows.part(members[label]), **options)
         except LoessError as error:
             raise type(error)(f"{error} This is in level {label!r}.", error.code) from None
-        members.append(own)
-    return LevelFits(rows, fits, members)
+    return LevelFits(rows.copy(), fits, [members[label] for label in fits])

@@ -11,9 +11,11 @@ import numpy as np
 from .._base.messages import OVER_LIMIT, LoessError
 from .._base.monomials import monomials
 from .._base.numbers import Floats, as_count
-from .._inputs.data import Data, gather, read_points
+from .._inputs.data import Data
+from .._inputs.gathering import gather
+from .._inputs.points import Points
 from .._linear.algebra import Factors
-from .._linear.smoother import Evaluator, Smoother, apply_to
+from .._linear.smoother import Smoother, apply_to
 
 _ROWS_AT_A_TIME = 2**14
 
@@ -21,6 +23,7 @@ _ROWS_AT_A_TIME = 2**14
 class PolynomialFit(Smoother):
     """What ``least_squares`` returns."""
 
+    _TITLE = "Least-squares fit"
     _degree: int
     _transform: Floats
 
@@ -68,9 +71,15 @@ class PolynomialFit(Smoother):
         basis = self._basis(data.x)
         return Factors(basis, basis if (data.prior == 1).all() else basis * data.prior[:, None])
 
-    def _evaluator(self, points: Any) -> Evaluator:
-        x, rows = read_points(self._data.schema, points, self._data.missing)
-        return Factors(rows.align(self._basis(x)), self._factors.right).apply
+    def _factors_at(self, at: Points) -> Factors:
+        return Factors(self._basis(at.x), self._factors.right)
+
+    @property
+    def _rank_at_points(self) -> int:
+        return self._transform.shape[1]
+
+    def _settings(self) -> list[str]:
+        return [f"degree {self._degree}"]
 
     @property
     def trace(self) -> float:
@@ -121,4 +130,4 @@ def least_squares(
     missing: str = "raise",
 ) -> Smoother:
     """The global polynomial of a degree, with all cross products. Data are given as to ``fit``."""
-    return polynomial(gather(x, y, weights, data, missing).copy(), degree)
+    return polynomial(gather(x, y, weights, data, missing).data.copy(), degree)

@@ -10,13 +10,17 @@ import numpy as np
 from scipy import special
 
 from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, check_choice, silenced
-from .._base.numbers import Floats, as_vector
+from .._base.numbers import Floats
 from .._calls.context import Progress
-from .._inputs.data import Data, Rows, data_of, gather
-from .._inputs.labels import Layout, Table, kind_of, lay_out
+from .._calls.options import SIZES
+from .._inputs.data import Data, data_of
+from .._inputs.gathering import gather
+from .._inputs.labels import Layout, Table, kind_of, laid_out
 from .._linear.loess import LoessSmoother, smoother
-from .._linear.smoother import Smoother, diagonal_of, fitted_of
+from .._linear.smoother import Smoother, diagonal_of
+from .._model.contract import fitted_of
 from .._model.fitting import fit_data
+from .._reader.reading import as_floats, as_vector
 from ._inference import check_same_data, two_moments
 
 CRITERIA = ("cv", "gcv", "cp", "aicc", "m")
@@ -96,8 +100,7 @@ def _table(
 ) -> Comparison:
     names = [field.name for field in fields(Comparison)][2:-1]
     table = Comparison(tuple(labels), spans, **dict(zip(names, scores.T)), note=tuple(notes))
-    lay_out(table, Layout(kind_of(data.labels)))
-    return table
+    return laid_out(table, Layout(kind_of(data.labels)))
 
 
 def compare_smoothers(models: Mapping[str, Any], reference: Any = None) -> Comparison:
@@ -132,9 +135,7 @@ def _sorted_if_harmless(data: Data, edition: str) -> Data:
     """Sorting once spares every fit the work. Only edition 1992 depends on the order of rows."""
     if data.x.shape[1] > 1 or edition == "1992":
         return data
-    order = np.argsort(data.x[:, 0])
-    weights = None if data.weights is None else data.weights[order]
-    return replace(data, x=data.x[order], y=data.y[order], weights=weights, rows=Rows(None))
+    return replace(data.part(np.argsort(data.x[:, 0])), labels=data.labels)
 
 
 def compare_spans(
@@ -153,18 +154,19 @@ def compare_spans(
     The smallest span that leaves residuals gives the variance for Cp and M (1988, section 6). A
     span that cannot be fitted gets NaN and a note.
     """
-    spans = (
-        _DEFAULT_SPANS.copy() if spans is None else as_vector(np.atleast_1d(spans), "spans").copy()
-    )
+    spans = np.array(_DEFAULT_SPANS if spans is None else as_floats(spans, "spans"), ndmin=1)
+    spans = as_vector(spans, "spans")
     if len(spans) > _MAX_SPANS:
         raise LoessError(
             f"spans has {len(spans):,} values. Use at most {_MAX_SPANS:,}.", OVER_LIMIT
         )
     if not len(spans) or not np.isfinite(spans).all():
         raise LoessError(f"spans must be 1 to {_MAX_SPANS:,} finite numbers, such as [0.3, 0.5].")
-    if options.keys() & {"span", "enp_target", "neighbours"}:
+    if options.keys() & set(SIZES):
         raise LoessError("The spans are given by spans. Leave span, enp_target and neighbours out.")
-    rows = _sorted_if_harmless(gather(x, y, weights, data, missing), options.get("edition", "r"))
+    rows = _sorted_if_harmless(
+        gather(x, y, weights, data, missing).data, options.get("edition", "r")
+    )
     options |= {"statistics": "approximate", "trace_hat": "exact"}  # the exact deltas come below
     scores, notes = np.full((len(spans), 12), np.nan), [""] * len(spans)
     reference = None

@@ -1,4 +1,4 @@
-"""Reads arrays and options as leniently as scikit-misc does."""
+"""Reads arrays and options as leniently as scikit-misc and statsmodels do."""
 
 from __future__ import annotations
 
@@ -9,47 +9,47 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import LoessError, LoessWarning, warn
-from .._base.numbers import Floats, as_floats, as_real
+from .._base.numbers import Floats, as_real
+from .._reader.reading import read
+from .._reader.values import Values
 
+_NUMPY_TIMES = ({np.datetime64}, {np.timedelta64})
 _NOT_A_TIME = float(np.iinfo(np.int64).min)
 
 
-def time_type(value: Any) -> str | None:
-    """NumPy's name for the type and unit of dates or durations."""
-    with contextlib.suppress(TypeError, ValueError):  # as_floats says what is wrong
-        dtype = getattr(value, "dtype", None)
-        if getattr(dtype, "kind", "O") not in "mM":
-            dtype = np.asarray(value).dtype
-        if dtype is not None and dtype.kind in "mM":
-            return str(dtype.base)  # without pandas' time zone
-    return None
-
-
-def _times(value: Any, name: str, own: str, wanted: str) -> Floats:
-    given = np.asarray(value, dtype=own)
+def _counts(given: NDArray[Any], name: str, wanted: str) -> Floats:
     times, missing = given.astype(wanted), np.isnat(given)
-    if times.dtype.kind != given.dtype.kind or (times.astype(own) != given)[~missing].any():
+    if times.dtype.kind != given.dtype.kind or (times.astype(given.dtype) != given)[~missing].any():
         raise LoessError(
-            f"{name} is {own} and cannot be written exactly as {wanted}, the type of x. "
+            f"{name} is {given.dtype} and cannot be written exactly as {wanted}, the type of x. "
             "Give both the same type and unit."
         )
     return np.where(missing, np.nan, times.astype(np.float64))
 
 
-def numbers(value: Any, name: str, times_as: str | None = None) -> Floats:
-    """Dates and durations count their unit, or that of ``times_as``; text is parsed."""
-    if isinstance(value, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(value), np.nan, numbers(value.data, name, times_as))
-    if own := time_type(value):
-        return _times(value, name, own, times_as or own)
+def _parsed(values: Values) -> Floats:
     try:
-        return as_floats(value, name)
+        return values.floats()
     except LoessError:
         with contextlib.suppress(TypeError, ValueError, OverflowError):
-            if not any(map(np.iscomplexobj, np.asarray(value).flat)):
-                array = np.asarray(value, dtype=np.float64)
+            if not any(map(np.iscomplexobj, values.array.flat)):
+                array = values.array.astype(np.float64)
                 return np.where(array == _NOT_A_TIME, np.nan, array)
         raise
+
+
+def numbers(value: Any, name: str, times_as: str | None = None) -> tuple[Values, str | None]:
+    """The value as floats, and NumPy's name for its type if it held dates or durations.
+
+    Those count their own unit, or that of ``times_as``. Text is parsed.
+    """
+    values = read(value, name)
+    array = values.array
+    if array.dtype.kind == "O" and {type(each) for each in array.flat} in _NUMPY_TIMES:
+        array = np.array(array.tolist())
+    if array.dtype.kind not in "mM":
+        return values.holding(_parsed(values)), None
+    return values.holding(_counts(array, name, times_as or str(array.dtype))), str(array.dtype)
 
 
 def _flags(value: Any, name: str, p: int) -> NDArray[np.bool_]:

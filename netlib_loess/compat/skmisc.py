@@ -11,10 +11,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .._base.messages import LoessError, LoessWarning, warn
-from .._base.numbers import Floats, as_count, as_real, as_vector
+from .._base.numbers import Floats, as_count, as_real
 from .._calls import five_calls
 from .._calls.structs import LoessStruct, is_fitted, options_of, set_option, x_of
-from ._values import numbers, option, time_type
+from ._values import numbers, option
 
 __all__ = [
     "loess",
@@ -141,11 +141,11 @@ class loess_inputs:
     _time_type: str | None = None
 
     def __init__(self, x: Any, y: Any, weights: Any = None) -> None:
-        self._lo = lo = five_calls.loess_setup(numbers(x, "x"), numbers(y, "y"))
-        self._time_type = time_type(x)
+        x, self._time_type = numbers(x, "x")
+        self._lo = lo = five_calls.loess_setup(x, numbers(y, "y")[0])
         lo.control.edition = "2006"
         if weights is not None:
-            lo.in_.weights = as_vector(numbers(weights, "weights"), "weights", lo.in_.n)
+            lo.in_.weights = numbers(weights, "weights")[0].column(lo.in_.n)
         self.n, self.p = lo.in_.n, lo.in_.p
 
     @property
@@ -270,8 +270,8 @@ class loess_prediction:
     values = _Copied()
 
     def __init__(self, newdata: Any, loess: loess, stderror: bool = False) -> None:
-        points = numbers(newdata, "newdata", loess.inputs._time_type)
-        if not points.size:
+        points = numbers(newdata, "newdata", loess.inputs._time_type)[0]
+        if not points.array.size:
             raise LoessError("newdata is empty. Pass the points to predict at.")
         if not loess.outputs.activated:
             loess.fit()

@@ -8,8 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import LoessError
-from .._base.numbers import Floats, as_count, as_floats, as_real, pieces
+from .._base.numbers import Floats, as_count, as_real, pieces
 from .._calls import stages
+from .._inputs.variables import Variable
+from .._reader.axes import warn_if_unpaired
+from .._reader.reading import read
+from .._reader.values import Values
+from ._values import numbers
 
 __all__ = ["lowess"]
 
@@ -39,8 +44,11 @@ def lowess(
     The result has two columns, sorted x and the fitted values. With ``return_sorted=False`` it is
     the fitted values in the order of the rows, and with ``xvals`` the values at those points.
     """
-    y, x = _vector(endog, "endog"), _vector(exog, "exog")
-    frac, it, delta = as_real(frac, "frac"), as_count(it, "it"), as_real(delta, "delta")
+    response, (predictor, time_type) = numbers(endog, "endog")[0], numbers(exog, "exog")
+    warn_if_unpaired([("exog", predictor.axis()), ("endog", response.axis())])
+    y, x, variable = _vector(response), _vector(predictor), Variable.learn("exog", predictor)[0]
+    frac, it = as_real(frac, "frac"), as_count(it, "it")
+    delta = as_real(variable.lengths(read(delta, "delta")), "delta")
     if not 0 <= frac <= 1:
         raise LoessError(f"frac is {frac:g}. Use a share of the rows, from 0 to 1.")
     if np.isnan(delta) or (xvals is not None and delta != 0):
@@ -49,7 +57,8 @@ def lowess(
     if xvals is None:
         points, places = x, rows
     else:
-        points = _vector(np.atleast_1d(as_floats(xvals, "xvals")), "xvals")
+        at = numbers(xvals, "xvals", time_type)[0]
+        points = _vector(at.holding(np.atleast_1d(variable.numbers({"exog": at}))))
         places = np.flatnonzero(np.isfinite(points))
         if missing == "raise" and len(places) < len(points):
             raise LoessError('xvals holds NaN or infinity. Remove them, or use missing="drop".')
@@ -67,11 +76,10 @@ def lowess(
     return np.column_stack([x, values[rows]]) if xvals is None and return_sorted else values
 
 
-def _vector(value: object, name: str) -> Floats:
-    array = as_floats(value, name)
-    if array.ndim != 1:
-        raise LoessError(f"{name} has shape {array.shape}. Pass a vector.")
-    return array
+def _vector(values: Values) -> Floats:
+    if values.array.ndim != 1:
+        raise LoessError(f"{values.owner} has shape {values.array.shape}. Pass a vector.")
+    return values.array
 
 
 def _sorted_rows(x: Floats, y: Floats, is_sorted: bool, missing: str) -> _Rows:

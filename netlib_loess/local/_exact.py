@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._base.numbers import Floats
+from .._inputs.points import Points
 from .._linear.algebra import Factors
 from .._linear.loess import smoother
-from .._linear.smoother import Evaluator, Smoother, evaluator_at, factors_of, fitted_of
+from .._linear.smoother import Smoother, factors_at, factors_of
+from .._model.contract import fitted_of, points_for, values_at
 
 
 class TreeSmoother(Smoother):
     """Its statistics are those of the operator, where the fit's own are interpolated."""
 
+    _TITLE = "Local smoother"
     _fit: Smoother
 
     def __init__(self, fit: Smoother) -> None:
@@ -21,11 +25,18 @@ class TreeSmoother(Smoother):
     def __reduce__(self) -> tuple[Any, ...]:
         return smoother, (self._fit,)
 
+    def _points(self, points: Any) -> Points:
+        return points_for(self._fit, points)
+
     def _make_factors(self) -> Factors:
         return factors_of(self._fit)
 
-    def _evaluator(self, points: Any) -> Evaluator:
-        return evaluator_at(self._fit, points)
+    def _factors_at(self, at: Points) -> Factors:
+        return factors_at(self._fit, at)
 
-    def predict(self, points: Any = None) -> Any:
-        return self._fit.predict(points)
+    @property
+    def _rank_at_points(self) -> int:
+        return self._factors.left.shape[1]
+
+    def _values_at(self, at: Points) -> Floats:
+        return values_at(self._fit, at)

@@ -3,76 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from .._base.messages import LoessError, SpanError, check_choice
-from .._base.numbers import Floats, as_count, as_flag, as_floats, as_real
+from .._base.numbers import Floats, as_count, as_flag, as_real
 from .._calls.context import Call, Progress
-from .._inputs.data import (
-    Data,
-    frame_of,
-    framed,
-    is_formula,
-    labelled,
-    learn_factors,
-    learn_predictors,
-    learn_response,
-    look_up,
-)
-from .._inputs.formula.terms import Part, parse_formula
-from .._inputs.frames import by_name, check_row_labels
-from .._inputs.labels import first_labels
-from .._inputs.schema import Schema
-from ._problem import KERNELS, Model, Regressors, term_table
+from .._inputs.data import Data
+from .._inputs.gathering import Regressors, gather
+from .._reader.frames import by_name
+from .._reader.reading import read
+from .._reader.values import Values
+from ._problem import KERNELS, Model, term_table
 from ._result import LocalFit
 
 T = TypeVar("T")
 _DEFAULT_FRACTION, _MAX_DEGREE, _MAX_PREDICTORS = 0.7, 3, 8
 _DEFAULT_CUT = 0.8
-Learned = tuple[Schema, Floats]
-
-
-def _from_formula(
-    text: str, data: Any
-) -> tuple[Any, Learned, Learned | None, list[tuple[int, ...]]]:
-    response, parts = parse_formula(text, frame_of(data).names)
-    outer = parts[0] if len(parts) == 2 else Part([], True)
-    products = [()] * outer.intercept + [tuple(map(outer.factors.index, t)) for t in outer.terms]
-    return (
-        response,
-        learn_factors(parts[-1], data),
-        learn_factors(outer, data) if outer.terms else None,
-        products,
-    )
-
-
-def _gather(
-    x: Any, y: Any, z: Any, weights: Any, data: Any, intercept: bool, missing: str, **beside: Any
-) -> tuple[Data, Regressors, Floats]:
-    labels = first_labels(data, x, y)
-    x, z, data = framed(x), framed(z), framed(data)
-    if is_formula(x, y):
-        if z is not None:
-            raise LoessError("A formula names z itself, as in 'y ~ z | x'. Leave z out.")
-        y, predictors, outer, products = _from_formula(x, data)
-    else:
-        predictors = learn_predictors(x, data)
-        outer = None if z is None else learn_predictors(z, data, "z")
-        products = [(), *((j,) for j in range(outer[1].shape[1] if outer else 0))]
-    products = [product for product in products if product or intercept]
-    if not products:
-        raise LoessError("The model has neither an intercept nor z. Keep one of them.")
-    more = labelled(*outer, "z") if outer else []
-    response, weights = learn_response(y, data), look_up(weights, data)
-    check_row_labels(data=data, x=x, y=y, z=z, weights=weights, **beside)
-    rows = replace(
-        Data.complete(predictors, response, weights, missing, more), labels=labels
-    ).copy()
-    regressors = Regressors(outer[0] if outer else None, tuple(products))
-    return rows, regressors, regressors.design(rows.rows.take(outer[1]) if outer else rows.x[:, :0])
 
 
 def _each(
@@ -101,12 +49,19 @@ def _scales(scale: Any, rows: Data) -> Floats:
     if scale is None or isinstance(scale, str):
         by_deviation = check_choice("scale", scale or "none", ("none", "sd")) == "sd"
         return x.std(0, ddof=1) if by_deviation else np.ones(x.shape[1])
+    variables = rows.schema.variables
     if named := by_name(scale):
-        scale = [named.get(name, np.nan) for name in rows.schema.names]
-    given = as_floats(scale, "scale")
-    if given.shape not in ((), x.shape[1:]) or not ((given > 0) & np.isfinite(given)).all():
+        each = [read(named.get(v.name, np.nan), "scale") for v in variables]
+    elif isinstance(scale, (list, tuple)):  # its items may differ in unit
+        each = [read(item, "scale") for item in scale]
+    elif (whole := read(scale, "scale")).array.ndim:
+        each = [Values("scale", item, unit=whole.unit) for item in map(np.asarray, whole.array)]
+    else:
+        each = [whole] * len(variables)
+    given = np.array([variable.lengths(item) for variable, item in zip(variables, each)])
+    if (len(each), *given.shape[1:]) != x.shape[1:] or not ((given > 0) & np.isfinite(given)).all():
         raise LoessError(f"scale is {scale!r}. Use None, 'sd', or a positive number per predictor.")
-    return np.full(x.shape[1], given)
+    return given
 
 
 def _positive(value: object, name: str) -> float | None:
@@ -126,7 +81,7 @@ def _tree_cut(
     unserved = {
         "z": regressors.schema is not None,
         "period": period is not None,
-        "a radius per point": np.iterable(radius) and not isinstance(radius, str),
+        "a radius per point": radius is not None and read(radius, "radius").array.ndim,
     }
     for option in filter(unserved.get, unserved):
         raise LoessError(f"The tree cannot serve {option}. Use surface='direct'.")
@@ -165,13 +120,17 @@ def fit(
     For a predictor of times, ``radius`` may be a duration. ``surface="tree"`` interpolates as
     LOCFIT does, in cells no wider than ``cut`` bandwidths.
     """
-    per_row = radius if points is None else None
-    rows, regressors, design = _gather(
-        x, y, z, weights, data, as_flag(intercept, "intercept"), missing, radius=per_row
-    )
+    given = gather(x, y, weights, data, missing, z=z, takes_z=True)
+    rows, keeps_intercept = given.data.copy(), as_flag(intercept, "intercept")
+    products = tuple(each for each in given.regressors.products if each or keeps_intercept)
+    if not products:
+        raise LoessError("The model has neither an intercept nor z. Keep one of them.")
+    regressors = Regressors(given.regressors.schema, products)
+    design = regressors.design(rows.x[:, :0] if given.z is None else given.z)
     degrees = _each(degree, "degree", regressors.names, 2, as_count)
     crosses = _each(cross_products, "cross_products", regressors.names, True, as_flag)
-    period = _positive(period, "period")
+    if period is not None:
+        period = _positive(rows.schema.variables[0].lengths(read(period, "period")), "period")
     if max(degrees) > _MAX_DEGREE - bool(period):
         raise LoessError(f"degree is {max(degrees)}. Use at most 3, or 2 with a period.")
     if period and (rows.x.shape[1] > 1 or scale is not None):

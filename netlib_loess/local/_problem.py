@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 
 from .._base.messages import LoessError
 from .._base.monomials import monomials
-from .._base.numbers import Floats, as_floats, check_matrix_size, pieces
+from .._base.numbers import Floats, check_matrix_size, pieces
 from .._calls import stages
 from .._calls.context import Call
 from .._inputs.data import Data
+from .._inputs.gathering import Regressors
 from .._inputs.schema import Schema
-from .._inputs.times import as_times
+from .._reader.times import as_times
+from .._reader.values import Values
 
 # In the order of enum loess_kernel.
 KERNELS = (
@@ -24,23 +26,6 @@ KERNELS = (
     *("gaussian", "standard_gaussian", "exponential"),
 )
 _SPHERICAL, _PRODUCT, _CIRCULAR = range(3)
-INTERCEPT = "Intercept"
-
-
-@dataclass(frozen=True)
-class Regressors:
-    """The columns of z, as products of variables; the empty product is the intercept."""
-
-    schema: Schema | None
-    products: tuple[tuple[int, ...], ...]
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        own = self.schema.names if self.schema else ()
-        return tuple(":".join(own[j] for j in product) or INTERCEPT for product in self.products)
-
-    def design(self, variables: Floats) -> Floats:
-        return np.column_stack([variables[:, list(product)].prod(1) for product in self.products])
 
 
 def term_table(
@@ -58,19 +43,6 @@ def term_table(
                 place[monomial] = len(table)
                 table.append((place[monomial[:-1]], monomial[-1]))
     return np.array(table, np.int64)
-
-
-def _as_radii(radius: Any, count: int) -> Floats:
-    radii = as_floats(radius, "radius")
-    if radii.shape not in ((), (count,)):
-        raise LoessError(
-            f"radius has shape {radii.shape}. Pass one value, or {count}, one a point."
-        )
-    if not ((radii > 0) & np.isfinite(radii)).all():
-        raise LoessError(
-            "radius must be positive and finite. Give it in the units of x over scale."
-        )
-    return np.full(count, radii)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,22 +100,23 @@ class Model:
         stretch = max(1, self.fraction or 1) ** (1 / len(self.scale))
         return KERNELS.index(self.kernel), geometry, self.neighbours, stretch, self.terms
 
-    def radii(self, radius: Any, count: int) -> Floats:
-        """In scaled units, from numbers or durations."""
-        try:
-            given = np.asarray(radius)
-        except (TypeError, ValueError):
-            return _as_radii(radius, count)
-        if as_times(given.ravel(), "radius") is None:
-            return _as_radii(radius, count)
-        time = self.data.schema.variables[0].time
-        if time is None or len(self.scale) > 1 or self.period:
+    def radii(self, radius: Values) -> Floats:
+        """In scaled units, from numbers, or for one predictor from quantities or durations."""
+        first, times = self.data.schema.variables[0], as_times(radius.array.ravel(), "radius")
+        if radius.unit is None and times is None:
+            radii = radius.floats()
+        elif len(self.scale) == 1 and not self.period and (first.time or times is None):
+            radii = first.lengths(radius) / self.scale[0]
+        else:
             raise LoessError(
-                "radius holds times, which needs one predictor of dates or durations and no "
-                "period. Pass a number, in the units of x over scale."
+                "radius holds times or has a unit, which needs one predictor of dates or durations "
+                "or with a unit, and no period. Pass a number, in the units of x over scale."
             )
-        lengths = np.reshape([time.length(each, "radius") for each in given.flat], given.shape)
-        return _as_radii(lengths / self.scale[0], count)
+        if not ((radii > 0) & np.isfinite(radii)).all():
+            raise LoessError(
+                "radius must be positive and finite. Give it in the units of x over scale."
+            )
+        return radii
 
     def solve(
         self, points: Floats, radii: Floats, call: Call, combination: Floats | None = None

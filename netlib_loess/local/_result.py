@@ -2,33 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, wraps
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import spatial
 
-from .._base.messages import (
-    OVER_LIMIT,
-    DegreesOfFreedomWarning,
-    LoessError,
-    RankWarning,
-    check_choice,
-    warn,
-)
+from .._base.messages import OVER_LIMIT, LoessError, RankWarning, check_choice, warn
 from .._base.numbers import Floats, as_count
 from .._calls.context import Call
-from .._calls.five_calls import PredStruct
-from .._inputs.data import Rows, aligned_matrix, complete_rows, framed, labelled
-from .._inputs.frames import as_frame, check_row_labels
-from .._inputs.grids import flatten, takes_points, unflatten
+from .._inputs.points import Points, gather_points, holds
 from .._linear.algebra import Factors, check_order
 from .._linear.resampling import Bands, bands_of
-from .._linear.smoother import Evaluator, Smoother
-from .._model.intervals import Interval, t_interval
+from .._linear.smoother import Smoother
+from .._model.intervals import Interval
 from .._model.result import read_only
+from .._reader.reading import read
 from ._exact import TreeSmoother
 from ._problem import Model, Solved
 from ._tree import Tree
@@ -36,6 +28,7 @@ from ._tree import Tree
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Method = TypeVar("Method", bound=Callable[..., Any])
 _MAX_GRID, _NAMED_IN_A_WARNING = 10**7, 3
 _STORED_AS_IS = ("estimates", "_radius", "_points_are_data", "_threads")
 
@@ -51,13 +44,32 @@ class Estimates:
 
 
 @dataclass(frozen=True, eq=False)
-class _Request:
-    """Points less the missing ones, with their z if it is needed, and their least bandwidths."""
+class _Request(Points):
+    """``z`` is the whole design, if it is needed. ``radii`` are the least bandwidths."""
 
-    x: Floats
-    z: Floats
-    radii: Floats
-    rows: Rows
+    radii: Floats = field(kw_only=True)
+
+
+def _coverage_may_be_second(interval: Method) -> Method:
+    """Other fits take the coverage after the points. So does a local one, if it needs no z."""
+
+    @wraps(interval)
+    def by_place(self: LocalFit, points: Any = None, *more: Any, **options: Any) -> Any:
+        schema = self._model.regressors.schema
+        if (
+            not more
+            or more[0] is None
+            or (schema and points is not None and not holds(points, schema))
+        ):
+            return interval(self, points, *more, **options)
+        if np.ndim(more[0]) or len(more) > 2 or "coverage" in options:
+            raise LoessError(
+                "The argument after points could be z or the coverage, as no z is needed here. "
+                "Pass z= and coverage= by name."
+            )
+        return interval(self, points, **dict(zip(("coverage", "kind"), more)), **options)
+
+    return cast(Method, by_place)
 
 
 def _quadratic(matrices: Floats, z: Floats) -> Floats:
@@ -73,6 +85,7 @@ class LocalFit(Smoother):
     """
 
     estimates: Estimates
+    _TITLE = "Local fit"
     _model: Model
     _radius: Any  # None, one number, or one per fitting point
     _points_are_data: bool
@@ -80,20 +93,22 @@ class LocalFit(Smoother):
 
     def __init__(self, model: Model, points: Any, radius: Any, call: Call) -> None:
         super().__init__(model.data)
-        points, grid = flatten(points, model.data.schema)
-        kept = radius if radius is None or np.ndim(radius) == 0 else np.array(radius)
-        vars(self).update(_model=model, _radius=kept, _points_are_data=points is None)
-        vars(self)["_threads"] = call.context.threads or None
-        tree = model.cut is not None
-        request = self._request(points, None, None if tree else radius, needs_z=False)
-        if tree:
-            vars(self)["_tree"] = self._grow(call)
+        threads, at = call.context.threads or None, gather_points(model.data, points)
+        vars(self).update(
+            _model=model, _points_are_data=at.are_data, _threads=threads, _radius=None
+        )
+        if radius is not None:
+            given = read(radius, "radius")
+            vars(self)["_radius"] = np.array(
+                model.radii(at.per_point(given) if given.array.ndim else given)
+            )[()]
+        vars(self)["_tree"] = self._grow(call)
+        request = self._with_radii(at, self._radius)
         solved = self._solve(request, call=call)
         call.finish(0)
-        if points is None:
+        if at.are_data:
             vars(self)["_at_data"] = solved
-        estimates = self._estimates(request, solved)
-        vars(self)["estimates"] = estimates if grid is None else unflatten(estimates, grid)
+        vars(self)["estimates"] = self._estimates(request, solved)
 
     def __getstate__(self) -> dict[str, Any]:
         state = {name: getattr(self, name) for name in _STORED_AS_IS}
@@ -108,62 +123,46 @@ class LocalFit(Smoother):
         if "_at_data" in state:
             vars(self)["_at_data"] = Solved(**state["_at_data"])
 
-    def __loess_points__(self) -> tuple[Any, ...]:
-        return tuple(filter(None, [self._model.regressors.schema])), 0, self.names
+    def _with_radii(self, at: Points, radius: Any) -> _Request:
+        if radius is None:
+            return _Request(**vars(at), radii=np.zeros(len(at.x)))
+        radii = self._model.radii(at.per_point(read(radius, "radius")))
+        return _Request(**vars(at), radii=at.take(radii))
 
-    def _request(self, points: Any, z: Any, radius: Any, needs_z: bool = True) -> _Request:
-        data, regressors = self._data, self._model.regressors
+    def _points(
+        self, points: Any, z: Any = None, radius: Any = None, needs_z: bool = True
+    ) -> _Request:
+        regressors = self._model.regressors
+        if z is not None and (points is None or regressors.schema is None):
+            cause = "without points" if regressors.schema else "to a model that has none"
+            raise LoessError(f"z is given {cause}. Leave it out.")
         if radius is not None and self._model.cut is not None:
             raise LoessError(
                 "A tree's bandwidths are fixed when it grows. Pass radius to local.fit, or use "
                 "surface='direct'."
             )
-        if points is None:
-            if z is not None:
-                raise LoessError("z is given without points. Pass both, or neither.")
-            x, design, rows = data.x, self._model.z, data.rows
-        else:
-            points, z = framed(points), framed(z)
-            x = data.schema.read(points)
-            columns, variables = labelled(data.schema, x, "points"), x[:, :0]
-            if needs_z and regressors.schema:
-                if z is None and (as_frame(points) is None or not regressors.schema.named):
-                    raise LoessError("This needs z at the points. Pass z=, or a frame that has it.")
-                variables = regressors.schema.read(points if z is None else z, "z")
-                if len(variables) != len(x):
-                    raise LoessError(
-                        f"z has {len(variables)} rows. Pass one for each of the {len(x)} points."
-                    )
-                columns += labelled(regressors.schema, variables, "z")
-            check_row_labels(points=points, z=z, radius=radius)
-            rows = complete_rows(columns, data.missing)
-            x, variables = rows.take(x), rows.take(variables)
-            design = regressors.design(variables) if needs_z else variables
-        if (
-            radius is None
-            and np.ndim(self._radius)
-            and (points is not None or not self._points_are_data)
-        ):
+        is_where_fitted = points is None and self._points_are_data
+        if radius is None and np.ndim(self._radius) and not is_where_fitted:
             raise LoessError(
                 "The bandwidth was given per fitting point, so it is unknown here. Pass "
                 "radius=, or fit at the data."
             )
-        radius = self._radius if radius is None else radius
-        count = len(x if rows.used is None else rows.used)
-        return _Request(
-            x,
-            design,
-            np.zeros(len(x)) if radius is None else rows.take(self._model.radii(radius, count)),
-            rows,
-        )
+        at = gather_points(self._data, points, z_schema=regressors.schema, z=z, needs_z=needs_z)
+        if at.are_data:
+            at = replace(at, z=self._model.z, are_data=radius is None)
+        elif needs_z:
+            at = replace(at, z=regressors.design(at.x[:, :0] if at.z is None else at.z))
+        return self._with_radii(at, self._radius if radius is None else radius)
 
-    def _grow(self, call: Call) -> Tree:
-        radius = 0 if self._radius is None else self._model.radii(self._radius, 1)[0]
-        return Tree(self._model, radius, call)
+    def _grow(self, call: Call) -> Tree | None:
+        if self._model.cut is None:
+            return None
+        radius = 0 if self._radius is None else self._model.radii(read(self._radius, "radius"))
+        return Tree(self._model, float(radius), call)
 
     @cached_property
     def _tree(self) -> Tree | None:
-        return None if self._model.cut is None else self._grow(Call(self._threads))
+        return self._grow(Call(self._threads))
 
     def _exact(self) -> Smoother:
         return self if self._model.cut is None else TreeSmoother(self)
@@ -197,29 +196,44 @@ class LocalFit(Smoother):
             )
         return solved
 
-    def _solved_at(
-        self, points: Any, z: Any, radius: Any, needs_z: bool = True
-    ) -> tuple[_Request, Solved]:
-        request = self._request(points, z, radius, needs_z)
-        return request, self._at_data if points is None and radius is None else self._solve(request)
+    def _solved(self, request: _Request) -> Solved:
+        return self._at_data if request.are_data else self._solve(request)
 
     @staticmethod
     def _estimates(request: _Request, solved: Solved) -> Estimates:
         floats = (
-            read_only(request.rows.align(v.copy()))
-            for v in (request.x, solved.coefficients, solved.bandwidth)
+            request.restore(v.copy()) for v in (request.x, solved.coefficients, solved.bandwidth)
         )
-        points, coefficients, bandwidth = floats
-        return Estimates(
-            points,
-            coefficients,
-            bandwidth,
-            read_only(request.rows.align(solved.deficiency, 0).astype(np.int64)),
-        )
+        deficiency = request.restore(solved.deficiency, 0).astype(np.int64)
+        return Estimates(*map(read_only, (*floats, deficiency)))
+
+    def _estimate(self, at: Any, se: bool) -> tuple[Floats, Floats]:
+        solved = self._solved(at)
+        values = (solved.coefficients * at.z).sum(1)
+        return values, self._errors(_quadratic(solved.covariance, at.z)) if se else np.empty(0)
+
+    def _operator_rows(self, at: Any) -> Floats:
+        return self._solve(at, at.z).rows
+
+    def _factors_at(self, at: Points) -> Factors:
+        if not self._tree:
+            return super()._factors_at(at)
+        return Factors(self._tree.left(at.x), self._factors.right)
+
+    def _settings(self) -> list[str]:
+        model = self._model
+        words = [f"kernel {model.kernel}", f"surface {'direct' if model.cut is None else 'tree'}"]
+        if model.fraction is not None:
+            words.insert(0, f"fraction {model.fraction:.4g}")
+        if self._radius is not None:
+            words.insert(
+                0, "a radius per point" if np.ndim(self._radius) else f"radius {self._radius}"
+            )
+        return [", ".join(words), f"Coefficient functions: {', '.join(self.names)}"]
 
     @cached_property
     def _at_data(self) -> Solved:
-        return self._solve(self._request(None, None, None))
+        return self._solve(self._points(None))
 
     @cached_property
     def _fitted(self) -> Floats:
@@ -247,15 +261,7 @@ class LocalFit(Smoother):
             raise LoessError(
                 "The fit is NaN at some rows, so it is no smoother. Use a larger bandwidth."
             )
-        request = self._request(None, None, None)
-        return Factors.of_matrix(self._solve(request, request.z).rows)
-
-    def _evaluator(self, points: Any) -> Evaluator:
-        if not self._tree:
-            return self._evaluator_of(self.operator(points))
-        request = self._request(points, None, None)
-        factors = Factors(self._tree.left(request.x), self._factors.right)
-        return lambda responses: request.rows.align(factors.apply(responses))
+        return Factors.of_matrix(self._operator_rows(self._points(None)))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -266,10 +272,6 @@ class LocalFit(Smoother):
     def n(self) -> int:
         """The rows of positive weight that have a fitted value; the statistics are over those."""
         return int(np.count_nonzero(self._data.prior[self._at_data.deficiency == 0]))
-
-    @cached_property
-    def rss(self) -> float:
-        return float(np.nansum(self._data.prior * (self._data.y - self._fitted) ** 2))
 
     @cached_property
     def trace(self) -> float:
@@ -283,6 +285,11 @@ class LocalFit(Smoother):
     def two_delta(self) -> float:
         """Always that of the operator."""
         return self._exact().two_delta if self._tree else super().two_delta
+
+    @property
+    def df(self) -> float:
+        """The degrees of freedom of its t intervals: n - 2 tr L + tr LL', as in LOCFIT."""
+        return self.one_delta
 
     @property
     def vertex_count(self) -> int:
@@ -321,35 +328,37 @@ class LocalFit(Smoother):
                 ]
         return schema.shown(points)
 
-    @takes_points
     def at(self, points: Any = None, *, radius: Any = None) -> Estimates:
         """The coefficient functions, the bandwidth used and the rank deficiency."""
-        return self._estimates(*self._solved_at(points, None, radius, needs_z=False))
+        request = self._points(points, None, radius, needs_z=False)
+        return self._estimates(request, self._solved(request))
 
-    @takes_points
     def predict(
         self, points: Any = None, z: Any = None, *, kind: str = "response", radius: Any = None
     ) -> Floats:
         """z'theta(x); or with ``kind`` its "terms" or the "coefficients", a column per function."""
         check_choice("kind", kind, ("response", "terms", "coefficients"))
-        request, solved = self._solved_at(points, z, radius, kind != "coefficients")
-        values = solved.coefficients * (1 if kind == "coefficients" else request.z)
-        return request.rows.align(values.sum(1) if kind == "response" else values)
+        request = self._points(points, z, radius, kind != "coefficients")
+        values = self._solved(request).coefficients * (1 if kind == "coefficients" else request.z)
+        return request.restore(values.sum(1) if kind == "response" else values)
 
-    @takes_points
+    def standard_errors(self, points: Any = None, *, z: Any = None, radius: Any = None) -> Floats:
+        """The standard errors of the surface at the points."""
+        request = self._points(points, z, radius)
+        return request.restore(self._estimate(request, True)[1])
+
     def influence(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
         """The weight that a row of prior weight 1 at each point has in the fit there."""
-        request, solved = self._solved_at(points, z, radius)
-        return request.rows.align(_quadratic(solved.inverse, request.z))
+        request = self._points(points, z, radius)
+        return request.restore(_quadratic(self._solved(request).inverse, request.z))
 
-    @takes_points
     def variance(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
         """The variance of the fit over that of the errors."""
-        request, solved = self._solved_at(points, z, radius)
-        return request.rows.align(_quadratic(solved.covariance, request.z))
+        request = self._points(points, z, radius)
+        return request.restore(_quadratic(self._solved(request).covariance, request.z))
 
-    @takes_points
-    def interval(
+    @_coverage_may_be_second
+    def interval(  # type: ignore[override]
         self,
         points: Any = None,
         z: Any = None,
@@ -359,32 +368,16 @@ class LocalFit(Smoother):
         weights: Any = 1,
         radius: Any = None,
     ) -> Interval:
-        """Confidence or prediction limits, from t on n - 2 tr L + tr LL' degrees of freedom."""
-        request, solved = self._solved_at(points := framed(points), z, radius)
-        check_row_labels(points=points, weights=weights)
-        if np.isnan(self.s):
-            warn(
-                "No residual degrees of freedom remain, so limits are NaN. Widen the bandwidth.",
-                DegreesOfFreedomWarning,
-            )
-        fit = request.rows.align((solved.coefficients * request.z).sum(1))
-        errors = self.s * np.sqrt(
-            np.maximum(request.rows.align(_quadratic(solved.covariance, request.z)), 0)
-        )
-        return t_interval(PredStruct(fit, errors, self.s, self.one_delta), coverage, kind, weights)
+        """Confidence or prediction limits, from t on ``df`` degrees of freedom.
 
-    @takes_points
+        Where no z is needed, the argument after the points is the coverage, as for other fits.
+        """
+        return self._interval(self._points(points, z, radius), coverage, kind, weights)
+
     def operator(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
         """The rows of L at the points; at the data, the smoother matrix."""
-        request = self._request(points, z, radius)
-        found = self._solve(request, request.z).rows
-        if request.rows.used is None and self._data.rows.used is None:
-            return found
-        return aligned_matrix(
-            found.__getitem__, (len(found), len(self._data.y)), request.rows, self._data.rows
-        )
+        return self._operator(self._points(points, z, radius))
 
-    @takes_points
     def coefficient_bands(
         self,
         points: Any,
@@ -395,20 +388,22 @@ class LocalFit(Smoother):
         radius: Any = None,
     ) -> Bands:
         """A residual bootstrap of the coefficients: a row per point, a column per function."""
-        request, count = self._request(points, None, radius, needs_z=False), len(self.names)
+        request, count = self._points(points, None, radius, needs_z=False), len(self.names)
         m = len(request.x)
-        repeated = _Request(
-            np.repeat(request.x, count, 0), request.z, np.repeat(request.radii, count), Rows(None)
-        )
-        rows = self._solve(repeated, np.tile(np.eye(count), (m, 1))).rows
+        x, radii = np.repeat(request.x, count, 0), np.repeat(request.radii, count)
+        rows = self._solve(replace(request, x=x, radii=radii), np.tile(np.eye(count), (m, 1))).rows
 
         def evaluate(responses: Floats) -> Floats:
-            return request.rows.align((rows @ responses).reshape(m, count, *responses.shape[1:]))
+            return (rows @ responses).reshape(m, count, *responses.shape[1:])
 
-        return bands_of(self, evaluate, replicates, coverage, seed)
+        return request.table(
+            bands_of(self, request, evaluate, replicates, coverage, seed), self.names
+        )
 
-    def plot(self, fig: Figure | None = None, **options: Any) -> Figure:
-        """The coefficient functions; see ``plots.coefficients``."""
+    def plot(self, fig: Figure | None = None, **options: Any) -> Any:  # type: ignore[override]
+        """The coefficient functions; see ``plots.coefficients``. Given ``ax``, the surface."""
         from .. import plots
 
+        if options.get("ax") is not None:
+            return super().plot(fig=fig, **options)
         return plots.coefficients(self, fig=fig, **options)

@@ -21,6 +21,7 @@ from ._models import (
     cp_plot,
     gcv_plot,
     interaction,
+    levels,
     m_plot,
 )
 
@@ -36,6 +37,7 @@ __all__ = [
     "interaction",
     "kd_tree",
     "lag",
+    "levels",
     "m_plot",
     "normal_quantiles",
     "perspective",

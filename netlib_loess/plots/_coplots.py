@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import product
 from typing import Any
 
@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._base.messages import BAD_INPUT, OVER_LIMIT, LoessError
-from .._base.numbers import Floats, as_count, as_real, as_vector
+from .._base.numbers import Floats, as_count, as_real
 from .._drawing.style import (
     BAND,
     LINE,
@@ -26,13 +26,14 @@ from .._drawing.style import (
     shown,
     spread_over,
 )
-from .._inputs.data import framed, learn_predictors
-from .._inputs.frames import check_row_labels
-from .._inputs.schema import Variable, stack
+from .._inputs.gathering import learn_predictors
+from .._inputs.variables import Variable
+from .._reader.reading import read, rows_of
+from .._reader.values import Values
 from ._surfaces import limits_at, surface_at
 
 Given = tuple[Variable, Floats]  # a conditioning variable, and its intervals by row
-_MAX_PANELS, _MAX_MATRIX = 100, 12
+MAX_PANELS, _MAX_MATRIX = 100, 12
 
 
 def equal_count_intervals(values: Any, number: int = 6, overlap: float = 0.5) -> Floats:
@@ -40,7 +41,10 @@ def equal_count_intervals(values: Any, number: int = 6, overlap: float = 0.5) ->
 
     With no more distinct values than ``number``, each is an interval of its own.
     """
-    ordered, number = np.sort(as_vector(values, "values")), as_count(number, "number", 1)
+    ordered, number = (
+        np.sort(read(values, "values").column().floats()),
+        as_count(number, "number", 1),
+    )
     ordered = ordered[np.isfinite(ordered)]
     if not 0 <= as_real(overlap, "overlap") < 1 or not len(ordered):
         raise LoessError(
@@ -77,9 +81,9 @@ def _layout(
 ) -> tuple[Figure, list[tuple[Axes, tuple[int, ...]]]]:
     """The dependence panels with their intervals' numbers: left to right, then bottom to top."""
     counts = [len(intervals) for _, intervals in givens]
-    if not 1 <= len(givens) <= 2 or math.prod(counts) > _MAX_PANELS:
+    if not 1 <= len(givens) <= 2 or math.prod(counts) > MAX_PANELS:
         raise LoessError(
-            f"A coplot takes one or two given variables and up to {_MAX_PANELS} panels.",
+            f"A coplot takes one or two given variables and up to {MAX_PANELS} panels.",
             OVER_LIMIT if 1 <= len(givens) <= 2 else BAD_INPUT,
         )
     columns = counts[0] if len(givens) == 2 or counts[0] <= 4 else math.ceil(math.sqrt(counts[0]))
@@ -113,9 +117,9 @@ def _layout(
     return fig, found
 
 
-def _columns(value: Any, data: Any, stem: str) -> Iterator[tuple[Variable, Floats]]:
-    schema, matrix = learn_predictors(value, data, stem)
-    return zip(schema.variables, matrix.T)
+def _columns(value: Any, data: Any, owner: str) -> list[tuple[Variable, Values]]:
+    schema, matrix = learn_predictors(value, data, owner)
+    return list(zip(schema.variables, matrix.columns([owner] * len(schema.variables))))
 
 
 def _numbers(
@@ -145,15 +149,13 @@ def coplot(
     The three are arrays, series or frames, or column names of ``data``. ``span`` and ``degree``
     are those of each panel's smooth; a span of None leaves it out.
     """
-    x, y, given, data = map(framed, (x, y, given, data))
     along, response, conditions = (
-        list(_columns(v, data, n)) for v, n in ((x, "x"), (y, "y"), (given, "given"))
+        _columns(value, data, owner) for value, owner in ((x, "x"), (y, "y"), (given, "given"))
     )
-    check_row_labels(data=data, x=x, y=y, given=given)
     if len(along) != 1 or len(response) != 1:
         raise LoessError("x and y must be one column each. Put the others in given.")
-    learned = [*along, *response, *conditions]
-    xs, ys, *held = stack([c for _, c in learned], [v.name for v, _ in learned]).T
+    rows_of(columns := [values for _, values in (*along, *response, *conditions)])
+    xs, ys, *held = (values.array for values in columns)
     givens = [
         (variable, equal_count_intervals(values, count, overlap))
         for (variable, values), count in zip(conditions, _numbers(number, len(held), (6, 4)))
@@ -219,7 +221,7 @@ def surface_coplot(
 
 def scatterplot_matrix(data: Any, fig: Figure | None = None) -> Figure:
     """Every column of a frame, mapping or matrix against every other."""
-    columns = list(_columns(data, None, "x"))
+    columns = [(variable, values.array) for variable, values in _columns(data, None, "x")]
     count = len(columns)
     if not 2 <= count <= _MAX_MATRIX:
         raise LoessError(

@@ -21,7 +21,7 @@ from .._drawing.style import (
     scatter,
     shown,
 )
-from .._inputs.schema import Variable
+from .._inputs.variables import Variable
 
 _SPAN = 2 / 3
 

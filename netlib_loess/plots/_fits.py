@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_count
-from .._calls.five_calls import PredStruct
 from .._drawing.style import (
     BAND,
     LINE,
@@ -25,8 +24,8 @@ from .._drawing.style import (
     spread_over,
 )
 from .._inputs.data import Data
-from .._inputs.schema import Variable
-from .._model.intervals import t_interval
+from .._inputs.variables import Variable
+from .._model.intervals import t_limits
 from .._model.result import LoessFit
 from ._coplots import surface_coplot
 from ._surfaces import add_contours, has_limits, limits_at, surface_at
@@ -63,8 +62,7 @@ def slope(
     ax = new_axes(ax)
     if coverage is not None and has_limits(model):
         errors = model.slope_errors(points, per=per, outside="direct")[:, 0]
-        limits = t_interval(PredStruct(values, errors, model.s, model.df), coverage, "confidence")
-        ax.fill_between(at, limits.lower, limits.upper, **BAND)
+        ax.fill_between(at, *t_limits(values, errors, model.s, model.df, coverage), **BAND)
     ax.axhline(0, color="black", linewidth=0.5)
     ax.plot(at, values, **LINE)
     mark_axis(ax.xaxis, variable)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from itertools import cycle
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._base.messages import LoessError
+from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats, as_count
 from .._drawing.style import (
     BAND,
@@ -19,6 +20,7 @@ from .._drawing.style import (
     literal,
     mark_axis,
     new_axes,
+    new_figure,
     panels,
     scatter,
     shown,
@@ -27,6 +29,8 @@ from .._drawing.style import (
 from .._linear.smoother import own_radii
 from ..analysis import AdditiveFit, Comparison, LevelFits
 from ..local import LocalFit
+from ._coplots import MAX_PANELS
+from ._fits import show_fit
 from ._surfaces import add_contours, surface_at
 
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (8, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)))
@@ -134,6 +138,24 @@ def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
         frameon=False,
         handlelength=3,
     )
+    return fig
+
+
+def levels(model: LevelFits, fig: Figure | None = None, **options: Any) -> Figure:
+    """A panel for each level, with the picture that ``show_fit`` draws of its fit."""
+    _expect(model, LevelFits, "by_level")
+    if (count := len(model.fits)) > MAX_PANELS:
+        raise LoessError(
+            f"There are {count} levels, and at most {MAX_PANELS} panels. Plot some of .fits.",
+            OVER_LIMIT,
+        )
+    columns = math.ceil(math.sqrt(count))
+    rows, size = math.ceil(count / columns), 4 if data_to_draw(model).x.shape[1] < 3 else 7
+    fig = new_figure(fig, size * columns, 0.8 * size * rows)
+    parts: Any = fig.subfigures(rows, columns, squeeze=False)
+    for part, (level, fit) in zip(parts.flat, model.fits.items()):
+        show_fit(fit, fig=part, **options)
+        part.suptitle(literal(level), fontsize="medium")
     return fig
 
 

@@ -31,7 +31,7 @@ def has_limits(model: Any) -> bool:
         classic_constant = model.degree == 0 and model.edition != "r"
         if classic_constant and model.options["surface"] == "interpolate":
             return False
-    return hasattr(model, "interval") and not np.isnan(model.s)
+    return not np.isnan(model.s)
 
 
 def limits_at(model: Any, grid: Floats, coverage: float | None) -> tuple[Floats, Floats] | None:

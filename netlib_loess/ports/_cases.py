@@ -14,7 +14,9 @@ import numpy as np
 
 from .._base.files import installed_file
 from .._base.messages import LoessError
-from .._base.numbers import Floats, as_floats, as_matrix, as_points, as_vector
+from .._base.numbers import Floats
+from .._inputs.schema import Schema
+from .._reader.reading import as_floats, as_vector, read
 
 Answer = dict[str, Any]
 """Results by field name, or "error", or "declined". docs/ports.md lists the fields."""
@@ -47,6 +49,10 @@ _DEFAULTS = {
     "trace_hat": "wait.to.decide",
     "iterations": 4,
 }
+
+
+def _matrix(x: Any) -> Floats:
+    return Schema.learn(as_floats(x, "x"))[1].array
 
 
 def _from_recipe(recipe: dict[str, Any]) -> tuple[Floats, Floats, Floats | None]:
@@ -87,7 +93,7 @@ class Case:
     @cached_property
     def shape(self) -> tuple[int, ...]:
         recipe = self.record.get("recipe")
-        return (recipe["n"], recipe["p"]) if recipe else as_matrix(self.record["x"], "x").shape
+        return (recipe["n"], recipe["p"]) if recipe else _matrix(self.record["x"]).shape
 
     @cached_property
     def options(self) -> dict[str, Any]:
@@ -130,7 +136,7 @@ class Case:
         if "recipe" in record:
             x, y, weights = _from_recipe(record["recipe"])
         else:
-            x, y = as_matrix(record["x"], "x").copy(), as_vector(record["y"], "y").copy()
+            x, y = _matrix(record["x"]).copy(), as_vector(record["y"], "y").copy()
         points, p = record["points"], self.shape[1]
         return {
             "id": self.id,
@@ -138,7 +144,9 @@ class Case:
             "y": y,
             "weights": None if weights is None else as_vector(weights, "weights").copy(),
             "options": json.loads(json.dumps(self.options)),
-            "points": as_points(points, p).copy() if len(points) else np.empty((0, p)),
+            "points": read(points, "points").as_rows(p).floats().copy()
+            if len(points)
+            else np.empty((0, p)),
             "edition": edition,
         }
 

@@ -8,7 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from .._base.messages import LoessError
-from .._base.numbers import Floats, as_floats
+from .._base.numbers import Floats
+from .._reader.reading import as_floats
 from . import _faults
 from ._cases import Answer, relative_error
 from ._faults import FAULTS, SIZED_FAULTS, Fault, Method

@@ -15,7 +15,7 @@ from .._base.json_values import plain
 from .._base.messages import BAD_FILE, OVER_LIMIT, LoessError, LoessWarning, check_choice, warn
 from .._base.numbers import as_count
 from .._calls.fields import CHOICES, EDITIONS
-from .._inputs.data import gather
+from .._inputs.gathering import gather
 from .._tables.reader import read_table
 from .._tables.text import decode, display_name, read_bytes
 from ._builtin import reference, struct_for
@@ -81,7 +81,7 @@ def _with_reference(record: dict[str, Any]) -> Case:
 
 
 def _from_data(name: str, x: Any, y: Any, weights: Any, only: Only) -> Iterator[Case]:
-    data = gather(x, y, weights)
+    data = gather(x, y, weights).data
     if len(data.y) > _MAX_OWN_ROWS:
         raise LoessError(
             f"The data have {len(data.y):,} rows, over the limit of {_MAX_OWN_ROWS:,}. Use a part "

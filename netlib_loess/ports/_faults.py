@@ -128,11 +128,12 @@ def values(request: dict[str, Any], method: Method, points: Floats | None) -> Fl
     changed: dict[str, Any] = {"surface": method.surface, "normalize": method.normalize}
     # The span now decides the tree alone, and must not be refused for its own q.
     changed |= {"span": max(1, options["span"]), "cell": options["cell"] * min(1, options["span"])}
-    settings = stages.settings_of(options | changed | {"edition": method.tie_rule or edition})
+    edition = method.tie_rule or edition
+    lo = struct_for(request | {"x": x, "options": options | changed, "edition": edition})
     weights = prior = np.ones(len(y)) if request["weights"] is None else request["weights"]
 
     def at(z: Floats) -> Floats:
-        return stages.surface((settings, x, weights), method.q, method.stretch, y, z)
+        return stages.surface(lo, weights, method.q, method.stretch, y, z)
 
     for _ in range(method.rounds):
         weights = prior * _robustness(method, y - at(x))

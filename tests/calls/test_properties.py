@@ -1,5 +1,7 @@
 """What must hold for any data. Hypothesis is seeded in conftest.py."""
 
+import ctypes
+
 import numpy as np
 import pytest
 from helpers import EDITIONS, close, cloud, fitted
@@ -7,7 +9,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import netlib_loess as nl
-from netlib_loess._calls import stages
+from netlib_loess._calls import native, stages
+
+
+def call_array_routine(name, *arguments):
+    """One of those in loess_arrays.h that only C programs use."""
+    kinds = {int: ctypes.c_int64, float: ctypes.c_double, np.ndarray: np.ctypeslib.as_ctypes}
+    values = [kinds[type(each)](each) for each in arguments]
+    assert not getattr(native.library, f"loess_array_{name}")(
+        ctypes.byref(native.Context()), *values
+    )
+
+
+def problem_of(lo):
+    return stages._settings(lo), lo.in_.n, lo.in_.p, lo.in_.x, lo.in_.weights
+
 
 pytestmark = pytest.mark.filterwarnings("ignore::netlib_loess.LoessWarning")
 
@@ -57,7 +73,9 @@ def test_exact_statistics_agree_with_the_dense_operator(problem):
     square = (np.eye(n) - operator) @ (np.eye(n) - operator).T
     expected = [np.trace(operator), np.trace(square), np.sum(square**2)]
     close([lo.out.trace_hat, lo.out.one_delta, lo.out.two_delta], expected)
-    close(stages.exact_deltas(lo), expected)
+    deltas = np.empty(3)
+    call_array_routine("exact_deltas", *problem_of(lo), deltas)
+    close(deltas, expected)
     prior = lo.in_.weights ** (1 if options["edition"] == "r" else 2)
     errors = lo.out.s * np.sqrt((operator**2 / prior).sum(1))
     close(nl.predict(x, lo, se=True).se_fit, errors)
@@ -100,13 +118,13 @@ def test_array_routines_give_the_struct_s_stages():
     lo = fitted(x * [1, 50], y, parametric=[1])
     tree = stages.tree(lo)
     assert (tree.a == lo.kd_tree.a).all() and list(tree.columns) == [1, 0] and tree.q == 150
-    fits, radius = stages.local_fits(lo, tree.vertices[:, ::-1] * lo.out.divisor)
+    at = (tree.vertices[:, ::-1] * lo.out.divisor).T.copy()
+    fits, radius, deltas = np.empty((at.shape[1], 3)), np.empty(at.shape[1]), np.empty(3)
+    call_array_routine("local_fits", *problem_of(lo), y, len(radius), at, fits, radius)
+    call_array_routine("approximate_deltas", 200, 2, 6, lo.out.trace_hat, deltas)
     close(np.c_[fits[:, 0], (fits[:, 1:] * lo.out.divisor)[:, ::-1]].ravel(), lo.kd_tree.vval)
     close(radius, tree.radius)
-    close(
-        stages.approximate_deltas(200, 2, 6, lo.out.trace_hat)[1:],
-        [lo.out.one_delta, lo.out.two_delta],
-    )
+    close(deltas[1:], [lo.out.one_delta, lo.out.two_delta])
     close(
         stages.robustness_weights(lo),
         fitted(x * [1, 50], y, parametric=[1], family="symmetric", iterations=1).out.robust,

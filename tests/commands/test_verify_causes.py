@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import close, cloud, fitted
+from helpers import close, cloud, fitted, set_up
 
 import netlib_loess as nl
 from netlib_loess._calls import stages
@@ -154,8 +154,8 @@ def test_two_of_the_older_faults_at_once():
 @pytest.mark.parametrize("surface", ["interpolate", "direct"])
 def test_a_stretched_surface_is_that_of_a_span_above_1(surface):
     x, y = cloud(60, 2)
-    options = nl.fit(x, y, span=1, surface=surface).options
-    found = stages.surface((stages.settings_of(options), x, np.ones(60)), 60, 2.0, y, x)
+    lo = set_up(x, y, span=1, surface=surface, edition="r")
+    found = stages.surface(lo, np.ones(60), 60, 2.0, y, x)
     expected = fitted(x, y, span=4, cell=0.05, surface=surface, edition="r")
     close(found, expected.out.fitted_values)
 

@@ -9,9 +9,10 @@ import pytest
 from helpers import DATA, close
 
 import netlib_loess as nl
-from netlib_loess._inputs.data import frame_of
 from netlib_loess._inputs.formula.terms import parse_formula
-from netlib_loess._inputs.schema import Variable
+from netlib_loess._inputs.gathering import frame_of
+from netlib_loess._inputs.schema import Schema
+from netlib_loess._inputs.variables import Variable
 
 TABLE = pd.read_csv(DATA / "formula-data.csv")
 RECORDED = [json.loads(line) for line in (DATA / "formulas.jsonl").read_text().splitlines()]
@@ -23,8 +24,8 @@ def values_of(factor):
     """As learned, which a stored copy of the variable must give again."""
     variable, values = Variable.learn_from(factor, frame_of(TABLE))
     twin = Variable.from_plain(json.loads(json.dumps(variable.to_plain())))
-    np.testing.assert_array_equal(twin.read(frame_of(TABLE[2:5]), "points"), values[2:5])
-    return values
+    np.testing.assert_array_equal(Schema((twin,), True).read(TABLE[2:5])[:, 0], values.array[2:5])
+    return values.array
 
 
 def canonical(values):

@@ -7,6 +7,7 @@ import pytest
 from helpers import DATA, RELEASES, ROOT, fitted, wave
 from released_signatures import signatures
 
+import netlib_loess as nl
 from netlib_loess.compat import skmisc
 
 TODAY = signatures()
@@ -19,6 +20,9 @@ RELEASED = [
 SPELT_OUT = {
     f"netlib_loess.compat.skmisc.loess_{name}.__init__" for name in ("model", "control", "outputs")
 }
+
+# Their None stands for the value that was released.
+UNSET_BY_DEFAULT = {("netlib_loess.fit", "span"), ("netlib_loess.analysis.additive", "span")}
 
 
 @pytest.mark.parametrize(("path", "then"), RELEASED)
@@ -35,9 +39,15 @@ def test_a_released_call_is_accepted(path, then):
             "POSITIONAL_OR_KEYWORD",
         )
         assert kind != "POSITIONAL_OR_KEYWORD" or list(now)[place] == name
-        assert default in (None, now[name][1])
+        assert default in (None, now[name][1]) or (path, name) in UNSET_BY_DEFAULT
     added = [now[name] for name in now.keys() - {name for name, _, _ in then}]
     assert all(default or kind.startswith("VAR") for kind, default in added)
+
+
+def test_the_span_is_still_three_quarters():
+    x, y = wave(30)
+    assert nl.fit(x, y).span == 0.75
+    assert nl.analysis.additive(x, y).s == nl.analysis.additive(x, y, span=0.75).s
 
 
 def test_the_outputs_of_a_struct_by_place_or_by_name():

@@ -56,7 +56,7 @@ def test_confusions_are_refused():
         ({"y": frame.T, "weights": frame.T[::-1], "axis": 1}, "another order"),
         ({"y": pl.Series(Y), "by": labels(1, "1", 2), "points": [5]}, "share a name"),
         ({"y": Y, "by": "g"}, "needs data="),
-        ({"y": Y, "by": [G, G]}, "a frame or a mapping"),
+        ({"y": Y, "by": np.c_[G, G]}, "a list of such columns"),
     ):
         with pytest.raises(nl.LoessError, match=words):
             nl.smooth(X, **arguments)

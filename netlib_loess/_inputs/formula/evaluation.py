@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -43,6 +44,15 @@ def _bound(call: Call, term: Node) -> dict[str, Node]:
 
 def learning_calls(term: Node) -> list[Call]:
     return [n for n in walk(term) if isinstance(n, Call) and n.function in _LEARNING]
+
+
+def counted_columns(term: Node) -> set[str]:
+    """Those that stand nowhere but directly inside ``as.numeric``, where they may hold times."""
+    uses = Counter(node.name for node in walk(term) if isinstance(node, Name))
+    for node in walk(term):
+        if isinstance(node, Call) and node.function == "as.numeric":
+            uses.subtract(a.name for _, a in node.arguments if isinstance(a, Name))
+    return {name for name, count in uses.items() if not count}
 
 
 def check(term: Node) -> None:

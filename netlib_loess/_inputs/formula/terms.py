@@ -135,8 +135,13 @@ class _Expansion:
         return self._distinct(terms)
 
 
-def parse_formula(text: str, columns: Sequence[str]) -> tuple[Factor, list[Part]]:
-    """The response, which is plain arithmetic, and the parts of the right side."""
+def parse_formula(
+    text: str, columns: Sequence[str], reserved: Sequence[str] = ()
+) -> tuple[Factor, list[Part]]:
+    """The response, which is plain arithmetic, and the parts of the right side.
+
+    The ``reserved`` columns may be named, but a dot does not stand for them.
+    """
     parser = Parser(text, set(columns))
     if parser.take("~"):
         raise LoessError(f"The formula {text[:200]!r} needs one response, as in 'y ~ a + b'.")
@@ -151,7 +156,7 @@ def parse_formula(text: str, columns: Sequence[str]) -> tuple[Factor, list[Part]
     response, parts = Factor.of(left), []
     for place, side in enumerate(sides):
         elsewhere = [left, *sides[:place], *sides[place + 1 :]]
-        taken = {name for node in elsewhere for name in columns_of(node)}
+        taken = {name for node in elsewhere for name in columns_of(node)} | {*reserved}
         others: list[Term] = [
             (Factor.of(Name(name, True)),) for name in columns if name not in taken
         ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from typing import Any
 
-from .messages import LoessError
+from .._base.messages import LoessError
 
 _NOT_FRAMES = ("builtins", "numpy", "collections", "datetime", "netlib_loess")
 
@@ -26,10 +26,15 @@ def is_a(value: object, library: str, *classes: str) -> bool:
     return module is not None and isinstance(value, tuple(getattr(module, c) for c in classes))
 
 
+def index_of(value: Any) -> Any:
+    """None unless it is a frame or a series of pandas or its like."""
+    known = narwhals().dependencies
+    labelled = known.is_pandas_like_series(value) or known.is_pandas_like_dataframe(value)
+    return value.index if labelled else None
+
+
 def eager_frame(value: object) -> Any:
     """A narwhals frame, or None if the value is none that it knows."""
-    if not is_foreign(value):
-        return None
     nw = narwhals()
     if is_a(value, "pyarrow", "RecordBatch"):
         value = sys.modules["pyarrow"].Table.from_batches([value])
@@ -46,8 +51,6 @@ def eager_frame(value: object) -> Any:
 
 def series_of(value: Any) -> Any:
     """A narwhals series, or None. Indexes and the libraries' plain arrays count."""
-    if not is_foreign(value):
-        return None
     if is_a(value, "pyarrow", "Array"):
         value = sys.modules["pyarrow"].chunked_array([value])
     elif is_a(value, "pandas.api.extensions", "ExtensionArray") or (

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.foreign import is_a
 from .._base.iso_dates import BILLION, nanoseconds_of, parse_iso
 from .._base.messages import LoessError
 from .._base.numbers import Floats, is_null
 from .._base.stored import require_that, typed
+from .libraries import is_a
 
 _DAY = 86400
 KIND_NAMES = {"M": "dates", "m": "durations"}
@@ -40,7 +41,7 @@ def _from_numpy(values: NDArray[Any]) -> Times:
 
 
 def _is_missing(value: Any) -> bool:
-    return is_null(value) or value is np.ma.masked or bool(np.all(value != value))
+    return is_null(value) or bool(np.all(value != value))
 
 
 def _unwrapped(value: Any) -> Any:
@@ -134,6 +135,12 @@ class TimeScale:
         beyond = int(times.nanoseconds[known & (times.seconds == origin)].min())
         in_days = not (cls(times.kind, origin, 1, beyond).numbers(times)[known] % _DAY).any()
         return cls(times.kind, origin, _DAY if in_days else 1, beyond)
+
+    @classmethod
+    def as_in_r(cls, columns: Sequence[Times]) -> list[TimeScale]:
+        """Those of R's ``as.numeric``, which counts from 1970: a Date in days, and else seconds."""
+        in_days = not any(np.nansum(c.seconds % _DAY + c.nanoseconds) for c in columns)
+        return [cls(column.kind, 0, _DAY if in_days else 1) for column in columns]
 
     def to_plain(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value or key == "origin"}

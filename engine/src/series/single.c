@@ -1,0 +1,70 @@
+/* The same steps as loess_try_fit and loess_try_predict, on a part of the caller's arrays. */
+#include "series/single.h"
+
+#include <math.h>
+
+#include "fit/fit.h"
+#include "model/prepare.h"
+#include "model/validate.h"
+#include "runtime/memory.h"
+
+/* Copies the values of the rows in which y is known, and returns the end of the copy. */
+static double *copy_known(const nl_part *part, const double *from, double *to) {
+    for (int64_t i = 0; i < part->size; i++)
+        if (!isnan(part->y[i]))
+            *to++ = from[i];
+    return to;
+}
+
+int nl_prepare_part(nl_run *run, nl_part *part, nl_model *model) {
+    const nl_many *many = part->many;
+    double least, most;
+    int64_t n = 0;
+    for (int64_t i = 0; i < part->size; i++)
+        n += !isnan(part->y[i]);
+    NL_TRY(nl_describe(run, model, &many->options, n, many->p));
+    const bool columns_adjoin = many->p == 1 || many->groups == 1;
+    if (n < part->size || !columns_adjoin) {
+        double *x;
+        NL_NEW(run, x, (many->p + 2) * n);
+        double *y = x;
+        for (int64_t j = 0; j < many->p; j++)
+            y = copy_known(part, part->x + j * many->n, y);
+        double *weights = copy_known(part, part->y, y);
+        copy_known(part, part->weights, weights);
+        part->x = x, part->y = y, part->weights = weights;
+    }
+    NL_TRY(nl_check_values(run, "y", -1, part->y, n, &least, &most));
+    return nl_prepare(run, model, part->x, part->weights, NULL);
+}
+
+int nl_predict_part(nl_run *run, const nl_part *part, nl_model model, const nl_surface *surface) {
+    const nl_many *many = part->many;
+    return nl_predict(run, &model, surface, many->points, many->m, many->flags | LOESS_OUTSIDE_NAN,
+                      part->out, NULL);
+}
+
+int nl_fit_part(nl_run *run, nl_part part, const nl_common *common) {
+    const double *with_gaps = part.y;
+    nl_model model;
+    double *room;
+    if (common)
+        model = common->model, part.x = common->x;
+    else
+        NL_TRY(nl_prepare_part(run, &part, &model));
+    NL_NEW(run, room, 4 * model.n);
+    nl_fit fit = {room, room + model.n, room + 2 * model.n, room + 3 * model.n,
+                  .arranged = common ? &common->sample : NULL};
+    if (common && !model.options.direct)
+        fit.tree = common->tree;
+    NL_TRY(nl_fit_model(run, &model, part.y, &fit));
+    if (part.many->points) {
+        const nl_tree *tree = model.options.direct ? NULL : &fit.tree;
+        const nl_surface surface = {part.x,        part.y, part.weights, fit.robust,
+                                    model.divisor, tree,   fit.vval,     0};
+        return nl_predict_part(run, &part, model, &surface);
+    }
+    for (int64_t i = 0, row = 0; i < part.size; i++)
+        part.out[i] = isnan(with_gaps[i]) ? NAN : fit.fitted[row++];
+    return LOESS_OK;
+}

@@ -1,0 +1,87 @@
+"""The options of a loess fit. ``fields`` describes each, and one C struct holds them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from .._base.messages import LoessError
+from .._base.numbers import as_count, as_real
+from .._inputs.schema import Schema
+from . import native
+from .fields import FLAGS, set_fields
+from .structs import DEFAULTS, LoessStruct
+
+SIZES = ("span", "enp_target", "neighbours")
+
+
+class Options:
+    """Those of ``fit``, checked. The edition is "r" unless it is given. They are never changed.
+
+    ``struct`` has them in its ``model`` and ``control``. Only ``neighbours`` has no field there:
+    the span that it stands for depends on the number of rows.
+    """
+
+    __slots__ = ("neighbours", "struct")
+
+    def __init__(self, p: int, /, **given: Any) -> None:
+        self.struct = native.Loess.from_buffer_copy(DEFAULTS)
+        self.struct.in_.p = p
+        sizes = {name: size for name in SIZES if (size := given.pop(name, None)) is not None}
+        set_fields(self.struct, {"edition": "r", **given})
+        if len(sizes) > 1:
+            first, second, *_ = sizes
+            raise LoessError(
+                f"Both {first} and {second} are given, and each sets the span. Pass one."
+            )
+        self.neighbours = None
+        if "neighbours" in sizes:
+            self.neighbours = as_count(sizes["neighbours"], "neighbours", 1)
+        elif "enp_target" in sizes:
+            set_fields(self.struct, {"span": self._span_for_enp(sizes["enp_target"])})
+        else:
+            set_fields(self.struct, sizes)
+
+    def _span_for_enp(self, enp_target: object) -> float:
+        """By the handbook's section 4.1."""
+        if not (target := as_real(enp_target, "enp_target")) > 0:
+            raise LoessError(f"enp_target is {enp_target}. Use a positive number.")
+        p, model = self.struct.in_.p, self.struct.model
+        terms = {0: 1, 1: p + 1}.get(model.degree, (p + 1) * (p + 2) // 2)
+        return float(1.2 * (terms - sum(model.drop_square)) / target)
+
+    @property
+    def edition(self) -> str:
+        return self.struct.control.edition.decode()
+
+    def span_for(self, n: int) -> float:
+        """That of a fit to n rows."""
+        if (q := self.neighbours) is None:
+            return self.struct.model.span
+        if q > n:
+            raise LoessError(f"neighbours is {q}, but there are {n} rows. Use fewer.")
+        return math.nextafter(q / n, 2) if q / n * n < q else q / n
+
+    def give_to(self, lo: LoessStruct) -> None:
+        own = lo._c
+        own.model, own.control = self.struct.model, self.struct.control
+        if self.neighbours is not None:
+            own.model.span = self.span_for(own.in_.n)
+
+
+# Checking them takes half as long as a small fit, and programs repeat their options.
+_remembered = lru_cache(maxsize=64, typed=True)(Options)
+
+
+def checked_options(schema: Schema, given: Mapping[str, Any]) -> Options:
+    """``parametric`` and ``drop_square`` may name the schema's variables."""
+    fields = dict(given)
+    for name in FLAGS:
+        if (flags := fields.pop(name, None)) is not None:
+            fields[name] = tuple(schema.flags(flags, name))
+    try:
+        return _remembered(len(schema.variables), **fields)
+    except TypeError:  # some value cannot be hashed
+        return Options(len(schema.variables), **fields)

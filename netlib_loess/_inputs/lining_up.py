@@ -1,0 +1,85 @@
+"""Puts arrays of several dimensions side by side, by their names and labels."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, warn
+from .._reader.axes import Axis, common_axis
+from .._reader.values import Values
+
+Shape = tuple[int, ...]
+_MAX_POINTS = 10**8
+
+
+def by_dimension(arrays: Sequence[Values]) -> list[Values]:
+    """Those whose dimensions have names get them all, in one order."""
+    widest_first = sorted(arrays, key=lambda values: -len(values.dimensions))
+    names = list(dict.fromkeys(name for values in widest_first for name in values.dimensions))
+    return [values.along(names) if values.dimensions else values for values in arrays]
+
+
+def common_axes(arrays: Sequence[Values], shape: Shape) -> tuple[Axis, ...]:
+    """Of arrays that broadcast to the shape."""
+    found = []
+    for place in range(-len(shape), 0):
+        along = [a for a in arrays if a.axes and a.array.shape[place:][:1] == (shape[place],)]
+        owned = [(a.owner, a.axis(place)) for a in along if a.array.ndim >= -place]
+        found.append(common_axis(owned, "row" if place == -len(shape) else "column"))
+    return tuple(found)
+
+
+def alike_in_shape(arrays: Sequence[Values]) -> list[Values]:
+    """For arrays that must have a value for each value of the first."""
+    first, *others = arrays
+    if first.dimensions:
+        names = first.dimensions
+        others = [a.along(names) if set(a.dimensions) == set(names) else a for a in others]
+    for other in others:
+        if other.array.shape != first.array.shape:
+            raise LoessError(
+                f"{other.owner} has shape {other.array.shape}, but {first.owner} has "
+                f"{first.array.shape}. Give them one shape."
+            )
+    axes = common_axes([first, *others], first.array.shape)
+    return [replace(first, axes=axes), *others]
+
+
+def grid_shape(columns: Sequence[Values]) -> Shape | None:
+    """None for columns of one length, where (m, 1) counts as (m,)."""
+    shapes = {column.array.shape for column in columns}
+    if len({shape[:1] for shape in shapes}) == 1 and all(s[1:] in ((), (1,)) for s in shapes):
+        if len(shapes) > 1 and max(shapes)[0] > 1:
+            warn(
+                "points has columns of the shapes (m,) and (m, 1), which are paired row by row. "
+                "For a grid, give the first the shape (1, m); else flatten the second.",
+                LoessWarning,
+            )
+        return None
+    try:
+        shape = np.broadcast_shapes(*shapes)
+    except ValueError:
+        listed = ", ".join(f"{column.name} has shape {column.array.shape}" for column in columns)
+        raise LoessError(
+            f"In points, {listed}. Pass one value per row, or shapes that broadcast."
+        ) from None
+    if np.prod(shape, dtype=float) > _MAX_POINTS:
+        raise LoessError(
+            f"The grid {shape} has over {_MAX_POINTS:,} points. Use fewer.", OVER_LIMIT
+        )
+    return shape
+
+
+def flattened(values: Values, shape: Shape) -> Values:
+    """A value for each point of the grid."""
+    try:
+        array = np.broadcast_to(values.array, shape).ravel()
+    except ValueError:
+        raise LoessError(
+            f"{values.owner} has shape {values.array.shape}, which does not broadcast to the "
+            f"points' shape, {shape}. Pass one value, or one per point."
+        ) from None
+    return Values(values.owner, array, unit=values.unit)

@@ -1,0 +1,154 @@
+"""The points at which a fit is evaluated, and results that lie as those points did."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.messages import LoessError
+from .._base.numbers import Floats
+from .._reader.axes import BARE, Axis
+from .._reader.frames import as_frame
+from .._reader.reading import rows_of
+from .._reader.values import Values
+from .data import Data
+from .labels import AnyTable, Labels, Layout, kind_of, laid_out
+from .lining_up import Shape, by_dimension, common_axes, flattened, grid_shape
+from .rows import ALL_ROWS, Rows, incomplete_rows, rows_without
+from .schema import Schema
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """``x`` and ``z`` have a row for each complete point. ``shape`` is that of all the points."""
+
+    x: Floats
+    rows: Rows
+    shape: Shape
+    axes: tuple[Axis, ...] = ()
+    layout: Layout = Layout()  # noqa: RUF009  (it is immutable)
+    z: Any = None
+    are_data: bool = False
+
+    @classmethod
+    def plain(cls, x: Floats) -> Points:
+        return cls(x, ALL_ROWS, (len(x),))
+
+    def row_number(self, place: int) -> int:
+        """Among all the points, of a complete one."""
+        return int(place if self.rows.used is None else np.flatnonzero(self.rows.used)[place])
+
+    def per_point(self, values: Values) -> Values:
+        """Of an argument with one value, or with one for each point, for all the points."""
+        if not values.array.ndim:
+            return flattened(values, self.shape)
+        count = int(np.prod(self.shape))
+        if len(self.shape) == 1 or (values.array.shape == (count,) and not values.dimensions):
+            if values.array.shape not in ((count,), (count, 1)):
+                raise LoessError(
+                    f"{values.owner} has shape {values.array.shape}. Pass one value, or {count}, "
+                    "one a point."
+                )
+            if len(self.shape) > 1:
+                return values
+            values = values.column()
+        grid = Values("points", np.broadcast_to(0, self.shape), self.axes)
+        if set(values.dimensions) <= set(grid.dimensions) and values.dimensions:
+            values = values.along(grid.dimensions)
+        elif values.array.ndim != len(self.shape):
+            raise LoessError(
+                f"{values.owner} has shape {values.array.shape}. Give it the points' shape, "
+                f"{self.shape}."
+            )
+        common_axes([grid, values], self.shape)
+        return flattened(values, self.shape)
+
+    def take(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Of a value for each point, those that go with the rows of a result."""
+        return self.rows.take(values)
+
+    def restore(self, values: NDArray[Any], fill: float = np.nan) -> Floats:
+        """A result with a row for each complete point, in the shape of all the points."""
+        return self.rows.align(values, fill).reshape(*self.shape, *values.shape[1:])
+
+    def table(self, table: AnyTable, parts: tuple[str, ...] = ()) -> AnyTable:
+        """Lets a table of restored results know its rows, and any names of their last axis."""
+        return laid_out(table, replace(self.layout, parts=parts) if parts else self.layout)
+
+
+def _layout(
+    data: Data, points: Any, columns: Mapping[str, Values], axes: tuple[Axis, ...]
+) -> Layout:
+    """Points keep their labels. Those of a mapping that has none are shown as columns."""
+    library = next((column.library for column in columns.values() if column.library), None)
+    if len(axes) == 1 and (library or axes[0].labels is not None):
+        return Layout(Labels(library or "pandas", axes[0]))
+    if isinstance(points, Mapping):
+        shown = tuple((name, column.array.copy()) for name, column in columns.items())
+        return Layout(kind_of(data.labels), shown)
+    if (name := getattr(points, "name", None)) is not None and hasattr(points, "iloc"):  # a row
+        return Layout(Labels("pandas", Axis(None, [name])))
+    return Layout(kind_of(data.labels))
+
+
+def _on_one_grid(columns: list[Values]) -> tuple[Shape, tuple[Axis, ...], list[Values]]:
+    columns = by_dimension(columns)
+    if (shape := grid_shape(columns)) is not None:
+        flat = [replace(flattened(each, shape), library=each.library) for each in columns]
+        return shape, common_axes(columns, shape), flat
+    columns = [each.holding(np.atleast_1d(each.array)).column() for each in columns]
+    return columns[0].array.shape, (rows_of(columns),), columns
+
+
+def holds(points: Any, schema: Schema) -> bool:
+    """Whether the points have the columns of those variables."""
+    return schema.named and (frame := as_frame(points)) is not None and schema.is_in(frame)
+
+
+def _z_columns(at: Points, schema: Schema, z: Any) -> dict[str, Values]:
+    if len(at.shape) > 1 and len(schema.variables) == 1 and as_frame(z) is None:
+        z = {schema.names[0]: z}  # it may have the shape of the grid
+    columns = schema.columns_in(z, "z").items()
+    return {name: at.per_point(each.holding(np.atleast_1d(each.array))) for name, each in columns}
+
+
+def gather_points(
+    data: Data,
+    points: Any,
+    missing: str | None = None,
+    *,
+    z_schema: Schema | None = None,
+    z: Any = None,
+    needs_z: bool = False,
+) -> Points:
+    """The data's own rows if ``points`` is None. ``missing`` is by default the data's rule.
+
+    The variables of a ``z_schema`` come from ``z``, or else from the points.
+    """
+    if points is None:
+        count = len(data.x if data.rows.used is None else data.rows.used)
+        along = data.labels.rows if data.labels else BARE
+        return Points(data.x, data.rows, (count,), (along,), Layout(data.labels), are_data=True)
+    columns, missing = data.schema.columns_in(points, "points"), missing or data.missing
+    held = z_schema.columns_in(points, "points") if z_schema and holds(points, z_schema) else {}
+    shape, axes, flat = _on_one_grid([*columns.values(), *held.values()])
+    columns, held = dict(zip(columns, flat)), dict(zip(held, flat[len(columns) :]))
+    x = data.schema.numbers(columns)
+    at = Points(x, ALL_ROWS, shape, axes, _layout(data, points, columns, axes))
+    gaps, variables = [incomplete_rows(x, missing, "points", data.schema)], None
+    if needs_z and z_schema:
+        if z is None and not held:
+            raise LoessError(
+                f"This needs z at the points. Pass z=, or a frame that has "
+                f"{', '.join(z_schema.source_columns)}."
+            )
+        variables = z_schema.numbers(held if z is None else _z_columns(at, z_schema, z))
+        gaps.append(incomplete_rows(variables, missing, "z", z_schema))
+    rows = rows_without(gaps)
+    return replace(
+        at, x=rows.take(x), rows=rows, z=None if variables is None else rows.take(variables)
+    )

@@ -1,0 +1,88 @@
+"""Missing values, and the rows that are left without them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.messages import OVER_LIMIT, LoessError
+from .._base.numbers import Floats, pieces
+from .schema import Schema
+
+MISSING = ("raise", "drop")
+MAX_VALUE = 1e100  # as in the engine
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Which of the caller's rows a model uses; ``used`` is None if all."""
+
+    used: Mask | None
+
+    def take(self, values: NDArray[Any], axis: int = 0) -> NDArray[Any]:
+        return values if self.used is None else values.compress(self.used, axis)
+
+    def align(self, values: NDArray[Any], fill: float = np.nan, axis: int = 0) -> Floats:
+        """Puts the rows that were left out back, holding ``fill``."""
+        if self.used is None:
+            return values
+        out = np.empty((*values.shape[:axis], len(self.used), *values.shape[axis + 1 :]))
+        source, target = np.moveaxis(values, axis, 0), np.moveaxis(out, axis, 0)
+        target[~self.used], places = fill, np.flatnonzero(self.used)
+        for piece in pieces(len(source), source[:1].size):
+            target[places[piece]] = source[piece]
+        return out
+
+
+ALL_ROWS = Rows(None)
+
+
+def rows_without(gaps: Iterable[Mask | None]) -> Rows:
+    known = [mask for mask in gaps if mask is not None]
+    return Rows(~reduce(np.logical_or, known)) if known else ALL_ROWS
+
+
+def gaps_in(values: Floats, missing: str, name_of: Callable[[int], str]) -> Mask | None:
+    """Where a vector, or each row of a matrix, is NaN; None if it is nowhere.
+
+    It refuses the values that cannot be left out. ``name_of`` gives the name of a matrix's row.
+    """
+    flat = values.ravel("K")
+    # These two find any NaN too, and on short arrays take a fraction of the time of min and max.
+    if not len(flat) or -MAX_VALUE <= flat[flat.argmin()] <= flat[flat.argmax()] <= MAX_VALUE:
+        return None
+    values = np.atleast_2d(values)
+    refused = abs(values) > MAX_VALUE if missing == "drop" else ~(abs(values) <= MAX_VALUE)
+    if not refused.any():
+        return np.isnan(values)
+    which, row = map(int, np.unravel_index(refused.argmax(), values.shape))
+    name, value = name_of(which), values[which, row]
+    place = f"in row {row} (counting from 0)"
+    if np.isnan(value):
+        raise LoessError(
+            f'{name} is missing (NaN) {place}. Fill it in, or fit with missing="drop".'
+        )
+    if np.isinf(value):
+        raise LoessError(f"{name} is infinite {place}. Give it a finite value.")
+    raise LoessError(
+        f"{name} is {value:g} {place}, beyond the limit of {MAX_VALUE:g}. Rescale it.", OVER_LIMIT
+    )
+
+
+def incomplete_rows(
+    values: Floats, missing: str, owner: str, schema: Schema | None = None
+) -> Mask | None:
+    """Of a vector, or of a matrix with a column for each of the schema's variables."""
+
+    def name_of(column: int) -> str:
+        name = schema.names[column] if schema else owner
+        return owner if name == owner else f"{owner}, column {name!r},"
+
+    gaps = gaps_in(values.T, missing, name_of)
+    return None if gaps is None else np.asarray(gaps.any(0))

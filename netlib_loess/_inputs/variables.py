@@ -1,0 +1,167 @@
+"""One predictor, and how it is made from the caller's columns: the same way for any new points."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.messages import LoessError
+from .._base.numbers import Floats
+from .._base.stored import require_that, typed
+from .._reader.frames import Frame
+from .._reader.reading import read_column
+from .._reader.times import KIND_NAMES, TimeScale, as_times
+from .._reader.units import in_unit
+from .._reader.values import Values
+from .formula.evaluation import State, check, check_state, counted_columns, evaluate
+from .formula.nodes import Node, columns_of, text_of
+from .formula.parser import parse_expression
+from .formula.release_1 import translate
+from .formula.terms import Factor
+from .lining_up import alike_in_shape
+
+
+@dataclass(slots=True)
+class Variable:
+    """A column, or with a ``term`` something computed from columns."""
+
+    name: str
+    term: Node | None = None
+    state: State = field(default_factory=dict)
+    time: TimeScale | None = None
+    unit: str | None = None
+    sources: tuple[Variable, ...] = ()  # those of the term's columns that have times or a unit
+
+    @classmethod
+    def learn(cls, name: str, values: Values) -> tuple[Variable, Values]:
+        """The variable, and the values as floats."""
+        if (times := as_times(values.array, name)) is None:
+            return cls(name, unit=values.unit and values.unit.text), values.holding(values.floats())
+        scale = TimeScale.of(times)
+        return cls(name, time=scale), values.holding(scale.numbers(times))
+
+    @classmethod
+    def learn_from(cls, factor: Factor, frame: Frame) -> tuple[Variable, Values]:
+        if factor.term is None:
+            return cls.learn(factor.text, read_column(frame, factor.text, "data"))
+        names = columns_of(factor.term)
+        given = [read_column(frame, name, "data") for name in names]
+        flat = [each.column() if each.array.shape[1:] == (1,) else each for each in given]
+        columns = dict(zip(names, alike_in_shape(flat)))
+        variable = cls(factor.text, factor.term, sources=_sources_of(factor.term, columns))
+        values = variable._evaluate(columns, variable.state)
+        return variable, replace(columns[names[0]], array=values, name=factor.text, unit=None)
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that it is made from."""
+        return columns_of(self.term) if self.term else [self.name]
+
+    def _evaluate(self, columns: Mapping[str, Values], state: State) -> Floats:
+        assert self.term is not None
+        sources = {name: Variable(name) for name in self.columns} | {
+            s.name: s for s in self.sources
+        }
+        return evaluate(self.term, {name: s.numbers(columns) for name, s in sources.items()}, state)
+
+    def numbers(self, columns: Mapping[str, Values]) -> Floats:
+        """At new points. A column that has a term's name holds its values."""
+        if self.name not in columns:
+            return self._evaluate(columns, dict(self.state))
+        values = columns[self.name]
+        if self.time is None:
+            return in_unit(values.floats(), values.unit, self.unit, values.owner)
+        times = as_times(values.array, self.name, self.time.kind)
+        if times is None or times.kind != self.time.kind:
+            kind = KIND_NAMES[self.time.kind]
+            raise LoessError(f"{self.name} held {kind} in the fit. Pass {kind} for it here too.")
+        return self.time.numbers(times)
+
+    def lengths(self, values: Values) -> Floats:
+        """Distances along it, from numbers, quantities or durations."""
+        if self.time is not None and as_times(values.array.ravel(), values.owner) is not None:
+            each = [self.time.length(length, values.owner) for length in values.array.flat]
+            return np.reshape(each, values.array.shape)
+        end, zero = (
+            in_unit(numbers, values.unit, self.unit, values.owner)
+            for numbers in (values.floats(), np.zeros(()))
+        )
+        return end - zero  # scales of temperature differ in their zero
+
+    def shown(self, numbers: Floats) -> NDArray[Any]:
+        """Back in the caller's type."""
+        return numbers if self.time is None else self.time.times(numbers)
+
+    def is_written(self, text: str) -> bool:
+        """Whether the text is its term, in any spelling."""
+        with contextlib.suppress(LoessError):
+            if self.term is not None:
+                node = parse_expression(text, columns_of(self.term))
+                return Factor.of(node) == Factor.of(self.term)
+        return False
+
+    def _name_is_enough(self) -> bool:
+        with contextlib.suppress(LoessError):
+            if self.term is not None and not (self.state and "`" in self.name):
+                return translate(self.name, self.state) == (self.term, self.state)
+        return False
+
+    def to_plain(self) -> dict[str, Any]:
+        """See docs/saved-models.md. Release 1.0 takes a term that it would misread for a column."""
+        plain = {"name": self.name, "is_expression": self._name_is_enough(), "state": self.state}
+        if self.term is not None and not plain["is_expression"]:
+            plain["term"] = {"columns": columns_of(self.term), "text": text_of(self.term)}
+        if self.unit is not None:
+            plain["unit"] = self.unit
+        if self.sources:
+            plain["sources"] = [source.to_plain() for source in self.sources]
+        return {**plain, "time": self.time and self.time.to_plain()}
+
+    @classmethod
+    def from_plain(cls, stored: Any) -> Variable:
+        plain: dict[str, Any] = {"term": None, "unit": None, "sources": [], **stored}
+        name, term, state = (
+            typed(plain["name"], "name", str),
+            None,
+            typed(plain["state"], "state", dict),
+        )
+        if typed(plain["is_expression"], "is_expression", bool):
+            term, state = translate(name, state)
+        elif plain["term"] is not None:
+            columns = typed(plain["term"]["columns"], "term", list)
+            check(term := parse_expression(typed(plain["term"]["text"], "term", str), columns))
+            require_that(columns == columns_of(term), "term")
+        check_state(term, state)
+        require_that(term is None or plain["time"] is None, "time")
+        time = None if plain["time"] is None else TimeScale.from_plain(plain["time"])
+        unit = typed(plain["unit"], "unit", str, type(None))
+        sources = tuple(map(cls.from_plain, typed(plain["sources"], "sources", list)))
+        known = columns_of(term) if term else []
+        require_that(all(s.name in known and not s.term for s in sources), "sources")
+        return cls(name, term, state, time, unit, sources)
+
+
+def _sources_of(term: Node, columns: Mapping[str, Values]) -> tuple[Variable, ...]:
+    units = {name: values.unit for name, values in columns.items() if values.unit}
+    for (one, first), (two, second) in combinations(units.items(), 2):
+        if first.text != second.text and first.to(second.text, np.ones(1)) is not None:
+            raise LoessError(
+                f"In {text_of(term)[:200]}, {one} is in {first.text} but {two} in {second.text}. "
+                "Convert them to one unit."
+            )
+    times = {n: found for n, values in columns.items() if (found := as_times(values.array, n))}
+    for name in times.keys() - counted_columns(term):
+        raise LoessError(
+            f"Column {name!r} holds dates or times. Inside a term, write as.numeric({name})."
+        )
+    scales = TimeScale.as_in_r(list(times.values()))
+    return (
+        *(Variable(name, unit=unit.text) for name, unit in units.items()),
+        *(Variable(name, time=scale) for name, scale in zip(times, scales)),
+    )

@@ -1,0 +1,171 @@
+"""What every kind of fit answers, under the same names."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
+
+import numpy as np
+
+from .._base.numbers import Floats, check_matrix_size
+from .._inputs.data import Data
+from .._inputs.points import Points, gather_points
+from .._reader.reading import as_floats, read
+from .intervals import Interval, t_limits
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class Fit:
+    """A finished fit of any kind. It cannot be changed.
+
+    Arrays over rows line up with the rows that were given, and arrays over points have the shape
+    of the points. Without points, a method answers at the data.
+    """
+
+    # A subclass fills vars(self) once, or has properties. Its arrays hold only the rows used.
+    _TITLE: ClassVar[str]
+
+    if TYPE_CHECKING:
+
+        @property
+        def _data(self) -> Data: ...
+        @property
+        def _fitted(self) -> Floats: ...
+        @property
+        def n(self) -> int: ...
+        @property
+        def s(self) -> float: ...
+        @property
+        def trace(self) -> float: ...
+        @property
+        def enp(self) -> float: ...
+        @property
+        def one_delta(self) -> float: ...
+        @property
+        def two_delta(self) -> float: ...
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"A {type(self).__name__} cannot be changed. Fit again instead.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
+
+    def __loess_data__(self) -> Data:
+        return self._data
+
+    def _points(self, points: Any) -> Points:
+        return gather_points(self._data, points)
+
+    def _estimate(self, at: Points, se: bool) -> tuple[Floats, Floats]:
+        """The surface and its standard errors, which without ``se`` are an empty array."""
+        raise NotImplementedError
+
+    def _operator_rows(self, at: Points) -> Floats:
+        raise NotImplementedError
+
+    def _settings(self) -> list[str]:
+        """The lines of the summary that describe the model."""
+        return []
+
+    def _interval(
+        self, at: Points, coverage: float, kind: str, weights: Any, **how: Any
+    ) -> Interval:
+        weights = at.take(as_floats(at.per_point(read(weights, "weights")), "weights"))
+        fit, errors = self._estimate(at, True, **how)
+        limits = t_limits(fit, errors, self.s, self.df, coverage, kind, weights)
+        return at.table(Interval(*map(at.restore, (fit, *limits))))
+
+    def _operator(self, at: Points, **how: Any) -> Floats:
+        check_matrix_size(len(at.x), len(self._data.y))
+        return at.restore(self._data.rows.align(self._operator_rows(at, **how), 0, axis=1))
+
+    @property
+    def fitted_values(self) -> Floats:
+        """The surface at the data."""
+        return self._data.rows.align(self._fitted.copy())
+
+    @property
+    def residuals(self) -> Floats:
+        """The response less the fitted values."""
+        return self._data.rows.align(self._data.y - self._fitted)
+
+    @property
+    def rss(self) -> float:
+        """The sum of the squared residuals, each times its prior weight."""
+        return float(np.nansum(self._data.prior * (self._data.y - self._fitted) ** 2))
+
+    @property
+    def df(self) -> float:
+        """The degrees of freedom of its t intervals."""
+        return self.one_delta**2 / self.two_delta if self.two_delta else np.nan
+
+    def predict(self, points: Any = None) -> Floats:
+        """The surface at the points. Frames are matched by column name."""
+        at = self._points(points)
+        return at.restore(self._estimate(at, False)[0])
+
+    def standard_errors(self, points: Any = None) -> Floats:
+        """The standard errors of the surface at the points."""
+        at = self._points(points)
+        return at.restore(self._estimate(at, True)[1])
+
+    def interval(
+        self,
+        points: Any = None,
+        coverage: float = 0.95,
+        kind: str = "confidence",
+        *,
+        weights: Any = 1,
+    ) -> Interval:
+        """Limits for the surface or, with ``kind="prediction"``, for new rows of given weights."""
+        return self._interval(self._points(points), coverage, kind, weights)
+
+    def operator(self, points: Any = None) -> Floats:
+        """The rows of L at the points: the surface there is L y."""
+        return self._operator(self._points(points))
+
+    def summary(self) -> str:
+        """The model and its main statistics, as text."""
+        data = self._data
+        names = [v.name + f" [{v.unit}]" if v.unit else v.name for v in data.schema.variables]
+        lines = [f"{self._TITLE} of {data.response} on {', '.join(names)}", *self._settings()]
+        if data.rows.used is not None:
+            lines.append(f"Rows dropped as missing: {len(data.rows.used) - len(data.y)}")
+        return "\n".join([*lines, self._statistics_text()])
+
+    def _statistics_text(self) -> str:
+        return (
+            f"Number of Observations: {self.n}\nEquivalent Number of Parameters: {self.enp:.1f}\n"
+            f"Residual Standard Error: {self.s:.4f}"
+        )
+
+    def to_frame(self) -> Any:
+        """The predictors, the response, ``fit`` and ``residual``."""
+        return self._data.to_frame(self._fitted)
+
+    def plot(self, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any) -> Any:
+        """A curve for one predictor, contours for two, and a coplot for more. See ``plots``."""
+        from .. import plots
+
+        return plots.show_fit(self, ax=ax, fig=fig, **options)
+
+
+# What other layers may ask of any fit. Arrays hold only the rows used and the complete points.
+
+
+def fitted_of(fit: Fit) -> Floats:
+    return fit._fitted
+
+
+def points_for(fit: Fit, points: Any) -> Points:
+    return fit._points(points)
+
+
+def values_at(fit: Fit, at: Points) -> Floats:
+    return fit._estimate(at, False)[0]
+
+
+def operator_rows(fit: Fit, at: Points) -> Floats:
+    return fit._operator_rows(at)

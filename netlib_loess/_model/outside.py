@@ -1,0 +1,28 @@
+"""The ``outside`` option: what points beyond the data get. The engine finds those points."""
+
+from __future__ import annotations
+
+from .._base.messages import ExtrapolationError, ExtrapolationWarning, check_choice, warn
+from .._calls import native
+
+OUTSIDE = ("nan", "raise", "direct")
+
+
+def checked_outside(outside: object) -> str | None:
+    return None if outside is None else check_choice("outside", outside, OUTSIDE)
+
+
+def outside_flags(outside: str | None) -> int:
+    """With these, the engine gives NaN without a word at each point that is to have no value."""
+    if outside is None:
+        return native.OUTSIDE_NAN
+    return native.OUTSIDE_DIRECT if outside == "direct" else native.INSIDE_ONLY
+
+
+def report_outside(outside: str | None, edition: str, finding: str) -> None:
+    """The error or the warning, if any, for such points. ``finding`` says which they are."""
+    text = f'{finding}. Pass outside="direct" to extrapolate, or outside="nan" to accept NaN there.'
+    if outside == "raise" or (outside is None and edition != "r"):
+        raise ExtrapolationError(f"extrapolation not allowed with blending\n{text}", 122)
+    if outside is None:
+        warn(text, ExtrapolationWarning)

@@ -1,0 +1,87 @@
+"""What is known of an array's dimensions, and when two of them cannot be the same one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.messages import LoessError, LoessWarning, warn
+
+
+class Axis(NamedTuple):
+    name: Any = None  # of a dimension in xarray
+    labels: Any = None  # an index of pandas or its like, or a list of column names
+
+    @property
+    def is_labelled(self) -> bool:
+        """Whether it has labels that are more than its positions."""
+        return self.labels is not None and type(self.labels).__name__ != "RangeIndex"
+
+
+BARE = Axis()
+
+
+def _are_equal(first: Any, second: Any) -> bool:
+    if isinstance(first, list) or isinstance(second, list):
+        return list(map(str, first)) == list(map(str, second))
+    return first is second or bool(first.equals(second))
+
+
+def _is_reordered(first: Any, second: Any) -> bool:
+    if len(first) != len(second) or _are_equal(first, second):
+        return False
+    if isinstance(first, list) or isinstance(second, list):
+        return set(map(str, first)) == set(map(str, second))
+    if first.dtype != second.dtype or first.nlevels + second.nlevels > 2:
+        first, second = (index.to_flat_index().astype(object) for index in (first, second))
+    one, two = np.split(first.append(second).factorize()[0], 2)
+    return bool((one != two).any() and (np.isin(two, one).all() or np.isin(one, two).all()))
+
+
+def is_alike(one: Axis, two: Axis) -> bool:
+    """Whether they share their name, or their labels in any order."""
+    if one.name is not None and two.name is not None:
+        return bool(one.name == two.name)
+    if not (one.is_labelled and two.is_labelled):
+        return False
+    return _are_equal(one.labels, two.labels) or _is_reordered(one.labels, two.labels)
+
+
+def common_axis(owned: Iterable[tuple[str, Axis]], of: str = "row") -> Axis:
+    """The axis along which some arguments are paired, each given with what messages call it.
+
+    Values are paired by position. That is surely wrong along dimensions of different names, and for
+    the same labels in another order. Other labels say nothing of the order.
+    """
+    named: tuple[str, Any] | None = None
+    labelled: list[tuple[str, Any]] = []
+    for owner, (name, labels) in owned:
+        if name is not None and named is None:
+            named = owner, name
+        if name is not None and named is not None and name != named[1]:
+            raise LoessError(
+                f"{owner} runs along the dimension {name!r}, but {named[0]} along {named[1]!r}. "
+                f"Give them one dimension, or pass .to_numpy() to pair the {of}s by position."
+            )
+        if labels is None or any(_are_equal(labels, seen) for _, seen in labelled):
+            continue
+        for earlier, seen in labelled:
+            if _is_reordered(seen, labels):
+                raise LoessError(
+                    f"{owner} has the {of} labels of {earlier} in another order. Reindex it, or "
+                    f"pass its .to_numpy() to pair the {of}s by position."
+                )
+        labelled.append((owner, labels))
+    if not (named or labelled):
+        return BARE
+    return Axis(named and named[1], labelled[0][1] if labelled else None)
+
+
+def warn_if_unpaired(owned: Iterable[tuple[str, Axis]]) -> None:
+    """For interfaces whose own convention is to pair rows by position, whatever their labels."""
+    try:
+        common_axis(owned)
+    except LoessError as error:
+        warn(f"The rows are paired by position, but {error}", LoessWarning)

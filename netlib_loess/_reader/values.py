@@ -1,0 +1,121 @@
+"""What the reader makes of one argument."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.messages import LoessError
+from .._base.numbers import Floats, is_null
+from .axes import BARE, Axis
+from .units import Unit
+
+_NOT_REAL = (str, bytes, complex, np.complexfloating, np.datetime64, np.timedelta64)
+_FLOAT = np.dtype(np.float64)
+
+
+def _from_objects(array: NDArray[Any], owner: str) -> Floats:
+    out = np.empty(array.shape)
+    for index, value in np.ndenumerate(array):
+        try:
+            if isinstance(value, _NOT_REAL):
+                raise TypeError
+            out[index] = np.nan if is_null(value) else float(value)
+        except (TypeError, ValueError, OverflowError):
+            place = f" in row {index[0]} (counting from 0)" if index else ""
+            shown = repr(value.item() if isinstance(value, np.generic) else value)[:60]
+            raise LoessError(
+                f"{owner} holds {shown}{place}, which is not a real number. Pass numbers."
+            ) from None
+    return out
+
+
+@dataclass(slots=True, eq=False)
+class Values:
+    """A plain array, with NaN, NaT or None for what is missing, and what came with it."""
+
+    owner: str  # what messages call it
+    array: NDArray[Any]
+    axes: tuple[Axis, ...] = ()  # one for each dimension, or none if nothing is known of them
+    unit: Unit | None = None
+    name: Any = None  # its own, as a series has one
+    library: str | None = None  # of its container, such as "pandas" or "xarray"
+    source: Any = None  # the DataArray, whose coordinates a result keeps
+    levels: list[Any] | None = None  # of an ordered categorical
+
+    def axis(self, place: int = 0) -> Axis:
+        return self.axes[place] if self.axes else BARE
+
+    def holding(self, array: NDArray[Any]) -> Values:
+        """Other values in the same places."""
+        return self if array is self.array else replace(self, array=array)
+
+    def floats(self) -> Floats:
+        """In its own unit, and a view if possible."""
+        array = self.array
+        if array.dtype is _FLOAT and array.flags.aligned:
+            return array
+        if array.dtype.kind in "mM":
+            raise LoessError(f"{self.owner} holds dates or times. Convert them to numbers.")
+        if array.dtype.kind not in "biuf":
+            return _from_objects(array, self.owner)
+        with np.errstate(over="ignore"):
+            return array.astype(np.float64)
+
+    def column(self, length: int | None = None) -> Values:
+        """As one value per row, which a matrix of one column has too."""
+        shape = self.array.shape
+        if len(shape) != 1 and shape[1:] != (1,):
+            raise LoessError(f"{self.owner} has shape {shape}. Pass one value per row.")
+        if length is not None:
+            self.check_length(length)
+        return self if len(shape) == 1 else self.columns([self.owner])[0]
+
+    def check_length(self, length: int) -> None:
+        if len(self.array) != length:
+            raise LoessError(
+                f"{self.owner} has {len(self.array)} values, but x has {length} rows. Pass one "
+                "value per row."
+            )
+
+    def columns(self, owners: Sequence[str]) -> list[Values]:
+        """Of a matrix."""
+        array, rows = self.array, self.axes[:1]
+        return [
+            Values(owner, array[:, j], rows, self.unit, None, self.library)
+            for j, owner in enumerate(owners)
+        ]
+
+    def as_rows(self, p: int) -> Values:
+        """As (m, p) points. A vector is m points for one predictor, and one point for several."""
+        array = self.array
+        if array.ndim < 2 and p == 1:
+            return Values(
+                self.owner, array.reshape(-1, 1), (self.axis(), BARE), self.unit, None, self.library
+            )
+        if array.ndim < 2 and array.size in (0, p):
+            return Values(self.owner, array.reshape(-1, p), (), self.unit)
+        if array.ndim != 2 or array.shape[1] != p:
+            raise LoessError(
+                f"{self.owner} has shape {array.shape}, but the fit has {p} predictor(s). "
+                f"Pass a row per point, with {p} column(s)."
+            )
+        return self
+
+    def along(self, names: Sequence[Any]) -> Values:
+        """With its named dimensions in that order, and of size 1 along those that it lacks."""
+        own = {axis.name: place for place, axis in enumerate(self.axes)}
+        array = self.array.transpose([own[name] for name in names if name in own])
+        array = array[tuple(slice(None) if name in own else None for name in names)]
+        axes = tuple(self.axes[own[name]] if name in own else BARE for name in names)
+        return replace(self, array=array, axes=axes)
+
+    @property
+    def dimensions(self) -> list[Any]:
+        """Their names, if each has one."""
+        names = [axis.name for axis in self.axes]
+        return [] if None in names else names

@@ -1,0 +1,205 @@
+"""What one kind of input says beyond its values: its dimensions, its unit, or that it is a date."""
+
+import pickle
+import subprocess
+
+import astropy.units as u
+import numpy as np
+import pandas as pd
+import pint
+import polars as pl
+import pytest
+import statsmodels.api as sm
+import xarray as xr
+from astropy.table import QTable
+from helpers import close, cloud, needs_r, wave
+
+import netlib_loess as nl
+from netlib_loess import analysis, local
+from netlib_loess.compat import statsmodels
+
+X, Y = wave(24)
+Q = pint.UnitRegistry().Quantity
+SQUARE = Y[:, None] + np.cos(np.arange(24 * 24).reshape(24, 24) ** 2.0)  # by time, then site
+SITES = [f"s{k}" for k in range(24)]
+CUBE = xr.DataArray(SQUARE.T, {"site": SITES, "time": X}, name="level", attrs={"units": "m"})
+WIDE = pd.DataFrame(SQUARE.T, columns=SITES)
+DOSE = pd.Series(X, SITES)
+XX, YY = cloud(80, 2)
+SURFACE = nl.fit({"a": XX[:, 0], "b": XX[:, 1]}, YY)
+
+
+def test_a_masked_row_in_a_list_of_series():
+    x = np.arange(20.0)
+    m = np.ma.masked_equal(np.where(x == 10, -9999, x), -9999)
+    assert nl.smooth(x, [m, m], axis=1, missing="drop")[0, 9] == pytest.approx(9)
+
+
+def test_a_named_axis_gives_a_data_array():
+    found = nl.smooth(CUBE.time, CUBE.assign_coords(height=("site", X)), axis="time")
+    xr.testing.assert_identical(found.drop_vars("height"), CUBE.copy(data=nl.smooth(X, SQUARE).T))
+    assert type(nl.smooth(CUBE.time, CUBE, axis=1)) is np.ndarray
+    same = nl.smooth("level ~ time", data=CUBE.to_dataset(), axis="time")
+    xr.testing.assert_identical(same, found.drop_vars("height"))
+
+
+def test_points_and_groups_label_a_data_array():
+    by = xr.DataArray(["odd", "even"] * 12, dims="time")
+    found = nl.smooth(CUBE.time, CUBE, axis="time", by=by, points=[0.4, 0.5])
+    assert found.dims == ("site", "time", "group") and found.attrs == CUBE.attrs
+    expected = nl.fit(X[::2], SQUARE[::2, 3]).predict(0.5)[0]
+    assert found.sel(site="s3", time=0.5, group="odd").item() == pytest.approx(expected)
+
+
+def test_weights_follow_their_dimensions():
+    weights = 1 + CUBE**2
+    expected = nl.smooth(X, SQUARE, weights=1 + SQUARE**2).T
+    close(nl.smooth(CUBE.time, CUBE, axis="time", weights=weights.T).values, expected)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"x": CUBE.time, "y": CUBE}, "Pass axis='time'"),
+        ({"y": CUBE, "axis": "time", "weights": 1 + CUBE[:, 0] ** 2}, "weights runs along axis 0"),
+        ({"y": CUBE, "axis": "time", "by": CUBE.site}, "by runs along axis 0"),
+        ({"y": CUBE, "axis": "time", "weights": 1 + CUBE[::-1] ** 2}, "another order"),
+        ({"y": CUBE, "axis": "day"}, "'site', 'time'"),
+        ({"y": SQUARE, "axis": "time"}, "named dimensions are: none"),
+        ({"x": DOSE.sort_index(), "y": WIDE, "axis": 1}, "another order"),
+        ({"x": DOSE.sort_index(), "y": pl.DataFrame(WIDE), "axis": 1}, "another order"),
+        ({"x": DOSE, "y": WIDE}, "Pass axis=1"),
+        ({"y": WIDE, "axis": 1, "weights": DOSE.sort_index()}, "another order"),
+        ({"y": WIDE, "axis": 1, "by": DOSE.sort_index() > 0.5}, "another order"),
+        ({"y": [DOSE, DOSE.sort_index()], "axis": 1}, "another order"),
+        ({"x": DOSE.reset_index(drop=True), "y": DOSE, "weights": DOSE[::-1]}, "another order"),
+    ],
+)
+def test_confused_axes_are_refused(arguments, words):
+    with pytest.raises(nl.LoessError, match=words):
+        nl.smooth(**{"x": X, **arguments})
+
+
+def test_a_grid_follows_its_dimensions():
+    a, b = xr.DataArray([0.3, 0.4, 0.6], dims="a"), xr.DataArray([0.2, 0.5, 0.7], dims="b")
+    (A, B), weights = xr.broadcast(a, b), a + 2 * b
+    plain = {"a": A.values, "b": B.values}
+    for points in ({"a": A, "b": B.T}, {"a": a, "b": b}, xr.Dataset(coords={"a": a, "b": b})):
+        close(SURFACE.predict(points), SURFACE.predict(plain))
+        found = SURFACE.interval(points, kind="prediction", weights=weights.T)
+        close(found.upper, SURFACE.interval(plain, kind="prediction", weights=weights.values).upper)
+    with pytest.raises(nl.LoessError, match="another order"):
+        SURFACE.predict({"a": A.assign_coords(b=b), "b": B.assign_coords(b=b)[:, ::-1]})
+
+
+def test_the_columns_of_a_labelled_matrix_are_matched_by_name():
+    x = xr.DataArray(XX, {"term": ["a", "b"]}, ("row", "term"))
+    lo = nl.loess_setup(x, YY)
+    nl.loess(lo)
+    for points in (x[:3, ::-1], x[:3, ::-1].to_pandas()):
+        close(nl.fit(x, YY).predict(points), SURFACE.fitted_values[:3])
+        close(nl.predict(points, lo).fit, lo.out.fitted_values[:3])
+    close(SURFACE.predict(x[2, ::-1]), SURFACE.fitted_values[2:3])
+
+
+def test_a_coordinate_is_a_column_only_if_it_is_named():
+    data = xr.Dataset({"y": ("t", YY), "a": ("t", XX[:, 0])}, {"t": XX[:, 1]})
+    close(nl.fit("y ~ a + t", data=data).fitted_values, SURFACE.fitted_values)
+    assert nl.fit("y ~ .", data=data).names == ("a",)
+    assert list(nl.fit("t", "y", data=data).to_frame().index) == list(XX[:, 1])
+
+
+def test_a_unit_is_kept_in_files_and_pickles(tmp_path):
+    data = QTable({"t": X * u.day, "y": Y * u.m})
+    for formula in ("y ~ t", "y ~ log(t)"):
+        model = nl.fit(formula, data=data)
+        model.save(tmp_path / "model")
+        for twin in (nl.load(tmp_path / "model"), pickle.loads(pickle.dumps(model))):
+            close(twin.predict({"t": 12 * u.hour}), model.predict({"t": 0.5}))
+    lo = nl.loess_setup(data["t"], Y)
+    nl.loess(lo)
+    close(nl.predict(12 * u.hour, pickle.loads(pickle.dumps(lo))).fit, nl.predict(0.5, lo).fit)
+    assert nl.fit("y ~ t", data=data).summary().startswith("Loess fit of y on t [d]")
+
+
+def test_lengths_are_converted():
+    days = X * u.day
+    close(nl.lowess(days, Y, delta=3 * u.hour), nl.lowess(X, Y, delta=0.125))
+    close(statsmodels.lowess(Y, days, delta=3 * u.hour), statsmodels.lowess(Y, X, delta=0.125))
+    for name, fixed in (("radius", {}), ("period", {}), ("scale", {"radius": 0.6})):
+        found = local.fit(days, Y, **{name: 12 * u.hour}, **fixed)
+        close(found.fitted_values, local.fit(X, Y, **{name: 0.5}, **fixed).fitted_values)
+    warm = local.fit(Q(X, "degC"), Y, radius=Q(0.5, "kelvin"))
+    close(warm.predict(Q(273.65, "kelvin")), local.fit(X, Y, radius=0.5).predict(0.5), 1e-9)
+
+
+def test_a_term_does_not_mix_units_of_one_quantity():
+    data = {"a": X * u.m, "b": (1 + X**2) * u.km, "t": (1 + X) * u.s, "y": Y}
+    close(nl.fit("y ~ I(a / t)", data=data).x[:, 0], X / (1 + X))
+    with pytest.raises(nl.LoessError, match="a is in m but b in km"):
+        nl.fit("y ~ I(a + b)", data=data)
+
+
+DAYS = np.datetime64("2024-02-20") + np.arange(24) * 2
+
+
+@needs_r
+@pytest.mark.parametrize(
+    ("times", "in_r"),
+    [
+        (DAYS, 'as.Date("2024-02-20") + 2 * 0:23'),
+        (pd.Series(DAYS.astype("M8[ns]")), 'as.Date("2024-02-20") + 2 * 0:23'),
+        (DAYS + np.timedelta64(90, "m"), 'as.POSIXct("2024-02-20 01:30", "UTC") + 172800 * 0:23'),
+    ],
+    ids=["dates", "midnights", "moments"],
+)
+def test_as_numeric_counts_times_as_r_does(times, in_r, tmp_path):
+    formula = "y ~ I(as.numeric(t) / 365.25)"
+    code = (
+        f"t <- {in_r}; y <- c({', '.join(map(repr, Y.tolist()))}); m <- loess({formula}); "
+        "cat(sprintf('%.15g', c(m$x, fitted(m))))"
+    )
+    x, fitted = np.array(subprocess.check_output(["Rscript", "-e", code]).split(), float).reshape(
+        2, -1
+    )
+    nl.fit(formula, data={"t": times, "y": Y}).save(tmp_path / "model")
+    model = nl.load(tmp_path / "model")
+    close(model.x[:, 0], x, 1e-14)
+    close(model.predict({"t": times[3:5]}), fitted[3:5], 1e-8)
+    with pytest.raises(nl.LoessError, match=r"write as.numeric\(t\)"):
+        nl.fit("y ~ log(t)", data={"t": times, "y": Y})
+
+
+@pytest.mark.parametrize("times", [DAYS, pd.Series(DAYS), pd.DatetimeIndex(DAYS), DAYS - DAYS[0]])
+def test_the_drop_in_counts_dates_as_statsmodels_does(times):
+    close(statsmodels.lowess(Y, times), sm.nonparametric.lowess(Y, times))
+    expected = sm.nonparametric.lowess(Y, times, xvals=times[3:6])
+    close(statsmodels.lowess(Y, times, xvals=times[3:6]), expected, 1e-8)
+
+
+def test_every_entry_takes_the_forms_that_fit_takes(ethanol):
+    data = pd.DataFrame(ethanol.columns).assign(g=np.arange(88) % 2, h=np.arange(88) // 44)
+    for arguments in (("E", "NOx"), ("NOx ~ E",)):
+        pd.testing.assert_series_equal(
+            nl.lowess(*arguments, data=data), nl.lowess(data.E, data.NOx)
+        )
+    for size in ({"neighbours": 44}, {"neighbours": {"E": 44}}):
+        found = analysis.additive("NOx ~ E", data=data, **size)
+        close(found.fitted_values, nl.fit("NOx ~ E", data=data, span=0.5).fitted_values)
+    expected = nl.smooth(data.E, data.NOx, by=2 * data.g + data.h)
+    for by in ([data.g, data.h], ["g", data.h.to_numpy()], data[["g", "h"]], ("g", "h")):
+        close(nl.smooth("NOx ~ E", data=data, by=by), expected)
+        close(analysis.by_level("NOx ~ E", data=data, levels=by).fitted_values, expected)
+    assert analysis.by_level("NOx ~ .", data=data[["NOx", "E", "g"]], levels="g").fits[0].p == 1
+
+
+def test_no_points_give_no_values():
+    assert nl.smooth(X, Y, points=[]).shape == nl.smooth(DOSE, DOSE, points=[]).shape == (0,)
+    assert nl.smooth(X, WIDE, points=[], by=X > 0.5).shape == (0, 48)
+    assert nl.smooth(CUBE.time, CUBE, axis="time", points=[]).shape == (24, 0)
+
+
+def test_a_term_learns_from_all_groups_together():
+    data = {"x": X, "y": Y, "g": X > 0.5}
+    scaled = (Y - Y.mean()) / Y.std(ddof=1)
+    close(nl.smooth("scale(y) ~ x", data=data, by="g"), nl.smooth(X, scaled, by=X > 0.5))
