@@ -73,6 +73,34 @@ static void shared_is_alone(long n, const double *x, const double *given) {
     free(alone);
 }
 
+/* The struct's options give what their settings do, and every flag what it does in a single fit. */
+static void many_is_the_struct(long n, const double *x, const double *y) {
+    const long flags[] = {0, LOESS_INSIDE_ONLY, LOESS_OUTSIDE_DIRECT};
+    const int64_t start[] = {0, n}, beyond = below(3);
+    const double points[] = {x[0], -50, x[n / 2]};
+    double settings[LOESS_SETTING_COUNT], single[3], many[3], by_settings[3];
+    struct pred_struct pre = {.fit = single};
+    struct loess_struct lo;
+    int32_t status, warnings;
+    CHECK(!loess_try_setup(x, y, n, 1, &lo, &context));
+    lo.model.degree = 1, lo.control.surface = below(2) ? "direct" : "interpolate";
+    CHECK(!loess_array_settings(&context, &lo, settings));
+    CHECK(!loess_array_smooth(&context, settings, -1, 0, n, 1, x, 1, y, 1, lo.in.weights, 1, start,
+                              3, points, beyond, 3, by_settings, &status, &warnings));
+    CHECK(!loess_array_fit_many(&context, &lo, 0, n, 1, x, 1, y, 1, lo.in.weights, 1, start, 1, 3,
+                                points, flags[beyond], 3, many, &status, &warnings));
+    if (!status) {
+        CHECK(!loess_try_fit(&lo, &context));
+        CHECK(
+            !loess_try_predict(points, 3, &lo, &pre, flags[beyond] | LOESS_OUTSIDE_NAN, &context));
+        CHECK(!isnan(single[1]) == (beyond == 2 || (!beyond && settings[LOESS_SET_DIRECT])));
+        for (int i = 0; i < 3; i++)
+            CHECK(isnan(single[i]) ? isnan(many[i]) && isnan(by_settings[i])
+                                   : fabs(many[i] - single[i]) < 1e-9 && many[i] == by_settings[i]);
+    }
+    loess_free_mem(&lo);
+}
+
 int main(void) {
     for (uint64_t round = 0; round < 120; round++) {
         start_from(round);
@@ -84,6 +112,7 @@ int main(void) {
         sweep_is_the_plain_pass(n, x, y);
         lowess_keeps_a_level(n, x);
         shared_is_alone(n, x, y);
+        many_is_the_struct(n, x, y);
         free(x);
         free(y);
     }
