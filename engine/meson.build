@@ -61,10 +61,10 @@ stages = {
   'fit': 'advice approximations distributions fit predict robust',
   'operator': 'band deltas diagonal operator rows tiles',
   'surface': 'grow interpolate tree',
-  'local/models': 'local_blend local_curves local_models local_tree',
+  'local_models': 'blend curves fits tree',
   'local': 'local_fit neighbours sample solve sorted_pass',
   'model': 'editions prepare validate',
-  'windows': 'line_fit power_tree stops sweep',
+  'sweep': 'line_fit power_tree stops sweep',
   'numeric': 'dispatch floyd_rivest select sort',
   'runtime': 'memory messages parallel platform run',
 }

@@ -13,9 +13,10 @@ from pathlib import Path
 ENGINE_LAYERS = (
     "runtime",
     "numeric",
-    "windows",
+    "sweep",
     "model",
     "local",
+    "local_models",
     "surface",
     "operator",
     "fit",

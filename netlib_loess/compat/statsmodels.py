@@ -119,8 +119,8 @@ def _robustness(y: Floats, fitted: Floats) -> Floats:
     is_exact = sizes <= _ROUNDING * np.abs(y)
     if 2 * np.count_nonzero(is_exact) > len(y):
         return is_exact.astype(np.float64)
-    reach = 6 * np.median(sizes)
-    return np.asarray((1 - (np.minimum(sizes, reach) / reach) ** 2) ** 2)
+    cutoff = 6 * np.median(sizes)
+    return np.asarray((1 - (np.minimum(sizes, cutoff) / cutoff) ** 2) ** 2)
 
 
 def _lines(x: Floats, y: Floats, weights: Floats, q: int, points: Floats) -> Floats:

@@ -111,10 +111,10 @@ def _robustness(method: Method, residuals: Floats) -> Floats:
         ordered, n = np.sort(values), len(values)
         return (ordered[n // 2] + ordered[n // 2 if method.upper_median else (n - 1) // 2]) / 2
 
-    reach = method.constant * median(abs(residuals - method.centred * median(residuals)))
-    if reach < np.finfo(float).tiny:
+    cutoff = method.constant * median(abs(residuals - method.centred * median(residuals)))
+    if cutoff < np.finfo(float).tiny:
         return np.ones(len(residuals))
-    size = np.minimum(abs(residuals), reach) / reach
+    size = np.minimum(abs(residuals), cutoff) / cutoff
     if method.cut_offs:
         size = np.where(size > 0.999, 1, np.where(size > 0.001, size, 0))
     return (1 - size**2) ** 2

@@ -32,45 +32,45 @@ double nl_median_size(const nl_run *run, const double *values, const double *pri
 
 /* Six median residuals. Where the fit is exact at most rows, that is rounding noise and would give
  * good rows zero weight at random; so it is never less than the rounding of the fitted values. */
-static int reach_of(nl_run *run, const double *residuals, const double *fitted, const double *prior,
-                    int64_t n, double *reach) {
+static int cutoff_of(nl_run *run, const double *residuals, const double *fitted,
+                     const double *prior, int64_t n, double *cutoff) {
     double *work, least = 0, most = 0, unused = 0, heaviest = prior ? 0 : 1;
     NL_NEW(run, work, 2 * n);
-    *reach = 6 * nl_median_size(run, residuals, prior, n, work);
+    *cutoff = 6 * nl_median_size(run, residuals, prior, n, work);
     run->kernels->extent(fitted, n, &least, &most);
     if (prior)
         run->kernels->extent(prior, n, &unused, &heaviest);
-    if (*reach < ROUNDING_LEVEL * nl_most(-least, most) * sqrt(heaviest))
-        *reach = nl_most(*reach, ROUNDING_LEVEL * nl_median_size(run, fitted, prior, n, work));
+    if (*cutoff < ROUNDING_LEVEL * nl_most(-least, most) * sqrt(heaviest))
+        *cutoff = nl_most(*cutoff, ROUNDING_LEVEL * nl_median_size(run, fitted, prior, n, work));
     nl_release(run, work);
     return nl_poll(run, 1);
 }
 
-void nl_bisquare(const double *residuals, double reach, int64_t n, double *out) {
+void nl_bisquare(const double *residuals, double cutoff, int64_t n, double *out) {
     for (int64_t i = 0; i < n; i++) {
-        double size = fabs(residuals[i]), rest = 1 - (size / reach) * (size / reach);
-        out[i] = size > 0.999 * reach ? 0 : size > 0.001 * reach ? rest * rest : 1;
+        double size = fabs(residuals[i]), rest = 1 - (size / cutoff) * (size / cutoff);
+        out[i] = size > 0.999 * cutoff ? 0 : size > 0.001 * cutoff ? rest * rest : 1;
     }
 }
 
 int nl_robustness_weights(nl_run *run, const double *residuals, const double *fitted, int64_t n,
                           double *out) {
-    double reach;
-    NL_TRY(reach_of(run, residuals, fitted, NULL, n, &reach));
-    if (reach < DBL_MIN) {
+    double cutoff;
+    NL_TRY(cutoff_of(run, residuals, fitted, NULL, n, &cutoff));
+    if (cutoff < DBL_MIN) {
         nl_fill(out, n, 1);
         return LOESS_OK;
     }
-    nl_bisquare(residuals, reach, n, out);
+    nl_bisquare(residuals, cutoff, n, out);
     return LOESS_OK;
 }
 
 int nl_pseudovalues(nl_run *run, const double *residuals, const double *fitted,
                     const double *robust, const double *prior, int64_t n, double *out) {
-    double reach, slope = 0;
-    NL_TRY(reach_of(run, residuals, fitted, prior, n, &reach));
+    double cutoff, slope = 0;
+    NL_TRY(cutoff_of(run, residuals, fitted, prior, n, &cutoff));
     for (int64_t i = 0; i < n; i++) {
-        double u = robust[i] > 0 ? residuals[i] / reach : 0;
+        double u = robust[i] > 0 ? residuals[i] / cutoff : 0;
         slope += sqrt(robust[i]) * (1 - 5 * (prior ? prior[i] : 1) * u * u);
     }
     /* With a median residual of zero the slope is unbounded, and the pseudovalues are the fit. */

@@ -12,7 +12,7 @@ int nl_pseudovalues(nl_run *run, const double *residuals, const double *fitted,
 /* The median of |value| sqrt(prior). `work` holds 2 n. */
 double nl_median_size(const nl_run *run, const double *values, const double *prior, int64_t n,
                       double *work);
-/* Weights that fall to 0 at `reach`. */
-void nl_bisquare(const double *residuals, double reach, int64_t n, double *out);
+/* Weights that fall to 0 at `cutoff`. */
+void nl_bisquare(const double *residuals, double cutoff, int64_t n, double *out);
 
 #endif

@@ -1,5 +1,5 @@
-/* local/ is the fit at one point: its neighbours, its weighted least squares, and the local models
- * beyond loess. It may use model/, numeric/ and runtime/. */
+/* local/ is loess's fit at one point: its neighbours and its weighted least squares. It may use
+ * model/, sweep/, numeric/ and runtime/. */
 #ifndef NL_LOCAL_H
 #define NL_LOCAL_H
 

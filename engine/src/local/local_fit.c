@@ -187,7 +187,7 @@ static int fit_point(fitter *self, int64_t point) {
     double rho = pass->rho_known
                      ? pass->rho[point]
                      : nl_squared_radius(job->kernels, job->sample, &self->finder, z, model->q) *
-                           model->reach;
+                           model->rho_factor;
     if (pass->rho)
         pass->rho[point] = rho;
     if (rho <= 0)

@@ -1,4 +1,4 @@
-/* Takes each distinct point from the sweep of windows/, and those that it cannot vouch for from the
+/* Takes each distinct point from the sweep of sweep/, and those that it cannot vouch for from the
  * plain pass. */
 #include "local/sorted_pass.h"
 
@@ -6,10 +6,10 @@
 
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
-#include "windows/line_fit.h"
-#include "windows/power_tree.h"
-#include "windows/stops.h"
-#include "windows/sweep.h"
+#include "sweep/line_fit.h"
+#include "sweep/power_tree.h"
+#include "sweep/stops.h"
+#include "sweep/sweep.h"
 
 #define ROWS_THAT_REPAY_A_TREE 16 /* visits to each row, in a plain pass */
 enum { OUTPUTS = 5 };
@@ -59,13 +59,13 @@ static int sweep_task(void *argument, int worker, int64_t task) {
     workspace *own = job->workspaces + worker;
     const int64_t first = task * NL_WINDOWS_AT_ONCE;
     const int count = (int)nl_min(NL_WINDOWS_AT_ONCE, stops->count - first);
-    const double stretch = sqrt(model->reach);
+    const double stretch = sqrt(model->rho_factor);
     nl_window nearest = {0};
     for (int i = 0; i < count; i++) {
         const int64_t place = nl_stop_start(stops, first + i);
         nl_slide(job->tree.x, model->n, model->q, stops->z[place], &nearest);
         if (job->pass->rho)
-            job->pass->rho[nl_stop_point(stops, place)] = nearest.h * nearest.h * model->reach;
+            job->pass->rho[nl_stop_point(stops, place)] = nearest.h * nearest.h * model->rho_factor;
         own->window[i] = nearest;
         own->window[i].h *= nearest.h * nearest.h > DBL_MIN ? stretch : 0;
     }
@@ -176,7 +176,8 @@ static int fit_the_rest(nl_run *run, const job *job, const nl_sample *sample, nl
 
 int nl_run_fastest_pass(nl_run *run, const nl_model *model, const nl_sample *sample,
                         nl_pass *pass) {
-    const bool is_nearest_rows = model->reach == 1 || (model->reach > 1 && model->q == model->n);
+    const bool is_nearest_rows =
+        model->rho_factor == 1 || (model->rho_factor > 1 && model->q == model->n);
     if (model->p > 1 || !is_nearest_rows || pass->at_vertices || pass->polynomials || pass->rows ||
         model->q < NL_FEWEST_WINDOW_ROWS ||
         (double)pass->points.count * (double)model->q < ROWS_THAT_REPAY_A_TREE * (double)model->n)

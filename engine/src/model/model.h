@@ -21,7 +21,7 @@ typedef struct {
     nl_options options;
     int64_t n, q;
     int64_t tree_limit;                     /* on its cells, and on its vertices */
-    double reach;                           /* times the q-th squared distance is rho */
+    double rho_factor;                      /* times the q-th squared distance is rho */
     double leaf_rows;                       /* a cell with more is cut */
     int p, dims;                            /* the first `dims` columns enter distances */
     int full_terms, terms, tau;             /* k0; what is left after dropped squares; tau */

@@ -17,7 +17,7 @@ int64_t nl_neighbour_count(const nl_model *model, double span) {
 void nl_set_span(nl_model *model, double span) {
     model->options.span = span;
     model->q = nl_neighbour_count(model, span);
-    model->reach = nl_most(1, span);
+    model->rho_factor = nl_most(1, span);
     model->leaf_rows = floor((double)model->n * (span * model->options.cell));
 }
 

@@ -28,16 +28,16 @@ int nl_check_exact_size(nl_run *run, const nl_model *model) {
 static int from_factors(nl_run *run, const nl_operator *op, nl_deltas *out) {
     nl_band a, b, c, p;
     nl_tile h, v;
-    nl_reach reach;
+    nl_vertex_lists lists;
     NL_TRY(nl_band_new(run, &a, op->tree));
     NL_TRY(nl_band_new(run, &b, op->tree));
     NL_TRY(nl_band_new(run, &c, op->tree));
     NL_TRY(nl_tile_new(run, &h, op->tree));
     NL_TRY(nl_tile_new(run, &v, op->tree));
-    NL_TRY(nl_reach_new(run, &reach, op, NULL));
+    NL_TRY(nl_vertex_lists_new(run, &lists, op, NULL));
     for (int64_t block = 0, blocks = nl_block_count(op->sample->n); block < blocks; block++) {
         NL_TRY(nl_load_h(run, &h, op->tree, nl_block_rows(op->sample, block)));
-        NL_TRY(nl_load_v(run, &v, op, &reach, block, op->weight));
+        NL_TRY(nl_load_v(run, &v, op, &lists, block, op->weight));
         NL_TRY(nl_band_add_cross(run, &a, &h, &h));
         NL_TRY(nl_band_add_cross(run, &b, &v, &v));
         NL_TRY(nl_band_add_cross(run, &c, &v, &h));

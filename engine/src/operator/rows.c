@@ -93,11 +93,11 @@ static int spread_on_line(nl_run *run, const nl_tree *tree, const nl_band *gram,
 }
 
 static int spread_from_gram(nl_run *run, const nl_operator *op, const nl_pass *pass,
-                            const nl_reach *reach, nl_tile *v) {
+                            const nl_vertex_lists *lists, nl_tile *v) {
     nl_band gram;
     NL_TRY(nl_band_new(run, &gram, op->tree));
     for (int64_t block = 0, blocks = nl_block_count(op->sample->n); block < blocks; block++) {
-        NL_TRY(nl_load_v(run, v, op, reach, block, pass->factor));
+        NL_TRY(nl_load_v(run, v, op, lists, block, pass->factor));
         NL_TRY(nl_band_add_cross(run, &gram, v, v));
         NL_TRY(nl_poll(run, (double)block / (double)blocks));
     }
@@ -139,16 +139,16 @@ static bool gram_is_cheaper(const nl_operator *op, double m) {
 int nl_operator_rows(nl_run *run, const nl_operator *op, const nl_pass *pass) {
     const int64_t m = pass->points.count;
     bool *wanted;
-    nl_reach reach;
+    nl_vertex_lists lists;
     nl_tile v;
     NL_TRY(mark_vertices(run, op, pass, &wanted));
-    NL_TRY(nl_reach_new(run, &reach, op, wanted));
+    NL_TRY(nl_vertex_lists_new(run, &lists, op, wanted));
     NL_TRY(nl_tile_new(run, &v, op->tree));
     if (!pass->rows && gram_is_cheaper(op, (double)m))
-        return spread_from_gram(run, op, pass, &reach, &v);
+        return spread_from_gram(run, op, pass, &lists, &v);
     nl_fill(pass->spread, m, 0);
     for (int64_t block = 0, blocks = nl_block_count(op->sample->n); block < blocks; block++) {
-        NL_TRY(nl_load_v(run, &v, op, &reach, block, pass->factor));
+        NL_TRY(nl_load_v(run, &v, op, &lists, block, pass->factor));
         for (int64_t i = 0; v.count && i < m; i++) {
             add_row_part(run, op, pass, &v, block * NL_BLOCK, i);
             if (i % 64 == 0)

@@ -98,8 +98,8 @@ void nl_vertex_rows(const nl_run *run, const nl_operator *op, int64_t vertex, nl
 }
 
 /* Counts each vertex into the blocks it reaches and, once there is a list, writes it there. */
-static int visit_blocks(nl_run *run, nl_reach *reach, const nl_operator *op, const bool *wanted,
-                        nl_finder *finder, int64_t *next) {
+static int visit_blocks(nl_run *run, nl_vertex_lists *lists, const nl_operator *op,
+                        const bool *wanted, nl_finder *finder, int64_t *next) {
     for (int64_t v = 0; v < op->tree->vertex_count; v++) {
         if (wanted && !wanted[v])
             continue;
@@ -107,8 +107,8 @@ static int visit_blocks(nl_run *run, nl_reach *reach, const nl_operator *op, con
         int64_t block = 0;
         for (const nl_range *r = finder->range; r < finder->range + finder->range_count; r++)
             for (block = nl_max(block, r->first / NL_BLOCK); block * NL_BLOCK < r->end; block++) {
-                if (reach->vertex)
-                    reach->vertex[next[block]] = v;
+                if (lists->vertex)
+                    lists->vertex[next[block]] = v;
                 next[block]++;
             }
         NL_TRY(nl_poll(run, 0));
@@ -116,29 +116,30 @@ static int visit_blocks(nl_run *run, nl_reach *reach, const nl_operator *op, con
     return LOESS_OK;
 }
 
-int nl_reach_new(nl_run *run, nl_reach *reach, const nl_operator *op, const bool *wanted) {
+int nl_vertex_lists_new(nl_run *run, nl_vertex_lists *lists, const nl_operator *op,
+                        const bool *wanted) {
     int64_t blocks = nl_block_count(op->sample->n);
     nl_finder finder;
     NL_TRY(nl_finder_new(run, op->sample, &finder));
-    *reach = (nl_reach){0};
-    NL_NEW(run, reach->start, blocks + 2);
-    memset(reach->start, 0, (size_t)(blocks + 2) * sizeof *reach->start);
-    NL_TRY(visit_blocks(run, reach, op, wanted, &finder, reach->start + 2));
+    *lists = (nl_vertex_lists){0};
+    NL_NEW(run, lists->start, blocks + 2);
+    memset(lists->start, 0, (size_t)(blocks + 2) * sizeof *lists->start);
+    NL_TRY(visit_blocks(run, lists, op, wanted, &finder, lists->start + 2));
     for (int64_t block = 2; block < blocks + 2; block++)
-        reach->start[block] += reach->start[block - 1];
-    NL_NEW(run, reach->vertex, reach->start[blocks + 1]);
-    NL_TRY(visit_blocks(run, reach, op, wanted, &finder, reach->start + 1));
+        lists->start[block] += lists->start[block - 1];
+    NL_NEW(run, lists->vertex, lists->start[blocks + 1]);
+    NL_TRY(visit_blocks(run, lists, op, wanted, &finder, lists->start + 1));
     nl_finder_free(run, &finder);
     return LOESS_OK;
 }
 
-int nl_load_v(nl_run *run, nl_tile *tile, const nl_operator *op, const nl_reach *reach,
+int nl_load_v(nl_run *run, nl_tile *tile, const nl_operator *op, const nl_vertex_lists *lists,
               int64_t block, const double *factor) {
     nl_rows rows = nl_block_rows(op->sample, block);
     clear(tile, rows.count);
-    for (int64_t i = reach->start[block]; i < reach->start[block + 1]; i++) {
-        NL_TRY(add_vertex(run, tile, reach->vertex[i]));
-        nl_vertex_rows(run, op, reach->vertex[i], rows, factor,
+    for (int64_t i = lists->start[block]; i < lists->start[block + 1]; i++) {
+        NL_TRY(add_vertex(run, tile, lists->vertex[i]));
+        nl_vertex_rows(run, op, lists->vertex[i], rows, factor,
                        nl_tile_rows(tile, tile->count - 1));
     }
     return LOESS_OK;

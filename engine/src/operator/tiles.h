@@ -19,7 +19,7 @@ typedef struct {
 /* For each block of a sample, the vertices whose neighbourhoods may reach it. */
 typedef struct {
     int64_t *start, *vertex;
-} nl_reach;
+} nl_vertex_lists;
 
 static inline int64_t nl_block_count(int64_t n) {
     return (n + NL_BLOCK - 1) / NL_BLOCK;
@@ -38,8 +38,9 @@ int nl_load_h(nl_run *run, nl_tile *tile, const nl_tree *tree, nl_rows rows);
 void nl_vertex_rows(const nl_run *run, const nl_operator *op, int64_t vertex, nl_rows rows,
                     const double *factor, double *out);
 /* `wanted`, unless NULL, marks the vertices to list. */
-int nl_reach_new(nl_run *run, nl_reach *reach, const nl_operator *op, const bool *wanted);
-int nl_load_v(nl_run *run, nl_tile *tile, const nl_operator *op, const nl_reach *reach,
+int nl_vertex_lists_new(nl_run *run, nl_vertex_lists *lists, const nl_operator *op,
+                        const bool *wanted);
+int nl_load_v(nl_run *run, nl_tile *tile, const nl_operator *op, const nl_vertex_lists *lists,
               int64_t block, const double *factor);
 /* About how many rows of V are not zero in a block. */
 double nl_active_rank(const nl_operator *op);

@@ -1,14 +1,14 @@
-/* Each line comes from the sweep of windows/ if that can vouch for it, and else from its rows. */
+/* Each line comes from the sweep of sweep/ if that can vouch for it, and else from its rows. */
 #include "series/lines.h"
 
 #include <math.h>
 
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
-#include "windows/line_fit.h"
-#include "windows/power_tree.h"
-#include "windows/stops.h"
-#include "windows/sweep.h"
+#include "sweep/line_fit.h"
+#include "sweep/power_tree.h"
+#include "sweep/stops.h"
+#include "sweep/sweep.h"
 
 #define TOO_CLOSE_TO_CALL 1e-6
 

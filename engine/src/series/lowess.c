@@ -11,7 +11,7 @@
 #include "runtime/messages.h"
 #include "runtime/run.h"
 #include "series/lines.h"
-#include "windows/stops.h"
+#include "sweep/stops.h"
 
 enum { MAX_ITERATIONS = 10000 };
 
@@ -26,12 +26,12 @@ static void visit_anchors(curve *self, double delta) {
     const double *x = self->lines.x;
     const int64_t n = self->lines.n;
     self->count = 0;
-    for (int64_t row = 0, tie_end, reach_end; row < n; row = nl_max(tie_end, reach_end - 1)) {
+    for (int64_t row = 0, tie_end, stride_end; row < n; row = nl_max(tie_end, stride_end - 1)) {
         if (self->row)
             self->row[self->count] = row, self->z[self->count] = x[row];
         self->count++;
         NL_SEEK(tie_end, row + 1, n, x[tie_end] == x[row]);
-        NL_SEEK(reach_end, tie_end, n, x[reach_end] <= x[row] + delta);
+        NL_SEEK(stride_end, tie_end, n, x[stride_end] <= x[row] + delta);
     }
 }
 
@@ -59,10 +59,10 @@ static bool reweigh(const nl_run *run, const double *y, const double *fitted, in
         total += weight[i] = fabs(y[i] - fitted[i]);
         is_all_rounding &= weight[i] <= 8 * DBL_EPSILON * fabs(y[i]);
     }
-    const double reach = 6 * nl_median_size(run, weight, NULL, n, work);
-    if (reach < 1e-7 * (total / (double)n) || reach == 0 || is_all_rounding)
+    const double cutoff = 6 * nl_median_size(run, weight, NULL, n, work);
+    if (cutoff < 1e-7 * (total / (double)n) || cutoff == 0 || is_all_rounding)
         return false;
-    nl_bisquare(weight, reach, n, weight);
+    nl_bisquare(weight, cutoff, n, weight);
     return true;
 }
 

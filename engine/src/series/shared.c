@@ -17,16 +17,16 @@ static int apply_v(nl_run *run, const nl_common *self, const nl_operator *op, co
     const int width = self->model.p + 1;
     const int64_t rank = self->tree.vertex_count * width;
     nl_tile tile;
-    nl_reach reach;
+    nl_vertex_lists lists;
     double *block, *product;
     NL_TRY(nl_tile_new(run, &tile, &self->tree));
-    NL_TRY(nl_reach_new(run, &reach, op, NULL));
+    NL_TRY(nl_vertex_lists_new(run, &lists, op, NULL));
     NL_NEW(run, block, count * NL_BLOCK);
     NL_NEW(run, product, count * rank);
     nl_fill(vval, count * rank, 0);
     for (int64_t b = 0; b < nl_block_count(self->model.n); b++) {
         const nl_rows rows = nl_block_rows(&self->sample, b);
-        NL_TRY(nl_load_v(run, &tile, op, &reach, b, op->weight));
+        NL_TRY(nl_load_v(run, &tile, op, &lists, b, op->weight));
         for (int s = 0; s < count; s++) {
             for (int64_t i = 0; i < rows.count; i++)
                 block[s * NL_BLOCK + i] = parts[s].y[self->sample.row[rows.first + i]];

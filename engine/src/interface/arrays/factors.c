@@ -60,7 +60,7 @@ typedef struct {
     nl_model model;
     nl_tree tree;
     nl_operator op;
-    nl_reach reach;
+    nl_vertex_lists lists;
     nl_tile tile[2]; /* H, then V */
 } smoother;
 
@@ -77,7 +77,7 @@ static int open_smoother(nl_problem *problem, smoother *self, double span, int64
         return wrong_size(problem);
     NL_TRY(nl_tile_new(run, self->tile, &self->tree));
     NL_TRY(nl_tile_new(run, self->tile + 1, &self->tree));
-    return nl_reach_new(run, &self->reach, &self->op, NULL);
+    return nl_vertex_lists_new(run, &self->lists, &self->op, NULL);
 }
 
 /* `root` holds the roots of the weights, or is NULL. */
@@ -88,7 +88,7 @@ static int load_standardized(nl_run *run, smoother *self, int64_t block, const d
     for (int64_t column = 0; root && column < h->count * h->width; column++)
         for (int64_t i = 0; i < rows.count; i++)
             h->value[column * NL_BLOCK + i] *= root[rows.first + i];
-    return nl_load_v(run, self->tile + 1, &self->op, &self->reach, block, root);
+    return nl_load_v(run, self->tile + 1, &self->op, &self->lists, block, root);
 }
 
 static int factor_products(nl_problem *problem, int64_t rank, double other_span, int64_t other_rank,

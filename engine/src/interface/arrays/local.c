@@ -1,8 +1,8 @@
 /* The array-level routines for local models. */
 #include "interface/interface.h"
-#include "local/models/local_blend.h"
-#include "local/models/local_models.h"
-#include "local/models/local_tree.h"
+#include "local_models/blend.h"
+#include "local_models/fits.h"
+#include "local_models/tree.h"
 #include "loess_arrays.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"

@@ -91,7 +91,7 @@ static int surface(nl_problem *problem, int64_t q, double stretch, const double 
     double least, most;
     if (q < 1 || q > model->n || !(stretch > 0 && stretch < 1e10))
         return nl_fail(run, LOESS_BAD_INPUT, "q must be 1 to n, and stretch 0 to 1e10.");
-    model->q = q, model->reach *= stretch * stretch;
+    model->q = q, model->rho_factor *= stretch * stretch;
     NL_TRY(nl_check_values(run, "y", -1, y, model->n, &least, &most));
     NL_TRY(read_points(problem, points, m, &pass));
     NL_TRY(nl_in_sample_order(run, &problem->sample, y, &pass.y));

@@ -2,9 +2,9 @@
 #ifndef NL_LOCAL_CURVES_H
 #define NL_LOCAL_CURVES_H
 
-#include "local/models/models.h"
 #include "local/sample.h"
-#include "windows/stops.h"
+#include "local_models/local_models.h"
+#include "sweep/stops.h"
 
 typedef struct {
     const nl_local_model *model;

@@ -1,5 +1,5 @@
 /* One sweep gives the fit, and another, of the kernel's square, its variance. */
-#include "local/models/local_curves.h"
+#include "local_models/curves.h"
 
 #include <math.h>
 
@@ -10,9 +10,9 @@
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
 #include "runtime/run.h"
-#include "windows/line_fit.h"
-#include "windows/power_tree.h"
-#include "windows/sweep.h"
+#include "sweep/line_fit.h"
+#include "sweep/power_tree.h"
+#include "sweep/sweep.h"
 
 enum { FEWEST_POINTS = 64 };
 

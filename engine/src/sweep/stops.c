@@ -1,5 +1,5 @@
 /* Sorts points, and finds their ties. */
-#include "windows/stops.h"
+#include "sweep/stops.h"
 
 #include "numeric/sort.h"
 #include "runtime/memory.h"

@@ -1,11 +1,11 @@
 /* Growth needs bandwidths alone, so the vertices are fitted afterwards, side by side. */
-#include "local/models/local_tree.h"
+#include "local_models/tree.h"
 
 #include <math.h>
 
-#include "local/models/local_models.h"
 #include "local/neighbours.h"
 #include "local/sample.h"
+#include "local_models/fits.h"
 #include "runtime/memory.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"

@@ -1,6 +1,6 @@
 /* Windows go in batches an eighth of a radius wide. A batch keeps the sums of the powers of one t,
  * in [-1, 1], and moves them from each window to the next. */
-#include "windows/sweep.h"
+#include "sweep/sweep.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 #ifndef NL_LINE_FIT_H
 #define NL_LINE_FIT_H
 
-#include "windows/power_tree.h"
+#include "sweep/power_tree.h"
 
 typedef struct {
     double coefficient[NL_MAX_LINE_TERMS];                 /* of the powers of u */

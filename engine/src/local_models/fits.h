@@ -1,9 +1,9 @@
 /* Local models beyond loess. */
-#ifndef NL_LOCAL_MODELS_H
-#define NL_LOCAL_MODELS_H
+#ifndef NL_LOCAL_MODEL_FITS_H
+#define NL_LOCAL_MODEL_FITS_H
 
-#include "local/models/models.h"
 #include "local/sample.h"
+#include "local_models/local_models.h"
 
 int nl_fit_local_model(nl_run *run, const nl_local_model *model, const nl_local_data *data,
                        const nl_local_points *at, const nl_local_results *out);

@@ -1,13 +1,13 @@
 /* Local models beyond loess: y = z' theta(x), each theta a local polynomial, with any kernel and
  * bandwidth (Loader 1999, chapter 2; Nielsen 1997). Only the neighbour search and the solver are
  * shared with the faithful path. */
-#include "local/models/local_models.h"
+#include "local_models/fits.h"
 
 #include <math.h>
 
-#include "local/models/local_curves.h"
 #include "local/neighbours.h"
 #include "local/solve.h"
+#include "local_models/curves.h"
 #include "loess_arrays.h"
 #include "model/validate.h"
 #include "numeric/kernels.h"

@@ -2,7 +2,7 @@
 #ifndef NL_POWER_TREE_H
 #define NL_POWER_TREE_H
 
-#include "windows/windows.h"
+#include "sweep/windows.h"
 
 typedef struct {
     /* The caller sets these. `weight` may be NULL for ones, and `y` for zeros. */

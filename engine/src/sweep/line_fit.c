@@ -1,5 +1,5 @@
 /* The normal equations of a window, with first-order bounds on what the moments' errors do. */
-#include "windows/line_fit.h"
+#include "sweep/line_fit.h"
 
 #include <math.h>
 

@@ -1,6 +1,7 @@
-/* What a local model is. The fields are the arguments of loess_array_local_model. */
-#ifndef NL_MODELS_H
-#define NL_MODELS_H
+/* local_models/ is the models beyond loess, which Python offers as netlib_loess.local. It may use
+ * local/ and the folders below it. These fields are the arguments of loess_array_local_model. */
+#ifndef NL_LOCAL_MODELS_H
+#define NL_LOCAL_MODELS_H
 
 #include "runtime/runtime.h"
 

@@ -1,6 +1,6 @@
 /* A node's powers are of its own x, centred and scaled to [-1, 1]. A range of rows is a few nodes
  * and the loose rows at its ends. */
-#include "windows/power_tree.h"
+#include "sweep/power_tree.h"
 
 #include <math.h>
 #include <string.h>

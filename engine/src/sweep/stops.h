@@ -2,7 +2,7 @@
 #ifndef NL_STOPS_H
 #define NL_STOPS_H
 
-#include "windows/windows.h"
+#include "sweep/windows.h"
 
 typedef struct {
     int64_t count;
