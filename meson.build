@@ -4,7 +4,7 @@ project(
   version: '1.0.0',
   license: 'BSD-3-Clause',
   meson_version: '>=1.1',
-  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2'],
+  default_options: ['c_std=c11', 'buildtype=release', 'b_ndebug=if-release', 'warning_level=2'],
 )
 
 for_python = get_option('python')

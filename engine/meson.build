@@ -45,8 +45,8 @@ foreach name, flags : instruction_sets
   engine_args += '-DNL_HAS_' + name.to_upper()
   parts += static_library(
     'kernels_' + name,
-    'src/numeric/kernels.c',
-    c_args: [engine_args, flags, '-DNL_BUILDING_' + name.to_upper(), '-DNL_KERNEL_TABLE=nl_kernels_' + name],
+    ['src/numeric/kernels.c', 'src/sweep/lanes.c'],
+    c_args: [engine_args, flags, '-DNL_BUILDING_' + name.to_upper(), '-DNL_INSTRUCTION_SET=' + name],
     include_directories: engine_include,
     gnu_symbol_visibility: 'hidden',
     pic: true,
@@ -64,7 +64,7 @@ stages = {
   'local_models': 'blend curves fits tree',
   'local': 'local_fit neighbours sample solve sorted_pass',
   'model': 'editions prepare validate',
-  'sweep': 'line_fit power_tree stops sweep',
+  'sweep': 'batch cover power_tree stops sweep',
   'numeric': 'dispatch floyd_rivest select sort',
   'runtime': 'memory messages parallel platform run',
 }

@@ -6,6 +6,7 @@ from helpers import close
 
 import netlib_loess as nl
 from netlib_loess import local, original
+from netlib_loess.compat import statsmodels
 
 N = 3000
 pytestmark = pytest.mark.filterwarnings("ignore::netlib_loess.LoessWarning")
@@ -39,12 +40,13 @@ def some(x):
 
 
 def operator_by_qr(x, z, h, degree, weights, kernel=lambda u: (1 - u**3) ** 3):
-    u = (x - z) / h
+    u, powers = (x - z) / h, np.arange(degree + 1)
     root = np.sqrt(weights * np.where(abs(u) <= 1, kernel(np.minimum(abs(u), 1)), 0))
-    design = u[:, None] ** np.arange(degree + 1) * root[:, None]
+    centre = np.average(u, weights=root**2)  # so that uneven weights cost the QR no digits
+    design = (u[:, None] - centre) ** powers * root[:, None]
     length = np.linalg.norm(design, axis=0)
     q, r = np.linalg.qr(design / length)
-    return np.linalg.solve(r, q.T)[0] / length[0] * root
+    return (-centre) ** powers / length @ np.linalg.solve(r, q.T) * root
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -83,6 +85,48 @@ def test_a_huge_value_costs_no_digits_outside_its_neighbourhood():
         plain = nl.fit(x, y, span=0.1, surface="direct").fitted_values
         found = nl.fit(x, **changed, span=0.1, surface="direct").fitted_values
         close(found[851:], plain[851:], 1e-11)
+
+
+U = (LAYOUTS["uniform"].argsort().argsort() + 0.5) / N
+NOISY = response(U)
+# The kinds of engine/tests/test_sweep.c, which counts the work: a response and its weights.
+UNEVEN = {
+    "0 or 1": (np.sin(np.arange(N) ** 2.0) ** 2 < U**3, 1),
+    "hinge": (np.maximum(U - 0.5, 0), 1),
+    "noise at one end": (NOISY * (U > 0.7), 1),
+    "exponential": (np.exp(30 * U) * NOISY, 1),
+    "huge outlier": (np.where(np.arange(N) == 7, 1e20, NOISY), 1),
+    "inverse square": (NOISY, U**-2),
+    "inverse fourth": (NOISY, U**-4),
+    "steep": (NOISY, np.exp(40 * U)),
+    "one heavy row": (NOISY, np.where(np.arange(N) == 7, 1e9, 1)),
+    "none at the end": (NOISY, U < 0.8),
+    "none in the middle": (NOISY, abs(U - 0.5) > 0.12),
+}
+
+
+@pytest.mark.parametrize("kind", UNEVEN)
+def test_uneven_data_lose_no_digit_at_any_point(kind):
+    """Each error is set against the terms of its own sum, and not against the largest y."""
+    x, (y, weights) = LAYOUTS["uniform"], (np.full(N, each, float) for each in UNEVEN[kind])
+    rows, used = np.argsort(x)[5::23], weights > 0
+    radii = [np.sort(abs(x - z))[899] for z in x[rows]]
+    found = np.array([operator_by_qr(x, z, h, 2, weights) for z, h in zip(x[rows], radii)])
+    variances = found[:, used] ** 2 @ (1 / weights[used])
+    for model in (
+        nl.fit(x, y, weights=weights, span=0.3, surface="direct"),
+        local.fit(x, y, weights=weights, fraction=0.3),
+    ):
+        assert (abs(model.fitted_values[rows] - found @ y) <= 1e-10 * abs(found) @ abs(y)).all()
+        np.testing.assert_allclose((model.standard_errors()[rows] / model.s) ** 2, variances, 1e-9)
+
+
+@pytest.mark.parametrize("kind", ["0 or 1", "hinge", "huge outlier"])
+def test_the_drop_in_sums_few_rows_of_its_own(kind, monkeypatch):
+    sizes, summed = [], statsmodels._summed
+    monkeypatch.setattr(statsmodels, "_summed", lambda *a: sizes.append(a[0].size) or summed(*a))
+    statsmodels.lowess(UNEVEN[kind][0], U, frac=0.3)
+    assert sum(sizes) < 5 * 4 * N
 
 
 def test_a_common_level_costs_no_digits():

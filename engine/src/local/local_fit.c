@@ -24,7 +24,7 @@ typedef struct {
     const struct job *job;
     int singular_count;
     nl_singularity singular[2];
-    int64_t failed, singular_total;
+    int64_t failed, singular_total, rows_summed;
 } fitter;
 
 typedef struct job {
@@ -193,10 +193,9 @@ static int fit_point(fitter *self, int64_t point) {
     if (rho <= 0)
         return LOESS_ZERO_WIDTH;
     nl_find_ranges(job->sample, &self->finder, z, rho);
-    if (!self->finder.range_count)
-        return LOESS_ALL_ON_BOUNDARY;
+    self->rows_summed += nl_rows_found(&self->finder);
     nl_make_frame(model, z, rho, &self->frame);
-    if (!solve_by_moments(self)) {
+    if (!self->finder.range_count || !solve_by_moments(self)) {
         self->frame.precise = true;
         nl_solve_orthogonal(&self->solver, &self->finder, fill_design, self);
     }
@@ -238,7 +237,7 @@ static void collect(nl_run *run, const job *job, int workers, nl_pass *pass) {
         for (int i = 0; i < each->singular_count; i++)
             note_singularity(singular, &count, each->singular[i]);
         failed = nl_min(failed, each->failed);
-        run->singular_total += each->singular_total;
+        run->singular_total += each->singular_total, run->rows_summed += each->rows_summed;
         nl_finder_free(run, &each->finder);
         nl_solver_free(run, &each->solver);
         nl_release(run, each->block);

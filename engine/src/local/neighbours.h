@@ -20,4 +20,11 @@ double nl_squared_radius(const struct nl_kernels *kernels, const nl_sample *samp
 /* Ascending ranges that hold every row with a squared distance below rho, and maybe others. */
 void nl_find_ranges(const nl_sample *sample, nl_finder *finder, const double *z, double rho);
 
+static inline int64_t nl_rows_found(const nl_finder *finder) {
+    int64_t count = 0;
+    for (int64_t r = 0; r < finder->range_count; r++)
+        count += finder->range[r].end - finder->range[r].first;
+    return count;
+}
+
 #endif

@@ -1,6 +1,7 @@
 /* Arranges the rows: sorted for one distance column, else in the leaves of a tree of boxes. */
 #include "local/sample.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -138,4 +139,30 @@ int nl_arrange_pairs(nl_run *run, nl_sample *sample, const double *x, const doub
     *sample = (nl_sample){.n = n, .p = 1, .dims = 1, .x = {room}, .leaves = 1};
     nl_fill(room + 2 * n, NL_PAD, 0);
     return nl_sort_pairs(run, x, y, n, room, room + n);
+}
+
+int nl_drop_weightless(nl_run *run, nl_sample *sample, const double **const *vectors, int count,
+                       double **room) {
+    const double *weight = *vectors[0];
+    int64_t kept = 0;
+    assert(sample->p == 1 && !sample->node);
+    *room = NULL;
+    for (int64_t i = 0; weight && i < sample->n; i++)
+        kept += weight[i] > 0;
+    if (!kept || kept == sample->n)
+        return LOESS_OK;
+    NL_NEW(run, *room, (count + 1) * (kept + NL_PAD));
+    for (int j = 0; j <= count; j++) {
+        const double **vector = j < count ? vectors[j] : sample->x, *from = *vector;
+        double *to = *room + j * (kept + NL_PAD);
+        if (!from)
+            continue;
+        *vector = to;
+        for (int64_t i = 0; i < sample->n; i++)
+            if (weight[i] > 0)
+                *to++ = from[i];
+        nl_fill(to, NL_PAD, 0);
+    }
+    sample->n = kept, sample->row = NULL;
+    return LOESS_OK;
 }

@@ -33,5 +33,10 @@ void nl_scatter(const nl_sample *sample, const double *arranged, double *given);
 /* A new vector of `given` in the sample's order; NULL stays NULL. */
 int nl_in_sample_order(nl_run *run, const nl_sample *sample, const double *given,
                        const double **out);
+/* Takes the rows of weight 0 out of a sorted sample, so that summing a neighbourhood costs only as
+ * much as it has rows that count. Each of `vectors`, which are NULL or in the sample's order, is
+ * replaced likewise; the first is the weights. The copies are one block, *room. */
+int nl_drop_weightless(nl_run *run, nl_sample *sample, const double **const *vectors, int count,
+                       double **room);
 
 #endif

@@ -17,7 +17,7 @@ typedef struct {
 } nl_curve;
 
 bool nl_is_curve(const nl_run *run, const nl_curve *curve);
-/* Fit the points that are left, and then copy. */
+/* It writes the bandwidths of the points that are left. Fit those, and then copy. */
 int nl_sweep_curve(nl_run *run, nl_curve *curve);
 void nl_copy_to_ties(const nl_curve *curve);
 

@@ -26,7 +26,8 @@ typedef struct {
     const struct job *job;
     double at[NL_MAX_P], scale[NL_MAX_P], rho;
     double kernel[NL_BLOCK], root[NL_BLOCK]; /* of the last block: W, and the root of a W */
-    double *projected;                       /* per coefficient function, NL_BLOCK values */
+    int64_t rows_summed;
+    double *projected; /* per coefficient function, NL_BLOCK values */
 } fitter;
 
 typedef struct job {
@@ -178,6 +179,7 @@ static int64_t solve_at(fitter *self, int64_t point) {
                          nl_most(job->most[j] - self->at[j], self->at[j] - job->least[j]));
     nl_find_ranges(sample, &self->finder, self->at,
                    is_compact(job->model.kernel) ? nextafter(self->rho, INFINITY) : INFINITY);
+    self->rows_summed += nl_rows_found(&self->finder);
     nl_sum_normal(&self->solver, &self->finder, fill_design, self);
     if (!nl_solve_normal(&self->solver, SMALLEST_MOMENT))
         nl_solve_orthogonal(&self->solver, &self->finder, fill_design, self);
@@ -262,13 +264,16 @@ static int fit_points(nl_run *run, job *job) {
         nl_workers(run, tasks, (double)job->left * (double)(job->sample.n * job->model.k));
     NL_NEW(run, job->fitters, workers);
     for (fitter *each = job->fitters; each < job->fitters + workers; each++) {
-        each->job = job;
+        each->job = job, each->rows_summed = 0;
         NL_TRY(nl_finder_new(run, &job->sample, &each->finder));
         NL_TRY(nl_solver_new(run, &each->solver, (int)job->model.k, job->sample.n));
         NL_NEW(run, each->projected, job->reported * NL_BLOCK);
     }
     nl_stage(run, 1);
-    return nl_parallel(run, workers, tasks, fit_task, job);
+    NL_TRY(nl_parallel(run, workers, tasks, fit_task, job));
+    for (int worker = 0; worker < workers; worker++)
+        run->rows_summed += job->fitters[worker].rows_summed;
+    return LOESS_OK;
 }
 
 int nl_fit_local_model(nl_run *run, const nl_local_model *model, const nl_local_data *data,
@@ -286,7 +291,13 @@ int nl_fit_local_model(nl_run *run, const nl_local_model *model, const nl_local_
         return fit_points(run, &job);
     }
     NL_TRY(nl_sweep_curve(run, &curve));
+    /* The bandwidths are known now, so rows of no weight are no longer needed even for those. */
+    const double **const vectors[] = {&job.weight, &job.y, job.z};
+    double *weighted_rows;
     job.left = curve.left, job.point = curve.point;
+    job.at.radius = out->bandwidth, job.model.q = 0;
+    if (job.left)
+        NL_TRY(nl_drop_weightless(run, &job.sample, vectors, 3, &weighted_rows));
     NL_TRY(fit_points(run, &job));
     nl_copy_to_ties(&curve);
     return LOESS_OK;

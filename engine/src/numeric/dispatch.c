@@ -6,39 +6,30 @@
 #include "numeric/kernels.h"
 #include "runtime/messages.h"
 
-/* The build defines NL_HAS_ and the name for each table beyond the plain one. */
-extern const nl_kernels nl_kernels_plain, nl_kernels_baseline, nl_kernels_neon, nl_kernels_avx2,
-    nl_kernels_avx512;
+extern const nl_kernels NL_EVERY_TABLE(NL_NAME_OF_TABLE, nl_kernels_);
+
+static bool processor_runs(int set) {
+    return set == NL_SET_avx512 ? nl_processor_has(NL_AVX512)
+           : set == NL_SET_avx2 ? nl_processor_has(NL_AVX2_AND_FMA)
+                                : true;
+}
 
 int nl_choose_kernels(nl_run *run) {
-    enum { PLAIN, BASELINE, NEON, AVX2, AVX512 };
+    static const nl_kernels *const TABLES[NL_SET_COUNT] = {
+        NL_EVERY_TABLE(NL_ENTRY_OF_TABLE, nl_kernels_)};
     static const char *const NAMES[] = {"plain", "baseline", "neon", "avx2", "avx512"};
     const nl_setting limit = nl_environment("NETLIB_LOESS_KERNEL");
-    int level = AVX512;
-    while (*limit.text && level >= PLAIN && strcmp(limit.text, NAMES[level]))
+    int level = NL_SET_COUNT - 1;
+    while (*limit.text && level >= 0 && strcmp(limit.text, NAMES[level]))
         level--;
-    if (level < PLAIN)
+    if (level < 0)
         return nl_fail(
             run, LOESS_BAD_INPUT,
             "NETLIB_LOESS_KERNEL is \"%s\". Use plain, baseline, neon, avx2 or avx512, or "
             "unset it.",
             limit.text);
-    run->kernels = &nl_kernels_plain;
-#ifdef NL_HAS_BASELINE
-    if (level >= BASELINE)
-        run->kernels = &nl_kernels_baseline;
-#endif
-#ifdef NL_HAS_NEON
-    if (level >= NEON)
-        run->kernels = &nl_kernels_neon;
-#endif
-#ifdef NL_HAS_AVX2
-    if (level >= AVX2 && nl_processor_has(NL_AVX2_AND_FMA))
-        run->kernels = &nl_kernels_avx2;
-#endif
-#ifdef NL_HAS_AVX512
-    if (level >= AVX512 && nl_processor_has(NL_AVX512))
-        run->kernels = &nl_kernels_avx512;
-#endif
+    while (!TABLES[level] || !processor_runs(level))
+        level--;
+    run->kernels = TABLES[level];
     return LOESS_OK;
 }

@@ -392,29 +392,6 @@ static bool extent(const double *values, int64_t count, double *least, double *m
     return sum == sum;
 }
 
-static void powers(nl_rows rows, double centre, double scale, const double *y, double level,
-                   const double *weight, int count, double *sums) {
-    vec t[NL_BLOCK / LANES], term[NL_BLOCK / LANES], response[NL_BLOCK / LANES], size = {0};
-    const int64_t registers = rows.count / LANES;
-    for (int64_t i = 0, at = rows.first; i < registers; i++, at += LANES) {
-        t[i] = (load(rows.x[0] + at) - centre) * scale;
-        term[i] = weight ? load(weight + at) : splat(1);
-        response[i] = y ? load(y + at) - level : splat(0);
-        size += vabs(term[i] * response[i]);
-    }
-    for (int m = 0; m < count; m += 2) { /* an odd count's last pair is overwritten below */
-        vec sum[4] = {0};
-        for (int64_t i = 0; i < registers; i++) {
-            const vec even = term[i], odd = even * t[i];
-            sum[0] += even, sum[1] = vfma(even, response[i], sum[1]);
-            sum[2] += odd, sum[3] = vfma(odd, response[i], sum[3]);
-            term[i] = odd * t[i];
-        }
-        for (int j = 0; j < 4; j++)
-            sums[2 * m + j] = total(sum[j]);
-    }
-    sums[2 * count] = sums[0], sums[2 * count + 1] = total(size);
-}
-
-const nl_kernels NL_KERNEL_TABLE = {distances,  moments,      design,  influence, cross,  dot,
-                                    add_scaled, add_products, bracket, split,     extent, powers};
+const nl_kernels NL_TABLE(nl_kernels_) = {NL_TABLE(NL_SET_), distances, moments, design,
+                                          influence,         cross,     dot,     add_scaled,
+                                          add_products,      bracket,   split,   extent};

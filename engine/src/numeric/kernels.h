@@ -5,6 +5,7 @@
 #ifndef NL_KERNELS_H
 #define NL_KERNELS_H
 
+#include "numeric/instruction_sets.h"
 #include "numeric/numeric.h"
 
 /* The neighbourhood of z. Terms are monomials in u = (x - z) * scale, in the order: 1, each u_j,
@@ -24,6 +25,7 @@ static inline int nl_term_count(int p, int degree) {
 }
 
 typedef struct nl_kernels {
+    int instruction_set;
     /* Squared Euclidean distances, added in column order without fused multiply-add; or, with
      * `box`, the largest squared offset. */
     void (*distances)(nl_rows rows, int dims, const double *z, bool box, double *out);
@@ -55,11 +57,6 @@ typedef struct nl_kernels {
     int64_t (*split)(double *values, int64_t count, double pivot, double *high, int64_t *above);
     /* Widens [*least, *most] to hold the values; returns false if one is NaN. */
     bool (*extent)(const double *values, int64_t count, double *least, double *most);
-    /* With t = (x - centre) * scale over a multiple of NL_PAD rows, at most NL_BLOCK, sums[2 m] is
-     * that of w t^m and sums[2 m + 1] that of w (y - level) t^m. After `count` such pairs come the
-     * sums of w and of |w (y - level)|. `y` may be NULL for zeros, and `weight` for ones. */
-    void (*powers)(nl_rows rows, double centre, double scale, const double *y, double level,
-                   const double *weight, int count, double *sums);
 } nl_kernels;
 
 #endif

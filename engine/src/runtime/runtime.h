@@ -41,6 +41,9 @@ typedef struct {
     void *slab;
     int threads;
     double stage_start, stage_end, reported, next_poll;
+    /* For the tests, which so need no clock: the rows that plain passes have summed, and the
+     * windows that a sweep could not take from running sums. */
+    int64_t rows_summed, windows_alone;
     int64_t singular_total;
     int singular_count; /* stops at 2 */
     nl_singularity singular[2];

@@ -1,122 +1,155 @@
-/* Each line comes from the sweep of sweep/ if that can vouch for it, and else from its rows. */
+/* Each line comes from the sweep if that can vouch for it, and else from its rows. */
 #include "series/lines.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "local/sample.h"
+#include "numeric/sort.h"
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
-#include "sweep/line_fit.h"
-#include "sweep/power_tree.h"
 #include "sweep/stops.h"
 #include "sweep/sweep.h"
 
 #define TOO_CLOSE_TO_CALL 1e-6
-
-typedef struct {
-    nl_window window[NL_WINDOWS_AT_ONCE];
-    nl_moments moments[NL_WINDOWS_AT_ONCE];
-} workspace;
+enum { WINDOWS_PER_TASK = 16 };
 
 typedef struct {
     const nl_lines *lines;
-    nl_power_tree tree;
-    int64_t m;
-    const double *z;
-    double *value, *deviation;
-    workspace *workspaces;
+    double *value, *deviation; /* the value is NaN until it is known */
+    nl_series weighted;        /* the rows that have weight */
+    int64_t weighted_count;
+    nl_counter rows_summed;
 } job;
 
-/* Moves `window` on to the rows of `nearest` that have any weight. */
-static void trim(const nl_lines *lines, const nl_window *nearest, nl_window *window) {
-    const double *x = lines->x, z = nearest->z, near = lines->near * nearest->h;
-    const double far = lines->far * nearest->h;
-    const nl_window last = *window;
-    int64_t at;
-    *window = *nearest;
-#define EDGE(name, holds)                                                                          \
-    at = last.name - 1;                                                                            \
-    const int64_t from_##name = at >= 0 && (holds) ? last.name : 0;                                \
-    NL_SEEK(at, from_##name, lines->n, holds);                                                     \
-    window->name = at
-    EDGE(first, z - x[at] > far);
-    EDGE(left_end, z - x[at] > near);
-    EDGE(right_first, x[at] - z <= near);
-    EDGE(end, x[at] - z <= far);
+/* The first row, from that of the window before on, that is past `distance` from z. */
+static int64_t next_edge(const nl_lines *lines, int64_t before, double z, double distance,
+                         bool is_left) {
+    const double *x = lines->x;
+    int64_t row = before - 1;
+#define IS_BEFORE (is_left ? z - x[row] > distance : x[row] - z <= distance)
+    const int64_t from = row >= 0 && IS_BEFORE ? before : 0;
+    NL_SEEK(row, from, lines->n, IS_BEFORE);
+    return row;
 }
 
-static double weight_of(const nl_lines *lines, const nl_window *window, int64_t i) {
-    const bool is_near = i >= window->left_end && i < window->right_first;
-    const double u = is_near ? 0 : fabs(lines->x[i] - window->z) / window->h, rest = 1 - u * u * u;
-    return rest * rest * rest * (lines->weight ? lines->weight[i] : 1);
+void nl_find_line_windows(nl_lines *lines, const double *z) {
+    nl_window nearest = {0}, window = {0};
+    for (int64_t i = 0; i < lines->count; i++) {
+        nl_slide(lines->x, lines->n, lines->q, z[i], &nearest);
+        const double near = lines->near * nearest.h, far = lines->far * nearest.h;
+        window.z = z[i], window.h = nearest.h;
+        window.edge[0] = next_edge(lines, window.edge[0], z[i], far, true);
+        window.edge[1] = next_edge(lines, window.edge[1], z[i], near, true);
+        window.edge[2] = next_edge(lines, window.edge[2], z[i], near, false);
+        window.edge[3] = next_edge(lines, window.edge[3], z[i], far, false);
+        lines->windows[i] = window;
+    }
 }
 
-static double from_rows(const nl_lines *lines, const nl_window *window, double *deviation) {
+static void list_windows(void *client, int64_t first, int count, nl_window *windows) {
+    const job *job = client;
+    memcpy(windows, job->lines->windows + first, (size_t)count * sizeof *windows);
+}
+
+static void take_fits(void *client, int64_t first, int count, const nl_window *windows,
+                      const nl_window_fits *fits) {
+    const job *job = client;
+    const double flat = job->lines->flat;
+    (void)windows;
+    for (int i = 0; i < count; i++) {
+        const double deviation = fits->deviation[i];
+        if (fits->trust[i] == NL_TRUST_ALL && fabs(deviation - flat) > TOO_CLOSE_TO_CALL * flat)
+            job->value[first + i] = deviation > flat ? fits->estimate[i] : fits->mean[i];
+        if (job->deviation)
+            job->deviation[first + i] = deviation;
+    }
+}
+
+static double weight_of(const job *job, const nl_window *window, int64_t i) {
+    const double distance = fabs(job->weighted.x[i] - window->z);
+    const double u = distance <= job->lines->near * window->h ? 0 : distance / window->h;
+    const double rest = 1 - u * u * u;
+    return rest * rest * rest * (job->weighted.weight ? job->weighted.weight[i] : 1);
+}
+
+static double from_rows(const job *job, const nl_window *window, nl_range rows, double *deviation) {
+    const double *x = job->weighted.x, *y = job->weighted.y;
     double total = 0, mean_x = 0, mean_y = 0, squares = 0, products = 0;
-    for (int64_t i = window->first; i < window->end; i++) {
-        const double w = weight_of(lines, window, i);
-        total += w, mean_x += w * (lines->x[i] - window->z), mean_y += w * lines->y[i];
+    for (int64_t i = rows.first; i < rows.end; i++) {
+        const double w = weight_of(job, window, i);
+        total += w, mean_x += w * (x[i] - window->z), mean_y += w * y[i];
     }
     *deviation = 0;
     if (!(total > 0))
         return NAN;
     mean_x /= total, mean_y /= total;
-    for (int64_t i = window->first; i < window->end; i++) {
-        const double offset = lines->x[i] - window->z - mean_x, w = weight_of(lines, window, i);
-        squares += w * offset * offset, products += w * offset * (lines->y[i] - mean_y);
+    for (int64_t i = rows.first; i < rows.end; i++) {
+        const double offset = x[i] - window->z - mean_x, w = weight_of(job, window, i);
+        squares += w * offset * offset, products += w * offset * (y[i] - mean_y);
     }
     *deviation = sqrt(squares / total);
-    return *deviation > lines->flat ? mean_y - mean_x * (products / squares) : mean_y;
+    return *deviation > job->lines->flat ? mean_y - mean_x * (products / squares) : mean_y;
 }
 
-static bool from_moments(const job *job, const nl_window *window, nl_moments *moments,
-                         double *value, double *deviation) {
-    nl_line_fit fit;
-    if (!nl_fit_window(&job->tree, window, moments, 1, &fit))
-        return false;
-    const double flat = job->lines->flat, total = moments->of[0].w;
-    *deviation = window->h / sqrt(fit.inverse[3] * total);
-    *value = *deviation > flat ? fit.coefficient[0] : job->tree.level + moments->of[0].y / total;
-    return fabs(*deviation - flat) > TOO_CLOSE_TO_CALL * flat;
+/* The window's rows, among those that have weight. */
+static nl_range weighted_rows_of(const job *job, const nl_window *window) {
+    const nl_range all = {window->edge[0], window->edge[NL_PARTS]};
+    const double *x = job->lines->x;
+    if (job->weighted_count == job->lines->n || all.first == all.end)
+        return job->weighted_count == job->lines->n ? all : (nl_range){0, 0};
+    const int64_t first = nl_search(job->weighted.x, 0, job->weighted_count, x[all.first], false);
+    return (nl_range){first,
+                      nl_search(job->weighted.x, first, job->weighted_count, x[all.end - 1], true)};
 }
 
-static int fit_task(void *argument, int worker, int64_t task) {
-    const job *job = argument;
-    const nl_lines *lines = job->lines;
-    workspace *own = job->workspaces + worker;
-    const int64_t first = task * NL_WINDOWS_AT_ONCE;
-    const int count = (int)nl_min(NL_WINDOWS_AT_ONCE, job->m - first);
-    nl_window nearest = {0}, window = {0};
-    for (int i = 0; i < count; i++) {
-        nl_slide(lines->x, lines->n, lines->q, job->z[first + i], &nearest);
-        trim(lines, &nearest, &window);
-        own->window[i] = window;
-    }
-    if (job->tree.sums)
-        nl_sweep(&job->tree, own->window, count, own->moments);
-    for (int i = 0; i < count; i++) {
-        double *value = job->value + first + i, deviation;
-        if (!job->tree.sums ||
-            !from_moments(job, own->window + i, own->moments + i, value, &deviation))
-            *value = from_rows(lines, own->window + i, &deviation);
+static int fit_the_rest(void *argument, int worker, int64_t task) {
+    job *job = argument;
+    const int64_t end = nl_min(job->lines->count, (task + 1) * WINDOWS_PER_TASK);
+    int64_t summed = 0;
+    (void)worker;
+    for (int64_t i = task * WINDOWS_PER_TASK; i < end; i++) {
+        if (!isnan(job->value[i]))
+            continue;
+        const nl_range rows = weighted_rows_of(job, job->lines->windows + i);
+        double deviation;
+        job->value[i] = from_rows(job, job->lines->windows + i, rows, &deviation);
         if (job->deviation)
-            job->deviation[first + i] = deviation;
+            job->deviation[i] = deviation;
+        summed += rows.end - rows.first;
     }
+    nl_counter_add(&job->rows_summed, summed);
     return LOESS_OK;
 }
 
-int nl_fit_lines(nl_run *run, const nl_lines *lines, int64_t m, const double *z, double *value,
-                 double *deviation) {
-    job job = {lines, {{3, 3, 2}, lines->x, lines->weight, lines->y, .n = lines->n},
-               m,     z,
-               value, deviation,
-               NULL};
+int nl_fit_lines(nl_run *run, const nl_lines *lines, double *value, double *deviation) {
+    job job = {
+        lines, value, deviation, {lines->x, lines->weight, lines->y, 0}, .weighted_count = 0};
+    const nl_sweep sweep = {.shape = {3, 3, 2},
+                            .n = lines->n,
+                            .series = job.weighted,
+                            .count = lines->count,
+                            .client = &job,
+                            .list = list_windows,
+                            .take = take_fits};
+    int64_t left = 0;
+    nl_fill(value, lines->count, NAN);
     if (lines->q >= NL_FEWEST_WINDOW_ROWS)
-        NL_TRY(nl_power_tree_grow(run, &job.tree));
-    const int64_t tasks = (m + NL_WINDOWS_AT_ONCE - 1) / NL_WINDOWS_AT_ONCE;
-    const int workers = nl_workers(run, tasks, 100 * (double)m);
-    NL_NEW(run, job.workspaces, workers);
-    NL_TRY(nl_parallel(run, workers, tasks, fit_task, &job));
-    nl_release(run, job.workspaces);
-    nl_power_tree_free(run, &job.tree);
+        NL_TRY(nl_run_sweep(run, &sweep));
+    for (int64_t i = 0; i < lines->count; i++)
+        left += isnan(value[i]) != 0;
+    if (!left)
+        return LOESS_OK;
+    nl_sample sample = {.n = lines->n, .p = 1, .x = {lines->x}};
+    const double **const vectors[] = {&job.weighted.weight, &job.weighted.y};
+    double *room = NULL;
+    if (lines->q >= NL_FEWEST_WINDOW_ROWS)
+        NL_TRY(nl_drop_weightless(run, &sample, vectors, 2, &room));
+    job.weighted.x = sample.x[0], job.weighted_count = sample.n;
+    const int64_t tasks = (lines->count + WINDOWS_PER_TASK - 1) / WINDOWS_PER_TASK;
+    const int workers = nl_workers(run, tasks, 3 * (double)left * (double)lines->q);
+    NL_TRY(nl_parallel(run, workers, tasks, fit_the_rest, &job));
+    run->rows_summed += nl_counter_add(&job.rows_summed, 0);
+    nl_release(run, room);
     return LOESS_OK;
 }

@@ -94,16 +94,19 @@ int nl_lowess(nl_run *run, int64_t n, const double *x, const double *y, double f
     NL_TRY(nl_arrange(run, &sample, &x, n, 1, 1, q));
     x = sample.x[0];
     NL_TRY(nl_in_sample_order(run, &sample, y, &y));
-    curve self = {{n, q, x, y, NULL, 0.001, 0.999, 0.001 * (x[n - 1] - x[0])}, .row = NULL};
+    curve self = {{n, q, x, y, NULL, 0.001, 0.999, 0.001 * (x[n - 1] - x[0]), 0, NULL},
+                  .row = NULL};
     visit_anchors(&self, delta);
     NL_NEW(run, self.row, self.count);
     NL_NEW(run, self.z, self.count);
     NL_NEW(run, self.value, self.count);
     visit_anchors(&self, delta);
+    NL_NEW(run, self.lines.windows, self.lines.count = self.count);
+    nl_find_line_windows(&self.lines, self.z);
     NL_NEW(run, sorted_fit, iterations ? 4 * n : n);
     for (int64_t round = 0;; round++, self.lines.weight = weight) {
         nl_stage(run, (double)(round + 1) / (double)(iterations + 1));
-        NL_TRY(nl_fit_lines(run, &self.lines, self.count, self.z, self.value, NULL));
+        NL_TRY(nl_fit_lines(run, &self.lines, self.value, NULL));
         join(&self, sorted_fit);
         weight = sorted_fit + n;
         if (round == iterations || !reweigh(run, y, sorted_fit, n, weight, weight + n))

@@ -1,34 +1,42 @@
-/* Sums of powers over the nodes of a binary tree of sorted rows. */
+/* Power sums over the nodes of a binary tree of sorted rows. */
 #ifndef NL_POWER_TREE_H
 #define NL_POWER_TREE_H
 
-#include "sweep/windows.h"
+#include "sweep/lanes.h"
+
+enum { NL_LEAF_ROWS = 128 };
+
+/* Some rows, with the power sums of their own t, which runs from -1 to 1. */
+typedef struct {
+    nl_range rows;
+    nl_axis axis;
+    const double *sums;
+    double weight, size; /* the sums of w and of w |y| */
+} nl_piece;
 
 typedef struct {
-    /* The caller sets these. `weight` may be NULL for ones, and `y` for zeros. */
+    const nl_lanes *lanes;
     nl_shape shape;
-    const double *x, *weight, *y;
-    int64_t n;
-
-    double level;     /* is taken off each y; it makes none larger */
-    double typical_y; /* the size of what is left */
-    double heaviest;
-    int64_t leaf_rows, start[64]; /* of the nodes of each height */
-    nl_pair *sums;                /* per node: its powers, then its weights and the sizes of w y */
+    nl_series series;
+    int width;
+    int64_t start[64];    /* of the nodes of each height */
+    double *sums, *sizes; /* by node */
 } nl_power_tree;
 
-int nl_power_tree_grow(nl_run *run, nl_power_tree *tree);
+/* Sets the series' level, which makes no y larger. */
+int nl_power_tree_grow(nl_run *run, nl_power_tree *tree, nl_shape shape, nl_series series,
+                       int64_t n);
 void nl_power_tree_free(nl_run *run, nl_power_tree *tree);
-/* Adds to `sums` the powers of (x - centre) * scale over rows [first, end), times `sign`, and to
- * `size` the sizes of their weights and of w y. */
-void nl_add_powers(const nl_power_tree *tree, int64_t first, int64_t end, double centre,
-                   double scale, double sign, nl_pair *sums, nl_pair *size);
-/* Expands the kernel about each node, which keeps the digits of rows far from z. */
-void nl_moments_of_window(const nl_power_tree *tree, const nl_window *window, nl_moments *out);
-
-static inline nl_pair nl_row_pair(const nl_power_tree *tree, int64_t row) {
-    const double w = tree->weight ? tree->weight[row] : 1;
-    return (nl_pair){w, tree->y ? w * (tree->y[row] - tree->level) : 0};
-}
+/* Whether the rows are a node, or are few enough to be summed on the spot. */
+bool nl_is_piece(nl_range rows);
+/* Where to split two or more rows, so that nodes stay whole as long as they can. */
+int64_t nl_middle_of(nl_range rows);
+/* Rows that are no node have their sums put at *room, which moves on. */
+nl_piece nl_piece_of(const nl_power_tree *tree, nl_range rows, double **room);
+nl_axis nl_axis_of(const nl_power_tree *tree, nl_range rows);
+/* (5): turns `count` sums over one axis into those over another, and adds them to `to`. There are
+ * two such lists in each, `from_width` and `to_width` apart. */
+void nl_add_shifted(const double *from, int from_width, nl_axis from_axis, int count, double *to,
+                    int to_width, nl_axis to_axis);
 
 #endif

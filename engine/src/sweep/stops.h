@@ -2,7 +2,7 @@
 #ifndef NL_STOPS_H
 #define NL_STOPS_H
 
-#include "sweep/windows.h"
+#include "sweep/moments.h"
 
 typedef struct {
     int64_t count;
@@ -19,6 +19,11 @@ static inline int64_t nl_stop_start(const nl_stops *stops, int64_t stop) {
 }
 static inline int64_t nl_stop_point(const nl_stops *stops, int64_t place) {
     return stops->point ? stops->point[place] : place;
+}
+
+/* The first of the given points that lie at a stop. */
+static inline int64_t nl_first_point(const nl_stops *stops, int64_t stop) {
+    return nl_stop_point(stops, nl_stop_start(stops, stop));
 }
 
 /* The first place from `from` on, or `end`, where `holds` is false of `at`; it is true before it.
@@ -50,10 +55,10 @@ static inline int64_t nl_stop_point(const nl_stops *stops, int64_t place) {
 /* Moves `window`, zeros at first, on to the q rows nearest to a larger z. */
 static inline void nl_slide(const double *x, int64_t n, int64_t q, double z, nl_window *window) {
     int64_t first, middle;
-    NL_SEEK(first, window->first, n - q, z - x[first] > x[first + q] - z);
-    NL_SEEK(middle, nl_max(first, window->left_end), first + q, x[middle] < z);
+    NL_SEEK(first, window->edge[0], n - q, z - x[first] > x[first + q] - z);
+    NL_SEEK(middle, nl_max(first, window->edge[1]), first + q, x[middle] < z);
     const double h = nl_most(z - x[first], x[first + q - 1] - z);
-    *window = (nl_window){z, h, first, middle, middle, first + q};
+    *window = (nl_window){z, h, {first, middle, middle, first + q}};
 }
 
 #endif

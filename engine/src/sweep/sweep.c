@@ -1,132 +1,111 @@
-/* Windows go in batches an eighth of a radius wide. A batch keeps the sums of the powers of one t,
- * in [-1, 1], and moves them from each window to the next. */
+/* Windows get their moments from running sums. Those whose fits cannot be trusted then get them
+ * from their own pieces, and what is still not trusted is left to the client. Tasks are a fixed
+ * number of windows, so the bits do not depend on the threads. */
 #include "sweep/sweep.h"
 
-#include <math.h>
+#include <string.h>
 
-#define BATCH_WIDTH 0.125
-enum { FEWEST_IN_BATCH = 3, MOST_ROWS_ONE_BY_ONE = 48 };
+#include "runtime/memory.h"
+#include "runtime/parallel.h"
+#include "sweep/batch.h"
 
-/* The sums up to the window's first row, up to both ends of its middle, and up to its end, each
- * from the first row of the batch's first window. */
+enum { FEWEST_IN_BATCH = 3, NANOSECONDS_PER_WINDOW = 50 };
+
+/* The fit's sums, and for variances those of the kernel's square. */
+enum { FIT, SQUARES, KINDS };
+
 typedef struct {
-    const nl_power_tree *tree;
-    double centre, radius, scale;
-    nl_pair to_first[NL_MAX_POWERS], to_middle[NL_MAX_POWERS], to_end[NL_MAX_POWERS], size;
-} batch;
+    nl_window windows[NL_WINDOWS_AT_ONCE];
+    bool is_alone[NL_WINDOWS_AT_ONCE]; /* its moments are from its own pieces */
+    int64_t alone_count;
+    nl_window_fits fits, second_fits;
+    nl_moments moments[KINDS][NL_WINDOWS_AT_ONCE];
+    nl_tables tables;
+    nl_cover cover;
+} workspace;
 
-NL_INLINE void move(batch *self, int count, int64_t from, int64_t to, double factor,
-                    nl_pair *restrict sums) {
-    if (to < from || to - from > MOST_ROWS_ONE_BY_ONE) {
-        nl_add_powers(self->tree, nl_min(from, to), nl_max(from, to), self->centre, self->scale,
-                      to < from ? -factor : factor, sums, &self->size);
-        return;
+typedef struct {
+    const nl_sweep *sweep;
+    int kinds;
+    nl_power_tree trees[KINDS];
+    workspace *workspaces;
+} job;
+
+/* Finds the moments of `count` windows, which are a batch or just one. */
+static void sum_windows(const job *job, workspace *own, int first, int count) {
+    const nl_window *windows = own->windows + first;
+    nl_axis axis = nl_cover_window(&own->cover, job->trees + FIT, windows, NULL);
+    axis = nl_batch_axis(&job->sweep->series, windows, count, axis);
+    for (int kind = FIT; kind < job->kinds; kind++) {
+        if (kind != FIT)
+            nl_cover_window(&own->cover, job->trees + kind, windows, &axis.centre);
+        if (count > 1)
+            nl_moments_of_batch(&own->cover, count, axis, &own->tables, own->moments[kind] + first);
+        else
+            nl_moments_of_cover(&own->cover, axis, own->moments[kind] + first);
     }
-    for (; from < to; from++) {
-        const double t = (self->tree->x[from] - self->centre) * self->scale, square = t * t;
-        const nl_pair row = nl_row_pair(self->tree, from);
-        self->size = nl_plus(self->size, 1, (nl_pair){row.w, fabs(row.y)});
-        nl_pair even = nl_times(factor, row), odd = nl_times(t, even);
-        NL_UNROLL(16)
-        for (int m = 0; m < count; m += 2) {
-            sums[m] = nl_plus(sums[m], 1, even), even = nl_times(square, even);
-            if (m + 1 < count)
-                sums[m + 1] = nl_plus(sums[m + 1], 1, odd), odd = nl_times(square, odd);
-        }
-    }
+    memset(own->is_alone + first, count == 1, (size_t)count);
+    own->alone_count += count == 1;
 }
 
-/* Even powers of |u| apply to the whole window, and odd ones to its right part less its left. */
-NL_INLINE void read_moments(const batch *self, nl_shape shape, const nl_window *window,
-                            nl_moments *out) {
-    const int moments = 2 * shape.terms - 1, degree = shape.power * shape.exponent;
-    const double inverse = 1 / window->h, step = self->radius * inverse;
-    const double at = (self->centre - window->z) * inverse, reach = fabs(at) + step;
-    double of_at[NL_MAX_KERNEL_DEGREE + 1], part[2][NL_MAX_KERNEL_DEGREE + 1], inner = 1, bound = 1;
-    NL_UNROLL(20)
-    for (int j = 0; j <= degree; j++)
-        of_at[j] = j ? of_at[j - 1] * at : 1, part[0][j] = part[1][j] = 0;
-    double outer = 1;
-    NL_UNROLL(8)
-    for (int i = 0; i <= shape.exponent; outer = -outer * (shape.exponent - i) / (i + 1), i++) {
-        double binomial = outer;
-        NL_UNROLL(20)
-        for (int j = 0, n = shape.power * i; j <= n; binomial = binomial * (n - j) / (j + 1), j++)
-            part[n % 2][j] += binomial * of_at[n - j];
+/* An estimate that was trusted stays, so that asking for variances changes none of its bits. */
+static void improve(nl_window_fits *fits, const nl_window_fits *second, int i) {
+    if (fits->trust[i] == NL_TRUST_NONE) {
+        fits->estimate[i] = second->estimate[i], fits->leverage[i] = second->leverage[i];
+        fits->mean[i] = second->mean[i], fits->deviation[i] = second->deviation[i];
     }
-    nl_pair whole[NL_MAX_POWERS], sides[NL_MAX_POWERS], sum[NL_MAX_MOMENTS] = {{0}};
-    NL_UNROLL(32)
-    for (int m = 0; m < degree + moments; m++) {
-        whole[m] = nl_plus(self->to_end[m], -1, self->to_first[m]);
-        sides[m] = nl_plus(nl_plus(self->to_end[m], -1, self->to_middle[m]), 1, self->to_first[m]);
-    }
-    const int last_even = degree - degree % 2 * shape.power;
-    double factor = 1;
-    NL_UNROLL(20)
-    for (int j = 0; j <= degree; j++, factor *= step) {
-        NL_UNROLL(8)
-        for (int k = 0; k < moments; k++) {
-            if (j <= last_even)
-                sum[k] = nl_plus(sum[k], factor * part[0][j], whole[j + k]);
-            if (shape.power % 2)
-                sum[k] = nl_plus(sum[k], factor * part[1][j], sides[j + k]);
-        }
-    }
-    nl_shift_powers(sum, moments, at, step);
-    for (int k = 0; k < moments; k++)
-        out->of[k] = sum[k];
-    for (int j = 0; j < shape.power; j++)
-        inner *= reach;
-    for (int j = 0; j < shape.exponent; j++)
-        bound *= 1 + inner;
-    out->error = nl_times(NL_SUM_ERROR * bound, self->size);
-    out->reach = reach;
+    if (fits->trust[i] < second->trust[i])
+        fits->variance[i] = second->variance[i], fits->trust[i] = second->trust[i];
 }
 
-NL_INLINE void run_batch(const nl_power_tree *tree, nl_shape shape, const nl_window *windows,
-                         int count, nl_moments *out) {
-    const int powers = nl_power_count(shape);
-    const nl_window *last = windows;
-    int64_t first = last->first, end = last->end;
-    for (int i = 1; i < count; i++)
-        first = nl_min(first, windows[i].first), end = nl_max(end, windows[i].end);
-    batch self = {tree, .centre = last->z + (windows[count - 1].z - last->z) / 2};
-    self.radius = nl_most(self.centre - tree->x[first], tree->x[end - 1] - self.centre);
-    self.scale = self.radius > DBL_MIN ? 1 / self.radius : 0;
-    move(&self, powers, last->first, last->left_end, 1, self.to_end);
-    for (int m = 0; m < powers; m++)
-        self.to_middle[m] = self.to_end[m];
-    move(&self, powers, last->left_end, last->right_first, 1, self.to_end);
-    for (int m = 0; m < powers; m++)
-        self.to_middle[m] = nl_plus(self.to_middle[m], 1, self.to_end[m]);
-    move(&self, powers, last->right_first, last->end, 1, self.to_end);
-    for (const nl_window *now = windows; now < windows + count; last = now++) {
-        const bool together =
-            now->left_end == now->right_first && last->left_end == last->right_first;
-        move(&self, powers, last->first, now->first, 1, self.to_first);
-        move(&self, powers, last->left_end, now->left_end, 1 + together, self.to_middle);
-        if (!together)
-            move(&self, powers, last->right_first, now->right_first, 1, self.to_middle);
-        move(&self, powers, last->end, now->end, 1, self.to_end);
-        read_moments(&self, shape, now, out++);
+static int sweep_task(void *argument, int worker, int64_t task) {
+    const job *job = argument;
+    const nl_sweep *sweep = job->sweep;
+    const nl_power_tree *tree = job->trees + FIT;
+    workspace *own = job->workspaces + worker;
+    const int64_t first = task * NL_WINDOWS_AT_ONCE;
+    const int count = (int)nl_min(NL_WINDOWS_AT_ONCE, sweep->count - first);
+    const nl_equations equations = {
+        sweep->shape.terms, sweep->of_slope,   tree->series.level,
+        own->windows,       own->moments[FIT], sweep->with_variance ? own->moments[SQUARES] : NULL};
+    sweep->list(sweep->client, first, count, own->windows);
+    for (int i = 0, size; i < count; i += size) {
+        size = nl_batch_size(own->windows + i, count - i);
+        size = size < FEWEST_IN_BATCH ? 1 : size;
+        sum_windows(job, own, i, size);
     }
+    tree->lanes->solve(&equations, count, &own->fits);
+    bool is_any_new = false;
+    for (int i = 0; i < count; i++)
+        if (own->fits.trust[i] < NL_TRUST_ALL && !own->is_alone[i])
+            sum_windows(job, own, i, 1), is_any_new = true;
+    if (is_any_new) {
+        tree->lanes->solve(&equations, count, &own->second_fits);
+        for (int i = 0; i < count; i++)
+            improve(&own->fits, &own->second_fits, i);
+    }
+    sweep->take(sweep->client, first, count, own->windows, &own->fits);
+    return LOESS_OK;
 }
 
-static bool joins(const nl_window *first, const nl_window *next) {
-    const double width = BATCH_WIDTH * first->h;
-    return next->first < next->end && next->z - first->z < width &&
-           fabs(next->h - first->h) <= width;
-}
-
-void nl_sweep(const nl_power_tree *tree, const nl_window *windows, int count, nl_moments *out) {
-    for (int first = 0, size; first < count; first += size) {
-        for (size = 0; first + size < count && joins(windows + first, windows + first + size);)
-            size++;
-        if (size >= FEWEST_IN_BATCH) {
-            NL_FOR_SHAPE(tree->shape, run_batch(tree, shape, windows + first, size, out + first));
-        } else {
-            nl_moments_of_window(tree, windows + first, out + first);
-            size = 1;
-        }
+int nl_run_sweep(nl_run *run, const nl_sweep *sweep) {
+    const int64_t tasks = (sweep->count + NL_WINDOWS_AT_ONCE - 1) / NL_WINDOWS_AT_ONCE;
+    const int workers = nl_workers(run, tasks, NANOSECONDS_PER_WINDOW * (double)sweep->count);
+    job job = {sweep, sweep->with_variance ? KINDS : 1, .workspaces = NULL};
+    NL_TRY(nl_power_tree_grow(run, job.trees + FIT, sweep->shape, sweep->series, sweep->n));
+    if (sweep->with_variance) {
+        const nl_shape squared = {sweep->shape.power, 2 * sweep->shape.exponent,
+                                  sweep->shape.terms};
+        const nl_series series = {sweep->series.x, sweep->variance_weight, NULL, 0};
+        NL_TRY(nl_power_tree_grow(run, job.trees + SQUARES, squared, series, sweep->n));
     }
+    NL_NEW(run, job.workspaces, workers);
+    memset(job.workspaces, 0, (size_t)workers * sizeof *job.workspaces); /* for the idle lanes */
+    NL_TRY(nl_parallel(run, workers, tasks, sweep_task, &job));
+    for (int worker = 0; worker < workers; worker++)
+        run->windows_alone += job.workspaces[worker].alone_count;
+    nl_release(run, job.workspaces);
+    for (int kind = job.kinds - 1; kind >= FIT; kind--)
+        nl_power_tree_free(run, job.trees + kind);
+    return LOESS_OK;
 }

@@ -5,6 +5,7 @@
 #include "loess_arrays.h"
 #include "model/prepare.h"
 #include "model/validate.h"
+#include "runtime/memory.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"
 #include "series/lines.h"
@@ -27,6 +28,14 @@ static int check_ascending(nl_run *run, const char *name, const double *values, 
     return LOESS_OK;
 }
 
+static int fit_lines(nl_run *run, nl_lines lines, const double *points, double *values,
+                     double *deviations) {
+    NL_NEW(run, lines.windows, lines.count);
+    nl_find_line_windows(&lines, points);
+    nl_stage(run, 1);
+    return nl_fit_lines(run, &lines, values, deviations);
+}
+
 int loess_array_lines(struct loess_context *context, int64_t n, const double *x, const double *y,
                       const double *weights, int64_t q, int64_t m, const double *points,
                       double *values, double *deviations) {
@@ -39,9 +48,8 @@ int loess_array_lines(struct loess_context *context, int64_t n, const double *x,
     NL_TRY(check_ascending(&run, "points", points, m));
     NL_TRY(nl_check_values(&run, "y", -1, y, n, &least, &most));
     NL_TRY(nl_check_values(&run, "weights", -1, weights, n, &least, &most));
-    const nl_lines lines = {n, q, x, y, weights, 0, 1, 0};
-    nl_stage(&run, 1);
-    return nl_end(&run, nl_fit_lines(&run, &lines, m, points, values, deviations));
+    return nl_end(&run, fit_lines(&run, (nl_lines){n, q, x, y, weights, 0, 1, 0, m, NULL}, points,
+                                  values, deviations));
 }
 
 static int fit_many(nl_run *run, nl_many many, int64_t neighbours, int64_t width) {
