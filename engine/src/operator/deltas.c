@@ -1,6 +1,7 @@
-/* delta_k = tr((I - L)(I - L)')^k (method.md 5.2), from the factors of L or from L itself. */
+/* delta_k = tr((I - L)(I - L)')^k (5), from the factors of L or from L itself. */
 #include "operator/deltas.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "operator/band.h"
@@ -23,12 +24,12 @@ int nl_check_exact_size(nl_run *run, const nl_model *model) {
                    (long long)model->n, NL_MAX_DENSE_ROWS);
 }
 
-/* With A = H'H, C = V H and P = A (V V'), every trace that the deltas expand into is one of:
- * tr L = tr C, tr LL = tr CC, tr LL' = tr P, tr LLL' = tr CP', tr LL'LL' = tr PP. */
+/* The products (6), their traces (7), and the deltas (8). Its `b` is B, and so on. */
 static int from_factors(nl_run *run, const nl_operator *op, nl_deltas *out) {
     nl_band a, b, c, p;
     nl_tile h, v;
     nl_vertex_lists lists;
+    assert(op->tree && op->polynomials);
     NL_TRY(nl_band_new(run, &a, op->tree));
     NL_TRY(nl_band_new(run, &b, op->tree));
     NL_TRY(nl_band_new(run, &c, op->tree));

@@ -1,7 +1,9 @@
-/* The diagonal as the references form it: each vertex adds its share of L_ii to the rows owned by
- * the leaves that touch it (method.md 5.1). That is the diagonal of L unless a row is evaluated in
- * another leaf. */
+/* The diagonal as the references form it: each vertex adds its share of L_ii (3) to the rows owned
+ * by the leaves that touch it (method.md 5.1). That is the diagonal of L unless a row is evaluated
+ * in another leaf. */
 #include "operator/diagonal.h"
+
+#include <assert.h>
 
 #include "operator/tiles.h"
 #include "runtime/memory.h"
@@ -63,6 +65,7 @@ static int add_block(nl_run *run, const nl_operator *op, workspace *work, int64_
 int nl_owned_diagonal(nl_run *run, const nl_operator *op, double *diagonal) {
     const nl_tree *tree = op->tree;
     workspace work;
+    assert(tree && op->polynomials);
     NL_TRY(nl_tile_new(run, &work.h, tree));
     NL_NEW(run, work.v, (tree->p + 1) * NL_BLOCK);
     NL_NEW(run, work.copies, (tree->p + 1) * NL_BLOCK);

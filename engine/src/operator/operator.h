@@ -1,6 +1,7 @@
-/* operator/ is the interpolated operator, which has low rank: L = H V. V maps y to the values and
- * slopes at the vertices, and H maps those to the surface. Neither is stored; both are made a block
- * of rows at a time, as tiles. It may use surface/, local/, model/, numeric/ and runtime/. */
+/* operator/ is the interpolated operator, which has low rank: L = H V (1). V maps y to the values
+ * and slopes at the vertices, and H maps those to the surface. Neither is stored; both are made a
+ * block of rows at a time, as tiles. docs/operator.md derives it, and numbers in brackets are its
+ * equations. It may use surface/, local/, model/, numeric/ and runtime/. */
 #ifndef NL_OPERATOR_H
 #define NL_OPERATOR_H
 

@@ -2,6 +2,7 @@
  * (method.md 7). */
 #include "operator/rows.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "local/neighbours.h"
@@ -39,7 +40,7 @@ static void add_row_part(const nl_run *run, const nl_operator *op, const nl_pass
     }
 }
 
-/* h' (V V') h. */
+/* h' (V V') h (4). */
 static double quadratic_form(const nl_band *gram, const nl_basis *basis, int width) {
     double sum = 0;
     for (int a = 0; a < basis->count; a++)
@@ -141,6 +142,7 @@ int nl_operator_rows(nl_run *run, const nl_operator *op, const nl_pass *pass) {
     bool *wanted;
     nl_vertex_lists lists;
     nl_tile v;
+    assert(op->tree && (pass->rows || pass->spread));
     NL_TRY(mark_vertices(run, op, pass, &wanted));
     NL_TRY(nl_vertex_lists_new(run, &lists, op, wanted));
     NL_TRY(nl_tile_new(run, &v, op->tree));

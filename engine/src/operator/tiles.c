@@ -1,6 +1,7 @@
 /* Blocks of H and V. */
 #include "operator/tiles.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "local/neighbours.h"
@@ -67,6 +68,7 @@ static int load_sorted(nl_run *run, nl_tile *tile, const nl_tree *tree, const do
 }
 
 int nl_load_h(nl_run *run, nl_tile *tile, const nl_tree *tree, nl_rows rows) {
+    assert(rows.count <= NL_BLOCK && tile->width == tree->p + 1);
     clear(tile, rows.count);
     if (tree->p == 1)
         return load_sorted(run, tile, tree, rows.x[0] + rows.first);
@@ -90,6 +92,7 @@ void nl_vertex_rows(const nl_run *run, const nl_operator *op, int64_t vertex, nl
                     const double *factor, double *out) {
     const int p = op->model->p;
     nl_frame frame;
+    assert(rows.count <= NL_BLOCK && vertex < op->tree->vertex_count && op->rho[vertex] > 0);
     nl_make_frame(op->model, op->tree->vertex + vertex * p, op->rho[vertex], &frame);
     frame.precise = op->precise[vertex];
     frame.basis = op->bases + vertex * op->model->full_terms * op->model->full_terms;

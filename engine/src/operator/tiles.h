@@ -34,7 +34,7 @@ static inline double *nl_tile_rows(const nl_tile *tile, int64_t slot) {
 int nl_tile_new(nl_run *run, nl_tile *tile, const nl_tree *tree);
 /* The rows of one predictor must be sorted. */
 int nl_load_h(nl_run *run, nl_tile *tile, const nl_tree *tree, nl_rows rows);
-/* The vertex's p + 1 rows of V, with `factor` in place of the prior weights. */
+/* The vertex's p + 1 rows of V (2), with `factor` in place of the prior weights. */
 void nl_vertex_rows(const nl_run *run, const nl_operator *op, int64_t vertex, nl_rows rows,
                     const double *factor, double *out);
 /* `wanted`, unless NULL, marks the vertices to list. */
