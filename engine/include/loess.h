@@ -150,7 +150,8 @@ struct loess_message {
 
 /* Zero it, set what you need, and use one per thread. Each call resets the messages. */
 struct loess_context {
-    /* 0: NETLIB_LOESS_THREADS if set, else every processor. Results do not depend on it. */
+    /* 0: NETLIB_LOESS_THREADS if set, else OMP_NUM_THREADS, else every processor. Results do not
+     * depend on it. */
     long threads;
     /* Called on the calling thread about 20 times a second; a result other than 0 cancels. */
     int (*progress)(void *user, double fraction);

@@ -28,7 +28,7 @@ _NUMBERS = {
     "degree": (int, "0, 1 or 2 (2)"),
     "cell": (float, "the size of the tree's cells, as a share of a neighbourhood (0.2)"),
     "iterations": (int, "of a symmetric fit (4)"),
-    "threads": (int, "(every processor)"),
+    "threads": (int, "(OMP_NUM_THREADS, or every processor)"),
 }
 
 

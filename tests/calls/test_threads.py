@@ -60,6 +60,31 @@ def test_the_thread_setting_is_checked(monkeypatch):
         fitted(*wave(30))
 
 
+@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="counts threads as Linux does")
+@pytest.mark.parametrize(
+    ("open_mp", "own", "threads", "expected"),
+    [("1", "", None, 1), ("5,2", "", None, 5), ("5", "3", None, 3), ("1", "3", 4, 4)],
+)
+def test_the_number_of_threads_follows_open_mp(open_mp, own, threads, expected, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", open_mp)
+    monkeypatch.setenv("NETLIB_LOESS_THREADS", own)
+    before, started = set(os.listdir("/proc/self/task")), []
+
+    def watch(_):
+        started.append(len(set(os.listdir("/proc/self/task")) - before))
+        if len(started) == 5:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        nl.loess(set_up(*cloud(100_000, 2), surface="direct"), threads=threads, progress=watch)
+    assert 1 + max(started) == expected
+
+
+def test_a_strange_setting_of_open_mp_is_not_ours_to_refuse(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "many")
+    assert fitted(*wave(30)).out.s > 0
+
+
 def test_several_python_threads_at_once():
     with ThreadPoolExecutor(4) as pool:
         assert set(pool.map(lambda _: results(*JOBS[0], 2), range(8))) == {results(*JOBS[0])}

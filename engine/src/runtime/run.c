@@ -20,6 +20,11 @@ static int choose_threads(nl_run *run) {
                            "threads, or unset it to use every processor.",
                            setting.text);
     }
+    if (!threads && !*setting.text) {
+        /* It may list a count for each level of nesting, and is not ours to refuse. */
+        const nl_setting open_mp = nl_environment("OMP_NUM_THREADS");
+        threads = (long)nl_max(0, strtol(open_mp.text, NULL, 10));
+    }
     if (threads < 0)
         return nl_fail(run, LOESS_BAD_INPUT, "threads is %ld. Use 1 or more.", threads);
     run->threads = (int)nl_min(threads, NL_MAX_THREADS);
