@@ -92,7 +92,7 @@ class ZeroScaleWarning(LoessWarning):
 
 
 class PoorFitWarning(LoessWarning):
-    """The surface is far worse than a constant, or its enp is negative."""
+    """The surface is far worse than a constant or goes far beyond y, or its enp is negative."""
 
 
 class RankWarning(LoessWarning):

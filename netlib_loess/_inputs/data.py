@@ -35,6 +35,12 @@ class Data:
         """The weights, which are ones if none were given."""
         return np.ones(len(self.x)) if self.weights is None else self.weights
 
+    @cached_property
+    def y_range(self) -> tuple[float, float]:
+        """Over the rows that have weight."""
+        y = self.y if self.weights is None else self.y[self.weights > 0]
+        return float(y.min()), float(y.max())
+
     def part(self, rows: NDArray[np.intp]) -> Data:
         """Some of its rows, as if they were all that had been given."""
         weights = None if self.weights is None else self.weights.take(rows, -1)

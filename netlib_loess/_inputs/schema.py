@@ -146,6 +146,10 @@ class Schema:
             return points
         return {v.name: v.shown(column) for v, column in zip(self.variables, points.T)}
 
+    def describe(self, point: Floats) -> str:
+        """For messages."""
+        return ", ".join(f"{v.name} = {v.shown(at)}" for v, at in zip(self.variables, point))
+
     def place(self, column: object, name: str) -> int:
         """Of a column given by name or by index."""
         if isinstance(column, str) and column in self.names:

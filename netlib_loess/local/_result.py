@@ -11,7 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import spatial
 
-from .._base.messages import OVER_LIMIT, LoessError, RankWarning, check_choice, warn
+from .._base.messages import (
+    OVER_LIMIT,
+    LoessError,
+    PoorFitWarning,
+    RankWarning,
+    check_choice,
+    silenced,
+    warn,
+)
 from .._base.numbers import Floats, as_count
 from .._calls.context import Call
 from .._inputs.points import Points, gather_points, holds
@@ -19,6 +27,7 @@ from .._linear.algebra import Factors, check_order
 from .._linear.resampling import Bands, bands_of
 from .._linear.smoother import Smoother
 from .._model.intervals import Interval
+from .._model.overshoot import warn_of_overshoot
 from .._model.result import read_only
 from .._reader.reading import read
 from ._exact import TreeSmoother
@@ -30,6 +39,10 @@ if TYPE_CHECKING:
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 _MAX_GRID, _NAMED_IN_A_WARNING = 10**7, 3
+_TREE_ADVICE = (
+    "The local polynomials swing where the data are sparse. Use a lower degree or a larger "
+    "bandwidth, and compare with surface='direct'."
+)
 _STORED_AS_IS = ("estimates", "_radius", "_points_are_data", "_threads")
 
 
@@ -104,7 +117,12 @@ class LocalFit(Smoother):
             )[()]
         vars(self)["_tree"] = self._grow(call)
         request = self._with_radii(at, self._radius)
-        solved = self._solve(request, call=call)
+        with silenced(PoorFitWarning) as doubts:
+            solved = self._solve(request, call=call)
+            if self._tree and len(model.scale) == 1:
+                self._solve(self._with_radii(Points.plain(self._tree.probes()), None))
+        for text in doubts[:1]:
+            warn(text, PoorFitWarning)
         call.finish(0)
         if at.are_data:
             vars(self)["_at_data"] = solved
@@ -171,16 +189,16 @@ class LocalFit(Smoother):
         self, request: _Request, combination: Floats | None = None, call: Call | None = None
     ) -> Solved:
         if self._tree:
-            return self._tree.solve(request.x, combination)
+            solved = self._tree.solve(request.x, combination)
+            warn_of_overshoot(self._data, request.x, solved.coefficients[:, 0], _TREE_ADVICE)
+            return solved
         solved = self._model.solve(
             request.x, request.radii, call or Call(self._threads), combination
         )
         if len(short := np.flatnonzero(solved.deficiency)):
-            terms, variables = len(self._model.terms), self._data.schema.variables
+            terms = len(self._model.terms)
             places = [
-                ", ".join(
-                    f"{v.name} = {v.shown(value)}" for v, value in zip(variables, request.x[i])
-                )
+                self._data.schema.describe(request.x[i])
                 + (
                     " (empty)"
                     if solved.deficiency[i] == terms

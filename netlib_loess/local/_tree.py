@@ -15,6 +15,7 @@ from .._linear.algebra import Factors
 from ._problem import Model, Solved
 
 _FIRST_CAPACITY, _MAX_VERTICES, _MAX_CORNERS = 1024, 100_000, 2**21
+_PROBES_A_CELL = 8
 _ROWS_AT_A_TIME = 2**14
 
 
@@ -108,12 +109,11 @@ class Tree:
 
     def _check_rank(self, short: Floats) -> None:
         if len(short):
-            place = zip(self._model.data.schema.variables, short[0] * self._model.scale)
+            place = self._model.data.schema.describe(short[0] * self._model.scale)
             raise LoessError(
                 f"At {len(short)} of the tree's {self.count} vertices the neighbourhood is empty "
-                "or rank-deficient; first at "
-                f"{', '.join(f'{v.name} = {v.shown(value)}' for v, value in place)}. Use a larger "
-                "bandwidth, a lower degree or surface='direct'."
+                f"or rank-deficient; first at {place}. Use a larger bandwidth, a lower degree or "
+                "surface='direct'."
             )
 
     def _blend(self, values: Floats, x: Floats) -> list[Any]:
@@ -138,6 +138,11 @@ class Tree:
         inverse, covariance = found[1:, :, None, None]
         sound = np.zeros(len(points), np.int64)
         return Solved(found[0, :, None], bandwidth, sound, inverse, covariance, rows)
+
+    def probes(self) -> Floats:
+        """For one predictor, points at and between the vertices, where a swing would show."""
+        knots = np.sort(self._shape[0][0]) * self._model.scale[0]
+        return np.linspace(knots[:-1], knots[1:], _PROBES_A_CELL, endpoint=False).reshape(-1, 1)
 
     def left(self, points: Floats) -> Floats:
         """The weights of the vertices' remainders, then the global terms."""

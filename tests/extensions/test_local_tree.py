@@ -127,3 +127,15 @@ def test_radius_may_be_many_durations():
     )
     with pytest.raises(nl.LoessError, match="radius holds times"):
         local.fit(A, Y, radius=dt.timedelta(7))
+
+
+@pytest.mark.parametrize("p", [1, 2])
+def test_a_cubic_that_swings_on_sparse_data_is_reported(p):
+    rng = np.random.default_rng(3)
+    x = rng.lognormal(size=(30, p))
+    y = np.sin(3 * x.sum(1)) + 0.3 * rng.standard_normal(30)
+    with pytest.warns(nl.PoorFitWarning, match="y only runs from") as caught:
+        tree = local.fit(x, y, degree=3, surface="tree", fraction=0.5)
+    assert len(caught) == 1
+    with pytest.warns(nl.PoorFitWarning, match="lower degree"):
+        assert abs(tree.predict(tree.grid(30))).max() > 10 * abs(y).max()
