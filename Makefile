@@ -70,7 +70,7 @@ lint: $(FOR_TESTS)
 	@$(BIN)/clang-format --dry-run -Werror $(C_FILES)
 
 bench: $(FOR_TESTS)
-	$(BIN)/pip install -q "fastloess>=3"
+	$(BIN)/pip install -q "fastloess>=3" "fastlowess>=5"
 	$(BIN)/python benchmarks/run.py
 
 gallery: $(FOR_TESTS)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import shutil
 import statistics
 import warnings
@@ -73,7 +74,7 @@ def _single_fits() -> Iterator[Race]:
 
 
 def _large_direct_fits() -> Iterator[Race]:
-    for shape in ("uniform", "lognormal"):
+    for shape, target in (("uniform", 1 / 3), ("lognormal", 0.1)):
         x, y, _ = Case(shape, 10**6, shape=shape).data()
         direct, rows = (
             partial(_fit, x, y, surface="direct"),
@@ -82,7 +83,15 @@ def _large_direct_fits() -> Iterator[Race]:
         # So few points are summed row by row.
         check(shape, direct()[rows], nl.fit(x, y, surface="direct").predict(x[rows]))
         name = f"direct, n = 1e6, {shape}"
-        yield _race(name, direct, "our interpolated fit", partial(_fit, x, y), 0.1, same=False)
+        yield _race(name, direct, "our interpolated fit", partial(_fit, x, y), target, same=False)
+
+
+def _fastlowess(x: Floats, y: Floats, fraction: float) -> Floats:
+    import fastlowess
+
+    options = {"scaling_method": "mar", "boundary_policy": "noboundary", "parallel": False}
+    model = fastlowess.Lowess(fraction=fraction, iterations=3, delta=0.0, **options)
+    return np.asarray(model.fit(x, y).y)
 
 
 def _lowess() -> Iterator[Race]:
@@ -91,7 +100,10 @@ def _lowess() -> Iterator[Race]:
     x, y, _ = Case("", 10**4).data()
     ours = partial(nl.lowess, x, y, delta=0, threads=1)
     theirs = partial(lowess, y, x[:, 0], return_sorted=False)
-    yield _race("lowess, n = 1e4, delta 0", ours, "statsmodels", theirs, 500)
+    yield _race("lowess, n = 1e4, delta 0", ours, "statsmodels", theirs, 550)
+    if importlib.util.find_spec("fastlowess"):
+        ours, theirs = partial(ours, f=0.3), partial(_fastlowess, x[:, 0], y, 0.3)
+        yield _race("lowess, n = 1e4, f 0.3, delta 0", ours, "fastlowess", theirs, 225)
     if shutil.which("Rscript"):
         x, y, _ = Case("", 10**6).data()
         ours, script = (

@@ -16,6 +16,7 @@ from dataclasses import replace
 import numpy as np
 from cases import AGAINST_PEERS, BEYOND_PEERS, SHAPES, Case, Floats
 from everyday import bytes_a_row, races
+from growth import tenfold
 from models import comparisons
 from runners import RRunner, Runner, in_turns
 from tables import compare
@@ -111,6 +112,13 @@ def scaling(slow_peers: bool) -> Rows:
             yield [shape, edition, f"{1e3 * small:.0f} ns", f"{100 * large:.0f} ns", per_row]
 
 
+def growth(slow_peers: bool) -> Rows:
+    yield ["case", "5,000 rows", "50,000 rows", "ratio", "below"]
+    for name, few, many in tenfold():
+        met = f"15, {verdict(many / few < 15)}"
+        yield [name, duration(few), duration(many), f"{many / few:.1f}", met]
+
+
 def threads(slow_peers: bool) -> Rows:
     yield ["case", "one thread", "two", "ratio (at least 1.6)"]
     case = Case("n = 5,000, p = 2, direct", 5000, p=2, options={"surface": "direct"})
@@ -139,7 +147,7 @@ def tables(slow_peers: bool) -> Rows:
 
 
 def main() -> None:
-    every = (everyday, peers, beyond, memory, scaling, threads, models, tables)
+    every = (everyday, peers, beyond, memory, scaling, growth, threads, models, tables)
     sections = {section.__name__: section for section in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=", ".join(sections))
