@@ -31,6 +31,17 @@ typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef int64_t vbits __attribute__((vector_size(8 * LANES)));
 #endif
 
+/* The values of a macro at each lane's number, for an initializer. */
+#if LANES == 8
+#define EACH_LANE(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)
+#elif LANES == 4
+#define EACH_LANE(f) f(0), f(1), f(2), f(3)
+#elif LANES == 2
+#define EACH_LANE(f) f(0), f(1)
+#else
+#define EACH_LANE(f) f(0)
+#endif
+
 NL_INLINE vec splat(double value) {
     return value - (vec){0};
 }
@@ -158,6 +169,40 @@ NL_INLINE vec vmax(vec a, vec b) {
     return BY_LANE(nl_most, a, b);
 }
 #endif
+
+#if defined(__clang__)
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (vbits){__VA_ARGS__})
+#endif
+
+/* Of each two registers `block` apart, the odd blocks of the first change places with the even
+ * blocks of the second. */
+#define LOW_LANE(lane) (lane & block ? LANES + lane - block : lane)
+#define HIGH_LANE(lane) (lane & block ? LANES + lane : lane + block)
+#define SWAP_BLOCKS(v, size)                                                                       \
+    NL_UNROLL(8)                                                                                   \
+    for (int i = 0; i < LANES; i++) {                                                              \
+        enum { block = size };                                                                     \
+        const vec a = v[i], b = v[i | block];                                                      \
+        if (!(i & block))                                                                          \
+            v[i] = SHUFFLE(a, b, EACH_LANE(LOW_LANE)),                                             \
+            v[i | block] = SHUFFLE(a, b, EACH_LANE(HIGH_LANE));                                    \
+    }
+
+/* Lane j of v[i] changes places with lane i of v[j]. */
+NL_INLINE void transpose(vec *v) {
+    (void)v;
+#if LANES >= 2
+    SWAP_BLOCKS(v, 1)
+#endif
+#if LANES >= 4
+    SWAP_BLOCKS(v, 2)
+#endif
+#if LANES >= 8
+    SWAP_BLOCKS(v, 4)
+#endif
+}
 
 NL_INLINE double total(vec v) {
 #if LANES == 8

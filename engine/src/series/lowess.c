@@ -21,17 +21,13 @@ typedef struct {
     double *z, *value;
 } curve;
 
-/* Counts the anchors, and lists them once there is room. */
-static void visit_anchors(curve *self, double delta) {
+/* Lists the anchors. Each is the last row within delta of the one before, or else the next x. */
+static void find_anchors(curve *self, double delta) {
     const double *x = self->lines.x;
     const int64_t n = self->lines.n;
-    self->count = 0;
-    for (int64_t row = 0, tie_end, stride_end; row < n; row = nl_max(tie_end, stride_end - 1)) {
-        if (self->row)
-            self->row[self->count] = row, self->z[self->count] = x[row];
-        self->count++;
-        NL_SEEK(tie_end, row + 1, n, x[tie_end] == x[row]);
-        NL_SEEK(stride_end, tie_end, n, x[stride_end] <= x[row] + delta);
+    for (int64_t row = 0, end; row<n; row = x[end - 1]> x[row] ? end - 1 : end) {
+        self->row[self->count] = row, self->z[self->count++] = x[row];
+        NL_SEEK(end, row + 1, n, x[end] <= x[row] + delta);
     }
 }
 
@@ -96,11 +92,10 @@ int nl_lowess(nl_run *run, int64_t n, const double *x, const double *y, double f
     NL_TRY(nl_in_sample_order(run, &sample, y, &y));
     curve self = {{n, q, x, y, NULL, 0.001, 0.999, 0.001 * (x[n - 1] - x[0]), 0, NULL},
                   .row = NULL};
-    visit_anchors(&self, delta);
-    NL_NEW(run, self.row, self.count);
-    NL_NEW(run, self.z, self.count);
+    NL_NEW(run, self.row, n);
+    NL_NEW(run, self.z, n);
+    find_anchors(&self, delta);
     NL_NEW(run, self.value, self.count);
-    visit_anchors(&self, delta);
     NL_NEW(run, self.lines.windows, self.lines.count = self.count);
     nl_find_line_windows(&self.lines, self.z);
     NL_NEW(run, sorted_fit, iterations ? 4 * n : n);

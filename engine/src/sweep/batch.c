@@ -1,30 +1,25 @@
 /* All windows of a batch share one t. The sums of a part are those of the first window, plus the
- * rows that its far edge has passed since, less those that its near edge has (15). */
+ * rows that its high edge has passed since, less those that its low edge has (15). */
 #include "sweep/batch.h"
 
 #include <assert.h>
 #include <math.h>
-#include <string.h>
-
-#include "runtime/memory.h"
 
 #define BATCH_WIDTH 0.25 /* how far z and h may move, in radii */
 
+enum { WINDOWS_IN_GROUP = 32 };
+
 typedef struct {
+    _Alignas(64) double sums[NL_PARTS][2 * NL_MAX_POWERS]; /* of the last window that was weighed */
+    const nl_cover *cover;
     const nl_power_tree *tree;
     const nl_window *windows;
     int count;
     nl_axis axis;
     double slack, least_h, most_h; /* how far z moves, and the range of h */
+    bool has_near_rows;
+    double passed_weight[NL_PARTS + 1], passed_size[NL_PARTS + 1]; /* w and w |y|, by edge */
 } batch;
-
-/* Of one part. `size` is A (7): it bounds the sums of w |t|^m and of w |y| |t|^m. */
-typedef struct {
-    int part, width;
-    nl_shape shape;
-    double first[2 * NL_MAX_POWERS], size[2 * NL_MAX_POWERS];
-    double passed[2][2 * NL_MAX_POWERS], entered_size; /* by its low edge and by its high one */
-} running_sums;
 
 static bool follows(const nl_window *first, const nl_window *next) {
     const double width = BATCH_WIDTH * first->h;
@@ -49,109 +44,122 @@ nl_axis nl_batch_axis(const nl_series *series, const nl_window *windows, int cou
     return axis;
 }
 
-static void add_sizes(running_sums *sums, double weight, double size, double farthest) {
-    for (int m = 0; m < nl_power_count(sums->shape); m++, weight *= farthest, size *= farthest)
-        sums->size[m] += weight, sums->size[sums->width + m] += size;
-}
-
-static void start_sums(const batch *self, const nl_cover *cover, running_sums *sums) {
-    for (int i = 0; i < cover->count; i++) {
-        const nl_piece *piece = cover->pieces + i;
-        if (cover->part[i] != sums->part)
-            continue;
-        nl_add_shifted(piece->sums, self->tree->width, piece->axis, nl_power_count(sums->shape),
-                       sums->first, sums->width, self->axis);
-        add_sizes(sums, piece->weight, piece->size, nl_farthest(piece, self->axis));
-    }
-}
-
-/* Weighs the windows from `first` on, as many as the tables hold, and returns how many. */
-static int weigh_group(const batch *self, running_sums *sums, int first, nl_tables *tables,
-                       nl_group *group, nl_moments *out) {
-    const nl_lanes *lanes = self->tree->lanes;
-    const nl_window *windows = self->windows + first;
-    const int part = sums->part, length = 2 * sums->width;
-    const int64_t *from = windows[first ? -1 : 0].edge + part;
-    int count = 1;
-    while (count < nl_min(NL_GROUP, self->count - first) &&
-           windows[count].edge[part] - from[0] <= NL_MOST_ROWS_A_STEP &&
-           windows[count].edge[part + 1] - from[1] <= NL_MOST_ROWS_A_STEP)
-        count++;
-    for (int high = 0; high < 2; high++) {
-        const nl_range rows = {from[high], windows[count - 1].edge[part + high]};
-        double *table = tables->passed[high];
-        memcpy(table, sums->passed[high], (size_t)length * sizeof *table);
-        const double size = lanes->add_rows(&self->tree->series, rows, self->axis, sums->width,
-                                            sums->passed[high], table + length);
-        sums->entered_size += high ? size : 0;
-    }
-    for (int i = 0; i < count; i++) {
-        const int64_t *edge = windows[i].edge + part;
-        const double sign = nl_sign_of(part) / windows[i].h;
-        lanes->combine(sums->first, tables->passed[1] + (edge[1] - from[1]) * length,
-                       tables->passed[0] + (edge[0] - from[0]) * length, length,
-                       tables->sums + i * length);
-        group->sums[i] = tables->sums + i * length, group->moments[i] = &out[first + i].sum;
-        group->at[i] = sign * (self->axis.centre - windows[i].z);
-        group->step[i] = sign * self->axis.radius;
-    }
-    group->count = count, group->width = sums->width;
-    lanes->weigh(sums->shape, group);
+/* How many windows, from `first` on, the tables can serve when the edges start at `from`. */
+static int group_size(const batch *self, int first, const int64_t *from) {
+    int count = (int)nl_min(WINDOWS_IN_GROUP, self->count - first);
+    for (int edge = 0; edge <= NL_PARTS; edge++)
+        while (self->windows[first + count - 1].edge[edge] - from[edge] > NL_MOST_ROWS_A_STEP)
+            count--;
+    assert(count >= 1);
     return count;
 }
 
-/* (7), with a bound on the kernel that holds for every window of the batch. */
-static void add_errors(const batch *self, running_sums *sums, nl_pairs *error) {
-    const nl_window *first = self->windows, *last = first + self->count - 1;
-    const nl_range entered = {first->edge[sums->part + 1], last->edge[sums->part + 1]};
-    const double offset = self->axis.centre - first->z;
-    double bound[NL_MAX_KERNEL_DEGREE + 1];
-    if (entered.first < entered.end) {
-        const nl_piece piece = {.axis = nl_axis_of(self->tree, entered)};
-        add_sizes(sums, sums->passed[1][0], sums->entered_size,
-                  nl_least(1, nl_farthest(&piece, self->axis)));
+/* Weighs the next group of windows, and returns how many that is. */
+static int weigh_group(batch *self, int first, nl_tables *tables, nl_moments *out, int place) {
+    const nl_power_tree *tree = self->tree;
+    const int64_t *from = self->windows[nl_max(0, first - 1)].edge;
+    const int count = group_size(self, first, from), length = 2 * tree->width;
+    nl_group group = {self->windows + first, count, tree->width, self->axis,
+                      .has_near_rows = self->has_near_rows};
+    const double *all[NL_PARTS + 1]; /* the sums of all the rows that each edge passes */
+    double size = 0;
+    for (int edge = 0; edge <= NL_PARTS; edge++) {
+        const nl_range rows = {from[edge], group.windows[count - 1].edge[edge]};
+        const bool is_same_edge = edge == NL_RIGHT && !self->has_near_rows;
+        double *table = tables->passed[edge - is_same_edge];
+        if (!is_same_edge)
+            size = tree->lanes->sum_rows(&tree->series, rows, self->axis, tree->width, table, true);
+        group.from[edge] = from[edge], group.passed[edge] = table;
+        all[edge] = table + (rows.end - rows.first) * length;
+        self->passed_weight[edge] += all[edge][0], self->passed_size[edge] += size;
     }
+    for (int part = 0; part < NL_PARTS; part++)
+        group.base[part] = self->sums[part];
+    tree->lanes->weigh_windows(tree->shape, &group, out, place + first);
+    for (int part = 0; part < NL_PARTS && first + count < self->count; part++)
+        for (int m = 0; m < length; m++)
+            self->sums[part][m] += all[part + 1][m] - all[part][m];
+    return count;
+}
+
+/* kappa bar (6), for every |u| = at + step t whose `at` is within `slack` of this. */
+static void bound_kernel(nl_shape shape, double at, double slack, double step, double *bound) {
+    const double most = fabs(at) + slack, top = nl_to_the(most, shape.power);
+    double base[4] = {fabs(1 - nl_to_the(at, shape.power)) + top -
+                      nl_to_the(fabs(at), shape.power)};
+    double binomial = 1;
+    for (int j = 1; j <= shape.power; j++) {
+        binomial = binomial * (shape.power - j + 1) / j;
+        base[j] = binomial * nl_to_the(most, shape.power - j) * nl_to_the(fabs(step), j);
+    }
+    bound[0] = 1;
+    for (int degree = 0; degree < shape.power * shape.exponent; degree += shape.power) {
+        /* One factor also carries the rounding of 1 - at^power, which is not relative to it. */
+        const double first = base[0] + (degree ? 0 : shape.exponent * top);
+        for (int j = degree + shape.power; j >= 0; j--) {
+            bound[j] = j <= degree ? first * bound[j] : 0;
+            for (int i = (int)nl_max(1, j - degree); i <= nl_min(j, shape.power); i++)
+                bound[j] += base[i] * bound[j - i];
+        }
+    }
+}
+
+/* A and A' (7): the piece's weight and its w |y|, all at its largest |t|. */
+static void add_sizes(const nl_piece *piece, nl_axis axis, int count, double sizes[][2]) {
+    const double farthest = nl_least(1, nl_farthest(piece, axis));
+    double weight = piece->weight, size = piece->size;
+    for (int m = 0; m < count; m++, weight *= farthest, size *= farthest)
+        sizes[m][0] += weight, sizes[m][1] += size;
+}
+
+/* (7) for one part, over every row that was in it and every window of the batch. */
+static void add_errors(const batch *self, int part, nl_bounds *bounds) {
+    const nl_shape shape = nl_shape_of(self->tree->shape, part);
+    const nl_window *first = self->windows, *last = first + self->count - 1;
+    const nl_range entered = {first->edge[part + 1], last->edge[part + 1]};
+    double sizes[NL_MAX_POWERS][2] = {{0}}, kernel[NL_MAX_KERNEL_DEGREE + 1];
+    for (int i = 0; i < self->cover->count[part]; i++)
+        add_sizes(self->cover->pieces[part] + i, self->axis, nl_power_count(shape), sizes);
+    if (entered.first < entered.end) {
+        const nl_piece piece = {entered, nl_axis_of(self->tree, entered), NULL,
+                                self->passed_weight[part + 1], self->passed_size[part + 1]};
+        add_sizes(&piece, self->axis, nl_power_count(shape), sizes);
+    }
+    const double offset = self->axis.centre - first->z;
     const double slack =
         self->slack / self->least_h + fabs(offset) * (1 / self->least_h - 1 / self->most_h);
-    nl_bound_kernel(sums->shape, nl_sign_of(sums->part) * offset / first->h, slack,
-                    self->axis.radius / self->least_h, bound);
-    for (int k = 0; k < nl_moment_count(sums->shape); k++)
-        for (int j = 0; j <= sums->shape.power * sums->shape.exponent; j++) {
-            error->w[k] += NL_SUM_ERROR * bound[j] * sums->size[j + k];
-            error->y[k] += NL_SUM_ERROR * bound[j] * sums->size[sums->width + j + k];
+    bound_kernel(shape, nl_sign_of(part) * offset / first->h, slack,
+                 self->axis.radius / self->least_h, kernel);
+    for (int j = 0; j <= shape.power * shape.exponent; j++)
+        for (int m = 0; m < nl_moment_count(shape); m++) {
+            bounds->w_error[m] += NL_SUM_ERROR * kernel[j] * sizes[j + m][0];
+            bounds->y_error[m] += NL_SUM_ERROR * kernel[j] * sizes[j + m][1];
         }
 }
 
-static bool is_ever_filled(const batch *self, int part) {
-    bool filled = false;
-    for (int i = 0; i < self->count; i++)
-        filled |= self->windows[i].edge[part] < self->windows[i].edge[part + 1];
-    return filled;
-}
-
-void nl_moments_of_batch(const nl_cover *cover, int count, nl_axis axis, nl_tables *tables,
-                         nl_moments *out) {
+void nl_moments_of_batch(const nl_cover *cover, int count, nl_tables *tables, nl_bounds *bounds,
+                         nl_moments *out, int place) {
+    const nl_power_tree *tree = cover->tree;
     const nl_window *windows = cover->window;
-    batch self = {cover->tree, windows,   count, axis, windows[count - 1].z - windows->z,
-                  windows->h,  windows->h};
-    nl_pairs error = {0};
-    nl_group group = {0};
-    for (int i = 0; i < count; i++) {
-        self.least_h = nl_least(self.least_h, windows[i].h);
-        self.most_h = nl_most(self.most_h, windows[i].h);
-        out[i].sum = (nl_pairs){0};
+    batch self = {.cover = cover,
+                  .tree = tree,
+                  .windows = windows,
+                  .count = count,
+                  .axis = bounds->axis,
+                  .slack = windows[count - 1].z - windows->z,
+                  .least_h = windows->h};
+    for (const nl_window *window = windows; window < windows + count; window++) {
+        self.least_h = nl_least(self.least_h, window->h);
+        self.most_h = nl_most(self.most_h, window->h);
+        self.has_near_rows |= window->edge[NL_NEAR] < window->edge[NL_NEAR + 1];
     }
-    for (int part = 0; part < NL_PARTS; part++) {
-        if (!is_ever_filled(&self, part))
-            continue;
-        const nl_shape shape = nl_shape_of(cover->tree->shape, part);
-        running_sums sums = {part, nl_width_of(shape), shape, .entered_size = 0};
-        start_sums(&self, cover, &sums);
-        for (int first = 0; first < count;)
-            first += weigh_group(&self, &sums, first, tables, &group, out);
-        add_errors(&self, &sums, &error);
-    }
-    const double least_size = nl_least_size(cover, self.slack, self.least_h);
-    for (int i = 0; i < count; i++)
-        out[i].error = error, out[i].axis = axis, out[i].least_size = least_size;
+    for (int part = 0; part < NL_PARTS; part++)
+        tree->lanes->add_pieces(cover->pieces[part], cover->count[part], tree->width, self.axis,
+                                nl_power_count(nl_shape_of(tree->shape, part)), self.sums[part]);
+    for (int first = 0; first < count;)
+        first += weigh_group(&self, first, tables, out, place);
+    for (int part = 0; part < NL_PARTS; part++)
+        if (part != NL_NEAR || self.has_near_rows)
+            add_errors(&self, part, bounds);
+    bounds->least_size = nl_least_size(cover, self.slack, self.least_h);
 }

@@ -6,18 +6,18 @@
 
 enum { NL_MOST_ROWS_A_STEP = 64 }; /* that an edge passes from one window to the next */
 
-/* Room for the sums that one group of windows needs. */
+/* Room for the sums of the rows that each edge passes in one group of windows. */
 typedef struct {
-    double passed[2][(NL_MOST_ROWS_A_STEP + 1) * 2 * NL_MAX_POWERS];
-    double sums[NL_GROUP * 2 * NL_MAX_POWERS + NL_PAD];
+    _Alignas(64) double passed[NL_PARTS + 1][(NL_MOST_ROWS_A_STEP + 1) * 2 * NL_MAX_POWERS];
 } nl_tables;
 
 /* How many of `count` windows, from the first on, make a batch. */
 int nl_batch_size(const nl_window *windows, int count);
 /* Widens the axis of the first window to take in the rows that the later ones add. */
 nl_axis nl_batch_axis(const nl_series *series, const nl_window *windows, int count, nl_axis axis);
-/* `cover` is that of the first window. */
-void nl_moments_of_batch(const nl_cover *cover, int count, nl_axis axis, nl_tables *tables,
-                         nl_moments *out);
+/* As nl_moments_of_cover, for `count` windows from the covered one on. It may spoil the moments of
+ * the NL_PAD windows after them. */
+void nl_moments_of_batch(const nl_cover *cover, int count, nl_tables *tables, nl_bounds *bounds,
+                         nl_moments *out, int place);
 
 #endif

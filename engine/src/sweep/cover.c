@@ -5,21 +5,19 @@
 
 #include <assert.h>
 #include <math.h>
-
-#include "runtime/memory.h"
+#include <string.h>
 
 #define KERNEL_RATIO 32
 #define SQUARE_RATIO 16
 
-static double to_the(double value, int power) {
-    double product = 1;
-    while (power--)
-        product *= value;
-    return product;
-}
+/* The head of a loop in which `piece` points at each one of the cover, and `part` is its part. */
+#define FOR_EACH_PIECE(cover)                                                                      \
+    for (int part = 0; part < NL_PARTS; part++)                                                    \
+        for (const nl_piece *piece = (cover)->pieces[part];                                        \
+             piece < (cover)->pieces[part] + (cover)->count[part]; piece++)
 
 static double kernel_at(nl_shape shape, double u) {
-    return u > 1 ? 0 : to_the(1 - to_the(nl_most(u, 0), shape.power), shape.exponent);
+    return u > 1 ? 0 : nl_to_the(1 - nl_to_the(nl_most(u, 0), shape.power), shape.exponent);
 }
 
 /* The kernel's weight for a row of the part at that distance from z. */
@@ -43,9 +41,9 @@ static bool takes_split(nl_cover *self, nl_axis piece) {
 }
 
 static void keep(nl_cover *self, nl_piece piece, int part) {
-    assert(self->count < NL_MAX_PIECES);
+    assert(self->count[part] < NL_MAX_PIECES);
     if (piece.weight > 0)
-        self->part[self->count] = part, self->pieces[self->count++] = piece;
+        self->pieces[part][self->count[part]++] = piece;
 }
 
 /* False if the piece should be split instead. */
@@ -81,19 +79,19 @@ static void add_rows(nl_cover *self, nl_range rows, int part) {
 static double weighted_mean(const nl_cover *self) {
     const double z = self->window->z;
     double total = 0, sum = 0, mean, variance;
-    for (int i = 0; i < self->count; i++) {
-        describe(self->pieces + i, &mean, &variance);
-        const double kernel = weight_at(self, self->part[i], fabs(mean - z), self->window->h);
-        total += kernel * self->pieces[i].weight;
-        sum += kernel * self->pieces[i].weight * (mean - z);
+    FOR_EACH_PIECE (self) {
+        describe(piece, &mean, &variance);
+        const double weight =
+            piece->weight * weight_at(self, part, fabs(mean - z), self->window->h);
+        total += weight, sum += weight * (mean - z);
     }
     return total > 0 ? z + sum / total : z;
 }
 
 /* Splits the pieces whose weight is bunched near the centre. */
-static void focus(nl_cover *self, double centre) {
-    for (int i = 0; i < self->count;) {
-        const nl_piece piece = self->pieces[i];
+static void focus(nl_cover *self, int part, double centre) {
+    for (int i = 0; i < self->count[part];) {
+        const nl_piece piece = self->pieces[part][i];
         const double farthest = fabs(piece.axis.centre - centre) + piece.axis.radius;
         double mean, variance;
         describe(&piece, &mean, &variance);
@@ -102,10 +100,8 @@ static void focus(nl_cover *self, double centre) {
             i++;
             continue;
         }
-        const int part = self->part[i];
         const int64_t middle = nl_middle_of(piece.rows);
-        self->count--;
-        self->pieces[i] = self->pieces[self->count], self->part[i] = self->part[self->count];
+        self->pieces[part][i] = self->pieces[part][--self->count[part]];
         keep(self, nl_piece_of(self->tree, (nl_range){piece.rows.first, middle}, &self->next_loose),
              part);
         keep(self, nl_piece_of(self->tree, (nl_range){middle, piece.rows.end}, &self->next_loose),
@@ -117,16 +113,17 @@ nl_axis nl_cover_window(nl_cover *self, const nl_power_tree *tree, const nl_wind
                         const double *centre) {
     static const int NEAREST_FIRST[] = {NL_NEAR, NL_LEFT, NL_RIGHT};
     self->tree = tree, self->window = window, self->next_loose = self->loose;
-    self->count = self->splits = 0, self->least_weight = self->least_size = 0;
+    memset(self->count, 0, sizeof self->count);
+    self->splits = 0, self->least_weight = self->least_size = 0;
     for (const int *part = NEAREST_FIRST; part < NEAREST_FIRST + NL_PARTS && window->h > 0;
          part++) {
         assert(window->edge[*part] <= window->edge[*part + 1]);
         add_rows(self, (nl_range){window->edge[*part], window->edge[*part + 1]}, *part);
     }
     nl_axis axis = {centre ? *centre : weighted_mean(self), 0};
-    if (tree->shape.terms > 1)
-        focus(self, axis.centre);
-    for (const nl_piece *piece = self->pieces; piece < self->pieces + self->count; piece++)
+    for (int part = 0; part < NL_PARTS && tree->shape.terms > 1; part++)
+        focus(self, part, axis.centre);
+    FOR_EACH_PIECE (self)
         axis.radius =
             nl_most(axis.radius, fabs(piece->axis.centre - axis.centre) + piece->axis.radius);
     return axis;
@@ -134,10 +131,9 @@ nl_axis nl_cover_window(nl_cover *self, const nl_power_tree *tree, const nl_wind
 
 double nl_least_size(const nl_cover *self, double slack, double h) {
     double sum = 0;
-    for (int i = 0; i < self->count; i++) {
-        const nl_axis axis = self->pieces[i].axis;
-        const double distance = distance_of(self, axis) + axis.radius + slack;
-        sum += kernel_at(self->tree->shape, distance / h) * self->pieces[i].size;
+    FOR_EACH_PIECE (self) {
+        const double distance = distance_of(self, piece->axis) + piece->axis.radius + slack;
+        sum += kernel_at(self->tree->shape, distance / h) * piece->size;
     }
     return sum;
 }
@@ -146,65 +142,31 @@ double nl_farthest(const nl_piece *piece, nl_axis axis) {
     return (fabs(piece->axis.centre - axis.centre) + piece->axis.radius) * nl_scale_of(axis);
 }
 
-void nl_bound_kernel(nl_shape shape, double at, double slack, double step, double *bound) {
-    const double most = fabs(at) + slack, top = to_the(most, shape.power);
-    double base[4] = {fabs(1 - to_the(at, shape.power)) + top - to_the(fabs(at), shape.power)};
-    double binomial = 1;
-    for (int j = 1; j <= shape.power; j++) {
-        binomial = binomial * (shape.power - j + 1) / j;
-        base[j] = binomial * to_the(most, shape.power - j) * to_the(fabs(step), j);
-    }
-    bound[0] = 1;
-    for (int degree = 0; degree < shape.power * shape.exponent; degree += shape.power) {
-        /* One factor also carries the rounding of 1 - at^power, which is not relative to it. */
-        const double first = base[0] + (degree ? 0 : shape.exponent * top);
-        for (int j = degree + shape.power; j >= 0; j--) {
-            bound[j] = j <= degree ? first * bound[j] : 0;
-            for (int i = (int)nl_max(1, j - degree); i <= nl_min(j, shape.power); i++)
-                bound[j] += base[i] * bound[j - i];
-        }
-    }
-}
-
-/* Adds the moments of the pieces listed in `group`, which are all in one part. */
-static void add_group(const nl_cover *self, int part, const nl_piece *const *pieces,
-                      nl_group *group, nl_moments *out) {
+/* (7) for one piece, in whose own t every size is at most its weight. */
+static void add_errors(const nl_cover *self, const nl_piece *piece, int part, nl_bounds *bounds) {
     const nl_shape shape = nl_shape_of(self->tree->shape, part);
-    const int count = nl_moment_count(shape);
-    nl_pairs own[NL_GROUP];
-    for (int i = 0; i < group->count; i++) {
-        const double sign = nl_sign_of(part) / self->window->h;
-        group->at[i] = sign * (pieces[i]->axis.centre - self->window->z);
-        group->step[i] = sign * pieces[i]->axis.radius;
-        group->sums[i] = pieces[i]->sums, group->moments[i] = own + i, own[i] = (nl_pairs){0};
-    }
-    self->tree->lanes->weigh(shape, group);
-    for (int i = 0; i < group->count; i++) {
-        double bound[NL_MAX_KERNEL_DEGREE + 1], error = 0;
-        nl_add_shifted((double *)(own + i), NL_MAX_MOMENTS, pieces[i]->axis, count,
-                       (double *)&out->sum, NL_MAX_MOMENTS, out->axis);
-        nl_bound_kernel(shape, group->at[i], 0, group->step[i], bound);
-        for (int j = 0; j <= shape.power * shape.exponent; j++)
-            error += NL_SUM_ERROR * bound[j];
-        const double farthest = nl_farthest(pieces[i], out->axis);
-        for (int k = 0; k < count; k++, error *= farthest)
-            out->error.w[k] += error * pieces[i]->weight,
-                out->error.y[k] += error * pieces[i]->size;
-    }
-    group->count = 0;
+    const double h = self->window->h, farthest = nl_farthest(piece, bounds->axis);
+    const double at = distance_of(self, piece->axis) / h, top = nl_to_the(at, shape.power);
+    /* B and the sum of kappa bar (6), at t = 1. */
+    const double base = fabs(1 - top) + nl_to_the(at + piece->axis.radius / h, shape.power) - top;
+    double error = NL_SUM_ERROR;
+    if (shape.exponent)
+        error *= nl_to_the(base, shape.exponent - 1) * (base + shape.exponent * top);
+    for (int m = 0; m < nl_moment_count(shape); m++, error *= farthest)
+        bounds->w_error[m] += error * piece->weight, bounds->y_error[m] += error * piece->size;
 }
 
-void nl_moments_of_cover(const nl_cover *self, nl_axis axis, nl_moments *out) {
-    const nl_piece *pieces[NL_GROUP];
-    nl_group group = {.width = self->tree->width};
-    *out = (nl_moments){.axis = axis, .least_size = nl_least_size(self, 0, self->window->h)};
-    for (int part = 0; part < NL_PARTS; part++) {
-        for (int i = 0; i < self->count; i++) {
-            if (self->part[i] == part)
-                pieces[group.count++] = self->pieces + i;
-            if (group.count == NL_GROUP)
-                add_group(self, part, pieces, &group, out);
-        }
-        add_group(self, part, pieces, &group, out);
-    }
+void nl_moments_of_cover(const nl_cover *self, nl_bounds *bounds, nl_moments *out, int place) {
+    const nl_power_tree *tree = self->tree;
+    double moments[2 * NL_MAX_POWERS] = {0};
+    for (int part = 0; part < NL_PARTS; part++)
+        tree->lanes->weigh_pieces(self->pieces[part], self->count[part], tree->width, bounds->axis,
+                                  tree->shape, self->window, part, moments);
+    for (int m = 0; m < nl_moment_count(tree->shape); m++)
+        out->w[m][place] = moments[m];
+    for (int m = 0; m < tree->shape.terms; m++)
+        out->y[m][place] = moments[tree->width + m];
+    FOR_EACH_PIECE (self)
+        add_errors(self, piece, part, bounds);
+    bounds->least_size = nl_least_size(self, 0, self->window->h);
 }

@@ -5,21 +5,20 @@
 #include "sweep/power_tree.h"
 
 enum {
-    NL_MAX_SPLITS = 96,                                /* of pieces whose rows are too unlike */
-    NL_MAX_PIECES = NL_PARTS * 2 * 40 + NL_MAX_SPLITS, /* 40 heights hold the most rows there are */
-    NL_MAX_LOOSE = NL_PARTS * 2 + 2 * NL_MAX_SPLITS    /* pieces that are no nodes */
+    NL_MAX_SPLITS = 96,                             /* of pieces whose rows are too unlike */
+    NL_MAX_PIECES = 2 * 40 + NL_MAX_SPLITS,         /* of a part; no tree has 40 heights */
+    NL_MAX_LOOSE = NL_PARTS * 2 + 2 * NL_MAX_SPLITS /* pieces that are no nodes */
 };
 
 /* Its pieces hold every row of the window that has any weight. */
 typedef struct {
     const nl_power_tree *tree;
     const nl_window *window;
-    int count, splits;
+    int count[NL_PARTS], splits;
     double least_weight, least_size; /* of the pieces so far, under the kernel */
     double *next_loose;
-    nl_piece pieces[NL_MAX_PIECES];
-    int part[NL_MAX_PIECES];
-    double loose[NL_MAX_LOOSE * 2 * NL_MAX_POWERS + NL_PAD];
+    nl_piece pieces[NL_PARTS][NL_MAX_PIECES];
+    _Alignas(64) double loose[NL_MAX_LOOSE * 2 * NL_MAX_POWERS];
 } nl_cover;
 
 /* Returns the axis about the window's weighted mean, or about `centre` unless that is NULL, whose
@@ -30,9 +29,8 @@ nl_axis nl_cover_window(nl_cover *cover, const nl_power_tree *tree, const nl_win
 double nl_least_size(const nl_cover *cover, double slack, double h);
 /* The largest |t| that a piece has on an axis. */
 double nl_farthest(const nl_piece *piece, nl_axis axis);
-/* The moments of the covered window, with the kernel expanded about each piece. */
-void nl_moments_of_cover(const nl_cover *cover, nl_axis axis, nl_moments *out);
-/* kappa bar (6), for every |u| = at + step t whose `at` is within `slack` of this. */
-void nl_bound_kernel(nl_shape shape, double at, double slack, double step, double *bound);
+/* Writes the moments of the covered window in that place, with the kernel expanded about each
+ * piece, and completes `bounds`, which has their axis. */
+void nl_moments_of_cover(const nl_cover *cover, nl_bounds *bounds, nl_moments *out, int place);
 
 #endif

@@ -1,4 +1,4 @@
-/* Sums of rows lie across the lanes by power. Kernels and solves lie across them by window. */
+/* The sums of rows lie across the lanes by power, and all else by window or by piece. */
 #include "sweep/lanes.h"
 
 #include "numeric/instruction_sets.h"
@@ -20,51 +20,47 @@ NL_INLINE vec first_powers(double *t) {
     return powers;
 }
 
-NL_INLINE double add_rows_of_width(const nl_series *series, nl_range rows, nl_axis axis, int width,
-                                   double *sums, double *table) {
+NL_INLINE void store_sums(double *sums, int width, const vec *of_w, const vec *of_y) {
+    for (int r = 0; r < width / LANES; r++)
+        store(sums + r * LANES, of_w[r]), store(sums + width + r * LANES, of_y[r]);
+}
+
+NL_INLINE double sum_rows_of_width(const nl_series *series, nl_range rows, nl_axis axis, int width,
+                                   double *sums, bool running) {
     const double *x = series->x, *weight = series->weight, *y = series->y;
     const double scale = nl_scale_of(axis), level = series->level;
     vec of_w[MAX_REGISTERS], of_y[MAX_REGISTERS];
     double size = 0;
     for (int r = 0; r < width / LANES; r++)
-        of_w[r] = load(sums + r * LANES), of_y[r] = load(sums + width + r * LANES);
+        of_w[r] = of_y[r] = splat(0);
     for (int64_t i = rows.first; i < rows.end; i++) {
         const double w = weight ? weight[i] : 1, wy = y ? w * (y[i] - level) : 0;
         double t = (x[i] - axis.centre) * scale;
         vec powers = first_powers(&t);
+        if (running)
+            store_sums(sums, width, of_w, of_y), sums += 2 * width;
         size += fabs(wy);
         NL_UNROLL(32)
-        for (int r = 0; r < width / LANES; r++, powers *= t) {
+        for (int r = 0; r < width / LANES; r++, powers *= t)
             of_w[r] = vfma(splat(w), powers, of_w[r]), of_y[r] = vfma(splat(wy), powers, of_y[r]);
-            if (table)
-                store(table + r * LANES, of_w[r]), store(table + width + r * LANES, of_y[r]);
-        }
-        table = table ? table + 2 * width : NULL;
     }
-    for (int r = 0; r < width / LANES; r++)
-        store(sums + r * LANES, of_w[r]), store(sums + width + r * LANES, of_y[r]);
+    store_sums(sums, width, of_w, of_y);
     return size;
 }
 
 /* A constant width keeps the sums in registers. */
-static double add_rows(const nl_series *series, nl_range rows, nl_axis axis, int width,
-                       double *sums, double *table) {
+static double sum_rows(const nl_series *series, nl_range rows, nl_axis axis, int width,
+                       double *sums, bool running) {
     switch (width) {
     case 8:
-        return add_rows_of_width(series, rows, axis, 8, sums, table);
+        return sum_rows_of_width(series, rows, axis, 8, sums, running);
     case 16:
-        return add_rows_of_width(series, rows, axis, 16, sums, table);
+        return sum_rows_of_width(series, rows, axis, 16, sums, running);
     case 24:
-        return add_rows_of_width(series, rows, axis, 24, sums, table);
+        return sum_rows_of_width(series, rows, axis, 24, sums, running);
     default:
-        return add_rows_of_width(series, rows, axis, NL_MAX_POWERS, sums, table);
+        return sum_rows_of_width(series, rows, axis, NL_MAX_POWERS, sums, running);
     }
-}
-
-static void combine(const double *base, const double *entered, const double *left, int count,
-                    double *out) {
-    for (int m = 0; m < count; m += LANES)
-        store(out + m, load(base + m) + (load(entered + m) - load(left + m)));
 }
 
 /* ---- The kernel ---- */
@@ -89,54 +85,153 @@ NL_INLINE void expand_kernel(nl_shape shape, vec at, vec step, vec *kappa) {
     }
 }
 
-NL_INLINE void add_weighted(const double *kappa, int degree, const double *sums, int count,
-                            double *moments) {
-    for (int k = 0; k < count; k += LANES) {
-        vec sum = load(moments + k);
-        NL_UNROLL(19)
-        for (int j = 0; j <= degree; j++)
-            sum = vfma(splat(kappa[j * NL_GROUP]), load(sums + j + k), sum);
-        store(moments + k, sum);
+/* Power sums or moments, of one window or piece in each lane. */
+typedef struct {
+    vec w[NL_MAX_POWERS], y[NL_MAX_POWERS];
+} lane_sums;
+
+/* (4), for |u| = at + step t. */
+NL_INLINE void add_moments(nl_shape shape, vec at, vec step, const lane_sums *sums,
+                           lane_sums *moments) {
+    vec kappa[NL_MAX_KERNEL_DEGREE + 1];
+    expand_kernel(shape, at, step, kappa);
+    NL_UNROLL(19)
+    for (int j = 0; j <= shape.power * shape.exponent; j++) {
+        for (int m = 0; m < nl_moment_count(shape); m++)
+            moments->w[m] = vfma(kappa[j], sums->w[j + m], moments->w[m]);
+        for (int m = 0; m < shape.terms; m++)
+            moments->y[m] = vfma(kappa[j], sums->y[j + m], moments->y[m]);
     }
 }
 
-NL_INLINE void weigh_by(nl_shape shape, const nl_group *group) {
-    const int degree = shape.power * shape.exponent;
-    double kappa[NL_MAX_KERNEL_DEGREE + 1][NL_GROUP];
-    for (int i = 0; i < group->count; i += LANES) {
-        vec own[NL_MAX_KERNEL_DEGREE + 1];
-        expand_kernel(shape, load(group->at + i), load(group->step + i), own);
-        for (int j = 0; j <= degree; j++)
-            store(kappa[j] + i, own[j]);
+NL_INLINE void clear(lane_sums *sums, int count) {
+    for (int m = 0; m < count; m++)
+        sums->w[m] = sums->y[m] = splat(0);
+}
+
+/* ---- Windows ---- */
+
+/* (15) for the windows in the lanes, from `offset` on in the sums of each. */
+NL_INLINE void load_running_sums(const double *base, const double *const *entered,
+                                 const double *const *left, int offset, int count, vec *out) {
+    NL_UNROLL(4)
+    for (int m = offset; m < offset + count; m += LANES, out += LANES) {
+        for (int lane = 0; lane < LANES; lane++)
+            out[lane] = load(base + m) + (load(entered[lane] + m) - load(left[lane] + m));
+        transpose(out);
     }
-    for (int i = 0; i < group->count; i++) {
-        const double *sums = group->sums[i];
-        add_weighted(kappa[0] + i, degree, sums, nl_moment_count(shape), group->moments[i]->w);
-        add_weighted(kappa[0] + i, degree, sums + group->width, shape.terms, group->moments[i]->y);
+}
+
+NL_INLINE void weigh_part(nl_shape shape, const nl_group *group, const nl_window *const *windows,
+                          int part, vec at, vec step, lane_sums *moments) {
+    const int width = group->width, count = nl_power_count(shape);
+    const double *rows[2][LANES];
+    lane_sums sums;
+    for (int edge = part; edge < part + 2; edge++)
+        for (int lane = 0; lane < LANES; lane++)
+            rows[edge - part][lane] =
+                group->passed[edge] + (windows[lane]->edge[edge] - group->from[edge]) * 2 * width;
+    load_running_sums(group->base[part], rows[1], rows[0], 0, count, sums.w);
+    load_running_sums(group->base[part], rows[1], rows[0], width, count, sums.y);
+    add_moments(shape, nl_sign_of(part) * at, nl_sign_of(part) * step, &sums, moments);
+}
+
+NL_INLINE void weigh_windows_by(nl_shape shape, const nl_group *group, nl_moments *out, int first) {
+    for (int i = 0; i < group->count; i += LANES) {
+        const nl_window *windows[LANES];
+        lane_sums moments;
+        for (int lane = 0; lane < LANES; lane++)
+            windows[lane] = group->windows + nl_min(i + lane, group->count - 1);
+#define Z(lane) windows[lane]->z
+#define H(lane) windows[lane]->h
+        const vec per_h = 1 / (vec){EACH_LANE(H)}, step = group->axis.radius * per_h;
+        const vec at = (group->axis.centre - (vec){EACH_LANE(Z)}) * per_h;
+        clear(&moments, nl_moment_count(shape));
+        for (int part = NL_LEFT; part <= NL_RIGHT; part += NL_RIGHT - NL_LEFT)
+            weigh_part(shape, group, windows, part, at, step, &moments);
+        if (group->has_near_rows)
+            weigh_part(nl_shape_of(shape, NL_NEAR), group, windows, NL_NEAR, at, step, &moments);
+        for (int m = 0; m < nl_moment_count(shape); m++)
+            store(out->w[m] + first + i, moments.w[m]);
+        for (int m = 0; m < shape.terms; m++)
+            store(out->y[m] + first + i, moments.y[m]);
     }
 }
 
 /* With loess's shapes as constants, the loops unroll. */
-static void weigh(nl_shape shape, const nl_group *group) {
+static void weigh_windows(nl_shape shape, const nl_group *group, nl_moments *out, int first) {
     const bool is_tricube = shape.power == 3 && shape.exponent == 3;
     if (is_tricube && shape.terms == 2)
-        weigh_by((nl_shape){3, 3, 2}, group);
+        weigh_windows_by((nl_shape){3, 3, 2}, group, out, first);
     else if (is_tricube && shape.terms == 3)
-        weigh_by((nl_shape){3, 3, 3}, group);
+        weigh_windows_by((nl_shape){3, 3, 3}, group, out, first);
     else
-        weigh_by(shape, group);
+        weigh_windows_by(shape, group, out, first);
+}
+
+/* ---- Pieces ---- */
+
+/* Up to LANES pieces. The other lanes repeat the last, and `is_piece` is false there. */
+typedef struct {
+    vec centre, radius;
+    vmask is_piece;
+    lane_sums sums;
+} lane_pieces;
+
+static void load_pieces(const nl_piece *pieces, int count, int width, lane_pieces *out) {
+#define PIECE(lane) pieces[nl_min(lane, count - 1)]
+#define CENTRE(lane) PIECE(lane).axis.centre
+#define RADIUS(lane) PIECE(lane).axis.radius
+    out->centre = (vec){EACH_LANE(CENTRE)}, out->radius = (vec){EACH_LANE(RADIUS)};
+    out->is_piece = less(lane_numbers(), splat(count));
+    for (int m = 0; m < 2 * width; m += LANES) {
+        vec *block = m < width ? out->sums.w + m : out->sums.y + m - width;
+        for (int lane = 0; lane < LANES; lane++)
+            block[lane] = load(PIECE(lane).sums + m);
+        transpose(block);
+    }
+}
+
+/* (5). After m rounds, sums[j] is that of the new t to the m, times the scaled old t to the j. */
+static void add_shifted(const lane_pieces *pieces, lane_sums *sums, nl_axis axis, int count,
+                        int width, double *to) {
+    const vec offset = (pieces->centre - axis.centre) * nl_scale_of(axis);
+    vec factor = keep(pieces->is_piece, splat(1));
+    for (int j = 0; j < count; j++, factor *= pieces->radius * nl_scale_of(axis))
+        sums->w[j] *= factor, sums->y[j] *= factor;
+    for (int m = 0; m < count; m++) {
+        to[m] += total(sums->w[0]), to[width + m] += total(sums->y[0]);
+        for (int j = 0; j < count - 1 - m; j++) {
+            sums->w[j] = vfma(offset, sums->w[j], sums->w[j + 1]);
+            sums->y[j] = vfma(offset, sums->y[j], sums->y[j + 1]);
+        }
+    }
+}
+
+static void add_pieces(const nl_piece *pieces, int piece_count, int width, nl_axis axis, int count,
+                       double *sums) {
+    lane_pieces own;
+    for (int i = 0; i < piece_count; i += LANES) {
+        load_pieces(pieces + i, piece_count - i, width, &own);
+        add_shifted(&own, &own.sums, axis, count, width, sums);
+    }
+}
+
+static void weigh_pieces(const nl_piece *pieces, int piece_count, int width, nl_axis axis,
+                         nl_shape shape, const nl_window *window, int part, double *moments) {
+    const double per_h = nl_sign_of(part) / window->h;
+    lane_pieces own;
+    lane_sums weighed;
+    for (int i = 0; i < piece_count; i += LANES) {
+        load_pieces(pieces + i, piece_count - i, width, &own);
+        clear(&weighed, nl_moment_count(shape));
+        add_moments(nl_shape_of(shape, part), (own.centre - window->z) * per_h, own.radius * per_h,
+                    &own.sums, &weighed);
+        add_shifted(&own, &weighed, axis, nl_moment_count(shape), width, moments);
+    }
 }
 
 /* ---- The normal equations ---- */
-
-/* One field of LANES structs in a row, `size` bytes apart. */
-NL_INLINE vec across(const double *field, size_t size) {
-    double lanes[LANES];
-    for (int lane = 0; lane < LANES; lane++)
-        lanes[lane] = *(const double *)((const char *)field + lane * size);
-    return load(lanes);
-}
-#define ACROSS(structs, field) across(&(structs)->field, sizeof *(structs))
 
 /* Gauss and Jordan's elimination, which needs no pivoting. The mask holds the lanes in which the
  * matrix is positive definite. */
@@ -184,6 +279,14 @@ typedef struct {
     vec beta[MAX_TERMS], p[MAX_TERMS]; /* the inverse times R, and times e */
 } solution;
 
+#define BOUNDS(lane) moments->bounds[places[lane]]
+#define SQUARES_ERROR(lane) squares->bounds[places[lane]]->w_error[i]
+#define W_ERROR(lane) BOUNDS(lane)->w_error[i]
+#define Y_ERROR(lane) BOUNDS(lane)->y_error[i]
+#define AXIS_RADIUS(lane) BOUNDS(lane)->axis.radius
+#define LEAST_SIZE(lane) BOUNDS(lane)->least_size
+#define FROM_CENTRE(lane) equations->windows[places[lane]].z - BOUNDS(lane)->axis.centre
+
 /* (12), and (11) with it. */
 NL_INLINE vmask is_well_posed(int k, const solution *s) {
     vec root[MAX_TERMS], trace = splat(0), growth = splat(1);
@@ -209,28 +312,32 @@ NL_INLINE vmask is_estimate_accurate(int k, const solution *s, vec least_size) {
 }
 
 /* (14) */
-NL_INLINE vmask is_variance_accurate(int k, const solution *s, const nl_moments *squares,
-                                     vec *variance) {
+NL_INLINE vmask is_variance_accurate(int k, const solution *s, const nl_moments *squares, int first,
+                                     const int *places, vec *variance) {
     vec q[2 * MAX_TERMS - 1], q_error[2 * MAX_TERMS - 1], p[MAX_TERMS];
     for (int i = 0; i < 2 * k - 1; i++)
-        q[i] = ACROSS(squares, sum.w[i]), q_error[i] = ACROSS(squares, error.w[i]);
+        q[i] = load(squares->w[i] + first), q_error[i] = (vec){EACH_LANE(SQUARES_ERROR)};
     for (int i = 0; i < k; i++)
         p[i] = vabs(s->p[i]);
     *variance = form(k, s->p, q, s->p);
     return less(form(k, p, q_error, p), 2 * TOLERANCE * *variance);
 }
 
-NL_INLINE void solve_lanes(int k, const nl_equations *equations, int first, nl_window_fits *fits) {
-    const nl_moments *moments = equations->moments + first;
-    const vec radius = ACROSS(moments, axis.radius);
+NL_INLINE void solve_lanes(int k, const nl_equations *equations, int first, int count,
+                           nl_window_fits *fits) {
+    const nl_moments *moments = equations->moments;
+    int places[LANES];
+    for (int lane = 0; lane < LANES; lane++)
+        places[lane] = (int)nl_min(first + lane, count - 1);
+    const vec radius = (vec){EACH_LANE(AXIS_RADIUS)};
     const vec scale = keep(less(splat(DBL_MIN), radius), 1 / radius);
     const vec unit = equations->of_slope ? scale : splat(1);
     solution s;
     for (int i = 0; i < 2 * k - 1; i++)
-        s.m[i] = ACROSS(moments, sum.w[i]), s.m_error[i] = ACROSS(moments, error.w[i]);
+        s.m[i] = load(moments->w[i] + first), s.m_error[i] = (vec){EACH_LANE(W_ERROR)};
     for (int i = 0; i < k; i++)
-        s.r[i] = ACROSS(moments, sum.y[i]), s.r_error[i] = ACROSS(moments, error.y[i]);
-    s.t = (ACROSS(equations->windows + first, z) - ACROSS(moments, axis.centre)) * scale;
+        s.r[i] = load(moments->y[i] + first), s.r_error[i] = (vec){EACH_LANE(Y_ERROR)};
+    s.t = (vec){EACH_LANE(FROM_CENTRE)} * scale;
     s.e[0] = splat(1);
     for (int i = 1; i < k; i++)
         s.e[i] = s.e[i - 1] * s.t;
@@ -240,11 +347,11 @@ NL_INLINE void solve_lanes(int k, const nl_equations *equations, int first, nl_w
     vmask trusted = invert(k, s.m, s.inverse);
     for (int i = 0; i < k; i++)
         s.beta[i] = dot(k, s.inverse[i], s.r), s.p[i] = dot(k, s.inverse[i], s.e);
-    trusted &= is_well_posed(k, &s) & is_estimate_accurate(k, &s, ACROSS(moments, least_size));
+    trusted &= is_well_posed(k, &s) & is_estimate_accurate(k, &s, (vec){EACH_LANE(LEAST_SIZE)});
     vmask wholly = trusted;
     if (equations->squares) {
         vec variance;
-        wholly &= is_variance_accurate(k, &s, equations->squares + first, &variance);
+        wholly &= is_variance_accurate(k, &s, equations->squares, first, places, &variance);
         store(fits->variance + first, variance * unit * unit);
     }
     store(fits->trust + first, keep(trusted, splat(1)) + keep(wholly, splat(1)));
@@ -261,17 +368,17 @@ static void solve(const nl_equations *equations, int count, nl_window_fits *fits
     for (int first = 0; first < count; first += LANES)
         switch (equations->terms) {
         case 1:
-            solve_lanes(1, equations, first, fits);
+            solve_lanes(1, equations, first, count, fits);
             break;
         case 2:
-            solve_lanes(2, equations, first, fits);
+            solve_lanes(2, equations, first, count, fits);
             break;
         case 3:
-            solve_lanes(3, equations, first, fits);
+            solve_lanes(3, equations, first, count, fits);
             break;
         default:
-            solve_lanes(MAX_TERMS, equations, first, fits);
+            solve_lanes(MAX_TERMS, equations, first, count, fits);
         }
 }
 
-const nl_lanes NL_TABLE(nl_lanes_) = {add_rows, combine, weigh, solve};
+const nl_lanes NL_TABLE(nl_lanes_) = {sum_rows, add_pieces, weigh_pieces, weigh_windows, solve};

@@ -2,17 +2,18 @@
 #ifndef NL_LANES_H
 #define NL_LANES_H
 
-#include "numeric/numeric.h"
 #include "sweep/moments.h"
 
-enum { NL_GROUP = 32 }; /* the most windows, or pieces, that are weighed at once */
-
-/* Some sets of power sums, and for each where its t lies: |u| = at + step t. */
+/* Windows that follow each other in a batch. Their power sums (15) are those of `base`, by part,
+ * and of the rows that their edges have passed. */
 typedef struct {
+    const nl_window *windows;
     int count, width;
-    const double *sums[NL_GROUP]; /* each is readable for NL_PAD values beyond its end */
-    double at[NL_GROUP], step[NL_GROUP];
-    nl_pairs *moments[NL_GROUP];
+    nl_axis axis;
+    bool has_near_rows;
+    const double *base[NL_PARTS];
+    int64_t from[NL_PARTS + 1];         /* where each edge was */
+    const double *passed[NL_PARTS + 1]; /* the sums of 0, 1, 2 and more rows from there on */
 } nl_group;
 
 typedef struct {
@@ -24,15 +25,20 @@ typedef struct {
 } nl_equations;
 
 typedef struct nl_lanes {
-    /* Adds the powers of the rows to `sums`, and returns the sum of their w |y|. Unless `table` is
-     * NULL, it gets a copy of the sums after each row. */
-    double (*add_rows)(const nl_series *series, nl_range rows, nl_axis axis, int width,
-                       double *sums, double *table);
-    /* out = base + entered - left, over `count` values. */
-    void (*combine)(const double *base, const double *entered, const double *left, int count,
-                    double *out);
-    /* Adds to each of the group's moments those of its sums under the kernel (4). */
-    void (*weigh)(nl_shape shape, const nl_group *group);
+    /* Writes the power sums (2) of the rows, and returns the sum of their w |y|. With `running`, it
+     * writes those of none of them, of the first, of the first two, and so on. */
+    double (*sum_rows)(const nl_series *series, nl_range rows, nl_axis axis, int width,
+                       double *sums, bool running);
+    /* Shifts (5) the first `count` sums of each kind, of all the pieces, to `axis`, and adds them
+     * to `sums`. Those and the pieces' own have this width. */
+    void (*add_pieces)(const nl_piece *pieces, int piece_count, int width, nl_axis axis, int count,
+                       double *sums);
+    /* The same for the moments (4) of the pieces, which lie in that part of the window. */
+    void (*weigh_pieces)(const nl_piece *pieces, int piece_count, int width, nl_axis axis,
+                         nl_shape shape, const nl_window *window, int part, double *moments);
+    /* Writes the moments (4) of the group's windows from place `first` on, and may spoil those of
+     * the next NL_PAD. */
+    void (*weigh_windows)(nl_shape shape, const nl_group *group, nl_moments *moments, int first);
     /* Fits `count` windows, rounded up to whole registers, and decides which to trust. */
     void (*solve)(const nl_equations *equations, int count, nl_window_fits *fits);
 } nl_lanes;

@@ -6,13 +6,13 @@
 
 #include <float.h>
 
-#include "runtime/runtime.h"
+#include "numeric/numeric.h"
 
 enum {
     NL_MAX_CURVE_TERMS = 4,
     NL_MAX_KERNEL_DEGREE = 18,
-    NL_MAX_MOMENTS = NL_PAD, /* 2 terms - 1, in a whole register */
-    NL_MAX_POWERS = 32,      /* the kernel's degree plus the moments, in whole registers */
+    NL_MAX_MOMENTS = 2 * NL_MAX_CURVE_TERMS - 1,
+    NL_MAX_POWERS = 32, /* the kernel's degree plus the moments, in whole registers */
     NL_WINDOWS_AT_ONCE = 256
 };
 
@@ -37,6 +37,13 @@ static inline double nl_sign_of(int part) {
 }
 static inline nl_shape nl_shape_of(nl_shape shape, int part) {
     return (nl_shape){shape.power, part == NL_NEAR ? 0 : shape.exponent, shape.terms};
+}
+
+static inline double nl_to_the(double value, int power) {
+    double product = 1;
+    while (power--)
+        product *= value;
+    return product;
 }
 
 /* The variable t = (x - centre) / radius. */
@@ -65,16 +72,26 @@ static inline int nl_width_of(nl_shape shape) {
     return (nl_power_count(shape) + NL_PAD - 1) / NL_PAD * NL_PAD;
 }
 
-/* A value for each power of t: for the weights, and for the weights times y. */
+/* Some rows, with the power sums of their own t, which runs from -1 to 1. */
 typedef struct {
-    double w[NL_MAX_MOMENTS], y[NL_MAX_MOMENTS];
-} nl_pairs;
-
-typedef struct {
-    nl_pairs sum;   /* M and R (1) */
-    nl_pairs error; /* E and F (7), which bound their errors */
+    nl_range rows;
     nl_axis axis;
-    double least_size; /* Z (8): at most the sum of K w |y| */
+    const double *sums;
+    double weight, size; /* the sums of w and of w |y| */
+} nl_piece;
+
+/* What the moments of one window, or of a batch of them, come with. */
+typedef struct {
+    nl_axis axis;
+    double w_error[NL_MAX_MOMENTS], y_error[NL_MAX_MOMENTS]; /* E and F (7) */
+    double least_size;                                       /* Z (8): at most the sum of K w |y| */
+} nl_bounds;
+
+/* M and R (1), by window. A register's worth of room follows the last. */
+typedef struct {
+    _Alignas(64) double w[NL_MAX_MOMENTS][NL_WINDOWS_AT_ONCE + NL_PAD];
+    double y[NL_MAX_CURVE_TERMS][NL_WINDOWS_AT_ONCE + NL_PAD];
+    const nl_bounds *bounds[NL_WINDOWS_AT_ONCE];
 } nl_moments;
 
 /* How much of a window's fit can be trusted. For the rest, the caller must sum the rows. */
@@ -82,7 +99,7 @@ enum { NL_TRUST_NONE, NL_TRUST_ESTIMATE, NL_TRUST_ALL }; /* the second leaves ou
 
 /* By window. */
 typedef struct {
-    double trust[NL_WINDOWS_AT_ONCE];
+    _Alignas(64) double trust[NL_WINDOWS_AT_ONCE];
     double estimate[NL_WINDOWS_AT_ONCE]; /* the polynomial at z, or its slope */
     double leverage[NL_WINDOWS_AT_ONCE]; /* lambda (9) */
     double variance[NL_WINDOWS_AT_ONCE]; /* V (10), if it was asked for */

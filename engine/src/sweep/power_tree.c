@@ -19,22 +19,6 @@ nl_axis nl_axis_of(const nl_power_tree *tree, nl_range rows) {
     return (nl_axis){centre, nl_most(centre - low, high - centre)};
 }
 
-void nl_add_shifted(const double *from, int from_width, nl_axis from_axis, int count, double *to,
-                    int to_width, nl_axis to_axis) {
-    const double scale = nl_scale_of(to_axis), offset = (from_axis.centre - to_axis.centre) * scale;
-    double row[NL_MAX_POWERS][2], factor = 1;
-    assert(count <= NL_MAX_POWERS && count <= from_width && count <= to_width);
-    for (int m = 0; m < count; m++, factor *= from_axis.radius * scale)
-        row[m][0] = factor * from[m], row[m][1] = factor * from[from_width + m];
-    /* After m rounds, row[j] is the sum of the new t to the m times the scaled old t to the j. */
-    for (int m = 0; m < count; m++) {
-        to[m] += row[0][0], to[to_width + m] += row[0][1];
-        for (int j = 0; j < count - 1 - m; j++)
-            for (int list = 0; list < 2; list++)
-                row[j][list] = offset * row[j][list] + row[j + 1][list];
-    }
-}
-
 static bool is_node(nl_range rows) {
     const int64_t count = rows.end - rows.first;
     return count >= NL_LEAF_ROWS && !(count & (count - 1)) && !(rows.first & (count - 1));
@@ -71,8 +55,7 @@ nl_piece nl_piece_of(const nl_power_tree *tree, nl_range rows, double **room) {
     }
     double *sums = *room;
     *room += 2 * tree->width;
-    nl_fill(sums, 2 * tree->width, 0);
-    const double size = tree->lanes->add_rows(&tree->series, rows, axis, tree->width, sums, NULL);
+    const double size = tree->lanes->sum_rows(&tree->series, rows, axis, tree->width, sums, false);
     return (nl_piece){rows, axis, sums, sums[0], size};
 }
 
@@ -81,16 +64,14 @@ static void fill_node(nl_power_tree *tree, nl_range rows) {
     const int64_t place = place_of(tree, rows), middle = (rows.first + rows.end) / 2;
     const nl_axis axis = nl_axis_of(tree, rows);
     double *sums = tree->sums + place * 2 * width;
-    nl_fill(sums, 2 * width, 0);
     if (rows.end - rows.first == NL_LEAF_ROWS) {
-        tree->sizes[place] = tree->lanes->add_rows(&tree->series, rows, axis, width, sums, NULL);
+        tree->sizes[place] = tree->lanes->sum_rows(&tree->series, rows, axis, width, sums, false);
         return;
     }
     const nl_piece halves[] = {nl_piece_of(tree, (nl_range){rows.first, middle}, NULL),
                                nl_piece_of(tree, (nl_range){middle, rows.end}, NULL)};
-    for (const nl_piece *half = halves; half < halves + 2; half++)
-        nl_add_shifted(half->sums, width, half->axis, nl_power_count(tree->shape), sums, width,
-                       axis);
+    nl_fill(sums, 2 * width, 0);
+    tree->lanes->add_pieces(halves, 2, width, axis, nl_power_count(tree->shape), sums);
     tree->sizes[place] = halves[0].size + halves[1].size;
 }
 

@@ -6,14 +6,6 @@
 
 enum { NL_LEAF_ROWS = 128 };
 
-/* Some rows, with the power sums of their own t, which runs from -1 to 1. */
-typedef struct {
-    nl_range rows;
-    nl_axis axis;
-    const double *sums;
-    double weight, size; /* the sums of w and of w |y| */
-} nl_piece;
-
 typedef struct {
     const nl_lanes *lanes;
     nl_shape shape;
@@ -34,9 +26,5 @@ int64_t nl_middle_of(nl_range rows);
 /* Rows that are no node have their sums put at *room, which moves on. */
 nl_piece nl_piece_of(const nl_power_tree *tree, nl_range rows, double **room);
 nl_axis nl_axis_of(const nl_power_tree *tree, nl_range rows);
-/* (5): turns `count` sums over one axis into those over another, and adds them to `to`. There are
- * two such lists in each, `from_width` and `to_width` apart. */
-void nl_add_shifted(const double *from, int from_width, nl_axis from_axis, int count, double *to,
-                    int to_width, nl_axis to_axis);
 
 #endif

@@ -19,7 +19,8 @@ typedef struct {
     bool is_alone[NL_WINDOWS_AT_ONCE]; /* its moments are from its own pieces */
     int64_t alone_count;
     nl_window_fits fits, second_fits;
-    nl_moments moments[KINDS][NL_WINDOWS_AT_ONCE];
+    nl_moments moments[KINDS];
+    nl_bounds bounds[KINDS][2][NL_WINDOWS_AT_ONCE]; /* of batches, and of windows alone */
     nl_tables tables;
     nl_cover cover;
 } workspace;
@@ -39,10 +40,15 @@ static void sum_windows(const job *job, workspace *own, int first, int count) {
     for (int kind = FIT; kind < job->kinds; kind++) {
         if (kind != FIT)
             nl_cover_window(&own->cover, job->trees + kind, windows, &axis.centre);
+        nl_bounds *bounds = own->bounds[kind][count == 1] + first;
+        *bounds = (nl_bounds){.axis = axis};
         if (count > 1)
-            nl_moments_of_batch(&own->cover, count, axis, &own->tables, own->moments[kind] + first);
+            nl_moments_of_batch(&own->cover, count, &own->tables, bounds, own->moments + kind,
+                                first);
         else
-            nl_moments_of_cover(&own->cover, axis, own->moments[kind] + first);
+            nl_moments_of_cover(&own->cover, bounds, own->moments + kind, first);
+        for (int i = first; i < first + count; i++)
+            own->moments[kind].bounds[i] = bounds;
     }
     memset(own->is_alone + first, count == 1, (size_t)count);
     own->alone_count += count == 1;
@@ -66,8 +72,9 @@ static int sweep_task(void *argument, int worker, int64_t task) {
     const int64_t first = task * NL_WINDOWS_AT_ONCE;
     const int count = (int)nl_min(NL_WINDOWS_AT_ONCE, sweep->count - first);
     const nl_equations equations = {
-        sweep->shape.terms, sweep->of_slope,   tree->series.level,
-        own->windows,       own->moments[FIT], sweep->with_variance ? own->moments[SQUARES] : NULL};
+        sweep->shape.terms, sweep->of_slope,
+        tree->series.level, own->windows,
+        own->moments + FIT, sweep->with_variance ? own->moments + SQUARES : NULL};
     sweep->list(sweep->client, first, count, own->windows);
     for (int i = 0, size; i < count; i += size) {
         size = nl_batch_size(own->windows + i, count - i);
@@ -100,7 +107,8 @@ int nl_run_sweep(nl_run *run, const nl_sweep *sweep) {
         NL_TRY(nl_power_tree_grow(run, job.trees + SQUARES, squared, series, sweep->n));
     }
     NL_NEW(run, job.workspaces, workers);
-    memset(job.workspaces, 0, (size_t)workers * sizeof *job.workspaces); /* for the idle lanes */
+    for (int worker = 0; worker < workers; worker++)
+        job.workspaces[worker].alone_count = 0;
     NL_TRY(nl_parallel(run, workers, tasks, sweep_task, &job));
     for (int worker = 0; worker < workers; worker++)
         run->windows_alone += job.workspaces[worker].alone_count;
