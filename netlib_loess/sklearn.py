@@ -94,7 +94,9 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
             y = column_or_1d(y, warn=True)
         options = self.get_params()
         if self.degree is None:
-            options["degree"] = 2 if self.n_features_in_ <= _MAX_QUADRATIC else 1
+            options["degree"] = (
+                2 if getattr(self, "n_features_in_", len(features)) <= _MAX_QUADRATIC else 1
+            )
         if sample_weight is not None:
             options["weights"] = (
                 weights.array if weights.array.ndim else np.full(len(y), weights.array)
@@ -109,3 +111,8 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         else:
             validate_data(self, X, reset=False, skip_check_array=True)
         return self.model_.predict(X, threads=self.threads)
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """scikit-learn's R squared. Masked values are NaN to it, and so an error."""
+        weights = None if sample_weight is None else read(sample_weight, "sample_weight").array
+        return float(super().score(X, read(y, "y").array, weights))

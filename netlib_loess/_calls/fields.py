@@ -16,6 +16,7 @@ from .native import MAX_PREDICTORS, Loess
 
 T = TypeVar("T")
 EDITIONS = ("1992", "2006", "r")
+FLAGS = ("parametric", "drop_square")
 CHOICES = {
     "family": ("gaussian", "symmetric"),
     "surface": ("interpolate", "direct"),
@@ -41,6 +42,8 @@ class Owner(Protocol):
     def _array(self, name: str) -> NDArray[Any]: ...
 
     def _numbers_for(self, name: str, value: object) -> Floats: ...
+
+    def _in_order(self, flags: object) -> object: ...
 
 
 class Part:
@@ -100,6 +103,7 @@ class _Field(Generic[T]):
     def __set__(self, part: Part, value: object) -> None:
         if self.check is None:
             raise AttributeError(f"{self.label} cannot be set. Call loess_setup again.")
+        value = part._lo._in_order(value) if self.name in FLAGS else value
         setattr(getattr(part._lo._c, self.part), self.name, self.check(value, self.label))
 
 
@@ -186,7 +190,6 @@ class Control(Part):
 
 
 _OPTIONS = {name: vars(part)[name] for part in (Model, Control) for name in part._fields}
-FLAGS = ("parametric", "drop_square")
 
 
 def set_fields(struct: Loess, options: Mapping[str, object]) -> None:

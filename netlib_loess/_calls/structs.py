@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import sys
 import threading
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from .._base.messages import LoessError
 from .._base.numbers import Floats, address, new_block
 from .._inputs.schema import Schema
 from .._reader.axes import BARE, Axis, warn_if_unpaired
+from .._reader.frames import by_name
 from .._reader.reading import as_vector, read
 from .._reader.units import in_unit
 from . import native
@@ -132,9 +134,21 @@ class LoessStruct:
         warn_if_unpaired([("x", self._rows), (given.owner, given.axis())])
         if name != "x":
             return given.floats()
+        schema = schema_of(self)
         if given.array.shape == (self.in_.n, self.in_.p):
-            return schema_of(self).read(value, given.owner).T.ravel()
-        return in_unit(given.floats(), given.unit, schema_of(self).variables[0].unit, given.owner)
+            numbers = schema.read(value, given.owner).T.ravel()
+        else:
+            numbers = in_unit(given.floats(), given.unit, schema.variables[0].unit, given.owner)
+        if not (given.array.ndim == 2 and given.axis(1).is_labelled):  # the names no longer hold
+            unnamed = (replace(v, name=f"x{j}") for j, v in enumerate(schema.variables))
+            self._schema = Schema(tuple(unnamed), named=False)
+        return numbers
+
+    def _in_order(self, flags: object) -> object:
+        """Flags that are labelled with the names of x's columns are matched to them."""
+        named, schema = by_name(flags), schema_of(self)
+        is_matched = named is not None and set(named) <= set(schema.names)
+        return schema.flags(flags, "flags") if is_matched else flags
 
     def _tree_array(self, name: str) -> NDArray[Any]:
         c, (_, tree) = self._now()
@@ -291,6 +305,10 @@ def is_fitted(lo: LoessStruct) -> bool:
 
 def has_tree(lo: LoessStruct) -> bool:
     return len(LoessStruct._tree_array(lo, "a")) > 0
+
+
+def flags_in_order(lo: LoessStruct, flags: object) -> object:
+    return lo._in_order(flags)
 
 
 def set_option(lo: LoessStruct, name: str, value: object) -> None:

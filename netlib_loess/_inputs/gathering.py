@@ -158,6 +158,7 @@ def gather(
     stack = Stack.of(response, axis, n)
     if weights is not None:
         weights = stack.matching(weights)
+        schema.weight_unit = weights.unit and weights.unit.text
     if z is not None:
         z.check_length(n)
     rows_axis = stack.rows_axis([predictors, z, weights, *keys])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._base.messages import LoessError
 from .._base.numbers import Floats
-from .._reader.axes import BARE, Axis
+from .._reader.axes import BARE, Axis, common_axis
 from .._reader.frames import as_frame
 from .._reader.reading import rows_of
 from .._reader.values import Values
@@ -50,8 +50,8 @@ class Points:
         if len(self.shape) == 1 or (values.array.shape == (count,) and not values.dimensions):
             if values.array.shape not in ((count,), (count, 1)):
                 raise LoessError(
-                    f"{values.owner} has shape {values.array.shape}. Pass one value, or {count}, "
-                    "one a point."
+                    f"{values.owner} has shape {values.array.shape}. Pass {count} values, one "
+                    "a point."
                 )
             if len(self.shape) > 1:
                 return values
@@ -83,16 +83,17 @@ class Points:
 def _layout(
     data: Data, points: Any, columns: Mapping[str, Values], axes: tuple[Axis, ...]
 ) -> Layout:
-    """Points keep their labels. Those of a mapping that has none are shown as columns."""
+    """Points keep their labels. Those of a mapping are shown as columns, unless they are series."""
     library = next((column.library for column in columns.values() if column.library), None)
-    if len(axes) == 1 and (library or axes[0].labels is not None):
-        return Layout(Labels(library or "pandas", axes[0]))
-    if isinstance(points, Mapping):
-        shown = tuple((name, column.array.copy()) for name, column in columns.items())
-        return Layout(kind_of(data.labels), shown)
+    is_labelled = len(axes) == 1 and (library or axes[0].labels is not None)
+    labels = Labels(library or "pandas", axes[0]) if is_labelled else kind_of(data.labels)
+    if isinstance(points, Mapping) and (library == "xarray" or not is_labelled):
+        return Layout(labels, tuple((name, each.array.copy()) for name, each in columns.items()))
+    if is_labelled:
+        return Layout(labels)
     if (name := getattr(points, "name", None)) is not None and hasattr(points, "iloc"):  # a row
         return Layout(Labels("pandas", Axis(None, [name])))
-    return Layout(kind_of(data.labels))
+    return Layout(labels)
 
 
 def _on_one_grid(columns: list[Values]) -> tuple[Shape, tuple[Axis, ...], list[Values]]:
@@ -100,7 +101,7 @@ def _on_one_grid(columns: list[Values]) -> tuple[Shape, tuple[Axis, ...], list[V
     if (shape := grid_shape(columns)) is not None:
         flat = [replace(flattened(each, shape), library=each.library) for each in columns]
         return shape, common_axes(columns, shape), flat
-    columns = [each.holding(np.atleast_1d(each.array)).column() for each in columns]
+    columns = [each.at_least_1d().column() for each in columns]
     return columns[0].array.shape, (rows_of(columns),), columns
 
 
@@ -109,11 +110,16 @@ def holds(points: Any, schema: Schema) -> bool:
     return schema.named and (frame := as_frame(points)) is not None and schema.is_in(frame)
 
 
-def _z_columns(at: Points, schema: Schema, z: Any) -> dict[str, Values]:
+def _with_z(at: Points, schema: Schema, z: Any) -> tuple[Points, dict[str, Values]]:
+    """The points with any row labels that z adds to them, and its columns."""
     if len(at.shape) > 1 and len(schema.variables) == 1 and as_frame(z) is None:
         z = {schema.names[0]: z}  # it may have the shape of the grid
-    columns = schema.columns_in(z, "z").items()
-    return {name: at.per_point(each.holding(np.atleast_1d(each.array))) for name, each in columns}
+    given = schema.columns_in(z, "z")
+    columns = {name: at.per_point(each.at_least_1d()) for name, each in given.items()}
+    if len(at.shape) == 1:
+        owned = [("points", at.axes[0]), *(("z", each.axis()) for each in given.values())]
+        at = replace(at, axes=(common_axis(owned),))
+    return at, columns
 
 
 def gather_points(
@@ -146,7 +152,9 @@ def gather_points(
                 f"This needs z at the points. Pass z=, or a frame that has "
                 f"{', '.join(z_schema.source_columns)}."
             )
-        variables = z_schema.numbers(held if z is None else _z_columns(at, z_schema, z))
+        if z is not None:
+            at, held = _with_z(at, z_schema, z)
+        variables = z_schema.numbers(held)
         gaps.append(incomplete_rows(variables, missing, "z", z_schema))
     rows = rows_without(gaps)
     return replace(

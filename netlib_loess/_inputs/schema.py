@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .._base.messages import BAD_INPUT, LoessError
+from .._base.messages import BAD_INPUT, LoessError, LoessWarning, warn
 from .._base.numbers import Floats, as_flag
 from .._base.stored import typed
-from .._reader.axes import BARE
+from .._reader.axes import BARE, Axis, is_alike
 from .._reader.frames import Frame, as_frame, as_rows, by_name, has_worded_labels
 from .._reader.reading import read, read_column, rows_of
+from .._reader.units import clash_of
 from .._reader.values import Values
 from .variables import Variable
 
@@ -36,6 +37,8 @@ def _named_columns(matrix: Values) -> Frame | None:
 class Schema:
     variables: tuple[Variable, ...]
     named: bool  # else frames are read by position, unless they have the variables' names
+    weight_unit: str | None = None
+    unit_clash: str | None = None  # of two variables; it is not stored
 
     @classmethod
     def of(
@@ -47,7 +50,8 @@ class Schema:
         axes = rows_of(columns), BARE
         library = next((column.library for column in columns if column.library), None)
         matrix = Values(owner, _side_by_side([c.array for c in columns]), axes, library=library)
-        return cls(tuple(variable for variable, _ in learned), named), matrix
+        clash = clash_of({variable.name: values.unit for variable, values in learned})
+        return cls(tuple(variable for variable, _ in learned), named, unit_clash=clash), matrix
 
     @classmethod
     def learn(cls, x: Any, owner: str = "x") -> tuple[Schema, Values]:
@@ -85,6 +89,11 @@ class Schema:
         """What a frame of points must have."""
         return list(dict.fromkeys(name for v in self.variables for name in v.columns))
 
+    def warn_of_unit_clash(self, cure: str) -> None:
+        """For a fit that takes distances in the variables' own numbers."""
+        if self.unit_clash:
+            warn(f"Distances mix units: {self.unit_clash}. Convert them, or {cure}.", LoessWarning)
+
     def is_in(self, frame: Frame) -> bool:
         return frame.has(self.names) or frame.has(self.source_columns)
 
@@ -107,19 +116,32 @@ class Schema:
             "column. Pass a frame, or .to_numpy() of the predictor's values."
         )
 
+    def _frame_of_array(self, points: Any, owner: str) -> Frame | None:
+        """None if it has no column names, but needs them."""
+        p, has_terms = len(self.variables), any(variable.term for variable in self.variables)
+        if isinstance(points, (list, tuple)) and len(points) == p > 1 and not has_terms:
+            cells = [read(cell, owner) for cell in points]
+            if not any(
+                cell.array.ndim for cell in cells
+            ):  # one point; its cells may differ in unit
+                return Frame(self.names, cells.__getitem__)
+        values = read(points, owner)
+        if values.array.ndim == 2:
+            if frame := _named_columns(values):
+                return frame
+            if p > 1 and is_alike(values.axis(0), Axis(None, list(self.names))):
+                raise LoessError(f"{owner} has the predictors along its rows. Transpose it.")
+        columns = None if has_terms else values.as_rows(p).columns([owner] * p)
+        return None if columns is None else Frame(self.names, columns.__getitem__)
+
     def columns_in(self, points: Any, owner: str) -> dict[str, Values]:
         """What the variables are made from, by name. A mapping's columns may have any shape."""
         p, frame = len(self.variables), as_frame(points) or self._as_row(points, owner)
-        if frame is None:
-            values = read(points, owner)
-            if values.array.ndim != 2 or (frame := _named_columns(values)) is None:
-                if any(variable.term for variable in self.variables):
-                    raise LoessError(
-                        f"{owner} has no column names, so it could hold the formula's terms or "
-                        "their inputs. Pass a frame or a mapping with "
-                        f"{', '.join(self.source_columns)}."
-                    )
-                return dict(zip(self.names, values.as_rows(p).columns([owner] * p)))
+        if frame is None and (frame := self._frame_of_array(points, owner)) is None:
+            raise LoessError(
+                f"{owner} has no column names, so it could hold the formula's terms or their "
+                f"inputs. Pass a frame or a mapping with {', '.join(self.source_columns)}."
+            )
         if not (self.named or self.is_in(frame)):
             if len(frame.names) != p:
                 raise LoessError(f"{owner} has {len(frame.names)} columns. Pass the fit's {p}.")
@@ -136,7 +158,10 @@ class Schema:
 
     def read(self, points: Any, owner: str = "points") -> Floats:
         """New points as (m, p) numbers. Unlike ``gather_points``, it takes no grid."""
-        columns = {name: values.column() for name, values in self.columns_in(points, owner).items()}
+        columns = {
+            name: each.at_least_1d().column()
+            for name, each in self.columns_in(points, owner).items()
+        }
         rows_of(list(columns.values()))
         return self.numbers(columns)
 
@@ -182,9 +207,11 @@ class Schema:
         )
 
     def to_plain(self) -> dict[str, Any]:
-        return {"variables": [v.to_plain() for v in self.variables], "named": self.named}
+        plain = {"variables": [v.to_plain() for v in self.variables], "named": self.named}
+        return plain if self.weight_unit is None else {**plain, "weight_unit": self.weight_unit}
 
     @classmethod
     def from_plain(cls, plain: Any) -> Schema:
         variables = map(Variable.from_plain, typed(plain["variables"], "variables", list, tuple))
-        return cls(tuple(variables), typed(plain["named"], "named", bool))
+        unit = typed({"weight_unit": None, **plain}["weight_unit"], "weight_unit", str, type(None))
+        return cls(tuple(variables), typed(plain["named"], "named", bool), unit)

@@ -131,6 +131,11 @@ class Stack(NamedTuple):
             return source.copy(data=values).rename(self.y.name)
         rows = self.y.axis(self.axis).name
         dims = [axis.name or f"dim_{place}" for place, axis in enumerate(axes)]
+        if len(set(dims)) < len(dims):
+            raise LoessError(
+                f"The result would have the dimensions {dims}, for y, the points and any groups. "
+                "Rename one of the two that are alike."
+            )
         coords = {name: each for name, each in source.coords.items() if rows not in each.dims}
         for dim, axis in zip(dims, axes):
             if dim not in coords and axis.labels is not None:

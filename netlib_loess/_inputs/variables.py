@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -17,9 +16,9 @@ from .._base.stored import require_that, typed
 from .._reader.frames import Frame
 from .._reader.reading import read_column
 from .._reader.times import KIND_NAMES, TimeScale, as_times
-from .._reader.units import in_unit
+from .._reader.units import clash_of, in_unit, length_in_unit
 from .._reader.values import Values
-from .formula.evaluation import State, check, check_state, counted_columns, evaluate
+from .formula.evaluation import State, angle_columns, check, check_state, counted_columns, evaluate
 from .formula.nodes import Node, columns_of, text_of
 from .formula.parser import parse_expression
 from .formula.release_1 import translate
@@ -88,11 +87,7 @@ class Variable:
         if self.time is not None and as_times(values.array.ravel(), values.owner) is not None:
             each = [self.time.length(length, values.owner) for length in values.array.flat]
             return np.reshape(each, values.array.shape)
-        end, zero = (
-            in_unit(numbers, values.unit, self.unit, values.owner)
-            for numbers in (values.floats(), np.zeros(()))
-        )
-        return end - zero  # scales of temperature differ in their zero
+        return length_in_unit(values.floats(), values.unit, self.unit, values.owner)
 
     def shown(self, numbers: Floats) -> NDArray[Any]:
         """Back in the caller's type."""
@@ -149,12 +144,11 @@ class Variable:
 
 def _sources_of(term: Node, columns: Mapping[str, Values]) -> tuple[Variable, ...]:
     units = {name: values.unit for name, values in columns.items() if values.unit}
-    for (one, first), (two, second) in combinations(units.items(), 2):
-        if first.text != second.text and first.to(second.text, np.ones(1)) is not None:
-            raise LoessError(
-                f"In {text_of(term)[:200]}, {one} is in {first.text} but {two} in {second.text}. "
-                "Convert them to one unit."
-            )
+    if clash := clash_of(units):
+        raise LoessError(f"In {text_of(term)[:200]}, {clash}. Convert them to one unit.")
+    for name in units.keys() & angle_columns(term):
+        if units[name].to("rad", np.ones(())) not in (None, 1):
+            raise LoessError(f"{name} is in {units[name].text}. For a term, convert it to radians.")
     times = {n: found for n, values in columns.items() if (found := as_times(values.array, n))}
     for name in times.keys() - counted_columns(term):
         raise LoessError(

@@ -9,7 +9,8 @@ import numpy as np
 from .._base.numbers import Floats, check_matrix_size
 from .._inputs.data import Data
 from .._inputs.points import Points, gather_points
-from .._reader.reading import as_floats, read
+from .._reader.reading import read
+from .._reader.units import in_unit
 from .intervals import Interval, t_limits
 
 if TYPE_CHECKING:
@@ -72,7 +73,10 @@ class Fit:
     def _interval(
         self, at: Points, coverage: float, kind: str, weights: Any, **how: Any
     ) -> Interval:
-        weights = at.take(as_floats(at.per_point(read(weights, "weights")), "weights"))
+        given = at.per_point(read(weights, "weights"))
+        weights = at.take(
+            in_unit(given.floats(), given.unit, self._data.schema.weight_unit, "weights")
+        )
         fit, errors = self._estimate(at, True, **how)
         limits = t_limits(fit, errors, self.s, self.df, coverage, kind, weights)
         return at.table(Interval(*map(at.restore, (fit, *limits))))

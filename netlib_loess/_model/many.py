@@ -15,6 +15,7 @@ from .._calls.context import Call, Progress
 from .._calls.options import Options, checked_options
 from .._inputs.gathering import Gathered, gather
 from .._inputs.points import Points, gather_points
+from .._inputs.series import Stack
 from .._reader.axes import Axis
 from .._reader.frames import as_frame
 from .._reader.reading import read
@@ -89,19 +90,17 @@ def _fit_all(
     return values, status, kinds
 
 
-def _axes_of(at: Points, points: Any, rows: Axis) -> list[Axis]:
-    """Points are labelled by their own labels, or else by their values, or else by their places."""
+def _axes_of(at: Points, points: Any, stack: Stack) -> list[Axis]:
+    """A column of points is labelled by its values, unless it is a series or adds a dimension."""
     if len(at.shape) > 1:
         return list(at.axes)
-    labels = at.axes[0].labels
-    if (
-        labels is None
-        and as_frame(points) is None
-        and read(points, "points").array.shape == at.shape
-    ):
-        labels = read(points, "points", exact=True).array  # times keep their zone
-        labels = labels.tolist() if labels.dtype.kind == "O" else labels
-    return [Axis(at.axes[0].name or rows.name, range(at.shape[0]) if labels is None else labels)]
+    (name, labels), rows = at.axes[0], stack.y.axis(stack.axis).name
+    if as_frame(points) is None and (given := read(points, "points")).array.shape == at.shape:
+        adds_dimension = stack.by_name and name not in (None, rows)
+        if labels is None or (given.library == "xarray" and not adds_dimension):
+            labels = read(points, "points", exact=True).array  # times keep their zone
+            labels = labels.tolist() if labels.dtype.kind == "O" else labels
+    return [Axis(name or rows, range(at.shape[0]) if labels is None else labels)]
 
 
 def smooth(
@@ -153,4 +152,4 @@ def smooth(
     values = np.moveaxis(values, along, stack.axis + along)
     if at.are_data:
         return stack.like_y(values)
-    return stack.like_y(values, _axes_of(at, points, stack.y.axis(stack.axis)), groups)
+    return stack.like_y(values, _axes_of(at, points, stack), groups)

@@ -62,6 +62,8 @@ def _foreign_frame(value: Any) -> Frame | None:
 def as_frame(value: Any) -> Frame | None:
     """None if the value has no named columns."""
     if fields := getattr(getattr(value, "dtype", None), "names", None):
+        if is_a(value, "astropy.table", "Row"):  # its own cells lack their columns' units
+            value = value.table[value.index : value.index + 1]
         return _by_label(value, fields)
     if isinstance(value, np.ndarray):
         return None

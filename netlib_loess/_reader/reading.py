@@ -210,7 +210,9 @@ def _from_items(items: Sequence[Any], owner: str, exact: bool) -> Values:
         return Values(owner, _joined(items, owner, exact))
     each = [read(item, f"item {i} of {owner}", exact) for i, item in enumerate(items)]
     array = _joined([values.array[()] for values in each], owner, exact)
-    units = {v.unit and v.unit.text: v.unit for v in each if v.unit or v.array.dtype.kind != "O"}
+    units = {
+        v.unit.text if v.unit else "": v.unit for v in each if v.unit or v.array.dtype.kind != "O"
+    }
     if len(units) > 1:
         listed = ", ".join(text or "none" for text in units)
         raise LoessError(f"The items of {owner} differ in unit: {listed}. Convert them to one.")

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import importlib
+from collections.abc import Callable, Mapping
+from functools import partial
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +16,7 @@ from .libraries import is_a
 
 
 class Unit(NamedTuple):
-    text: str
+    text: str  # empty for a pure number
     convert: Callable[[Floats, str], Any] | None = None  # numbers to the unit of that text
     is_note: bool = False  # it is only an attribute, as in a netCDF file
 
@@ -27,6 +30,12 @@ class Unit(NamedTuple):
             return None
 
 
+def _by_astropy(own: Any, numbers: Floats, text: str) -> Any:
+    units = importlib.import_module("astropy.units")
+    with importlib.import_module("astropy.units.imperial").enable():
+        return own.to(text, numbers, units.temperature())
+
+
 def split_unit(value: Any) -> tuple[Any, Unit | None] | None:
     """A quantity's bare values and its unit; None if the value is no quantity."""
     own: Any = getattr(value, "unit", None) or getattr(value, "units", None)
@@ -34,15 +43,17 @@ def split_unit(value: Any) -> tuple[Any, Unit | None] | None:
         unit = Unit(format(own, "D"), lambda numbers, text: type(value)(numbers, own).m_as(text))
         bare = value.magnitude
     elif is_a(own, "astropy.units", "UnitBase", "FunctionUnitBase"):
-        unit, bare = Unit(str(own), lambda numbers, text: own.to(text, numbers)), value.value
+        unit, bare = Unit(str(own), partial(_by_astropy, own)), value.value
     elif is_a(value, "unyt", "unyt_array"):
         unit = Unit(str(own), lambda numbers, text: type(value)(numbers, own).to_value(text))
         bare = value.value
     elif own is not None and isinstance(value, np.ndarray):  # of a library that is not known here
         unit, bare = Unit(str(own)), np.asarray(value)
+    elif note := noted_unit(getattr(value, "units", None)):
+        unit, bare = note, np.asanyarray(value)
     else:
         return None
-    return bare, None if unit.text in ("", "dimensionless") else unit
+    return bare, unit._replace(text="") if unit.text == "dimensionless" else unit
 
 
 def noted_unit(text: object) -> Unit | None:
@@ -51,7 +62,7 @@ def noted_unit(text: object) -> Unit | None:
 
 def in_unit(numbers: Floats, unit: Unit | None, wanted: str | None, owner: str) -> Floats:
     """Numbers without a unit are taken to be in the one that is wanted."""
-    if unit is None or (wanted is None and unit.is_note):
+    if unit is None or (wanted is None and (unit.is_note or not unit.text)):
         return numbers
     if wanted is None:
         raise LoessError(
@@ -60,7 +71,23 @@ def in_unit(numbers: Floats, unit: Unit | None, wanted: str | None, owner: str) 
         )
     if (converted := unit.to(wanted, numbers)) is None:
         raise LoessError(
-            f"{owner} has the unit {unit.text}, which cannot be converted to the fit's {wanted}. "
-            f"Pass it in {wanted}."
+            f"{owner} has the unit {unit.text or 1}, which cannot be converted to the fit's "
+            f"{wanted or 1}. Pass it in that unit."
         )
     return converted
+
+
+def length_in_unit(lengths: Floats, unit: Unit | None, wanted: str | None, owner: str) -> Floats:
+    """For differences, to which the zero of a scale of temperature does not apply."""
+    if unit and wanted and (converted := unit.to(f"delta_{wanted}", lengths)) is not None:
+        return converted  # pint has units of their own for them
+    return in_unit(lengths, unit, wanted, owner) - in_unit(np.zeros(()), unit, wanted, owner)
+
+
+def clash_of(units: Mapping[str, Unit | None]) -> str | None:
+    """Says which two of the named columns are of one quantity in different units, if any are."""
+    distinct = {unit.text: (name, unit) for name, unit in units.items() if unit}
+    for (one, first), (two, second) in combinations(distinct.values(), 2):
+        if first.to(second.text, np.ones(1)) is not None:
+            return f"{one} is in {first.text or 1} but {two} in {second.text or 1}"
+    return None

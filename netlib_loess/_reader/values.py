@@ -54,6 +54,9 @@ class Values:
         """Other values in the same places."""
         return self if array is self.array else replace(self, array=array)
 
+    def at_least_1d(self) -> Values:
+        return self.holding(np.atleast_1d(self.array))
+
     def floats(self) -> Floats:
         """In its own unit, and a view if possible."""
         array = self.array

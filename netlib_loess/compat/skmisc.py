@@ -13,7 +13,8 @@ import numpy as np
 from .._base.messages import LoessError, LoessWarning, warn
 from .._base.numbers import Floats, as_count, as_real
 from .._calls import five_calls
-from .._calls.structs import LoessStruct, is_fitted, options_of, set_option, x_of
+from .._calls.fields import FLAGS
+from .._calls.structs import LoessStruct, flags_in_order, is_fitted, options_of, set_option, x_of
 from ._values import numbers, option
 
 __all__ = [
@@ -76,6 +77,7 @@ class _Options:
 
     def __setattr__(self, name: str, value: Any) -> None:
         getattr(self, name)
+        value = flags_in_order(self._lo, value) if name in FLAGS else value
         set_option(self._lo, name, option(value, name, self._lo.in_.p))
 
     def _rows(self) -> dict[str, object]:

@@ -47,8 +47,10 @@ def _scales(scale: Any, rows: Data) -> Floats:
     for j in np.flatnonzero(np.ptp(x, axis=0) == 0)[:1]:
         raise LoessError(f"x is constant in column {rows.schema.names[j]!r}. Remove that column.")
     if scale is None or isinstance(scale, str):
-        by_deviation = check_choice("scale", scale or "none", ("none", "sd")) == "sd"
-        return x.std(0, ddof=1) if by_deviation else np.ones(x.shape[1])
+        if check_choice("scale", scale or "none", ("none", "sd")) == "sd":
+            return x.std(0, ddof=1)
+        rows.schema.warn_of_unit_clash("pass scale")
+        return np.ones(x.shape[1])
     variables = rows.schema.variables
     if named := by_name(scale):
         each = [read(named.get(v.name, np.nan), "scale") for v in variables]

@@ -102,15 +102,20 @@ class Model:
 
     def radii(self, radius: Values) -> Floats:
         """In scaled units, from numbers, or for one predictor from quantities or durations."""
-        first, times = self.data.schema.variables[0], as_times(radius.array.ravel(), "radius")
+        first, *others = self.data.schema.variables
+        times = as_times(radius.array.ravel(), "radius")
+        is_one_kind = all(not v.time and v.unit == first.unit for v in others) and not np.ptp(
+            self.scale
+        )
         if radius.unit is None and times is None:
             radii = radius.floats()
-        elif len(self.scale) == 1 and not self.period and (first.time or times is None):
+        elif is_one_kind and not self.period and (times is None or (first.time and not others)):
             radii = first.lengths(radius) / self.scale[0]
         else:
             raise LoessError(
-                "radius holds times or has a unit, which needs one predictor of dates or durations "
-                "or with a unit, and no period. Pass a number, in the units of x over scale."
+                "radius holds times or has a unit. That needs one predictor of dates or durations, "
+                "or predictors of one unit and one scale, and no period. Pass a number, in the "
+                "units of x over scale."
             )
         if not ((radii > 0) & np.isfinite(radii)).all():
             raise LoessError(

@@ -360,7 +360,7 @@ class LocalFit(Smoother):
         values = self._solved(request).coefficients * (1 if kind == "coefficients" else request.z)
         return request.restore(values.sum(1) if kind == "response" else values)
 
-    def standard_errors(self, points: Any = None, *, z: Any = None, radius: Any = None) -> Floats:
+    def standard_errors(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
         """The standard errors of the surface at the points."""
         request = self._points(points, z, radius)
         return request.restore(self._estimate(request, True)[1])
@@ -422,6 +422,8 @@ class LocalFit(Smoother):
         """The coefficient functions; see ``plots.coefficients``. Given ``ax``, the surface."""
         from .. import plots
 
+        if hasattr(fig, "plot"):  # axes, which other fits take first
+            return super().plot(cast(Any, fig), **options)
         if options.get("ax") is not None:
             return super().plot(fig=fig, **options)
         return plots.coefficients(self, fig=fig, **options)

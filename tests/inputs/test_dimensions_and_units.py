@@ -11,12 +11,13 @@ import polars as pl
 import pytest
 import statsmodels.api as sm
 import xarray as xr
-from astropy.table import QTable
+from astropy.table import QTable, Table
 from helpers import close, cloud, needs_r, wave
 
 import netlib_loess as nl
 from netlib_loess import analysis, local
-from netlib_loess.compat import statsmodels
+from netlib_loess.compat import skmisc, statsmodels
+from netlib_loess.sklearn import LoessRegressor
 
 X, Y = wave(24)
 Q = pint.UnitRegistry().Quantity
@@ -203,3 +204,72 @@ def test_a_term_learns_from_all_groups_together():
     data = {"x": X, "y": Y, "g": X > 0.5}
     scaled = (Y - Y.mean()) / Y.std(ddof=1)
     close(nl.smooth("scale(y) ~ x", data=data, by="g"), nl.smooth(X, scaled, by=X > 0.5))
+
+
+def test_points_along_a_coordinate_are_labelled_by_their_values():
+    later = CUBE.time[[5, 9]] + 0.01
+    assert list(nl.smooth(CUBE.time, CUBE, axis="time", points=later).time) == list(later.values)
+    assert list(nl.smooth(X, DOSE, points=later).index) == list(later.values)
+    stations = xr.DataArray([0.4, 0.5], {"station": ["p", "q"]})
+    assert list(nl.smooth(CUBE.time, CUBE, axis="time", points=stations).station) == ["p", "q"]
+    assert list(SURFACE.interval({"a": stations, "b": 0.5}).to_frame())[:2] == ["a", "b"]
+    with pytest.raises(nl.LoessError, match="Rename one"):
+        nl.smooth(CUBE.time, CUBE, axis="time", points=xr.DataArray([0.4], dims="site"))
+
+
+def test_one_point_keeps_the_unit_of_each_cell():
+    model = nl.fit({"a": XX[:, 0] * u.m, "b": XX[:, 1] * u.s}, YY)
+    for point in ([50 * u.cm, 400 * u.ms], Table({"b": [400] * u.ms, "a": [50] * u.cm})[0]):
+        close(model.predict(point), SURFACE.predict([0.5, 0.4]))
+    with pytest.raises(nl.LoessError, match="Transpose"):
+        SURFACE.predict(xr.DataArray(XX[:2], {"term": ["a", "b"]}, ("term", "row")))
+
+
+def test_weights_of_new_rows_are_converted(tmp_path):
+    nl.fit(X, Y * u.K, weights=(1 + X) / u.K**2).save(tmp_path / "model")
+    found = nl.load(tmp_path / "model").interval(0.5, kind="prediction", weights=2e-6 / u.mK**2)
+    close(
+        found.upper, nl.fit(X, Y, weights=1 + X).interval(0.5, kind="prediction", weights=2).upper
+    )
+
+
+def test_widths_of_temperatures_and_of_maps():
+    expected = local.fit(X, Y, radius=0.5).fitted_values
+    for x, radius in ((Q(X, "degC"), Q(0.9, "delta_degF")), (X * u.deg_C, 0.5 * u.K)):
+        close(local.fit(x, Y, radius=radius).fitted_values, expected)
+    close(local.fit(XX * u.m, YY, radius=60 * u.cm).s, local.fit(XX, YY, radius=0.6).s)
+    close(local.fit(X * u.m, Y, scale=2, radius=0.5 * u.m).fitted_values, expected)
+
+
+def test_units_that_would_distort_a_fit_are_named():
+    mixed = {"a": XX[:, 0] * u.m, "b": XX[:, 1] * u.cm}
+    for call in (lambda: local.fit(mixed, YY), lambda: nl.fit(mixed, YY, normalize=False)):
+        with pytest.warns(nl.LoessWarning, match="a is in m but b in cm"):
+            call()
+    close(nl.fit(mixed, YY).s, SURFACE.s)
+    with pytest.raises(nl.LoessError, match="convert it to radians"):
+        nl.fit("y ~ sin(a)", data={"y": Y, "a": 90 * X * u.deg})
+    close(nl.fit("y ~ sin(a)", data={"y": Y, "a": X * u.rad}).x[:, 0], np.sin(X))
+
+
+def test_the_struct_follows_names_only_while_they_hold():
+    frame = pd.DataFrame(XX, columns=["a", "b"])
+    lo, flags = nl.loess_setup(frame, YY), pd.Series({"b": True, "a": False})
+    lo.model.parametric = flags
+    assert list(lo.model.parametric[:2]) == [0, 1]
+    assert list(skmisc.loess(frame, YY, parametric=flags).model.parametric) == [False, True]
+    lo.in_.x = XX[:, ::-1]
+    nl.loess(lo)
+    close(nl.predict(frame[["b", "a"]], lo).fit, lo.out.fitted_values)
+
+
+def test_z_and_weights_are_checked_against_each_other():
+    model, z = local.fit(X, Y, np.cos(40 * X)), pd.Series([0.1, 0.2, 0.3])
+    with pytest.raises(nl.LoessError, match="another order"):
+        model.interval(X[5:8], z, kind="prediction", weights=z[::-1])
+
+
+def test_a_score_does_not_use_masked_values():
+    model = LoessRegressor().fit(X[:, None], Y)
+    with pytest.raises(ValueError, match="NaN"):
+        model.score(X[:, None], np.ma.masked_greater(Y, 1))

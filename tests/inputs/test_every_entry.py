@@ -167,8 +167,8 @@ def as_dates(values):
 class Holder:
     """As a variable of a netCDF file, whose array is masked."""
 
-    def __init__(self, values):
-        self.values = masked(values)
+    def __init__(self, values, units=None):
+        self.values, self.units = masked(values), units
 
     def __array__(self, dtype=None, copy=None):
         return self.values
@@ -216,6 +216,12 @@ FAITHFUL = {
     "masked in pint": in_units(lambda v, unit: Q(masked(v), unit)),
     "pint in xarray": in_units(lambda v, unit: in_xarray(Q(v, unit))),
     "astropy, then pint": {"x": lambda v: v * u.day, "at": lambda v: Q(v * 24, "hour")},
+    "pure numbers for a percentage": {
+        "x": lambda v: v * u.percent,
+        "at": lambda v: v / 100 * u.one,
+    },
+    "imperial units": {"x": lambda v: v * u.imperial.ft, "at": lambda v: v * 0.3048 * u.m},
+    "temperatures": {"x": lambda v: v * u.deg_C, "at": lambda v: (v + 273.15) * u.K},
     "plain points for a unit": {"x": lambda v: v * u.day},
     "dates": {"x": as_dates, "at": lambda v: as_dates(v).astype("M8[s]")},
 }
@@ -256,6 +262,12 @@ TREACHEROUS = {
     "notes of two units": (
         "at",
         {"x": lambda v: in_xarray(v, units="d"), "at": lambda v: in_xarray(v, units="h")},
+        "cannot be converted",
+    ),
+    "pure numbers for a length": ("at", {"x": lambda v: Q(v, "m"), "at": Q}, "cannot be converted"),
+    "notes on variables": (
+        "at",
+        {"x": lambda v: Holder(v, "m"), "at": lambda v: Holder(v, "mm")},
         "cannot be converted",
     ),
     "items of two units": (

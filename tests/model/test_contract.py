@@ -87,6 +87,8 @@ def test_text_frames_and_pictures(named):
     assert list(fit.interval(POINTS).to_frame().index) == list("pqrs")
     fig = Figure()
     assert fit.plot(fig=fig) is fig and fig.axes
+    if not isinstance(fit, analysis.LevelFits) and named[0] != "varying":
+        assert fit.plot(ax := Figure().add_subplot()) is ax and ax.has_data()
 
 
 def test_least_squares_has_the_intervals_of_statsmodels():

@@ -152,3 +152,11 @@ def test_the_engine_cites_sections_that_exist():
             citing.add(path.relative_to(ROOT).as_posix())
     linked = set(re.findall(r"\(\.\./(engine/src/.*?)\)", PAGE))
     assert linked and linked <= citing
+
+
+@pytest.mark.parametrize("folder", ["sweep", "operator"])
+def test_the_code_cites_the_equations_of_its_derivation(folder):
+    page = (ROOT / "docs" / f"{folder}.md").read_text(encoding="utf-8")
+    code = "".join(path.read_text() for path in (ROOT / "engine" / "src" / folder).iterdir())
+    comments = " ".join(re.findall(r"/\*.*?\*/", code, re.DOTALL))
+    assert set(re.findall(r" \((\d+)\)", comments)) == set(re.findall(r"\\tag\{(\d+)\}", page))

@@ -1,4 +1,5 @@
-/* delta_k = tr((I - L)(I - L)')^k (5), from the factors of L or from L itself. */
+/* delta_k = tr((I - L)(I - L)')^k (5), from the factors of L or from L itself
+ * (method.md 5.2). */
 #include "operator/deltas.h"
 
 #include <assert.h>

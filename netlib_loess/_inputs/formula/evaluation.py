@@ -18,6 +18,7 @@ State = dict[str, dict[str, Any]]
 """By the text of a call of ``center`` or ``scale``: the center and scale that it learned."""
 
 _LEARNING = ("center", "scale")
+_OF_ANGLES = ("sin", "cos", "tan")
 _SWITCHES = ("TRUE", "T", "True", "FALSE", "F", "False")
 
 
@@ -53,6 +54,16 @@ def counted_columns(term: Node) -> set[str]:
         if isinstance(node, Call) and node.function == "as.numeric":
             uses.subtract(a.name for _, a in node.arguments if isinstance(a, Name))
     return {name for name, count in uses.items() if not count}
+
+
+def angle_columns(term: Node) -> set[str]:
+    """Those that are the whole argument of a sine, a cosine or a tangent."""
+    calls = (
+        n
+        for n in walk(term)
+        if isinstance(n, Call) and n.function.removeprefix("np.") in _OF_ANGLES
+    )
+    return {a.name for call in calls for _, a in call.arguments if isinstance(a, Name)}
 
 
 def check(term: Node) -> None:
