@@ -67,6 +67,7 @@ static int sweep(nl_run *run, job *job) {
     for (int64_t i = 0; squared && i < n; i++)
         squared[i] = pass->factor[i] * pass->factor[i];
     nl_sweep sweep = {.shape = {3, 3, job->model->terms},
+                      .batch_width = 0.25,
                       .n = n,
                       .series = {job->sample->x[0], pass->weight, pass->y, 0},
                       .of_slope = pass->slope,

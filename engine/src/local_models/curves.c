@@ -75,6 +75,7 @@ int nl_sweep_curve(nl_run *run, nl_curve *curve) {
     const nl_stops *stops = &curve->stops;
     NL_TRY(nl_find_stops(run, curve->at->points, curve->at->m, &curve->stops));
     nl_sweep sweep = {.shape = SHAPES[curve->model->kernel],
+                      .batch_width = curve->model->k < NL_MAX_CURVE_TERMS ? 0.125 : 0.0625,
                       .n = curve->sample->n,
                       .series = {curve->sample->x[0], curve->weight, curve->y, 0},
                       .with_variance = true,

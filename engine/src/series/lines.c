@@ -126,6 +126,7 @@ int nl_fit_lines(nl_run *run, const nl_lines *lines, double *value, double *devi
     job job = {
         lines, value, deviation, {lines->x, lines->weight, lines->y, 0}, .weighted_count = 0};
     const nl_sweep sweep = {.shape = {3, 3, 2},
+                            .batch_width = 0.5,
                             .n = lines->n,
                             .series = job.weighted,
                             .count = lines->count,

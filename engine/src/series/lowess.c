@@ -18,15 +18,15 @@ enum { MAX_ITERATIONS = 10000 };
 typedef struct {
     nl_lines lines;
     int64_t count, *row; /* the anchors, and the sorted row that each takes its own y from */
-    double *z, *value;
+    double *value;
 } curve;
 
 /* Lists the anchors. Each is the last row within delta of the one before, or else the next x. */
-static void find_anchors(curve *self, double delta) {
+static void find_anchors(curve *self, double delta, double *z) {
     const double *x = self->lines.x;
     const int64_t n = self->lines.n;
     for (int64_t row = 0, end; row<n; row = x[end - 1]> x[row] ? end - 1 : end) {
-        self->row[self->count] = row, self->z[self->count++] = x[row];
+        self->row[self->count] = row, z[self->count++] = x[row];
         NL_SEEK(end, row + 1, n, x[end] <= x[row] + delta);
     }
 }
@@ -36,12 +36,12 @@ static void join(const curve *self, double *restrict fitted) {
     double before = 0;
     for (int64_t a = 0, i = 0; a < self->count; before = fitted[self->row[a++]]) {
         const double value = isnan(self->value[a]) ? self->lines.y[self->row[a]] : self->value[a];
-        const double from = self->z[nl_max(0, a - 1)], width = self->z[a] - from;
+        const double from = x[self->row[nl_max(0, a - 1)]], to = x[self->row[a]];
         for (const int64_t end = self->row[a]; i < end; i++) {
-            const double share = (x[i] - from) / width;
+            const double share = (x[i] - from) / (to - from);
             fitted[i] = share * value + (1 - share) * before;
         }
-        for (; i < self->lines.n && x[i] == self->z[a]; i++)
+        for (; i < self->lines.n && x[i] == to; i++)
             fitted[i] = value;
     }
 }
@@ -93,11 +93,10 @@ int nl_lowess(nl_run *run, int64_t n, const double *x, const double *y, double f
     curve self = {{n, q, x, y, NULL, 0.001, 0.999, 0.001 * (x[n - 1] - x[0]), 0, NULL},
                   .row = NULL};
     NL_NEW(run, self.row, n);
-    NL_NEW(run, self.z, n);
-    find_anchors(&self, delta);
-    NL_NEW(run, self.value, self.count);
+    NL_NEW(run, self.value, n); /* which holds the anchors' x until their windows are found */
+    find_anchors(&self, delta, self.value);
     NL_NEW(run, self.lines.windows, self.lines.count = self.count);
-    nl_find_line_windows(&self.lines, self.z);
+    nl_find_line_windows(&self.lines, self.value);
     NL_NEW(run, sorted_fit, iterations ? 4 * n : n);
     for (int64_t round = 0;; round++, self.lines.weight = weight) {
         nl_stage(run, (double)(round + 1) / (double)(iterations + 1));

@@ -5,8 +5,6 @@
 #include <assert.h>
 #include <math.h>
 
-#define BATCH_WIDTH 0.25 /* how far z and h may move, in radii */
-
 enum { WINDOWS_IN_GROUP = 32 };
 
 typedef struct {
@@ -21,8 +19,7 @@ typedef struct {
     double passed_weight[NL_PARTS + 1], passed_size[NL_PARTS + 1]; /* w and w |y|, by edge */
 } batch;
 
-static bool follows(const nl_window *first, const nl_window *next) {
-    const double width = BATCH_WIDTH * first->h;
+static bool follows(const nl_window *first, const nl_window *next, double width) {
     bool is_close = next->z - first->z < width && fabs(next->h - first->h) <= width;
     assert(next->z >= next[-1].z);
     for (int i = 0; i <= NL_PARTS; i++)
@@ -30,9 +27,9 @@ static bool follows(const nl_window *first, const nl_window *next) {
     return is_close;
 }
 
-int nl_batch_size(const nl_window *windows, int count) {
+int nl_batch_size(const nl_window *windows, int count, double width) {
     int size = 1;
-    while (size < count && follows(windows, windows + size))
+    while (size < count && follows(windows, windows + size, width * windows->h))
         size++;
     return size;
 }

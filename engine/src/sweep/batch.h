@@ -11,8 +11,8 @@ typedef struct {
     _Alignas(64) double passed[NL_PARTS + 1][(NL_MOST_ROWS_A_STEP + 1) * 2 * NL_MAX_POWERS];
 } nl_tables;
 
-/* How many of `count` windows, from the first on, make a batch. */
-int nl_batch_size(const nl_window *windows, int count);
+/* How many of `count` windows, from the first on, make a batch of that width, in radii. */
+int nl_batch_size(const nl_window *windows, int count, double width);
 /* Widens the axis of the first window to take in the rows that the later ones add. */
 nl_axis nl_batch_axis(const nl_series *series, const nl_window *windows, int count, nl_axis axis);
 /* As nl_moments_of_cover, for `count` windows from the covered one on. It may spoil the moments of

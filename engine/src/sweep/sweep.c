@@ -77,7 +77,7 @@ static int sweep_task(void *argument, int worker, int64_t task) {
         own->moments + FIT, sweep->with_variance ? own->moments + SQUARES : NULL};
     sweep->list(sweep->client, first, count, own->windows);
     for (int i = 0, size; i < count; i += size) {
-        size = nl_batch_size(own->windows + i, count - i);
+        size = nl_batch_size(own->windows + i, count - i, sweep->batch_width);
         size = size < FEWEST_IN_BATCH ? 1 : size;
         sum_windows(job, own, i, size);
     }

@@ -8,6 +8,9 @@ enum { NL_FEWEST_WINDOW_ROWS = 32 }; /* below this, plain sums cost less */
 
 typedef struct {
     nl_shape shape;
+    /* How far z and h may move, in radii, before the running sums start again. Wide batches cost
+     * less but have larger bounds, which high degrees and variances cannot afford. */
+    double batch_width;
     int64_t n;
     nl_series series;
     bool of_slope;                 /* the estimate is the slope, and not the value */
