@@ -44,7 +44,7 @@ class Data:
     def part(self, rows: NDArray[np.intp]) -> Data:
         """Some of its rows, as if they were all that had been given."""
         weights = None if self.weights is None else self.weights.take(rows, -1)
-        x, y = self.x[rows], self.y.take(rows, -1)
+        x, y = self.x.take(rows, 0), self.y.take(rows, -1)
         return Data(self.schema, self.response, x, y, weights, ALL_ROWS, self.missing)
 
     def copy(self) -> Data:

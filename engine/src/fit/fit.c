@@ -240,21 +240,25 @@ static int pseudo_residuals(fitting *self, const double **out) {
     return LOESS_OK;
 }
 
-/* It is scaled on the way, so that tiny residuals do not underflow. */
-double nl_weighted_norm(const nl_run *run, const nl_model *model, const double *residuals) {
-    const nl_kernels *kernels = run->kernels;
-    const double *prior = model->prior;
-    double least = 0, most = 0, sum = 0;
-    kernels->extent(residuals, model->n, &least, &most);
-    double scale = nl_most(-least, most) < 1e-100 ? 0x1p600 : 1;
+/* The sum of a times the squares of the residuals, each times `scale`. */
+static double sum_of_squares(const nl_run *run, const nl_model *model, const double *residuals,
+                             double scale) {
+    double sum = 0;
     for (int64_t first = 0; first < model->n; first += NL_BLOCK) {
         double scaled[NL_BLOCK];
-        int64_t count = nl_min(NL_BLOCK, model->n - first);
+        const int64_t count = nl_min(NL_BLOCK, model->n - first);
         for (int64_t i = 0; i < count; i++)
-            scaled[i] = residuals[first + i] * (prior ? scale * sqrt(prior[first + i]) : scale);
-        sum += kernels->dot(scaled, scaled, count);
+            scaled[i] = residuals[first + i] *
+                        (model->prior ? scale * sqrt(model->prior[first + i]) : scale);
+        sum += run->kernels->dot(scaled, scaled, count);
     }
-    return sqrt(sum) / scale;
+    return sum;
+}
+
+double nl_weighted_norm(const nl_run *run, const nl_model *model, const double *residuals) {
+    const double sum = sum_of_squares(run, model, residuals, 1), scale = 0x1p600;
+    /* The squares of tiny residuals may have underflowed. */
+    return sum > 1e-200 ? sqrt(sum) : sqrt(sum_of_squares(run, model, residuals, scale)) / scale;
 }
 
 static void compute_scale(fitting *self, double norm) {
