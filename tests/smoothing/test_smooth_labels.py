@@ -60,3 +60,20 @@ def test_confusions_are_refused():
     ):
         with pytest.raises(nl.LoessError, match=words):
             nl.smooth(X, **arguments)
+
+
+def test_ordering_the_groups_does_not_compare_every_level_with_every_other():
+    comparisons = []
+
+    class Level(str):
+        __hash__ = str.__hash__
+
+        def __eq__(self, other):
+            comparisons.append(other)
+            return str.__eq__(self, other)
+
+    levels = pd.Index([Level(f"level {i}") for i in range(300)], dtype=object)
+    by = pd.Categorical.from_codes(np.arange(3000) % 300, levels, ordered=True)
+    x = np.arange(3000.0)
+    close(nl.smooth(x, x, by=by, degree=1), x)
+    assert len(comparisons) < 3 * len(x)
