@@ -26,7 +26,7 @@ _MAX_QUADRATIC = 4
 
 
 def _features(X: Any) -> list[Values]:
-    """None of what is no table, which scikit-learn then refuses in its own words."""
+    """The columns of X. There are none if it is no table, which scikit-learn then refuses."""
     if isinstance(X, Mapping):
         return []
     if (frame := as_frame(X)) is not None:

@@ -149,16 +149,9 @@ def fit_many(
     call: Call,
 ) -> list[Any]:
     """The values, statuses and warnings. ``data.y`` must be a copy that no other thread has."""
-    x, at = (
-        np.array(rows.T, order="C") for rows in (data.x, data.x[:0] if points is None else points)
-    )
+    at = np.array((data.x[:0] if points is None else points).T, order="C")
     model = _bytes_of(options.struct), options.neighbours or 0
-    rows = (
-        x,
-        data.y,
-        np.ones((1, len(data.x))) if data.weights is None else np.array(data.weights, ndmin=2),
-        start,
-    )
+    rows = np.array(data.x.T, order="C"), data.y, np.array(data.prior, ndmin=2), start
     return run(
         _engine.loess_array_fit_many, *model, *rows, points is not None, at, flags, call=call
     )

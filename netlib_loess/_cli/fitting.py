@@ -109,10 +109,8 @@ def _read_call(arguments: argparse.Namespace) -> tuple[dict[str, Any], Table]:
 
 
 def _results(model: LoessFit, points: Columns | None, arguments: argparse.Namespace) -> Columns:
-    limits, at = (
-        arguments.coverage is not None,
-        gather_points(data_of(model), points, arguments.missing),
-    )
+    limits = arguments.coverage is not None
+    at = gather_points(data_of(model), points, arguments.missing)
     with output.progress_bar("predict") as progress:
         call = Call(getattr(arguments, "threads", None), progress)
         values, errors = estimates_at(model, at, arguments.se or limits, arguments.outside, call)

@@ -121,9 +121,8 @@ class Schema:
         p, has_terms = len(self.variables), any(variable.term for variable in self.variables)
         if isinstance(points, (list, tuple)) and len(points) == p > 1 and not has_terms:
             cells = [read(cell, owner) for cell in points]
-            if not any(
-                cell.array.ndim for cell in cells
-            ):  # one point; its cells may differ in unit
+            if not any(cell.array.ndim for cell in cells):
+                # It is one point, whose cells may differ in unit.
                 return Frame(self.names, cells.__getitem__)
         values = read(points, owner)
         if values.array.ndim == 2:

@@ -121,11 +121,8 @@ class Variable:
     @classmethod
     def from_plain(cls, stored: Any) -> Variable:
         plain: dict[str, Any] = {"term": None, "unit": None, "sources": [], **stored}
-        name, term, state = (
-            typed(plain["name"], "name", str),
-            None,
-            typed(plain["state"], "state", dict),
-        )
+        name, state = typed(plain["name"], "name", str), typed(plain["state"], "state", dict)
+        term = None
         if typed(plain["is_expression"], "is_expression", bool):
             term, state = translate(name, state)
         elif plain["term"] is not None:

@@ -75,5 +75,5 @@ def bands_of(
     ]
     surfaces = np.concatenate(batches, axis=-1)
     lower, upper = np.quantile(surfaces, [tail, 1 - tail], axis=-1)
-    *found, surfaces = map(at.restore, (fit, lower, upper, surfaces.std(-1, ddof=1), surfaces))
-    return Bands(*[*found, np.moveaxis(surfaces, -1, 0)])
+    fit, lower, upper, errors = map(at.restore, (fit, lower, upper, surfaces.std(-1, ddof=1)))
+    return Bands(fit, lower, upper, errors, np.moveaxis(at.restore(surfaces), -1, 0))

@@ -41,10 +41,8 @@ def equal_count_intervals(values: Any, number: int = 6, overlap: float = 0.5) ->
 
     With no more distinct values than ``number``, each is an interval of its own.
     """
-    ordered, number = (
-        np.sort(read(values, "values").column().floats()),
-        as_count(number, "number", 1),
-    )
+    ordered = np.sort(read(values, "values").column().floats())
+    number = as_count(number, "number", 1)
     ordered = ordered[np.isfinite(ordered)]
     if not 0 <= as_real(overlap, "overlap") < 1 or not len(ordered):
         raise LoessError(
