@@ -94,3 +94,8 @@ def pieces(count: int, cost: float) -> Iterator[slice]:
     NumPy, so long jobs go in pieces of a fraction of a second."""
     step = max(1, int(_VALUES_IN_A_PIECE / max(1, cost)))
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.setflags(write=False)
+    return array

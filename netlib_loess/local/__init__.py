@@ -6,7 +6,8 @@ It may use ``_linear`` and the layers below it.
 
 from .._stored_names import publish
 from ._fitting import fit
-from ._result import Estimates, LocalFit
+from ._result import LocalFit
+from ._solving import Estimates
 
 __all__ = ["Estimates", "LocalFit", "fit"]
 publish(__name__)

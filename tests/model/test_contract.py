@@ -42,7 +42,7 @@ def named(request):
 
 
 def test_one_base_class_has_every_verb(named):
-    base = nl.LoessFit.__base__
+    base = nl.LoessFit.__mro__[-2]
     assert isinstance(named[1], base) and all(hasattr(named[1], verb) for verb in VERBS.split())
     with pytest.raises(AttributeError, match="cannot be changed"):
         named[1].s = 1

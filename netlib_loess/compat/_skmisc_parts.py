@@ -1,0 +1,190 @@
+"""The four parts of scikit-misc's ``loess``, as views of one struct."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .._base.messages import LoessError
+from .._base.numbers import Floats, as_count
+from .._calls import five_calls
+from .._calls.fields import FLAGS
+from .._calls.structs import LoessStruct, flags_in_order, is_fitted, options_of, set_option, x_of
+from ._values import numbers, option
+
+
+def listing(title: str, width: int, rows: dict[str, object]) -> str:
+    return "\n".join([title, "-" * len(title), *(f"{k:{width}}: {v}" for k, v in rows.items())])
+
+
+def _blank(p: int, n: int = 1) -> LoessStruct:
+    n, p = as_count(n, "n"), as_count(p, "p")
+    return five_calls.loess_setup(np.zeros((n, p)), np.zeros(n))
+
+
+class _Options:
+    """Reads and writes the fields named in ``_labels`` on a struct."""
+
+    _labels: ClassVar[dict[str, str]]
+    _lo: LoessStruct
+
+    def _start(self, lo: LoessStruct, options: dict[str, Any]) -> None:
+        vars(self)["_lo"] = lo
+        for name, value in options.items():
+            setattr(self, name, value)
+
+    def __dir__(self) -> list[str]:
+        return list(self._labels)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self._labels:
+            raise AttributeError(f"{type(self).__name__} has no field {name!r}.")
+        value = options_of(self._lo)[name]
+        return np.array(value) if isinstance(value, tuple) else value
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        getattr(self, name)
+        value = flags_in_order(self._lo, value) if name in FLAGS else value
+        set_option(self._lo, name, option(value, name, self._lo.in_.p))
+
+    def _rows(self) -> dict[str, object]:
+        return {label: getattr(self, name) for name, label in self._labels.items()}
+
+
+class loess_model(_Options):
+    _labels: ClassVar[dict[str, str]] = {
+        "family": "Family",
+        "span": "Span",
+        "degree": "Degree",
+        "normalize": "Normalized",
+        "parametric": "Parametric",
+        "drop_square": "Drop_square",
+    }
+
+    def __init__(
+        self,
+        p: int,
+        family: str = "gaussian",
+        span: float = 0.75,
+        degree: int = 2,
+        normalize: bool = True,
+        parametric: Any = False,
+        drop_square: Any = False,
+    ) -> None:
+        values = family, span, degree, normalize, parametric, drop_square
+        self._start(_blank(p), dict(zip(self._labels, values)))
+
+    def __repr__(self) -> str:
+        return "<loess object: model parameters>"
+
+    def __str__(self) -> str:
+        return listing("Model parameters", 16, self._rows())
+
+
+class loess_control(_Options):
+    _labels: ClassVar[dict[str, str]] = {
+        "surface": "Surface type",
+        "statistics": "Statistics",
+        "trace_hat": "Trace estimation",
+        "cell": "Cell size",
+        "iterations": "Nb iterations",
+    }
+
+    def __init__(
+        self,
+        surface: str = "interpolate",
+        statistics: str = "approximate",
+        trace_hat: str = "wait.to.decide",
+        iterations: int = 4,
+        cell: float = 0.2,
+    ) -> None:
+        values = surface, statistics, trace_hat, cell, iterations
+        self._start(_blank(1), dict(zip(self._labels, values)))
+
+    def __str__(self) -> str:
+        return listing("Control", 17, self._rows())
+
+
+class loess_inputs:
+    allocated = True
+    _time_type: str | None = None
+
+    def __init__(self, x: Any, y: Any, weights: Any = None) -> None:
+        x, self._time_type = numbers(x, "x")
+        self._lo = lo = five_calls.loess_setup(x, numbers(y, "y")[0])
+        lo.control.edition = "2006"
+        if weights is not None:
+            lo.in_.weights = numbers(weights, "weights")[0].column(lo.in_.n)
+        self.n, self.p = lo.in_.n, lo.in_.p
+
+    @property
+    def x(self) -> Floats:
+        return (self._lo.in_.x if self.p == 1 else x_of(self._lo)).copy()
+
+    @property
+    def y(self) -> Floats:
+        return self._lo.in_.y.copy()
+
+    @property
+    def weights(self) -> Floats:
+        return self._lo.in_.weights
+
+
+def _output(name: str) -> property:
+    def read(self: loess_outputs) -> Any:
+        value = getattr(self._lo.out, name)
+        if isinstance(value, np.ndarray):
+            return value.copy()
+        return value if self.activated else 0.0
+
+    return property(read)
+
+
+class loess_outputs:
+    fitted_values = _output("fitted_values")
+    fitted_residuals = _output("fitted_residuals")
+    diagonal = _output("diagonal")
+    robust = _output("robust")
+    divisor = _output("divisor")
+    enp = _output("enp")
+    residual_scale = _output("s")
+    one_delta = _output("one_delta")
+    two_delta = _output("two_delta")
+    trace_hat = _output("trace_hat")
+
+    def __init__(
+        self, n: Any = None, p: int = 1, family: str = "gaussian", *, lo: LoessStruct | None = None
+    ) -> None:
+        """``lo``, which may stand first, is the struct whose outputs these are."""
+        lo = n if isinstance(n, LoessStruct) else lo
+        if lo is None:
+            lo = _blank(p, n)
+            lo.model.family = option(family, "family", p)
+        self._lo = lo
+        self.n, self.p = lo.in_.n, lo.in_.p
+
+    @property
+    def activated(self) -> bool:
+        return is_fitted(self._lo)
+
+    @property
+    def family(self) -> str:
+        return self._lo.model.family
+
+    @property
+    def pseudovalues(self) -> Floats:
+        if self.family != "symmetric":
+            raise LoessError("Only a robust fit has pseudovalues. Use family='symmetric'.")
+        return self._lo.out.pseudovalues.copy()
+
+    def __str__(self) -> str:
+        rows = {
+            "Fitted values": f"{self.fitted_values}\n",
+            "Fitted residuals": f"{self.fitted_residuals}\n",
+            "Eqv. nb of parameters": self.enp,
+            "Residual Scale": self.residual_scale,
+            "Deltas": f"{self.one_delta} - {self.two_delta}",
+            "Normalization factors": self.divisor,
+        }
+        return listing("Outputs", 22, rows)

@@ -1,0 +1,243 @@
+"""How a fitted local model finds its coefficients at any points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.messages import (
+    LoessError,
+    PoorFitWarning,
+    RankWarning,
+    silenced,
+    warn,
+)
+from .._base.numbers import Floats, read_only
+from .._calls.context import Call
+from .._inputs.points import Points, gather_points
+from .._linear.algebra import Factors, check_order
+from .._linear.smoother import Smoother
+from .._model.overshoot import warn_of_overshoot
+from .._reader.reading import read
+from ._exact import TreeSmoother
+from ._problem import Model, Solved
+from ._tree import Tree
+
+_NAMED_IN_A_WARNING = 3
+_TREE_ADVICE = (
+    "The local polynomials swing where the data are sparse. Use a lower degree or a larger "
+    "bandwidth, and compare with surface='direct'."
+)
+_STORED_AS_IS = ("estimates", "_radius", "_points_are_data", "_threads")
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """A row per point. ``coefficients`` has a column per function; ``bandwidth`` is scaled."""
+
+    points: Floats
+    coefficients: Floats
+    bandwidth: Floats
+    rank_deficiency: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class _Request(Points):
+    """``z`` is the whole design, if it is needed. ``radii`` are the least bandwidths."""
+
+    radii: Floats = field(kw_only=True)
+
+
+def quadratic(matrices: Floats, z: Floats) -> Floats:
+    return np.einsum("ij,ijk,ik->i", z, matrices, z)
+
+
+class LocalSolver(Smoother):
+    """The state and the private steps of ``LocalFit``."""
+
+    estimates: Estimates
+    _model: Model
+    _radius: Any  # None, one number, or one per fitting point
+    _points_are_data: bool
+    _threads: int | None
+
+    def __init__(self, model: Model, points: Any, radius: Any, call: Call) -> None:
+        super().__init__(model.data)
+        threads, at = call.context.threads or None, gather_points(model.data, points)
+        vars(self).update(
+            _model=model, _points_are_data=at.are_data, _threads=threads, _radius=None
+        )
+        if radius is not None:
+            given = read(radius, "radius")
+            vars(self)["_radius"] = np.array(
+                model.radii(at.per_point(given) if given.array.ndim else given)
+            )[()]
+        vars(self)["_tree"] = self._grow(call)
+        request = self._with_radii(at, self._radius)
+        with silenced(PoorFitWarning) as doubts:
+            solved = self._solve(request, call=call)
+            if self._tree and len(model.scale) == 1:
+                self._solve(self._with_radii(Points.plain(self._tree.probes()), None))
+        for text in doubts[:1]:
+            warn(text, PoorFitWarning)
+        call.finish(0)
+        if at.are_data:
+            vars(self)["_at_data"] = solved
+        vars(self)["estimates"] = self._estimates(request, solved)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {name: getattr(self, name) for name in _STORED_AS_IS}
+        if "_at_data" in vars(self):
+            state["_at_data"] = vars(self._at_data)
+        return {**state, "_model": self._model.to_plain()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        model = Model.from_plain(state["_model"])
+        super().__init__(model.data)
+        vars(self).update({name: state[name] for name in _STORED_AS_IS}, _model=model)
+        if "_at_data" in state:
+            vars(self)["_at_data"] = Solved(**state["_at_data"])
+
+    def _with_radii(self, at: Points, radius: Any) -> _Request:
+        if radius is None:
+            return _Request(**vars(at), radii=np.zeros(len(at.x)))
+        radii = self._model.radii(at.per_point(read(radius, "radius")))
+        return _Request(**vars(at), radii=at.take(radii))
+
+    def _points(
+        self, points: Any, z: Any = None, radius: Any = None, needs_z: bool = True
+    ) -> _Request:
+        regressors = self._model.regressors
+        if z is not None and (points is None or regressors.schema is None):
+            cause = "without points" if regressors.schema else "to a model that has none"
+            raise LoessError(f"z is given {cause}. Leave it out.")
+        if radius is not None and self._model.cut is not None:
+            raise LoessError(
+                "A tree's bandwidths are fixed when it grows. Pass radius to local.fit, or use "
+                "surface='direct'."
+            )
+        is_where_fitted = points is None and self._points_are_data
+        if radius is None and np.ndim(self._radius) and not is_where_fitted:
+            raise LoessError(
+                "The bandwidth was given per fitting point, so it is unknown here. Pass "
+                "radius=, or fit at the data."
+            )
+        at = gather_points(self._data, points, z_schema=regressors.schema, z=z, needs_z=needs_z)
+        if at.are_data:
+            at = replace(at, z=self._model.z, are_data=radius is None)
+        elif needs_z:
+            at = replace(at, z=regressors.design(at.x[:, :0] if at.z is None else at.z))
+        return self._with_radii(at, self._radius if radius is None else radius)
+
+    def _grow(self, call: Call) -> Tree | None:
+        if self._model.cut is None:
+            return None
+        radius = 0 if self._radius is None else self._model.radii(read(self._radius, "radius"))
+        return Tree(self._model, float(radius), call)
+
+    @cached_property
+    def _tree(self) -> Tree | None:
+        return self._grow(Call(self._threads))
+
+    def _exact(self) -> Smoother:
+        return self if self._model.cut is None else TreeSmoother(self)
+
+    def _solve(
+        self, request: _Request, combination: Floats | None = None, call: Call | None = None
+    ) -> Solved:
+        if self._tree:
+            solved = self._tree.solve(request.x, combination)
+            warn_of_overshoot(self._data, request.x, solved.coefficients[:, 0], _TREE_ADVICE)
+            return solved
+        solved = self._model.solve(
+            request.x, request.radii, call or Call(self._threads), combination
+        )
+        if len(short := np.flatnonzero(solved.deficiency)):
+            terms = len(self._model.terms)
+            places = [
+                self._data.schema.describe(request.x[i])
+                + (
+                    " (empty)"
+                    if solved.deficiency[i] == terms
+                    else f" (rank-deficient by {solved.deficiency[i]})"
+                )
+                for i in short[:_NAMED_IN_A_WARNING]
+            ]
+            warn(
+                f"At {len(short)} of {len(request.x)} points the neighbourhood is empty or "
+                f"rank-deficient, and the results are NaN; first at {'; '.join(places)}. Use a "
+                "larger bandwidth or a lower degree.",
+                RankWarning,
+            )
+        return solved
+
+    def _solved(self, request: _Request) -> Solved:
+        return self._at_data if request.are_data else self._solve(request)
+
+    @staticmethod
+    def _estimates(request: _Request, solved: Solved) -> Estimates:
+        floats = (
+            request.restore(v.copy()) for v in (request.x, solved.coefficients, solved.bandwidth)
+        )
+        deficiency = request.restore(solved.deficiency, 0).astype(np.int64)
+        return Estimates(*map(read_only, (*floats, deficiency)))
+
+    def _estimate(self, at: Any, se: bool) -> tuple[Floats, Floats]:
+        solved = self._solved(at)
+        values = (solved.coefficients * at.z).sum(1)
+        return values, self._errors(quadratic(solved.covariance, at.z)) if se else np.empty(0)
+
+    def _operator_rows(self, at: Any) -> Floats:
+        return self._solve(at, at.z).rows
+
+    def _factors_at(self, at: Points) -> Factors:
+        if not self._tree:
+            return super()._factors_at(at)
+        return Factors(self._tree.left(at.x), self._factors.right)
+
+    def _settings(self) -> list[str]:
+        model = self._model
+        words = [f"kernel {model.kernel}", f"surface {'direct' if model.cut is None else 'tree'}"]
+        if model.fraction is not None:
+            words.insert(0, f"fraction {model.fraction:.4g}")
+        if self._radius is not None:
+            words.insert(
+                0, "a radius per point" if np.ndim(self._radius) else f"radius {self._radius}"
+            )
+        return [", ".join(words), f"Coefficient functions: {', '.join(model.regressors.names)}"]
+
+    @cached_property
+    def _at_data(self) -> Solved:
+        return self._solve(self._points(None))
+
+    @cached_property
+    def _fitted(self) -> Floats:
+        return (self._model.z * self._at_data.coefficients).sum(1)
+
+    @cached_property
+    def _diagonal(self) -> Floats:
+        if self._tree:
+            return self._factors.diagonal()
+        return self._data.prior * quadratic(self._at_data.inverse, self._model.z)
+
+    def _total(self, matrices: Floats) -> float:
+        """Of the rows' influences or variances. LOCFIT caps interpolated ones at 1."""
+        each = self._data.prior * quadratic(matrices, self._model.z)
+        return float(np.nansum(each if self._model.cut is None else np.minimum(each, 1)))
+
+    def _own_radii(self) -> Floats | None:
+        return self._radius if np.ndim(self._radius) else None
+
+    def _make_factors(self) -> Factors:
+        if self._tree:
+            return self._tree.factors(self._data.x)
+        check_order(len(self._data.y))
+        if self._at_data.deficiency.any():
+            raise LoessError(
+                "The fit is NaN at some rows, so it is no smoother. Use a larger bandwidth."
+            )
+        return Factors.of_matrix(self._operator_rows(self._points(None)))
