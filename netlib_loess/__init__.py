@@ -1,4 +1,10 @@
-"""The 1992 loess library of Cleveland, Grosse and Shyu, reimplemented."""
+"""Loess: smooth curves and surfaces through scattered data, by local regression.
+
+This is a reimplementation of the 1992 netlib library of Cleveland, Grosse and Shyu. Start with
+`fit`, which gives a curve with its statistics, intervals and plots. `smooth` fits many series at
+once, and `lowess` is the older smoother of 1979. `loess_setup`, `loess`, `predict`, `pointwise`
+and `anova` are the five calls of the original library.
+"""
 
 from __future__ import annotations
 

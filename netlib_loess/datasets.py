@@ -1,4 +1,7 @@
-"""The data of the loess handbook and papers. Rows keep their published order."""
+"""Small data sets from the loess handbook and papers, to try things on.
+
+Rows keep their published order.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,19 @@ __all__ = ["Dataset", "air", "ethanol", "galaxy", "gas", "madeup", "rubber"]
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """``columns`` maps names to values, and serves as ``data=`` or for ``pandas.DataFrame``."""
+    """A table, and which of its columns a published analysis fitted.
+
+    Attributes
+    ----------
+    columns : dict of ndarray
+        The values by name. Pass it as ``data=``, or to ``pandas.DataFrame``.
+    predictors : tuple of str
+        The names of the columns of `x`.
+    response : str
+        The name of `y`.
+    credit : str
+        Who published the data.
+    """
 
     columns: dict[str, Floats]
     predictors: tuple[str, ...]
@@ -25,11 +40,12 @@ class Dataset:
 
     @property
     def x(self) -> Floats:
-        """(n, p)."""
+        """The predictors, with a column for each."""
         return np.column_stack([self.columns[name] for name in self.predictors])
 
     @property
     def y(self) -> Floats:
+        """The response."""
         return self.columns[self.response].copy()
 
 
@@ -39,22 +55,48 @@ def _shipped(name: str, credit: str, *columns: str) -> Dataset:
 
 
 def madeup() -> Dataset:
-    """The handbook's 100 made-up rows, to six decimals."""
+    """Give the 100 made-up rows of the handbook, to six decimals.
+
+    Returns
+    -------
+    Dataset
+        The predictors ``one`` and ``two``, and ``response``.
+    """
     return _shipped("madeup", "Cleveland, Grosse and Shyu (1992)", "one", "two", "response")
 
 
 def gas() -> Dataset:
-    """NOx in the exhaust of a petrol engine against the equivalence ratio E; 22 runs."""
+    """Give 22 measurements of nitrogen oxides in the exhaust of a petrol engine.
+
+    Returns
+    -------
+    Dataset
+        The equivalence ratio ``E``, which says how rich the fuel mixture is, and the response
+        ``NOx``.
+    """
     return _shipped("gas", "Brinkman (1981)", "E", "NOx")
 
 
 def ethanol() -> Dataset:
-    """NOx against the compression ratio C and the equivalence ratio E; 88 runs on ethanol."""
+    """Give 88 measurements of nitrogen oxides in the exhaust of an engine that burned ethanol.
+
+    Returns
+    -------
+    Dataset
+        The compression ratio ``C``, the equivalence ratio ``E``, and the response ``NOx``.
+    """
     return _shipped("ethanol", "Brinkman (1981)", "C", "E", "NOx")
 
 
 def air() -> Dataset:
-    """Ozone in New York on 111 days. The response is its cube root; ``ozone`` is a column too."""
+    """Give ozone and the weather in New York on 111 days.
+
+    Returns
+    -------
+    Dataset
+        The predictors ``radiation``, ``temperature`` and ``wind``; ``ozone``; and its cube root,
+        ``cbrt_ozone``, which is the response.
+    """
     credit = "Bruntz, Cleveland, Kleiner and Warner (1974)"
     data = _shipped("air", credit, "radiation", "temperature", "wind", "ozone")
     columns = {**data.columns, "cbrt_ozone": np.cbrt(data.y)}
@@ -62,12 +104,34 @@ def air() -> Dataset:
 
 
 def rubber() -> Dataset:
-    """Abrasion loss against hardness and tensile strength; 30 specimens."""
+    """Give the abrasion loss of 30 specimens of rubber.
+
+    Returns
+    -------
+    Dataset
+        The predictors ``hardness`` and ``tensile_strength``, and the response ``loss``.
+    """
     return _shipped("rubber", "Davies (1957)", "hardness", "tensile_strength", "loss")
 
 
 def galaxy(path: PathLike | None = None) -> Dataset:
-    """Velocities in NGC 7531. They are not shipped: pass a table of the three columns."""
+    """Read the velocities in the galaxy NGC 7531 from your own copy, as they are not shipped.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A table with the columns ``east_west``, ``north_south`` and ``velocity``.
+
+    Returns
+    -------
+    Dataset
+        The two coordinates as predictors, and the velocity as the response.
+
+    Raises
+    ------
+    LoessError
+        If no path is given, or the file is not such a table.
+    """
     columns = ("east_west", "north_south", "velocity")
     if path is None:
         raise LoessError(f"The galaxy data are not shipped. Pass a file of {', '.join(columns)}.")

@@ -21,7 +21,15 @@ ORIGINAL_FAILED = 1010
 
 
 class LoessError(ValueError):
-    """What stops a call. ``code`` is the 1992 number, or 1001 and up where there is none."""
+    """What stops a call. The message names the cause and the cure.
+
+    Parameters
+    ----------
+    message : str
+        The text, which starts with that of the 1992 library if it had one.
+    code : int, default 1004
+        The 1992 library's number for the error, or one from 1001 on. It is kept as ``code``.
+    """
 
     def __init__(self, message: str, code: int = BAD_INPUT) -> None:
         super().__init__(message)
@@ -32,75 +40,123 @@ class LoessError(ValueError):
 
 
 class SpanError(LoessError):
-    """A neighbourhood is too small or empty: 104, 120 and 121."""
+    """A neighbourhood is too small or empty. Use a larger span, or a lower degree.
+
+    Its code is 104, 120 or 121.
+    """
 
 
 class ExtrapolationError(LoessError):
-    """A point lies beyond the surface: 122."""
+    """A point lies beyond the fitted surface. Pass ``outside="direct"`` to extrapolate.
+
+    Its code is 122.
+    """
 
 
 class NotFittedError(LoessError):
-    """The struct has no fit, or was changed since."""
+    """The struct has no fit, or was changed since. Call `loess` on it."""
 
 
 class LoessMemoryError(LoessError, MemoryError):
-    """Memory ran out."""
+    """Memory ran out. It is a ``MemoryError`` too."""
 
 
 class LoessWarning(UserWarning):
-    """The base of every warning of this package."""
+    """The base of every warning of this package, so that one filter can catch them all."""
 
 
 class SmallSpanWarning(LoessWarning):
-    """A neighbourhood has no more rows than the polynomial has terms."""
+    """A neighbourhood has no more rows than the polynomial has terms.
+
+    The curve then runs through the data and smooths nothing. Use a larger span.
+    """
 
 
 class PseudoinverseWarning(LoessWarning):
-    """A local fit is singular."""
+    """A local fit is singular.
+
+    Its rows have too few distinct values to determine the polynomial, so the smallest solution is
+    used. A larger span or a lower degree avoids that.
+    """
 
 
 class ChernobylWarning(LoessWarning):
-    """The trace is outside the range that the approximate deltas cover."""
+    """The trace is outside the range that the approximate deltas cover.
+
+    So `s`, `enp` and intervals are unreliable; ``statistics="exact"`` needs no approximation. The
+    class is named after the first word of the 1992 message.
+    """
 
 
 class TreeLimitWarning(LoessWarning):
-    """The k-d tree stopped at its size limit."""
+    """The k-d tree stopped at its size limit.
+
+    The surface is then interpolated more coarsely than `cell` asks. A direct surface has no tree.
+    """
 
 
 class WeightsWarning(LoessWarning):
-    """A classic edition's defect with prior weights affects the result."""
+    """A classic edition's defect with prior weights affects the result.
+
+    Editions 1992 and 2006 count the weights twice in standard errors and in the robust scale.
+    Edition r does not.
+    """
 
 
 class DegreesOfFreedomWarning(LoessWarning):
-    """No residual degrees of freedom remain."""
+    """No residual degrees of freedom remain.
+
+    The fit runs through the data, so `s` and intervals are NaN. Use a larger span, or more rows.
+    """
 
 
 class ExtrapolationWarning(LoessWarning):
-    """Points beyond the data got NaN."""
+    """Points beyond the data got NaN.
+
+    Pass ``outside="direct"`` to extrapolate, or ``outside="nan"`` to accept NaN there.
+    """
 
 
 class ComparisonWarning(LoessWarning):
-    """Two fits do not meet the conditions of an F test."""
+    """Two fits do not meet the conditions of an F test.
+
+    They are not on the same data, are not nested, or are alike, so the p value may mislead.
+    """
 
 
 class OutlierWarning(LoessWarning):
-    """A robust round left a neighbourhood without weights, and later rounds went on from there."""
+    """A robust round left a neighbourhood without weights, and later rounds went on from there.
+
+    A gross outlier pulled the first fit away from all its neighbours. Check that row.
+    """
 
 
 class ZeroScaleWarning(LoessWarning):
-    """A robust fit's s is 0, although some residuals are not."""
+    """A robust fit's s is 0, although some residuals are not.
+
+    Most rows are fitted exactly, so all others count as outliers, and intervals have no width.
+    """
 
 
 class PoorFitWarning(LoessWarning):
-    """The surface is far worse than a constant or goes far beyond y, or its enp is negative."""
+    """The surface is far worse than a constant or goes far beyond y, or its enp is negative.
+
+    Use a larger span or a lower degree, and compare with a direct surface.
+    """
 
 
 class RankWarning(LoessWarning):
-    """A local model's neighbourhood is empty or rank-deficient, so the result there is NaN."""
+    """A local model's neighbourhood is empty or rank-deficient, so the result there is NaN.
+
+    Use a larger bandwidth or a lower degree.
+    """
 
 
 class SeriesWarning(LoessWarning):
-    """Some series could not be fitted, and got NaN."""
+    """Some series could not be fitted, and got NaN.
+
+    The message names each of them, and the causes.
+    """
 
 
 _ERRORS: dict[int, type[LoessError]] = {

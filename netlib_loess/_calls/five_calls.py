@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from .._base.docstrings import documented
 from .._base.messages import ComparisonWarning, LoessError, out_of_memory, warn
 from .._base.numbers import Floats, address, as_count, as_flag, as_real
 from .._inputs.schema import Schema
@@ -24,7 +25,19 @@ AnyStruct = TypeVar("AnyStruct", bound=LoessStruct)
 
 @dataclass(slots=True, eq=False)
 class PredStruct:
-    """What ``predict`` returns. Without ``se``, ``se_fit`` is NaN."""
+    """What `predict` returns.
+
+    Attributes
+    ----------
+    fit : ndarray
+        The surface at each point.
+    se_fit : ndarray
+        Its standard errors, or NaN if they were not asked for.
+    residual_scale : float
+        The fit's residual standard error, ``out.s``.
+    df : float
+        The degrees of freedom for limits from Student's t.
+    """
 
     fit: Floats
     se_fit: Floats
@@ -35,7 +48,15 @@ class PredStruct:
 
 @dataclass(slots=True, eq=False)
 class CiStruct:
-    """Pointwise limits."""
+    """What `pointwise` returns.
+
+    Attributes
+    ----------
+    fit : ndarray
+        The surface at each point.
+    upper, lower : ndarray
+        The confidence limits at each point.
+    """
 
     fit: Floats
     upper: Floats
@@ -44,7 +65,17 @@ class CiStruct:
 
 @dataclass(slots=True)
 class AnovaStruct:
-    """An F test."""
+    """What `anova` returns.
+
+    Attributes
+    ----------
+    dfn, dfd : float
+        The degrees of freedom of the numerator and of the denominator.
+    F_value : float
+        The F statistic.
+    Pr_F : float
+        The p value. A small one says that the smoother fit misses something that the other finds.
+    """
 
     dfn: float
     dfd: float
@@ -102,10 +133,45 @@ def points_of(points: object, lo: LoessStruct, m: object) -> Floats:
 
 
 def loess_setup(x: Any, y: Any, n: int | None = None, p: int | None = None) -> LoessStruct:
-    """Copy the data into a struct with the default options.
+    """Copy data into a struct with the default options of the 1992 library.
 
-    ``x`` is (n,) or (n, p) with a row per observation or, given ``n`` and ``p``, flat and column
-    by column as in C.
+    This is the first of the five calls. Set the struct's fields, and then pass it to `loess`.
+    Its edition is "1992" until you set ``control.edition``.
+
+    Parameters
+    ----------
+    x : array-like or frame
+        The predictors, of shape (n,) or (n, p). With `n` and `p` they may be flat, one column
+        after another, as in C.
+    y : array-like
+        The response, with a value for each row.
+    n, p : int, optional
+        The numbers of rows and of predictors. Only a flat `x` needs them.
+
+    Returns
+    -------
+    LoessStruct
+        A struct that is not yet fitted.
+
+    Raises
+    ------
+    LoessError
+        If the shapes do not agree, or the values are not numbers.
+
+    Examples
+    --------
+    >>> import netlib_loess as nl
+    >>> gas = nl.datasets.gas()
+    >>> lo = nl.loess_setup(gas.x, gas.y)
+    >>> lo.model.span = 2 / 3
+    >>> nl.loess(lo)
+    >>> nl.loess_summary(lo)
+    Number of Observations: 22
+    Equivalent Number of Parameters: 5.5
+    Residual Standard Error: 0.3404
+    >>> limits = nl.pointwise(nl.predict([0.7, 1.0], lo, se=True), coverage=0.99)
+    >>> limits.upper.round(2)
+    array([2.74, 4.48])
     """
     return set_up(LoessStruct, x, y, n, p)
 
@@ -118,10 +184,28 @@ def new_struct(x: Floats, y: Floats, weights: Floats | None) -> LoessStruct:
         raise out_of_memory(error) from None
 
 
+@documented
 def loess(lo: LoessStruct, *, threads: int | None = None, progress: Progress | None = None) -> None:
-    """Fit, filling ``lo.out`` and ``lo.kd_tree``.
+    """Fit a struct, which fills its ``out`` and ``kd_tree``.
 
-    ``progress`` is called with the fraction done; an exception that it raises stops the fit.
+    Parameters
+    ----------
+    lo : LoessStruct
+        What `loess_setup` returned. If the fit fails, the struct keeps any earlier one.
+    {threads, progress}
+
+    Raises
+    ------
+    {SpanError, LoessError}
+
+    Warns
+    -----
+    LoessWarning
+        If the result is doubtful. The subclass says why.
+
+    See Also
+    --------
+    loess_setup : It has an example.
     """
     try:
         _struct(lo, "lo")._fit(threads, progress)
@@ -136,10 +220,22 @@ def summary_text(lo: LoessStruct) -> str:
 
 
 def loess_summary(lo: LoessStruct) -> None:
-    """Print the number of observations, the equivalent number of parameters, and s."""
+    """Print the number of rows, the equivalent number of parameters and the residual scale.
+
+    Parameters
+    ----------
+    lo : LoessStruct
+        A fitted struct.
+
+    Raises
+    ------
+    NotFittedError
+        If the struct has no fit.
+    """
     print(summary_text(lo), end="")
 
 
+@documented
 def predict(
     points: Any,
     lo: LoessStruct,
@@ -149,9 +245,41 @@ def predict(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> PredStruct:
-    """Evaluate the surface, and with ``se`` its standard errors.
+    """Evaluate the surface of a fitted struct, and its standard errors.
 
-    ``points`` has a row per point or, given ``m``, is flat and column by column as in C.
+    Parameters
+    ----------
+    points : array-like or frame
+        Where to evaluate, with a row for each point. With `m` they may be flat, one column after
+        another, as in C.
+    lo : LoessStruct
+        A fitted struct.
+    se : bool, default False
+        Whether to compute standard errors too, which `pointwise` needs.
+    m : int, optional
+        The number of points. Only flat `points` need it.
+    {threads, progress}
+
+    Returns
+    -------
+    PredStruct
+        The surface in `fit`, and its standard errors in `se_fit`.
+
+    Raises
+    ------
+    NotFittedError
+        If the struct has no fit, or its data or model were changed since.
+    ExtrapolationError
+        If a point lies beyond an interpolated surface, in editions 1992 and 2006.
+
+    Warns
+    -----
+    ExtrapolationWarning
+        If such a point got NaN, in edition r.
+
+    See Also
+    --------
+    loess_setup : It has an example.
     """
     lo, se = _struct(lo, "lo"), as_flag(se, "se")
     try:
@@ -169,8 +297,30 @@ def has_errors(pre: PredStruct) -> bool:
     return pre._has_se
 
 
+@documented
 def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
-    """Confidence limits at each point of a prediction made with ``se=True``."""
+    """Give confidence limits at each point of a prediction.
+
+    Parameters
+    ----------
+    pre : PredStruct
+        What `predict` returned with ``se=True``.
+    {coverage}
+
+    Returns
+    -------
+    CiStruct
+        The surface, plus and minus its standard error times a quantile of Student's t.
+
+    Raises
+    ------
+    LoessError
+        If the prediction has no standard errors, or the coverage is not between 0 and 1.
+
+    See Also
+    --------
+    loess_setup : It has an example.
+    """
     if not isinstance(pre, PredStruct):
         raise LoessError(f"pre is a {type(pre).__name__}. Pass what predict() returned.")
     fit = np.ascontiguousarray(as_vector(pre.fit, "pre.fit"))
@@ -186,7 +336,43 @@ def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
 
 
 def anova(one: LoessStruct | HasStruct, two: LoessStruct | HasStruct) -> AnovaStruct:
-    """Test the smoother of two nested fits against the other; their order does not matter."""
+    """Test whether the more flexible of two fits is really better than the smoother one.
+
+    This is the approximate F test of the 1992 handbook. The fits must be to the same data, and
+    nested: the smoother one is a special case of the other, such as a fit with a larger span.
+
+    Parameters
+    ----------
+    one, two : LoessStruct or LoessFit
+        The two fits, in either order.
+
+    Returns
+    -------
+    AnovaStruct
+        The F statistic, its degrees of freedom and its p value.
+
+    Raises
+    ------
+    NotFittedError
+        If a struct has no fit.
+
+    Warns
+    -----
+    ComparisonWarning
+        If the fits are not on the same data, are not nested, or are alike.
+
+    See Also
+    --------
+    netlib_loess.analysis.f_test : A test with exact traces, for fits of any kind.
+
+    Examples
+    --------
+    >>> import netlib_loess as nl
+    >>> gas = nl.datasets.gas()
+    >>> test = nl.anova(nl.fit(gas.x, gas.y, span=1), nl.fit(gas.x, gas.y, span=2 / 3))
+    >>> round(test.F_value, 2), round(test.Pr_F, 5)
+    (10.14, 0.00086)
+    """
     first = struct_of(one, "one")
     second = struct_of(two, "two")
     call, out = Call(brief=True), native.Anova()

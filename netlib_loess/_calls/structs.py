@@ -62,9 +62,10 @@ DEFAULTS = _defaults(1, 1)
 
 
 class LoessStruct:
-    """What ``loess_setup`` returns: ``in_``, ``model``, ``control``, ``kd_tree`` and ``out``.
+    """The data, the options and the results of one fit, laid out as in the 1992 C library.
 
-    Its arrays are NumPy's, so views of them outlive it. Each fit writes to new ones.
+    Make one with `loess_setup`. Its arrays are NumPy's, and stay valid after the struct is gone.
+    Each fit writes its results to new arrays.
     """
 
     __slots__ = ("__weakref__", "_c", "_data", "_lock", "_outputs", "_rows", "_schema", "_tree")
@@ -84,22 +85,44 @@ class LoessStruct:
 
     @property
     def in_(self) -> In:
+        """The data: ``n``, ``p``, ``y``, ``weights``, and ``x`` with one column after another."""
         return In(self)
 
     @property
     def model(self) -> Model:
+        """The model, whose fields mean what the options of `fit` with the same names do.
+
+        They are ``span``, ``degree``, ``normalize``, ``parametric``, ``drop_square`` and
+        ``family``.
+        """
         return Model(self)
 
     @property
     def control(self) -> Control:
+        """How the fit is computed, with fields that mean what the same options of `fit` do.
+
+        They are ``surface``, ``statistics``, ``cell``, ``trace_hat``, ``iterations`` and
+        ``edition``.
+        """
         return Control(self)
 
     @property
     def kd_tree(self) -> KdTree:
+        """The tree of cells of an interpolated surface, in normalized units.
+
+        For each cell, ``a`` has the axis that is cut, from 1, and ``xi`` the place of the cut.
+        ``vert`` has the two far corners of the root, ``vval`` the value and the slopes at each
+        vertex, and ``parameter`` the sizes.
+        """
         return KdTree(self)
 
     @property
     def out(self) -> Out:
+        """The results, whose fields mean what the members of `LoessFit` with the same names do.
+
+        They are ``fitted_values``, ``fitted_residuals``, ``enp``, ``s``, ``one_delta``,
+        ``two_delta``, ``pseudovalues``, ``trace_hat``, ``diagonal``, ``robust`` and ``divisor``.
+        """
         return Out(self)
 
     if not TYPE_CHECKING:

@@ -80,7 +80,13 @@ class Table:
         return vars(self)
 
     def to_frame(self) -> Any:
-        """A frame of the input's kind, with its labels. A grid is flattened."""
+        """Put the values in a table, with the labels of the points or the coordinates of a grid.
+
+        Returns
+        -------
+        frame
+            It is of the library that the input was from, or else of pandas. A grid is flattened.
+        """
         layout, columns = getattr(self, "_layout", Layout()), {}
         for name, values in vars(self).items():
             if name == "replicates":

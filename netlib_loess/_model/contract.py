@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 import numpy as np
 
+from .._base.docstrings import documented
 from .._base.numbers import Floats, check_matrix_size
 from .._inputs.data import Data
 from .._inputs.points import Points, gather_points
@@ -87,7 +88,7 @@ class Fit:
 
     @property
     def fitted_values(self) -> Floats:
-        """The surface at the data."""
+        """The surface at each row of the data."""
         return self._data.rows.align(self._fitted.copy())
 
     @property
@@ -102,19 +103,44 @@ class Fit:
 
     @property
     def df(self) -> float:
-        """The degrees of freedom of its t intervals."""
+        """The degrees of freedom of the t distribution that its intervals use."""
         return self.one_delta**2 / self.two_delta if self.two_delta else np.nan
 
+    @documented
     def predict(self, points: Any = None) -> Floats:
-        """The surface at the points. Frames are matched by column name."""
+        """Evaluate the fitted surface.
+
+        Parameters
+        ----------
+        {points}
+
+        Returns
+        -------
+        {ndarray@values}
+        """
         at = self._points(points)
         return at.restore(self._estimate(at, False)[0])
 
+    @documented
     def standard_errors(self, points: Any = None) -> Floats:
-        """The standard errors of the surface at the points."""
+        """Give the standard errors of the fitted surface.
+
+        Parameters
+        ----------
+        {points}
+
+        Returns
+        -------
+        {ndarray@errors}
+
+        Notes
+        -----
+        With l the point's row of the `operator`, it is ``s * sqrt(sum(l**2 / weights))``.
+        """
         at = self._points(points)
         return at.restore(self._estimate(at, True)[1])
 
+    @documented
     def interval(
         self,
         points: Any = None,
@@ -123,15 +149,40 @@ class Fit:
         *,
         weights: Any = 1,
     ) -> Interval:
-        """Limits for the surface or, with ``kind="prediction"``, for new rows of given weights."""
+        """Give confidence limits for the surface, or prediction limits for new observations.
+
+        Parameters
+        ----------
+        {points, coverage, kind, weights@new}
+
+        Returns
+        -------
+        {Interval}
+        """
         return self._interval(self._points(points), coverage, kind, weights)
 
+    @documented
     def operator(self, points: Any = None) -> Floats:
-        """The rows of L at the points: the surface there is L y."""
+        """Give the weight that each observation has in the surface at each point.
+
+        Parameters
+        ----------
+        {points}
+
+        Returns
+        -------
+        {ndarray@operator}
+        """
         return self._operator(self._points(points))
 
     def summary(self) -> str:
-        """The model and its main statistics, as text."""
+        """Describe the model and its main statistics.
+
+        Returns
+        -------
+        str
+            Several lines, to print.
+        """
         data = self._data
         names = [v.name + f" [{v.unit}]" if v.unit else v.name for v in data.schema.variables]
         lines = [f"{self._TITLE} of {data.response} on {', '.join(names)}", *self._settings()]
@@ -146,11 +197,31 @@ class Fit:
         )
 
     def to_frame(self) -> Any:
-        """The predictors, the response, ``fit`` and ``residual``."""
+        """Put the data and the fit in one table.
+
+        Returns
+        -------
+        frame
+            The predictors, the response, ``fit`` and ``residual``. It is of the library that the
+            input was from, or else of pandas.
+        """
         return self._data.to_frame(self._fitted)
 
+    @documented
     def plot(self, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any) -> Any:
-        """A curve for one predictor, contours for two, and a coplot for more. See ``plots``."""
+        """Draw the fit: a curve for one predictor, contours for two, and slices for more.
+
+        It needs the ``plots`` extra.
+
+        Parameters
+        ----------
+        {ax, fig, **options@plot}
+
+        Returns
+        -------
+        matplotlib.axes.Axes or matplotlib.figure.Figure
+            The figure if one was given or the picture has several panels, and otherwise the axes.
+        """
         from .. import plots
 
         return plots.show_fit(self, ax=ax, fig=fig, **options)

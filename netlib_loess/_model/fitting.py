@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from .._base.docstrings import documented
 from .._base.numbers import Floats
 from .._calls.context import Progress
 from .._calls.five_calls import loess, new_struct
@@ -15,6 +16,7 @@ from .outside import checked_outside
 from .result import LoessFit
 
 
+@documented
 def fit(
     x: Any,
     y: Any = None,
@@ -42,14 +44,69 @@ def fit(
 ) -> LoessFit:
     """Fit a loess curve or surface.
 
-    ``x`` has a row per observation: a list, an array, a series or a frame. With ``data``, it may be
-    a formula such as ``"NOx ~ C + E"``, and ``x``, ``y`` and ``weights`` may be column names.
+    Loess follows the data without assuming a formula for the whole curve. At each point it takes
+    the nearest rows, weights them by their distance, and fits a low polynomial to them. The
+    curve's value there is that polynomial's.
 
-    The model options are those of the struct; ``parametric`` and ``drop_square`` take column names
-    or a flag per predictor. The span is 0.75 unless it is given. ``enp_target`` sets it from a
-    wanted equivalent number of parameters, and ``neighbours`` from the rows of a neighbourhood.
-    ``missing="drop"`` leaves out incomplete rows, which get NaN in the results.
-    ``outside`` is the default for predictions beyond the data: "nan", "raise" or "direct".
+    Parameters
+    ----------
+    {x, y, data, weights, span}
+    enp_target : float, optional
+        Sets the span so that the fit has about this equivalent number of parameters. The span is
+        then 1.2 times the terms of the local polynomial, divided by `enp_target`, as in R.
+    neighbours : int, optional
+        Sets the span so that each neighbourhood has exactly this many rows. Give at most one of
+        `span`, `enp_target` and `neighbours`.
+    {degree, normalize, parametric, drop_square, family, surface, statistics, cell, trace_hat}
+    {iterations, edition, missing}
+    outside : {"nan", "raise", "direct"}, optional
+        What the fit's methods give by default at points beyond the range of the data. See
+        `LoessFit.predict`.
+    {threads, progress}
+
+    Returns
+    -------
+    LoessFit
+        The fit, with its fitted values and statistics, and methods to predict, plot and save.
+
+    Raises
+    ------
+    {SpanError, LoessError}
+
+    Warns
+    -----
+    LoessWarning
+        If the result is doubtful. The subclass says why: `SmallSpanWarning`,
+        `PseudoinverseWarning` and `PoorFitWarning` are the commonest, and mostly call for a larger
+        span.
+
+    See Also
+    --------
+    smooth : The values alone, for many series or groups at once.
+    netlib_loess.analysis.select_span : Choose the span from the data.
+
+    Notes
+    -----
+    Let h be the distance from a point to its q-th nearest row, where q is ``n * span`` rounded
+    down. In the least-squares fit at that point, a row at distance d < h has its own weight times
+    ``(1 - (d / h)**3)**3``, and other rows have none.
+
+    There may be 8 predictors, or 4 at degree 2.
+
+    References
+    ----------
+    W. S. Cleveland, E. Grosse and M.-J. Shyu (1992), *A Package of C and Fortran Routines for
+    Fitting Local Regression Models*.
+
+    Examples
+    --------
+    >>> import netlib_loess as nl
+    >>> gas = nl.datasets.gas()
+    >>> model = nl.fit("NOx ~ E", data=gas.columns, span=2 / 3)
+    >>> round(model.enp, 1), round(model.s, 4)
+    (5.5, 0.3404)
+    >>> model.predict([0.7, 1.0]).round(3)
+    array([2.239, 4.089])
     """
     options = {
         "span": span,

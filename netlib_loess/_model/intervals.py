@@ -16,7 +16,15 @@ KINDS = ("confidence", "prediction")
 
 @dataclass(frozen=True, eq=False)
 class Interval(Table):
-    """Pointwise limits around ``fit``."""
+    """Limits around a fitted surface, each for one point by itself.
+
+    Attributes
+    ----------
+    fit : ndarray
+        The surface at each point.
+    lower, upper : ndarray
+        The limits at each point.
+    """
 
     fit: Floats
     lower: Floats

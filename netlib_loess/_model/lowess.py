@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.docstrings import documented
 from .._base.messages import LoessError
 from .._base.numbers import as_real, as_whole
 from .._calls import stages
@@ -14,6 +15,7 @@ from .._inputs.gathering import gather
 from .._reader.reading import read
 
 
+@documented
 def lowess(
     x: Any,
     y: Any = None,
@@ -26,11 +28,42 @@ def lowess(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Any:
-    """The fitted values of R's ``lowess``, in the order of the rows. A series keeps its labels.
+    """Smooth a scatterplot with Cleveland's lowess of 1979, as R's ``lowess`` does.
 
-    Robust local lines use the nearest share ``f`` of the rows, and ``iterations`` robust rounds
-    follow the first fit. Lines are fitted about ``delta`` apart and joined straight; by default
-    that is 1% of the range of x, and 0 fits at every x. Data are given as to ``fit``.
+    Lowess is the forerunner of loess. It takes one predictor, fits local lines, resists outliers
+    by default, and gives no statistics.
+
+    Parameters
+    ----------
+    {x, y}
+    f : float, default 2/3
+        The share of the rows that each local line uses. A larger share gives a smoother curve.
+    iterations : int, default 3
+        The number of robust rounds after the first fit. With 0, outliers keep their full weight.
+    delta : float or duration, optional
+        Lines are fitted about this far apart in x, and joined straight. The default is 1% of the
+        range of x, and 0 fits a line at every x.
+    {data, missing, threads, progress}
+
+    Returns
+    -------
+    ndarray or series
+        The fitted values, in the order of the rows; R sorts them by x. A series keeps its labels.
+
+    Raises
+    ------
+    {LoessError}
+
+    See Also
+    --------
+    netlib_loess.compat.statsmodels.lowess : The arguments and results of statsmodels.
+
+    Examples
+    --------
+    >>> import netlib_loess as nl
+    >>> gas = nl.datasets.gas()
+    >>> nl.lowess(gas.x, gas.y, f=0.4)[:3].round(3)
+    array([4.703, 2.819, 3.358])
     """
     rows, stack, *_ = gather(x, y, data=data, missing=missing)
     if rows.x.shape[1] != 1:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.docstrings import documented
 from .._base.messages import WARNINGS, LoessError, LoessWarning, SeriesWarning, silenced, warn
 from .._base.numbers import Floats, check_matrix_size
 from .._calls import stages
@@ -103,6 +104,7 @@ def _axes_of(at: Points, points: Any, stack: Stack) -> list[Axis]:
     return [Axis(name or rows, range(at.shape[0]) if labels is None else labels)]
 
 
+@documented
 def smooth(
     x: Any,
     y: Any = None,
@@ -118,15 +120,62 @@ def smooth(
     progress: Progress | None = None,
     **options: Any,
 ) -> Any:
-    """The values of many loess fits: one to each series of ``y``, in each group of rows.
+    """Give the values of many loess fits: one to each series, in each group of rows.
 
-    ``y`` has any number of dimensions, and ``axis`` runs along ``x``. ``by`` has a label per row.
-    The result has y's shape, and a frame or series keeps its labels. With ``points``, ``axis``
-    runs along those instead, and the groups, in sorted order, are a new last axis. For a
-    DataArray, ``axis`` may be a dimension's name, and the result is then a DataArray.
+    Use it to smooth every column of a table, every cell of a cube or every group of a long table.
+    Each result equals that of `fit` on the series alone, but the loop runs in C.
 
-    ``options`` are those of ``fit``. ``missing="drop"`` leaves out each series' own gaps. A series
-    that cannot be fitted gets NaN, and one ``SeriesWarning`` names all such.
+    Parameters
+    ----------
+    {x}
+    y : array-like, frame, str or list of str, optional
+        The series, in an array of any shape, or their names in `data`. All have the same `x`.
+        Leave it out with a formula.
+    axis : int or str, default 0
+        The axis of `y` that runs along `x`. For a DataArray it may be a dimension's name, and the
+        result is then a DataArray.
+    by : array-like, str, list or frame, optional
+        A label for each row, or several columns of labels, or their names in `data`. Each group of
+        rows is fitted by itself. By default all rows are one group.
+    points : array-like, frame or mapping, optional
+        Where to evaluate; by default, at the data. With points, `axis` of the result runs along
+        them. The groups are then a new last axis, sorted or in an ordered categorical's order.
+    missing : {"raise", "drop"}, default "raise"
+        With ``"drop"``, each series is fitted without its own gaps, which get NaN. To fill them,
+        pass ``points=x`` too.
+    {data}
+    weights : array-like or str, optional
+        How much each row counts: a weight for each row, or one for each value of `y`. By default
+        all are 1.
+    outside : {"nan", "raise", "direct"}, optional
+        What a point beyond the range of a series gets, as for `LoessFit.predict`.
+    {threads, progress, **options}
+
+    Returns
+    -------
+    ndarray, series, frame or DataArray
+        The smoothed values, in the shape of `y`. A series or a frame keeps its kind and its labels.
+
+    Raises
+    ------
+    {ExtrapolationError, LoessError}
+
+    Warns
+    -----
+    SeriesWarning
+        If some series could not be fitted. Those get NaN, and the message names them and the cause.
+    LoessWarning
+        Once for each other kind of warning that `fit` would give, naming up to ten series.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import netlib_loess as nl
+    >>> gas = nl.datasets.gas()
+    >>> both = np.column_stack([gas.y, np.log(gas.y)])
+    >>> nl.smooth(gas.x, both, span=2 / 3, points=[0.7, 1.0]).round(3)
+    array([[2.239, 0.747],
+           [4.089, 1.396]])
     """
     outside = checked_outside(outside)
     if axis is None:

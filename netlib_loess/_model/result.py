@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.docstrings import documented
 from .._base.files import PathLike
 from .._base.messages import LoessError, LoessWarning, PseudoinverseWarning, check_choice, silenced
 from .._base.numbers import Floats
@@ -31,7 +32,16 @@ _DAY = np.timedelta64(1, "D")
 
 
 class LoessFit(StructView):
-    """What ``fit`` and ``load`` return. Arrays over rows line up with the input rows."""
+    """A loess curve or surface, as `fit` and `load` return it.
+
+    It cannot be changed. Arrays over rows line up with the rows that were given, and hold NaN at
+    any that were dropped as missing.
+
+    Attributes
+    ----------
+    response : str
+        The name of y.
+    """
 
     _TITLE = "Loess fit"
 
@@ -85,6 +95,7 @@ class LoessFit(StructView):
         out[far] = stages.operator_rows(self._lo, at.x[far], direct=True) if extends else np.nan
         return out
 
+    @documented
     def predict(
         self,
         points: Any = None,
@@ -93,10 +104,35 @@ class LoessFit(StructView):
         threads: int | None = None,
         progress: Progress | None = None,
     ) -> Floats:
-        """The surface at the points, by default the data. Frames are matched by column name."""
+        """Evaluate the fitted surface.
+
+        Parameters
+        ----------
+        {points, outside, threads, progress}
+
+        Returns
+        -------
+        {ndarray@values}
+
+        Raises
+        ------
+        {ExtrapolationError}
+
+        Warns
+        -----
+        {ExtrapolationWarning}
+
+        Examples
+        --------
+        >>> import netlib_loess as nl
+        >>> model = nl.fit("NOx ~ C + E", data=nl.datasets.ethanol().columns)
+        >>> model.predict({"C": 12, "E": [0.7, 0.9, 1.5]}, outside="nan").round(2)
+        array([2.08, 3.7 ,  nan])
+        """
         at = self._points(points)
         return at.restore(self._estimate(at, False, outside, Call(threads, progress))[0])
 
+    @documented
     def standard_errors(
         self,
         points: Any = None,
@@ -105,10 +141,42 @@ class LoessFit(StructView):
         threads: int | None = None,
         progress: Progress | None = None,
     ) -> Floats:
-        """The standard errors of the surface at the points."""
+        """Give the standard errors of the fitted surface.
+
+        Parameters
+        ----------
+        {points, outside, threads, progress}
+
+        Returns
+        -------
+        {ndarray@errors}
+
+        Raises
+        ------
+        {ExtrapolationError}
+
+        Warns
+        -----
+        {ExtrapolationWarning}
+        WeightsWarning
+            In editions 1992 and 2006 with unequal weights, which they square by mistake.
+
+        Notes
+        -----
+        With l the point's row of the `operator`, it is ``s * sqrt(sum(l**2 / weights))``. It
+        measures how the fit varies from sample to sample, and not its bias.
+
+        Examples
+        --------
+        >>> import netlib_loess as nl
+        >>> gas = nl.datasets.gas()
+        >>> nl.fit(gas.x, gas.y, span=2 / 3).standard_errors([0.7, 1.0]).round(3)
+        array([0.17 , 0.132])
+        """
         at = self._points(points)
         return at.restore(self._estimate(at, True, outside, Call(threads, progress))[1])
 
+    @documented
     def interval(
         self,
         points: Any = None,
@@ -120,7 +188,38 @@ class LoessFit(StructView):
         threads: int | None = None,
         progress: Progress | None = None,
     ) -> Interval:
-        """Limits for the surface or, with ``kind="prediction"``, for new rows of given weights."""
+        """Give confidence limits for the surface, or prediction limits for new observations.
+
+        Parameters
+        ----------
+        {points, coverage, kind, weights@new, outside, threads, progress}
+
+        Returns
+        -------
+        {Interval}
+
+        Raises
+        ------
+        {ExtrapolationError}
+
+        Warns
+        -----
+        {ExtrapolationWarning}
+
+        Notes
+        -----
+        The limits are the surface plus and minus its standard error times a quantile of Student's t
+        on `df` degrees of freedom. Prediction limits add ``s**2 / weights`` to the variance. They
+        hold at each point by itself, and assume that the fit has no bias.
+
+        Examples
+        --------
+        >>> import netlib_loess as nl
+        >>> gas = nl.datasets.gas()
+        >>> limits = nl.fit(gas.x, gas.y, span=2 / 3).interval([0.7, 1.0], coverage=0.99)
+        >>> limits.lower.round(2), limits.upper.round(2)
+        (array([1.74, 3.7 ]), array([2.74, 4.48]))
+        """
         at, call = self._points(points), Call(threads, progress)
         return self._interval(at, coverage, kind, weights, outside=outside, call=call)
 
@@ -137,6 +236,7 @@ class LoessFit(StructView):
                 columns.append(self._estimate(at, se, outside, call, column)[1 if se else 0])
         return at.restore(np.column_stack(columns) * units)
 
+    @documented
     def slopes(
         self,
         points: Any = None,
@@ -145,12 +245,29 @@ class LoessFit(StructView):
         outside: str | None = None,
         threads: int | None = None,
     ) -> Floats:
-        """(m, p): the gradient of ``predict``, or a direct fit's linear terms.
+        """Give the slope of the surface in each predictor.
 
-        For a predictor of dates or durations a slope is per day, or ``per`` another duration.
+        On an interpolated surface this is the gradient of `predict`. On a direct one it is the
+        linear terms of the local polynomial, which are close to that gradient.
+
+        Parameters
+        ----------
+        {points, per, outside, threads}
+
+        Returns
+        -------
+        ndarray
+            A row for each point and a column for each predictor, in the order of `names`.
+
+        Raises
+        ------
+        LoessError
+            For a direct surface of degree 0, which has no linear terms.
+        {ExtrapolationError}
         """
         return self._slopes(self._points(points), False, per, outside, Call(threads))
 
+    @documented
     def slope_errors(
         self,
         points: Any = None,
@@ -159,20 +276,64 @@ class LoessFit(StructView):
         outside: str | None = None,
         threads: int | None = None,
     ) -> Floats:
-        """The standard errors of ``slopes``."""
+        """Give the standard errors of `slopes`.
+
+        Parameters
+        ----------
+        {points, per, outside, threads}
+
+        Returns
+        -------
+        ndarray
+            A row for each point and a column for each predictor, in the order of `names`.
+
+        Raises
+        ------
+        {ExtrapolationError}
+        """
         return self._slopes(self._points(points), True, per, outside, Call(threads))
 
+    @documented
     def operator(self, points: Any = None, *, outside: str | None = None) -> Floats:
-        """The rows of L at the points, for the prior weights: the Gaussian fit there is L y."""
+        """Give the weight that each observation has in the surface at each point.
+
+        These are the rows of the operator L. For a robust fit, they are those of its first round,
+        in which no outlier has lost weight yet.
+
+        Parameters
+        ----------
+        {points, outside}
+
+        Returns
+        -------
+        {ndarray@operator}
+
+        Raises
+        ------
+        {ExtrapolationError}
+        """
         return self._operator(self._points(points), outside=outside)
 
     def to_frame(self) -> Any:
-        """The predictors, the response, ``fit`` and ``residual``; and ``robust``, if it is."""
+        """Put the data and the fit in one table.
+
+        Returns
+        -------
+        frame
+            The predictors, the response, ``fit`` and ``residual``; for a robust fit, also the
+            weights ``robust``. It is of the library that the input was from, or else of pandas.
+        """
         more = {"robust": self._lo.out.robust} if self._lo.model.family == "symmetric" else {}
         return self._data.to_frame(self._fitted, **more)
 
     def save(self, path: PathLike) -> None:
-        """Write the fit and its data, for ``load``. The file is replaced only when complete."""
+        """Write the fit and its data to a file, which `load` reads in this and every later release.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file. One that exists is replaced only when the new one is complete.
+        """
         storage.write(path, self.__getstate__())
 
     def __getstate__(self) -> dict[str, Any]:
@@ -212,7 +373,33 @@ def slopes_at(model: LoessFit, at: Points, se: bool, outside: str | None, call: 
 
 
 def load(path: PathLike) -> LoessFit:
-    """Read what ``LoessFit.save`` wrote. Nothing is refitted, and no code in the file is run."""
+    """Read a fit that `LoessFit.save` wrote.
+
+    Nothing is refitted, and no code in the file is run.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file.
+
+    Returns
+    -------
+    LoessFit
+        The fit, with its data.
+
+    Raises
+    ------
+    LoessError
+        If the file is damaged, or was written in a newer format.
+
+    Examples
+    --------
+    >>> import netlib_loess as nl
+    >>> gas = nl.datasets.gas()
+    >>> nl.fit(gas.x, gas.y, span=2 / 3).save("gas.loess")
+    >>> round(nl.load("gas.loess").s, 4)
+    0.3404
+    """
     model = LoessFit.__new__(LoessFit)
     with storage.reading(path) as state:
         model.__setstate__(state)

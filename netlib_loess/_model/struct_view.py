@@ -72,98 +72,112 @@ class StructView(Fit):
 
     @property
     def fitted_values(self) -> Floats:
+        """The surface at each row of the data."""
         return self._by_row(self._fitted)
 
     @property
     def fitted_residuals(self) -> Floats:
-        """The struct's name for ``residuals``."""
+        """The response less the fitted values; the 1992 library's name for `residuals`."""
         return self._by_row(output_of(self._lo, "fitted_residuals"))
 
     @property
     def enp(self) -> float:
-        """The equivalent number of parameters."""
+        """The equivalent number of parameters, which measures how flexible the fit is."""
         return self._lo.out.enp
 
     @property
     def s(self) -> float:
-        """The residual standard error, or for a robust fit its estimate of that scale."""
+        """The residual standard error. For a robust fit it is an estimate that resists outliers."""
         return self._lo.out.s
 
     @property
     def one_delta(self) -> float:
+        """The residual degrees of freedom, tr R, where R = (I - L)(I - L)' for the operator L."""
         return self._lo.out.one_delta
 
     @property
     def two_delta(self) -> float:
+        """The trace of the square of the R of `one_delta`. Together they give `df`."""
         return self._lo.out.two_delta
 
     @property
     def trace(self) -> float:
-        """tr L, which the struct calls ``trace_hat``."""
+        """The trace of the operator L, which the 1992 library calls `trace_hat`."""
         return self._lo.out.trace_hat
 
     trace_hat = trace
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Of the predictors."""
+        """The names of the predictors."""
         return self._schema.names
 
     @property
     def pseudovalues(self) -> Floats:
+        """The responses with outliers drawn in, which give a robust fit its `s`; else NaN."""
         return self._by_row(output_of(self._lo, "pseudovalues"))
 
     @property
     def diagonal(self) -> Floats:
+        """The weight of each row in its own fitted value; NaN if the trace was approximated."""
         return self._by_row(output_of(self._lo, "diagonal"))
 
     @property
     def robust(self) -> Floats:
+        """The weight that each row had in the last robust round: near 0 for outliers."""
         return self._by_row(output_of(self._lo, "robust"))
 
     @property
     def divisor(self) -> Floats:
+        """What each predictor was divided by before distances were taken."""
         return read_only(self._lo.out.divisor)
 
     @property
     def kd_tree(self) -> KdTree:
+        """The tree of cells of an interpolated surface; see `LoessStruct.kd_tree`."""
         return self._lo.kd_tree
 
     @property
     def x(self) -> Floats:
-        """(rows, p), as numbers."""
+        """The predictors as numbers, with a column for each."""
         return self._by_row(x_of(self._lo))
 
     @property
     def y(self) -> Floats:
+        """The response as numbers."""
         return self._by_row(block_of(self._lo).y)
 
     @property
     def weights(self) -> Floats:
+        """The weight that was given for each row."""
         return self._by_row(block_of(self._lo).weights)
 
     @property
     def n(self) -> int:
-        """The number of rows used."""
+        """The number of rows used, with those of weight 0."""
         return self._lo.in_.n
 
     @property
     def p(self) -> int:
+        """The number of predictors."""
         return self._lo.in_.p
 
     @property
     def span(self) -> float:
+        """The share of the rows in each neighbourhood."""
         return self._lo.model.span
 
     @property
     def degree(self) -> int:
+        """The degree of the local polynomial."""
         return self._lo.model.degree
 
     @property
     def edition(self) -> str:
+        """Whose numbers the fit gives: "r", "2006" or "1992"."""
         return self._lo.control.edition
 
     @property
     def options(self) -> MappingProxyType[str, Any]:
-        """The model and control fields, as keywords for ``fit``."""
+        """Every option of the model, as keywords for `fit`."""
         return MappingProxyType(options_of(self._lo))
