@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.docstrings import documented
 from .._base.messages import LoessError
 from .._base.numbers import Floats
 from .._calls import stages
@@ -109,8 +110,27 @@ def model_of(fit: LoessSmoother) -> LoessFit:
     return fit._model
 
 
+@documented
 def smoother(model: Any) -> Smoother:
-    """A result of ``fit`` or ``local.fit`` as a linear smoother, with exact statistics."""
+    """View a fit as a linear smoother, whose statistics are exact.
+
+    The analyses do this themselves. Call it to get the exact `enp`, `s` or operator of a fit whose
+    own are approximate.
+
+    Parameters
+    ----------
+    {model}
+
+    Returns
+    -------
+    Smoother
+        The same surface, with exact statistics.
+
+    Raises
+    ------
+    LoessError
+        If the fit is robust, and so not linear in y.
+    """
     if isinstance(model, LoessFit):
         return LoessSmoother(model)
     if isinstance(model, Smoother):

@@ -22,7 +22,19 @@ _MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**22
 
 @dataclass(frozen=True, eq=False)
 class Bands(Table):
-    """Pointwise percentile limits. ``replicates`` has one surface per row."""
+    """Limits from a bootstrap, each for one point by itself.
+
+    Attributes
+    ----------
+    fit : ndarray
+        The fit to the real data, at each point.
+    lower, upper : ndarray
+        The percentiles of the replicates that enclose the coverage.
+    se : ndarray
+        The standard deviation of the replicates.
+    replicates : ndarray
+        The fit to each resampled data set, along a first axis.
+    """
 
     fit: Floats
     lower: Floats

@@ -17,9 +17,10 @@ _NO_DEGREES_OF_FREEDOM = 1e-10  # per row, as in the engine
 
 
 class Smoother(Fit):
-    """A fit whose fitted values are L y for an L that does not depend on y.
+    """A fit whose fitted values are L y, for a matrix L that does not depend on y.
 
-    With prior weights a, sums of squares are weighted and traces are those of A^(1/2) L A^(-1/2).
+    L is called the operator. The statistics of a smoother are exact. With weights a, sums of
+    squares are weighted, and traces are those of A^(1/2) L A^(-1/2) for the diagonal matrix A of a.
     """
 
     _TITLE = "Linear smoother"
@@ -118,27 +119,34 @@ class Smoother(Fit):
         return self._form.distance(other._form, between)
 
     def matrix(self) -> Floats:
-        """L itself, over the rows used."""
+        """Give the operator L at the data.
+
+        Returns
+        -------
+        ndarray
+            A square matrix, with a row and a column for each row that was used.
+        """
         check_matrix_size(len(self._data.y), len(self._data.y))
         return self._factors.matrix()
 
     @property
     def diagonal(self) -> Floats:
+        """The weight of each row in its own fitted value."""
         return self._data.rows.align(self._diagonal.copy())
 
     @cached_property
     def n(self) -> int:
-        """The rows of positive weight."""
+        """The number of rows of positive weight."""
         return int(np.count_nonzero(self._data.prior))
 
     @property
     def trace(self) -> float:
-        """tr L."""
+        """The trace of the operator L."""
         return self._form.trace
 
     @property
     def enp(self) -> float:
-        """tr L'L, the equivalent number of parameters."""
+        """The equivalent number of parameters, tr L'L."""
         return self._form.enp
 
     @property
@@ -147,10 +155,12 @@ class Smoother(Fit):
 
     @property
     def one_delta(self) -> float:
+        """The residual degrees of freedom, tr R, where R = (I - L)(I - L)'."""
         return self.n - 2 * self.trace + self.enp
 
     @property
     def two_delta(self) -> float:
+        """The trace of the square of the R of `one_delta`."""
         return 2 * self.one_delta - self.n + self._square
 
     @property

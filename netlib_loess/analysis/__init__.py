@@ -1,6 +1,7 @@
-"""The analyses around a fit, after Cleveland and Devlin (1988), for any linear smoother.
+"""The analyses around a fit: choosing the span, testing one fit against another, and more.
 
-It may use ``_linear`` and the layers below it.
+They follow Cleveland and Devlin (1988) and Loader (1999), and work for any fit whose fitted values
+are linear in y. That is every fit of this package except a robust one.
 """
 
 from .._linear.loess import smoother

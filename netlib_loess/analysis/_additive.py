@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import linalg
 
+from .._base.docstrings import documented
 from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import Floats
 from .._calls.options import SIZES
@@ -56,13 +57,18 @@ def _inverse(system: Floats) -> Floats:
 
 
 class AdditiveFit(Smoother):
-    """A constant plus a function of each predictor, centred on the data.
+    """A constant plus a function of each predictor, as `additive` returns it.
 
+    Each function has a mean of 0 over the data.
+
+    Notes
+    -----
     Backfitting smooths, in turn, y less the other terms. Its limit solves linear equations in the
-    terms' few coefficients, and those are solved directly: nothing can fail to converge.
+    terms' few coefficients. Those are solved directly, so nothing can fail to converge.
 
-    A loess curve does not keep the mean of what it smooths. As in the paper, that shift stays in
-    the fit, so that one curve alone is the loess fit; of several curves, the average shift stays.
+    The mean of a loess curve is not quite that of the values that it smooths. As in Cleveland and
+    Devlin (1988), the difference is added to the constant, so that a model of one curve equals the
+    loess fit. With several curves, the average of their differences is added.
     """
 
     _TITLE = "Additive fit"
@@ -163,24 +169,49 @@ class AdditiveFit(Smoother):
 
     @property
     def intercept(self) -> float:
+        """The constant."""
         return float(self._coefficients[0] + self._shift(self._coefficients))
 
     @property
     def slopes(self) -> dict[str, float]:
-        """Of the linear terms."""
+        """The slope of each linear term, by the name of its predictor."""
         c = self._coefficients[1:]
         return {
             self._data.schema.names[j]: float(b / np.ptp(self._data.x[:, j]))
             for j, b in zip(self._linear, c)
         }
 
+    @documented
     def components(self, points: Any = None) -> dict[str, Floats]:
-        """Each predictor's function at the points, by default the data."""
+        """Evaluate each predictor's function by itself.
+
+        Parameters
+        ----------
+        {points}
+
+        Returns
+        -------
+        dict of ndarray
+            The values by the name of the predictor. With `intercept`, they add up to the surface.
+        """
         at = self._points(points)
         return {name: at.restore(values) for name, values in self._components(at).items()}
 
+    @documented
     def plot(self, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any) -> Any:
-        """Each term's function, with the residuals around it; on given axes, the whole surface."""
+        """Draw each predictor's function, with the residuals around it.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            If it is given, the whole surface is drawn on it instead.
+        {fig, **options@plot}
+
+        Returns
+        -------
+        matplotlib.figure.Figure or matplotlib.axes.Axes
+            What was drawn on.
+        """
         from .. import plots
 
         if ax is not None:
@@ -188,6 +219,7 @@ class AdditiveFit(Smoother):
         return plots.component_residuals(self, fig, **options)
 
 
+@documented
 def additive(
     x: Any,
     y: Any = None,
@@ -200,10 +232,44 @@ def additive(
     missing: str = "raise",
     **options: Any,
 ) -> AdditiveFit:
-    """Fit a loess curve in each predictor, but a line in those that ``linear`` names or indexes.
+    """Fit a sum of curves, one for each predictor.
 
-    Data and options are given as to ``fit``, and hold for every curve. ``span``, ``neighbours``,
-    ``enp_target`` and ``degree`` may instead map predictors to their own.
+    Use it when the predictors do not interact. It needs fewer rows than a surface over all of them,
+    and each curve can be looked at by itself.
+
+    Parameters
+    ----------
+    {x, y}
+    linear : str, int or list, optional
+        The predictors, by name or index, that get a straight line in place of a curve. By default,
+        none.
+    span : float or mapping, default 0.75
+        The share of the rows that each local fit uses, or a mapping from predictors to their own.
+    degree : int or mapping, default 2
+        The degree of the local polynomials, or a mapping from predictors to their own.
+    {data, weights, missing}
+    **options : dict
+        Other options of `netlib_loess.fit`, for every curve. Like `span`, `neighbours` and
+        `enp_target` may be mappings.
+
+    Returns
+    -------
+    AdditiveFit
+        The fit, whose `components` are the curves.
+
+    Raises
+    ------
+    LoessError
+        If a predictor is nearly a smooth function of the others, or the data or an option cannot be
+        used.
+
+    Examples
+    --------
+    >>> import netlib_loess as nl
+    >>> rubber = nl.datasets.rubber().columns
+    >>> model = nl.analysis.additive("loss ~ .", data=rubber, linear="hardness", degree=1)
+    >>> round(model.slopes["hardness"], 2)
+    -6.63
     """
     rows = gather(x, y, weights, data, missing).data.copy()
     schema = rows.schema

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from .._base.docstrings import documented
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats
 from .._inputs.data import data_of
@@ -20,7 +21,19 @@ from ._polynomials import polynomial
 
 @dataclass(frozen=True)
 class FTest:
-    """``s`` is the alternative's residual standard error."""
+    """The result of `f_test` or `nonlinearity_test`.
+
+    Attributes
+    ----------
+    F_value : float
+        The F statistic.
+    dfn, dfd : float
+        The degrees of freedom of its numerator and of its denominator.
+    Pr_F : float
+        The p value. A small one says that the null misses something that the alternative finds.
+    s : float
+        The residual standard error of the alternative.
+    """
 
     F_value: float
     dfn: float
@@ -31,7 +44,17 @@ class FTest:
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """``Pr_F`` is the simulated significance level of ``test``, from the F values in ``values``."""
+    """The result of `field_simulation`.
+
+    Attributes
+    ----------
+    Pr_F : float
+        The simulated p value.
+    test : FTest
+        The test of the real data, whose p value is approximate.
+    values : ndarray
+        The F statistic of each replicate.
+    """
 
     Pr_F: float
     test: FTest
@@ -52,7 +75,37 @@ def two_moments(null: Smoother, alternative: Smoother) -> tuple[float, float, fl
 
 
 def f_test(null: Any, alternative: Any) -> FTest:
-    """The two-moment F test of one linear smoother against a more flexible one."""
+    """Test whether a flexible fit is really better than a smoother one.
+
+    The two may be of different kinds, such as a least-squares line and a loess curve. This is the
+    two-moment F test of Cleveland and Devlin (1988, section 4.2), with exact traces.
+
+    Parameters
+    ----------
+    null : fit
+        The smoother fit. The hypothesis is that it has no bias.
+    alternative : fit
+        The more flexible fit, to the same responses and weights.
+
+    Returns
+    -------
+    FTest
+        The F statistic, its degrees of freedom and its p value.
+
+    Raises
+    ------
+    LoessError
+        If a fit is robust, the data differ, or the null is not the smoother of the two.
+
+    Examples
+    --------
+    >>> import netlib_loess as nl
+    >>> gas = nl.datasets.gas()
+    >>> parabola = nl.analysis.least_squares(gas.x, gas.y, degree=2)
+    >>> test = nl.analysis.f_test(parabola, nl.fit(gas.x, gas.y, span=2 / 3))
+    >>> round(test.F_value, 1), test.Pr_F < 0.001
+    (18.5, True)
+    """
     null, alternative = smoother(null), smoother(alternative)
     check_same_data(null, alternative)
     if not alternative.s > 0:
@@ -67,18 +120,60 @@ def f_test(null: Any, alternative: Any) -> FTest:
     return FTest(value, dfn, dfd, float(special.fdtrc(dfn, dfd, max(value, 0))), alternative.s)
 
 
+@documented
 def nonlinearity_test(model: Any, degree: int = 1) -> FTest:
-    """Test the least-squares polynomial of a degree, in the same predictors, against the fit."""
+    """Test whether a fit is really better than one polynomial through all the data.
+
+    Parameters
+    ----------
+    {model}
+    degree : int, default 1
+        The degree of the least-squares polynomial, in the fit's own predictors.
+
+    Returns
+    -------
+    FTest
+        The `f_test` of the polynomial against the fit.
+
+    Raises
+    ------
+    LoessError
+        If the fit is robust, or no more flexible than the polynomial.
+    """
     alternative = smoother(model)
     return f_test(polynomial(data_of(alternative), degree), alternative)
 
 
+@documented
 def field_simulation(
     null: Any, alternative: Any, *, replicates: int = 1200, errors: str = "normal", seed: Any = 0
 ) -> Simulation:
-    """The F statistic's distribution on this design when neither fit is biased (1988, 9.4).
+    """Check the p value of `f_test` by simulation, on your own predictors.
 
-    ``errors`` is "normal", or "residuals" to draw from those of the alternative.
+    Each replicate is made of errors alone, since under the null hypothesis neither fit has a bias
+    (Cleveland and Devlin 1988, section 9.4).
+
+    Parameters
+    ----------
+    null : fit
+        The smoother fit.
+    alternative : fit
+        The more flexible fit, to the same responses and weights.
+    replicates : int, default 1200
+        The number of simulated data sets.
+    errors : {"normal", "residuals"}, default "normal"
+        Whether errors are drawn from the normal distribution or from the alternative's residuals.
+    {seed}
+
+    Returns
+    -------
+    Simulation
+        Its p value is (1 + the replicates at or above the real F) / (1 + all replicates).
+
+    Raises
+    ------
+    LoessError
+        If `f_test` refuses the fits.
     """
     fits = smoother(null), smoother(alternative)
     test, parts = f_test(*fits), []
@@ -93,9 +188,36 @@ def field_simulation(
     return Simulation((1 + int(np.sum(values >= test.F_value))) / (1 + len(values)), test, values)
 
 
+@documented
 def bootstrap(
     model: Any, points: Any = None, *, replicates: int = 200, coverage: float = 0.95, seed: Any = 0
 ) -> Bands:
-    """Bands at the points, by default the data, from refits to the fit plus resampled residuals."""
+    """Give confidence limits that do not assume normal errors.
+
+    The model is refitted many times to its fitted values plus resampled residuals. Like the limits
+    of ``interval``, these describe the fit's variance and not its bias.
+
+    Parameters
+    ----------
+    {model, points, replicates, coverage, seed}
+
+    Returns
+    -------
+    Bands
+        Percentile limits, standard errors and the replicates.
+
+    Raises
+    ------
+    LoessError
+        If the fit is robust.
+
+    Examples
+    --------
+    >>> import netlib_loess as nl
+    >>> gas = nl.datasets.gas()
+    >>> bands = nl.analysis.bootstrap(nl.fit(gas.x, gas.y), [0.7, 1.0], replicates=500)
+    >>> bands.replicates.shape
+    (500, 2)
+    """
     at = points_for(fit := smoother(model), points)
     return at.table(bands_of(fit, at, factors_at(fit, at).apply, replicates, coverage, seed))

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats
 from .._inputs.data import Data
@@ -42,9 +43,15 @@ class _InEachLevel(Points):
 
 
 class LevelFits(Smoother):
-    """One smoother made of a loess fit per level, which ``fits`` holds.
+    """A loess fit for each level of a category, taken together as one fit; see `by_level`.
 
-    At given points, results have a first axis along the levels; no column of levels is read.
+    At given points, results have a first axis along the levels. Intervals use one `s`, pooled over
+    all levels.
+
+    Attributes
+    ----------
+    fits : dict of LoessFit
+        The fit of each level by itself, with its own `s`.
     """
 
     fits: dict[Any, LoessFit]
@@ -97,8 +104,20 @@ class LevelFits(Smoother):
     def _settings(self) -> list[str]:
         return [f"{level}: {fit.n} rows, span {fit.span:.4g}" for level, fit in self.fits.items()]
 
+    @documented
     def plot(self, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any) -> Figure:
-        """A panel for each level, with the picture of its own fit."""
+        """Draw each level's fit in a panel of its own.
+
+        Parameters
+        ----------
+        ax : None
+            Axes are refused, because the picture needs several.
+        {fig, **options@plot}
+
+        Returns
+        -------
+        {matplotlib.figure.Figure}
+        """
         from .. import plots
 
         if ax is not None:
@@ -112,6 +131,7 @@ def _key(label: Any) -> Any:
     return label.item() if is_time else label
 
 
+@documented
 def by_level(
     x: Any,
     y: Any = None,
@@ -122,7 +142,40 @@ def by_level(
     missing: str = "raise",
     **options: Any,
 ) -> LevelFits:
-    """Fit each level on its own. ``levels`` has a label per row, or names a column of ``data``."""
+    """Fit each level of a category by itself.
+
+    The result counts as one fit to all the rows. So `f_test` can tell whether the levels need
+    separate curves (Cleveland and Devlin 1988, section 8).
+
+    Parameters
+    ----------
+    {x, y}
+    levels : array-like or str
+        A label for each row, or the name of such a column in `data`. There may be 1,000 levels.
+    {data, weights, missing, **options}
+
+    Returns
+    -------
+    LevelFits
+        The fits, together and in `fits` one by one.
+
+    Raises
+    ------
+    LoessError
+        If a level cannot be fitted. The message names it.
+
+    See Also
+    --------
+    netlib_loess.smooth : The values alone, for any number of groups.
+
+    Examples
+    --------
+    >>> import netlib_loess as nl
+    >>> ethanol = nl.datasets.ethanol().columns
+    >>> model = nl.analysis.by_level("NOx ~ E", levels="C", data=ethanol, span=0.85)
+    >>> list(model.fits)
+    [7.5, 9.0, 12.0, 15.0, 18.0]
+    """
     if levels is None:
         raise LoessError("levels is missing. Pass a label per row, or the name of a column.")
     rows, _, groups, *_ = gather(x, y, weights, data, missing, by=levels, by_name="levels")

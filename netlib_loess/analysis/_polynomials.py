@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError
 from .._base.monomials import monomials
 from .._base.numbers import Floats, as_count
@@ -21,7 +22,7 @@ _ROWS_AT_A_TIME = 2**14
 
 
 class PolynomialFit(Smoother):
-    """What ``least_squares`` returns."""
+    """One polynomial through all the data, as `least_squares` returns it."""
 
     _TITLE = "Least-squares fit"
     _degree: int
@@ -83,11 +84,12 @@ class PolynomialFit(Smoother):
 
     @property
     def trace(self) -> float:
-        """tr L, which is the number of independent terms."""
+        """The number of independent terms, which is the trace of the operator."""
         return float(self._transform.shape[1])
 
     @property
     def enp(self) -> float:
+        """The number of independent terms."""
         return self.trace
 
     @property
@@ -111,7 +113,7 @@ def projection(design: Floats, weights: Floats) -> Factors:
     return Factors(design, root * np.linalg.pinv(root * design, 1e-12).T)
 
 
-def polynomial(data: Data, degree: object) -> Smoother:
+def polynomial(data: Data, degree: object) -> PolynomialFit:
     power = as_count(degree, "degree")
     if power > 10 or math.comb(data.x.shape[1] + power, power) > 1000:
         raise LoessError(
@@ -120,6 +122,7 @@ def polynomial(data: Data, degree: object) -> Smoother:
     return PolynomialFit(data, power)
 
 
+@documented
 def least_squares(
     x: Any,
     y: Any = None,
@@ -128,6 +131,23 @@ def least_squares(
     data: Any = None,
     weights: Any = None,
     missing: str = "raise",
-) -> Smoother:
-    """The global polynomial of a degree, with all cross products. Data are given as to ``fit``."""
+) -> PolynomialFit:
+    """Fit one polynomial to all the data, to compare a local fit with.
+
+    Parameters
+    ----------
+    {x, y}
+    degree : int, default 1
+        The degree, at most 10. All products of predictors up to that degree are terms.
+    {data, weights, missing}
+
+    Returns
+    -------
+    PolynomialFit
+        The fit, with the members that every fit has.
+
+    Raises
+    ------
+    {LoessError}
+    """
     return polynomial(gather(x, y, weights, data, missing).data.copy(), degree)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, check_choice, silenced
 from .._base.numbers import Floats
 from .._calls.context import Progress
@@ -32,25 +33,60 @@ _FROM_THE_SPAN = (104, 120, 121)
 
 @dataclass(frozen=True, eq=False)
 class Comparison(Table):
-    """A table with a row per fit. Index it by column name, or take ``to_frame()``."""
+    """A table that scores fits to the same data, with a row for each.
+
+    Its columns are attributes, and can be indexed by name. For each criterion, less is better.
+
+    Attributes
+    ----------
+    label : tuple of str
+        The name of each fit.
+    span : ndarray
+        Its span, or NaN if it has none.
+    trace, enp : ndarray
+        Two measures of its flexibility: tr L and tr L'L, for the operator L.
+    rss : ndarray
+        The weighted sum of the squared residuals.
+    cv : ndarray
+        Cross-validation: the mean of ``(residual / (1 - diagonal))**2``, weighted like `rss`. It
+        estimates the squared error of predicting a row that was left out.
+    gcv : ndarray
+        Generalized cross-validation, ``n * rss / (n - trace)**2``.
+    cp, m : ndarray
+        Mallows' Cp, which Cleveland and Devlin call M: ``rss / sigma**2 - n + 2 * trace``, with
+        sigma from the most flexible fit. Where it is near `enp`, the fit has little bias.
+    aicc : ndarray
+        Akaike's criterion, corrected: ``log(rss / n) + 1 + 2 * (trace + 1) / (n - trace - 2)``.
+    m05, m10, m90, m95 : ndarray
+        The 5%, 10%, 90% and 95% points of M if the fit has no bias.
+    note : tuple of str
+        Why a row is NaN, or what its fit warned of.
+    """
 
     label: tuple[str, ...]
     span: Floats
-    trace: Floats  #: tr L
-    enp: Floats  #: tr L'L
+    trace: Floats
+    enp: Floats
     rss: Floats
     cv: Floats
     gcv: Floats
     cp: Floats
     aicc: Floats
     m: Floats
-    m05: Floats  #: the 5% point of M if the fit has no bias; likewise the next three
+    m05: Floats
     m10: Floats
     m90: Floats
     m95: Floats
-    note: tuple[str, ...]  #: why a row is NaN, or what its fit warned of
+    note: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the columns by name.
+
+        Returns
+        -------
+        dict
+            Each attribute, in order.
+        """
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def __getitem__(self, name: str) -> Any:
@@ -60,7 +96,23 @@ class Comparison(Table):
         return len(self.label)
 
     def best(self, criterion: str = "gcv") -> int:
-        """The row that minimises "cv", "gcv", "cp", "aicc" or "m"."""
+        """Find the fit that a criterion prefers.
+
+        Parameters
+        ----------
+        criterion : {"gcv", "cv", "cp", "aicc", "m"}, default "gcv"
+            The column to minimise.
+
+        Returns
+        -------
+        int
+            The number of its row, from 0.
+
+        Raises
+        ------
+        LoessError
+            If the criterion is NaN in every row.
+        """
         scores = self[check_choice("criterion", criterion, CRITERIA)]
         if np.isnan(scores).all():
             raise LoessError(f"No fit has a {criterion}. Try larger spans. {self.note[-1]}".strip())
@@ -104,9 +156,25 @@ def _table(
 
 
 def compare_smoothers(models: Mapping[str, Any], reference: Any = None) -> Comparison:
-    """The table of ``compare_spans`` for any labelled fits to the same data.
+    """Score any fits to the same data, as `compare_spans` does for loess fits.
 
-    ``reference``, by default the most flexible of them, gives the variance for Cp and M.
+    Parameters
+    ----------
+    models : mapping
+        The fits, each under its label.
+    reference : fit, optional
+        The fit whose residual standard error is the sigma of Cp and M. The default is the most
+        flexible of `models`.
+
+    Returns
+    -------
+    Comparison
+        A row for each fit.
+
+    Raises
+    ------
+    LoessError
+        If a fit is robust, the data differ, or the reference leaves no residuals.
     """
     if not isinstance(models, Mapping) or not models:
         raise LoessError("models must map a label to each fit. Pass a dict.")
@@ -138,6 +206,7 @@ def _sorted_if_harmless(data: Data, edition: str) -> Data:
     return replace(data.part(np.argsort(data.x[:, 0])), labels=data.labels)
 
 
+@documented
 def compare_spans(
     x: Any,
     y: Any = None,
@@ -149,10 +218,37 @@ def compare_spans(
     progress: Progress | None = None,
     **options: Any,
 ) -> Comparison:
-    """Fit each span, by default 0.1 to 1 in steps of 0.05, with the other ``options`` of ``fit``.
+    """Fit with several spans, and score each fit, to see how much smoothing the data want.
 
-    The smallest span that leaves residuals gives the variance for Cp and M (1988, section 6). A
-    span that cannot be fitted gets NaN and a note.
+    Parameters
+    ----------
+    {x, y}
+    spans : array-like, optional
+        The spans to try. The default is 0.1 to 1 in steps of 0.05. The smallest that leaves
+        residuals gives the sigma of Cp and M.
+    {data, weights, missing, progress, **options}
+
+    Returns
+    -------
+    Comparison
+        A row for each span. One that cannot be fitted has NaN, and a note that says why.
+
+    Raises
+    ------
+    {LoessError}
+
+    See Also
+    --------
+    select_span : Only the best span.
+    netlib_loess.plots.m_plot : A picture of the table.
+
+    Examples
+    --------
+    >>> import netlib_loess as nl
+    >>> ethanol = nl.datasets.ethanol().columns
+    >>> table = nl.analysis.compare_spans("NOx ~ E", data=ethanol, spans=[0.3, 0.5, 0.75])
+    >>> table.gcv.round(3), table.best("gcv")
+    (array([0.107, 0.122, 0.166]), 0)
     """
     spans = np.array(_DEFAULT_SPANS if spans is None else as_floats(spans, "spans"), ndmin=1)
     spans = as_vector(spans, "spans")
@@ -186,10 +282,38 @@ def compare_spans(
     return _table((f"{span:.4g}" for span in spans), spans, scores, notes, rows)
 
 
+@documented
 def select_span(
     x: Any, y: Any = None, spans: Any = None, *, criterion: str = "gcv", **options: Any
 ) -> float:
-    """The span of ``compare_spans`` that minimises "cv", "gcv", "cp", "aicc" or "m"."""
+    """Choose the span that a criterion prefers.
+
+    Parameters
+    ----------
+    {x, y}
+    spans : array-like, optional
+        The spans to try. The default is 0.1 to 1 in steps of 0.05.
+    criterion : {"gcv", "cv", "cp", "aicc", "m"}, default "gcv"
+        The column of `Comparison` to minimise.
+    **options : dict
+        Any other arguments of `compare_spans`, such as `data` and `degree`.
+
+    Returns
+    -------
+    float
+        The best of `spans`.
+
+    Raises
+    ------
+    LoessError
+        If no span can be fitted, or the data or an option cannot be used.
+
+    Examples
+    --------
+    >>> import netlib_loess as nl
+    >>> nl.analysis.select_span("NOx ~ E", data=nl.datasets.ethanol().columns)
+    0.35
+    """
     check_choice("criterion", criterion, CRITERIA)
     table = compare_spans(x, y, spans, **options)
     return float(table.span[table.best(criterion)])

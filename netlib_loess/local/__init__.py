@@ -1,7 +1,6 @@
-"""Local models beyond loess: y = z'theta(x) + e, each theta a local polynomial in x.
+"""Local regression beyond loess: other kernels and bandwidths, cubics, and varying coefficients.
 
-After Loader's LOCFIT and Nielsen's LFLM. Values are direct fits, or from LOCFIT's tree.
-It may use ``_linear`` and the layers below it.
+The models are those of Loader's LOCFIT and Nielsen's LFLM.
 """
 
 from .._stored_names import publish

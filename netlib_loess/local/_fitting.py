@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .._base.docstrings import documented
 from .._base.messages import LoessError, SpanError, check_choice
 from .._base.numbers import Floats, as_count, as_flag, as_real
 from .._calls.context import Call, Progress
@@ -90,6 +91,7 @@ def _tree_cut(
     return checked
 
 
+@documented
 def fit(
     x: Any,
     y: Any = None,
@@ -113,14 +115,86 @@ def fit(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> LocalFit:
-    """Fit y = z'theta(x) + e at ``points``, by default the data.
+    """Fit a local regression with a choice of kernel and bandwidth, or with varying coefficients.
 
-    Data are given as to ``netlib_loess.fit``, or as a formula ``"y ~ z | x"``. The bandwidth holds
-    a ``fraction`` of the rows (0.7 if neither is given), or is a ``radius``, or is the larger of
-    the two; ``radius`` may have a value per fitting point. ``degree`` and ``cross_products`` may
-    have a value per coefficient function. ``period`` makes the one predictor circular.
-    For a predictor of times, ``radius`` may be a duration. ``surface="tree"`` interpolates as
-    LOCFIT does, in cells no wider than ``cut`` bandwidths.
+    Without `z` the model is a smooth function of `x`, as in Loader's LOCFIT. With `z` it is linear
+    in z, and each coefficient is a smooth function of `x`, as in Nielsen's LFLM. In a formula that
+    is written ``"y ~ z1 + z2 | x"``.
+
+    Parameters
+    ----------
+    {x, y}
+    z : array-like, frame, str or list of str, optional
+        The columns whose coefficients vary with `x`. By default there are none.
+    {data, weights}
+    intercept : bool, default True
+        Whether the model has a function of `x` alone, beside the terms of `z`.
+    fraction : float, optional
+        The share of the rows within the bandwidth at each point. A larger share gives a smoother
+        fit. The default is 0.7, unless `radius` is given.
+    radius : float, duration, quantity or array-like, optional
+        A fixed bandwidth, or one for each fitting point. With `fraction` too, the larger holds. A
+        number is in the units of `x` over `scale`; a duration or a quantity is a length of `x`.
+    kernel : str, default "tricube"
+        How a row's weight falls with its distance. "tricube", "rectangular", "triangular",
+        "epanechnikov", "bisquare" and "triweight" reach 0 at the bandwidth. "gaussian",
+        "standard_gaussian" and "exponential" never do.
+    product : bool, default False
+        Whether a row's weight is a product of one for each predictor, in place of one for its
+        distance. Neighbours are then ranked by their largest offset.
+    period : float, duration or quantity, optional
+        The period of a circular predictor, such as 24 for the hour of the day. Distance is then the
+        chord on the unit circle. Degree 1 adds the sine of the angle, and degree 2 its cosine.
+    scale : {None, "sd"}, array-like or mapping, default None
+        What to divide each predictor by before distances are taken: nothing, its standard
+        deviation, or a given length.
+    degree : int, list or mapping, default 2
+        The degree of the local polynomial, from 0 to 3; or one for each coefficient function.
+    cross_products : bool, list or mapping, default True
+        Whether products of different predictors are terms; or a flag for each coefficient function.
+    surface : {"direct", "tree"}, default "direct"
+        With ``"direct"`` there is a local fit at every point. With ``"tree"`` there are a few, and
+        the rest is interpolated as LOCFIT does. The tree takes no `z` and no `period`.
+    cut : float, default 0.8
+        The widest that a cell of the tree may be, in bandwidths. Less is closer to the direct fit.
+    points : array-like, frame or mapping, optional
+        The fitting points, which ``estimates`` is for; by default, the data. On large data, a few
+        points save the time of a fit at every row.
+    {missing, threads, progress}
+
+    Returns
+    -------
+    LocalFit
+        The fit, with its coefficient functions in ``estimates``.
+
+    Raises
+    ------
+    {LoessError}
+
+    Warns
+    -----
+    {RankWarning}
+    PoorFitWarning
+        If a tree's surface swings far beyond every y.
+
+    References
+    ----------
+    C. Loader (1999), *Local Regression and Likelihood*.
+
+    H. A. Nielsen (1997), *LFLM*, IMM technical report 22.
+
+    Examples
+    --------
+    >>> from netlib_loess import datasets, local
+    >>> ethanol = datasets.ethanol().columns
+    >>> local.fit("NOx ~ E", data=ethanol, fraction=0.5).predict([0.6, 0.8, 1.0]).round(4)
+    array([0.7231, 2.758 , 3.0868])
+
+    The slope of NOx in C, at two values of E:
+
+    >>> model = local.fit("NOx ~ C | E", data=ethanol, fraction=0.5)
+    >>> model.at([0.7, 1.1]).coefficients[:, 1].round(3)
+    array([0.098, 0.012])
     """
     given = gather(x, y, weights, data, missing, z=z, takes_z=True)
     rows, keeps_intercept = given.data.copy(), as_flag(intercept, "intercept")

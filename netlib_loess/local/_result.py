@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 import numpy as np
 from scipy import spatial
 
+from .._base.docstrings import documented
 from .._base.messages import (
     OVER_LIMIT,
     LoessError,
@@ -51,36 +52,42 @@ def _coverage_may_be_second(interval: Method) -> Method:
 
 
 class LocalFit(LocalSolver):
-    """What ``local.fit`` returns. ``estimates`` is at the fitting points.
+    """A fitted local model, as `fit` returns it.
 
-    Methods take ``points``, by default the data; ``z`` there, unless ``points`` is a frame that has
-    it; and ``radius``, if the bandwidth was given per point. On a tree, ``trace``, ``enp``, ``s``
-    and standard errors are interpolated as in LOCFIT; ``analysis.smoother`` has the exact ones.
+    On a tree, `trace`, `enp`, `s` and standard errors are interpolated as in LOCFIT.
+    `netlib_loess.analysis.smoother` gives the exact ones.
+
+    Attributes
+    ----------
+    estimates : Estimates
+        The coefficient functions at the fitting points.
     """
 
     _TITLE = "Local fit"
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Of the coefficient functions."""
+        """The names of the coefficient functions."""
         return self._model.regressors.names
 
     @cached_property
     def n(self) -> int:
-        """The rows of positive weight that have a fitted value; the statistics are over those."""
+        """The number of rows that count in statistics: those with weight and a fitted value."""
         return int(np.count_nonzero(self._data.prior[self._at_data.deficiency == 0]))
 
     @cached_property
     def trace(self) -> float:
+        """The trace of the operator L, or on a tree LOCFIT's approximation to it."""
         return self._total(self._at_data.inverse)
 
     @cached_property
     def enp(self) -> float:
+        """The equivalent number of parameters, tr LL'; on a tree, LOCFIT's approximation."""
         return self._total(self._at_data.covariance)
 
     @property
     def two_delta(self) -> float:
-        """Always that of the operator."""
+        """The trace of the square of (I - L)(I - L)', which is exact on a tree too."""
         return self._exact().two_delta if self._tree else super().two_delta
 
     @property
@@ -90,12 +97,12 @@ class LocalFit(LocalSolver):
 
     @property
     def vertex_count(self) -> int:
-        """Of the tree, with its pseudo-vertices; 0 for a direct surface."""
+        """The number of the tree's vertices, fitted or interpolated; 0 for a direct surface."""
         return self._tree.count if self._tree else 0
 
     @property
     def degrees_of_freedom(self) -> dict[str, float]:
-        """LFLM's three: tr L, tr LL' and n - tr L."""
+        """LFLM's three: "model" is `trace`, "variance" is `enp`, and "error" is n - `trace`."""
         return {"model": self.trace, "variance": self.enp, "error": self.n - self.trace}
 
     def __repr__(self) -> str:
@@ -104,7 +111,20 @@ class LocalFit(LocalSolver):
         return f"<LocalFit {formula}: {len(data.y)} rows, {model.kernel}, {len(model.terms)} terms>"
 
     def grid(self, size: int = 10, *, hull: bool = False) -> Any:
-        """``size`` points along each predictor; with ``hull``, those in the data's convex hull."""
+        """Make evenly spaced points that cover the data, to evaluate the fit at.
+
+        Parameters
+        ----------
+        size : int, default 10
+            The number of points along each predictor.
+        hull : bool, default False
+            Whether to keep only the points inside the convex hull of the data.
+
+        Returns
+        -------
+        ndarray or dict
+            A row for each point; or a mapping of columns, if a predictor holds times or is a term.
+        """
         x, size, schema = self._data.x, as_count(size, "size", 2), self._data.schema
         if size ** x.shape[1] > _MAX_GRID:
             raise LoessError(
@@ -125,36 +145,103 @@ class LocalFit(LocalSolver):
                 ]
         return schema.shown(points)
 
+    @documented
     def at(self, points: Any = None, *, radius: Any = None) -> Estimates:
-        """The coefficient functions, the bandwidth used and the rank deficiency."""
+        """Evaluate the coefficient functions.
+
+        Parameters
+        ----------
+        {points, radius@points}
+
+        Returns
+        -------
+        Estimates
+            The coefficients, with the bandwidth and the rank deficiency at each point.
+
+        Warns
+        -----
+        {RankWarning}
+        """
         request = self._points(points, None, radius, needs_z=False)
         return self._estimates(request, self._solved(request))
 
+    @documented
     def predict(
         self, points: Any = None, z: Any = None, *, kind: str = "response", radius: Any = None
     ) -> Floats:
-        """z'theta(x); or with ``kind`` its "terms" or the "coefficients", a column per function."""
+        """Evaluate the fitted surface, or its parts.
+
+        Parameters
+        ----------
+        {points, z@points}
+        kind : {"response", "terms", "coefficients"}, default "response"
+            What to give: the surface; each coefficient function times its z, which add up to the
+            surface; or the coefficient functions alone.
+        {radius@points}
+
+        Returns
+        -------
+        ndarray
+            A value for each point. Terms and coefficients have a last axis along `names`.
+
+        Warns
+        -----
+        {RankWarning}
+        """
         check_choice("kind", kind, ("response", "terms", "coefficients"))
         request = self._points(points, z, radius, kind != "coefficients")
         values = self._solved(request).coefficients * (1 if kind == "coefficients" else request.z)
         return request.restore(values.sum(1) if kind == "response" else values)
 
+    @documented
     def standard_errors(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
-        """The standard errors of the surface at the points."""
+        """Give the standard errors of the fitted surface.
+
+        Parameters
+        ----------
+        {points, z@points, radius@points}
+
+        Returns
+        -------
+        {ndarray@errors}
+        """
         request = self._points(points, z, radius)
         return request.restore(self._estimate(request, True)[1])
 
+    @documented
     def influence(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
-        """The weight that a row of prior weight 1 at each point has in the fit there."""
+        """Give the weight that a row at each point has in the fit at its own place.
+
+        Parameters
+        ----------
+        {points, z@points, radius@points}
+
+        Returns
+        -------
+        ndarray
+            A value for each point, for a row of weight 1.
+        """
         request = self._points(points, z, radius)
         return request.restore(quadratic(self._solved(request).inverse, request.z))
 
+    @documented
     def variance(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
-        """The variance of the fit over that of the errors."""
+        """Give the variance of the fitted surface, divided by that of the errors.
+
+        Parameters
+        ----------
+        {points, z@points, radius@points}
+
+        Returns
+        -------
+        ndarray
+            A value for each point.
+        """
         request = self._points(points, z, radius)
         return request.restore(quadratic(self._solved(request).covariance, request.z))
 
     @_coverage_may_be_second
+    @documented
     def interval(  # type: ignore[override]
         self,
         points: Any = None,
@@ -165,16 +252,35 @@ class LocalFit(LocalSolver):
         weights: Any = 1,
         radius: Any = None,
     ) -> Interval:
-        """Confidence or prediction limits, from t on ``df`` degrees of freedom.
+        """Give confidence limits for the surface, or prediction limits for new observations.
 
-        Where no z is needed, the argument after the points is the coverage, as for other fits.
+        Where no z is needed, a number after the points is the coverage, as for other fits.
+
+        Parameters
+        ----------
+        {points, z@points, coverage, kind, weights@new, radius@points}
+
+        Returns
+        -------
+        {Interval}
         """
         return self._interval(self._points(points, z, radius), coverage, kind, weights)
 
+    @documented
     def operator(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
-        """The rows of L at the points; at the data, the smoother matrix."""
+        """Give the weight that each observation has in the surface at each point.
+
+        Parameters
+        ----------
+        {points, z@points, radius@points}
+
+        Returns
+        -------
+        {ndarray@operator}
+        """
         return self._operator(self._points(points, z, radius))
 
+    @documented
     def coefficient_bands(
         self,
         points: Any,
@@ -184,7 +290,19 @@ class LocalFit(LocalSolver):
         seed: Any = 0,
         radius: Any = None,
     ) -> Bands:
-        """A residual bootstrap of the coefficients: a row per point, a column per function."""
+        """Give limits for the coefficient functions, from refits with resampled residuals.
+
+        Parameters
+        ----------
+        points : array-like, frame or mapping
+            Where to evaluate, such as a result of `grid`.
+        {replicates, coverage, seed, radius@points}
+
+        Returns
+        -------
+        netlib_loess.analysis.Bands
+            Its arrays have a row for each point and a column for each coefficient function.
+        """
         request, count = self._points(points, None, radius, needs_z=False), len(self.names)
         m = len(request.x)
         x, radii = np.repeat(request.x, count, 0), np.repeat(request.radii, count)
@@ -197,8 +315,22 @@ class LocalFit(LocalSolver):
             bands_of(self, request, evaluate, replicates, coverage, seed), self.names
         )
 
+    @documented
     def plot(self, fig: Figure | None = None, **options: Any) -> Any:  # type: ignore[override]
-        """The coefficient functions; see ``plots.coefficients``. Given ``ax``, the surface."""
+        """Draw the coefficient functions, with bootstrap bands.
+
+        Parameters
+        ----------
+        {fig}
+        **options : dict
+            Passed on to `netlib_loess.plots.coefficients`. With ``ax``, the whole surface is drawn
+            on those axes instead.
+
+        Returns
+        -------
+        matplotlib.figure.Figure or matplotlib.axes.Axes
+            What was drawn on.
+        """
         from .. import plots
 
         if hasattr(fig, "plot"):  # axes, which other fits take first

@@ -37,7 +37,20 @@ _STORED_AS_IS = ("estimates", "_radius", "_points_are_data", "_threads")
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """A row per point. ``coefficients`` has a column per function; ``bandwidth`` is scaled."""
+    """The coefficient functions of a local model at some points.
+
+    Attributes
+    ----------
+    points : ndarray
+        The points as numbers, with a column for each predictor.
+    coefficients : ndarray
+        A column for each coefficient function, in the order of the fit's ``names``.
+    bandwidth : ndarray
+        The bandwidth at each point, in the units of x over the scale.
+    rank_deficiency : ndarray
+        How many terms the neighbourhood could not determine. Unless it is 0, the coefficients are
+        NaN.
+    """
 
     points: Floats
     coefficients: Floats

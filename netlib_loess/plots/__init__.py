@@ -1,7 +1,6 @@
-"""The pictures of the loess papers. Needs the ``plots`` extra.
+"""Pictures of fits and of their residuals, after the loess papers. It needs the ``plots`` extra.
 
 Each function draws on the ``ax`` or ``fig`` that it is given, or on a new one, and returns it.
-It may use ``_drawing``, ``analysis``, ``local`` and the layers below them.
 """
 
 from .. import _drawing  # noqa: F401  (it names the extra if that is missing)

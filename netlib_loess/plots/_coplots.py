@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._base.docstrings import documented
 from .._base.messages import BAD_INPUT, OVER_LIMIT, LoessError
 from .._base.numbers import Floats, as_count, as_real
 from .._drawing.style import (
@@ -37,9 +38,21 @@ MAX_PANELS, _MAX_MATRIX = 100, 12
 
 
 def equal_count_intervals(values: Any, number: int = 6, overlap: float = 0.5) -> Floats:
-    """Intervals, one a row, of about equally many values; neighbours share the part ``overlap``.
+    """Divide values into overlapping intervals that hold about equally many, as `coplot` does.
 
-    With no more distinct values than ``number``, each is an interval of its own.
+    Parameters
+    ----------
+    values : array-like
+        The values to divide.
+    number : int, default 6
+        The number of intervals. With no more distinct values than that, each is an interval.
+    overlap : float, default 0.5
+        The share of its values that an interval has in common with the next, from 0 to below 1.
+
+    Returns
+    -------
+    ndarray
+        A row for each interval, with its lower and its upper end.
     """
     ordered = np.sort(read(values, "values").column().floats())
     number = as_count(number, "number", 1)
@@ -130,6 +143,7 @@ def _numbers(
     return [as_count(each, "number", 1) for each in np.broadcast_to(number, count).tolist()]
 
 
+@documented
 def coplot(
     x: Any,
     y: Any,
@@ -142,10 +156,31 @@ def coplot(
     span: float | None = 0.9,
     degree: int = 1,
 ) -> Figure:
-    """y against x within overlapping intervals of one or two ``given`` variables.
+    """Draw y against x in several panels, each for an interval of one or two other variables.
 
-    The three are arrays, series or frames, or column names of ``data``. ``span`` and ``degree``
-    are those of each panel's smooth; a span of None leaves it out.
+    It shows how the dependence on x changes with those variables, before anything is fitted.
+    Panels run from left to right, and then from bottom to top.
+
+    Parameters
+    ----------
+    x, y : array-like or str
+        The two variables of each panel, or their names in `data`.
+    given : array-like, frame, str or list of str
+        The one or two variables to condition on.
+    {fig, data}
+    number : int or list of int, optional
+        The number of intervals of each given variable. The default is 6 for one, and 4 each for
+        two.
+    overlap : float, default 0.5
+        The share of its rows that an interval has in common with the next.
+    span : float or None, default 0.9
+        The span of the smooth in each panel, or None for no smooth.
+    degree : int, default 1
+        The degree of that smooth.
+
+    Returns
+    -------
+    {matplotlib.figure.Figure}
     """
     along, response, conditions = (
         _columns(value, data, owner) for value, owner in ((x, "x"), (y, "y"), (given, "given"))
@@ -168,6 +203,7 @@ def coplot(
     return fig
 
 
+@documented
 def surface_coplot(
     model: Any,
     along: str | int = 0,
@@ -177,10 +213,24 @@ def surface_coplot(
     number: int | Sequence[int] | None = None,
     coverage: float | None = 0.95,
 ) -> Figure:
-    """Slices of a surface along one predictor, at equally spaced values of one or two others.
+    """Draw slices of a fitted surface along one predictor, at fixed values of one or two others.
 
-    ``given`` is by default the next two predictors; any left over are held at their medians.
-    Two given predictors keep to their middle 80%, as the corners of their ranges seldom have data.
+    Parameters
+    ----------
+    {model}
+    along : str or int, default 0
+        The predictor that varies within a panel, by name or index.
+    given : str, int or list, optional
+        The predictors that vary between panels; by default, the first two others. Two keep to their
+        middle 80%, as the corners seldom have data. Any left over are held at their medians.
+    {fig}
+    number : int or list of int, optional
+        The number of values of each given predictor. The default is 9 for one, and 4 each for two.
+    {coverage@band}
+
+    Returns
+    -------
+    {matplotlib.figure.Figure}
     """
     rows = data_to_draw(model)
     schema, moving = rows.schema, rows.schema.place(along, "along")
@@ -217,8 +267,20 @@ def surface_coplot(
     return fig
 
 
+@documented
 def scatterplot_matrix(data: Any, fig: Figure | None = None) -> Figure:
-    """Every column of a frame, mapping or matrix against every other."""
+    """Draw every column of a table against every other.
+
+    Parameters
+    ----------
+    data : frame, mapping or array-like
+        The table, of 2 to 12 columns.
+    {fig}
+
+    Returns
+    -------
+    {matplotlib.figure.Figure}
+    """
     columns = [(variable, values.array) for variable, values in _columns(data, None, "x")]
     count = len(columns)
     if not 2 <= count <= _MAX_MATRIX:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import special
 
+from .._base.docstrings import documented
 from .._base.numbers import Floats
 from .._drawing.style import (
     GUIDE,
@@ -33,10 +34,23 @@ def _residuals(model: Any) -> Floats:
     return np.where(data.prior > 0, plain * np.sqrt(data.prior), np.nan)
 
 
+@documented
 def residuals_against(
     model: Any, predictor: str | int = 0, ax: Axes | None = None, *, span: float | None = _SPAN
 ) -> Axes:
-    """A smooth that leaves zero shows lack of fit."""
+    """Draw the residuals against a predictor. If their smooth leaves 0, the fit misses something.
+
+    Parameters
+    ----------
+    {model}
+    predictor : str or int, default 0
+        The predictor, by name or index.
+    {ax, span@guide}
+
+    Returns
+    -------
+    {matplotlib.axes.Axes}
+    """
     data, ax, values = data_to_draw(model), new_axes(ax), _residuals(model)
     j = data.schema.place(predictor, "predictor")
     variable = data.schema.variables[j]
@@ -48,8 +62,21 @@ def residuals_against(
     return ax
 
 
+@documented
 def spread_location(model: Any, ax: Axes | None = None, *, span: float | None = _SPAN) -> Axes:
-    """Root absolute residuals against fitted values; a trend shows a changing variance."""
+    """Draw the roots of the absolute residuals against the fitted values.
+
+    A trend shows that the variance changes with the level, which weights or a transformation of y
+    can mend.
+
+    Parameters
+    ----------
+    {model, ax, span@guide}
+
+    Returns
+    -------
+    {matplotlib.axes.Axes}
+    """
     data, ax, roots = data_to_draw(model), new_axes(ax), np.sqrt(np.abs(_residuals(model)))
     fitted = data.rows.take(model.fitted_values)
     scatter(ax, fitted, roots)
@@ -58,8 +85,20 @@ def spread_location(model: Any, ax: Axes | None = None, *, span: float | None = 
     return ax
 
 
+@documented
 def normal_quantiles(model: Any, ax: Axes | None = None) -> Axes:
-    """Residuals against normal quantiles, with the line through the quartiles."""
+    """Draw the sorted residuals against normal quantiles, with a line through the quartiles.
+
+    Ends that bend away from the line show long tails, for which ``family="symmetric"`` is better.
+
+    Parameters
+    ----------
+    {model, ax}
+
+    Returns
+    -------
+    {matplotlib.axes.Axes}
+    """
     values, ax = _residuals(model), new_axes(ax)
     ordered = np.sort(values[np.isfinite(values)])
     normal = special.ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
@@ -70,8 +109,18 @@ def normal_quantiles(model: Any, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@documented
 def lag(model: Any, ax: Axes | None = None) -> Axes:
-    """Each residual against that of the row before; a slope shows serial correlation."""
+    """Draw each residual against that of the row before. A slope shows serial correlation.
+
+    Parameters
+    ----------
+    {model, ax}
+
+    Returns
+    -------
+    {matplotlib.axes.Axes}
+    """
     values, ax = data_to_draw(model).rows.align(_residuals(model)), new_axes(ax)
     scatter(ax, values[:-1], values[1:])
     ax.axhline(0, **GUIDE)
@@ -80,8 +129,21 @@ def lag(model: Any, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@documented
 def residuals(model: Any, fig: Figure | None = None) -> Figure:
-    """The whole set: against each predictor, spread against level, normal quantiles, and lag."""
+    """Draw every check of the residuals, in one figure.
+
+    The panels are `residuals_against` each predictor, `spread_location`, `normal_quantiles` and
+    `lag`. In all of them, a residual is multiplied by the root of its row's weight.
+
+    Parameters
+    ----------
+    {model, fig}
+
+    Returns
+    -------
+    {matplotlib.figure.Figure}
+    """
     p = data_to_draw(model).x.shape[1]
     fig, axes = panels(fig, p + 3)
     for j in range(p):

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from .._base.docstrings import documented
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_count
 from .._drawing.style import (
@@ -33,10 +34,20 @@ from ._surfaces import add_contours, has_limits, limits_at, surface_at
 _DURATIONS = ((86400, "day"), (3600, "hour"), (60, "minute"), (1, "second"))
 
 
+@documented
 def curve(
     model: Any, ax: Axes | None = None, *, coverage: float | None = 0.95, data: bool = True
 ) -> Axes:
-    """The curve of one predictor, with the data and a pointwise confidence band."""
+    """Draw the curve of a fit to one predictor, with the data and a confidence band.
+
+    Parameters
+    ----------
+    {model, ax, coverage@band, data@shown}
+
+    Returns
+    -------
+    {matplotlib.axes.Axes}
+    """
     rows, ax = data_to_draw(model, "A curve", 1), new_axes(ax)
     variable, grid = rows.schema.variables[0], spread_over(rows.x, 200)[:, None]
     if limits := limits_at(model, grid, coverage):
@@ -49,10 +60,22 @@ def curve(
     return ax
 
 
+@documented
 def slope(
     model: LoessFit, ax: Axes | None = None, *, coverage: float | None = 0.95, per: Any = None
 ) -> Axes:
-    """The slope of a curve, with a pointwise confidence band and a line at 0."""
+    """Draw the slope of a curve, with a confidence band and a line at 0.
+
+    Parameters
+    ----------
+    model : LoessFit
+        A result of `netlib_loess.fit` with one predictor.
+    {ax, coverage@band, per}
+
+    Returns
+    -------
+    {matplotlib.axes.Axes}
+    """
     if not isinstance(model, LoessFit):
         raise LoessError("A slope plot is of a loess fit. Pass a result of netlib_loess.fit.")
     rows = data_to_draw(model, "A slope plot", 1)
@@ -89,10 +112,25 @@ def _scatter_plane(ax: Axes, rows: Data) -> None:
     scatter(ax, first, second, 2.5)
 
 
+@documented
 def contour(
     model: Any, ax: Axes | None = None, *, levels: Any = 8, data: bool = True, size: int = 80
 ) -> Axes:
-    """Contours of a surface over two predictors, shaded from low (dark) to high (light)."""
+    """Draw the contours of a fit to two predictors, shaded from low (dark) to high (light).
+
+    Parameters
+    ----------
+    {model, ax}
+    levels : int or array-like, default 8
+        About how many contours to draw, or their heights.
+    {data@shown}
+    size : int, default 80
+        The number of grid points along each predictor.
+
+    Returns
+    -------
+    {matplotlib.axes.Axes}
+    """
     rows, ax = data_to_draw(model, "A contour plot", 2), new_axes(ax)
     add_contours(ax, rows, *_mesh(model, rows, size), rows.response, levels)
     if data:
@@ -100,8 +138,22 @@ def contour(
     return ax
 
 
+@documented
 def perspective(model: Any, ax: Any = None, *, size: int = 30) -> Any:
-    """A wire frame of a surface over two predictors. ``ax`` must have ``projection="3d"``."""
+    """Draw a fit to two predictors as a wire frame.
+
+    Parameters
+    ----------
+    {model}
+    ax : mpl_toolkits.mplot3d.Axes3D, optional
+        Axes that were made with ``projection="3d"``. By default they are made, in a new figure.
+    size : int, default 30
+        The number of grid points along each predictor.
+
+    Returns
+    -------
+    {matplotlib.axes.Axes}
+    """
     rows, ax = data_to_draw(model, "A perspective plot", 2), new_axes(ax, projection="3d")
     if ax.name != "3d":
         raise LoessError('A perspective plot needs 3D axes. Make them with projection="3d".')
@@ -122,8 +174,20 @@ def perspective(model: Any, ax: Any = None, *, size: int = 30) -> Any:
     return ax
 
 
+@documented
 def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
-    """The cells of the k-d tree over the data, for one or two predictors."""
+    """Draw the cells in which a surface is interpolated, over the data.
+
+    Parameters
+    ----------
+    model : LoessFit
+        An interpolated result of `netlib_loess.fit` with one or two predictors.
+    {ax}
+
+    Returns
+    -------
+    {matplotlib.axes.Axes}
+    """
     rows = data_to_draw(model)
     if not isinstance(model, LoessFit) or model.p > 2 or not len(model.kd_tree.a):
         raise LoessError(
@@ -162,12 +226,20 @@ def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@documented
 def show_fit(
     model: Any, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any
 ) -> Any:
-    """``curve``, ``contour`` or ``surface_coplot``, by the number of predictors.
+    """Draw a fit with `curve`, `contour` or `surface_coplot`, by its number of predictors.
 
-    It returns ``fig`` if one is given or the picture needs one, and otherwise the axes.
+    Parameters
+    ----------
+    {model, ax, fig, **options@plot}
+
+    Returns
+    -------
+    matplotlib.axes.Axes or matplotlib.figure.Figure
+        The figure if one was given or the picture has several panels, and otherwise the axes.
     """
     p = data_to_draw(model).x.shape[1]
     if p > 2:

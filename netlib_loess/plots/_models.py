@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats, as_count
 from .._drawing.style import (
@@ -63,20 +64,53 @@ def _criterion(table: Comparison, scores: str, title: str, ax: Axes | None) -> A
     return ax
 
 
+@documented
 def gcv_plot(table: Comparison, ax: Axes | None = None) -> Axes:
-    """Generalized cross validation against degrees of freedom (Loader 1999, 2.4)."""
+    """Draw generalized cross-validation against the flexibility of each fit. Lower is better.
+
+    Parameters
+    ----------
+    {table, ax}
+
+    Returns
+    -------
+    {matplotlib.axes.Axes}
+    """
     return _criterion(table, "gcv", "GCV", ax)
 
 
+@documented
 def cp_plot(table: Comparison, ax: Axes | None = None) -> Axes:
-    """Cp against degrees of freedom. An unbiased fit lies near the line."""
+    """Draw Mallows' Cp against the flexibility of each fit. A fit without bias lies near the line.
+
+    Parameters
+    ----------
+    {table, ax}
+
+    Returns
+    -------
+    {matplotlib.axes.Axes}
+    """
     ax = _criterion(table, "cp", "Cp", ax)
     ax.plot(np.sort(table.enp), np.sort(table.enp), **GUIDE)
     return ax
 
 
+@documented
 def m_plot(table: Comparison, ax: Axes | None = None) -> Axes:
-    """The M plot (1988, section 6): bars from the 5% to the 95% point, ticks at 10% and 90%."""
+    """Draw the M plot of Cleveland and Devlin: `cp_plot`, with the range that chance explains.
+
+    Each bar runs from the 5% to the 95% point of M for a fit without bias, with ticks at 10% and
+    90%. A fit above its bar is too smooth.
+
+    Parameters
+    ----------
+    {table, ax}
+
+    Returns
+    -------
+    {matplotlib.axes.Axes}
+    """
     ax = cp_plot(table, ax)  # M and Cp are one statistic
     ax.vlines(table.enp, table.m05, table.m95, color="0.45", linewidth=0.9, zorder=1)
     for ticks in (table.m10, table.m90):
@@ -85,8 +119,20 @@ def m_plot(table: Comparison, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@documented
 def component_residuals(model: AdditiveFit, fig: Figure | None = None) -> Figure:
-    """Each term's function, and around it the residuals (1988, section 7)."""
+    """Draw each function of an additive fit, with the residuals around it.
+
+    Parameters
+    ----------
+    model : AdditiveFit
+        A result of `netlib_loess.analysis.additive`.
+    {fig}
+
+    Returns
+    -------
+    {matplotlib.figure.Figure}
+    """
     _expect(model, AdditiveFit, "additive")
     data = data_to_draw(model)
     fig, axes = panels(fig, data.x.shape[1], sharey=True)
@@ -101,8 +147,23 @@ def component_residuals(model: AdditiveFit, fig: Figure | None = None) -> Figure
     return fig
 
 
+@documented
 def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
-    """The levels' curves, and the same less their mean (1988, section 8), where all have data."""
+    """Draw the curves of all levels together, and again less their mean.
+
+    Curves that are not parallel show that the category and the predictor interact. They are drawn
+    over the range in which every level has data.
+
+    Parameters
+    ----------
+    model : LevelFits
+        A result of `netlib_loess.analysis.by_level` with one predictor.
+    {fig}
+
+    Returns
+    -------
+    {matplotlib.figure.Figure}
+    """
     _expect(model, LevelFits, "by_level")
     data = data_to_draw(model, "An interaction plot", 1)
     ranges = np.array([[fit.x.min(), fit.x.max()] for fit in model.fits.values()])
@@ -141,8 +202,20 @@ def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
     return fig
 
 
+@documented
 def levels(model: LevelFits, fig: Figure | None = None, **options: Any) -> Figure:
-    """A panel for each level, with the picture that ``show_fit`` draws of its fit."""
+    """Draw the fit of each level in a panel of its own, as `show_fit` does.
+
+    Parameters
+    ----------
+    model : LevelFits
+        A result of `netlib_loess.analysis.by_level`, with at most 100 levels.
+    {fig, **options@plot}
+
+    Returns
+    -------
+    {matplotlib.figure.Figure}
+    """
     _expect(model, LevelFits, "by_level")
     if (count := len(model.fits)) > MAX_PANELS:
         raise LoessError(
@@ -159,6 +232,7 @@ def levels(model: LevelFits, fig: Figure | None = None, **options: Any) -> Figur
     return fig
 
 
+@documented
 def coefficients(
     model: LocalFit,
     fig: Figure | None = None,
@@ -168,8 +242,26 @@ def coefficients(
     coverage: float = 0.95,
     seed: Any = 0,
 ) -> Figure:
-    """A local model's coefficient functions: curves with bootstrap bands, or contours over two
-    predictors within their convex hull. With no ``replicates`` there are no bands."""
+    """Draw the coefficient functions of a local model.
+
+    With one predictor they are curves with bootstrap bands. With two they are contours, within
+    the convex hull of the data.
+
+    Parameters
+    ----------
+    model : LocalFit
+        A result of `netlib_loess.local.fit` with one or two predictors.
+    {fig}
+    size : int, default 50
+        The number of grid points along each predictor.
+    replicates : int, default 200
+        The number of resampled data sets for the bands, or 0 for no bands.
+    {coverage, seed}
+
+    Returns
+    -------
+    {matplotlib.figure.Figure}
+    """
     _expect(model, LocalFit, "local.fit")
     data = data_to_draw(model)
     if data.x.shape[1] > 2:
