@@ -1,7 +1,7 @@
-"""The five calls, computed by the AT&T code as compiled in scikit-misc. That is edition 2006.
+"""The five calls, computed by the AT&T code as scikit-misc compiles it, to compare against.
 
-Needs the ``original`` extra. Inputs are checked first, by a fit with our engine whose numbers are
-then discarded. The original code runs in a child process, afresh for each call.
+That code is edition 2006, and needs the ``original`` extra. Our engine checks the input first.
+The original then runs in a child process, afresh for each call, so that a crash is only an error.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base.children import call_once
+from ._base.docstrings import documented
 from ._base.messages import (
     ORIGINAL_FAILED,
     ChernobylWarning,
@@ -118,7 +119,27 @@ def _give_warnings(notes: list[str]) -> None:
 def loess_setup(
     x: ArrayLike, y: ArrayLike, n: int | None = None, p: int | None = None
 ) -> LoessStruct:
-    """As ``netlib_loess.loess_setup``, with edition "2006"."""
+    """Copy data into a struct for the original code, as `netlib_loess.loess_setup` does.
+
+    Parameters
+    ----------
+    x : array-like or frame
+        The predictors, of shape (n,) or (n, p); or with `n` and `p`, one column after another.
+    y : array-like
+        The response, with a value for each row.
+    n, p : int, optional
+        The numbers of rows and of predictors. Only a flat `x` needs them.
+
+    Returns
+    -------
+    LoessStruct
+        A struct of edition "2006". It has no ``kd_tree``, and cannot be pickled.
+
+    Raises
+    ------
+    ImportError
+        If scikit-misc is not installed.
+    """
     scikit_misc.module()
     lo = five_calls.set_up(_OriginalStruct, x, y, n, p)
     lo.control.edition = "2006"
@@ -126,7 +147,18 @@ def loess_setup(
 
 
 def loess(lo: LoessStruct) -> None:
-    """As ``netlib_loess.loess``."""
+    """Fit a struct with the original code, which fills its ``out``.
+
+    Parameters
+    ----------
+    lo : LoessStruct
+        What this module's `loess_setup` returned.
+
+    Raises
+    ------
+    LoessError
+        If our engine refuses the input, or with code 1010 if the original stops or crashes.
+    """
     trial = unfitted_copy(_own(lo, "lo"))
     with silenced(*_REPEATED):
         five_calls.loess(trial)
@@ -139,7 +171,29 @@ def loess(lo: LoessStruct) -> None:
 def predict(
     points: ArrayLike, lo: LoessStruct, se: bool = False, *, m: int | None = None
 ) -> PredStruct:
-    """As ``netlib_loess.predict``."""
+    """Evaluate the surface with the original code.
+
+    Parameters
+    ----------
+    points : array-like or frame
+        Where to evaluate, with a row for each point; or with `m`, one column after another.
+    lo : LoessStruct
+        A struct that this module's `loess` has fitted.
+    se : bool, default False
+        Whether to compute standard errors too.
+    m : int, optional
+        The number of points. Only flat `points` need it.
+
+    Returns
+    -------
+    PredStruct
+        The surface in `fit`, and its standard errors in `se_fit`.
+
+    Raises
+    ------
+    LoessError
+        If the original gives no number, as for standard errors when a weight is zero.
+    """
     with silenced(*_REPEATED):
         checked = five_calls.predict(points, _own(lo, "lo"), se, m=m)
     if not len(checked.fit):
@@ -172,8 +226,26 @@ def predict(
     return _OriginalPrediction(fit, errors, lo.out.s, df, bool(se), (problem, widest, df))
 
 
+@documented
 def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
-    """As ``netlib_loess.pointwise``, with the original code's t quantile."""
+    """Give confidence limits, with the original code's quantile of Student's t.
+
+    Parameters
+    ----------
+    pre : PredStruct
+        What this module's `predict` returned with ``se=True``.
+    {coverage}
+
+    Returns
+    -------
+    CiStruct
+        The surface and its limits.
+
+    Raises
+    ------
+    LoessError
+        If the coverage is below 0.5, which scikit-misc does not offer.
+    """
     checked = five_calls.pointwise(pre, coverage)
     if np.isnan(checked.upper).all():  # without degrees of freedom the original can hang
         return checked
@@ -189,7 +261,23 @@ def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
 
 
 def anova(one: LoessStruct, two: LoessStruct) -> AnovaStruct:
-    """As ``netlib_loess.anova``."""
+    """Test one of two nested fits against the other with the original code.
+
+    Parameters
+    ----------
+    one, two : LoessStruct
+        Structs that this module's `loess` has fitted, in either order.
+
+    Returns
+    -------
+    AnovaStruct
+        The F statistic, its degrees of freedom and its p value.
+
+    Raises
+    ------
+    LoessError
+        If a struct was changed after its fit.
+    """
     checked = five_calls.anova(_own(one, "one"), _own(two, "two"))
     if np.isnan(checked.Pr_F):
         return checked

@@ -1,4 +1,4 @@
-"""A scikit-learn regressor. Needs the ``sklearn`` extra."""
+"""Loess as a scikit-learn regressor, for pipelines and searches. It needs the ``sklearn`` extra."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ._base.docstrings import documented
 from ._base.messages import require
 from ._base.numbers import Floats, is_null
 from ._model.fitting import fit
@@ -43,11 +44,34 @@ def _is_plain(feature: Values) -> bool:
     return not (feature.unit or has_gaps or feature.library == "xarray" or as_times(array, "X"))
 
 
+@documented
 class LoessRegressor(RegressorMixin, BaseEstimator):
-    """Loess, with the options of ``netlib_loess.fit``.
+    """A scikit-learn regressor that fits a loess surface.
 
-    ``degree=None`` means 2 for up to four features and 1 for more, where a quadratic has too many
-    terms. Points beyond the training range get a direct fit. ``model_`` is the ``LoessFit``.
+    It takes up to 8 features, which may be numbers or times. Beyond the range of the training
+    data it predicts by a direct local fit.
+
+    Parameters
+    ----------
+    {span}
+    degree : {0, 1, 2}, optional
+        The degree of the local polynomial. The default is 2 for up to four features, and 1 for
+        more, where a quadratic has too many terms.
+    {normalize, parametric, drop_square, family, surface, statistics, cell, trace_hat, iterations}
+    {edition, threads}
+
+    Attributes
+    ----------
+    model_ : LoessFit
+        The fit, with its statistics, intervals and plots.
+
+    Examples
+    --------
+    >>> from netlib_loess import datasets
+    >>> from netlib_loess.sklearn import LoessRegressor
+    >>> gas = datasets.gas()
+    >>> round(LoessRegressor(span=2 / 3).fit(gas.x, gas.y).score(gas.x, gas.y), 3)
+    0.965
     """
 
     def __init__(
@@ -81,7 +105,31 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         self.edition = edition
         self.threads = threads
 
+    @documented
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> LoessRegressor:
+        """Fit the surface.
+
+        Parameters
+        ----------
+        X : array-like or frame
+            The features, of shape (n, p).
+        y : array-like
+            The target, with a value for each row.
+        sample_weight : array-like, optional
+            How much each row counts; by default all are 1. A weight of 2 is not a repeated row,
+            because neighbourhoods count rows.
+
+        Returns
+        -------
+        LoessRegressor
+            This regressor, now fitted.
+
+        Raises
+        ------
+        {SpanError}
+        ValueError
+            If the data or an option cannot be used.
+        """
         features = _features(X)
         target, weights = read(y, "y"), read(sample_weight, "sample_weight")
         warn_if_unpaired((each.owner, each.axis()) for each in (*features[:1], target, weights))
@@ -104,7 +152,19 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         self.model_ = fit(X, y, outside="direct", **options)
         return self
 
+    @documented
     def predict(self, X: Any) -> Floats:
+        """Evaluate the fitted surface.
+
+        Parameters
+        ----------
+        X : array-like or frame
+            The features of the points, of shape (m, p).
+
+        Returns
+        -------
+        {ndarray@values}
+        """
         check_is_fitted(self)
         if all(map(_is_plain, _features(X))):
             X = validate_data(self, X, dtype=np.float64, reset=False)
@@ -113,6 +173,21 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         return self.model_.predict(X, threads=self.threads)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """scikit-learn's R squared. Masked values are NaN to it, and so an error."""
+        """Give the share of the variance of y that the predictions explain.
+
+        Parameters
+        ----------
+        X : array-like or frame
+            The features, of shape (m, p).
+        y : array-like
+            The true values. Masked ones are an error.
+        sample_weight : array-like, optional
+            How much each row counts; by default all are 1.
+
+        Returns
+        -------
+        float
+            R squared, as scikit-learn defines it.
+        """
         weights = None if sample_weight is None else read(sample_weight, "sample_weight").array
         return float(super().score(X, read(y, "y").array, weights))

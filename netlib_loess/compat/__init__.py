@@ -1,4 +1,1 @@
-"""Drop-in replacements for the interfaces of other packages.
-
-They may use ``_model`` and the layers below it.
-"""
+"""Stand-ins for the interfaces of other packages: `skmisc` and `statsmodels`."""

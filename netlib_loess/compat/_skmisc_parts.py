@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from .._base.docstrings import documented
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_count
 from .._calls import five_calls
@@ -52,7 +53,21 @@ class _Options:
         return {label: getattr(self, name) for name, label in self._labels.items()}
 
 
+@documented
 class loess_model(_Options):
+    """The options of a model. All but `p` are attributes that can be read and set.
+
+    Parameters
+    ----------
+    p : int
+        The number of predictors.
+    {family, span, degree, normalize}
+    parametric : bool or list of bool, default False
+        For each predictor, whether to leave it out of distances.
+    drop_square : bool or list of bool, default False
+        For each predictor, whether to leave its square out of the local polynomial.
+    """
+
     _labels: ClassVar[dict[str, str]] = {
         "family": "Family",
         "span": "Span",
@@ -82,7 +97,15 @@ class loess_model(_Options):
         return listing("Model parameters", 16, self._rows())
 
 
+@documented
 class loess_control(_Options):
+    """The options of the computation. Each is an attribute that can be read and set.
+
+    Parameters
+    ----------
+    {surface, statistics, trace_hat, iterations, cell}
+    """
+
     _labels: ClassVar[dict[str, str]] = {
         "surface": "Surface type",
         "statistics": "Statistics",
@@ -107,6 +130,25 @@ class loess_control(_Options):
 
 
 class loess_inputs:
+    """The data of a model.
+
+    Parameters
+    ----------
+    x : array-like
+        The predictors, of shape (n,) or (n, p).
+    y : array-like
+        The response, with a value for each row.
+    weights : array-like, optional
+        How much each row counts. By default all are 1.
+
+    Attributes
+    ----------
+    n, p : int
+        The numbers of rows and of predictors.
+    allocated : bool
+        Always true.
+    """
+
     allocated = True
     _time_type: str | None = None
 
@@ -120,43 +162,59 @@ class loess_inputs:
 
     @property
     def x(self) -> Floats:
+        """A copy of the predictors."""
         return (self._lo.in_.x if self.p == 1 else x_of(self._lo)).copy()
 
     @property
     def y(self) -> Floats:
+        """A copy of the response."""
         return self._lo.in_.y.copy()
 
     @property
     def weights(self) -> Floats:
+        """The weights themselves, which can be changed in place."""
         return self._lo.in_.weights
 
 
-def _output(name: str) -> property:
+def _output(name: str, meaning: str) -> property:
     def read(self: loess_outputs) -> Any:
         value = getattr(self._lo.out, name)
         if isinstance(value, np.ndarray):
             return value.copy()
         return value if self.activated else 0.0
 
-    return property(read)
+    return property(read, doc=meaning)
 
 
 class loess_outputs:
-    fitted_values = _output("fitted_values")
-    fitted_residuals = _output("fitted_residuals")
-    diagonal = _output("diagonal")
-    robust = _output("robust")
-    divisor = _output("divisor")
-    enp = _output("enp")
-    residual_scale = _output("s")
-    one_delta = _output("one_delta")
-    two_delta = _output("two_delta")
-    trace_hat = _output("trace_hat")
+    """The results of a model. Its arrays are copies, and its numbers are 0 until there is a fit.
+
+    Parameters
+    ----------
+    n : int or LoessStruct, optional
+        The number of rows of a blank result; or in place of `lo`, the struct.
+    p : int, default 1
+        The number of predictors of a blank result.
+    family : {"gaussian", "symmetric"}, default "gaussian"
+        The family of a blank result.
+    lo : LoessStruct, optional
+        The struct whose results these are.
+    """
+
+    fitted_values = _output("fitted_values", "The surface at each row.")
+    fitted_residuals = _output("fitted_residuals", "The response less the fitted values.")
+    diagonal = _output("diagonal", "The weight of each row in its own fitted value.")
+    robust = _output("robust", "The weight of each row in the last robust round.")
+    divisor = _output("divisor", "What each predictor was divided by.")
+    enp = _output("enp", "The equivalent number of parameters.")
+    residual_scale = _output("s", "The residual standard error.")
+    one_delta = _output("one_delta", "The residual degrees of freedom.")
+    two_delta = _output("two_delta", "With `one_delta`, it gives the df of intervals.")
+    trace_hat = _output("trace_hat", "The trace of the operator.")
 
     def __init__(
         self, n: Any = None, p: int = 1, family: str = "gaussian", *, lo: LoessStruct | None = None
     ) -> None:
-        """``lo``, which may stand first, is the struct whose outputs these are."""
         lo = n if isinstance(n, LoessStruct) else lo
         if lo is None:
             lo = _blank(p, n)
@@ -166,14 +224,17 @@ class loess_outputs:
 
     @property
     def activated(self) -> bool:
+        """Whether the model has been fitted."""
         return is_fitted(self._lo)
 
     @property
     def family(self) -> str:
+        """The model's family, "gaussian" or "symmetric"."""
         return self._lo.model.family
 
     @property
     def pseudovalues(self) -> Floats:
+        """The responses with outliers drawn in. It is an error unless the fit is robust."""
         if self.family != "symmetric":
             raise LoessError("Only a robust fit has pseudovalues. Use family='symmetric'.")
         return self._lo.out.pseudovalues.copy()

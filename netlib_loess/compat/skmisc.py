@@ -1,7 +1,7 @@
-"""The interface of ``skmisc.loess`` 0.5, in edition 2006.
+"""A stand-in for ``skmisc.loess`` 0.5, with its classes and its numbers, which are edition 2006.
 
-Two things differ on purpose: the rows of an (n, p) array are observations, and warnings are not
-raised as errors. docs/migration.md lists the rest.
+Two things differ on purpose. The rows of an (n, p) array are observations, and warnings are not
+raised as errors.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.docstrings import documented
 from .._base.messages import LoessError, LoessWarning, warn
 from .._base.numbers import Floats, as_real
 from .._calls import five_calls
@@ -48,7 +49,40 @@ class _Copied:
 
 
 class loess:
-    """``options`` are the fields of ``model`` and ``control``."""
+    """A loess model with the interface of scikit-misc.
+
+    Parameters
+    ----------
+    x : array-like
+        The predictors, of shape (n,) or (n, p), with a row for each observation.
+    y : array-like
+        The response, with a value for each row.
+    weights : array-like, optional
+        How much each row counts. By default all are 1.
+    **options : dict
+        Any of the parameters of `loess_model` and of `loess_control`.
+
+    Attributes
+    ----------
+    inputs : loess_inputs
+        The data.
+    model : loess_model
+        The options of the model.
+    control : loess_control
+        The options of the computation.
+    outputs : loess_outputs
+        The results, once `fit` has been called.
+
+    Examples
+    --------
+    >>> from netlib_loess import datasets
+    >>> from netlib_loess.compat.skmisc import loess
+    >>> gas = datasets.gas()
+    >>> model = loess(gas.x, gas.y, span=2 / 3)
+    >>> model.fit()
+    >>> round(model.outputs.residual_scale, 4)
+    0.3404
+    """
 
     def __init__(self, x: Any, y: Any, weights: Any = None, **options: Any) -> None:
         self.inputs = loess_inputs(x, y, weights)
@@ -70,18 +104,59 @@ class loess:
 
     @property
     def kd_tree(self) -> Any:
+        """The tree of cells; see `netlib_loess.LoessStruct.kd_tree`."""
         return self._lo.kd_tree
 
+    @documented
     def fit(self) -> None:
+        """Fit the model, which fills `outputs`.
+
+        Raises
+        ------
+        {SpanError, LoessError}
+        """
         five_calls.loess(self._lo)
 
     def predict(self, newdata: Any, stderror: bool = False) -> loess_prediction:
+        """Evaluate the surface. The model is fitted first if it has no fit.
+
+        Parameters
+        ----------
+        newdata : array-like
+            The points, of shape (m,) or (m, p).
+        stderror : bool, default False
+            Whether to compute standard errors too.
+
+        Returns
+        -------
+        loess_prediction
+            The values, and a method for confidence limits.
+
+        Raises
+        ------
+        ExtrapolationError
+            If a point lies beyond an interpolated surface.
+        """
         return loess_prediction(newdata, self, stderror)
 
     def input_summary(self) -> str:
+        """List the options.
+
+        Returns
+        -------
+        str
+            Several lines, to print.
+        """
         return f"{self.model}\n\n{self.control}"
 
     def output_summary(self) -> str:
+        """List the number of rows and the main statistics.
+
+        Returns
+        -------
+        str
+            Several lines, to print.
+        """
         scale = "Scale Estimate" if self.model.family == "symmetric" else "Standard Error"
         rows: dict[str, object] = {
             "Number of Observations": self.inputs.n,
@@ -93,6 +168,31 @@ class loess:
 
 
 class loess_prediction:
+    """The surface of a model at some points, as `loess.predict` returns it.
+
+    Parameters
+    ----------
+    newdata : array-like
+        The points, of shape (m,) or (m, p).
+    loess : loess
+        The model.
+    stderror : bool, default False
+        Whether to compute standard errors too.
+
+    Attributes
+    ----------
+    values : ndarray
+        The surface at each point.
+    m : int
+        The number of points.
+    residual_scale : float
+        The model's residual standard error.
+    df : float
+        The degrees of freedom for limits from Student's t.
+    allocated : bool
+        Always true.
+    """
+
     allocated = True
     values = _Copied()
 
@@ -108,11 +208,24 @@ class loess_prediction:
 
     @property
     def stderr(self) -> Floats:
+        """The standard errors of `values`. It is an error if they were not asked for."""
         if not five_calls.has_errors(self._pre):
             raise LoessError("No standard errors were computed. Predict with stderror=True.")
         return self._pre.se_fit.copy()
 
     def confidence(self, alpha: float = 0.05) -> loess_confidence_intervals:
+        """Give confidence limits at each point. The prediction must have standard errors.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The share of intervals that may miss the true value.
+
+        Returns
+        -------
+        loess_confidence_intervals
+            The limits.
+        """
         return loess_confidence_intervals(self, alpha)
 
     def __str__(self) -> str:
@@ -125,7 +238,23 @@ class loess_prediction:
 
 
 class loess_confidence_intervals:
-    """As in scikit-misc, an ``alpha`` of 0.05 and one of 0.95 both give 95% limits."""
+    """Confidence limits at the points of a prediction.
+
+    Parameters
+    ----------
+    pred : loess_prediction
+        A prediction with standard errors.
+    alpha : float
+        The share of intervals that may miss the true value. As in scikit-misc, 0.05 and 0.95 both
+        give 95% limits.
+
+    Attributes
+    ----------
+    fit, lower, upper : ndarray
+        The surface and its limits.
+    m : int
+        The number of points.
+    """
 
     fit = _Copied()
     lower = _Copied()
@@ -139,6 +268,19 @@ class loess_confidence_intervals:
 
 
 class loess_anova:
+    """The F test of one of two nested fits against the other.
+
+    Parameters
+    ----------
+    loess_one, loess_two : loess
+        The fitted models, in either order.
+
+    Attributes
+    ----------
+    dfn, dfd, F_value, Pr_F : float
+        As in `netlib_loess.AnovaStruct`.
+    """
+
     def __init__(self, loess_one: loess, loess_two: loess) -> None:
         test = five_calls.anova(loess_one._lo, loess_two._lo)
         self.dfn, self.dfd, self.F_value, self.Pr_F = test.dfn, test.dfd, test.F_value, test.Pr_F

@@ -1,4 +1,4 @@
-"""The ``lowess`` of statsmodels 0.15. docs/migration.md lists the differences."""
+"""A stand-in for the ``lowess`` of statsmodels 0.15, with its arguments and results."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.docstrings import documented
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_count, as_real, pieces
 from .._calls import stages
@@ -24,6 +25,7 @@ _LEAST_VARIANCE = 1e-12  # of x, in its own units; a smaller one is raised to th
 _ROUNDING = 64 * np.finfo(float).eps
 
 
+@documented
 def lowess(
     endog: Any,
     exog: Any,
@@ -35,14 +37,47 @@ def lowess(
     missing: str = "drop",
     return_sorted: bool = True,
 ) -> Floats:
-    """Smooths ``endog`` (y) against ``exog`` (x), as statsmodels does.
+    """Smooth a scatterplot as ``statsmodels.api.nonparametric.lowess`` does.
 
-    Local lines use the nearest share ``frac`` of the rows, and ``it`` robust rounds follow the
-    first fit. Lines are fitted about ``delta`` apart and joined straight. ``missing="drop"`` leaves
-    out rows with NaN or infinity; ``"raise"`` and ``"none"`` refuse them.
+    Parameters
+    ----------
+    endog : array-like
+        The response, y.
+    exog : array-like
+        The predictor, x: numbers, dates or quantities.
+    frac : float, default 2/3
+        The share of the rows that each local line uses. A larger share gives a smoother curve.
+    it : int, default 3
+        The number of robust rounds after the first fit.
+    delta : float, default 0
+        Lines are fitted about this far apart in x, and joined straight. With 0, every x has one.
+    xvals : array-like, optional
+        Where to evaluate; by default, at the data. It needs a `delta` of 0.
+    is_sorted : bool, default False
+        Whether rows with equal x keep their order. The rows are sorted by x in either case.
+    missing : {"drop", "raise", "none"}, default "drop"
+        With ``"drop"``, rows that hold NaN or infinity are left out. The other two refuse them.
+    return_sorted : bool, default True
+        Whether to return x too, and in its order.
 
-    The result has two columns, sorted x and the fitted values. With ``return_sorted=False`` it is
-    the fitted values in the order of the rows, and with ``xvals`` the values at those points.
+    Returns
+    -------
+    ndarray
+        Two columns: x in order, and the fitted values. With ``return_sorted=False``, the fitted
+        values in the order of the rows. With `xvals`, the values at those points.
+
+    Raises
+    ------
+    {LoessError}
+
+    Examples
+    --------
+    >>> from netlib_loess import datasets
+    >>> from netlib_loess.compat.statsmodels import lowess
+    >>> gas = datasets.gas().columns
+    >>> lowess(gas["NOx"], gas["E"], frac=0.4)[:2].round(3)
+    array([[0.665, 1.332],
+           [0.701, 2.14 ]])
     """
     response, (predictor, time_type) = numbers(endog, "endog")[0], numbers(exog, "exog")
     warn_if_unpaired([("exog", predictor.axis()), ("endog", response.axis())])

@@ -1,7 +1,4 @@
-"""Tools for checking another implementation of loess against the recorded references.
-
-It may use ``_model`` and the layers below it.
-"""
+"""Tools for checking another implementation of loess against the recorded references."""
 
 from .._stored_names import publish
 from ._report import Report

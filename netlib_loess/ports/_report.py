@@ -54,7 +54,17 @@ def _by_feature(outcomes: list[Outcome]) -> dict[str, dict[str, Any]]:
 
 
 class Report:
-    """``print`` it, test ``ok``, or take ``to_dict()``."""
+    """What `verify` found. Print it to read the whole of it.
+
+    Attributes
+    ----------
+    port : str
+        The name of the port.
+    edition : str
+        The edition that the port comes closest to. The other attributes are for that one.
+    passed, failed, declined : int
+        The numbers of cases.
+    """
 
     def __init__(self, port: str, outcomes: dict[str, list[Outcome]]) -> None:
         self.port, self._outcomes = port, outcomes
@@ -64,7 +74,6 @@ class Report:
             passed, failed = tallies[edition]["passed"], tallies[edition]["failed"]
             return failed / (passed + failed) if passed else 1, -passed
 
-        #: The edition that the port comes closest to; the other attributes are for that one.
         self.edition = min(tallies, key=distance)
         self.passed: int = tallies[self.edition]["passed"]
         self.failed: int = tallies[self.edition]["failed"]
@@ -105,7 +114,18 @@ class Report:
         return [cause for cause, _ in self._cause_counts()]
 
     def save_failure(self, path: PathLike) -> bool:
-        """Write the smallest failing case, for ``verify(cases=path)``. False if there is none."""
+        """Write the smallest failing case to a file, so that ``verify(cases=path)`` can repeat it.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file.
+
+        Returns
+        -------
+        bool
+            False if no case failed, and so nothing was written.
+        """
         smallest = _smallest_failure(self._outcomes[self.edition])
         if smallest is None:
             return False
@@ -116,7 +136,13 @@ class Report:
         return True
 
     def to_dict(self) -> dict[str, Any]:
-        """Ready for JSON. An error that cannot be measured, such as a stop, is None."""
+        """Give the whole report as plain values.
+
+        Returns
+        -------
+        dict
+            It is ready for JSON. An error that cannot be measured, as when the port stops, is None.
+        """
         outcomes = self._outcomes[self.edition]
         failures = [o for o in outcomes if o.wrong]
         compared = Counter(name for o in outcomes for name in o.errors if name != "no answer")

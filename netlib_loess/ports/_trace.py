@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import Any
 
+from .._base.docstrings import documented
 from .._base.json_values import plain
 from .._base.messages import LoessWarning, silenced
 from .._calls import stages
@@ -44,10 +45,35 @@ def _cells(tree: stages.Tree) -> list[dict[str, Any]]:
     return cells
 
 
+@documented
 def trace(x: Any, y: Any = None, **options: Any) -> dict[str, Any]:
-    """Fit as ``netlib_loess.fit`` does, and return each stage in order, ready for JSON.
+    """Fit as `netlib_loess.fit` does, and give the result of every stage.
 
-    Cells and vertices are in the engine's scale and column order, which ``columns`` gives.
+    Compare the stages with those of your own port, to find the first at which it differs.
+
+    Parameters
+    ----------
+    {x, y}
+    **options : dict
+        Any other arguments of `netlib_loess.fit`.
+
+    Returns
+    -------
+    dict
+        The stages in order, ready for JSON: the divisors, the size ``q`` of a neighbourhood, the
+        tree's cells, the vertices, the fitted values, the statistics, and each robust round. Cells
+        and vertices are in normalized units, and in the order of predictors that ``columns`` gives.
+
+    Raises
+    ------
+    {LoessError}
+
+    Examples
+    --------
+    >>> from netlib_loess import datasets, ports
+    >>> gas = datasets.gas()
+    >>> ports.trace(gas.x, gas.y, span=0.5)["q"]
+    11
     """
     model = fit(x, y, **options)
     lo, tree = struct_of(model), stages.tree(struct_of(model))

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
+from .._base.docstrings import documented
 from .._base.files import PathLike
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import as_real
@@ -22,6 +23,7 @@ from ._report import Report
 _MAX_TIMEOUT = 86_400
 
 
+@documented
 def verify(
     port: _builtin.Port | str | None = None,
     *,
@@ -37,14 +39,55 @@ def verify(
     isolate: bool = True,
     progress: Progress | None = None,
 ) -> Report:
-    """Compare a port with the references, in ``edition`` or else in all three.
+    """Run test cases through another implementation of loess, and compare its answers.
 
-    ``port`` is a function from a request to an answer (see docs/ports.md), or a built-in port's
-    name; ``command`` is a program that does the same in JSON lines. The cases are the recorded
-    ones, with ``large`` including those of up to a million rows; or ``cases``, a file of cases,
-    requests or data, or the tuple (x, y) or (x, y, weights); or ``random`` new ones. ``only``
-    narrows them, as in "degree=1,surface=direct". A function runs in a child process unless
-    ``isolate`` is false.
+    Parameters
+    ----------
+    port : callable or str, optional
+        A function that fits one case, or the name of a built-in port, such as ``"R"`` or
+        ``"scikit-misc"``. The function gets a dict of ``x``, ``y``, ``weights``, ``options``,
+        ``points`` and ``edition``. It returns the fitted values, or a dict of whichever results it
+        has, under the names of the structs' fields. It raises ``ValueError`` where it would stop,
+        and ``NotImplementedError`` to decline the case.
+    command : str or list of str, optional
+        In place of `port`, a program that reads each case as a line of JSON and answers with one.
+    edition : {"1992", "2006", "r"}, optional
+        The edition to compare with. By default it is all three, and the report picks the closest.
+    tolerance : float, optional
+        The largest error that passes, relative to a field's largest value. By default each case has
+        its own, which is 1e-9.
+    cases : str, path-like or tuple, optional
+        Your own cases in place of the recorded ones: a file of cases or of data, or the tuple
+        ``(x, y)`` or ``(x, y, weights)``. Our engine is then the reference.
+    only : str or mapping, optional
+        Narrows the cases, as in ``"degree=1,surface=direct"``.
+    random : int, optional
+        A number of new random cases to use in place of the recorded ones.
+    seed : int, default 0
+        The seed of the random cases.
+    large : bool, default False
+        Whether to add the recorded cases of up to a million rows.
+    timeout : float, default 60
+        The seconds that one case may take. A time-out or a crash fails that case only.
+    isolate : bool, default True
+        Whether a function runs in a child process. Turn it off to debug the function.
+    {progress}
+
+    Returns
+    -------
+    Report
+        What passed and failed, and the likely causes.
+
+    Raises
+    ------
+    LoessError
+        If the port cannot be started, or an argument cannot be used.
+
+    Examples
+    --------
+    >>> from netlib_loess import ports
+    >>> ports.verify("self", edition="r", random=5).ok
+    True
     """
     if (port is None) == (command is None) or not (callable(port) or isinstance(port, str | None)):
         raise LoessError("Pass one port: a function, a built-in port's name, or a command.")
