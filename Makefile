@@ -67,6 +67,7 @@ lint: $(FOR_TESTS)
 	$(BIN)/mypy
 	$(PAST_EDITABLE) $(BIN)/lint-imports --no-cache
 	$(BIN)/python tools/check_layout.py
+	$(BIN)/python tools/check_docstrings.py
 	@$(BIN)/clang-format --dry-run -Werror $(C_FILES)
 
 bench: $(FOR_TESTS)
