@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._base.messages import LoessError, require
+from .._base.notebooks import columns_html
 from .._reader.axes import BARE, Axis
 from .._reader.libraries import narwhals
 
@@ -79,14 +80,7 @@ class Table:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self)
 
-    def to_frame(self) -> Any:
-        """Put the values in a table, with the labels of the points or the coordinates of a grid.
-
-        Returns
-        -------
-        frame
-            It is of the library that the input was from, or else of pandas. A grid is flattened.
-        """
+    def _columns(self) -> dict[str, Any]:
         layout, columns = getattr(self, "_layout", Layout()), {}
         for name, values in vars(self).items():
             if name == "replicates":
@@ -96,7 +90,23 @@ class Table:
                 continue
             each = values.reshape(count, -1) if layout.parts_first else values.reshape(-1, count).T
             columns |= {f"{name}_{part}": column for part, column in zip(layout.parts, each)}
-        return frame_with(layout.labels, beside(layout.points, columns))
+        return beside(layout.points, columns)
+
+    def _repr_html_(self) -> str:
+        columns, labels = self._columns(), getattr(self, "_layout", Layout()).labels
+        if labels is not None and labels.rows.is_labelled:
+            columns = beside([("", labels.rows.labels)], columns)
+        return columns_html(type(self).__name__, columns)
+
+    def to_frame(self) -> Any:
+        """Put the values in a table, with the labels of the points or the coordinates of a grid.
+
+        Returns
+        -------
+        frame
+            It is of the library that the input was from, or else of pandas. A grid is flattened.
+        """
+        return frame_with(getattr(self, "_layout", Layout()).labels, self._columns())
 
 
 AnyTable = TypeVar("AnyTable", bound=Table)

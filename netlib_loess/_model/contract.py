@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 import numpy as np
 
 from .._base.docstrings import documented
+from .._base.notebooks import facts_html
 from .._base.numbers import Floats, check_matrix_size
 from .._inputs.data import Data
 from .._inputs.points import Points, gather_points
@@ -17,6 +18,12 @@ from .intervals import Interval, t_limits
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+
+def _name_and_value(line: str) -> tuple[str, str]:
+    """Of a line of a summary. Those without a name list the settings."""
+    name, _, value = line.rpartition(": ")
+    return name or "Settings", value
 
 
 class Fit:
@@ -189,6 +196,10 @@ class Fit:
         if data.rows.used is not None:
             lines.append(f"Rows dropped as missing: {len(data.rows.used) - len(data.y)}")
         return "\n".join([*lines, self._statistics_text()])
+
+    def _repr_html_(self) -> str:
+        title, *lines = self.summary().splitlines()
+        return facts_html(title, map(_name_and_value, lines))
 
     def _statistics_text(self) -> str:
         return (

@@ -1,0 +1,39 @@
+"""HTML for notebooks. Names and labels are the user's, so all text is escaped."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from typing import Any
+
+_MOST_ROWS, _ROWS_AT_EACH_END = 30, 5
+
+
+def _row(cells: Iterable[object], tag: str = "td") -> str:
+    texts = (f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in cells)
+    return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+
+
+def _table(caption: str, rows: Iterable[str]) -> str:
+    return f"<table><caption>{escape(caption)}</caption>{''.join(rows)}</table>"
+
+
+def facts_html(caption: str, facts: Iterable[tuple[str, object]]) -> str:
+    """A row for each name and value."""
+    return _table(caption, map(_row, facts))
+
+
+def columns_html(title: str, columns: Mapping[str, Sequence[Any]]) -> str:
+    """Of a long table, only the first and the last rows."""
+    count = len(next(iter(columns.values())))
+
+    def rows(start: int, end: int) -> list[str]:
+        return list(map(_row, zip(*(column[start:end] for column in columns.values()))))
+
+    if count <= _MOST_ROWS:
+        body = rows(0, count)
+    else:
+        gap = _row(["..."] * len(columns))
+        body = [*rows(0, _ROWS_AT_EACH_END), gap, *rows(count - _ROWS_AT_EACH_END, count)]
+    caption = f"{title}, {count:,} {'row' if count == 1 else 'rows'}"
+    return _table(caption, [_row(columns, "th"), *body])
