@@ -9,7 +9,7 @@ and `anova` are the five calls of the original library.
 from __future__ import annotations
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import _checkout, _stored_names
 
@@ -98,9 +98,22 @@ else:
     _stored_names.publish(__name__)
 
 
-def __getattr__(name: str) -> Any:
-    if name in _SUBMODULES:
-        return importlib.import_module(f"{__name__}.{name}")
-    if name == "__version__":
-        return importlib.import_module("importlib.metadata").version("netlib-loess")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if TYPE_CHECKING:
+    from . import analysis as analysis
+    from . import compat as compat
+    from . import datasets as datasets
+    from . import local as local
+    from . import original as original
+    from . import plots as plots
+    from . import ports as ports
+    from . import sklearn as sklearn
+
+    __version__: str
+else:  # a type checker that saw this would accept any name
+
+    def __getattr__(name: str) -> Any:
+        if name in _SUBMODULES:
+            return importlib.import_module(f"{__name__}.{name}")
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version("netlib-loess")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ._base.choices import Edition, Family, Statistics, Surface, TraceHat
 from ._base.docstrings import documented
 from ._base.messages import require
 from ._base.numbers import Floats, is_null
@@ -82,13 +83,13 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         normalize: bool = True,
         parametric: Any = None,
         drop_square: Any = None,
-        family: str = "gaussian",
-        surface: str = "interpolate",
-        statistics: str = "approximate",
+        family: Family = "gaussian",
+        surface: Surface = "interpolate",
+        statistics: Statistics = "approximate",
         cell: float = 0.2,
-        trace_hat: str = "wait.to.decide",
+        trace_hat: TraceHat = "wait.to.decide",
         iterations: int = 4,
-        edition: str = "r",
+        edition: Edition = "r",
         threads: int | None = None,
     ) -> None:
         self.span = span

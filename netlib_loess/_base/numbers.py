@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import numbers
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from .messages import OVER_LIMIT, LoessError
 
 Floats = NDArray[np.float64]
+PlainNumbers = NDArray[Any] | Sequence[float] | Sequence[Sequence[float] | NDArray[Any]]
 _BYTE = ctypes.c_char * 0
 _HUGE_PAGE = 2 << 20
 _VALUES_IN_A_PIECE = 2**24

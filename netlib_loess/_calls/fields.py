@@ -4,24 +4,25 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.choices import Edition, Family, Statistics, Surface, TraceHat
 from .._base.messages import BAD_DEGREE, LoessError, check_choice
 from .._base.numbers import Floats, as_flag, as_real, as_whole
 from .._reader.reading import as_vector
 from .native import MAX_PREDICTORS, Loess
 
 T = TypeVar("T")
-EDITIONS = ("1992", "2006", "r")
+EDITIONS = get_args(Edition)
 FLAGS = ("parametric", "drop_square")
 CHOICES = {
-    "family": ("gaussian", "symmetric"),
-    "surface": ("interpolate", "direct"),
-    "statistics": ("approximate", "exact", "none"),
-    "trace_hat": ("wait.to.decide", "exact", "approximate"),
+    "family": get_args(Family),
+    "surface": get_args(Surface),
+    "statistics": get_args(Statistics),
+    "trace_hat": get_args(TraceHat),
     "edition": EDITIONS,
 }
 # Copies of a C struct point at these, so they must live for good.

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypedDict
 
+from .._base.choices import Edition, Family, Statistics, Surface, TraceHat
 from .._base.messages import LoessError
 from .._base.numbers import as_count, as_real
 from .._inputs.schema import Schema
@@ -15,6 +16,25 @@ from .fields import FLAGS, set_fields
 from .structs import DEFAULTS, LoessStruct
 
 SIZES = ("span", "enp_target", "neighbours")
+
+
+class OptionKeywords(TypedDict, total=False):
+    """The options of ``fit`` that describe the model, for calls that take them as **options."""
+
+    span: float | None
+    enp_target: float | None
+    neighbours: int | None
+    degree: int
+    normalize: bool
+    parametric: Any
+    drop_square: Any
+    family: Family
+    surface: Surface
+    statistics: Statistics
+    cell: float
+    trace_hat: TraceHat
+    iterations: int
+    edition: Edition
 
 
 class Options:

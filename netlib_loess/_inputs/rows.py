@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.choices import Missing
 from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats, pieces
 from .schema import Schema
 
-MISSING = ("raise", "drop")
+MISSING = get_args(Missing)
 MAX_VALUE = 1e100  # as in the engine
 Mask = NDArray[np.bool_]
 

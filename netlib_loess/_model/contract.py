@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 import numpy as np
 
+from .._base.choices import Kind
 from .._base.docstrings import documented
 from .._base.notebooks import facts_html
 from .._base.numbers import Floats, check_matrix_size
@@ -152,7 +153,7 @@ class Fit:
         self,
         points: Any = None,
         coverage: float = 0.95,
-        kind: str = "confidence",
+        kind: Kind = "confidence",
         *,
         weights: Any = 1,
     ) -> Interval:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from .._base.choices import Edition, Family, Missing, Outside, Statistics, Surface, TraceHat
 from .._base.docstrings import documented
 from .._base.numbers import Floats
 from .._calls.context import Progress
@@ -30,15 +31,15 @@ def fit(
     normalize: bool = True,
     parametric: Any = None,
     drop_square: Any = None,
-    family: str = "gaussian",
-    surface: str = "interpolate",
-    statistics: str = "approximate",
+    family: Family = "gaussian",
+    surface: Surface = "interpolate",
+    statistics: Statistics = "approximate",
     cell: float = 0.2,
-    trace_hat: str = "wait.to.decide",
+    trace_hat: TraceHat = "wait.to.decide",
     iterations: int = 4,
-    edition: str = "r",
-    missing: str = "raise",
-    outside: str | None = None,
+    edition: Edition = "r",
+    missing: Missing = "raise",
+    outside: Outside | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> LoessFit:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 
+from .._base.choices import Kind
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats, as_coverage
 from .._calls.five_calls import PredStruct, pointwise
 from .._inputs.labels import Table
 
-KINDS = ("confidence", "prediction")
+KINDS = get_args(Kind)
 
 
 @dataclass(frozen=True, eq=False)

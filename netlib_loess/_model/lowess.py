@@ -2,19 +2,46 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
+from .._base.choices import Missing
 from .._base.docstrings import documented
 from .._base.messages import LoessError
-from .._base.numbers import as_real, as_whole
+from .._base.numbers import Floats, PlainNumbers, as_real, as_whole
 from .._calls import stages
 from .._calls.context import Call, Progress
 from .._inputs.gathering import gather
 from .._reader.reading import read
 
 
+@overload
+def lowess(
+    x: Any,
+    y: PlainNumbers,
+    f: float = ...,
+    iterations: int = ...,
+    delta: Any = ...,
+    *,
+    data: Any = ...,
+    missing: Missing = ...,
+    threads: int | None = ...,
+    progress: Progress | None = ...,
+) -> Floats: ...
+@overload
+def lowess(
+    x: Any,
+    y: object = ...,
+    f: float = ...,
+    iterations: int = ...,
+    delta: Any = ...,
+    *,
+    data: Any = ...,
+    missing: Missing = ...,
+    threads: int | None = ...,
+    progress: Progress | None = ...,
+) -> Any: ...
 @documented
 def lowess(
     x: Any,
@@ -24,7 +51,7 @@ def lowess(
     delta: Any = None,
     *,
     data: Any = None,
-    missing: str = "raise",
+    missing: Missing = "raise",
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Any:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.choices import Missing, Outside
 from .._base.docstrings import documented
 from .._base.messages import WARNINGS, LoessError, LoessWarning, SeriesWarning, silenced, warn
-from .._base.numbers import Floats, check_matrix_size
+from .._base.numbers import Floats, PlainNumbers, check_matrix_size
 from .._calls import stages
 from .._calls.context import Call, Progress
-from .._calls.options import Options, checked_options
+from .._calls.options import OptionKeywords, Options, checked_options
 from .._inputs.gathering import Gathered, gather
 from .._inputs.points import Points, gather_points
 from .._inputs.series import Stack
@@ -24,7 +25,24 @@ from .contract import values_at
 from .fitting import fit_data
 from .outside import checked_outside, outside_flags, report_outside
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
 _NAMED_IN_A_WARNING = 10
+
+
+class _Keywords(OptionKeywords, total=False):
+    """All of ``smooth``'s, for its overloads."""
+
+    axis: int | str
+    by: Any
+    points: Any
+    missing: Missing
+    data: Any
+    weights: Any
+    outside: Outside | None
+    threads: int | None
+    progress: Progress | None
 
 
 def _names(given: Gathered, chosen: NDArray[np.bool_], limit: int | None = None) -> str:
@@ -104,6 +122,10 @@ def _axes_of(at: Points, points: Any, stack: Stack) -> list[Axis]:
     return [Axis(name or rows, range(at.shape[0]) if labels is None else labels)]
 
 
+@overload
+def smooth(x: Any, y: PlainNumbers, **options: Unpack[_Keywords]) -> Floats: ...
+@overload
+def smooth(x: Any, y: object = None, **options: Unpack[_Keywords]) -> Any: ...
 @documented
 def smooth(
     x: Any,
@@ -112,10 +134,10 @@ def smooth(
     axis: int | str = 0,
     by: Any = None,
     points: Any = None,
-    missing: str = "raise",
+    missing: Missing = "raise",
     data: Any = None,
     weights: Any = None,
-    outside: str | None = None,
+    outside: Outside | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
     **options: Any,
@@ -177,7 +199,7 @@ def smooth(
     array([[2.239, 0.747],
            [4.089, 1.396]])
     """
-    outside = checked_outside(outside)
+    checked_outside(outside)
     if axis is None:
         raise LoessError("axis is None. Pass the axis of y that runs along x.")
     given = gather(x, y, weights, data, missing, axis=axis, by=by)

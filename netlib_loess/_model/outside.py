@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from typing import get_args
+
+from .._base.choices import Outside
 from .._base.messages import ExtrapolationError, ExtrapolationWarning, check_choice, warn
 from .._calls import native
 
-OUTSIDE = ("nan", "raise", "direct")
+OUTSIDE = get_args(Outside)
 
 
 def checked_outside(outside: object) -> str | None:

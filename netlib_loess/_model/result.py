@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.choices import Kind, Outside
 from .._base.docstrings import documented
 from .._base.files import PathLike
 from .._base.messages import LoessError, LoessWarning, PseudoinverseWarning, check_choice, silenced
@@ -100,7 +101,7 @@ class LoessFit(StructView):
         self,
         points: Any = None,
         *,
-        outside: str | None = None,
+        outside: Outside | None = None,
         threads: int | None = None,
         progress: Progress | None = None,
     ) -> Floats:
@@ -137,7 +138,7 @@ class LoessFit(StructView):
         self,
         points: Any = None,
         *,
-        outside: str | None = None,
+        outside: Outside | None = None,
         threads: int | None = None,
         progress: Progress | None = None,
     ) -> Floats:
@@ -181,10 +182,10 @@ class LoessFit(StructView):
         self,
         points: Any = None,
         coverage: float = 0.95,
-        kind: str = "confidence",
+        kind: Kind = "confidence",
         *,
         weights: Any = 1,
-        outside: str | None = None,
+        outside: Outside | None = None,
         threads: int | None = None,
         progress: Progress | None = None,
     ) -> Interval:
@@ -242,7 +243,7 @@ class LoessFit(StructView):
         points: Any = None,
         *,
         per: Any = None,
-        outside: str | None = None,
+        outside: Outside | None = None,
         threads: int | None = None,
     ) -> Floats:
         """Give the slope of the surface in each predictor.
@@ -273,7 +274,7 @@ class LoessFit(StructView):
         points: Any = None,
         *,
         per: Any = None,
-        outside: str | None = None,
+        outside: Outside | None = None,
         threads: int | None = None,
     ) -> Floats:
         """Give the standard errors of `slopes`.
@@ -294,7 +295,7 @@ class LoessFit(StructView):
         return self._slopes(self._points(points), True, per, outside, Call(threads))
 
     @documented
-    def operator(self, points: Any = None, *, outside: str | None = None) -> Floats:
+    def operator(self, points: Any = None, *, outside: Outside | None = None) -> Floats:
         """Give the weight that each observation has in the surface at each point.
 
         These are the rows of the operator L. For a robust fit, they are those of its first round,

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .. import datasets, plots
+from .._base.choices import Edition
 from .._base.files import PathLike
 from .._base.messages import LoessWarning, silenced
 from .._base.numbers import Floats
@@ -20,7 +21,7 @@ Drawing = tuple[int, str, Callable[[Figure], object]]
 _COVERAGE, _SLITS = 0.99, 7
 
 
-def _model(data: datasets.Dataset, edition: str, **options: Any) -> Any:
+def _model(data: datasets.Dataset, edition: Edition, **options: Any) -> Any:
     return fit(data.predictors, data.response, data=data.columns, edition=edition, **options)
 
 
@@ -42,7 +43,7 @@ def _points(data: datasets.Dataset, x: str, y: str, ax: Any) -> Any:
     return ax
 
 
-def _gas(edition: str) -> Iterator[Drawing]:
+def _gas(edition: Edition) -> Iterator[Drawing]:
     gas = datasets.gas()
     model, null = _model(gas, edition, span=2 / 3), _model(gas, edition, span=1)
     yield 1, "gas-fit", _on_axes(plots.curve, model, coverage=None)
@@ -55,7 +56,7 @@ def _gas(edition: str) -> Iterator[Drawing]:
     yield 9, "gas-intervals", _on_axes(plots.curve, model, coverage=_COVERAGE, data=False)
 
 
-def _ethanol(edition: str) -> Iterator[Drawing]:
+def _ethanol(edition: Edition) -> Iterator[Drawing]:
     ethanol = datasets.ethanol()
     first, second = (_model(ethanol, edition, span=span) for span in (0.5, 0.25))
     final = _model(ethanol, edition, span=0.5, parametric="C", drop_square="C")
@@ -91,7 +92,7 @@ def _ethanol(edition: str) -> Iterator[Drawing]:
             yield start + number, f"ethanol-{name}-given-{given}", draw
 
 
-def _air(edition: str) -> Iterator[Drawing]:
+def _air(edition: Edition) -> Iterator[Drawing]:
     air = datasets.air()
     names = "radiation", air.response, ["temperature", "wind"]
     yield 20, "air-data", _on_figure(plots.coplot, *names, data=air.columns, span=1)
@@ -111,7 +112,7 @@ def _slit_angles(x: Floats) -> Floats:
     return np.degrees(slits[np.abs(np.sin(angle[:, None] - slits)).argmin(1)])
 
 
-def _galaxy(galaxy: datasets.Dataset, edition: str) -> Iterator[Drawing]:
+def _galaxy(galaxy: datasets.Dataset, edition: Edition) -> Iterator[Drawing]:
     model = _model(galaxy, edition, span=0.35, normalize=False, family="symmetric")
     data = {
         "radial position": np.copysign(np.hypot(*galaxy.x.T), galaxy.x[:, 0]),
@@ -149,7 +150,9 @@ def _galaxy(galaxy: datasets.Dataset, edition: str) -> Iterator[Drawing]:
     yield 27, "galaxy-backbone", backbone
 
 
-def draw_handbook(folder: PathLike, edition: str, galaxy: datasets.Dataset | None) -> list[Path]:
+def draw_handbook(
+    folder: PathLike, edition: Edition, galaxy: datasets.Dataset | None
+) -> list[Path]:
     Path(folder).mkdir(parents=True, exist_ok=True)
     x = np.random.default_rng(1992).standard_normal((500, 2))  # the handbook's are not published
     paths = []

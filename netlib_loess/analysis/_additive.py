@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import linalg
 
+from .._base.choices import Missing
 from .._base.docstrings import documented
 from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import Floats
@@ -229,7 +230,7 @@ def additive(
     degree: int | Mapping[str | int, int] = 2,
     data: Any = None,
     weights: Any = None,
-    missing: str = "raise",
+    missing: Missing = "raise",
     **options: Any,
 ) -> AdditiveFit:
     """Fit a sum of curves, one for each predictor.

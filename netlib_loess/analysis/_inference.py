@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import special
@@ -146,7 +146,12 @@ def nonlinearity_test(model: Any, degree: int = 1) -> FTest:
 
 @documented
 def field_simulation(
-    null: Any, alternative: Any, *, replicates: int = 1200, errors: str = "normal", seed: Any = 0
+    null: Any,
+    alternative: Any,
+    *,
+    replicates: int = 1200,
+    errors: Literal["normal", "residuals"] = "normal",
+    seed: Any = 0,
 ) -> Simulation:
     """Check the p value of `f_test` by simulation, on your own predictors.
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.choices import Missing
 from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError
 from .._base.monomials import monomials
@@ -130,7 +131,7 @@ def least_squares(
     degree: int = 1,
     data: Any = None,
     weights: Any = None,
-    missing: str = "raise",
+    missing: Missing = "raise",
 ) -> PolynomialFit:
     """Fit one polynomial to all the data, to compare a local fit with.
 

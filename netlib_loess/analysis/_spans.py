@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from scipy import special
 
+from .._base.choices import Criterion, Missing
 from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, check_choice, silenced
 from .._base.numbers import Floats
@@ -24,7 +25,7 @@ from .._model.fitting import fit_data
 from .._reader.reading import as_floats, as_vector
 from ._inference import check_same_data, two_moments
 
-CRITERIA = ("cv", "gcv", "cp", "aicc", "m")
+CRITERIA = get_args(Criterion)
 _DEFAULT_SPANS = np.arange(2, 21) / 20
 _M_POINTS = (0.05, 0.1, 0.9, 0.95)
 _MAX_SPANS = 10_000
@@ -95,7 +96,7 @@ class Comparison(Table):
     def __len__(self) -> int:
         return len(self.label)
 
-    def best(self, criterion: str = "gcv") -> int:
+    def best(self, criterion: Criterion = "gcv") -> int:
         """Find the fit that a criterion prefers.
 
         Parameters
@@ -214,7 +215,7 @@ def compare_spans(
     *,
     data: Any = None,
     weights: Any = None,
-    missing: str = "raise",
+    missing: Missing = "raise",
     progress: Progress | None = None,
     **options: Any,
 ) -> Comparison:
@@ -284,7 +285,7 @@ def compare_spans(
 
 @documented
 def select_span(
-    x: Any, y: Any = None, spans: Any = None, *, criterion: str = "gcv", **options: Any
+    x: Any, y: Any = None, spans: Any = None, *, criterion: Criterion = "gcv", **options: Any
 ) -> float:
     """Choose the span that a criterion prefers.
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
+from .._base.choices import Kernel, Missing
 from .._base.docstrings import documented
 from .._base.messages import LoessError, SpanError, check_choice
 from .._base.numbers import Floats, as_count, as_flag, as_real
@@ -102,16 +103,16 @@ def fit(
     intercept: bool = True,
     fraction: float | None = None,
     radius: Any = None,
-    kernel: str = "tricube",
+    kernel: Kernel = "tricube",
     product: bool = False,
     period: float | None = None,
     scale: Any = None,
     degree: Any = 2,
     cross_products: Any = True,
-    surface: str = "direct",
+    surface: Literal["direct", "tree"] = "direct",
     cut: float = _DEFAULT_CUT,
     points: Any = None,
-    missing: str = "raise",
+    missing: Missing = "raise",
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> LocalFit:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.choices import Kernel
 from .._base.messages import LoessError
 from .._base.monomials import monomials
 from .._base.numbers import Floats, check_matrix_size, pieces
@@ -20,11 +21,7 @@ from .._inputs.schema import Schema
 from .._reader.times import as_times
 from .._reader.values import Values
 
-# In the order of enum loess_kernel.
-KERNELS = (
-    *("tricube", "rectangular", "triangular", "epanechnikov", "bisquare", "triweight"),
-    *("gaussian", "standard_gaussian", "exponential"),
-)
+KERNELS = get_args(Kernel)
 _SPHERICAL, _PRODUCT, _CIRCULAR = range(3)
 
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, wraps
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 import numpy as np
 from scipy import spatial
 
+from .._base.choices import Kind
 from .._base.docstrings import documented
 from .._base.messages import (
     OVER_LIMIT,
@@ -167,7 +168,12 @@ class LocalFit(LocalSolver):
 
     @documented
     def predict(
-        self, points: Any = None, z: Any = None, *, kind: str = "response", radius: Any = None
+        self,
+        points: Any = None,
+        z: Any = None,
+        *,
+        kind: Literal["response", "terms", "coefficients"] = "response",
+        radius: Any = None,
     ) -> Floats:
         """Evaluate the fitted surface, or its parts.
 
@@ -248,7 +254,7 @@ class LocalFit(LocalSolver):
         z: Any = None,
         *,
         coverage: float = 0.95,
-        kind: str = "confidence",
+        kind: Kind = "confidence",
         weights: Any = 1,
         radius: Any = None,
     ) -> Interval:

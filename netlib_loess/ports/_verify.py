@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 from typing import Any
 
+from .._base.choices import Edition
 from .._base.docstrings import documented
 from .._base.files import PathLike
 from .._base.messages import LoessError, check_choice
@@ -28,7 +29,7 @@ def verify(
     port: _builtin.Port | str | None = None,
     *,
     command: str | Sequence[str] | None = None,
-    edition: str | None = None,
+    edition: Edition | None = None,
     tolerance: float | None = None,
     cases: PathLike | tuple[Any, ...] | None = None,
     only: str | Mapping[str, Any] | None = None,
