@@ -44,7 +44,11 @@ def pictures() -> Iterator[tuple[str, Any]]:
     yield "coefficients", local.fit("NOx ~ C | E", data=data, fraction=0.5, degree=(2, 1)).plot()
 
 
-if __name__ == "__main__":
+def save(named: Iterator[tuple[str, Any]]) -> None:
     matplotlib.use("agg")
-    for name, drawn in pictures():
+    for name, drawn in named:
         drawn.figure.savefig(Path(__file__).parent / "images" / f"{name}.png", dpi=80)
+
+
+if __name__ == "__main__":
+    save(pictures())
