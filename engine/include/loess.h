@@ -5,6 +5,12 @@
 #ifndef NETLIB_LOESS_H
 #define NETLIB_LOESS_H
 
+/* Headers before version 1.2 have none of these. */
+#define LOESS_VERSION "1.2.0"
+#define LOESS_VERSION_MAJOR 1
+#define LOESS_VERSION_MINOR 2
+#define LOESS_VERSION_PATCH 0
+
 /* The flags of `netlib-loess config` rename loess_setup, so that a program which finds the header
  * of 1992 first, whose structs are too small, fails to link. This header takes that back. */
 #undef loess_setup
