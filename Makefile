@@ -14,7 +14,7 @@ FOR_TESTS := $(or $(EDITABLE),.venv/test)
 PAST_EDITABLE := MESONPY_EDITABLE_SKIP=$(CURDIR)/build/dev
 
 .PHONY: demo dev test test-quick test-engine test-downstream test-install coverage lint bench \
-	fuzz gallery clean test-arm test-windows test-engines test-versions dist
+	fuzz gallery docs clean test-arm test-windows test-engines test-versions dist
 
 demo: $(FOR_DEMO)
 	$(BIN)/netlib-loess handbook
@@ -76,6 +76,12 @@ bench: $(FOR_TESTS)
 
 gallery: $(FOR_TESTS)
 	$(BIN)/python docs/gallery.py
+	$(BIN)/python docs/draw_tutorial.py
+
+# The manual as a site, in build/site. A warning, such as a dead link, is an error.
+docs: $(FOR_TESTS)
+	$(BIN)/pip install -q "sphinx>=8.1" myst-parser furo sphinx-mathjax-offline
+	$(BIN)/sphinx-build -q -E --fail-on-warning -c docs -d build/doctrees . build/site
 
 clean:
 	rm -rf .venv build

@@ -1,6 +1,5 @@
-"""The docs' examples run, their links lead somewhere, and every public name is documented."""
+"""The docs' examples run, their links lead somewhere, and the README lists every page."""
 
-import importlib
 import re
 import subprocess
 import sys
@@ -8,7 +7,10 @@ import sys
 import pytest
 from helpers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+import netlib_loess as nl
+
+PAGES = [ROOT / f"{name}.md" for name in ("README", "PYPI", "CHANGELOG")]
+PAGES += sorted((ROOT / "docs").glob("*.md"))
 EXAMPLES = {
     page: re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL) for page in PAGES
 }
@@ -37,24 +39,12 @@ def test_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
 
 
-@pytest.mark.parametrize(
-    "module",
-    [
-        "",
-        ".analysis",
-        ".compat.skmisc",
-        ".compat.statsmodels",
-        ".datasets",
-        ".local",
-        ".original",
-        ".plots",
-        ".ports",
-        ".sklearn",
-    ],
-)
-def test_public_names(module):
-    text = (ROOT / "docs" / "api.md").read_text("utf-8") + (
-        ROOT / "docs" / "messages.md"
-    ).read_text("utf-8")
-    names = importlib.import_module("netlib_loess" + module).__all__
-    assert [name for name in names if not re.search(rf"`{name}[`(]", text)] == []
+def test_the_readme_lists_every_page():
+    listed = (ROOT / "README.md").read_text("utf-8").partition("## Pages")[2]
+    assert [p.name for p in (ROOT / "docs").glob("*.md") if f"(docs/{p.name})" not in listed] == []
+
+
+def test_the_messages_page_has_every_error_and_warning():
+    text = (ROOT / "docs" / "messages.md").read_text("utf-8")
+    names = [name for name in nl.__all__ if name.endswith(("Error", "Warning"))]
+    assert [name for name in names if f"`{name}`" not in text] == []

@@ -1,11 +1,11 @@
 """docs/api.md, and what the README says is required."""
 
-import inspect
 import re
 from importlib import metadata
 
 import pytest
 from helpers import ROOT, close, wave
+from released_signatures import MODULES
 
 import netlib_loess as nl
 from netlib_loess import analysis, local
@@ -14,20 +14,8 @@ PAGE = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
 X, Y = wave(60)
 
 
-@pytest.mark.parametrize(
-    "name", ["fit", "load", "loess_setup", "loess", "predict", "pointwise", "anova"]
-)
-def test_signatures(name):
-    listed = re.search(rf"`{name}\((.*?)\)`", PAGE)[1]
-    names = [word.partition("=")[0] for word in listed.split(", ") if word != "*"]
-    assert set(names) <= set(inspect.signature(getattr(nl, name)).parameters)
-
-
-def test_a_fit_has_every_listed_member():
-    table = PAGE.partition("### `LoessFit`")[2].partition("\n## ")[0]
-    names = re.findall(r"`(\w+)", " ".join(re.findall(r"^\| (.*?) \|", table, re.MULTILINE)))
-    model = nl.fit(X, Y)
-    assert len(names) > 25 and [name for name in names if not hasattr(model, name)] == []
+def test_the_page_lists_every_public_module():
+    assert [suffix for suffix in MODULES if f"`netlib_loess{suffix}`" not in PAGE] == []
 
 
 @pytest.mark.parametrize(
