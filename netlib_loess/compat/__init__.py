@@ -1,1 +1,1 @@
-"""Stand-ins for the interfaces of other packages: `skmisc` and `statsmodels`."""
+"""Drop-in replacements for the interfaces of other packages: `skmisc` and `statsmodels`."""

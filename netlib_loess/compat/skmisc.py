@@ -1,4 +1,4 @@
-"""A stand-in for ``skmisc.loess`` 0.5, with its classes and its numbers, which are edition 2006.
+"""A drop-in for ``skmisc.loess`` 0.5, with its classes and its numbers, which are edition 2006.
 
 Two things differ on purpose. The rows of an (n, p) array are observations, and warnings are not
 raised as errors.

@@ -1,4 +1,4 @@
-"""A stand-in for the ``lowess`` of statsmodels 0.15, with its arguments and results."""
+"""A drop-in for the ``lowess`` of statsmodels 0.15, with its arguments and results."""
 
 from __future__ import annotations
 
