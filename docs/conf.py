@@ -43,6 +43,9 @@ numpydoc_show_class_members = False
 html_theme = "furo"
 html_title = f"netlib_loess {release}"
 html_copy_source = False
+html_static_path = ["site"]
+html_css_files = ["style.css"]
+smartquotes = False
 
 
 def _title(text: str) -> str:

@@ -187,7 +187,7 @@ def predict(
     Returns
     -------
     PredStruct
-        The surface in `fit`, and its standard errors in `se_fit`.
+        The surface in ``fit``, and its standard errors in ``se_fit``.
 
     Raises
     ------

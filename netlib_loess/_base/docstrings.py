@@ -135,7 +135,7 @@ ndarray@values
 ndarray@errors
     The standard error at each point, in the unit of y.
 Interval
-    The surface in `fit`, and the limits in `lower` and `upper`.
+    The surface in ``fit``, and the limits in ``lower`` and ``upper``.
 ndarray@operator
     A row for each point and a column for each row of the data. Its product with y is the surface.
 matplotlib.axes.Axes
