@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,7 @@ LOCFIT_KERNELS = {
     "expl": "exponential",
 }
 needs_r = pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+needs_skmisc = pytest.mark.skipif(not find_spec("skmisc"), reason="scikit-misc is not installed")
 needs_gam = pytest.mark.skipif(
     not shutil.which("Rscript")
     or subprocess.run(["Rscript", "-e", "find.package('gam')"], capture_output=True).returncode > 0,

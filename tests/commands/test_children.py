@@ -7,7 +7,7 @@ import threading
 import time
 
 import pytest
-from helpers import fitted, wave
+from helpers import fitted, needs_skmisc, wave
 
 import netlib_loess as nl
 from netlib_loess import original
@@ -30,8 +30,8 @@ def test_no_fork_on_macos_or_beside_a_thread(monkeypatch):
     assert not beside_a_thread and not processes.may_fork()
 
 
+@needs_skmisc
 def test_the_original_without_fork(no_fork):
-    pytest.importorskip("skmisc")
     theirs, ours = (fitted(*wave(40), None, calls, edition="2006") for calls in (original, nl))
     assert theirs.out.s == pytest.approx(ours.out.s)
 

@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 import pytest
-from helpers import EDITIONS, ROOT, close, fitted, needs_r
+from helpers import EDITIONS, ROOT, close, fitted, needs_r, needs_skmisc
 
 from netlib_loess.ports import trace, verify
 from netlib_loess.ports._builtin import own_engine
@@ -99,6 +99,7 @@ def test_broken_commands(code, note, few):
     assert report.failed == 6 and note in report.to_dict()["failures"][0]["note"]
 
 
+@needs_skmisc
 @pytest.mark.slow
 def test_the_smallest_failure_is_saved_and_runs_again(run):
     status, out, _ = run("verify", "scikit-misc", "--edition", "2006")

@@ -5,13 +5,13 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import close, cloud, counts, fitted, set_up, wave
+from helpers import close, cloud, counts, fitted, needs_skmisc, set_up, wave
 
 import netlib_loess as nl
 from netlib_loess import original
 from netlib_loess._calls import scikit_misc
 
-pytestmark = pytest.mark.filterwarnings("ignore::netlib_loess.WeightsWarning")
+pytestmark = [needs_skmisc, pytest.mark.filterwarnings("ignore::netlib_loess.WeightsWarning")]
 OPTIONS = [
     {},
     {"span": 0.4, "degree": 1, "family": "symmetric", "iterations": 2},

@@ -5,12 +5,13 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-import skmisc.loess as theirs
 from helpers import close, cloud, counts, wave
 
 import netlib_loess as nl
 from netlib_loess._calls import scikit_misc
 from netlib_loess.compat import skmisc as ours
+
+theirs = pytest.importorskip("skmisc.loess")
 
 OPTIONS = [
     {},

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import close
+from helpers import close, needs_skmisc
 
 import netlib_loess as nl
 from netlib_loess import local, original
@@ -63,6 +63,7 @@ def test_values_diagonal_and_errors_are_those_of_the_rows(layout, span, degree):
     np.testing.assert_allclose(model.standard_errors(x)[rows], errors, rtol=1e-9)
 
 
+@needs_skmisc
 @pytest.mark.parametrize("layout", ["uniform", "lognormal", "ties"])
 def test_robust_rounds_and_predictions_against_the_original_code(layout):
     x = LAYOUTS[layout][:900]
