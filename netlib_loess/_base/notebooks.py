@@ -9,9 +9,15 @@ from typing import Any
 _MOST_ROWS, _ROWS_AT_EACH_END = 30, 5
 
 
+def _text(cell: object) -> str:
+    """Large numbers keep their decimals, which may be all that tells a limit from the fit."""
+    if not isinstance(cell, float):
+        return escape(str(cell))
+    return f"{round(cell, 6):.15g}" if abs(cell) >= 1 else f"{cell:.6g}"
+
+
 def _row(cells: Iterable[object], tag: str = "td") -> str:
-    texts = (f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in cells)
-    return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+    return "<tr>" + "".join(f"<{tag}>{_text(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
 def _table(caption: str, rows: Iterable[str]) -> str:

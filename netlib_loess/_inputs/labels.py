@@ -94,9 +94,9 @@ class Table:
 
     def _repr_html_(self) -> str:
         columns, labels = self._columns(), getattr(self, "_layout", Layout()).labels
-        if labels is not None and labels.rows.is_labelled:
-            columns = beside([("", labels.rows.labels)], columns)
-        return columns_html(type(self).__name__, columns)
+        rows = labels.rows if labels else BARE
+        names = rows.labels if rows.is_labelled else range(len(next(iter(columns.values()))))
+        return columns_html(type(self).__name__, beside([("", names)], columns))
 
     def to_frame(self) -> Any:
         """Put the values in a table, with the labels of the points or the coordinates of a grid.

@@ -191,15 +191,24 @@ class Fit:
         str
             Several lines, to print.
         """
+        return "\n".join([*self._description(), self._statistics_text()])
+
+    def _description(self) -> list[str]:
         data = self._data
         names = [v.name + f" [{v.unit}]" if v.unit else v.name for v in data.schema.variables]
         lines = [f"{self._TITLE} of {data.response} on {', '.join(names)}", *self._settings()]
         if data.rows.used is not None:
             lines.append(f"Rows dropped as missing: {len(data.rows.used) - len(data.y)}")
-        return "\n".join([*lines, self._statistics_text()])
+        return lines
+
+    def _is_fitted_at_data(self) -> bool:
+        """If not, its statistics may be slow to find, and a notebook does not ask for them."""
+        return True
 
     def _repr_html_(self) -> str:
-        title, *lines = self.summary().splitlines()
+        title, *lines = self._description()
+        if self._is_fitted_at_data():
+            lines += self._statistics_text().splitlines()
         return facts_html(title, map(_name_and_value, lines))
 
     def _statistics_text(self) -> str:

@@ -223,6 +223,14 @@ class LocalSolver(Smoother):
             )
         return [", ".join(words), f"Coefficient functions: {', '.join(model.regressors.names)}"]
 
+    def _is_fitted_at_data(self) -> bool:
+        return self._points_are_data
+
+    def _statistics_text(self) -> str:
+        if np.ndim(self._radius) and not self._points_are_data:
+            return "Statistics: none, as the bandwidth is known only at the fitting points"
+        return super()._statistics_text()
+
     @cached_property
     def _at_data(self) -> Solved:
         return self._solve(self._points(None))

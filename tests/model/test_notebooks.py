@@ -38,8 +38,8 @@ def test_a_short_table_is_shown_whole_with_its_labels():
 def test_a_long_table_shows_its_ends():
     bands = analysis.bootstrap(nl.fit(X, Y), replicates=20)
     caption, rows = shown(bands)
-    assert caption == "Bands, 100 rows" and len(rows) == 12 and rows[6] == ["..."] * 4
-    assert float(rows[-1][0]) == pytest.approx(bands.fit[-1], rel=1e-5)
+    assert caption == "Bands, 100 rows" and len(rows) == 12 and rows[6] == ["..."] * 5
+    assert rows[-1][0] == "99" and float(rows[-1][1]) == pytest.approx(bands.fit[-1], rel=1e-5)
 
 
 def test_a_grid_and_a_comparison():
@@ -48,4 +48,15 @@ def test_a_grid_and_a_comparison():
         "6 rows"
     )
     rows = shown(analysis.compare_smoothers({NAME: surface}))[1]
-    assert rows[0][:3] == ["label", "span", "trace"] and rows[1][:2] == [NAME, "0.75"]
+    assert rows[0][1:4] == ["label", "span", "trace"] and rows[1][1:3] == [NAME, "0.75"]
+
+
+def test_large_limits_differ_from_the_fit():
+    assert len(set(shown(nl.fit(X, Y + 1e6).interval([0.5]))[1][1][1:])) == 3
+
+
+@pytest.mark.parametrize("options", [{}, {"radius": [0.2, 0.3]}])
+def test_a_local_fit_at_some_points_is_not_fitted_at_the_data_to_be_shown(options):
+    fit = local.fit(X, Y, points=[0.4, 0.5], **options)
+    assert shown(fit)[1][-1] == ["Coefficient functions", "Intercept"]
+    assert ("Statistics: none" in fit.summary()) == bool(options)
