@@ -7,14 +7,28 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._base.messages import LoessError
 from .._base.numbers import Floats
 from .._drawing.style import data_to_draw, literal, mark_plane, shown
 from .._inputs.data import Data
+from .._model.contract import points_for
 from .._model.result import LoessFit
+from ..analysis import LevelFits
 
 
 def _as_points(model: Any, grid: Floats) -> Any:
-    return data_to_draw(model).schema.shown(grid)
+    """It refuses a model that has no single surface over its predictors."""
+    if isinstance(model, LevelFits):
+        raise LoessError("Fits by level have a surface each. Use plots.levels, or one of .fits.")
+    points = data_to_draw(model).schema.shown(grid)
+    try:
+        points_for(model, points)
+    except LoessError as error:
+        raise LoessError(
+            "This surface depends on more than its predictors, such as z or a radius for each "
+            "point. Use plots.coefficients, or draw the values of predict yourself."
+        ) from error
+    return points
 
 
 def _options(model: Any) -> dict[str, str]:

@@ -144,3 +144,12 @@ def test_commands(run):
     galaxy = ("--galaxy", SHARED_HANDBOOK / "galaxy.csv") if SHARED_HANDBOOK.exists() else ()
     assert run("handbook", "--figures", "figures", *galaxy)[0] == 0
     assert len(list(Path("figures").glob("figure-*.png"))) == (28 if galaxy else 21)
+
+
+@pytest.mark.parametrize("draw", [plots.show_fit, plots.curve])
+def test_a_fit_without_a_single_surface_names_its_own_plot(draw, ethanol):
+    by_level = nl.analysis.by_level("NOx ~ E", levels="C", data=ethanol.columns, span=0.85)
+    with pytest.raises(nl.LoessError, match="plots.levels"):
+        draw(by_level)
+    with pytest.raises(nl.LoessError, match="plots.coefficients"):
+        draw(nl.local.fit("NOx ~ C | E", data=ethanol.columns))
