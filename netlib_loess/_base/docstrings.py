@@ -23,8 +23,8 @@ data : frame or mapping, optional
     The table in which formulas and column names are looked up.
 weights : array-like or str, optional
     How much each row counts, usually the inverse of its variance; or the name of such a column.
-    By default all are 1. A row of weight 0 does not affect any local fit, but it still takes a
-    place in its neighbourhoods.
+    By default all are 1. A row of weight 0 has no part in the local fits. But it still takes a
+    place in neighbourhoods, and its residual counts in the median that a robust fit uses.
 missing : {"raise", "drop"}, default "raise"
     What to do with rows that hold NaN, None, NaT or a masked value. With ``"drop"`` they are left
     out of the fit, and get NaN in results that have a value for each row.
@@ -70,6 +70,9 @@ edition : {"r", "2006", "1992"}, default "r"
 **options : dict
     Any of the options of `netlib_loess.fit` that describe the model, such as `span`, `degree`
     and `family`.
+**options@linear : dict
+    Other options of `netlib_loess.fit`, such as `degree` and `surface`. The family must be
+    Gaussian, because a robust fit is not linear in y.
 """
 
 _RUNNING = """
@@ -91,7 +94,7 @@ outside : {"nan", "raise", "direct"}, optional
     default is what was given to `netlib_loess.fit`. Failing that, a direct surface extrapolates,
     and an interpolated one gives NaN and a warning in edition r, or an error in the others.
 coverage : float, default 0.95
-    The probability that each interval holds the true value, between 0 and 1.
+    The share of samples in which each interval is meant to hold the true value, between 0 and 1.
 kind : {"confidence", "prediction"}, default "confidence"
     Whether the limits are for the true surface, or for a new observation, which varies more.
 weights@new : float or array-like, default 1
@@ -113,6 +116,9 @@ _DRAWING = """
 model : fit
     A result of `netlib_loess.fit`, of `netlib_loess.local.fit` or of a fit in
     `netlib_loess.analysis`.
+model@surface : fit
+    A fit of any kind that has one surface over its predictors. That leaves out fits by level,
+    which `levels` draws, and local models with z, which `coefficients` draws.
 table : Comparison
     A result of `netlib_loess.analysis.compare_spans` or `netlib_loess.analysis.compare_smoothers`.
 ax : matplotlib.axes.Axes, optional
@@ -137,7 +143,8 @@ ndarray@errors
 Interval
     The surface in ``fit``, and the limits in ``lower`` and ``upper``.
 ndarray@operator
-    A row for each point and a column for each row of the data. Its product with y is the surface.
+    A row for each point and a column for each row of the data. Unless the fit is robust, its
+    product with y is the surface. Rows that were dropped have columns of 0; put 0 for their y too.
 matplotlib.axes.Axes
     The axes that were drawn on.
 matplotlib.figure.Figure
@@ -145,7 +152,8 @@ matplotlib.figure.Figure
 LoessError
     If the data or an option cannot be used. The message names the cause and the cure.
 SpanError
-    If a neighbourhood has too few distinct rows for the polynomial. Use a larger span.
+    If a neighbourhood is empty or is filled by ties; in editions 1992 and 2006, also if it has no
+    more rows than the polynomial has terms. Use a larger span.
 ExtrapolationError
     If a point lies beyond the data, and `outside` or the edition asks for an error.
 ExtrapolationWarning

@@ -62,7 +62,10 @@ def lowess(
 
     Parameters
     ----------
-    {x, y}
+    x : array-like or str
+        The one predictor: numbers, dates, durations or quantities. With `data`, it may instead be a
+        column name, or a formula such as ``"NOx ~ E"``.
+    {y}
     f : float, default 2/3
         The share of the rows that each local line uses. A larger share gives a smoother curve.
     iterations : int, default 3

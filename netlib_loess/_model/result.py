@@ -160,12 +160,13 @@ class LoessFit(StructView):
         -----
         {ExtrapolationWarning}
         WeightsWarning
-            In editions 1992 and 2006 with unequal weights, which they square by mistake.
+            In editions 1992 and 2006 with weights other than 1, which they square by mistake.
 
         Notes
         -----
         With l the point's row of the `operator`, it is ``s * sqrt(sum(l**2 / weights))``. It
-        measures how the fit varies from sample to sample, and not its bias.
+        measures how the fit varies from sample to sample, and not its bias. For a direct robust fit
+        in edition r, l and the weights include the robustness weights, as in R.
 
         Examples
         --------

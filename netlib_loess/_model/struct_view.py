@@ -92,7 +92,10 @@ class StructView(Fit):
 
     @property
     def one_delta(self) -> float:
-        """The residual degrees of freedom, tr R, where R = (I - L)(I - L)' for the operator L."""
+        """The residual degrees of freedom, tr R, where R = (I - L)(I - L)' for the operator L.
+
+        Like `two_delta`, `enp` and `s`, it is approximate unless ``statistics="exact"``.
+        """
         return self._lo.out.one_delta
 
     @property
@@ -124,7 +127,10 @@ class StructView(Fit):
 
     @property
     def robust(self) -> Floats:
-        """The weight that each row had in the last robust round: near 0 for outliers."""
+        """The robustness weight of each row in the last round: from 1 down to 0 for outliers.
+
+        In editions 1992 and 2006 it is multiplied by the row's own weight.
+        """
         return self._by_row(output_of(self._lo, "robust"))
 
     @property

@@ -60,7 +60,7 @@ def _inverse(system: Floats) -> Floats:
 class AdditiveFit(Smoother):
     """A constant plus a function of each predictor, as `additive` returns it.
 
-    Each function has a mean of 0 over the data.
+    Each function has a weighted mean of 0 over the data.
 
     Notes
     -----
@@ -226,8 +226,8 @@ def additive(
     y: Any = None,
     *,
     linear: str | int | Sequence[str | int] = (),
-    span: float | Mapping[str | int, float] | None = None,
-    degree: int | Mapping[str | int, int] = 2,
+    span: float | Mapping[Any, float] | None = None,
+    degree: int | Mapping[Any, int] = 2,
     data: Any = None,
     weights: Any = None,
     missing: Missing = "raise",
@@ -250,8 +250,8 @@ def additive(
         The degree of the local polynomials, or a mapping from predictors to their own.
     {data, weights, missing}
     **options : dict
-        Other options of `netlib_loess.fit`, for every curve. Like `span`, `neighbours` and
-        `enp_target` may be mappings.
+        Other options of `netlib_loess.fit`, for every curve; but the family must be Gaussian.
+        Like `span`, `neighbours` and `enp_target` may be mappings.
 
     Returns
     -------

@@ -200,7 +200,9 @@ def bootstrap(
     """Give confidence limits that do not assume normal errors.
 
     The model is refitted many times to its fitted values plus resampled residuals. Like the limits
-    of ``interval``, these describe the fit's variance and not its bias.
+    of ``interval``, these describe the fit's variance and not its bias. Residuals are smaller
+    than errors and are not enlarged here, so the limits are too narrow if `enp` is a large share of
+    the rows.
 
     Parameters
     ----------

@@ -153,7 +153,7 @@ def by_level(
     {x, y}
     levels : array-like or str
         A label for each row, or the name of such a column in `data`. There may be 1,000 levels.
-    {data, weights, missing, **options}
+    {data, weights, missing, **options@linear}
 
     Returns
     -------

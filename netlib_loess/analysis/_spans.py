@@ -43,14 +43,15 @@ class Comparison(Table):
     label : tuple of str
         The name of each fit.
     span : ndarray
-        Its span, or NaN if it has none.
+        Its span if it is a `netlib_loess.LoessFit`, and otherwise NaN.
     trace, enp : ndarray
         Two measures of its flexibility: tr L and tr L'L, for the operator L.
     rss : ndarray
         The weighted sum of the squared residuals.
     cv : ndarray
         Cross-validation: the mean of ``(residual / (1 - diagonal))**2``, weighted like `rss`. It
-        estimates the squared error of predicting a row that was left out.
+        estimates the squared error of predicting a row that was left out. It is NaN if the curve
+        must pass through some row.
     gcv : ndarray
         Generalized cross-validation, ``n * rss / (n - trace)**2``.
     cp, m : ndarray
@@ -61,7 +62,7 @@ class Comparison(Table):
     m05, m10, m90, m95 : ndarray
         The 5%, 10%, 90% and 95% points of M if the fit has no bias.
     note : tuple of str
-        Why a row is NaN, or what its fit warned of.
+        Why a span could not be fitted, or what its fit warned of.
     """
 
     label: tuple[str, ...]
@@ -227,7 +228,7 @@ def compare_spans(
     spans : array-like, optional
         The spans to try. The default is 0.1 to 1 in steps of 0.05. The smallest that leaves
         residuals gives the sigma of Cp and M.
-    {data, weights, missing, progress, **options}
+    {data, weights, missing, progress, **options@linear}
 
     Returns
     -------

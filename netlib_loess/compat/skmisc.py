@@ -1,7 +1,8 @@
 """A drop-in for ``skmisc.loess`` 0.5, with its classes and its numbers, which are edition 2006.
 
 Two things differ on purpose. The rows of an (n, p) array are observations, and warnings are not
-raised as errors.
+raised as errors. The edition cannot be changed here, so what the options say of others does not
+apply.
 """
 
 from __future__ import annotations

@@ -148,7 +148,7 @@ def fit(
         chord on the unit circle. Degree 1 adds the sine of the angle, and degree 2 its cosine.
     scale : {None, "sd"}, array-like or mapping, default None
         What to divide each predictor by before distances are taken: nothing, its standard
-        deviation, or a given length.
+        deviation, or a given length. A mapping must name every predictor.
     degree : int, list or mapping, default 2
         The degree of the local polynomial, from 0 to 3; or one for each coefficient function.
     cross_products : bool, list or mapping, default True

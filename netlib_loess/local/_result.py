@@ -83,7 +83,10 @@ class LocalFit(LocalSolver):
 
     @cached_property
     def enp(self) -> float:
-        """The equivalent number of parameters, tr LL'; on a tree, LOCFIT's approximation."""
+        """The equivalent number of parameters, tr LL'; on a tree, LOCFIT's approximation.
+
+        With weights, L is scaled by them as for `netlib_loess.analysis.Smoother`.
+        """
         return self._total(self._at_data.covariance)
 
     @property
@@ -323,7 +326,7 @@ class LocalFit(LocalSolver):
 
     @documented
     def plot(self, fig: Figure | None = None, **options: Any) -> Any:  # type: ignore[override]
-        """Draw the coefficient functions, with bootstrap bands.
+        """Draw the coefficient functions of one or two predictors, with bootstrap bands for one.
 
         Parameters
         ----------

@@ -167,7 +167,9 @@ def coplot(
         The two variables of each panel, or their names in `data`.
     given : array-like, frame, str or list of str
         The one or two variables to condition on.
-    {fig, data}
+    {fig}
+    data : frame or mapping, optional
+        The table in which column names are looked up.
     number : int or list of int, optional
         The number of intervals of each given variable. The default is 6 for one, and 4 each for
         two.
@@ -217,7 +219,7 @@ def surface_coplot(
 
     Parameters
     ----------
-    {model}
+    {model@surface}
     along : str or int, default 0
         The predictor that varies within a panel, by name or index.
     given : str, int or list, optional

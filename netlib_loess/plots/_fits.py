@@ -42,7 +42,7 @@ def curve(
 
     Parameters
     ----------
-    {model, ax, coverage@band, data@shown}
+    {model@surface, ax, coverage@band, data@shown}
 
     Returns
     -------
@@ -120,7 +120,7 @@ def contour(
 
     Parameters
     ----------
-    {model, ax}
+    {model@surface, ax}
     levels : int or array-like, default 8
         About how many contours to draw, or their heights.
     {data@shown}
@@ -144,7 +144,7 @@ def perspective(model: Any, ax: Any = None, *, size: int = 30) -> Any:
 
     Parameters
     ----------
-    {model}
+    {model@surface}
     ax : mpl_toolkits.mplot3d.Axes3D, optional
         Axes that were made with ``projection="3d"``. By default they are made, in a new figure.
     size : int, default 30
@@ -234,7 +234,7 @@ def show_fit(
 
     Parameters
     ----------
-    {model, ax, fig, **options@plot}
+    {model@surface, ax, fig, **options@plot}
 
     Returns
     -------

@@ -99,7 +99,11 @@ class Report:
 
     @property
     def ok(self) -> bool:
-        """Whether none failed and some passed. Stopping rightly is enough only where all stop."""
+        """Whether no case failed and some passed.
+
+        A port cannot pass by raising errors alone, unless an error is the right answer to every
+        case.
+        """
         outcomes = self._outcomes[self.edition]
         fits = [o for o in outcomes if "error" not in (o.case.expected(self.edition) or ())]
         return not self.failed and any(o.status == "passed" for o in fits or outcomes)
