@@ -73,3 +73,10 @@ def test_bootstrap_limits_are_percentiles_of_the_replicates():
     close(bands.se, bands.replicates.std(0, ddof=1))
     centre = nl.fit(X, model.fitted_values).predict(at)
     assert bands.replicates.mean(0) == pytest.approx(centre, abs=4 * bands.se.max() / 2000**0.5)
+
+
+def test_the_bootstrap_is_a_sixth_too_narrow_on_the_gas_data():
+    gas = nl.datasets.gas()
+    model = nl.fit(gas.x, gas.y, span=2 / 3)
+    share = analysis.bootstrap(model, replicates=4000).se / model.standard_errors()
+    assert share.mean() == pytest.approx(5 / 6, abs=0.02)
