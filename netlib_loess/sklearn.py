@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._base.choices import Edition, Family, Statistics, Surface, TraceHat
 from ._base.docstrings import documented
@@ -43,6 +44,14 @@ def _is_plain(feature: Values) -> bool:
     kind = array.dtype.kind
     has_gaps = any(map(is_null, array)) if kind == "O" else kind == "f" and np.isnan(array).any()
     return not (feature.unit or has_gaps or feature.library == "xarray" or as_times(array, "X"))
+
+
+def _with_nan(values: Values) -> NDArray[Any]:
+    """Some versions of scikit-learn fail on other marks for a missing value, such as pandas' NA."""
+    array = values.array
+    if array.dtype.kind != "O":
+        return array
+    return np.where(np.vectorize(is_null, [bool])(array), np.nan, array)
 
 
 @documented
@@ -134,7 +143,7 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         features = _features(X)
         target, weights = read(y, "y"), read(sample_weight, "sample_weight")
         warn_if_unpaired((each.owner, each.axis()) for each in (*features[:1], target, weights))
-        y = None if y is None else target.array  # by position, as everywhere in scikit-learn
+        y = None if y is None else _with_nan(target)  # by position, as everywhere in scikit-learn
         if all(map(_is_plain, features)):
             X, y = validate_data(self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=2)
             X = dict(zip(self.feature_names_in_, X.T)) if hasattr(self, "feature_names_in_") else X
@@ -191,4 +200,4 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
             R squared, as scikit-learn defines it.
         """
         weights = None if sample_weight is None else read(sample_weight, "sample_weight").array
-        return float(super().score(X, read(y, "y").array, weights))
+        return float(super().score(X, _with_nan(read(y, "y")), weights))
