@@ -29,5 +29,6 @@ def test_the_numbers_in_the_header_are_the_version():
 
 def test_the_description_stands_alone():
     found = metadata.metadata("netlib-loess")
-    assert "Cleveland" in found.get_payload() and "](" not in found.get_payload()
+    text = found.json["description"]
+    assert "Cleveland" in text and "](" not in text
     assert found["License-Expression"] == "BSD-3-Clause" and "loess" in found["Keywords"]

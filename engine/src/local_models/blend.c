@@ -1,4 +1,4 @@
-/* Tensor products of cubic Hermite curves, or of lines where there are no slopes. */
+/* Tensor products of cubic Hermite curves, or of lines where there are no slopes (method.md 10). */
 #include "local_models/blend.h"
 
 #include "runtime/memory.h"

@@ -1,4 +1,5 @@
-/* Growth needs bandwidths alone, so the vertices are fitted afterwards, side by side. */
+/* Growth needs bandwidths alone, so the vertices are fitted afterwards, side by side
+ * (method.md 10). */
 #include "local_models/tree.h"
 
 #include <math.h>

@@ -1,4 +1,5 @@
-/* Each line comes from the sweep if that can vouch for it, and else from its rows. */
+/* Each line comes from the sweep if that can vouch for it, and else from its rows
+ * (method.md 9). */
 #include "series/lines.h"
 
 #include <math.h>

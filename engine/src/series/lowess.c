@@ -1,4 +1,4 @@
-/* Lines are fitted at anchors, and joined straight. docs/smoothing.md has the rules. */
+/* Lines are fitted at anchors, and joined straight (method.md 9). */
 #include "series/lowess.h"
 
 #include <float.h>
