@@ -294,8 +294,9 @@ NL_INLINE vmask is_well_posed(int k, const solution *s) {
         root[i] = vsqrt(s->inverse[i][i]), trace += s->inverse[i][i];
     for (int i = 0; i < 4 * (k - 1); i++)
         growth *= 1 + vabs(s->t);
-    return less(form(k, root, s->m_error, root), splat(TOLERANCE)) &
-           less(s->m[0] * trace * growth, splat(LARGEST_CONDITION));
+    const vmask is_accurate = less(form(k, root, s->m_error, root), splat(TOLERANCE));
+    const vmask is_regular = less(s->m[0] * trace * growth, splat(LARGEST_CONDITION));
+    return is_accurate & is_regular;
 }
 
 /* (13) */
@@ -347,7 +348,8 @@ NL_INLINE void solve_lanes(int k, const nl_equations *equations, int first, int 
     vmask trusted = invert(k, s.m, s.inverse);
     for (int i = 0; i < k; i++)
         s.beta[i] = dot(k, s.inverse[i], s.r), s.p[i] = dot(k, s.inverse[i], s.e);
-    trusted &= is_well_posed(k, &s) & is_estimate_accurate(k, &s, (vec){EACH_LANE(LEAST_SIZE)});
+    trusted &= is_well_posed(k, &s);
+    trusted &= is_estimate_accurate(k, &s, (vec){EACH_LANE(LEAST_SIZE)});
     vmask wholly = trusted;
     if (equations->squares) {
         vec variance;
