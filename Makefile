@@ -48,18 +48,24 @@ test-arm test-windows test-engines test-versions dist: $(FOR_TESTS)
 
 # An instrumented copy of the package and the engine's tests, in build/coverage.
 COVERED := $(CURDIR)/build/coverage
+# Threads of BLAS only get in the way of pytest's workers.
+MEASURED := $(PAST_EDITABLE) PYTHONPATH=$(COVERED)/site COVERAGE_FILE=$(COVERED)/python.data \
+	OPENBLAS_NUM_THREADS=1 $(BIN)
 coverage: $(FOR_TESTS)
 	rm -rf $(COVERED)
-	$(BIN)/pip install -q gcovr pytest-cov
+	$(BIN)/pip install -q "gcovr>=8.3" "coverage>=7.10.3"
 	$(BIN)/pip install -q --no-deps --no-build-isolation --target $(COVERED)/site . \
 		-Cbuild-dir=$(COVERED)/meson -Csetup-args=-Db_coverage=true -Csetup-args=-Dtests=true \
 		-Csetup-args=-Doptimization=1 -Csetup-args=-Dc_args=-fprofile-update=single
 	$(BIN)/meson test -C $(COVERED)/meson
-	$(PAST_EDITABLE) PYTHONPATH=$(COVERED)/site COVERAGE_FILE=$(COVERED)/python.data \
-		$(BIN)/pytest -q -n auto --cov --cov-report=term --cov-report=html:$(COVERED)/python
+	$(MEASURED)/coverage run -m pytest -q -n auto
+	$(MEASURED)/coverage combine -q
+	$(MEASURED)/coverage report --skip-covered
+	$(MEASURED)/coverage html -q -d $(COVERED)/python
 	mkdir $(COVERED)/c
 	$(BIN)/gcovr $(COVERED)/meson/engine --filter engine/src/ --merge-mode-functions=separate \
-		--gcov-ignore-parse-errors=all --txt --print-summary --html-details $(COVERED)/c/index.html
+		--gcov-ignore-parse-errors=all --gcov-suspicious-hits-threshold=0 --txt --print-summary \
+		--html-details $(COVERED)/c/index.html
 
 lint: $(FOR_TESTS)
 	$(BIN)/ruff check .

@@ -111,6 +111,7 @@ foreach edition, number : editions
     ],
     gnu_symbol_visibility: 'hidden',
     include_directories: public_include,
+    override_options: ['b_coverage=false'],  # users' programs link these, without gcov
     pic: true,
     install: true,
     kwargs: for_python ? {'install_dir': package_dir} : {},
