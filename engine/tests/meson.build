@@ -1,4 +1,4 @@
-names = ['fortran_level', 'interface', 'order', 'random_fits', 'local_models', 'local_tree', 'series', 'sweep']
+names = ['arrays', 'fortran_level', 'interface', 'order', 'random_fits', 'local_models', 'local_tree', 'series', 'sweep']
 if cc.get_argument_syntax() == 'gcc' and host_machine.system() != 'darwin' and cc.has_link_argument('-Wl,--wrap=nothing')
   names += 'out_of_memory'
 endif

@@ -168,7 +168,41 @@ static void several_threads(void) {
     }
 }
 
+static void null_pointers(void) {
+    struct loess_struct lo;
+    double at = 0.5, fit, se;
+    struct pred_struct pre = {.fit = &fit, .se_fit = &se};
+    const int bad = LOESS_BAD_INPUT;
+    CHECK(fails_with(loess_try_setup(&at, &at, 1, 1, NULL, &context), bad, "lo is NULL"));
+    CHECK(fails_with(loess_try_setup(&at, &at, 1, 0, &lo, &context), bad, "no columns"));
+    set_up_random(&lo, 50, 1, 0);
+    loess(&lo);
+    CHECK(fails_with(loess_try_predict(&at, 1, &lo, NULL, 0, &context), bad, "pre or its arrays"));
+    CHECK(loess_try_predict(NULL, 1, &lo, &pre, 0, &context) == bad);
+    CHECK(fails_with(loess_try_predict(&at, 1, &lo, &pre, 2 * LOESS_SLOPE, &context), bad,
+                     "slope 2 of 1"));
+    CHECK(!loess_try_predict(&at, 1, &lo, &pre, LOESS_WITH_SE, &context));
+    CHECK(fails_with(loess_try_pointwise(&pre, 1, 0.95, NULL, &context), bad, "ci or its arrays"));
+    CHECK(fails_with(loess_try_anova(&lo, &lo, NULL, &context), bad, "out is NULL"));
+    lo.out.divisor[0] = 0;
+    CHECK(fails_with(loess_try_predict(&at, 1, &lo, &pre, 0, &context), LOESS_NOT_FITTED,
+                     "out.divisor"));
+    loess_free_mem(&lo);
+}
+
+static void setting_up_in_an_edition(void) {
+    struct loess_struct lo;
+    double one = 1;
+    CHECK(!loess_try_setup_2006(&one, &one, 1, 1, &lo, &context));
+    CHECK(!strcmp(lo.control.edition, "2006"));
+    loess_free_mem(&lo);
+    CHECK(!loess_try_setup_r(&one, &one, 1, 1, &lo, &context) && !strcmp(lo.control.edition, "r"));
+    loess_free_mem(&lo);
+}
+
 int main(void) {
+    null_pointers();
+    setting_up_in_an_edition();
     bad_data();
     order_of_calls();
     habits_of_1992();
