@@ -66,7 +66,7 @@ def _as_array(value: Any, owner: str) -> NDArray[Any]:
 
 def _blanked(array: NDArray[Any], mask: NDArray[np.bool_], exact: bool) -> NDArray[Any]:
     if array.dtype.kind in "mM":
-        return np.where(mask, array.dtype.type("NaT"), array)
+        return np.where(mask, np.array("NaT", array.dtype), array)
     if array.dtype.kind in ("f" if exact else "fiub"):
         return np.where(mask, np.nan, array)
     return np.where(mask, np.array(None), array.astype(object))
