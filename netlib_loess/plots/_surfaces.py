@@ -20,15 +20,15 @@ def _as_points(model: Any, grid: Floats) -> Any:
     """It refuses a model that has no single surface over its predictors."""
     if isinstance(model, LevelFits):
         raise LoessError("Fits by level have a surface each. Use plots.levels, or one of .fits.")
-    points = data_to_draw(model).schema.shown(grid)
+    schema = data_to_draw(model).schema
     try:
-        points_for(model, points)
+        points_for(model, schema.shown(grid[:1]))
     except LoessError as error:
         raise LoessError(
             "This surface depends on more than its predictors, such as z or a radius for each "
             "point. Use plots.coefficients, or draw the values of predict yourself."
         ) from error
-    return points
+    return schema.shown(grid)
 
 
 def _options(model: Any) -> dict[str, str]:
