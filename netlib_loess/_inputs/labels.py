@@ -80,8 +80,11 @@ class Table:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self)
 
+    def _own_layout(self) -> Layout:
+        return getattr(self, "_layout", Layout())
+
     def _columns(self) -> dict[str, Any]:
-        layout, columns = getattr(self, "_layout", Layout()), {}
+        layout, columns = self._own_layout(), {}
         for name, values in vars(self).items():
             if name == "replicates":
                 continue
@@ -93,7 +96,7 @@ class Table:
         return beside(layout.points, columns)
 
     def _repr_html_(self) -> str:
-        columns, labels = self._columns(), getattr(self, "_layout", Layout()).labels
+        columns, labels = self._columns(), self._own_layout().labels
         rows = labels.rows if labels else BARE
         names = rows.labels if rows.is_labelled else range(len(next(iter(columns.values()))))
         return columns_html(type(self).__name__, beside([("", names)], columns))
@@ -106,7 +109,7 @@ class Table:
         frame
             It is of the library that the input was from, or else of pandas. A grid is flattened.
         """
-        return frame_with(getattr(self, "_layout", Layout()).labels, self._columns())
+        return frame_with(self._own_layout().labels, self._columns())
 
 
 AnyTable = TypeVar("AnyTable", bound=Table)
