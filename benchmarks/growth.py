@@ -24,6 +24,9 @@ def _calls(n: int) -> dict[str, Call]:
     x: Floats = rng.random(n)
     y = np.sin(6 * x) + 0.3 * rng.standard_normal(n)
     outlier = np.where(np.arange(n) == np.abs(x - 0.5).argmin(), 1e20, y)
+    levels = rng.integers(0, 5, n) + 0.001 * rng.standard_normal(n)
+    clusters = 100 * (x < 0.4) + rng.standard_normal(n)
+    heavy = np.where(np.arange(n) < 3, 1e8, 1)
     return {
         "local.fit, weights 1/x²": partial(local.fit, x, y, weights=1 / x**2, threads=1),
         "the statsmodels drop-in, 0 or 1": partial(lowess, rng.random(n) < x**3, x, 0.3),
@@ -31,6 +34,9 @@ def _calls(n: int) -> dict[str, Call]:
         "direct, no weight beyond 0.8": partial(_direct, x, y, weights=x <= 0.8),
         "direct, no weight from 0.4 to 0.6": partial(_direct, x, y, weights=abs(x - 0.5) > 0.1),
         "direct and robust, one y of 1e20": partial(_direct, x, outlier, family="symmetric"),
+        "direct, three weights of 1e8": partial(_direct, x, y, weights=heavy),
+        "direct, x jittered about five levels": partial(_direct, levels, y, span=0.5),
+        "local.fit, cubic, two clusters": partial(local.fit, clusters, y, degree=3, threads=1),
     }
 
 

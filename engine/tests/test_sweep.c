@@ -20,12 +20,16 @@ typedef enum {
     EXPONENTIAL,
     HUGE_OUTLIER,
     ALL_ZERO,
+    TWO_CLUSTERS,
+    JITTERED_LEVELS,
+    UNEVEN_LEVELS,
     FIRST_WEIGHTED,
     INVERSE_SQUARE = FIRST_WEIGHTED,
     INVERSE_FOURTH,
     STEEP,
     HEAVY_TAILED,
     ONE_HEAVY_ROW,
+    FEW_HEAVY_ROWS,
     NONE_AT_THE_END,
     NONE_IN_THE_MIDDLE,
     MOSTLY_NONE,
@@ -34,6 +38,20 @@ typedef enum {
 
 static double x[N], y[N], weights[N], out[5 * N];
 static struct loess_context context;
+
+static double place(kind which, int row) {
+    static const double UNEVEN[] = {0, 1, 2, 9, 10, 11, 30};
+    switch (which) {
+    case TWO_CLUSTERS:
+        return (row % 5 == 0) + 0.01 * uniform();
+    case JITTERED_LEVELS:
+        return row % 9 + 0.001 * uniform();
+    case UNEVEN_LEVELS:
+        return UNEVEN[row % 7] + 0.01 * uniform();
+    default:
+        return uniform();
+    }
+}
 
 static double response(kind which, int row) {
     const double at = x[row], noise = uniform() - 0.5;
@@ -70,6 +88,8 @@ static double weight(kind which, int row) {
         return pow(uniform(), -1.5);
     case ONE_HEAVY_ROW:
         return row == 7 ? 1e12 : 1;
+    case FEW_HEAVY_ROWS:
+        return row < 10 ? 1e10 : 1;
     case NONE_AT_THE_END:
         return at < 0.8;
     case NONE_IN_THE_MIDDLE:
@@ -84,7 +104,7 @@ static double weight(kind which, int row) {
 static void make_data(kind which) {
     start_from(which);
     for (int i = 0; i < N; i++)
-        x[i] = uniform(), y[i] = response(which, i), weights[i] = weight(which, i);
+        x[i] = place(which, i), y[i] = response(which, i), weights[i] = weight(which, i);
 }
 
 static int fit_loess(nl_run *run, bool robust) {
@@ -101,11 +121,11 @@ static int fit_loess(nl_run *run, bool robust) {
     return nl_fit_model(run, &model, y, &fit);
 }
 
-static int fit_local(nl_run *run) {
-    static const int64_t TERMS[] = {-1, -1, 0, 0, 1, 0};
+static int fit_local(nl_run *run, int terms) {
+    static const int64_t TERMS[] = {-1, -1, 0, 0, 1, 0, 2, 0};
     static double ones[N], radius[N];
     static int64_t deficiency[N];
-    const nl_local_model model = {LOESS_TRICUBE, LOESS_SPHERICAL, Q, 1, 3, TERMS, 1};
+    const nl_local_model model = {LOESS_TRICUBE, LOESS_SPHERICAL, Q, 1, terms, TERMS, 1};
     const nl_local_data data = {N, 1, x, ones, y, weights};
     const nl_local_points at = {N, x, radius, NULL};
     const nl_local_results results = {out, out + N, out + 2 * N, out + 3 * N, NULL, deficiency};
@@ -114,19 +134,23 @@ static int fit_local(nl_run *run) {
     return nl_fit_local_model(run, &model, &data, &at, &results);
 }
 
-enum { GAUSSIAN, ROBUST, LOCAL, LOWESS, CLIENTS };
+enum { GAUSSIAN, ROBUST, LOCAL, CUBIC, LOWESS, CLIENTS };
 
 static void check_work(kind which, int client) {
     const int64_t windows = (client == ROBUST ? 5 : client == LOWESS ? 4 : 1) * (int64_t)N;
     nl_run run;
     CHECK(!nl_open_call(&run, &context));
     const int status = client == LOWESS  ? nl_lowess(&run, N, x, y, (double)Q / N, 3, 0, out)
-                       : client == LOCAL ? fit_local(&run)
+                       : client == LOCAL ? fit_local(&run, 3)
+                       : client == CUBIC ? fit_local(&run, 4)
                                          : fit_loess(&run, client == ROBUST);
     CHECK(!status || (client == ROBUST && status == LOESS_ALL_ON_BOUNDARY));
     CHECK(run.rows_summed <= MOST_ROWS_A_WINDOW * windows);
-    /* Nor do the running sums leave much to the slower sums over a window's own pieces. */
-    CHECK(run.windows_alone <= (which < FIRST_WEIGHTED ? 0.2 : 0.75) * (double)windows);
+    /* Nor do the running sums leave much to the slower sums over a window's own pieces, unless the
+     * powers of x are nearly dependent. */
+    const bool is_clustered = which >= TWO_CLUSTERS && which < FIRST_WEIGHTED;
+    if (!is_clustered && client != CUBIC)
+        CHECK(run.windows_alone <= (which < FIRST_WEIGHTED ? 0.2 : 0.75) * (double)windows);
     CHECK(which != SMOOTH || (!run.rows_summed && run.windows_alone < windows / 100));
     nl_end(&run, status);
 }

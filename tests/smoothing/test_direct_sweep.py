@@ -1,5 +1,7 @@
 """Direct fits with one predictor come from running sums. They must be those of the rows."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from helpers import close, needs_skmisc
@@ -101,6 +103,7 @@ UNEVEN = {
     "inverse fourth": (NOISY, U**-4),
     "steep": (NOISY, np.exp(40 * U)),
     "one heavy row": (NOISY, np.where(np.arange(N) == 7, 1e9, 1)),
+    "a few heavy rows": (NOISY, np.where(np.arange(N) < 10, 1e8, 1)),
     "none at the end": (NOISY, U < 0.8),
     "none in the middle": (NOISY, abs(U - 0.5) > 0.12),
 }
@@ -120,6 +123,35 @@ def test_uneven_data_lose_no_digit_at_any_point(kind):
     ):
         assert (abs(model.fitted_values[rows] - found @ y) <= 1e-10 * abs(found) @ abs(y)).all()
         np.testing.assert_allclose((model.standard_errors()[rows] / model.s) ** 2, variances, 1e-9)
+
+
+def exact_fit(x, y, z, q, degree):
+    """The local fit in rational arithmetic, for designs on which a QR is no judge."""
+    h, size = Fraction(np.sort(abs(x - z))[q - 1]), degree + 1
+    u = np.array([(Fraction(each) - Fraction(z)) / h for each in x])
+    kernel = np.where(abs(u) < 1, (1 - abs(u) ** 3) ** 3, 0)
+    columns = np.array([u**j for j in range(size)] + [[Fraction(each) for each in y]])
+    system = columns[:size] * kernel @ columns.T
+    for last in range(degree, 0, -1):
+        system[:last] -= np.outer(system[:last, last] / system[last, last], system[last])
+    return float(system[0, -1] / system[0, 0])
+
+
+@pytest.mark.parametrize("degree", [2, 3])
+@pytest.mark.parametrize("levels", [[0, 0, 1], [0, 1, 2, 3, 4], [0, 1, 10, 11, 30]])
+def test_tight_clusters_lose_no_digit(levels, degree):
+    x, y = np.resize(levels, 600) + 1e-3 * LAYOUTS["uniform"][:600], NOISY[:600]
+    found = local.fit(x, y, fraction=0.5, degree=degree).fitted_values
+    close(found[:5], [exact_fit(x, y, z, 300, degree) for z in x[:5]], 1e-11)
+
+
+def test_a_far_x_keeps_the_digits_that_the_editions_page_says():
+    x, y = np.r_[[9999.0] * 3, LAYOUTS["uniform"][:597]], NOISY[:600]
+    found = local.fit(x, y, fraction=0.5, degree=3).fitted_values
+    close(found[0], exact_fit(x, y, 9999, 300, 3), 1e-5)
+    y = np.where(x == np.sort(x)[500], 1e12, y)
+    found = nl.fit(x, y, span=0.5, surface="direct").fitted_values
+    np.testing.assert_allclose(found[0], exact_fit(x, y, 9999, 300, 2), rtol=1e-4)
 
 
 @pytest.mark.parametrize("kind", ["0 or 1", "hinge", "huge outlier"])

@@ -34,11 +34,14 @@ int nl_batch_size(const nl_window *windows, int count, double width) {
     return size;
 }
 
-nl_axis nl_batch_axis(const nl_series *series, const nl_window *windows, int count, nl_axis axis) {
+nl_basis nl_batch_basis(const nl_cover *cover, int count) {
+    const nl_series *series = &cover->tree->series;
+    const nl_window *windows = cover->window;
+    nl_axis axis = nl_mean_axis(cover);
     for (int64_t row = windows->edge[NL_PARTS]; row < windows[count - 1].edge[NL_PARTS]; row++)
         if (!series->weight || series->weight[row] > 0)
             axis.radius = nl_most(axis.radius, fabs(series->x[row] - axis.centre));
-    return axis;
+    return (nl_basis){{axis, axis, axis}};
 }
 
 /* How many windows, from `first` on, the tables can serve when the edges start at `from`. */
@@ -128,9 +131,11 @@ static void add_errors(const batch *self, int part, nl_bounds *bounds) {
     bound_kernel(shape, nl_sign_of(part) * offset / first->h, slack,
                  self->axis.radius / self->least_h, kernel);
     for (int j = 0; j <= shape.power * shape.exponent; j++)
-        for (int m = 0; m < nl_moment_count(shape); m++) {
-            bounds->w_error[m] += NL_SUM_ERROR * kernel[j] * sizes[j + m][0];
-            bounds->y_error[m] += NL_SUM_ERROR * kernel[j] * sizes[j + m][1];
+        for (int m = 0; m < shape.terms; m++) {
+            const double error = NL_SUM_ERROR * kernel[j];
+            bounds->error.y[m] += error * sizes[j + m][1];
+            for (int i = 0; i <= m; i++)
+                bounds->error.w[nl_pair(m, i)] += error * sizes[j + m + i][0];
         }
 }
 
@@ -142,7 +147,7 @@ void nl_moments_of_batch(const nl_cover *cover, int count, nl_tables *tables, nl
                   .tree = tree,
                   .windows = windows,
                   .count = count,
-                  .axis = bounds->axis,
+                  .axis = bounds->basis.axis[0],
                   .slack = windows[count - 1].z - windows->z,
                   .least_h = windows->h};
     for (const nl_window *window = windows; window < windows + count; window++) {

@@ -13,8 +13,8 @@ typedef struct {
 
 /* How many of `count` windows, from the first on, make a batch of that width, in radii. */
 int nl_batch_size(const nl_window *windows, int count, double width);
-/* Widens the axis of the first window to take in the rows that the later ones add. */
-nl_axis nl_batch_axis(const nl_series *series, const nl_window *windows, int count, nl_axis axis);
+/* The powers of a t that takes in the rows of `count` windows, from the covered one on. */
+nl_basis nl_batch_basis(const nl_cover *cover, int count);
 /* As nl_moments_of_cover, for `count` windows from the covered one on. It may spoil the moments of
  * the NL_PAD windows after them. */
 void nl_moments_of_batch(const nl_cover *cover, int count, nl_tables *tables, nl_bounds *bounds,

@@ -21,16 +21,19 @@ typedef struct {
     _Alignas(64) double loose[NL_MAX_LOOSE * 2 * NL_MAX_POWERS];
 } nl_cover;
 
-/* Returns the axis about the window's weighted mean, or about `centre` unless that is NULL, whose
- * radius takes in every piece. */
-nl_axis nl_cover_window(nl_cover *cover, const nl_power_tree *tree, const nl_window *window,
-                        const double *centre);
+void nl_cover_window(nl_cover *cover, const nl_power_tree *tree, const nl_window *window);
+/* The axis about the window's weighted mean whose radius takes in every piece. */
+nl_axis nl_mean_axis(const nl_cover *cover);
+/* Polynomials that vanish at the rows that count most, which are far from dependent. */
+nl_basis nl_pivoted_basis(nl_cover *cover);
+/* Splits the pieces to suit a basis, as nl_pivoted_basis does for its own. */
+void nl_adopt_basis(nl_cover *cover, const nl_basis *basis);
 /* Z (8), for any window whose z is within `slack` of the cover's and whose h is at least this. */
 double nl_least_size(const nl_cover *cover, double slack, double h);
 /* The largest |t| that a piece has on an axis. */
 double nl_farthest(const nl_piece *piece, nl_axis axis);
-/* Writes the moments of the covered window in that place, with the kernel expanded about each
- * piece, and completes `bounds`, which has their axis. */
+/* Writes G and R of the covered window in that place, with the kernel expanded about each
+ * piece, and completes `bounds`, which has their basis. */
 void nl_moments_of_cover(const nl_cover *cover, nl_bounds *bounds, nl_moments *out, int place);
 
 #endif

@@ -151,10 +151,11 @@ NL_INLINE void weigh_windows_by(nl_shape shape, const nl_group *group, nl_moment
             weigh_part(shape, group, windows, part, at, step, &moments);
         if (group->has_near_rows)
             weigh_part(nl_shape_of(shape, NL_NEAR), group, windows, NL_NEAR, at, step, &moments);
-        for (int m = 0; m < nl_moment_count(shape); m++)
-            store(out->w[m] + first + i, moments.w[m]);
-        for (int m = 0; m < shape.terms; m++)
+        for (int m = 0; m < shape.terms; m++) {
+            for (int j = 0; j <= m; j++)
+                store(out->w[nl_pair(m, j)] + first + i, moments.w[m + j]);
             store(out->y[m] + first + i, moments.y[m]);
+        }
     }
 }
 
@@ -192,42 +193,73 @@ static void load_pieces(const nl_piece *pieces, int count, int width, lane_piece
     }
 }
 
-/* (5). After m rounds, sums[j] is that of the new t to the m, times the scaled old t to the j. */
-static void add_shifted(const lane_pieces *pieces, lane_sums *sums, nl_axis axis, int count,
-                        int width, double *to) {
-    const vec offset = (pieces->centre - axis.centre) * nl_scale_of(axis);
-    vec factor = keep(pieces->is_piece, splat(1));
-    for (int j = 0; j < count; j++, factor *= pieces->radius * nl_scale_of(axis))
-        sums->w[j] *= factor, sums->y[j] *= factor;
-    for (int m = 0; m < count; m++) {
-        to[m] += total(sums->w[0]), to[width + m] += total(sums->y[0]);
-        for (int j = 0; j < count - 1 - m; j++) {
-            sums->w[j] = vfma(offset, sums->w[j], sums->w[j + 1]);
-            sums->y[j] = vfma(offset, sums->y[j], sums->y[j + 1]);
-        }
-    }
+/* The t of an axis is offset + step t, in the t of each piece. */
+typedef struct {
+    vec offset, step;
+} lane_axis;
+
+NL_INLINE lane_axis seen_from(const lane_pieces *pieces, nl_axis axis) {
+    const double scale = nl_scale_of(axis);
+    return (lane_axis){(pieces->centre - axis.centre) * scale, pieces->radius * scale};
 }
 
+/* (16): gives every row the t of the axis as one more factor, which uses up the last sum. */
+NL_INLINE void multiply(lane_axis by, int count, vec *sums) {
+    for (int m = 0; m < count - 1; m++)
+        sums[m] = vfma(by.offset, sums[m], by.step * sums[m + 1]);
+}
+
+NL_INLINE double total_of(const lane_pieces *pieces, vec sums) {
+    return total(keep(pieces->is_piece, sums));
+}
+
+/* (5), one factor at a time. */
 static void add_pieces(const nl_piece *pieces, int piece_count, int width, nl_axis axis, int count,
                        double *sums) {
     lane_pieces own;
     for (int i = 0; i < piece_count; i += LANES) {
         load_pieces(pieces + i, piece_count - i, width, &own);
-        add_shifted(&own, &own.sums, axis, count, width, sums);
+        const lane_axis t = seen_from(&own, axis);
+        for (int m = 0; m < count; m++) {
+            sums[m] += total_of(&own, own.sums.w[0]);
+            sums[width + m] += total_of(&own, own.sums.y[0]);
+            multiply(t, count - m, own.sums.w), multiply(t, count - m, own.sums.y);
+        }
     }
 }
 
-static void weigh_pieces(const nl_piece *pieces, int piece_count, int width, nl_axis axis,
-                         nl_shape shape, const nl_window *window, int part, double *moments) {
+/* In round i, the rows of `moments` have the factor phi_i. */
+static void add_products(const lane_pieces *pieces, lane_sums *moments, const nl_basis *basis,
+                         int k, nl_normal_sums *to) {
+    lane_axis t[MAX_TERMS - 1];
+    for (int i = 0; i < k - 1; i++)
+        t[i] = seen_from(pieces, basis->axis[i]);
+    for (int i = 0; i < k; i++) {
+        vec product[MAX_TERMS];
+        if (i > 0)
+            multiply(t[i - 1], 2 * k - i, moments->w), multiply(t[i - 1], k + 1 - i, moments->y);
+        to->y[i] += total_of(pieces, moments->y[0]);
+        for (int m = 0; m <= i; m++)
+            product[m] = moments->w[m];
+        for (int j = 0; j <= i; j++) {
+            if (j > 0)
+                multiply(t[j - 1], i + 2 - j, product);
+            to->w[nl_pair(i, j)] += total_of(pieces, product[0]);
+        }
+    }
+}
+
+static void weigh_pieces(const nl_piece *pieces, int piece_count, int width, const nl_basis *basis,
+                         nl_shape shape, const nl_window *window, int part, nl_normal_sums *to) {
     const double per_h = nl_sign_of(part) / window->h;
     lane_pieces own;
-    lane_sums weighed;
+    lane_sums moments;
     for (int i = 0; i < piece_count; i += LANES) {
         load_pieces(pieces + i, piece_count - i, width, &own);
-        clear(&weighed, nl_moment_count(shape));
+        clear(&moments, nl_moment_count(shape));
         add_moments(nl_shape_of(shape, part), (own.centre - window->z) * per_h, own.radius * per_h,
-                    &own.sums, &weighed);
-        add_shifted(&own, &weighed, axis, nl_moment_count(shape), width, moments);
+                    &own.sums, &moments);
+        add_products(&own, &moments, basis, shape.terms, to);
     }
 }
 
@@ -235,11 +267,11 @@ static void weigh_pieces(const nl_piece *pieces, int piece_count, int width, nl_
 
 /* Gauss and Jordan's elimination, which needs no pivoting. The mask holds the lanes in which the
  * matrix is positive definite. */
-NL_INLINE vmask invert(int k, const vec *moment, vec inverse[MAX_TERMS][MAX_TERMS]) {
+NL_INLINE vmask invert(int k, const vec *matrix, vec inverse[MAX_TERMS][MAX_TERMS]) {
     vmask is_definite = less(splat(0), splat(1));
     for (int i = 0; i < k; i++)
         for (int j = 0; j < k; j++)
-            inverse[i][j] = moment[i + j];
+            inverse[i][j] = matrix[nl_pair(i, j)];
     NL_UNROLL(4)
     for (int p = 0; p < k; p++) {
         const vec reciprocal = 1 / inverse[p][p];
@@ -264,38 +296,58 @@ NL_INLINE vec dot(int k, const vec *a, const vec *b) {
     return sum;
 }
 
-/* The sum over i and j of a_i moment_(i+j) b_j. */
-NL_INLINE vec form(int k, const vec *a, const vec *moment, const vec *b) {
+/* The sum over i and j of a_i matrix_ij b_j. */
+NL_INLINE vec form(int k, const vec *a, const vec *matrix, const vec *b) {
     vec sum = splat(0);
-    for (int i = 0; i < k; i++)
-        sum = vfma(a[i], dot(k, moment + i, b), sum);
+    for (int i = 0; i < k; i++) {
+        vec row = splat(0);
+        for (int j = 0; j < k; j++)
+            row = vfma(matrix[nl_pair(i, j)], b[j], row);
+        sum = vfma(a[i], row, sum);
+    }
     return sum;
 }
 
 typedef struct {
-    vec m[2 * MAX_TERMS - 1], m_error[2 * MAX_TERMS - 1], r[MAX_TERMS], r_error[MAX_TERMS];
+    vec m[NL_MAX_PAIRS], m_error[NL_MAX_PAIRS], r[MAX_TERMS], r_error[MAX_TERMS];
     vec inverse[MAX_TERMS][MAX_TERMS];
-    vec t, e[MAX_TERMS];               /* z's place, and what takes the estimate from beta */
+    vec e[MAX_TERMS];                  /* what takes the estimate from beta */
+    vec stretch;                       /* the product of 1 + |t| at z, over the axes */
     vec beta[MAX_TERMS], p[MAX_TERMS]; /* the inverse times R, and times e */
 } solution;
 
-#define BOUNDS(lane) moments->bounds[places[lane]]
-#define SQUARES_ERROR(lane) squares->bounds[places[lane]]->w_error[i]
-#define W_ERROR(lane) BOUNDS(lane)->w_error[i]
-#define Y_ERROR(lane) BOUNDS(lane)->y_error[i]
-#define AXIS_RADIUS(lane) BOUNDS(lane)->axis.radius
+#define BOUNDS(lane) equations->moments->bounds[places[lane]]
+#define SQUARES_ERROR(lane) squares->bounds[places[lane]]->error.w[i]
+#define W_ERROR(lane) BOUNDS(lane)->error.w[i]
+#define Y_ERROR(lane) BOUNDS(lane)->error.y[i]
 #define LEAST_SIZE(lane) BOUNDS(lane)->least_size
-#define FROM_CENTRE(lane) equations->windows[places[lane]].z - BOUNDS(lane)->axis.centre
+#define AXIS_RADIUS(lane) BOUNDS(lane)->basis.axis[i].radius
+#define FROM_CENTRE(lane) equations->windows[places[lane]].z - BOUNDS(lane)->basis.axis[i].centre
+
+/* Each phi at z, or its slope there. */
+NL_INLINE void evaluate_basis(int k, const nl_equations *equations, const int *places,
+                              solution *s) {
+    vec value = splat(1), slope = splat(0);
+    s->e[0] = equations->of_slope ? slope : value;
+    s->stretch = splat(1);
+    for (int i = 0; i < k - 1; i++) {
+        const vec radius = (vec){EACH_LANE(AXIS_RADIUS)};
+        const vec scale = keep(less(splat(DBL_MIN), radius), 1 / radius);
+        const vec t = (vec){EACH_LANE(FROM_CENTRE)} * scale;
+        slope = vfma(slope, t, value * scale), value *= t;
+        s->e[i + 1] = equations->of_slope ? slope : value;
+        s->stretch *= 1 + vabs(t);
+    }
+}
 
 /* (12), and (11) with it. */
 NL_INLINE vmask is_well_posed(int k, const solution *s) {
-    vec root[MAX_TERMS], trace = splat(0), growth = splat(1);
+    const vec squared = s->stretch * s->stretch;
+    vec root[MAX_TERMS], trace = splat(0);
     for (int i = 0; i < k; i++)
         root[i] = vsqrt(s->inverse[i][i]), trace += s->inverse[i][i];
-    for (int i = 0; i < 4 * (k - 1); i++)
-        growth *= 1 + vabs(s->t);
     const vmask is_accurate = less(form(k, root, s->m_error, root), splat(TOLERANCE));
-    const vmask is_regular = less(s->m[0] * trace * growth, splat(LARGEST_CONDITION));
+    const vmask is_regular = less(s->m[0] * trace * squared * squared, splat(LARGEST_CONDITION));
     return is_accurate & is_regular;
 }
 
@@ -315,8 +367,8 @@ NL_INLINE vmask is_estimate_accurate(int k, const solution *s, vec least_size) {
 /* (14) */
 NL_INLINE vmask is_variance_accurate(int k, const solution *s, const nl_moments *squares, int first,
                                      const int *places, vec *variance) {
-    vec q[2 * MAX_TERMS - 1], q_error[2 * MAX_TERMS - 1], p[MAX_TERMS];
-    for (int i = 0; i < 2 * k - 1; i++)
+    vec q[NL_MAX_PAIRS], q_error[NL_MAX_PAIRS], p[MAX_TERMS];
+    for (int i = 0; i < nl_pair(k, 0); i++)
         q[i] = load(squares->w[i] + first), q_error[i] = (vec){EACH_LANE(SQUARES_ERROR)};
     for (int i = 0; i < k; i++)
         p[i] = vabs(s->p[i]);
@@ -330,20 +382,12 @@ NL_INLINE void solve_lanes(int k, const nl_equations *equations, int first, int 
     int places[LANES];
     for (int lane = 0; lane < LANES; lane++)
         places[lane] = (int)nl_min(first + lane, count - 1);
-    const vec radius = (vec){EACH_LANE(AXIS_RADIUS)};
-    const vec scale = keep(less(splat(DBL_MIN), radius), 1 / radius);
-    const vec unit = equations->of_slope ? scale : splat(1);
     solution s;
-    for (int i = 0; i < 2 * k - 1; i++)
+    for (int i = 0; i < nl_pair(k, 0); i++)
         s.m[i] = load(moments->w[i] + first), s.m_error[i] = (vec){EACH_LANE(W_ERROR)};
     for (int i = 0; i < k; i++)
         s.r[i] = load(moments->y[i] + first), s.r_error[i] = (vec){EACH_LANE(Y_ERROR)};
-    s.t = (vec){EACH_LANE(FROM_CENTRE)} * scale;
-    s.e[0] = splat(1);
-    for (int i = 1; i < k; i++)
-        s.e[i] = s.e[i - 1] * s.t;
-    for (int i = k - 1; equations->of_slope && i >= 0; i--)
-        s.e[i] = i ? (double)i * s.e[i - 1] : splat(0);
+    evaluate_basis(k, equations, places, &s);
 
     vmask trusted = invert(k, s.m, s.inverse);
     for (int i = 0; i < k; i++)
@@ -354,13 +398,15 @@ NL_INLINE void solve_lanes(int k, const nl_equations *equations, int first, int 
     if (equations->squares) {
         vec variance;
         wholly &= is_variance_accurate(k, &s, equations->squares, first, places, &variance);
-        store(fits->variance + first, variance * unit * unit);
+        store(fits->variance + first, variance);
     }
     store(fits->trust + first, keep(trusted, splat(1)) + keep(wholly, splat(1)));
     store(fits->estimate + first,
-          dot(k, s.e, s.beta) * unit + (equations->of_slope ? 0 : equations->level));
+          dot(k, s.e, s.beta) + (equations->of_slope ? 0 : equations->level));
     store(fits->leverage + first, dot(k, s.e, s.p));
     if (k == 2) {
+#define FIRST_RADIUS(lane) BOUNDS(lane)->basis.axis[0].radius
+        const vec radius = (vec){EACH_LANE(FIRST_RADIUS)};
         store(fits->mean + first, s.r[0] / s.m[0] + equations->level);
         store(fits->deviation + first, radius / vsqrt(s.inverse[1][1] * s.m[0]));
     }

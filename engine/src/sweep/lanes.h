@@ -33,10 +33,10 @@ typedef struct nl_lanes {
      * to `sums`. Those and the pieces' own have this width. */
     void (*add_pieces)(const nl_piece *pieces, int piece_count, int width, nl_axis axis, int count,
                        double *sums);
-    /* The same for the moments (4) of the pieces, which lie in that part of the window. */
-    void (*weigh_pieces)(const nl_piece *pieces, int piece_count, int width, nl_axis axis,
-                         nl_shape shape, const nl_window *window, int part, double *moments);
-    /* Writes the moments (4) of the group's windows from place `first` on, and may spoil those of
+    /* Adds to G and R (1) the share of the pieces, which lie in that part of the window. */
+    void (*weigh_pieces)(const nl_piece *pieces, int piece_count, int width, const nl_basis *basis,
+                         nl_shape shape, const nl_window *window, int part, nl_normal_sums *to);
+    /* Writes G and R (4) of the group's windows from place `first` on, and may spoil those of
      * the next NL_PAD. */
     void (*weigh_windows)(nl_shape shape, const nl_group *group, nl_moments *moments, int first);
     /* Fits `count` windows, rounded up to whole registers, and decides which to trust. */

@@ -12,6 +12,7 @@ enum {
     NL_MAX_CURVE_TERMS = 4,
     NL_MAX_KERNEL_DEGREE = 18,
     NL_MAX_MOMENTS = 2 * NL_MAX_CURVE_TERMS - 1,
+    NL_MAX_PAIRS = NL_MAX_CURVE_TERMS * (NL_MAX_CURVE_TERMS + 1) / 2,
     NL_MAX_POWERS = 32, /* the kernel's degree plus the moments, in whole registers */
     NL_WINDOWS_AT_ONCE = 256
 };
@@ -55,6 +56,21 @@ static inline double nl_scale_of(nl_axis axis) {
     return axis.radius > DBL_MIN ? 1 / axis.radius : 0;
 }
 
+/* The polynomials (1): phi_0 is 1, and phi_(j+1) is phi_j times the t of axis j. */
+typedef struct {
+    nl_axis axis[NL_MAX_CURVE_TERMS - 1];
+} nl_basis;
+
+/* Where element (i, j) of a symmetric matrix is kept. */
+static inline int nl_pair(int i, int j) {
+    return i < j ? j * (j + 1) / 2 + i : i * (i + 1) / 2 + j;
+}
+
+/* G and R (1), or the bounds on their errors. */
+typedef struct {
+    double w[NL_MAX_PAIRS], y[NL_MAX_CURVE_TERMS];
+} nl_normal_sums;
+
 /* x ascends. `weight` may be NULL for ones, and `y` for zeros; `level` is taken off each y. */
 typedef struct {
     const double *x, *weight, *y;
@@ -82,14 +98,14 @@ typedef struct {
 
 /* What the moments of one window, or of a batch of them, come with. */
 typedef struct {
-    nl_axis axis;
-    double w_error[NL_MAX_MOMENTS], y_error[NL_MAX_MOMENTS]; /* E and F (7) */
-    double least_size;                                       /* Z (8): at most the sum of K w |y| */
+    nl_basis basis;
+    nl_normal_sums error; /* E and F (7) */
+    double least_size;    /* Z (8): at most the sum of K w |y| */
 } nl_bounds;
 
-/* M and R (1), by window. A register's worth of room follows the last. */
+/* G and R (1), by window. A register's worth of room follows the last. */
 typedef struct {
-    _Alignas(64) double w[NL_MAX_MOMENTS][NL_WINDOWS_AT_ONCE + NL_PAD];
+    _Alignas(64) double w[NL_MAX_PAIRS][NL_WINDOWS_AT_ONCE + NL_PAD];
     double y[NL_MAX_CURVE_TERMS][NL_WINDOWS_AT_ONCE + NL_PAD];
     const nl_bounds *bounds[NL_WINDOWS_AT_ONCE];
 } nl_moments;

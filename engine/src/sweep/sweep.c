@@ -35,13 +35,15 @@ typedef struct {
 /* Finds the moments of `count` windows, which are a batch or just one. */
 static void sum_windows(const job *job, workspace *own, int first, int count) {
     const nl_window *windows = own->windows + first;
-    nl_axis axis = nl_cover_window(&own->cover, job->trees + FIT, windows, NULL);
-    axis = nl_batch_axis(&job->sweep->series, windows, count, axis);
+    nl_basis basis;
     for (int kind = FIT; kind < job->kinds; kind++) {
-        if (kind != FIT)
-            nl_cover_window(&own->cover, job->trees + kind, windows, &axis.centre);
+        nl_cover_window(&own->cover, job->trees + kind, windows);
+        if (kind == FIT)
+            basis = count > 1 ? nl_batch_basis(&own->cover, count) : nl_pivoted_basis(&own->cover);
+        if (kind != FIT || count > 1)
+            nl_adopt_basis(&own->cover, &basis);
         nl_bounds *bounds = own->bounds[kind][count == 1] + first;
-        *bounds = (nl_bounds){.axis = axis};
+        *bounds = (nl_bounds){.basis = basis};
         if (count > 1)
             nl_moments_of_batch(&own->cover, count, &own->tables, bounds, own->moments + kind,
                                 first);
