@@ -53,7 +53,7 @@ MEASURED := $(PAST_EDITABLE) PYTHONPATH=$(COVERED)/site COVERAGE_FILE=$(COVERED)
 	OPENBLAS_NUM_THREADS=1 $(BIN)
 coverage: $(FOR_TESTS)
 	rm -rf $(COVERED)
-	$(BIN)/pip install -q "gcovr>=8.3" "coverage>=7.10.3"
+	$(BIN)/pip install -q "gcovr>=8.3" "coverage>=7.10.3" "patchelf; sys_platform == 'linux'"
 	$(BIN)/pip install -q --no-deps --no-build-isolation --target $(COVERED)/site . \
 		-Cbuild-dir=$(COVERED)/meson -Csetup-args=-Db_coverage=true -Csetup-args=-Dtests=true \
 		-Csetup-args=-Doptimization=1 -Csetup-args=-Dc_args=-fprofile-update=single
