@@ -1,6 +1,6 @@
-names = ['arrays', 'fortran_level', 'interface', 'order', 'random_fits', 'local_models', 'local_tree', 'series', 'sweep']
+names = ['arrays', 'fortran_level', 'interface', 'order', 'random_fits', 'refusals', 'local_models', 'local_tree', 'series', 'sweep']
 if cc.get_argument_syntax() == 'gcc' and host_machine.system() != 'darwin' and cc.has_link_argument('-Wl,--wrap=nothing')
-  names += 'out_of_memory'
+  names += ['out_of_memory', 'memory_of_bindings']
 endif
 foreach name : names
   program = executable(
@@ -9,7 +9,7 @@ foreach name : names
     c_args: engine_args,
     include_directories: engine_include,
     link_whole: parts,
-    link_args: name == 'out_of_memory' ? ['-Wl,--wrap=malloc'] : [],
+    link_args: name.contains('memory') ? ['-Wl,--wrap=malloc'] : [],
     dependencies: engine_deps,
   )
   foreach kernel, _ : instruction_sets
