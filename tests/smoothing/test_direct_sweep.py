@@ -145,6 +145,12 @@ def test_tight_clusters_lose_no_digit(levels, degree):
     close(found[:5], [exact_fit(x, y, z, 300, degree) for z in x[:5]], 1e-11)
 
 
+def test_points_in_a_wide_gap_lose_no_digit():
+    x, y, points = np.r_[99, LAYOUTS["uniform"][:599]], NOISY[:600], np.linspace(0, 99, 100)
+    found = nl.fit(x, y, span=0.5, surface="direct").predict(points)[9::30]
+    np.testing.assert_allclose(found, [exact_fit(x, y, z, 300, 2) for z in points[9::30]], 1e-9)
+
+
 def test_a_far_x_keeps_the_digits_that_the_editions_page_says():
     x, y = np.r_[[9999.0] * 3, LAYOUTS["uniform"][:597]], NOISY[:600]
     found = local.fit(x, y, fraction=0.5, degree=3).fitted_values

@@ -207,6 +207,10 @@ nl_basis nl_pivoted_basis(nl_cover *self) {
     for (int j = 0; j < self->tree->shape.terms - 1; j++) {
         basis.axis[j] = axis_about(self, pivot_for(self, &basis, j));
         focus(self, &basis, j + 1);
+        double largest = 0;
+        FOR_EACH_PIECE (self)
+            largest = nl_most(largest, largest_of(piece, &basis, j + 1));
+        basis.axis[j].radius *= largest;
     }
     return basis;
 }

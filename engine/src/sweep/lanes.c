@@ -5,7 +5,7 @@
 #include "numeric/simd.h"
 
 #define TOLERANCE 1e-10
-#define LARGEST_CONDITION 1e20 /* squared; the plain pass calls a fit singular from 2e27 */
+#define LARGEST_CONDITION 1e24 /* squared; the plain pass calls a fit singular from 2e27 */
 enum { MAX_TERMS = NL_MAX_CURVE_TERMS, MAX_REGISTERS = NL_MAX_POWERS / LANES };
 
 /* ---- Power sums ---- */
@@ -312,7 +312,7 @@ typedef struct {
     vec m[NL_MAX_PAIRS], m_error[NL_MAX_PAIRS], r[MAX_TERMS], r_error[MAX_TERMS];
     vec inverse[MAX_TERMS][MAX_TERMS];
     vec e[MAX_TERMS];                  /* what takes the estimate from beta */
-    vec stretch;                       /* the product of 1 + |t| at z, over the axes */
+    vec stretch;                       /* C (11) */
     vec beta[MAX_TERMS], p[MAX_TERMS]; /* the inverse times R, and times e */
 } solution;
 
@@ -327,16 +327,18 @@ typedef struct {
 /* Each phi at z, or its slope there. */
 NL_INLINE void evaluate_basis(int k, const nl_equations *equations, const int *places,
                               solution *s) {
-    vec value = splat(1), slope = splat(0);
+    vec value = splat(1), slope = splat(0), farthest = splat(0);
     s->e[0] = equations->of_slope ? slope : value;
     s->stretch = splat(1);
     for (int i = 0; i < k - 1; i++) {
         const vec radius = (vec){EACH_LANE(AXIS_RADIUS)};
         const vec scale = keep(less(splat(DBL_MIN), radius), 1 / radius);
-        const vec t = (vec){EACH_LANE(FROM_CENTRE)} * scale;
+        const vec offset = (vec){EACH_LANE(FROM_CENTRE)}, t = offset * scale;
+        if (i == 0)
+            farthest = vabs(offset) + radius;
         slope = vfma(slope, t, value * scale), value *= t;
         s->e[i + 1] = equations->of_slope ? slope : value;
-        s->stretch *= 1 + vabs(t);
+        s->stretch *= vabs(t) + farthest * scale;
     }
 }
 
@@ -347,7 +349,7 @@ NL_INLINE vmask is_well_posed(int k, const solution *s) {
     for (int i = 0; i < k; i++)
         root[i] = vsqrt(s->inverse[i][i]), trace += s->inverse[i][i];
     const vmask is_accurate = less(form(k, root, s->m_error, root), splat(TOLERANCE));
-    const vmask is_regular = less(s->m[0] * trace * squared * squared, splat(LARGEST_CONDITION));
+    const vmask is_regular = less(s->m[0] * trace * squared, splat(LARGEST_CONDITION));
     return is_accurate & is_regular;
 }
 
