@@ -24,6 +24,7 @@ from .formula.parser import parse_expression
 from .formula.release_1 import translate
 from .formula.terms import Factor
 from .lining_up import alike_in_shape
+from .roots import preimages
 
 
 @dataclass(slots=True)
@@ -92,6 +93,25 @@ class Variable:
     def shown(self, numbers: Floats) -> NDArray[Any]:
         """Back in the caller's type."""
         return numbers if self.time is None else self.time.times(numbers)
+
+    def in_column(self, numbers: Floats) -> NDArray[Any]:
+        """As ``shown``; but for a term of one column, the values of that column that give them."""
+        if self.term is None or len(self.columns) > 1:
+            return self.shown(numbers)
+        (name,), term = self.columns, self.term
+
+        def forward(values: Floats) -> Floats:
+            return evaluate(term, {name: values}, dict(self.state))
+
+        found = [preimages(forward, number) for number in numbers]
+        if any(len(each) != 1 for each in found):
+            raise LoessError(
+                f"{self.name} does not determine {name}. Compute that term as a column of the "
+                "data, and fit to the column."
+            )
+        return (self.sources[0] if self.sources else Variable(name)).shown(
+            np.r_[(np.empty(0), *found)]
+        )
 
     def is_written(self, text: str) -> bool:
         """Whether the text is its term, in any spelling."""

@@ -1,0 +1,59 @@
+"""Finding where a function of one variable has a value, when it is cheaper to call on arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.numbers import Floats
+
+_STEPS, _ROUNDS = 32, 13  # each round keeps at most a sixteenth, so these give 52 bits
+
+
+def narrowed(
+    function: Callable[[Floats], Floats],
+    low: Floats,
+    high: Floats,
+    choose: Callable[[Floats], tuple[NDArray[np.intp], NDArray[np.intp]]],
+) -> Floats:
+    """Shrinks many intervals to points at once, with one call of the function for each round.
+
+    ``choose`` gets its values at even steps, a row for each interval, and gives the places of the
+    new ends. They are at most two steps apart.
+    """
+    rows = np.arange(len(low))
+    for _ in range(_ROUNDS if len(low) else 0):
+        steps = np.linspace(low, high, _STEPS + 1, axis=1)
+        first, last = choose(function(steps.ravel()).reshape(steps.shape))
+        low, high = steps[rows, first.clip(0)], steps[rows, last.clip(None, _STEPS)]
+    return low + (high - low) / 2
+
+
+def crossing_between(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
+    """A change of sign in each interval, at whose ends the function's signs differ."""
+
+    def choose(values: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        is_past = np.sign(values) != np.sign(values[:, :1])
+        is_past[:, -1] = True
+        return is_past.argmax(1) - 1, is_past.argmax(1)
+
+    return narrowed(function, low, high, choose)
+
+
+def preimages(function: Callable[[Floats], Floats], value: float) -> Floats:
+    """Where a function has the value, sought over all magnitudes. It is NaN outside its domain."""
+    sizes = np.geomspace(1e-100, 1e100, 2001)
+    grid = np.r_[-sizes[::-1], 0, sizes]
+    before = np.flatnonzero(np.diff(np.isnan(function(grid))))
+    edges = crossing_between(lambda x: np.isnan(function(x)) - 0.5, grid[before], grid[before + 1])
+    grid = np.unique(np.r_[grid, edges * (1 - 1e-15), edges * (1 + 1e-15)])
+    sides = np.sign(function(grid) - value)
+    before = np.flatnonzero(sides[:-1] * sides[1:] < 0)
+    roots = crossing_between(lambda x: function(x) - value, grid[before], grid[before + 1])
+    roots = roots[np.isclose(function(roots), value, 1e-9, 1e-9)]  # and not a pole or a step
+    exact = grid[sides == 0]
+    if 0 in exact and np.abs(exact).max() < 1e-6:  # exp rounds all tiny numbers to its value at 0
+        exact = np.zeros(1)
+    return np.r_[roots, exact]
