@@ -32,6 +32,18 @@ needs_gam = pytest.mark.skipif(
 )
 
 
+def in_r(code):
+    """The numbers that the last expression of the R code gives."""
+    script = f'cat(sprintf("%.17g", {{ {code} }}))'
+    done = subprocess.run(["Rscript", "-"], input=script, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return np.array(done.stdout.replace("NA", "nan").split(), float)
+
+
+def r_vector(values):
+    return "c(" + ",\n".join(map(repr, np.ravel(values).tolist())) + ")"
+
+
 def wave(n):
     i = np.arange(1, n + 1)
     return i / n, np.sin(6 * i / n) + 0.3 * np.sin(i**2.0)
