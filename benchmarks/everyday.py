@@ -86,6 +86,14 @@ def _large_direct_fits() -> Iterator[Race]:
         yield _race(name, direct, "our interpolated fit", partial(_fit, x, y), target, same=False)
 
 
+def _choosing() -> Iterator[Race]:
+    x, y, _ = Case("", 10**5).data()
+    for surface in ("interpolate", "direct"):
+        choose = partial(_fit, x, y, span="aicc", surface=surface)
+        name = f'span="aicc", n = 1e5, {surface}'
+        yield _race(name, choose, "our default fit", partial(_fit, x, y), 1 / 150, same=False)
+
+
 def _fastlowess(x: Floats, y: Floats, fraction: float) -> Floats:
     import fastlowess
 
@@ -139,7 +147,7 @@ def _many() -> Iterator[Race]:
 
 def races() -> Iterator[Race]:
     warnings.simplefilter("ignore")
-    for each in (_single_fits, _large_direct_fits, _lowess, _many):
+    for each in (_single_fits, _large_direct_fits, _choosing, _lowess, _many):
         yield from each()
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._base.choices import Edition, Family, Statistics, Surface, TraceHat
+from ._base.choices import Edition, Family, SpanCriterion, Statistics, Surface, TraceHat
 from ._base.docstrings import documented
 from ._base.messages import require
 from ._base.numbers import Floats, is_null
@@ -86,7 +86,7 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
 
     def __init__(
         self,
-        span: float = 0.75,
+        span: float | SpanCriterion = 0.75,
         degree: int | None = None,
         *,
         normalize: bool = True,

@@ -8,9 +8,11 @@ Statistics = Literal["approximate", "exact", "none"]
 TraceHat = Literal["wait.to.decide", "exact", "approximate"]
 Edition = Literal["1992", "2006", "r"]
 Missing = Literal["raise", "drop"]
+SeriesMissing = Literal["raise", "drop", "fill"]
 Outside = Literal["nan", "raise", "direct"]
 Kind = Literal["confidence", "prediction"]
 Criterion = Literal["cv", "gcv", "cp", "aicc", "m"]
+SpanCriterion = Literal["aicc", "gcv", "cv"]
 # In the order of enum loess_kernel.
 Kernel = Literal[
     "tricube",

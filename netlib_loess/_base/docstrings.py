@@ -31,9 +31,11 @@ missing : {"raise", "drop"}, default "raise"
 """
 
 _MODEL = """
-span : float, default 0.75
+span : float or {"aicc", "gcv", "cv"}, default 0.75
     The share of the rows that each local fit uses. A larger span gives a smoother curve. Above 1,
-    every row is used, and the weights grow more alike.
+    every row is used, and the weights grow more alike. A word has the span chosen from the data:
+    by Akaike's corrected criterion, which suits most data, by generalized cross-validation, or by
+    leaving out one row at a time. Intervals then take that span as given.
 degree : {0, 1, 2}, default 2
     The degree of the local polynomial. Parabolas (2) follow peaks and valleys, lines (1) vary
     less, and 0 is a moving average.

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any, TypedDict
+from typing import Any, TypedDict, get_args
 
-from .._base.choices import Edition, Family, Statistics, Surface, TraceHat
+from .._base.choices import Edition, Family, SpanCriterion, Statistics, Surface, TraceHat
 from .._base.messages import LoessError
 from .._base.numbers import as_count, as_real
 from .._inputs.schema import Schema
@@ -16,12 +17,13 @@ from .fields import FLAGS, set_fields
 from .structs import DEFAULTS, LoessStruct
 
 SIZES = ("span", "enp_target", "neighbours")
+SPAN_CRITERIA = get_args(SpanCriterion)
 
 
 class OptionKeywords(TypedDict, total=False):
     """The options of ``fit`` that describe the model, for calls that take them as **options."""
 
-    span: float | None
+    span: float | SpanCriterion | None
     enp_target: float | None
     neighbours: int | None
     degree: int
@@ -40,11 +42,11 @@ class OptionKeywords(TypedDict, total=False):
 class Options:
     """Those of ``fit``, checked. The edition is "r" unless it is given. They are never changed.
 
-    ``struct`` has them in its ``model`` and ``control``. Only ``neighbours`` has no field there:
-    the span that it stands for depends on the number of rows.
+    ``struct`` has them in its ``model`` and ``control``. Only ``neighbours`` and ``criterion``
+    have no field there: the spans that they stand for depend on the data.
     """
 
-    __slots__ = ("neighbours", "struct")
+    __slots__ = ("criterion", "neighbours", "struct")
 
     def __init__(self, p: int, /, **given: Any) -> None:
         self.struct = native.Loess.from_buffer_copy(DEFAULTS)
@@ -56,8 +58,13 @@ class Options:
             raise LoessError(
                 f"Both {first} and {second} are given, and each sets the span. Pass one."
             )
-        self.neighbours = None
-        if "neighbours" in sizes:
+        self.neighbours: int | None = None
+        self.criterion: str | None = None
+        if isinstance(span := sizes.get("span"), str):
+            if span not in SPAN_CRITERIA:
+                raise LoessError(f"span is {span!r}. Use a number, or 'aicc', 'gcv' or 'cv'.")
+            self.criterion = span
+        elif "neighbours" in sizes:
             self.neighbours = as_count(sizes["neighbours"], "neighbours", 1)
         elif "enp_target" in sizes:
             set_fields(self.struct, {"span": self._span_for_enp(sizes["enp_target"])})
@@ -68,13 +75,26 @@ class Options:
         """By the handbook's section 4.1."""
         if not (target := as_real(enp_target, "enp_target")) > 0:
             raise LoessError(f"enp_target is {enp_target}. Use a positive number.")
-        p, model = self.struct.in_.p, self.struct.model
-        terms = {0: 1, 1: p + 1}.get(model.degree, (p + 1) * (p + 2) // 2)
-        return float(1.2 * (terms - sum(model.drop_square)) / target)
+        return float(1.2 * (self.terms - sum(self.struct.model.drop_square)) / target)
+
+    @property
+    def terms(self) -> int:
+        """Of the local polynomial, with any squares that are dropped."""
+        p = self.struct.in_.p
+        return {0: 1, 1: p + 1}.get(self.struct.model.degree, (p + 1) * (p + 2) // 2)
+
+    @property
+    def is_robust(self) -> bool:
+        return self.struct.model.family == b"symmetric"
 
     @property
     def edition(self) -> str:
         return self.struct.control.edition.decode()
+
+    def with_neighbours(self, neighbours: int) -> Options:
+        other = copy.copy(self)
+        other.neighbours = neighbours
+        return other
 
     def span_for(self, n: int) -> float:
         """That of a fit to n rows."""

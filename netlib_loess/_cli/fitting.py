@@ -5,12 +5,14 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import as_coverage
 from .._calls.context import Call
 from .._calls.fields import CHOICES
+from .._calls.options import SPAN_CRITERIA
 from .._inputs.data import data_of
 from .._inputs.labels import beside
 from .._inputs.points import gather_points
@@ -21,8 +23,19 @@ from .._model.result import LoessFit, estimates_at, load, slopes_at
 from .._tables.reader import Columns, Table
 from . import output, reading
 
-_NUMBERS = {
-    "span": (float, "the share of the rows in a neighbourhood (0.75)"),
+
+def _span(text: str) -> float | str:
+    try:
+        return text.lower() if text.lower() in SPAN_CRITERIA else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no number, nor aicc, gcv or cv") from None
+
+
+_NUMBERS: dict[str, tuple[Callable[[str], Any], str]] = {
+    "span": (
+        _span,
+        "the share of the rows in a neighbourhood (0.75); or aicc, gcv or cv to choose",
+    ),
     "enp_target": (float, "in place of --span: the equivalent number of parameters to aim at"),
     "neighbours": (int, "in place of --span: the rows in a neighbourhood"),
     "degree": (int, "0, 1 or 2 (2)"),

@@ -8,10 +8,13 @@ import numpy as np
 
 from .._base.choices import Kind
 from .._base.docstrings import documented
+from .._base.messages import LoessError
 from .._base.notebooks import facts_html
 from .._base.numbers import Floats, check_matrix_size
 from .._inputs.data import Data
+from .._inputs.lining_up import flattened
 from .._inputs.points import Points, gather_points
+from .._inputs.variables import Variable
 from .._reader.reading import read
 from .._reader.units import in_unit
 from .intervals import Interval, t_limits
@@ -128,6 +131,48 @@ class Fit:
         """
         at = self._points(points)
         return at.restore(self._estimate(at, False)[0])
+
+    def __call__(self, x: Any) -> Any:
+        """Evaluate a curve of one predictor, as a function for SciPy or Matplotlib.
+
+        Parameters
+        ----------
+        x : float, date or array-like
+            Values of the predictor, in any shape. For a term of one column, such as ``log(dose)``,
+            they are values of that column.
+
+        Returns
+        -------
+        float or ndarray
+            What `predict` gives, in the shape of `x`.
+
+        Raises
+        ------
+        LoessError
+            If the fit has several predictors.
+
+        Examples
+        --------
+        >>> import netlib_loess as nl
+        >>> from scipy.integrate import quad
+        >>> gas = nl.datasets.gas()
+        >>> round(quad(nl.fit(gas.x, gas.y, span=2 / 3), 0.7, 1.0)[0], 3)
+        1.335
+        """
+        variable = self._only_variable("Calling a fit")
+        name = variable.columns[0] if len(variable.columns) == 1 else variable.name
+        given = read(x, "x")
+        values = self.predict({name: flattened(given, given.array.shape)})
+        values = values.reshape((*values.shape[:-1], *given.array.shape))
+        return values if values.ndim else float(values)
+
+    def _only_variable(self, use: str) -> Variable:
+        if len(variables := self._data.schema.variables) > 1:
+            raise LoessError(
+                f"{use} needs a curve of one predictor, and this fit has {len(variables)}. Use "
+                "predict, with a value for each."
+            )
+        return variables[0]
 
     @documented
     def standard_errors(self, points: Any = None) -> Floats:

@@ -5,7 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from .._base.choices import Edition, Family, Missing, Outside, Statistics, Surface, TraceHat
+from .._base.choices import (
+    Edition,
+    Family,
+    Missing,
+    Outside,
+    SpanCriterion,
+    Statistics,
+    Surface,
+    TraceHat,
+)
 from .._base.docstrings import documented
 from .._base.numbers import Floats
 from .._calls.context import Progress
@@ -13,6 +22,7 @@ from .._calls.five_calls import loess, new_struct
 from .._calls.options import Options, checked_options
 from .._inputs.data import Data, data_of
 from .._inputs.gathering import gather
+from .choosing import choose_span
 from .outside import checked_outside
 from .result import LoessFit
 
@@ -24,7 +34,7 @@ def fit(
     *,
     data: Any = None,
     weights: Any = None,
-    span: float | None = None,
+    span: float | SpanCriterion | None = None,
     enp_target: float | None = None,
     neighbours: int | None = None,
     degree: int = 2,
@@ -84,7 +94,7 @@ def fit(
     See Also
     --------
     smooth : The values alone, for many series or groups at once.
-    netlib_loess.analysis.select_span : Choose the span from the data.
+    netlib_loess.analysis.compare_spans : The scores of several spans, side by side.
 
     Notes
     -----
@@ -137,10 +147,18 @@ def _fit_with(
     progress: Progress | None,
 ) -> LoessFit:
     outside = checked_outside(outside)
+    if options.criterion:
+        options = choose_span(data, options, threads, progress)
     lo = new_struct(data.x, data.y, data.weights)
     options.give_to(lo)
-    loess(lo, threads=threads, progress=progress)
-    return LoessFit(lo, data.schema, data.response, data.rows, data.missing, outside, data.labels)
+    loess(lo, threads=threads, progress=_at_the_end(progress) if options.criterion else progress)
+    described = data.schema, data.response, data.rows, data.missing
+    return LoessFit(lo, *described, outside, data.labels, options.criterion)
+
+
+def _at_the_end(progress: Progress | None) -> Progress | None:
+    """For the last of many fits."""
+    return progress and (lambda fraction: fraction == 1 and progress(1.0))
 
 
 def fit_data(

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from typing import get_args
 
+import numpy as np
+
 from .._base.choices import Outside
 from .._base.messages import ExtrapolationError, ExtrapolationWarning, check_choice, warn
+from .._base.numbers import Floats
 from .._calls import native
+from .._inputs.points import Points
 
 OUTSIDE = get_args(Outside)
 
@@ -22,9 +26,22 @@ def outside_flags(outside: str | None) -> int:
     return native.OUTSIDE_DIRECT if outside == "direct" else native.INSIDE_ONLY
 
 
-def report_outside(outside: str | None, edition: str, finding: str) -> None:
+def finding_of(at: Points, values: Floats) -> str:
+    """Says which points got no value; empty if all got one."""
+    if not len(far := np.flatnonzero(np.isnan(values))):
+        return ""
+    return (
+        f"{len(far)} of {len(values)} points lie outside the range of the data, the first in "
+        f"row {at.row_number(far[0])} (counting from 0)"
+    )
+
+
+def report_outside(
+    outside: str | None, edition: str, finding: str, can_extrapolate: bool = True
+) -> None:
     """The error or the warning, if any, for such points. ``finding`` says which they are."""
-    text = f'{finding}. Pass outside="direct" to extrapolate, or outside="nan" to accept NaN there.'
+    other = 'outside="direct" to extrapolate, or ' if can_extrapolate else ""
+    text = f'{finding}. Pass {other}outside="nan" to accept NaN there.'
     if outside == "raise" or (outside is None and edition != "r"):
         raise ExtrapolationError(f"extrapolation not allowed with blending\n{text}", 122)
     if outside is None:

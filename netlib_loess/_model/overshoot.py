@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.messages import PoorFitWarning, warn
 from .._base.numbers import Floats
@@ -10,19 +14,56 @@ from .._inputs.data import Data
 
 _RANGES_AWAY = 3  # of y, from its nearest value
 _ROUNDING = 1e-9
+_CHANGE_OF_A_CONSTANT = 1e-3  # that matters, as a constant y has no range
+_NEAR_TIE = 1e-3  # of the neighbourhood's width
 
 
-def warn_of_overshoot(data: Data, x: Floats, values: Floats, advice: str) -> None:
-    """``values`` are those of the surface at the points ``x``."""
-    low, high = data.y_range
-    margin = _RANGES_AWAY * (high - low) + _ROUNDING * max(-low, high)
-    if not len(far := np.flatnonzero((values < low - margin) | (values > high + margin))):
-        return
-    far = far[((x[far] >= data.x.min(0)) & (x[far] <= data.x.max(0))).all(1)]
-    if len(far):
+def overshoot_limits(low: Any, high: Any) -> tuple[Any, Any]:
+    """For responses from ``low`` to ``high``."""
+    margin = _RANGES_AWAY * (high - low) + _ROUNDING * np.maximum(-low, high)
+    margin = np.where(high > low, margin, _CHANGE_OF_A_CONSTANT * abs(high))
+    return low - margin, high + margin
+
+
+def overshoots(data: Data, x: Floats, values: Floats) -> NDArray[np.intp]:
+    """The places of such ``values``, which are those of the surface at the points ``x``."""
+    low, high = overshoot_limits(*data.y_range)
+    if not len(far := np.flatnonzero((values < low) | (values > high))):
+        return far
+    return far[((x[far] >= data.x.min(0)) & (x[far] <= data.x.max(0))).all(1)]
+
+
+def warn_of_overshoot(
+    data: Data, x: Floats, values: Floats, advice: Callable[[Floats], str]
+) -> None:
+    """``advice`` is given the worst point."""
+    if len(far := overshoots(data, x, values)):
+        low, high = data.y_range
         worst = far[np.abs(values[far] - low).argmax()]
         warn(
             f"The surface is {values[worst]:.4g} at {data.schema.describe(x[worst])}, although "
-            f"{data.response} only runs from {low:.4g} to {high:.4g}. {advice}",
+            f"{data.response} only runs from {low:.4g} to {high:.4g}. {advice(x[worst])}",
             PoorFitWarning,
         )
+
+
+def loess_advice(data: Data, span: float, degree: int, point: Floats) -> str:
+    """Names near ties if only they let the neighbourhood determine the polynomial."""
+    for variable, column, at in zip(data.schema.variables, data.x.T, point):
+        distances = np.abs(column - at)
+        radius = np.quantile(distances, min(span, 1))
+        values = np.unique(column[distances <= radius])
+        steps = np.diff(values)
+        is_near = steps < _NEAR_TIE * radius
+        # The farthest of the distinct values has next to no weight.
+        if is_near.any() and np.count_nonzero(~is_near) <= degree:
+            first = np.flatnonzero(is_near)[np.abs(values[:-1][is_near] - at).argmin()]
+            one, two = variable.shown(values[first : first + 2])
+            return (
+                f"{variable.name} has near ties, such as {one} and {two}, and the local polynomial "
+                "rests on their tiny differences. Round them to one value, and use a larger span "
+                "or a lower degree."
+            )
+    return (
+        "The data near there are too few, or all to one side. Use a larger span or a lower degree."
+    )

@@ -10,29 +10,36 @@ import numpy as np
 from .._base.choices import Kind, Outside
 from .._base.docstrings import documented
 from .._base.files import PathLike
-from .._base.messages import LoessError, LoessWarning, PseudoinverseWarning, check_choice, silenced
+from .._base.messages import (
+    LoessError,
+    LoessWarning,
+    PoorFitWarning,
+    PseudoinverseWarning,
+    check_choice,
+    silenced,
+)
 from .._base.numbers import Floats
 from .._base.stored import array_of, require_that, typed
-from .._calls import native, stages
+from .._calls import stages
 from .._calls.context import Call, Progress
 from .._calls.five_calls import summary_text
 from .._calls.structs import (
     LoessStruct,
-    predict_rows,
     x_of,
 )
 from .._inputs.points import Points
 from .._inputs.rows import MISSING, Rows
 from .._inputs.schema import Schema
 from . import storage
+from .choosing import CRITERION_NAMES
+from .curve import Curve
 from .intervals import Interval
-from .outside import checked_outside, outside_flags, report_outside
-from .struct_view import StructView
+from .outside import checked_outside, outside_flags
 
 _DAY = np.timedelta64(1, "D")
 
 
-class LoessFit(StructView):
+class LoessFit(Curve):
     """A loess curve or surface, as `fit` and `load` return it.
 
     It cannot be changed. Arrays over rows line up with the rows that were given, and hold NaN at
@@ -50,6 +57,9 @@ class LoessFit(StructView):
         options = self.options
         head = [f"{name} {options[name]}" for name in ("degree", "family", "surface", "edition")]
         lines = [", ".join([f"span {self.span:.4g}", *head])]
+        if self._criterion:
+            name, count = CRITERION_NAMES[self._criterion], round(self.span * self.n)
+            lines.append(f"Span chosen by {name}: {count} neighbours")
         for name in ("parametric", "drop_square"):
             if chosen := [column for column, flag in zip(self.names, options[name]) if flag]:
                 lines.append(f"{name}: {', '.join(chosen)}")
@@ -65,32 +75,11 @@ class LoessFit(StructView):
             f"enp={self.enp:.3g}, s={self.s:.4g}>"
         )
 
-    def _estimate(
-        self,
-        at: Points,
-        se: bool,
-        outside: str | None = None,
-        call: Call | None = None,
-        slope: int = 0,
-    ) -> tuple[Floats, Floats]:
-        outside, call = checked_outside(outside) or self._outside, call or Call()
-        flags = native.TRUST_DATA | native.WITH_SE * se | native.SLOPE * slope
-        fit, errors, _, status = predict_rows(self._lo, at.x, flags | outside_flags(outside), call)
-        call.check(status)
-        if len(far := np.flatnonzero(np.isnan(fit))):
-            finding = (
-                f"{len(far)} of {len(fit)} points lie outside the range of the data, the first in "
-                f"row {at.row_number(far[0])} (counting from 0)"
-            )
-            report_outside(outside, self.edition, finding)
-        call.finish(status)
-        return fit, np.empty(0) if errors is None else errors
-
     def _operator_rows(self, at: Points, outside: str | None = None) -> Floats:
         outside = checked_outside(outside) or self._outside
         is_direct = self._lo.control.surface == "direct"
         extends = outside == "direct" and not is_direct
-        with silenced(PseudoinverseWarning):  # those are for the values to give
+        with silenced(PseudoinverseWarning, PoorFitWarning):  # those are for the values to give
             far = np.isnan(self._estimate(at, False, "nan" if extends else outside)[0])
         out = stages.operator_rows(self._lo, np.where(far[:, None], x_of(self._lo)[0], at.x))
         out[far] = stages.operator_rows(self._lo, at.x[far], direct=True) if extends else np.nan
@@ -122,6 +111,9 @@ class LoessFit(StructView):
         Warns
         -----
         {ExtrapolationWarning}
+        PoorFitWarning
+            If a value at a point within the range of x misses the range of y by over three times
+            its width. The value is kept.
 
         Examples
         --------
@@ -347,6 +339,7 @@ class LoessFit(StructView):
             "used": self._rows.used,
             "missing": self._missing,
             "outside": self._outside,
+            **({"criterion": self._criterion} if self._criterion else {}),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -360,7 +353,8 @@ class LoessFit(StructView):
         outside = checked_outside(state["outside"])
         missing = check_choice("missing", state["missing"], MISSING)
         response = typed(state["response"], "response", str)
-        LoessFit.__init__(self, lo, schema, response, Rows(used), missing, outside)
+        require_that((criterion := state.get("criterion")) in (None, *CRITERION_NAMES), "criterion")
+        LoessFit.__init__(self, lo, schema, response, Rows(used), missing, outside, None, criterion)
 
 
 def estimates_at(
@@ -368,6 +362,10 @@ def estimates_at(
 ) -> tuple[Floats, Floats]:
     """The surface and its standard errors in one pass, at the complete points."""
     return model._estimate(at, se, outside, call)
+
+
+def outside_flags_of(model: LoessFit) -> int:
+    return outside_flags(model._outside)
 
 
 def slopes_at(model: LoessFit, at: Points, se: bool, outside: str | None, call: Call) -> Floats:

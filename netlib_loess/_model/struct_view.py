@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+
 from .._base.numbers import Floats, read_only
+from .._calls import native
+from .._calls.context import Call
 from .._calls.fields import KdTree
 from .._calls.structs import (
     LoessStruct,
     block_of,
     options_of,
     output_of,
+    predict_rows,
     x_of,
 )
 from .._inputs.data import Data
 from .._inputs.labels import Labels
+from .._inputs.points import Points
 from .._inputs.rows import Rows
 from .._inputs.schema import Schema
 from .contract import Fit
+from .outside import checked_outside, finding_of, outside_flags, report_outside
+from .overshoot import loess_advice, warn_of_overshoot
 
 
 class StructView(Fit):
@@ -32,6 +40,7 @@ class StructView(Fit):
     _missing: str
     _outside: str | None
     _labels: Labels | None
+    _criterion: str | None  # that chose the span
 
     def __init__(
         self,
@@ -42,6 +51,7 @@ class StructView(Fit):
         missing: str,
         outside: str | None,
         labels: Labels | None = None,
+        criterion: str | None = None,
     ) -> None:
         vars(self).update(
             response=response,
@@ -51,6 +61,7 @@ class StructView(Fit):
             _missing=missing,
             _outside=outside,
             _labels=labels,
+            _criterion=criterion,
         )
 
     def __loess_struct__(self) -> LoessStruct:
@@ -66,6 +77,26 @@ class StructView(Fit):
     @property
     def _fitted(self) -> Floats:
         return output_of(self._lo, "fitted_values")
+
+    def _estimate(
+        self,
+        at: Points,
+        se: bool,
+        outside: str | None = None,
+        call: Call | None = None,
+        slope: int = 0,
+    ) -> tuple[Floats, Floats]:
+        outside, call = checked_outside(outside) or self._outside, call or Call()
+        flags = native.TRUST_DATA | native.WITH_SE * se | native.SLOPE * slope
+        fit, errors, _, status = predict_rows(self._lo, at.x, flags | outside_flags(outside), call)
+        call.check(status)
+        if finding := finding_of(at, fit):
+            report_outside(outside, self.edition, finding)
+        call.finish(status)
+        if not (slope or at.are_data):
+            advice = partial(loess_advice, self._data, self.span, self.degree)
+            warn_of_overshoot(self._data, at.x, fit, advice)
+        return fit, np.empty(0) if errors is None else errors
 
     def _by_row(self, values: Floats) -> Floats:
         return read_only(self._rows.align(values))

@@ -15,7 +15,7 @@ from .._base.choices import Missing
 from .._base.docstrings import documented
 from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import Floats
-from .._calls.options import SIZES
+from .._calls.options import SIZES, SPAN_CRITERIA
 from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .._inputs.points import Points
@@ -291,6 +291,11 @@ def additive(
             dict.fromkeys(range(len(each)), value).items() if named is None else named.items()
         ):
             each[schema.place(key, name)][name] = item
+    if any(own["span"] in SPAN_CRITERIA for own in each if isinstance(own.get("span"), str)):
+        raise LoessError(
+            "An additive fit cannot choose its spans. Give numbers, and score the fits with "
+            "compare_smoothers."
+        )
     smooth = {
         j: fit_data(_one_column(rows, j), **own) for j, own in enumerate(each) if j not in lines
     }

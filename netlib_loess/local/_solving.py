@@ -164,7 +164,9 @@ class LocalSolver(Smoother):
     ) -> Solved:
         if self._tree:
             solved = self._tree.solve(request.x, combination)
-            warn_of_overshoot(self._data, request.x, solved.coefficients[:, 0], _TREE_ADVICE)
+            warn_of_overshoot(
+                self._data, request.x, solved.coefficients[:, 0], lambda _: _TREE_ADVICE
+            )
             return solved
         solved = self._model.solve(
             request.x, request.radii, call or Call(self._threads), combination

@@ -1,0 +1,211 @@
+"""Reading a curve of one predictor: where it has a value, and where it turns."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.messages import LoessError, LoessWarning, check_choice, silenced, warn
+from .._base.numbers import Floats, as_real
+from .._inputs.points import Points
+from .._inputs.roots import crossing_between, narrowed
+from .struct_view import StructView
+
+if TYPE_CHECKING:
+    from scipy.interpolate import PPoly
+
+_FEWEST_PLACES, _PLACES_A_NEIGHBOURHOOD = 2000, 20
+_SAME_PLACE, _JUMP = 1e-7, 1e-6  # of the ranges of x and of the curve
+
+
+def _noise_of(values: Floats) -> float:
+    """Differences up to this are rounding."""
+    return float(1e-11 * np.ptp(values) + 64 * np.finfo(float).eps * np.abs(values).max())
+
+
+def _turns(values: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """The places of the peaks and valleys in a sequence, and 1 or -1 for each."""
+    steps = np.diff(values)
+    moving = np.flatnonzero(np.abs(steps) > _noise_of(values))
+    signs = np.sign(steps[moving])
+    turns = np.flatnonzero(np.diff(signs))
+    places = [
+        moving[turn] + 1 + (signs[turn] * values[moving[turn] + 1 : moving[turn + 1] + 1]).argmax()
+        for turn in turns
+    ]
+    return np.array(places, np.intp), signs[turns]
+
+
+class Curve(StructView):
+    """The methods of a loess fit that need it to have one predictor."""
+
+    def _at(self, x: Floats, slope: int = 0) -> Floats:
+        return self._estimate(Points.plain(x[:, None]), False, "direct", slope=slope)[0]
+
+    def _quietly_at(self, x: Floats) -> Floats:
+        """For refining, after a first look has given any warnings."""
+        with silenced(LoessWarning):
+            return self._at(x)
+
+    def _places_of_direct(self) -> Floats:
+        x = self._data.x[:, 0]
+        count = max(_FEWEST_PLACES, int(_PLACES_A_NEIGHBOURHOOD / self.span))
+        by_rank = np.interp(np.linspace(0, len(x) - 1, count), np.arange(len(x)), np.sort(x))
+        grid = np.unique(np.r_[by_rank, np.linspace(x.min(), x.max(), count)])
+        turns, signs = _turns(self._quietly_at(grid))
+
+        def choose(values: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+            best = (signs[:, None] * values).argmax(1)
+            return best - 1, best + 1
+
+        return np.r_[grid, narrowed(self._quietly_at, grid[turns - 1], grid[turns + 1], choose)]
+
+    def _outline(self) -> tuple[Floats, Floats]:
+        """Ascending places between which the curve does not turn, and its values there."""
+        if self.options["surface"] == "direct":
+            places = self._places_of_direct()
+        else:
+            with silenced(LoessWarning):
+                spline = self.to_ppoly()
+            places = np.r_[spline.x, spline.derivative().roots(discontinuity=False)]
+        x = self._data.x[:, 0]
+        places = np.unique(places[~np.isnan(places)].clip(x.min(), x.max()))
+        return places, self._at(places)
+
+    def to_ppoly(self) -> PPoly:
+        """Give an interpolated curve to SciPy, for integrals and derivatives.
+
+        The curve is exactly a cubic Hermite spline, with knots at the vertices of the tree.
+
+        Returns
+        -------
+        scipy.interpolate.PPoly
+            The curve over the range of the data, and NaN beyond. Its variable is the numbers in
+            `x`: for dates, the days or seconds since the first; for a term, the term's values.
+
+        Raises
+        ------
+        LoessError
+            If the fit has several predictors, or a direct surface.
+
+        Examples
+        --------
+        >>> import netlib_loess as nl
+        >>> gas = nl.datasets.gas()
+        >>> spline = nl.fit(gas.x, gas.y, span=2 / 3).to_ppoly()
+        >>> round(float(spline.integrate(0.7, 1.0)), 3)
+        1.335
+        """
+        from scipy.interpolate import CubicHermiteSpline
+
+        self._only_variable("to_ppoly")
+        if self.options["surface"] == "direct":
+            raise LoessError('A direct surface is no spline. Fit with surface="interpolate".')
+        x, tree = self._data.x[:, 0], self.kd_tree
+        cuts = tree.xi[tree.a > 0] * self.divisor[0]
+        knots = np.unique(np.r_[x.min(), cuts.clip(x.min(), x.max()), x.max()])
+        return CubicHermiteSpline(knots, self._at(knots), self._at(knots, 1), extrapolate=False)
+
+    def solve(self, level: float) -> NDArray[Any]:
+        """Find every x in the range of the data at which the curve has a value.
+
+        Parameters
+        ----------
+        level : float
+            The value, in the unit of y.
+
+        Returns
+        -------
+        ndarray
+            The values of x, ascending; there may be none. They are dates if x held dates. For a
+            term of one column, such as ``log(dose)``, they are values of that column.
+
+        Raises
+        ------
+        LoessError
+            If the fit has several predictors, or its term does not determine the column.
+
+        Warns
+        -----
+        LoessWarning
+            If the curve stays at the level for a stretch. The result has the stretch's two ends.
+
+        Notes
+        -----
+        On an interpolated surface none is missed. A direct one is searched at 2,000 or more even
+        steps in x and as many in its rank, so a dip or a peak within one step can be missed.
+
+        Examples
+        --------
+        >>> import netlib_loess as nl
+        >>> gas = nl.datasets.gas()
+        >>> nl.fit(gas.x, gas.y, span=2 / 3).solve(3).round(4)
+        array([0.7289, 1.0426])
+        """
+        variable = self._only_variable("solve")
+        if not np.isfinite(level := as_real(level, "level")):
+            raise LoessError(f"level is {level}. Use a finite number.")
+        places, values = self._outline()
+        sides = np.where(np.abs(values - level) > _noise_of(values), np.sign(values - level), 0)
+        before = np.flatnonzero(sides[:-1] * sides[1:] < 0)
+        roots = crossing_between(
+            lambda x: self._quietly_at(x) - level, places[before], places[before + 1]
+        )
+        # With tied x, a direct surface can jump over the level.
+        roots = roots[
+            np.abs(self._quietly_at(roots) - level) <= _JUMP * np.ptp(values) + _noise_of(values)
+        ]
+        edges = np.flatnonzero(np.diff(np.r_[False, sides == 0, False]))
+        starts, ends = places[edges[::2]], places[edges[1::2] - 1]
+        is_stretch = ends - starts > _SAME_PLACE * np.ptp(places)
+        if is_stretch.any():
+            first, last = np.sort(
+                variable.in_column(np.r_[starts[is_stretch][0], ends[is_stretch][0]])
+            )
+            warn(
+                f"The curve stays at {level:g} from {first} to {last}. The result has only the two "
+                "ends of each such stretch.",
+                LoessWarning,
+            )
+        return np.sort(variable.in_column(np.r_[roots, starts, ends[is_stretch]]))
+
+    def turning_points(self, kind: Literal["both", "max", "min"] = "both") -> NDArray[Any]:
+        """Find the x of the curve's peaks and valleys. The ends of the data do not count.
+
+        Parameters
+        ----------
+        kind : {"both", "max", "min"}, default "both"
+            Whether to give the maxima, the minima or both.
+
+        Returns
+        -------
+        ndarray
+            The values of x, as `solve` gives them. Call the fit on them to get the heights.
+
+        Raises
+        ------
+        LoessError
+            If the fit has several predictors, or its term does not determine the column.
+
+        Notes
+        -----
+        A direct surface is searched as by `solve`. It has a slight kink wherever a row enters the
+        neighbourhood, so where it is nearly level it can turn many times.
+
+        Examples
+        --------
+        >>> import netlib_loess as nl
+        >>> gas = nl.datasets.gas()
+        >>> model = nl.fit(gas.x, gas.y, span=2 / 3)
+        >>> peak = model.turning_points("max")
+        >>> peak.round(4), model(peak).round(3)
+        (array([0.9214]), array([5.33]))
+        """
+        variable = self._only_variable("turning_points")
+        wanted = {"both": (1, -1), "max": (1,), "min": (-1,)}
+        kinds = wanted[check_choice("kind", kind, tuple(wanted))]
+        places, values = self._outline()
+        turns, signs = _turns(values)
+        return np.sort(variable.in_column(places[turns[np.isin(signs, kinds)]]))
