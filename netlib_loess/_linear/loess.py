@@ -70,8 +70,11 @@ class LoessSmoother(Smoother):
 
     @cached_property
     def _diagonal(self) -> Floats:
-        """The fit's own, if it has one that is truly L's; with ties it can miss some rows."""
-        own = struct_of(self._model).out.diagonal
+        """The fit's own, if it has one that is truly L's. A tree of cells can miss some rows."""
+        own, model = struct_of(self._model).out.diagonal, self._model
+        is_sure = model.options["surface"] == "direct" or model.p == 1
+        if is_sure and not np.isnan(own).any():
+            return own
         return own if abs(own.sum() - self.trace) < 1e-10 * self.trace else self._factors.diagonal()
 
     def _products(self, other: LoessSmoother | None) -> Floats:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields
 from typing import Any, get_args
 
 import numpy as np
@@ -11,16 +11,17 @@ from scipy import special
 
 from .._base.choices import Criterion, Missing
 from .._base.docstrings import documented
-from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, check_choice, silenced
+from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, check_choice, silenced, warn
 from .._base.numbers import Floats
 from .._calls.context import Progress
-from .._calls.options import SIZES
+from .._calls.options import SIZES, SPAN_CRITERIA
 from .._inputs.data import Data, data_of
 from .._inputs.gathering import gather
 from .._inputs.labels import Layout, Table, kind_of, laid_out
 from .._linear.loess import LoessSmoother, smoother
 from .._linear.smoother import Smoother, diagonal_of
-from .._model.contract import fitted_of
+from .._model.choosing import score_of, sorted_if_harmless
+from .._model.contract import Fit, fitted_of
 from .._model.fitting import fit_data
 from .._reader.reading import as_floats, as_vector
 from ._inference import check_same_data, two_moments
@@ -116,9 +117,7 @@ class Comparison(Table):
             If the criterion is NaN in every row.
         """
         scores = self[check_choice("criterion", criterion, CRITERIA)]
-        if np.isnan(scores).all():
-            raise LoessError(f"No fit has a {criterion}. Try larger spans. {self.note[-1]}".strip())
-        return int(np.nanargmin(scores))
+        return _least(scores, criterion, self.note[-1])
 
     def __repr__(self) -> str:
         names, width = list(self.to_dict())[2:-1], max(4, *map(len, self.label))
@@ -129,6 +128,23 @@ class Comparison(Table):
         return "\n".join(lines)
 
 
+def _least(scores: Floats, criterion: str, note: str) -> int:
+    if np.isnan(scores).all():
+        raise LoessError(f"No fit has a {criterion}. Try larger spans. {note}".strip())
+    return int(np.nanargmin(scores))
+
+
+def _cp(fit: Smoother, reference: Smoother | None) -> float:
+    if reference is None:
+        return np.nan
+    return fit.rss / reference.s**2 - fit.n + 2 * float(diagonal_of(fit).sum())
+
+
+def _misses(fit: Fit) -> Floats:
+    data = data_of(fit)
+    return np.sqrt(data.prior) * (data.y - fitted_of(fit))
+
+
 def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
     """The columns from trace to m95. ``reference`` gives the variance for Cp and M."""
     m_points = [np.nan] * len(_M_POINTS)
@@ -137,16 +153,10 @@ def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
         centre = reference.one_delta - fit.n + 2 * fit.trace
         if v1 >= 0:
             m_points = list(v1 * special.fdtri(dfn, dfd, _M_POINTS) + centre)
-    n, trace, rss, data = fit.n, fit.trace, fit.rss, data_of(fit)
-    rest, cv, gcv, aicc = 1 - diagonal_of(fit), np.nan, np.nan, np.nan
-    if np.abs(rest).min() > 1e-10:
-        cv = np.sum(data.prior * ((data.y - fitted_of(fit)) / rest) ** 2) / n
-    if np.isfinite(fit.s):
-        gcv = n * rss / (n - trace) ** 2
-    if n - trace > 2:  # Hurvich, Simonoff and Tsai's corrected criterion
-        aicc = (np.log(rss / n) if rss else -np.inf) + 1 + 2 * (trace + 1) / (n - trace - 2)
-    cp = np.nan if reference is None else rss / reference.s**2 - n + 2 * trace
-    return [trace, fit.enp, rss, cv, gcv, cp, aicc, cp, *m_points]
+    misses, diagonal = _misses(fit), diagonal_of(fit)
+    cv, gcv, aicc = (score_of(name, misses, diagonal, fit.n) for name in ("cv", "gcv", "aicc"))
+    cp = _cp(fit, reference)
+    return [fit.trace, fit.enp, fit.rss, np.exp(cv), np.exp(gcv), cp, aicc, cp, *m_points]
 
 
 def _table(
@@ -201,11 +211,57 @@ def compare_smoothers(models: Mapping[str, Any], reference: Any = None) -> Compa
     )
 
 
-def _sorted_if_harmless(data: Data, edition: str) -> Data:
-    """Sorting once spares every fit the work. Only edition 1992 depends on the order of rows."""
-    if data.x.shape[1] > 1 or edition == "1992":
-        return data
-    return replace(data.part(np.argsort(data.x[:, 0])), labels=data.labels)
+def _checked_spans(spans: Any) -> Floats:
+    spans = np.array(_DEFAULT_SPANS if spans is None else as_floats(spans, "spans"), ndmin=1)
+    spans = as_vector(spans, "spans")
+    if len(spans) > _MAX_SPANS:
+        raise LoessError(
+            f"spans has {len(spans):,} values. Use at most {_MAX_SPANS:,}.", OVER_LIMIT
+        )
+    if not len(spans) or not np.isfinite(spans).all():
+        raise LoessError(f"spans must be 1 to {_MAX_SPANS:,} finite numbers, such as [0.3, 0.5].")
+    return spans
+
+
+def _score_spans(
+    score: Callable[[LoessSmoother, LoessSmoother | None], list[float]],
+    columns: int,
+    needs_reference: bool,
+    x: Any,
+    y: Any,
+    spans: Floats,
+    /,
+    *,
+    data: Any = None,
+    weights: Any = None,
+    missing: Missing = "raise",
+    progress: Progress | None = None,
+    **options: Any,
+) -> tuple[Floats, list[str], Data]:
+    """A row of scores and a note for each span, and the data."""
+    if options.keys() & set(SIZES):
+        raise LoessError("The spans are given by spans. Leave span, enp_target and neighbours out.")
+    rows = sorted_if_harmless(
+        gather(x, y, weights, data, missing).data, options.get("edition", "r")
+    )
+    options |= {"statistics": "approximate", "trace_hat": "exact"}  # a smoother has exact deltas
+    scores, notes = np.full((len(spans), columns), np.nan), [""] * len(spans)
+    reference = None
+    for done, row in enumerate(np.argsort(spans), 1):
+        fit = None
+        try:
+            with silenced(LoessWarning) as warned:
+                fit = LoessSmoother(fit_data(rows, span=float(spans[row]), **options))
+            if needs_reference and reference is None and fit.s > 0:
+                reference = fit
+            scores[row], notes[row] = score(fit, reference), "\n".join(warned)
+        except LoessError as error:
+            if error.code not in _FROM_THE_SPAN and not (fit and error.code == OVER_LIMIT):
+                raise
+            notes[row] = str(error)
+        if progress is not None:
+            progress(done / len(spans))
+    return scores, notes, rows
 
 
 @documented
@@ -252,35 +308,9 @@ def compare_spans(
     >>> table.gcv.round(3), table.best("gcv")
     (array([0.107, 0.122, 0.166]), 0)
     """
-    spans = np.array(_DEFAULT_SPANS if spans is None else as_floats(spans, "spans"), ndmin=1)
-    spans = as_vector(spans, "spans")
-    if len(spans) > _MAX_SPANS:
-        raise LoessError(
-            f"spans has {len(spans):,} values. Use at most {_MAX_SPANS:,}.", OVER_LIMIT
-        )
-    if not len(spans) or not np.isfinite(spans).all():
-        raise LoessError(f"spans must be 1 to {_MAX_SPANS:,} finite numbers, such as [0.3, 0.5].")
-    if options.keys() & set(SIZES):
-        raise LoessError("The spans are given by spans. Leave span, enp_target and neighbours out.")
-    rows = _sorted_if_harmless(
-        gather(x, y, weights, data, missing).data, options.get("edition", "r")
-    )
-    options |= {"statistics": "approximate", "trace_hat": "exact"}  # the exact deltas come below
-    scores, notes = np.full((len(spans), 12), np.nan), [""] * len(spans)
-    reference = None
-    for done, row in enumerate(np.argsort(spans), 1):
-        fit = None
-        try:
-            with silenced(LoessWarning) as warned:
-                fit = LoessSmoother(fit_data(rows, span=float(spans[row]), **options))
-            reference = reference or (fit if fit.s > 0 else None)
-            scores[row], notes[row] = _scores(fit, reference), "\n".join(warned)
-        except LoessError as error:
-            if error.code not in _FROM_THE_SPAN and not (fit and error.code == OVER_LIMIT):
-                raise
-            notes[row] = str(error)
-        if progress is not None:
-            progress(done / len(spans))
+    spans = _checked_spans(spans)
+    options |= {"data": data, "weights": weights, "missing": missing, "progress": progress}
+    scores, notes, rows = _score_spans(_scores, 12, True, x, y, spans, **options)
     return _table((f"{span:.4g}" for span in spans), spans, scores, notes, rows)
 
 
@@ -288,7 +318,9 @@ def compare_spans(
 def select_span(
     x: Any, y: Any = None, spans: Any = None, *, criterion: Criterion = "gcv", **options: Any
 ) -> float:
-    """Choose the span that a criterion prefers.
+    """Choose the span that a criterion prefers, among some that you list.
+
+    To search all spans, pass ``span="aicc"`` to `netlib_loess.fit` instead.
 
     Parameters
     ----------
@@ -310,6 +342,11 @@ def select_span(
     LoessError
         If no span can be fitted, or the data or an option cannot be used.
 
+    Warns
+    -----
+    LoessWarning
+        If the best of three or more spans is the smallest or the largest.
+
     Examples
     --------
     >>> import netlib_loess as nl
@@ -317,5 +354,20 @@ def select_span(
     0.35
     """
     check_choice("criterion", criterion, CRITERIA)
-    table = compare_spans(x, y, spans, **options)
-    return float(table.span[table.best(criterion)])
+    spans, is_cp = _checked_spans(spans), criterion not in SPAN_CRITERIA
+
+    def score(fit: LoessSmoother, reference: Smoother | None) -> list[float]:
+        if is_cp:
+            return [_cp(fit, reference)]
+        return [score_of(criterion, _misses(fit), diagonal_of(fit), fit.n)]
+
+    scores, notes, _ = _score_spans(score, 1, is_cp, x, y, spans, **options)
+    best = float(spans[_least(scores[:, 0], criterion, notes[-1])])
+    if len(set(spans)) > 2 and best in (spans.min(), spans.max()):
+        warn(
+            f"The best span, {best:.4g}, is the {'smallest' if best == spans.min() else 'largest'} "
+            "that was tried, so a better one may lie outside these. Pass other spans, or search "
+            'them all with fit(span="aicc").',
+            LoessWarning,
+        )
+    return best
