@@ -90,9 +90,9 @@ else:
     from ._calls.structs import LoessStruct
     from ._model.fitting import fit
     from ._model.intervals import Interval
-    from ._model.lowess import lowess
-    from ._model.many import smooth
     from ._model.result import LoessFit, load
+    from ._model.series.lowess import lowess
+    from ._model.series.smooth import smooth
 
     _stored_names.register_old_modules()
     _stored_names.publish(__name__)

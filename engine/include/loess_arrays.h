@@ -98,7 +98,9 @@ LOESS_API int loess_array_lines(struct loess_context *context, int64_t n, const 
  * values (`series` by width) gets the fitted values or, with `at_points`, the m values of each
  * group in turn. Points beyond a surface get NaN, or what the loess_predict_flag values in `flags`
  * say. status (`series` by groups) gets each fit's error code, and `warnings` a bit 1 << kind for
- * each of its warnings. A fit that fails gives NaN. */
+ * each of its warnings. A fit that fails gives NaN. With LOESS_FILL_GAPS among the flags and no
+ * points, the rows whose y is NaN are predicted, as points would be. */
+enum { LOESS_FILL_GAPS = 32 };
 LOESS_API int loess_array_fit_many(struct loess_context *context, const struct loess_struct *lo,
                                    int64_t neighbours, int64_t n, int64_t p, const double *x,
                                    int64_t series, const double *y, int64_t weight_rows,

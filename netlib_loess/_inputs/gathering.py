@@ -143,8 +143,10 @@ def gather(
     by_name: str = "by",
     z: Any = None,
     takes_z: bool = False,
+    keeps_gaps: bool = False,
 ) -> Gathered:
-    """With an ``axis``, y holds many series, and that axis of it runs along x.
+    """With an ``axis``, y holds many series, and that axis of it runs along x. Each keeps its gaps,
+    and with ``keeps_gaps`` so do weights that they share.
 
     Values are checked before any row is dropped, so that messages give the caller's row numbers.
     """
@@ -173,7 +175,8 @@ def gather(
         gaps.append(incomplete_rows(np.where(groups.number < 0, np.nan, 0), missing, by_name))
     if weights is not None:
         _check_weights(weights := stack.rows_last(weights))
-        gaps.append(stack.incomplete_rows(weights, missing, "weights"))
+        unweighted = stack.incomplete_rows(weights, missing, "weights")
+        gaps.append(None if keeps_gaps else unweighted)
     rows = rows_without(gaps)
 
     name = "y" if response.name is None else str(response.name)

@@ -97,6 +97,10 @@ ENTRIES = {
         lambda g, o: nl.smooth(g.x(), g.y(), by=GROUP, points=g.at(), **o), lacks="w"
     ),
     "lowess": Entry(lambda g, o: nl.lowess(g.x(), g.y(), **o), "missing", "w at"),
+    "lowess, points": Entry(
+        lambda g, o: nl.lowess(g.x(), g.y(), points=g.at(), **o), "missing", "w"
+    ),
+    "call": Entry(lambda g, o: nl.fit(g.x(), g.y(), **o)(g.at()), lacks="w"),
     "local": Entry(fits(local.fit), "missing"),
     "local, tree": Entry(fits(local.fit, surface="tree"), "missing"),
     "local, z": Entry(
@@ -289,6 +293,7 @@ OPTIONS = [
     ("gaussian", {"enp_target": 4, "surface": "direct"}, None),
     ("gaussian", {"edition": "1992", "cell": 0.1}, None),
     ("gaussian", {"outside": "direct", "statistics": "exact", "threads": 2}, None),
+    ("loess", {"span": "gcv", "degree": 1}, None),
     ("loess", {"family": "symmetric", "iterations": 2}, None),
 ]
 MISTAKES = [
@@ -298,6 +303,7 @@ MISTAKES = [
     {"family": "symetric"},
     {"degree": 3},
     {"span": -1},
+    {"span": "best"},
     {"span": 0.5, "neighbours": 20},
     {"neighbours": 0},
     {"neighbours": N + 1},

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "fit/fit.h"
+#include "loess_arrays.h"
 #include "model/prepare.h"
 #include "model/validate.h"
 #include "runtime/memory.h"
@@ -44,8 +45,27 @@ int nl_predict_part(nl_run *run, const nl_part *part, nl_model model, const nl_s
                       part->out, NULL);
 }
 
+/* Predicts at the rows of `part`, as it was given, in which y is NaN. */
+static int fill_gaps(nl_run *run, const nl_part *part, nl_model model, const nl_surface *surface) {
+    const nl_many *many = part->many;
+    const int64_t m = part->size - model.n;
+    double *points;
+    NL_NEW(run, points, (many->p + 1) * m);
+    double *values = points;
+    for (int64_t j = 0; j < many->p; j++)
+        for (int64_t i = 0; i < part->size; i++)
+            if (isnan(part->y[i]))
+                *values++ = part->x[j * many->n + i];
+    NL_TRY(
+        nl_predict(run, &model, surface, points, m, many->flags | LOESS_OUTSIDE_NAN, values, NULL));
+    for (int64_t i = 0; i < part->size; i++)
+        if (isnan(part->y[i]))
+            part->out[i] = *values++;
+    return LOESS_OK;
+}
+
 int nl_fit_part(nl_run *run, nl_part part, const nl_common *common) {
-    const double *with_gaps = part.y;
+    const nl_part given = part;
     nl_model model;
     double *room;
     if (common)
@@ -58,13 +78,14 @@ int nl_fit_part(nl_run *run, nl_part part, const nl_common *common) {
     if (common && !model.options.direct)
         fit.tree = common->tree;
     NL_TRY(nl_fit_model(run, &model, part.y, &fit));
-    if (part.many->points) {
-        const nl_tree *tree = model.options.direct ? NULL : &fit.tree;
-        const nl_surface surface = {part.x,        part.y, part.weights, fit.robust,
-                                    model.divisor, tree,   fit.vval,     0};
+    const nl_tree *tree = model.options.direct ? NULL : &fit.tree;
+    const nl_surface surface = {part.x,        part.y, part.weights, fit.robust,
+                                model.divisor, tree,   fit.vval,     0};
+    if (part.many->points)
         return nl_predict_part(run, &part, model, &surface);
-    }
     for (int64_t i = 0, row = 0; i < part.size; i++)
-        part.out[i] = isnan(with_gaps[i]) ? NAN : fit.fitted[row++];
+        part.out[i] = isnan(given.y[i]) ? NAN : fit.fitted[row++];
+    if (part.many->flags & LOESS_FILL_GAPS && model.n < part.size)
+        return fill_gaps(run, &given, model, &surface);
     return LOESS_OK;
 }

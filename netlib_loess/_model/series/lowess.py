@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 
-from .._base.choices import Missing
-from .._base.docstrings import documented
-from .._base.messages import LoessError
-from .._base.numbers import Floats, PlainNumbers, as_real, as_whole
-from .._calls import stages
-from .._calls.context import Call, Progress
-from .._inputs.gathering import gather
-from .._reader.reading import read
+from ..._base.choices import Missing
+from ..._base.docstrings import documented
+from ..._base.messages import LoessError, check_choice
+from ..._base.numbers import Floats, PlainNumbers, as_real, as_whole
+from ..._calls import stages
+from ..._calls.context import Call, Progress
+from ..._inputs.gathering import gather
+from ..._inputs.points import Points, gather_points
+from ..._reader.reading import read
+from ..outside import finding_of, report_outside
+from .smooth import like_y
 
 
 @overload
@@ -25,7 +28,9 @@ def lowess(
     delta: Any = ...,
     *,
     data: Any = ...,
+    points: Any = ...,
     missing: Missing = ...,
+    outside: Literal["nan", "raise"] | None = ...,
     threads: int | None = ...,
     progress: Progress | None = ...,
 ) -> Floats: ...
@@ -38,7 +43,9 @@ def lowess(
     delta: Any = ...,
     *,
     data: Any = ...,
+    points: Any = ...,
     missing: Missing = ...,
+    outside: Literal["nan", "raise"] | None = ...,
     threads: int | None = ...,
     progress: Progress | None = ...,
 ) -> Any: ...
@@ -51,7 +58,9 @@ def lowess(
     delta: Any = None,
     *,
     data: Any = None,
+    points: Any = None,
     missing: Missing = "raise",
+    outside: Literal["nan", "raise"] | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Any:
@@ -73,16 +82,28 @@ def lowess(
     delta : float or duration, optional
         Lines are fitted about this far apart in x, and joined straight. The default is 1% of the
         range of x, and 0 fits a line at every x.
-    {data, missing, threads, progress}
+    {data}
+    points : array-like, frame or mapping, optional
+        Where to evaluate; by default, at the data. The curve is straight between the fitted values,
+        as R's ``approx`` gives it.
+    {missing}
+    outside : {"nan", "raise"}, optional
+        What a point beyond the range of x gets: NaN, or an error. The default is NaN and a warning.
+    {threads, progress}
 
     Returns
     -------
     ndarray or series
         The fitted values, in the order of the rows; R sorts them by x. A series keeps its labels.
+        With `points`, there is a value for each of those.
 
     Raises
     ------
-    {LoessError}
+    {ExtrapolationError, LoessError}
+
+    Warns
+    -----
+    {ExtrapolationWarning}
 
     See Also
     --------
@@ -98,6 +119,9 @@ def lowess(
     rows, stack, *_ = gather(x, y, data=data, missing=missing)
     if rows.x.shape[1] != 1:
         raise LoessError(f"x has {rows.x.shape[1]} columns, and lowess takes one. Use fit.")
+    at = gather_points(rows, points)
+    if outside is not None:
+        check_choice("outside", outside, ("nan", "raise"))
     column, variable = np.array(rows.x[:, 0]), rows.schema.variables[0]
     if delta is None:
         delta = 0.01 * (column.max() - column.min())
@@ -109,4 +133,14 @@ def lowess(
     call = Call(threads, progress)
     fitted = stages.lowess(column, np.array(rows.y), *sizes, call)
     call.finish(0)
-    return stack.like_y(rows.rows.align(fitted))
+    if not at.are_data:
+        fitted = _between(column, fitted, at, outside)
+    return like_y(stack, fitted[None], at, points)
+
+
+def _between(x: Floats, fitted: Floats, at: Points, outside: str | None) -> Floats:
+    distinct, first = np.unique(x, return_index=True)  # tied rows have one fitted value
+    values = np.interp(at.x[:, 0], distinct, fitted[first], left=np.nan, right=np.nan)
+    if finding := finding_of(at, values):
+        report_outside(outside, "r", finding, can_extrapolate=False)
+    return values

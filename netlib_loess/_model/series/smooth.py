@@ -2,28 +2,36 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Literal, get_args, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.choices import Missing, Outside
-from .._base.docstrings import documented
-from .._base.messages import WARNINGS, LoessError, LoessWarning, SeriesWarning, silenced, warn
-from .._base.numbers import Floats, PlainNumbers, check_matrix_size
-from .._calls import stages
-from .._calls.context import Call, Progress
-from .._calls.options import OptionKeywords, Options, checked_options
-from .._inputs.gathering import Gathered, gather
-from .._inputs.points import Points, gather_points
-from .._inputs.series import Stack
-from .._reader.axes import Axis
-from .._reader.frames import as_frame
-from .._reader.reading import read
-from .contract import values_at
-from .fitting import fit_data
-from .outside import checked_outside, outside_flags, report_outside
+from ..._base.choices import Outside, SeriesMissing
+from ..._base.docstrings import documented
+from ..._base.messages import (
+    WARNINGS,
+    LoessError,
+    LoessWarning,
+    SeriesWarning,
+    check_choice,
+    silenced,
+    warn,
+)
+from ..._base.numbers import Floats, PlainNumbers, as_flag, check_matrix_size
+from ..._calls import native
+from ..._calls.context import Call, Progress
+from ..._calls.options import OptionKeywords, Options, checked_options
+from ..._inputs.gathering import Gathered, gather
+from ..._inputs.points import Points, gather_points
+from ..._inputs.series import Stack
+from ..._reader.axes import Axis
+from ..._reader.frames import as_frame
+from ..._reader.reading import read
+from ..contract import values_at
+from ..fitting import fit_data
+from ..outside import checked_outside, outside_flags, report_outside
+from .fits import Fits, by_fit, check_predictions, complete, fit_all, fit_each, members_of, one_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -37,7 +45,7 @@ class _Keywords(OptionKeywords, total=False):
     axis: int | str
     by: Any
     points: Any
-    missing: Missing
+    missing: SeriesMissing
     data: Any
     weights: Any
     outside: Outside | None
@@ -58,15 +66,13 @@ def _names(given: Gathered, chosen: NDArray[np.bool_], limit: int | None = None)
 
 def _cause(given: Gathered, series: int, group: int, at: Points, options: dict[str, Any]) -> str:
     """What ``fit`` says of one that failed."""
-    data, weights = given.data, np.atleast_2d(given.data.prior)
-    data = replace(data, y=data.y[series], weights=weights[series % len(weights)])
-    is_used = ~np.isnan(data.y) & (given.groups.number == group if given.groups else True)
-    if not is_used.any():
+    data = complete(one_of(given, series, members_of(given)[group]))
+    if not len(data.y):
         return "It has no complete rows."
     try:
         with silenced(LoessWarning):
-            model = fit_data(data.part(np.flatnonzero(is_used)), **options, outside="direct")
-            values_at(model, at)
+            model = fit_data(data, **options, outside="direct")
+            values_at(model, Points.plain(data.x) if at.are_data else at)
     except LoessError as error:
         return " ".join(str(error).split())
     return "Call fit on it for the cause."
@@ -88,25 +94,17 @@ def _report(given: Gathered, status: Any, kinds: Any, at: Points, options: dict[
             warn(f"{meaning} That is so in {names}. Call fit on one for details.", category)
 
 
-def _fit_all(
-    given: Gathered, options: Options, at: Points, outside: str | None, call: Call
-) -> tuple[Floats, NDArray[np.int32], NDArray[np.int32]]:
-    """A row of values for each series; and by series and group, statuses and kinds of warning."""
-    data, order, start = given.data, None, np.array([0, len(given.data.x)])
-    if data.prior.ndim > 1:
-        data.y[np.isnan(data.prior)] = np.nan
-    if given.groups:
-        order, start = given.groups.order()
-        data = data.part(order)
-    points = None if at.are_data else at.x
-    check_matrix_size(len(data.y) * (len(start) - 1), 0 if points is None else len(points))
-    values, status, kinds = stages.fit_many(
-        options, data, start, points, outside_flags(outside), call
+def _spans_like_y(given: Gathered, options: Options, fits: Fits) -> Any:
+    spans, stack = fits.spans, given.stack
+    if options.neighbours:
+        rows = by_fit(given, np.add, (~np.isnan(given.data.y)).astype(int))
+        spans = options.neighbours / np.maximum(rows, 1)
+    shape = [stack.y.array.shape[place] for place in stack.across]
+    groups = given.groups and given.groups.labels
+    spans = np.where(fits.status == 0, spans, np.nan).reshape(
+        [*shape, len(groups)] if groups else shape
     )
-    if order is not None and at.are_data:
-        in_groups, values = values, np.empty(values.shape)
-        values[:, order] = in_groups
-    return values, status, kinds
+    return stack.like_y(spans, [], groups) if spans.ndim else float(spans)
 
 
 def _axes_of(at: Points, points: Any, stack: Stack) -> list[Axis]:
@@ -122,10 +120,29 @@ def _axes_of(at: Points, points: Any, stack: Stack) -> list[Axis]:
     return [Axis(name or rows, range(at.shape[0]) if labels is None else labels)]
 
 
+def like_y(stack: Stack, values: Floats, at: Points, points: Any, groups: Any = None) -> Any:
+    """From values by series, by group if the points have an axis of them, and by point."""
+    across = [stack.y.array.shape[place] for place in stack.across]
+    values = at.restore(np.moveaxis(values.reshape(*across, *values.shape[1:]), -1, 0))
+    along = np.arange(len(at.shape))
+    values = np.moveaxis(values, along, stack.axis + along)
+    if at.are_data:
+        return stack.like_y(values)
+    return stack.like_y(values, _axes_of(at, points, stack), groups)
+
+
 @overload
-def smooth(x: Any, y: PlainNumbers, **options: Unpack[_Keywords]) -> Floats: ...
+def smooth(
+    x: Any, y: object = None, *, return_spans: Literal[True], **options: Unpack[_Keywords]
+) -> tuple[Any, Any]: ...
 @overload
-def smooth(x: Any, y: object = None, **options: Unpack[_Keywords]) -> Any: ...
+def smooth(
+    x: Any, y: PlainNumbers, *, return_spans: Literal[False] = ..., **options: Unpack[_Keywords]
+) -> Floats: ...
+@overload
+def smooth(
+    x: Any, y: object = None, *, return_spans: bool = ..., **options: Unpack[_Keywords]
+) -> Any: ...
 @documented
 def smooth(
     x: Any,
@@ -134,12 +151,13 @@ def smooth(
     axis: int | str = 0,
     by: Any = None,
     points: Any = None,
-    missing: Missing = "raise",
+    missing: SeriesMissing = "raise",
     data: Any = None,
     weights: Any = None,
     outside: Outside | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
+    return_spans: bool = False,
     **options: Any,
 ) -> Any:
     """Give the values of many loess fits: one to each series, in each group of rows.
@@ -162,21 +180,28 @@ def smooth(
     points : array-like, frame or mapping, optional
         Where to evaluate; by default, at the data. With points, `axis` of the result runs along
         them. The groups are then a new last axis, sorted or in an ordered categorical's order.
-    missing : {"raise", "drop"}, default "raise"
-        With ``"drop"``, each series is fitted without its own gaps, which get NaN. To fill them,
-        pass ``points=x`` too.
+    missing : {"raise", "drop", "fill"}, default "raise"
+        With ``"drop"``, each series is fitted without its own gaps, which get NaN. With ``"fill"``,
+        a row whose y or weight is missing gets the curve of its series and group instead.
     {data}
     weights : array-like or str, optional
         How much each row counts: a weight for each row, or one for each value of `y`. By default
         all are 1.
     outside : {"nan", "raise", "direct"}, optional
-        What a point beyond the range of a series gets, as for `LoessFit.predict`.
-    {threads, progress, **options}
+        What a point or a filled row beyond the range of its series gets, as for
+        `LoessFit.predict`.
+    {threads, progress}
+    return_spans : bool, default False
+        Whether to give each fit's span too. With ``span="aicc"``, each has its own.
+    {**options}
 
     Returns
     -------
-    ndarray, series, frame or DataArray
+    values : ndarray, series, frame or DataArray
         The smoothed values, in the shape of `y`. A series or a frame keeps its kind and its labels.
+    spans : float, ndarray, series, frame or DataArray
+        Only with `return_spans`. It is like `y` without `axis`, and with a last axis for any
+        groups. A fit that failed has NaN.
 
     Raises
     ------
@@ -200,27 +225,29 @@ def smooth(
            [4.089, 1.396]])
     """
     checked_outside(outside)
+    return_spans = as_flag(return_spans, "return_spans")
     if axis is None:
         raise LoessError("axis is None. Pass the axis of y that runs along x.")
-    given = gather(x, y, weights, data, missing, axis=axis, by=by)
-    stack, groups = given.stack, given.groups and given.groups.labels
-    chosen, at = checked_options(given.data.schema, options), gather_points(given.data, points)
-    chosen.span_for(len(given.data.x))  # more neighbours than rows is no fault of one series
-    call = Call(threads, progress)
-    values, status, kinds = _fit_all(given, chosen, at, outside, call)
-    if not at.are_data:
-        values = values.reshape(*status.shape, len(at.x))
-        if (is_far := np.isnan(values).any(2) & (status == 0)).any():
-            names = _names(given, is_far, _NAMED_IN_A_WARNING)
-            finding = f"Some points lie outside the range of the data in {names}"
-            report_outside(outside, chosen.edition, finding)
-        values = values if groups else values[:, 0]
-    _report(given, status, kinds, at, options)
+    fills = check_choice("missing", missing, get_args(SeriesMissing)) == "fill"
+    rule = "drop" if fills else missing
+    given = gather(x, y, weights, data, rule, axis=axis, by=by, keeps_gaps=fills)
+    rows, stack, groups = given.data, given.stack, given.groups and given.groups.labels
+    chosen, at = checked_options(rows.schema, options), gather_points(rows, points)
+    chosen.span_for(len(rows.x))  # more neighbours than rows is no fault of one series
+    check_matrix_size(len(rows.y) * len(groups or [0]), 0 if at.are_data else len(at.x))
+    if rows.weights is not None and (rows.weights.ndim > 1 or fills):
+        rows.y[np.broadcast_to(np.isnan(rows.weights), rows.y.shape)] = np.nan
+    call, flags = Call(threads, progress), outside_flags(outside) | native.FILL_GAPS * fills
+    # With a criterion these fits have the default span, and serve to check the options.
+    fits = fit_all(given, chosen, at, flags, Call(threads) if chosen.criterion else call)
+    if chosen.criterion:
+        fits = fit_each(given, chosen, at, flags, threads, progress)
+    if (fills or not at.are_data) and (is_far := check_predictions(given, fits, at)).any():
+        names = _names(given, is_far, _NAMED_IN_A_WARNING)
+        finding = f"Some points lie outside the range of the data in {names}"
+        report_outside(outside, chosen.edition, finding)
+    _report(given, fits.status, fits.kinds, at, options)
     call.finish(0)
-    across = [stack.y.array.shape[place] for place in stack.across]
-    values = at.restore(np.moveaxis(values.reshape(*across, *values.shape[1:]), -1, 0))
-    along = np.arange(len(at.shape))
-    values = np.moveaxis(values, along, stack.axis + along)
-    if at.are_data:
-        return stack.like_y(values)
-    return stack.like_y(values, _axes_of(at, points, stack), groups)
+    values = fits.values if groups or at.are_data else fits.values[:, 0]
+    result = like_y(stack, values, at, points, groups)
+    return (result, _spans_like_y(given, chosen, fits)) if return_spans else result

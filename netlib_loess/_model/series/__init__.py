@@ -1,0 +1,1 @@
+"""``smooth`` and ``lowess``, which give values alone, laid out as y was."""

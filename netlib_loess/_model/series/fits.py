@@ -1,0 +1,137 @@
+"""The fits of ``smooth``: one to each series, in each group."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.messages import (
+    WARNINGS,
+    LoessError,
+    LoessMemoryError,
+    PoorFitWarning,
+)
+from ..._base.numbers import Floats
+from ..._calls import stages
+from ..._calls.context import Call, Progress
+from ..._calls.options import Options
+from ..._inputs.data import Data
+from ..._inputs.gathering import Gathered
+from ..._inputs.points import Points
+from ..choosing import choose_span
+from ..overshoot import overshoot_limits, overshoots
+
+
+def one_of(given: Gathered, series: int, rows: NDArray[np.intp]) -> Data:
+    """Some rows of one series, with its gaps."""
+    data, weights = given.data, np.atleast_2d(given.data.prior)
+    return replace(data, y=data.y[series], weights=weights[series % len(weights)]).part(rows)
+
+
+def complete(data: Data) -> Data:
+    return data.part(np.flatnonzero(~np.isnan(data.y)))
+
+
+def members_of(given: Gathered) -> list[NDArray[np.intp]]:
+    """The rows of each group."""
+    if not given.groups:
+        return [np.arange(len(given.data.x))]
+    order, start = given.groups.order()
+    return np.split(order, start[1:-1])
+
+
+class Fits(NamedTuple):
+    """``values`` is by series and row, or by series, group and point."""
+
+    values: Floats
+    status: NDArray[np.int32]  # by series and group, as are the rest
+    kinds: NDArray[np.int32]  # of warning, as bits
+    spans: Floats
+
+
+def fit_all(given: Gathered, options: Options, at: Points, flags: int, call: Call) -> Fits:
+    data, order, start = given.data, None, np.array([0, len(given.data.x)])
+    if given.groups:
+        order, start = given.groups.order()
+        data = data.part(order)
+    points = None if at.are_data else at.x
+    values, status, kinds = stages.fit_many(options, data, start, points, flags, call)
+    if not at.are_data:
+        values = values.reshape(*status.shape, len(at.x))
+    elif order is not None:
+        in_groups, values = values, np.empty(values.shape)
+        values[:, order] = in_groups
+    return Fits(values, status, kinds, np.full(status.shape, options.struct.model.span))
+
+
+def fit_each(
+    given: Gathered,
+    options: Options,
+    at: Points,
+    flags: int,
+    threads: int | None,
+    progress: Progress | None,
+) -> Fits:
+    """With the span that the criterion chooses for each series in each group."""
+    members = members_of(given)
+    shape = len(given.data.y), len(members)
+    values = np.full(given.data.y.shape if at.are_data else (*shape, len(at.x)), np.nan)
+    status, kinds = np.zeros((2, *shape), np.int32)
+    fits = Fits(values, status, kinds, np.full(shape, np.nan))
+    for done, (series, group) in enumerate(np.ndindex(shape)):
+        if progress is not None:
+            progress(done / fits.status.size)
+        data = one_of(given, series, members[group])
+        try:
+            chosen = choose_span(known := complete(data), options, threads)
+        except LoessMemoryError:
+            raise
+        except LoessError as error:
+            fits.status[series, group] = error.code
+            continue
+        alone = given._replace(data=replace(data, y=data.y[None]), groups=None)
+        own = fit_all(alone, chosen, at, flags, Call(threads))
+        values[series, members[group] if at.are_data else group] = own.values.ravel()
+        fits.status[series, group], fits.kinds[series, group] = own.status[0, 0], own.kinds[0, 0]
+        fits.spans[series, group] = chosen.span_for(len(known.y))
+    return fits
+
+
+def by_fit(given: Gathered, reduce: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
+    """Reduces values that are by series and row to one for each series and group."""
+    if not given.groups:
+        return reduce.reduce(values, 1, keepdims=True)
+    order, start = given.groups.order()
+    filled = np.flatnonzero(np.diff(start))  # a group may have lost all its rows
+    reduced = reduce.reduceat(values[:, order], start[filled], 1)
+    out = np.zeros((len(values), len(start) - 1), reduced.dtype)
+    out[:, filled] = reduced
+    return out
+
+
+def check_predictions(given: Gathered, fits: Fits, at: Points) -> NDArray[np.bool_]:
+    """Marks the fits that overshoot in ``kinds``, and returns those that lack some value."""
+    y, values = given.data.y, fits.values
+    if given.data.weights is not None:
+        y = np.where(given.data.weights > 0, y, np.nan)
+    if at.are_data:
+        least, most = (by_fit(given, each, values) for each in (np.fmin, np.fmax))
+        has_gap = by_fit(given, np.logical_or, np.isnan(values))
+    else:
+        least, most = (
+            np.fmin.reduce(values, 2, initial=np.inf),
+            np.fmax.reduce(values, 2, initial=-np.inf),
+        )
+        has_gap = np.logical_or.reduce(np.isnan(values), 2)
+    low, high = overshoot_limits(by_fit(given, np.fmin, y), by_fit(given, np.fmax, y))
+    suspects = np.argwhere(((least < low) | (most > high)) & (fits.status == 0))
+    members = members_of(given) if len(suspects) else []
+    for series, group in suspects:
+        data = one_of(given, series, members[group])
+        x, own = (data.x, members[group]) if at.are_data else (at.x, group)
+        if len(overshoots(complete(data), x, values[series, own])):
+            fits.kinds[series, group] |= 1 << WARNINGS.index(PoorFitWarning) + 1
+    return has_gap & (fits.status == 0)
