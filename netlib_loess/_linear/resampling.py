@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, TypeGuard
 
 import numpy as np
 
-from .._base.messages import OVER_LIMIT, LoessError
+from .._base.messages import OVER_LIMIT, LoessError, SeriesWarning, SpanError, warn
 from .._base.numbers import Floats, as_count, as_coverage, check_matrix_size
+from .._calls import stages
+from .._calls.context import Call
+from .._calls.options import Options
 from .._inputs.data import data_of
 from .._inputs.labels import Table
 from .._inputs.points import Points
-from .._model.contract import fitted_of
+from .._model.contract import Fit, fitted_of, values_at
+from .._model.result import LoessFit, outside_flags_of
 from .algebra import inverse_root
-from .smoother import Smoother
 
 _MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**22
 
@@ -46,7 +49,7 @@ class Bands(Table):
 Bands.__module__ = "netlib_loess.analysis"  # its public place, even if only local is imported
 
 
-def draw_errors(model: Smoother, kind: str, replicates: object, seed: Any) -> Iterator[Floats]:
+def draw_errors(model: Fit, kind: str, replicates: object, seed: Any) -> Iterator[Floats]:
     """Batches of errors, a replicate per column, with the variances that the weights imply."""
     count, root = as_count(replicates, "replicates", 2), np.sqrt(data_of(model).prior)
     if count > _MAX_REPLICATES:
@@ -56,6 +59,8 @@ def draw_errors(model: Smoother, kind: str, replicates: object, seed: Any) -> It
     ]
     if not len(pool):
         raise LoessError("The fit has no residuals to draw from. Use a larger bandwidth.")
+    if kind == "symmetric":  # the mean of gross errors would shift every replicate
+        pool = np.r_[pool, -pool]
     pool -= pool.mean()
     scale = inverse_root(data_of(model).prior)[:, None]
     rng = np.random.default_rng(
@@ -69,8 +74,40 @@ def draw_errors(model: Smoother, kind: str, replicates: object, seed: Any) -> It
         )
 
 
+def is_robust(model: object) -> TypeGuard[LoessFit]:
+    return isinstance(model, LoessFit) and model.options["family"] == "symmetric"
+
+
+def robust_refits(model: LoessFit, at: Points) -> Callable[[Floats], Floats]:
+    """The ``evaluate`` of ``bands_of``. The engine fits all the columns in one call."""
+    data, options = data_of(model), Options(model.p, **model.options)
+    start, points = np.array([0, len(data.y)]), None if at.are_data else at.x
+
+    def evaluate(responses: Floats) -> Floats:
+        if responses.ndim == 1:  # the data's own, which gives the model's warnings
+            return values_at(model, at)
+        many = replace(data, y=np.array(responses.T, order="C"))
+        return stages.fit_many(options, many, start, points, outside_flags_of(model), Call())[0].T
+
+    return evaluate
+
+
+def _without_failures(surfaces: Floats, fit: Floats) -> Floats:
+    """A robust fit can fail for some responses and not for others."""
+    is_failed = np.isnan(surfaces[~np.isnan(fit)]).any(0)
+    finding = (
+        f"{np.count_nonzero(is_failed)} of {is_failed.size} replicates could not be fitted, as a "
+        "robust round left some neighbourhood without weights"
+    )
+    if 2 * np.count_nonzero(is_failed) >= is_failed.size:
+        raise SpanError(f"{finding}. Use a larger span.", 121)
+    if is_failed.any():
+        warn(f"{finding}. The limits are from the rest. Use a larger span.", SeriesWarning)
+    return surfaces[:, ~is_failed]
+
+
 def bands_of(
-    model: Smoother,
+    model: Fit,
     at: Points,
     evaluate: Callable[[Floats], Floats],
     replicates: int,
@@ -79,13 +116,13 @@ def bands_of(
 ) -> Bands:
     """``evaluate`` maps responses, one per column, to the surface that each gives at the points."""
     tail, fit = (1 - as_coverage(coverage)) / 2, evaluate(data_of(model).y)
+    kind = "symmetric" if is_robust(model) else "residuals"
     check_matrix_size(as_count(replicates, "replicates"), fit.size)
     # Rows that a local model could not fit keep their own response as the centre.
     centre = np.where(np.isnan(fitted_of(model)), data_of(model).y, fitted_of(model))[:, None]
-    batches = [
-        evaluate(centre + batch) for batch in draw_errors(model, "residuals", replicates, seed)
-    ]
+    batches = [evaluate(centre + batch) for batch in draw_errors(model, kind, replicates, seed)]
     surfaces = np.concatenate(batches, axis=-1)
-    lower, upper = np.quantile(surfaces, [tail, 1 - tail], axis=-1)
-    fit, lower, upper, errors = map(at.restore, (fit, lower, upper, surfaces.std(-1, ddof=1)))
+    sound = _without_failures(surfaces, fit) if kind == "symmetric" else surfaces
+    lower, upper = np.quantile(sound, [tail, 1 - tail], axis=-1)
+    fit, lower, upper, errors = map(at.restore, (fit, lower, upper, sound.std(-1, ddof=1)))
     return Bands(fit, lower, upper, errors, np.moveaxis(at.restore(surfaces), -1, 0))

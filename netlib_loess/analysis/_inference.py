@@ -13,7 +13,7 @@ from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats
 from .._inputs.data import data_of
 from .._linear.loess import smoother
-from .._linear.resampling import Bands, bands_of, draw_errors
+from .._linear.resampling import Bands, bands_of, draw_errors, is_robust, robust_refits
 from .._linear.smoother import Smoother, distance, factors_at, factors_of
 from .._model.contract import points_for
 from ._polynomials import polynomial
@@ -202,7 +202,7 @@ def bootstrap(
     The model is refitted many times to its fitted values plus resampled residuals. Like the limits
     of ``interval``, these describe the fit's variance and not its bias. Residuals are smaller
     than errors and are not enlarged here, so the limits are too narrow if `enp` is a large share of
-    the rows.
+    the rows. A robust fit is refitted robustly, and its residuals are drawn with either sign.
 
     Parameters
     ----------
@@ -215,8 +215,13 @@ def bootstrap(
 
     Raises
     ------
-    LoessError
-        If the fit is robust.
+    SpanError
+        If a robust fit fails for half of the replicates.
+
+    Warns
+    -----
+    SeriesWarning
+        If it fails for fewer. Those are NaN, and the limits come from the rest.
 
     Examples
     --------
@@ -226,5 +231,9 @@ def bootstrap(
     >>> bands.replicates.shape
     (500, 2)
     """
-    at = points_for(fit := smoother(model), points)
-    return at.table(bands_of(fit, at, factors_at(fit, at).apply, replicates, coverage, seed))
+    if is_robust(model):
+        evaluate = robust_refits(model, at := points_for(model, points))
+    else:
+        model = smoother(model)
+        evaluate = factors_at(model, at := points_for(model, points)).apply
+    return at.table(bands_of(model, at, evaluate, replicates, coverage, seed))
