@@ -19,7 +19,7 @@ from .._inputs.data import Data
 
 CRITERION_NAMES = {"aicc": "AICc", "gcv": "GCV", "cv": "cross-validation"}
 _ROWS_TO_TRY_ALL = 1000
-_GRID_RATIO = 1.5
+_GRID_RATIO = 1.75
 _TOLERANCE = 0.001  # of a score
 _PILOT_ROWS_A_TERM, _CUTOFF_MEDIANS = 10, 6
 _ROUNDING = 64 * np.finfo(float).eps
@@ -120,7 +120,8 @@ class _Search:
         best = self.trials[self.best()]
         gaps = [(low, high) for low, high in pairwise(sorted(self.trials)) if high > low + 1]
         hope, low, high = min([(self._hope(*gap), *gap) for gap in gaps], default=(math.inf, 0, 0))
-        if not hope < best.score - min(_TOLERANCE, 0.05 * best.trace / self.n):
+        # The scores of smooth fits to many rows differ little, so a parameter or so counts too.
+        if not hope < best.score - min(_TOLERANCE, (2 + 0.05 * best.trace) / self.n):
             return None
         return max(low + 1, math.isqrt(low * high))
 
