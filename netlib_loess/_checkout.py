@@ -16,7 +16,7 @@ def is_unbuilt() -> bool:
 
 
 def import_installed_copy() -> None:
-    """It takes the sources' place whole: mixing them with an older engine would be unsafe."""
+    """It takes the sources' place, as mixing them with an older engine would be unsafe."""
     checkout = Path(__file__).resolve().parent.parent
     elsewhere = [entry for entry in sys.path if Path(entry).resolve() != checkout]
     spec = machinery.PathFinder.find_spec(_PACKAGE, elsewhere)

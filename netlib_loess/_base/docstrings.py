@@ -155,7 +155,7 @@ LoessError
     If the data or an option cannot be used. The message names the cause and the cure.
 SpanError
     If a neighbourhood is empty or is filled by ties; in editions 1992 and 2006, also if it has no
-    more rows than the polynomial has terms. Use a larger span.
+    more rows than the polynomial has terms, counting dropped squares. Use a larger span.
 ExtrapolationError
     If a point lies beyond the data, and `outside` or the edition asks for an error.
 ExtrapolationWarning

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from .._base.files import PathLike, replacing
 from .._base.messages import LoessError, LoessWarning, check_choice, silenced
-from .._base.numbers import Floats
+from .._base.numbers import Floats, as_real
 from .._inputs.data import Data, data_of
 from .._inputs.variables import Variable
 from .._model.fitting import fit
@@ -125,6 +125,8 @@ def add_smooth(
 ) -> None:
     """A guide for the eye, left out where the points are too few or too tied to have one."""
     known = np.isfinite(x) & np.isfinite(y)
+    if span is not None and not as_real(span, "span") > 0:
+        raise LoessError(f"span is {span}. Use a positive number, or None for no smooth.")
     if span is None or known.sum() <= 2 * (degree + 1):
         return
     try:
@@ -135,7 +137,8 @@ def add_smooth(
             raise
         return
     grid = spread_over(x[known], 60)
-    ax.plot(shown(variable, grid), smooth.predict(grid), **LINE)
+    with silenced(LoessWarning):
+        ax.plot(shown(variable, grid), smooth.predict(grid), **LINE)
 
 
 def data_to_draw(model: Any, picture: str = "", p: int | None = None) -> Data:

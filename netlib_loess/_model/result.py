@@ -158,7 +158,7 @@ class LoessFit(Curve):
         -----
         With l the point's row of the `operator`, it is ``s * sqrt(sum(l**2 / weights))``. It
         measures how the fit varies from sample to sample, and not its bias. For a direct robust fit
-        in edition r, l and the weights include the robustness weights, as in R.
+        in edition r, l is that of the last round, with its robustness weights, as in R.
 
         Examples
         --------

@@ -32,7 +32,7 @@ class FTest:
     Pr_F : float
         The p value. A small one says that the null misses something that the alternative finds.
     s : float
-        The residual standard error of the alternative.
+        The residual standard error of the alternative, as `smoother` gives it.
     """
 
     F_value: float

@@ -153,3 +153,8 @@ def test_a_fit_without_a_single_surface_names_its_own_plot(draw, ethanol):
         draw(by_level)
     with pytest.raises(nl.LoessError, match="plots.coefficients"):
         draw(nl.local.fit("NOx ~ C | E", data=ethanol.columns))
+
+
+def test_a_guide_refuses_a_negative_span(ethanol):
+    with pytest.raises(nl.LoessError, match="span is -1"):
+        nl.plots.residuals_against(nl.fit(ethanol.x, ethanol.y), span=-1)
