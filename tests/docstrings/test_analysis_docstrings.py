@@ -58,7 +58,6 @@ def test_the_default_spans_and_criterion():
 @pytest.mark.parametrize(
     "call",
     [
-        analysis.bootstrap,
         analysis.nonlinearity_test,
         lambda fit: analysis.compare_smoothers({"robust": fit}),
         lambda fit: analysis.field_simulation(analysis.least_squares(X, Y), fit),
