@@ -26,6 +26,8 @@ from .formula.terms import Factor
 from .lining_up import alike_in_shape
 from .roots import preimages
 
+_PROBES = 9
+
 
 @dataclass(slots=True)
 class Variable:
@@ -94,8 +96,11 @@ class Variable:
         """Back in the caller's type."""
         return numbers if self.time is None else self.time.times(numbers)
 
-    def in_column(self, numbers: Floats) -> NDArray[Any]:
-        """As ``shown``; but for a term of one column, the values of that column that give them."""
+    def in_column(self, numbers: Floats, low: float, high: float) -> NDArray[Any]:
+        """As ``shown``; but for a term of one column, the values of that column that give them.
+
+        The term must take each of its values from ``low`` to ``high`` once, and without a break.
+        """
         if self.term is None or len(self.columns) > 1:
             return self.shown(numbers)
         (name,), term = self.columns, self.term
@@ -103,15 +108,15 @@ class Variable:
         def forward(values: Floats) -> Floats:
             return evaluate(term, {name: values}, dict(self.state))
 
-        found = [preimages(forward, number) for number in numbers]
-        if any(len(each) != 1 for each in found):
+        found = [preimages(forward, each) for each in (*np.linspace(low, high, _PROBES), *numbers)]
+        is_unique = all(len(each) == 1 for each in found)
+        if not (is_unique and len(set(np.sign(np.diff(np.ravel(found[:_PROBES]))))) == 1):
             raise LoessError(
-                f"{self.name} does not determine {name}. Compute that term as a column of the "
-                "data, and fit to the column."
+                f"A value of {self.name} does not tell that of {name}. Compute that term as a "
+                "column of the data, and fit to the column."
             )
-        return (self.sources[0] if self.sources else Variable(name)).shown(
-            np.r_[(np.empty(0), *found)]
-        )
+        source = self.sources[0] if self.sources else Variable(name)
+        return source.shown(np.ravel(found[_PROBES:]))
 
     def is_written(self, text: str) -> bool:
         """Whether the text is its term, in any spelling."""

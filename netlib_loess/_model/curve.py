@@ -74,6 +74,20 @@ class Curve(StructView):
         places = np.unique(places[~np.isnan(places)].clip(x.min(), x.max()))
         return places, self._at(places)
 
+    def _is_jump(self, roots: Floats, level: float, values: Floats) -> NDArray[np.bool_]:
+        """With tied x, a direct surface can jump over the level."""
+        if self.options["surface"] != "direct":
+            return np.zeros(len(roots), bool)
+        # Far from 0, floats lie so far apart that a true root misses too, by a nearby step.
+        steps = 8 * np.spacing(np.abs(roots))
+        near = np.array([self._quietly_at(roots + k * steps) for k in (-3, -1, 0, 1, 3)])
+        nearby_steps = np.maximum(np.abs(near[1] - near[0]), np.abs(near[4] - near[3]))
+        return np.abs(near[2] - level) > nearby_steps + _JUMP * np.ptp(values) + _noise_of(values)
+
+    def _in_column(self, places: Floats) -> NDArray[Any]:
+        x = self._data.x[:, 0]
+        return np.sort(self._data.schema.variables[0].in_column(places, x.min(), x.max()))
+
     def to_ppoly(self) -> PPoly:
         """Give an interpolated curve to SciPy, for integrals and derivatives.
 
@@ -119,8 +133,8 @@ class Curve(StructView):
         Returns
         -------
         ndarray
-            The values of x, ascending; there may be none. They are dates if x held dates. For a
-            term of one column, such as ``log(dose)``, they are values of that column.
+            The values of x, ascending; there may be none. They are dates if x held dates, in UTC.
+            For a term of one column, such as ``log(dose)``, they are values of that column.
 
         Raises
         ------
@@ -135,7 +149,8 @@ class Curve(StructView):
         Notes
         -----
         On an interpolated surface none is missed. A direct one is searched at 2,000 or more even
-        steps in x and as many in its rank, so a dip or a peak within one step can be missed.
+        steps in x and as many in its rank, so a dip or a peak within one step can be missed. With
+        tied x it can also jump over the level, which does not count.
 
         Examples
         --------
@@ -144,7 +159,7 @@ class Curve(StructView):
         >>> nl.fit(gas.x, gas.y, span=2 / 3).solve(3).round(4)
         array([0.7289, 1.0426])
         """
-        variable = self._only_variable("solve")
+        self._only_variable("solve")
         if not np.isfinite(level := as_real(level, "level")):
             raise LoessError(f"level is {level}. Use a finite number.")
         places, values = self._outline()
@@ -153,23 +168,18 @@ class Curve(StructView):
         roots = crossing_between(
             lambda x: self._quietly_at(x) - level, places[before], places[before + 1]
         )
-        # With tied x, a direct surface can jump over the level.
-        roots = roots[
-            np.abs(self._quietly_at(roots) - level) <= _JUMP * np.ptp(values) + _noise_of(values)
-        ]
+        roots = roots[~self._is_jump(roots, level, values)]
         edges = np.flatnonzero(np.diff(np.r_[False, sides == 0, False]))
         starts, ends = places[edges[::2]], places[edges[1::2] - 1]
         is_stretch = ends - starts > _SAME_PLACE * np.ptp(places)
         if is_stretch.any():
-            first, last = np.sort(
-                variable.in_column(np.r_[starts[is_stretch][0], ends[is_stretch][0]])
-            )
+            first, last = self._in_column(np.r_[starts[is_stretch][0], ends[is_stretch][0]])
             warn(
                 f"The curve stays at {level:g} from {first} to {last}. The result has only the two "
                 "ends of each such stretch.",
                 LoessWarning,
             )
-        return np.sort(variable.in_column(np.r_[roots, starts, ends[is_stretch]]))
+        return self._in_column(np.r_[roots, starts, ends[is_stretch]])
 
     def turning_points(self, kind: Literal["both", "max", "min"] = "both") -> NDArray[Any]:
         """Find the x of the curve's peaks and valleys. The ends of the data do not count.
@@ -203,9 +213,9 @@ class Curve(StructView):
         >>> peak.round(4), model(peak).round(3)
         (array([0.9214]), array([5.33]))
         """
-        variable = self._only_variable("turning_points")
+        self._only_variable("turning_points")
         wanted = {"both": (1, -1), "max": (1,), "min": (-1,)}
         kinds = wanted[check_choice("kind", kind, tuple(wanted))]
         places, values = self._outline()
         turns, signs = _turns(values)
-        return np.sort(variable.in_column(places[turns[np.isin(signs, kinds)]]))
+        return self._in_column(places[turns[np.isin(signs, kinds)]])
