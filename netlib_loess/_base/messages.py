@@ -188,6 +188,11 @@ _silenced: ContextVar[tuple[tuple[type, ...], list[str]] | None] = ContextVar(
 )
 
 
+def bit_of(category: type[LoessWarning]) -> int:
+    """In the engine's masks of warnings."""
+    return 1 << (WARNINGS.index(category) + 1)
+
+
 def error_for(code: int, message: str) -> LoessError:
     return _ERRORS.get(code, LoessError)(message, code)
 

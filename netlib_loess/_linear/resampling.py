@@ -8,7 +8,16 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from .._base.messages import OVER_LIMIT, LoessError, SeriesWarning, SpanError, warn
+from .._base.messages import (
+    OVER_LIMIT,
+    LoessError,
+    OutlierWarning,
+    PseudoinverseWarning,
+    SeriesWarning,
+    SpanError,
+    bit_of,
+    warn,
+)
 from .._base.numbers import Floats, as_count, as_coverage, check_matrix_size
 from .._calls import stages
 from .._calls.context import Call
@@ -86,8 +95,14 @@ def robust_refits(model: LoessFit, at: Points) -> Callable[[Floats], Floats]:
     def evaluate(responses: Floats) -> Floats:
         if responses.ndim == 1:  # the data's own, which gives the model's warnings
             return values_at(model, at)
-        many = replace(data, y=np.array(responses.T, order="C"))
-        return stages.fit_many(options, many, start, points, outside_flags_of(model), Call())[0].T
+        many = replace(data, y=np.array(np.vstack([data.y, responses.T]), order="C"))
+        flags = outside_flags_of(model)
+        values, _, kinds = stages.fit_many(options, many, start, points, flags, Call())
+        # Where outliers leave a neighbourhood empty or singular, the fit can end anywhere. One that
+        # is singular for the data's own response, which is the first, may be so from ties in x.
+        doubts = bit_of(OutlierWarning) | (bit_of(PseudoinverseWarning) & ~kinds[0, 0])
+        values[kinds[:, 0] & doubts > 0] = np.nan
+        return values[1:].T
 
     return evaluate
 
@@ -97,7 +112,7 @@ def _without_failures(surfaces: Floats, fit: Floats) -> Floats:
     is_failed = np.isnan(surfaces[~np.isnan(fit)]).any(0)
     finding = (
         f"{np.count_nonzero(is_failed)} of {is_failed.size} replicates could not be fitted, as a "
-        "robust round left some neighbourhood without weights"
+        "robust round left too few rows in some neighbourhood"
     )
     if 2 * np.count_nonzero(is_failed) >= is_failed.size:
         raise SpanError(f"{finding}. Use a larger span.", 121)

@@ -16,7 +16,10 @@ from .._linear.loess import smoother
 from .._linear.resampling import Bands, bands_of, draw_errors, is_robust, robust_refits
 from .._linear.smoother import Smoother, distance, factors_at, factors_of
 from .._model.contract import points_for
+from .._model.overshoot import warn_of_overshoot
 from ._polynomials import polynomial
+
+_WILD_ADVICE = "The data near there are too few, or nearly tied. Use a smoother fit."
 
 
 @dataclass(frozen=True)
@@ -236,4 +239,5 @@ def bootstrap(
     else:
         model = smoother(model)
         evaluate = factors_at(model, at := points_for(model, points)).apply
+        warn_of_overshoot(data := data_of(model), at.x, evaluate(data.y), lambda _: _WILD_ADVICE)
     return at.table(bands_of(model, at, evaluate, replicates, coverage, seed))

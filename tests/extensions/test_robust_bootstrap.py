@@ -19,7 +19,7 @@ def test_each_replicate_is_a_robust_fit_and_all_take_one_call(surface, points, m
     y[7], weights = 40, 1 + x
     model = nl.fit(x, y, weights=weights, family="symmetric", surface=surface)
     bands = analysis.bootstrap(model, points, replicates=20)
-    (responses,) = calls
+    ((_, *responses),) = calls
     close(bands.fit, model.predict(points))
     for response, found in zip(responses, bands.replicates, strict=True):
         close(found, nl.fit(x, response, weights=weights, **model.options).predict(points))
@@ -48,5 +48,20 @@ def test_replicates_that_fail_are_counted_and_left_out(monkeypatch):
         bands = analysis.bootstrap(model, POINTS)
     assert np.isnan(bands.replicates).any() and np.isfinite([bands.lower, bands.se]).all()
     with pytest.raises(nl.SpanError, match="replicates could not be fitted"):
-        monkeypatch.setattr(stages, "fit_many", lambda *a: [np.full((200, 5), np.nan)])
+        monkeypatch.setattr(
+            stages,
+            "fit_many",
+            lambda *a: [np.full((201, 5), np.nan), None, np.zeros((201, 1), int)],
+        )
         analysis.bootstrap(model, POINTS)
+
+
+def test_the_limits_do_not_depend_on_the_origin_of_y():
+    x, y = wave(100)
+    y[70] = 1000
+    with pytest.warns(nl.LoessWarning):
+        low, high = (
+            analysis.bootstrap(nl.fit(x, y + level, span=0.3, family="symmetric"))
+            for level in (0, 1000)
+        )
+    close(high.se, low.se, 1e-6)

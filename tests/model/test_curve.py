@@ -85,6 +85,25 @@ def test_flat_and_straight_curves(surface):
         close(flat.solve(0.1), [1, 40])
 
 
+@pytest.mark.parametrize("surface", SURFACES)
+@pytest.mark.parametrize(("start", "step"), [(1.7e12, 1), (1.7e9, 1e-3), (1.7e18, 1e6)])
+def test_no_root_is_lost_far_from_zero(surface, start, step):
+    i = np.arange(60.0)
+    near, far = (nl.fit(x, np.sin(i / 6), span=0.4, surface=surface) for x in (i, start + step * i))
+    close((far.solve(0.5) - start) / step, near.solve(0.5), 1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::netlib_loess.PseudoinverseWarning")
+def test_a_jump_is_no_root():
+    x = np.repeat([0.0, 1, 3, 4, 7, 8], 2)
+    model = nl.fit(x, x**2, span=0.42, degree=1, surface="direct")
+    grid = np.linspace(0, 8, 8002)
+    values = model(grid)
+    at = np.abs(np.diff(values)).argmax()
+    assert abs(values[at + 1] - values[at]) > 1
+    assert not (abs(model.solve(values[at : at + 2].mean()) - grid[at]) < 0.01).any()
+
+
 def test_dates_come_back_as_dates():
     days = np.arange(200)
     dates = pd.Timestamp("2024-01-01") + pd.to_timedelta(days, "D")
@@ -136,7 +155,8 @@ def test_a_call_converts_units():
         (lambda: nl.fit(X, Y, surface="direct").to_ppoly(), "no spline"),
         (lambda: nl.fit(X, Y).solve(np.nan), "level is nan"),
         (lambda: nl.fit(X, Y).turning_points("peak"), "kind is 'peak'"),
-        (lambda: nl.fit("y ~ I(x^2)", data={"x": X, "y": X}).solve(9), "does not determine x"),
+        (lambda: nl.fit("y ~ I(x^2)", data={"x": X, "y": X}).solve(9), "does not tell that of x"),
+        (lambda: nl.fit("y ~ I(1 / (x - 9.1))", data={"x": X, "y": Y}).solve(0), "does not tell"),
     ],
 )
 def test_refusals(call, words):
@@ -160,5 +180,7 @@ def test_a_wild_prediction_in_a_gap_warns_and_an_extrapolation_does_not():
     model = nl.fit(np.r_[x, x + 30], np.r_[y, y], span=0.3, surface="direct")
     with pytest.warns(nl.PoorFitWarning, match="too few, or all to one side"):
         model.predict([10])
+    with pytest.warns(nl.PoorFitWarning):
+        analysis.bootstrap(model, [10])
     assert abs(model(60)) > 100
     assert abs(nl.smooth(model.x, model.y, points=[60], **model.options)[0]) > 100

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.messages import (
-    WARNINGS,
     LoessError,
     LoessMemoryError,
     PoorFitWarning,
+    bit_of,
 )
 from ..._base.numbers import Floats
 from ..._calls import stages
@@ -133,5 +133,5 @@ def check_predictions(given: Gathered, fits: Fits, at: Points) -> NDArray[np.boo
         data = one_of(given, series, members[group])
         x, own = (data.x, members[group]) if at.are_data else (at.x, group)
         if len(overshoots(complete(data), x, values[series, own])):
-            fits.kinds[series, group] |= 1 << WARNINGS.index(PoorFitWarning) + 1
+            fits.kinds[series, group] |= bit_of(PoorFitWarning)
     return has_gap & (fits.status == 0)

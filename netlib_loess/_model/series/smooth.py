@@ -14,6 +14,7 @@ from ..._base.messages import (
     LoessError,
     LoessWarning,
     SeriesWarning,
+    bit_of,
     check_choice,
     silenced,
     warn,
@@ -87,11 +88,12 @@ def _report(given: Gathered, status: Any, kinds: Any, at: Points, options: dict[
             lines.append(f"Error {code} in {_names(given, status == code)}. The first: {cause}")
         warn("\n".join(lines), SeriesWarning)
     present = int(np.bitwise_or.reduce(kinds[status == 0], initial=0))
-    for kind, category in enumerate(WARNINGS, 1):
-        if present >> kind & 1:
-            names = _names(given, (kinds >> kind & 1 > 0) & (status == 0), _NAMED_IN_A_WARNING)
+    for category in WARNINGS:
+        if present & (bit := bit_of(category)):
+            names = _names(given, (kinds & bit > 0) & (status == 0), _NAMED_IN_A_WARNING)
             meaning = (category.__doc__ or "").partition("\n")[0]
-            warn(f"{meaning} That is so in {names}. Call fit on one for details.", category)
+            verb = "fit" if at.are_data else "fit and predict"
+            warn(f"{meaning} That is so in {names}. Call {verb} on one for details.", category)
 
 
 def _spans_like_y(given: Gathered, options: Options, fits: Fits) -> Any:
