@@ -71,6 +71,11 @@ static double span_for(const nl_model *model, int64_t q) {
     return span;
 }
 
+/* More than the tie, and more than the polynomial has terms. */
+static int64_t neighbours_needed(const nl_model *model, tie largest) {
+    return nl_min(model->n, nl_max(largest.count, model->full_terms) + 1);
+}
+
 /* The vertices move with the span, so each candidate is tried on its own tree. */
 static int follow_trees(nl_run *run, const nl_model *model, const nl_sample *sample,
                         nl_finder *finder, tie *largest) {
@@ -78,7 +83,7 @@ static int follow_trees(nl_run *run, const nl_model *model, const nl_sample *sam
     for (int attempt = 0;
          attempt < MAX_TREES && trial.q <= largest->count && largest->count < model->n; attempt++) {
         nl_tree tree;
-        nl_set_span(&trial, span_for(model, largest->count + 1));
+        nl_set_span(&trial, span_for(model, neighbours_needed(model, *largest)));
         NL_TRY(nl_tree_grow(run, &tree, &trial, sample));
         nl_points vertices = nl_tree_points(&tree);
         NL_TRY(widen_to_largest_tie(run, sample, finder, &vertices, largest));
@@ -111,7 +116,8 @@ static void describe_tie(struct loess_message *text, const nl_model *model, cons
               (long long)model->q);
     if (largest.count < model->n)
         nl_append(text, "The fit needs %lld neighbours. The smallest span that works is %.15g.",
-                  (long long)largest.count + 1, span_for(model, largest.count + 1));
+                  (long long)neighbours_needed(model, largest),
+                  span_for(model, neighbours_needed(model, largest)));
     else
         nl_append(text, "Use a span above 1, or predict nearer to the data.");
 }
