@@ -256,10 +256,15 @@ class Fit:
             lines += self._statistics_text().splitlines()
         return facts_html(title, map(_name_and_value, lines))
 
+    @property
+    def _name_of_s(self) -> str:
+        return "Residual Standard Error"
+
     def _statistics_text(self) -> str:
+        s = f"{self.s:.4f}" if 0.1 <= self.s < 1e9 else f"{self.s:#.4g}"
         return (
             f"Number of Observations: {self.n}\nEquivalent Number of Parameters: {self.enp:.1f}\n"
-            f"Residual Standard Error: {self.s:.4f}"
+            f"{self._name_of_s}: {s}"
         )
 
     def to_frame(self) -> Any:

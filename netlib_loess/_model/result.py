@@ -22,7 +22,6 @@ from .._base.numbers import Floats
 from .._base.stored import array_of, require_that, typed
 from .._calls import stages
 from .._calls.context import Call, Progress
-from .._calls.five_calls import summary_text
 from .._calls.structs import (
     LoessStruct,
     x_of,
@@ -65,8 +64,10 @@ class LoessFit(Curve):
                 lines.append(f"{name}: {', '.join(chosen)}")
         return lines
 
-    def _statistics_text(self) -> str:
-        return summary_text(self._lo).rstrip()
+    @property
+    def _name_of_s(self) -> str:
+        is_robust = self._lo.model.family == "symmetric"
+        return "Residual Scale Estimate" if is_robust else super()._name_of_s
 
     def __repr__(self) -> str:
         return (
