@@ -8,16 +8,15 @@ from __future__ import annotations
 import argparse
 import errno
 import os
-import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import netlib_loess
 
 from .._base.messages import LoessError, out_of_memory
-from . import config, fitting, published, verify
-from .reading import with_codes_attached
+from . import config, fitting, published, show, verify
+from .wording import with_flags
 
 _CURES: dict[int | None, str] = {
     errno.EACCES: "Change its permissions, or choose another name",
@@ -25,28 +24,46 @@ _CURES: dict[int | None, str] = {
 }
 
 
+# The shortest forms of options that newer ones would make ambiguous.
+_ABBREVIATED = {"--format": "--fo", "--kind": "--k", "--neighbours": "--ne", "--iterations": "--i"}
+_EXAMPLES = """examples:
+  netlib-loess show data.csv
+  netlib-loess fit data.csv --response y --predictors x --span 0.5 -o fitted.csv
+  netlib-loess fit --help"""
+
+
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="netlib-loess", description=netlib_loess.__doc__)
+    parser = argparse.ArgumentParser(
+        prog="netlib-loess",
+        description="Loess: smooth curves and surfaces through scattered data.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     parser.add_argument("--version", action="version", version=netlib_loess.__version__)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (published, fitting, verify, config):
+    fitting.add_fit(commands.add_parser)
+    for module in (show, fitting, published, verify, config):
         module.add_commands(commands.add_parser)
     return parser
 
 
-def _with_flags(message: object) -> str:
-    """Advice that is written for Python, as the command line spells it."""
-    return re.sub(
-        r'\b(outside|surface|family|statistics|edition)="(\w+)"', r"--\1 \2", str(message)
-    )
+def _unambiguous(words: Sequence[str]) -> Iterator[str]:
+    """argparse would take a code such as -9.9e9 or -99,9 for an option."""
+    rest = iter(words)
+    for word in rest:
+        flag, equals, value = word.partition("=")
+        for full, shortest in _ABBREVIATED.items():
+            if full.startswith(flag) and flag.startswith(shortest):
+                word = full + equals + value
+        yield f"--na={next(rest, '')}" if word == "--na" else word
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"netlib-loess: warning: {_with_flags(message)}", file=sys.stderr)
+    print(f"netlib-loess: warning: {with_flags(message)}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(with_codes_attached(sys.argv[1:] if argv is None else argv))
+    arguments = _parser().parse_args(list(_unambiguous(sys.argv[1:] if argv is None else argv)))
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -71,5 +88,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         message = str(error)
     except MemoryError as error:
         message = str(out_of_memory(error))
-    print(f"netlib-loess: error: {_with_flags(message)}", file=sys.stderr)
+    print(f"netlib-loess: error: {with_flags(message)}", file=sys.stderr)
     return 2

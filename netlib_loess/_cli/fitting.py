@@ -1,129 +1,113 @@
-"""``fit``, ``predict`` and ``trace``: the commands that read a table."""
+"""``fit``, ``predict`` and ``trace``: the commands that fit a table, or evaluate a fit at one."""
 
 from __future__ import annotations
 
 import argparse
 import json
 import sys
-from collections.abc import Callable
-from typing import Any
+from contextlib import AbstractContextManager
+
+import numpy as np
 
 from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import as_coverage
 from .._calls.context import Call
-from .._calls.fields import CHOICES
-from .._calls.options import SPAN_CRITERIA
 from .._inputs.data import data_of
+from .._inputs.gathering import gather
 from .._inputs.labels import beside
 from .._inputs.points import gather_points
 from .._model.fitting import fit
 from .._model.intervals import KINDS, t_limits
 from .._model.outside import OUTSIDE
 from .._model.result import LoessFit, estimates_at, load, slopes_at
+from .._model.series.smooth import smooth
+from .._tables.dialect import Request
+from .._tables.layout import position_in
 from .._tables.reader import Columns, Table
-from . import output, reading
+from .._tables.sheets.source import Source
+from . import formats, models, output, reading
+from .show import first_row
+from .wording import printable, speaking_of
 
-
-def _span(text: str) -> float | str:
-    try:
-        return text.lower() if text.lower() in SPAN_CRITERIA else float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is no number, nor aicc, gcv or cv") from None
-
-
-_NUMBERS: dict[str, tuple[Callable[[str], Any], str]] = {
-    "span": (
-        _span,
-        "the share of the rows in a neighbourhood (0.75); or aicc, gcv or cv to choose",
-    ),
-    "enp_target": (float, "in place of --span: the equivalent number of parameters to aim at"),
-    "neighbours": (int, "in place of --span: the rows in a neighbourhood"),
-    "degree": (int, "0, 1 or 2 (2)"),
-    "cell": (float, "the size of the tree's cells, as a share of a neighbourhood (0.2)"),
-    "iterations": (int, "of a symmetric fit (4)"),
-    "threads": (int, "(OMP_NUM_THREADS, or every processor)"),
-}
-
-
-def _add_model(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("model")
-    group.add_argument("--response", required=True, type=reading.name, metavar="Y")
-    group.add_argument(
-        "--predictors", type=reading.names, metavar="A,B", help="(every other column)"
-    )
-    group.add_argument(
-        "--weights", type=reading.name, metavar="W", help="the column of prior weights"
-    )
-    for name, (kind, text) in _NUMBERS.items():
-        group.add_argument(f"--{name.replace('_', '-')}", type=kind, help=text)
-    for name, choices in CHOICES.items():
-        default = "r" if name == "edition" else choices[0]
-        group.add_argument(f"--{name.replace('_', '-')}", choices=choices, help=f"({default})")
-    group.add_argument("--normalize", action=argparse.BooleanOptionalAction, help="(on)")
-    group.add_argument("--parametric", type=reading.names, metavar="A,B")
-    group.add_argument("--drop-square", type=reading.names, metavar="A,B")
+_EXAMPLES = """examples:
+  netlib-loess fit gas.csv --response NOx --predictors E --span 0.5 -o fitted.csv
+  netlib-loess fit co2.txt --response @4 --predictors @3 --span aicc --plot co2.png
+  netlib-loess fit sales.xlsx --formula "log(sold) ~ day" --by shop --family symmetric
+  netlib-loess show co2.txt      lists the columns, and the lines that are skipped"""
+_NOT_BY_GROUP = ("se", "coverage", "slopes", "at", "save", "plot")
 
 
 def _add_results(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("results")
-    group.add_argument("--se", action="store_true", help="add standard errors")
-    group.add_argument("--slopes", action="store_true", help="add slopes, per day for dates")
-    group.add_argument("--coverage", type=float, help="add limits, such as 0.95")
-    group.add_argument("--kind", choices=KINDS, default="confidence", help="of limits (confidence)")
-    group.add_argument("--outside", choices=OUTSIDE, help="what points beyond the data get")
-    group.add_argument("-o", "--output", default="-", help="a .csv or .json file (standard output)")
-    group.add_argument("--format", choices=output.FORMATS, help="(by the name of --output, or csv)")
+    add = group.add_argument
+    add("--keep", type=reading.names, metavar="A,B", help="other columns to copy, as text")
+    add("--se", action="store_true", help="add standard errors")
+    add("--slopes", action="store_true", help="add slopes, per day for dates")
+    add("--coverage", type=float, metavar="P", help="add limits with this coverage, such as 0.95")
+    add(
+        "--kind",
+        choices=KINDS,
+        default="confidence",
+        help="whether the limits are for the curve, or for a new row (confidence)",
+    )
+    add("--outside", choices=OUTSIDE, help="what points beyond the data get; direct extrapolates")
+    add(
+        "-o",
+        "--output",
+        default="-",
+        metavar="FILE",
+        help="a .csv, .tsv, .json, .xlsx or .parquet file, which may end in .gz, .bz2 or .xz "
+        "(standard output)",
+    )
+    add("--format", choices=formats.FORMATS, help="of the output (by its name, or else csv)")
     return group
 
 
-def add_commands(add: output.AddParser) -> None:
-    parser = add("fit", help="fit a table")
-    reading.add_options(parser)
-    _add_model(parser)
+def add_fit(add: output.AddParser) -> None:
+    parser = add(
+        "fit",
+        help="smooth a column of a table",
+        usage="netlib-loess fit FILE (--response Y [--predictors A,B] | --formula TEXT) [options]",
+        description="Fit a loess curve or surface to a table, and write the table back with the\n"
+        "fitted values. Defaults are in brackets.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    models.add_options(parser).add_argument(
+        "--by", type=reading.names, metavar="A,B", help="labels of groups, each fitted by itself"
+    )
     group = _add_results(parser)
-    group.add_argument("--at", metavar="FILE", help="a table of points (the data)")
+    group.add_argument("--at", metavar="FILE", help="a table of points to evaluate at (the data)")
     group.add_argument("--save", metavar="MODEL", help="write the model, for predict")
     group.add_argument("--plot", metavar="FILE", help="draw the fit: .png, .pdf or .svg")
+    reading.add_options(parser)
     parser.set_defaults(run=_fit)
 
+
+def add_commands(add: output.AddParser) -> None:
     parser = add("predict", help="evaluate a saved model at a table of points")
-    parser.add_argument("model", metavar="MODEL")
-    reading.add_options(parser)
+    parser.add_argument("model", metavar="MODEL", help="a file that fit --save wrote")
+    parser.add_argument(
+        "--predictors",
+        type=reading.names,
+        metavar="A,B",
+        help="the columns that stand for the model's, by name or as in @4 (those of its names)",
+    )
     _add_results(parser)
+    reading.add_options(parser)
     parser.set_defaults(run=_predict)
 
     parser = add("trace", help="write the stages of a fit as JSON")
+    models.add_options(parser)
+    parser.add_argument("-o", "--output", default="-", help="a file for the JSON (standard output)")
     reading.add_options(parser)
-    _add_model(parser)
-    parser.add_argument("-o", "--output", default="-", help="(standard output)")
     parser.set_defaults(run=_trace)
-
-
-def _read_call(arguments: argparse.Namespace) -> tuple[dict[str, Any], Table]:
-    """The arguments for ``netlib_loess.fit``, and the table that they come from."""
-    roles = [arguments.response, *filter(None, [arguments.weights])]
-    named = [*(arguments.predictors or ()), *roles]
-    if len(set(named)) < len(named):
-        raise LoessError(
-            "A column is named twice among the response, predictors and weights. Name each once."
-        )
-    found = reading.read(arguments, named, others=not arguments.predictors, numeric=roles)
-    table = found.columns
-    predictors = [name for name in table if name not in roles]
-    call = {"x": {name: table[name] for name in predictors}, "y": arguments.response, "data": table}
-    for name in (*_NUMBERS, *CHOICES, "normalize", "weights", "missing"):
-        if getattr(arguments, name) is not None:
-            call[name] = getattr(arguments, name)
-    by_case = {name.casefold(): name for name in predictors}
-    for name in ("parametric", "drop_square"):
-        chosen = getattr(arguments, name) or ()
-        call[name] = [c if c in predictors else by_case.get(c.casefold(), c) for c in chosen]
-    return call, found
 
 
 def _results(model: LoessFit, points: Columns | None, arguments: argparse.Namespace) -> Columns:
     limits = arguments.coverage is not None
-    at = gather_points(data_of(model), points, arguments.missing)
+    missing = "drop" if reading.keeps_missing(arguments) else "raise"
+    at = gather_points(data_of(model), points, missing)
     with output.progress_bar("predict") as progress:
         call = Call(getattr(arguments, "threads", None), progress)
         values, errors = estimates_at(model, at, arguments.se or limits, arguments.outside, call)
@@ -143,49 +127,121 @@ def _results(model: LoessFit, points: Columns | None, arguments: argparse.Namesp
     return found
 
 
-def _write(given: Columns, found: Columns, arguments: argparse.Namespace) -> None:
-    output.write_table(beside(given.items(), found), arguments.output, arguments.format)
+def _write(table: Table, found: Columns, arguments: argparse.Namespace) -> None:
+    kept = [(name, cells) for name, cells in table.kept.items() if name not in table.columns]
+    columns = beside([*kept, *table.columns.items()], found)
+    formats.write_table(columns, arguments.output, arguments.format)
 
 
-def _fit(arguments: argparse.Namespace) -> int:
+def _read_points(
+    source: Source, model: LoessFit, arguments: argparse.Namespace, given: list[str]
+) -> tuple[Table, Columns]:
+    """The table, and its columns under the model's names."""
+    schema = data_of(model).schema
+    names = schema.source_columns
+    if not given and all(map(position_in, names)) and len(source.header) == len(names):
+        given = [f"@{j + 1}" for j in range(len(names))]  # it has only these, and no names to go by
+    if len(asked := reading.rejoined(given, source) or names) != len(names):
+        raise LoessError(f"--predictors must stand for the model's {', '.join(names)}. Give each.")
+    dated = {each.name for v in schema.variables for each in (v, *v.sources) if each.time}
+    numeric = [own for own, name in zip(asked, names) if name not in dated]
+    keep = reading.rejoined(arguments.keep or [], source)
+    table = reading.read(source, Request(asked, numeric, keep))
+    reading.tell(table)
+    return table, {name: table.columns[table.name_for(own)] for own, name in zip(asked, names)}
+
+
+def _speaking(given: models.Model) -> AbstractContextManager[None]:
+    return speaking_of(given.table, given.predictors, given.response, given.weights)
+
+
+def _tell(table: Table, summary: str, destinations: list[str | None]) -> None:
+    taken = any(map(output.goes_to_stdout, filter(None, destinations)))
+    text = "\n".join(filter(None, [table.account, first_row(table), summary]))
+    print(printable(text), file=sys.stderr if taken else sys.stdout)
+
+
+def _fit_groups(given: models.Model, arguments: argparse.Namespace) -> None:
+    call, by = given.call, {name: given.table.kept[name] for name in given.by}
+    with _speaking(given), output.progress_bar("fit") as progress:
+        values, spans = smooth(
+            **call, by=by, outside=arguments.outside, progress=progress, return_spans=True
+        )
+        if np.isnan(spans).all():
+            raise LoessError("No group could be fitted. The warning above says why.")
+    with silenced(LoessWarning):  # smooth gave them
+        rows, _, groups, *_ = gather(
+            call["x"], call.get("y"), call["weights"], call["data"], call["missing"], axis=0, by=by
+        )
+    assert groups is not None
+    found = {"fit": np.asarray(values), "residual": rows.rows.align(rows.y[0]) - values}
+    if isinstance(arguments.span, str):
+        found["span"] = rows.rows.align(np.asarray(spans)[groups.number])
+    summary = [
+        f"Loess fits of {given.response} on {', '.join(given.predictors)}, by {', '.join(by)}",
+        f"Groups fitted: {np.isfinite(spans).sum():,} of {len(spans):,}",
+        f"Rows fitted: {np.isfinite(values).sum():,} of {len(values):,}",
+    ]
+    _tell(given.table, "\n".join(summary), [arguments.output])
+    _write(given.table, found, arguments)
+
+
+def _check_before_reading(arguments: argparse.Namespace, destinations: list[str | None]) -> None:
     if "-" in (arguments.save, arguments.plot):
         raise LoessError("Only the table can go to standard output. Give --save or --plot a file.")
-    destinations = [arguments.output, arguments.save, arguments.plot]
+    for name in _NOT_BY_GROUP if arguments.by else ():
+        if getattr(arguments, name) not in (None, False):
+            raise LoessError(
+                f"--by gives only fitted values and residuals, and cannot serve --{name}. Leave "
+                "one of the two out."
+            )
     output.check_destinations([arguments.file, arguments.at], destinations)
+    formats.format_of(arguments.output, arguments.format)
     if arguments.plot:
         from .._drawing import style
 
         style.format_of(arguments.plot)
     if arguments.coverage is not None:
         as_coverage(arguments.coverage)
-    (call, table), points = _read_call(arguments), None
+
+
+def _fit(arguments: argparse.Namespace) -> int:
+    _check_before_reading(
+        arguments, destinations := [arguments.output, arguments.save, arguments.plot]
+    )
+    given = models.read_model(arguments, [] if arguments.at else arguments.keep or [])
+    if given.by:
+        _fit_groups(given, arguments)
+        return 0
+    with _speaking(given), output.progress_bar("fit") as progress:
+        model = fit(**given.call, outside=arguments.outside, progress=progress)
+    table, points = given.table, None
     if arguments.at:
-        dated = [name for name, values in call["x"].items() if values.dtype.kind == "M"]
-        at = reading.read(arguments, list(call["x"]), True, numeric=set(call["x"]) - set(dated))
-        reading.tell(at, arguments.at)
-        points = at.columns
-    with output.progress_bar("fit") as progress:
-        model = fit(**call, outside=arguments.outside, progress=progress)
-    taken = any(map(output.goes_to_stdout, filter(None, destinations)))
-    summary = "\n".join(filter(None, [table.account, model.summary()]))
-    print(summary, file=sys.stderr if taken else sys.stdout)
+        table, points = _read_points(
+            reading.open_table(arguments, points=True), model, arguments, []
+        )
+    _tell(given.table, model.summary(), destinations)
     if arguments.save:
         model.save(arguments.save)
     if arguments.plot:
+        from .._drawing import style
+
         band = {"coverage": arguments.coverage} if arguments.coverage and model.p != 2 else {}
         style.save(model.plot(fig=style.blank_figure(), **band), arguments.plot)
-    _write(points or call["data"], _results(model, points, arguments), arguments)
+    with speaking_of(table, model.names):
+        found = _results(model, points, arguments)
+    _write(table, found, arguments)
     return 0
 
 
 def _predict(arguments: argparse.Namespace) -> int:
     output.check_destinations([arguments.model, arguments.file], [arguments.output])
-    model = load(arguments.model)
-    schema = data_of(model).schema
-    numeric = set(schema.source_columns) - {v.name for v in schema.variables if v.time}
-    table = reading.read(arguments, schema.source_columns, numeric=numeric)
-    reading.tell(table, arguments.file)
-    _write(table.columns, _results(model, table.columns, arguments), arguments)
+    formats.format_of(arguments.output, arguments.format)
+    model, given = load(arguments.model), arguments.predictors or []
+    table, points = _read_points(reading.open_table(arguments), model, arguments, given)
+    with speaking_of(table, model.names):
+        found = _results(model, points, arguments)
+    _write(table, found, arguments)
     return 0
 
 
@@ -193,7 +249,8 @@ def _trace(arguments: argparse.Namespace) -> int:
     from ..ports import trace
 
     output.check_destinations([arguments.file], [arguments.output])
-    call, table = _read_call(arguments)
-    reading.tell(table, arguments.file)
-    output.write_text([json.dumps(trace(**call), indent=1) + "\n"], arguments.output)
+    reading.tell((given := models.read_model(arguments)).table)
+    with _speaking(given):
+        text = json.dumps(trace(**given.call), indent=1) + "\n"
+    output.write_bytes([text.encode()], arguments.output)
     return 0

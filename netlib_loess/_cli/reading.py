@@ -10,10 +10,12 @@ from dataclasses import fields, replace
 from typing import Any
 
 from .._inputs.rows import MISSING
-from .._tables.dialect import DELIMITERS, Dialect
-from .._tables.reader import Table, read_table
-from .._tables.text import display_name
+from .._tables.dialect import DELIMITERS, Dialect, Request
+from .._tables.layout import key_of, places_of
+from .._tables.reader import Table, read_source
+from .._tables.sheets.source import Source
 from .output import progress_bar
+from .wording import printable
 
 
 def name(text: str) -> str:
@@ -23,6 +25,24 @@ def name(text: str) -> str:
 
 def names(text: str) -> list[str]:
     return [name(each) for each in text.split(",") if each.strip()]
+
+
+def rejoined(pieces: Sequence[str], source: Source) -> list[str]:
+    """Puts together again the names that hold a comma, if the header has them."""
+    pieces = list(pieces)
+    for whole in source.header if len(pieces) > 1 else ():
+        parts = [key_of(part) for part in whole.split(",")]
+        if len(parts) > 1 and not all(places_of(source.header, part) for part in parts):
+            for at in range(len(pieces)):
+                if list(map(key_of, pieces[at : at + len(parts)])) == parts:
+                    pieces[at : at + len(parts)] = [whole]
+    return pieces
+
+
+def _year(text: str) -> int:
+    if not re.fullmatch("[1-8][0-9]{3}", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is no year of four digits, such as 1950")
+    return int(text)
 
 
 def _lines(text: str) -> list[range]:
@@ -40,35 +60,54 @@ def _delimiter(text: str) -> str:
     return text
 
 
-def with_codes_attached(words: Sequence[str]) -> list[str]:
-    """argparse would take a code such as -9.9e9 or -99,9 for an option."""
-    rest = iter(words)
-    return [f"--na={next(rest, '')}" if word == "--na" else word for word in rest]
-
-
 def add_options(parser: argparse.ArgumentParser, with_file: bool = True) -> None:
     if with_file:
         parser.add_argument(
-            "file", metavar="FILE", help="a table with a header; - for standard input"
+            "file",
+            metavar="FILE",
+            help="a table: text, .xlsx, .xls or Parquet, perhaps compressed; - for stdin",
         )
     add = parser.add_argument_group("reading").add_argument
-    add("--missing", choices=MISSING, default="raise", help="rows with NA (raise)")
+    add(
+        "--missing",
+        choices=MISSING,
+        help="whether a missing value is an error, or its row is left out (raise)",
+    )
     add(
         "--na",
         action="append",
         default=[],
         type=name,
         metavar="CODE",
-        help="another code for NA; repeatable",
+        help="another code for a missing value, such as -9999; repeatable",
     )
-    add("--names", type=names, metavar="A,B", help="for a FILE without a header")
-    add("--skip-lines", type=_lines, action="extend", default=[], metavar="1-3,48", help="of FILE")
-    add("--sheet", type=name, help="of a workbook, by name or from 1")
+    add(
+        "--ignore-flags",
+        action="store_true",
+        help='read "6.3*" and "6.3 b" as 6.3, and ignore words after a row; '
+        "it implies --missing drop",
+    )
+    add("--names", type=names, metavar="A,B", help="a name for each column, if FILE has no header")
+    add(
+        "--skip-lines",
+        type=_lines,
+        action="extend",
+        default=[],
+        metavar="1-3,48",
+        help="lines of FILE to leave out, counting from 1",
+    )
+    add("--sheet", type=name, help="the sheet of a workbook, by name or from 1")
     add = parser.add_argument_group("where the file does not show it").add_argument
-    add("--encoding", help="such as cp1250")
-    add("--delimiter", type=_delimiter, help=f"a sign, or {', '.join(DELIMITERS)}")
-    add("--decimal", choices=(".", ","))
-    add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
+    add("--encoding", help="of the text, such as cp1250")
+    add("--delimiter", type=_delimiter, help=f"between cells: a sign, or {', '.join(DELIMITERS)}")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--date-format", metavar="FORMAT", help="how dates are written, such as %%d/%%m/%%Y")
+    add(
+        "--first-year",
+        type=_year,
+        metavar="YEAR",
+        help="years of two digits lie in the hundred from this one on",
+    )
     add(
         "--labelled-rows",
         action=argparse.BooleanOptionalAction,
@@ -76,22 +115,27 @@ def add_options(parser: argparse.ArgumentParser, with_file: bool = True) -> None
     )
 
 
-def read(
-    arguments: argparse.Namespace, columns: Sequence[str], points: bool = False, **options: Any
-) -> Table:
+def keeps_missing(arguments: argparse.Namespace) -> bool:
+    return bool(arguments.missing == "drop" or (arguments.ignore_flags and not arguments.missing))
+
+
+def open_table(arguments: argparse.Namespace, points: bool = False) -> Source:
     """FILE; or with ``points`` the table of --at, which shares only the spelling of values."""
-    given = vars(arguments) | {"keep_missing": arguments.missing == "drop"}
+    given: dict[str, Any] = vars(arguments) | {"keep_missing": keeps_missing(arguments)}
     dialect = Dialect(**{field.name: given[field.name] for field in fields(Dialect)})
     if points:
         dialect = replace(
             dialect, names=None, skip_lines=(), sheet=None, delimiter=None, labelled_rows=None
         )
+    return Source(arguments.at if points else arguments.file, dialect)
+
+
+def read(source: Source, request: Request) -> Table:
     with progress_bar("read") as progress:
-        path = arguments.at if points else arguments.file
-        return read_table(path, columns, dialect, progress=progress, **options)
+        return read_source(source, request, progress)
 
 
-def tell(table: Table, path: str) -> None:
+def tell(table: Table) -> None:
     """For a table that gets no summary."""
     if table.account:
-        print(f"{display_name(path)}: {table.account}", file=sys.stderr)
+        print(printable(f"{table.name}: {table.account}"), file=sys.stderr)

@@ -10,7 +10,7 @@ from typing import Any
 from .._base.messages import LoessError
 from .._calls.fields import EDITIONS
 from .._inputs.gathering import gather
-from .._tables.dialect import Dialect
+from .._tables.dialect import Dialect, Request
 from . import reading
 from .output import AddParser, check_destinations, progress_bar
 
@@ -65,10 +65,13 @@ def _cases(arguments: argparse.Namespace) -> Any:
     if not (arguments.file and arguments.response):
         raise LoessError("The options for tables need --cases and --response. Give both.")
     roles = [arguments.response, *filter(None, [arguments.weights])]
-    named = [*(arguments.predictors or ()), *roles]
-    table = reading.read(arguments, named, others=not arguments.predictors, numeric=roles).columns
-    x = {name: column for name, column in table.items() if name not in roles}
-    data = gather(x, arguments.response, arguments.weights, table, arguments.missing).data
+    source = reading.open_table(arguments)
+    named = [*reading.rejoined(arguments.predictors or [], source), *roles]
+    table = reading.read(source, Request(named, roles, others=not arguments.predictors))
+    response, weights = [*map(table.name_for, roles), None][:2]
+    x = [name for name in table.columns if name not in (response, weights)]
+    missing = "drop" if source.dialect.keep_missing else "raise"
+    data = gather(x, response, weights, table.columns, missing).data
     return data.x, data.y, data.weights
 
 

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from .._base.messages import BAD_FILE, LoessError, LoessWarning, warn
 
@@ -11,6 +14,30 @@ _RUNS_LISTED = 20  # for each reason; the rest are counted
 
 def lines_in_words(first: int, last: int) -> str:
     return str(first) if first == last else f"{first}-{last}"
+
+
+def ranges_in_words(lines: Iterable[int]) -> str:
+    """As --skip-lines takes them."""
+    runs = groupby(enumerate(sorted(set(lines))), lambda pair: pair[1] - pair[0])
+    numbers = ([line for _, line in run] for _, run in runs)
+    return ",".join(lines_in_words(run[0], run[-1]) for run in numbers)
+
+
+class Cure(NamedTuple):
+    option: str  # a field of the dialect; or "predictors", to leave a column out
+    value: Any = True
+
+
+def skipping(first: int, last: int = 0) -> Cure:
+    return Cure("skip_lines", range(first, max(first, last) + 1))
+
+
+class Refusal(LoessError):
+    """Its ``cures`` are still to be tried. The ``advice`` is for when none of them works."""
+
+    def __init__(self, finding: str, advice: str, cures: Sequence[Cure] = ()) -> None:
+        super().__init__(f"{finding} {advice}", BAD_FILE)
+        self.finding, self.cures = finding, cures
 
 
 class Account:
@@ -38,8 +65,8 @@ class Account:
     def _place(self, line: int) -> str:
         return f"{self.name}, line {line}"
 
-    def error(self, line: int, text: str) -> LoessError:
-        return LoessError(f"{self._place(line)}{text}", BAD_FILE)
+    def error(self, line: int, finding: str, advice: str, *cures: Cure) -> Refusal:
+        return Refusal(f"{self._place(line)}{finding}", advice, cures)
 
     def warn(self, line: int, text: str) -> None:
         warn(f"{self._place(line)}{text}", LoessWarning)

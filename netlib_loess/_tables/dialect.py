@@ -1,4 +1,4 @@
-"""What the reader cannot always tell from the file: the command line's reading options."""
+"""What the reader is told: the command line's reading options, and the columns to read."""
 
 from __future__ import annotations
 
@@ -20,3 +20,23 @@ class Dialect:
     date_format: str | None = None
     na: Sequence[str] = ()
     keep_missing: bool = False
+    ignore_flags: bool = False
+    first_year: int | None = None  # of the hundred that two digits can mean
+
+    @property
+    def delimiters(self) -> list[str]:
+        """Those to try."""
+        return [self.delimiter] if self.delimiter else list(DELIMITERS.values())
+
+
+@dataclass(frozen=True)
+class Request:
+    """Which columns to read. Each is given by its name, or by its position, as in @4."""
+
+    columns: Sequence[str]  # of numbers or dates
+    numeric: Sequence[str] = ()  # those that are not tried with the date format
+    kept: Sequence[str] = ()  # as text
+    complete: Sequence[str] = ()  # those of the kept in which an empty cell is a missing value
+    others: bool = False  # every other column that has a name is wanted too, and comes first
+    most_others: int | None = None
+    left_out: Sequence[str] = ()  # of the others

@@ -4,78 +4,26 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import islice, pairwise
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
 
-from .._base.messages import BAD_FILE, LoessError
-from .dialect import DELIMITERS, Dialect
-from .splitting import blocks_from, lines_from, readings, split_literally
-from .values.cells import Cells, clean
+from .dialect import Dialect
+from .layout import Layout, is_comment, key_of, places_of, position_in
+from .splitting import blocks_from, lines_from, names_over_cells, readings
+from .survey import header_cells, without_marks
+from .values.cells import Cells
 
 _SAMPLE, _MAX_HEADER_LINES = 50, 20
 
 
-def _key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+class HeaderSearch:
+    """``blank`` says which columns are wanted. Only those that are no positions are sought."""
 
-
-def places_of(header: Sequence[str], name: str) -> list[int]:
-    exact = [place for place, cell in enumerate(header) if cell == name]
-    # An apostrophe keeps a spreadsheet from taking a name for a formula.
-    keys = ((_key(cell), _key(cell.strip("'"))) for cell in header)
-    return exact or [place for place, both in enumerate(keys) if _key(name) in both]
-
-
-def is_comment(line: str) -> bool:
-    """Not a spreadsheet's #N/A or #DIV/0!."""
-    return bool(re.match(r"""\s*"?(#(?!N/A|[A-Z/0]+[!?])|```)""", line))
-
-
-@dataclass(frozen=True)
-class Layout:
-    delimiter: str
-    header: tuple[str, ...]
-    wanted: tuple[str, ...]
-    ragged: bool = False  # rows may stop before their last cells, as a workbook's do
-    labelled: bool = False  # the first place is for R's row names, which the header lacks
-    start: int = 0  # of the header in the text
-    end: int = 0
-
-    @cached_property
-    def places(self) -> list[int]:
-        return [places_of(self.header, name)[0] for name in self.wanted]
-
-    @cached_property
-    def least(self) -> int:
-        """Cells in a row."""
-        return max(place + 1 for place, name in enumerate(self.header) if name)
-
-    def fits(self, cells: Sequence[str]) -> bool:
-        enough = self.ragged or len(cells) >= self.least
-        return enough and not any(cell.strip() for cell in cells[len(self.header) :])
-
-    def split(self, line: str) -> list[str]:
-        """Cleaned, in the reading of its quotes that fits, if one does."""
-        found = readings(line, self.delimiter) or [split_literally(line, self.delimiter)]
-        cells = [clean(cell) for cell in next(filter(self.fits, found), found[0])]
-        return cells + [""] * (self.least - len(cells)) * self.ragged
-
-    def values_in(self, cells: Sequence[str], judge: Cells) -> int:
-        """How many wanted cells hold values, if the others are missing and the shape is a row's."""
-        if not self.fits(cells):
-            return 0
-        filled = [cells[j] for j in self.places if not judge.is_missing(cells[j])]
-        return len(filled) if all(map(judge.is_value, filled)) else 0
-
-
-class _Search:
-    def __init__(self, text: str, wanted: Sequence[str], dialect: Dialect, ragged: bool) -> None:
-        self.text, self.wanted, self.dialect, self.ragged = text, tuple(wanted), dialect, ragged
-        self.judge = Cells(dialect)
-        self.delimiters = [dialect.delimiter] if dialect.delimiter else list(DELIMITERS.values())
-        words = (re.findall(r"\w+", _key(name)) for name in wanted)
+    def __init__(self, text: str, blank: Layout, dialect: Dialect) -> None:
+        self.text, self.blank, self.dialect, self.judge = text, blank, dialect, Cells(dialect)
+        self.names = [name for name in (*blank.wanted, *blank.kept) if position_in(name) is None]
+        words = (re.findall(r"\w+", key_of(name)) for name in self.names)
         self.words = [re.compile(rf"{w[0]}(?<!\w{w[0]})(?!\w)") for w in words if w]
 
     def _mentions(self, text: str) -> bool:
@@ -85,12 +33,11 @@ class _Search:
     def layouts_of(self, line: str) -> list[Layout]:
         """Each way to take the line for a header with the wanted names."""
         found = []
-        bare = [re.sub(r"^\s*#+ ?", "", line)] * is_comment(line)
-        for delimiter in self.delimiters if self._mentions(line) else ():
-            for cells in (c for text in (*bare, line) for c in readings(text, delimiter)[-1:]):
-                header = tuple(" ".join(clean(cell).split("\n")) for cell in cells)
-                if all(places_of(header, name) for name in self.wanted):
-                    found.append(Layout(delimiter, header, self.wanted, self.ragged))
+        for delimiter in self.dialect.delimiters if self._mentions(line) else ():
+            for text in (*without_marks(line), line):
+                header = header_cells(text, delimiter) if readings(text, delimiter) else ()
+                if header and all(places_of(header, name) for name in self.names):
+                    found.append(replace(self.blank, delimiter=delimiter, header=header))
         return found
 
     def _candidates(self) -> Iterator[list[Layout]]:
@@ -105,7 +52,7 @@ class _Search:
                     end, line = following[0], f"{line}\n{following[1]}"
                     found = self.layouts_of(line)
                 if found:
-                    yield [replace(layout, start=begin, end=end) for layout in found]
+                    yield [replace(each, header_text=line, start=begin, end=end) for each in found]
             start = after
 
     def _below(self, layout: Layout) -> list[str]:
@@ -114,23 +61,29 @@ class _Search:
         sample: list[str] = []
         for _, line in lines_from(self.text, layout.end):
             is_note = is_comment(line)
-            if len(sample) == _SAMPLE or (own_is_comment >= is_note and self.layouts_of(line)):
+            is_header = self.names and own_is_comment >= is_note and self.layouts_of(line)
+            if len(sample) == _SAMPLE or is_header:
                 break
-            if line.strip() and (not is_note or layout.values_in(layout.split(line), self.judge)):
+            if line.strip() and (not is_note or self._rows(layout, [line])):
                 sample.append(line)
         return sample
 
-    def _score(self, layout: Layout, sample: list[str]) -> tuple[int, bool, bool]:
+    def _rows(self, layout: Layout, sample: list[str]) -> list[list[str]]:
+        rows = map(layout.split, sample) if layout.has_columns else ()
+        return [cells for cells in rows if layout.values_in(cells, self.judge)]
+
+    def _score(self, layout: Layout, sample: list[str]) -> tuple[int, bool, bool, bool]:
         """Rows first. In "1 123,22" the space parts two cells sooner than it groups thousands."""
-        rows = [cells for cells in map(layout.split, sample) if layout.values_in(cells, self.judge)]
+        rows = self._rows(layout, sample)
         spaced = any(
             re.fullmatch("[-0-9]+ [0-9.,]+", row[j]) for row in rows for j in layout.places
         )
-        return len(rows), not layout.labelled, not spaced
+        return len(rows), layout.has_columns, not layout.labelled, not spaced
 
     def _variants(self, layout: Layout, sample: list[str]) -> Iterator[Layout]:
         labelled = replace(layout, header=("", *layout.header), labelled=True)
-        choice, rows = self.dialect.labelled_rows, [labelled.split(line) for line in sample]
+        choice = self.dialect.labelled_rows
+        rows = [labelled.split(line) for line in sample] if labelled.has_columns else []
         longer = [row for row in rows if len(row) == len(layout.header) + 1 and row[-1]]
         if not choice:
             yield (
@@ -139,62 +92,71 @@ class _Search:
                 else layout
             )
         distinct = len({row[0] for row in longer}) == len(longer) > len(rows) / 2
-        if choice or (choice is None and distinct and not self.ragged):
+        if choice or (choice is None and distinct and not layout.ragged):
             yield labelled
+
+    def _by_alignment(self, layout: Layout, sample: list[str]) -> Layout | None:
+        """With each name given to the cells that it stands over, if the names stand so."""
+        line = [*without_marks(layout.header_text), layout.header_text][0]
+        lines = [each for each in sample if any(map(self.judge.is_value, each.split()))]
+        if not (placed := names_over_cells(line, lines)):
+            return None
+        header = []
+        for position, words in enumerate(placed, 1):
+            asked = [words[j] for name in self.names for j in places_of(words, name)]
+            header += asked or [" ".join(words) or f"@{position}"]
+        aligned = replace(layout, header=tuple(header), labelled=False)
+        return aligned if len(header) == len(placed) and self._rows(aligned, sample) else None
+
+    def _checked(self, counted: Layout, sample: list[str]) -> Layout:
+        """Among spaces, to count the words of a header can give other columns than to look."""
+        aligned, has_rows = self._by_alignment(counted, sample), bool(self._rows(counted, sample))
+        if aligned is None:
+            units = [name for name in counted.header if re.fullmatch(r"[(\[].*[)\]]", name)]
+            doubt = (
+                f"has {', '.join(units)} for the name of a column. If that is a unit, the names "
+                "are out of step with the cells: name the columns by position, as in @2"
+            )
+            return replace(counted, doubt=doubt) if units else counted
+        if not has_rows:
+            return aligned
+        is_same = (aligned.places, aligned.kept_places) == (counted.places, counted.kept_places)
+        is_single = not any(" " in name for name in aligned.header)
+        if is_same or (counted.labelled and is_single):  # the second gets a warning of its own
+            return counted
+        found = (f"{name} is @{places_of(aligned.header, name)[0] + 1}" for name in self.names)
+        doubt = (
+            f"is read by where its names stand, so that {' and '.join(found)}. To count its words "
+            "would give other columns. Name them by position, to confirm or to change that"
+        )
+        return replace(aligned, doubt=doubt)
 
     def best(self, layouts: list[Layout]) -> tuple[int, Layout]:
         sample = self._below(layouts[0])
         variants = [variant for each in layouts for variant in self._variants(each, sample)]
         best = max(variants, key=lambda layout: self._score(layout, sample))
-        return self._score(best, sample)[0], best
+        is_free = best.header_text and self.dialect.labelled_rows is None
+        if best.delimiter == " " and is_free:
+            best = self._checked(best, sample)
+        return len(self._rows(best, sample)), best
 
-    def find(self) -> Layout | None:
+    def find(self) -> tuple[int, Layout | None]:
+        """The best layout, and how many rows it gives in the lines just below its header."""
         if names := self.dialect.names:
-            if not all(places_of(names, name) for name in self.wanted):
-                return None
-            given = [Layout(d, tuple(names), self.wanted, self.ragged) for d in self.delimiters]
+            named = replace(self.blank, header=tuple(names))
+            if not named.has_columns:
+                return 0, None
+            given = [replace(named, delimiter=each) for each in self.dialect.delimiters]
             for start in (0, *(layouts[0].end for layouts in islice(self._candidates(), 1))):
                 rows, layout = self.best([replace(each, end=start) for each in given])
                 if rows:
                     break
-            return replace(layout, end=0)
+            return rows, replace(layout, end=0)
         last = None  # without rows, whose first fault the scan will name
-        for layouts in self._candidates():
+        for layouts in self._candidates() if self.names else ():
             rows, layout = self.best(layouts)
             if rows:
-                return layout
-            last = last if last and is_comment(self.text[layout.start : layout.end]) else layout
-        return last
-
-    def likely_names(self) -> list[str]:
-        """For a message: the widest line of names that has a line of about its width below it."""
-        widest: list[str] = list(self.dialect.names or ())
-        lines = (line for _, line in lines_from(self.text, 0) if line.strip())
-        start = list(islice((line for line in lines if not is_comment(line)), 4 * _SAMPLE))
-        for delimiter in () if widest else self.delimiters:
-            rows = [(readings(line, delimiter) or [[]])[0] for line in start]
-            for cells, below in pairwise(rows):
-                names = [clean(cell) for cell in cells if cell.strip()]
-                worded = all(re.search(r"[^\W\d]", c) and not self.judge.is_value(c) for c in names)
-                if worded and len(names) > len(widest) and len(below) - len(cells) in (0, 1):
-                    widest = names
-        return widest
-
-
-def find_layout(
-    text: str, name: str, wanted: Sequence[str], dialect: Dialect, ragged: bool
-) -> Layout:
-    """With no names wanted, those of the likeliest header are."""
-    if not (wanted := wanted or _Search(text, (), dialect, ragged).likely_names()):
-        raise LoessError(f"{name} has no header. Put the names in a line above the data.", BAD_FILE)
-    search = _Search(text, wanted, dialect, ragged)
-    if (layout := search.find()) is not None:
-        return layout
-    seen = search.likely_names()
-    absent = [column for column in wanted if not places_of(seen, column)] or wanted
-    found = (
-        f"Its columns seem to be: {', '.join(seen)[:300]}."
-        if seen
-        else "Put the names in a line above the data, or give them with --names."
-    )
-    raise LoessError(f"{name} has no column {', '.join(map(repr, absent))}. {found}", BAD_FILE)
+                return rows, layout
+            if layout.has_columns and not (last and is_comment(layout.header_text)):
+                last = layout
+        return 0, last

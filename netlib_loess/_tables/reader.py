@@ -1,9 +1,9 @@
-"""Reads named columns from a table, however it was saved. docs/command-line.md has the rules."""
+"""Reads columns from a table, however it was saved. docs/command-line.md has the rules."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,147 +11,164 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.files import PathLike
-from .._base.messages import BAD_FILE, LoessError
-from .account import Account
-from .dialect import Dialect
-from .header import Layout, find_layout, places_of
+from .._base.messages import BAD_FILE, OVER_LIMIT, LoessError
+from .account import Account, Cure, Refusal
+from .cures import with_cure
+from .dialect import Dialect, Request
+from .layout import Layout, places_of
 from .scan import Scan
-from .splitting import lines_from
-from .text import decode, display_name, read_bytes, too_large
-from .values.cells import Cells, is_number
-from .values.column_text import MISSING_ADVICE, ColumnText
-from .values.dates import as_dates, as_formatted_dates
-from .values.numbers import as_numbers, choose_mark, settled_marks, warn_if_dates
+from .sheets.source import Sheet, Source
+from .values.cells import Cells
+from .values.column_text import ColumnText
+from .values.converting import as_labels, convert
 from .values.totals import rows_that_are_totals
-from .workbook import is_workbook, sheets_of
 
-MAX_LINES = 50_000_000
 Columns = dict[str, NDArray[Any]]
+Progress = Callable[[float], object]
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    columns: Columns
+    name: str  # of the file, for messages
+    columns: Columns  # of numbers and dates
+    kept: Columns  # of text; None stands for an empty label
+    lines: NDArray[np.int32]  # of each row
     account: str  # of the lines that are no rows; empty if there are none
+    layout: Layout
+
+    def place_of(self, asked: str) -> int | None:
+        return next(iter(places_of(self.layout.header, asked)), None)
+
+    def name_for(self, asked: str) -> str:
+        """The key of a column that was read, from any of its names."""
+        own = (*self.layout.wanted, *self.layout.kept)
+        same = [name for name in own if self.place_of(name) == self.place_of(asked)]
+        return self.layout.name_for(asked if asked in own else same[0]) if same else asked
 
 
-def _without(text: str, skipped: Sequence[range]) -> str:
-    """Those lines become blank, so that the others keep their numbers."""
-    kept, start = [], 0
-    last = max((lines.stop for lines in skipped), default=0)
-    for number, (end, line) in zip(range(1, last), lines_from(text, 0)):
-        if any(number in lines for lines in skipped):
-            kept.append(text[start : end - len(line) - 1])
-            start = end - 1
-    return "".join([*kept, text[start:]])
-
-
-def _prepared(text: str, name: str, dialect: Dialect) -> str:
-    if text.count("\n") > MAX_LINES:
-        raise too_large(name, f"{MAX_LINES:,} lines")
-    if not re.search(r"\S", text):
-        raise LoessError(f"{name} is empty. It needs a header and rows of data.", BAD_FILE)
-    return _without(text, dialect.skip_lines)
-
-
-def _from_workbook(
-    data: bytes, name: str, wanted: Sequence[str], dialect: Dialect
-) -> tuple[str, Layout]:
-    found, errors = {}, []
-    for title, text in sheets_of(data, name, dialect.sheet):
-        try:
-            text = _prepared(text, own := f"{name}, sheet {title!r},", dialect)
-            found[title] = (
-                text,
-                find_layout(text, own, wanted, replace(dialect, delimiter="\t"), True),
-            )
-        except LoessError as error:
-            errors.append(error)
-    if len(found) > 1:
+def _with_others(layout: Layout, request: Request, name: str) -> Layout:
+    taken = {*layout.places, *layout.kept_places}
+    rest = [(j, own) for j, own in enumerate(layout.header) if own and j not in taken]
+    rest = [(j, own) for j, own in rest if own not in request.left_out]
+    if request.most_others is not None and len(rest) > request.most_others:
         raise LoessError(
-            f"{name} has those columns on several sheets: {', '.join(found)}. Choose one with "
-            "--sheet.",
-            BAD_FILE,
+            f"{name} has {len(rest):,} other columns, and this fit takes at most "
+            f"{request.most_others} predictors. Choose them with --predictors.",
+            OVER_LIMIT,
         )
-    if not found:
-        raise errors[0] if errors else LoessError(f"{name} has no sheet of cells.", BAD_FILE)
-    return found.popitem()[1]
+    if not rest and request.most_others:
+        raise LoessError(f"{name} has no other column to be the predictor. Add one.", BAD_FILE)
+    return replace(layout, wanted=(*dict.fromkeys(own for _, own in rest), *layout.wanted))
 
 
-def _open(data: bytes, name: str, wanted: Sequence[str], dialect: Dialect) -> tuple[str, Layout]:
-    if is_workbook(data):
-        return _from_workbook(data, name, wanted, dialect)
-    if dialect.sheet is not None:
-        raise LoessError(f"{name} is not a workbook. Leave --sheet out.", BAD_FILE)
-    text, assumed = decode(data, name, dialect.encoding)
-    del data
-    text = _prepared(text, name, dialect)
-    try:
-        return text, find_layout(text, name, wanted, dialect, False)
-    except LoessError as error:
-        if assumed and not "".join(wanted).isascii():
-            hint = "It is not UTF-8 and was read as cp1252; if that is wrong, set --encoding."
-            raise LoessError(f"{error} {hint}", BAD_FILE) from None
-        raise
-
-
-def _check_layout(text: str, layout: Layout, dialect: Dialect, account: Account) -> None:
-    for name in layout.wanted:
-        if len(places_of(layout.header, name)) > 1:
-            raise LoessError(
-                f"{account.name} has several columns named {name!r}. Rename all but one.", BAD_FILE
-            )
-    if not layout.labelled or dialect.labelled_rows:
+def _check_names(sheet: Sheet, layout: Layout, dialect: Dialect, is_sure: bool) -> None:
+    """That --names has a name for each column."""
+    if not dialect.names or dialect.labelled_rows is not None or is_sure:
         return
+    found = sheet.survey.layout
+    if found and (width := found.least) != len(dialect.names):
+        names = [*dialect.names, *(f"V{j + 1}" for j in range(len(dialect.names), width))]
+        raise Refusal(
+            f"{sheet.name} has {width} columns, but --names gives {len(dialect.names)}.",
+            "Give a name for each.",
+            [Cure("names", names[:width])],
+        )
+
+
+def _check_labels(sheet: Sheet, layout: Layout, dialect: Dialect, account: Account) -> None:
+    """For rows that have a cell more than the header."""
     # R quotes the numbers that it names rows by; and text cannot be a wanted first column.
-    first = re.compile(r"\S[^\n]*").search(text, layout.end)
+    first = re.compile(r"\S[^\n]*").search(sheet.text, layout.end)
     assert first
     is_text = 1 in layout.places and not Cells(dialect).is_value(layout.split(first[0])[0])
-    if is_text or re.match(r'"[0-9]+".*[\s,;|][-0-9]', first[0]):
+    is_sure = is_text or bool(re.match(r'"[0-9]+".*[\s,;|][-0-9]', first[0]))
+    _check_names(sheet, layout, dialect, is_sure)
+    if is_sure:
         account.remark("labels", "the first cell of each row is its label")
     else:
         account.warn(
-            text.count("\n", 0, first.start()) + 1,
+            sheet.line_at(first.start()),
             ": rows have one more cell than the header, and the first is taken for a row's label. "
             "Confirm with --labelled-rows; or if the last has no name, use --no-labelled-rows; or "
             "if commas are decimal marks, quote the numbers.",
         )
 
 
-def _blank_out_missing(column: ColumnText, judge: Cells, dialect: Dialect) -> None:
-    spellings = "|".join(re.escape(code) for code in sorted(judge.missing))
-    not_plain = "" if dialect.na else "(?!-?[0-9])"  # spares most cells the comparisons
-    if not dialect.keep_missing and (gap := column.find(f"{not_plain}(?i:{spellings})")):
-        raise column.error(gap, MISSING_ADVICE)
-    pattern = re.compile(f"^(?:{spellings})$", re.MULTILINE | re.IGNORECASE)
-    for piece in column.pieces if dialect.keep_missing else ():
-        piece.text = pattern.sub("", piece.text)
+def _twins_of(layout: Layout) -> dict[str, str]:
+    """The name of each column that repeats that of a wanted one, by its position."""
+    asked = (*layout.wanted, *layout.kept)
+    return {f"@{j + 1}": name for name in asked for j in places_of(layout.header, name)[1:]}
 
 
-def _convert(
-    texts: list[ColumnText], layout: Layout, dialect: Dialect, numeric: Container[str]
-) -> Columns:
-    judge, columns = Cells(dialect), {}
-    for column in texts:
-        _blank_out_missing(column, judge, dialect)
-        first = (column.find(".+") or (0, "0"))[1]
-        if column.name not in numeric and judge.in_format(first):
-            columns[column.name] = as_formatted_dates(column, judge)
-        elif not is_number(first) and judge.is_value(first):
-            columns[column.name] = as_dates(column)
-    if dialect.date_format and not columns:
-        raise LoessError(
-            f"No predictor fits --date-format {dialect.date_format!r}. Mend it.", BAD_FILE
-        )
-    numbers = [column for column in texts if column.name not in columns]
-    in_file = set().union(*map(settled_marks, numbers))
+def _check_twins(layout: Layout, texts: dict[str, ColumnText], name: str) -> None:
+    for position, own in _twins_of(layout).items():
+        if [p.text for p in texts[position].pieces] != [p.text for p in texts[own].pieces]:
+            places = [f"@{j + 1}" for j in places_of(layout.header, own)]
+            raise LoessError(
+                f"{name} has several columns named {own!r}, and they differ. Name one by its "
+                f"position: {', '.join(places[:20])}.",
+                BAD_FILE,
+            )
+
+
+def _read(
+    source: Source, request: Request, dialect: Dialect, progress: Progress | None = None
+) -> Table:
+    sheet, layout = source.find(request, dialect)
+    account = Account(sheet.name)
+    if request.others:
+        layout = _with_others(layout, request, sheet.name)
+    if layout.doubt:
+        account.warn(sheet.header_line(layout), f" {layout.doubt}.")
+    if layout.labelled and not dialect.labelled_rows:
+        _check_labels(sheet, layout, dialect, account)
+    scan = Scan(replace(layout, kept=(*layout.kept, *_twins_of(layout))), dialect, account)
+    optional = layout.wanted[: len(layout.wanted) - len(request.columns)]
+    for column in scan.columns[: len(optional)]:
+        column.is_optional = len(optional) > 1
+    try:
+        scan.run(sheet.text, lambda done: progress and progress(0.7 * done))
+    except Refusal:
+        _check_names(sheet, layout, dialect, False)
+        raise
+    if not scan.columns[0].pieces:
+        cure = "Add the data"
+        if "footer" in str(account):
+            cure = "Give each row a value per column, and quote cells that hold the delimiter"
+        raise LoessError(f"{sheet.name} has no rows below its header. {cure}.", BAD_FILE)
+    texts = dict(zip((*scan.layout.wanted, *scan.layout.kept), scan.columns))
+    _check_twins(layout, texts, sheet.name)
+    names = {asked: layout.name_for(asked) for asked in (*layout.wanted, *layout.kept)}
+    numeric = {names[asked] for asked in request.numeric if asked in names}
     delimiter = layout.delimiter if len(layout.header) > 1 else ""
-    for column in numbers:
-        if column.name not in numeric:
-            warn_if_dates(column)
-        mark = dialect.decimal or choose_mark(column, in_file, delimiter)
-        columns[column.name] = as_numbers(column, mark, dialect)
-    return {column.name: columns[column.name] for column in texts}
+    found = convert(scan.columns[: len(layout.wanted)], delimiter, dialect, numeric)
+    kept = {
+        names[asked]: as_labels(
+            texts[asked], asked in request.complete and not dialect.keep_missing
+        )
+        for asked in layout.kept
+    }
+    lines = np.concatenate([piece.lines for piece in scan.columns[0].pieces])
+    if totals := rows_that_are_totals(found, lines, scan.totals, scan.statistics, account):
+        found, kept = ({n: np.delete(v, totals) for n, v in each.items()} for each in (found, kept))
+        lines = np.delete(lines, totals)
+    account.rows = len(lines)
+    return Table(sheet.name, found, kept, lines, str(account), layout)
+
+
+def read_source(source: Source, request: Request, progress: Progress | None = None) -> Table:
+    def trial(request: Request, dialect: Dialect) -> Sequence[str]:
+        table = _read(source, request, dialect)
+        asked = {table.name_for(name) for name in request.columns}
+        return [name for name in table.columns if name not in asked]
+
+    try:
+        table = _read(source, request, source.dialect, progress)
+    except Refusal as refusal:
+        raise with_cure(refusal, trial, request, source.dialect, source.size) from None
+    if progress:
+        progress(1)
+    return table
 
 
 def read_table(
@@ -161,30 +178,7 @@ def read_table(
     *,
     others: bool = False,
     data: bytes | None = None,
-    numeric: Container[str] = (),
-    progress: Callable[[float], object] | None = None,
 ) -> Table:
-    """The named columns and, with ``others``, every other column that has a name. Those that are
-    ``numeric`` are not tried with the date format. ``data`` is the file's, if it has been read."""
-    dialect, account = dialect or Dialect(), Account(display_name(path))
-    text, layout = _open(read_bytes(path) if data is None else data, account.name, columns, dialect)
-    if others:
-        rest = [name for j, name in enumerate(layout.header) if name and j not in layout.places]
-        layout = replace(layout, wanted=(*rest, *layout.wanted))
-    _check_layout(text, layout, dialect, account)
-    scan = Scan(layout, dialect, account)
-    scan.run(text, lambda done: progress and progress(0.7 * done))
-    del text
-    if not scan.columns[0].pieces:
-        cure = "Add the data"
-        if "footer" in str(account):
-            cure = "Give each row a value per column, and quote cells that hold the delimiter"
-        raise LoessError(f"{account.name} has no rows below its header. {cure}.", BAD_FILE)
-    found = _convert(scan.columns, layout, dialect, numeric)
-    lines = np.concatenate([piece.lines for piece in scan.columns[0].pieces])
-    if totals := rows_that_are_totals(found, lines, scan.totals, account):
-        found = {name: np.delete(values, totals) for name, values in found.items()}
-    account.rows = len(lines) - len(totals)
-    if progress:
-        progress(1)
-    return Table(found, str(account))
+    """With no columns named, all that have a name. ``data`` is the file's, if it has been read."""
+    source = Source(path, dialect or Dialect(), data)
+    return read_source(source, Request(columns or source.header, others=others))

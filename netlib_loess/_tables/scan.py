@@ -7,13 +7,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from operator import itemgetter
 
 import numpy as np
 
-from .account import Account, lines_in_words
+from .account import Account, Cure, Refusal, lines_in_words, skipping
 from .dialect import Dialect
-from .header import Layout, is_comment, places_of
+from .layout import COMMENT_MARK, Layout, is_comment, places_of, position_in
 from .splitting import (
     MAX_LINES_IN_A_ROW,
     blocks_from,
@@ -22,13 +23,31 @@ from .splitting import (
     split_block,
     split_evenly,
 )
-from .values.cells import UNIT, Cells, clean
+from .values.cells import NEARLY_A_NUMBER, UNIT, Cells, clean
 from .values.column_text import ColumnText, Piece
 
 _TOTALS = ("total", "sum", "mean", "average", "avg", "gesamt", "overall")
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|mean|average|avg|gesamt|overall)\W*", re.I)
 _RULE = re.compile(r"(?=.*[-=_~*─━═]{2})[-=_~*+|:,;\s─-╿]+")
-_NEARLY_A_NUMBER = re.compile(r"[^\w(\[]*[0-9][0-9.,]*[^\w/]*[a-zA-Z]?\W*|#[A-Z/0]+[!?].*")
+_STATISTICS = (
+    "median",
+    "sd",
+    "se",
+    "sem",
+    "std",
+    "stdev",
+    "min",
+    "minimum",
+    "max",
+    "maximum",
+    "count",
+    "variance",
+    "dev",
+    "deviation",
+    "error",
+)
+_STATISTIC = re.compile(rf"(st(d|andard)?\W*)?({'|'.join(_STATISTICS)})\W*", re.I)
+_FIELD_WIDTH = re.compile("[0-9]+[sdn]")
 _JUDGED_BELOW_A_HEADER = 5  # where a row of units, such as 1/s, can look like numbers
 
 
@@ -40,15 +59,17 @@ def _line_numbers(pattern: re.Pattern[str], text: str) -> Iterator[int]:
 
 
 class Scan:
-    def __init__(self, layout: Layout, dialect: Dialect, account: Account) -> None:
-        self.layout, self.dialect, self.account, self.judge = (
-            layout,
-            dialect,
-            account,
-            Cells(dialect),
-        )
-        self.columns = [ColumnText(name, account) for name in layout.wanted]
+    """With a list for the ``faults``, it notes them there and goes on, where it would refuse."""
+
+    def __init__(
+        self, layout: Layout, dialect: Dialect, account: Account, faults: list[str] | None = None
+    ) -> None:
+        self.layout, self.dialect, self.account, self.faults = layout, dialect, account, faults
+        self.judge, self._places = Cells(dialect), [*layout.places, *layout.kept_places]
+        asked = (*layout.wanted, *layout.kept)
+        self.columns = [ColumnText(layout.name_for(name), account) for name in asked]
         self.totals: list[int] = []  # lines of rows that are labelled so
+        self.statistics: list[int] = []  # likewise
         # Lines that are no rows, with their reason if it does not depend on what follows.
         self._waiting: list[tuple[int, str | None, list[str]]] = []
         self._rows_since_header, self._next_line, self._header_line = False, 0, 0
@@ -57,6 +78,11 @@ class Scan:
         self._unusual_cell = re.compile(
             rf"\n(?:(?![0-9]| *[-+]?{UNIT}?[.,]?[0-9])| *(?:{names}) *$)", re.M
         )
+
+    def _refuse(self, refusal: Refusal) -> None:
+        if self.faults is None:
+            raise refusal
+        self.faults.append(refusal.finding)
 
     def _blank_reason(self, number: int) -> str:
         return (
@@ -67,50 +93,55 @@ class Scan:
         """Gives the waiting lines their reason, on meeting a "row", a "header" or the "end"."""
         for number, reason, cells in self._waiting:
             if reason is None and what_follows == "row":
-                if self._rows_since_header and self.layout.fits(cells):
-                    raise self._bad_cell(number, cells)
-                if (
-                    not self.layout.fits(cells)
-                    and self.layout.end
-                    and self._looks_like_a_row(cells, 1)
-                ):
-                    raise self._bad_shape(number, cells)
-                below = self.layout.fits(cells) and self.layout.end
-                reason = "units" if below else "note" if self._rows_since_header else "title"
+                reason = self._reason_above_a_row(number, cells)
             if reason == "units":
                 self._compare_units(number, [cells[j] for j in self.layout.places])
             self.account.skip(number, reason or ("footer" if what_follows == "end" else "title"))
         self._waiting, self._rows_since_header = [], what_follows == "row"
 
+    def _reason_above_a_row(self, number: int, cells: list[str]) -> str:
+        layout = self.layout
+        if layout.fits(cells) and self._rows_since_header:
+            self._refuse(self._bad_cell(number, cells))
+            return "text"
+        if not layout.fits(cells) and layout.end and self._looks_like_a_row(cells, 1):
+            self._refuse(self._bad_shape(number, cells))
+            return "another shape"
+        if layout.fits(cells) and layout.end:
+            return "units"
+        return "note" if self._rows_since_header else "title"
+
     def _compare_units(self, number: int, units: list[str]) -> None:
         """With those in the same place below the first header."""
         line, first = self._units.setdefault(number - self._header_line, (number, units))
         if units != first:
-            raise self.account.error(
-                number,
-                f" gives other units than line {line}. Convert the values; or if they agree, use "
-                f"--skip-lines {number}.",
-            )
+            finding = f" gives other units than line {line}, so the values may need converting."
+            self._refuse(self.account.error(number, finding, "Convert them.", skipping(number)))
 
-    def _bad_cell(self, number: int, cells: list[str]) -> Exception:
-        column, cell = next(
-            (column, cells[j])
-            for column, j in zip(self.columns, self.layout.places)
-            if not (self.judge.is_missing(cells[j]) or self.judge.is_value(cells[j]))
-        )
-        return column.error(
-            (number, cell),
-            "is not a number or a date. Mend it; or name a code for missing values with --na, the "
-            f"columns to use with --predictors, the dates' --date-format, or --skip-lines {number}",
-        )
+    def _bad_cell(self, number: int, cells: list[str]) -> Refusal:
+        wanted = zip(self.columns, [cells[j] for j in self.layout.places])
+        filled = [(column, cell) for column, cell in wanted if not self.judge.is_missing(cell)]
+        spoiled = [(column, cell) for column, cell in filled if not self.judge.is_value(cell)]
+        column, cell = spoiled[0]
+        is_alone = len(spoiled) < len(self.layout.places)
+        return column.spoiled((number, cell), "is not a number or a date", is_alone)
 
-    def _bad_shape(self, number: int, cells: list[str]) -> Exception:
-        names = self.layout.least - self.layout.labelled
+    def _is_flagged_row(self, cells: list[str]) -> bool:
+        """For a line of another shape: only words after its last cell keep it from being one."""
+        layout, dialect = (
+            replace(self.layout, flagged=True),
+            replace(self.dialect, ignore_flags=True),
+        )
+        return bool(layout.values_in(cells, Cells(dialect)))
+
+    def _bad_shape(self, number: int, cells: list[str]) -> Refusal:
+        layout = self.layout
         return self.account.error(
             number,
-            f": {len(cells)} cell(s) where the header has {names}. Give each row a cell per "
-            "column, and quote cells that hold the delimiter. If it is "
-            f"no row, use --skip-lines {number}.",
+            f": {len(cells)} cell(s) where the table has {layout.least - layout.labelled}.",
+            "Give each row a cell per column, and quote cells that hold the delimiter.",
+            *([Cure("ignore_flags")] if self._is_flagged_row(cells) else []),
+            skipping(number),
         )
 
     def _looks_like_a_row(self, cells: list[str], least_values: int) -> bool:
@@ -121,22 +152,36 @@ class Scan:
         parted = self.layout.delimiter != " " and len(cells) > 1
         if (parted and any(map(self.judge.is_value, cells))) or (values and not words):
             return True
-        return values >= least_values and words <= 2 * (self.layout.least - len(self.columns)) + 1
+        if words > values and 2 * len(cells) < self.layout.least:
+            return False  # a sentence with a number in it
+        return (
+            values >= least_values
+            and words <= 2 * (self.layout.least - len(self.layout.places)) + 1
+        )
 
     def _is_header(self, number: int, line: str) -> bool:
         layout = self.layout
-        cells = [""] * layout.labelled + layout.split(re.sub(r"^\s*#+ ?", "", line))
+        if line.split() == layout.header_text.split():
+            return True
+        named = {n: j for n, j in zip(layout.wanted, layout.places) if position_in(n) is None}
+        if not named:
+            return False
+        cells = [""] * layout.labelled + layout.split(COMMENT_MARK.sub("", line))
         for names in (cells, layout.split(line)):
-            found = [places_of(names, name)[:1] for name in layout.wanted]
-            if found == [[j] for j in layout.places] and layout.fits(names):
+            found = [places_of(names, name)[:1] for name in named]
+            if found == [[j] for j in named.values()] and layout.fits(names):
                 return True
         if all(found) and not is_comment(line) and not layout.values_in(names, self.judge):
             if len(names) > layout.least + 2 and layout.delimiter == " ":
                 return False  # a sentence
-            raise self.account.error(
-                number,
-                " has the columns' names in another arrangement than the header. Give joined "
-                f"tables the same columns; or if it is no header, use --skip-lines {number}.",
+            # To skip this line alone would read the rows below it in the wrong order.
+            self._refuse(
+                self.account.error(
+                    number,
+                    " has the columns' names in another arrangement than the header.",
+                    "Give joined tables the same columns. If it is no header, use "
+                    f"--skip-lines {number}.",
+                )
             )
         return False
 
@@ -150,25 +195,38 @@ class Scan:
         if self._is_header(number, line):
             return "header"
         if is_comment(line):
-            if not (layout.values_in(cells, judge) and cells[0].strip("#")):
+            if not (layout.values_in(cells, judge) and cells[0].strip("#%/!")):
                 return "comment"
             self.account.remark(
                 "#", f"lines with a row's cells are rows despite a #, as {number} is"
             )
         is_total = any(_TOTAL.fullmatch(cell) for cell in cells)
         if not layout.fits(cells):
-            if not is_total and self._looks_like_a_row(cells, len(self.columns)):
-                raise self._bad_shape(number, cells)
+            is_flagged = self._is_flagged_row(cells)
+            if not is_total and (is_flagged or self._looks_like_a_row(cells, len(layout.places))):
+                self._refuse(self._bad_shape(number, cells))
+                return "row" if is_flagged else "another shape"
             return "total" if is_total else None
         filled = [cells[j] for j in layout.places if not judge.is_missing(cells[j])]
         texts = [cell for cell in filled if not judge.is_value(cell)]
+        if not self._rows_since_header and all(map(_FIELD_WIDTH.fullmatch, cells)) and "s" in line:
+            return "field widths"
+        if (
+            any(map(_STATISTIC.fullmatch, texts))
+            and self._rows_since_header
+            and texts[0] == cells[0]
+        ):
+            return "summary"
         if any(map(_TOTAL.fullmatch, texts)) or (is_total and self._is_total_with_gaps(cells)):
             return "total"
         is_caption = layout.delimiter == " " and cells[0].endswith(":")
-        is_spoiled = any(map(judge.is_value, cells)) or any(map(_NEARLY_A_NUMBER.fullmatch, texts))
+        is_spoiled = any(map(judge.is_value, cells)) or any(map(NEARLY_A_NUMBER.fullmatch, texts))
         if texts and is_spoiled and not is_caption:
-            raise self._bad_cell(number, cells)
+            if self.faults is None:
+                raise self._bad_cell(number, cells)
+            return "row"  # whose cells are judged with their columns
         self.totals += [number] * is_total
+        self.statistics += [number] * (not texts and any(map(_STATISTIC.fullmatch, cells)))
         is_sentence = (
             not filled and sum(map(bool, cells)) == 1 and re.search(r"\w[:.] |\w \w+ \w", line)
         )
@@ -198,11 +256,11 @@ class Scan:
             )
             return None
         if sum(alone) > 1:
-            raise self.account.error(
-                number,
-                f": a quote opens here and closes on line {number + count - 1}, around lines that "
-                "could be rows. Remove it, or write it twice.",
+            last = number + count - 1
+            finding = (
+                f": a quote opens here and closes on line {last}, around lines that could be rows."
             )
+            self._refuse(self.account.error(number, finding, "Remove it, or write it twice."))
         self.account.remark("\n", f"lines {lines_in_words(number, number + count - 1)} are one row")
         return cells, count
 
@@ -239,13 +297,15 @@ class Scan:
         self._waiting = []
 
     def _texts(self, rows: list[list[str]]) -> list[str]:
-        return ["\n".join(map(itemgetter(j), rows)) for j in self.layout.places]
+        return ["\n".join(map(itemgetter(j), rows)) for j in self._places]
 
     def _unusual(self, block: str, texts: list[str]) -> set[int]:
         """The places of the lines that are not plainly rows."""
+        texts, lower = texts[: len(self.layout.places)], block.lower()
         found = {at for text in texts for at in _line_numbers(self._unusual_cell, "\n" + text)}
-        lower = block.lower()
-        if signs := [sign for sign in ("#", *_TOTALS) if sign in lower]:
+        signs = [sign for sign in ("#", *_TOTALS) if sign in lower]
+        signs += [rf"\b{word}\b" for word in _STATISTICS if word in lower]
+        if signs:
             found.update(_line_numbers(re.compile("|".join(signs)), lower))
         return found
 
@@ -264,7 +324,7 @@ class Scan:
         """Returns the number of the line after it."""
         width, end = len(self.layout.header), first + block.count("\n") + 1
         cells = split_evenly(block, self.layout.delimiter, width) or []
-        texts = ["\n".join(cells[j::width]) for j in self.layout.places]
+        texts = ["\n".join(cells[j::width]) for j in self._places]
         numbers = np.arange(first, end, dtype=np.int32)
         if judged or not cells or self._unusual(block, texts):
             texts, are_rows = self._by_line(first, block, judged)
@@ -272,17 +332,21 @@ class Scan:
         if end > self._next_line:
             self._next_line = end
             self._settle("row")
-        for column, text in zip(self.columns, texts if len(numbers) else ()):
+        for index, (column, text) in enumerate(zip(self.columns, texts if len(numbers) else ())):
             if not text.isascii() or " " in text or "\t" in text:
-                text = "\n".join(map(clean, text.split("\n")))
+                tidy = clean if index < len(self.layout.places) else str.strip
+                text = "\n".join(map(tidy, text.split("\n")))
             column.pieces.append(Piece(text, numbers))
         return end
 
     def _above_the_header(self, text: str) -> None:
-        rows = []
+        rows, kind_of_text = [], "title"
         for number, (_, line) in enumerate(lines_from(text[: self.layout.start], 0), 1):
             if not line.strip():
                 reason = self._blank_reason(number)
+            elif line == self.layout.header_text and self.layout.start == self.layout.end:
+                kind_of_text = "units"
+                continue
             elif is_comment(line):
                 reason = "comment"
             else:
@@ -290,7 +354,7 @@ class Scan:
                 is_row = self.layout.values_in(cells, self.judge) and all(
                     cells[j] for j in self.layout.places
                 )
-                reason = "above the header" if is_row else "title"
+                reason = "above the header" if is_row else kind_of_text
                 rows += [number] * bool(is_row)
             self.account.skip(number, reason)
         if rows:

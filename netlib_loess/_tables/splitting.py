@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 _BLOCK, MAX_LINES_IN_A_ROW = 2**19, 1000
 
@@ -57,6 +59,42 @@ def readings(line: str, delimiter: str) -> list[list[str]]:
             continue
         found += [cells] * bool(rest)
     return found
+
+
+def cells_of(line: str, delimiter: str) -> list[str]:
+    return (readings(line, delimiter) or [split_literally(line, delimiter)])[-1]
+
+
+def _extents(line: str) -> list[tuple[int, int]]:
+    return [word.span() for word in re.finditer(r"[^ ]+", line.expandtabs())]
+
+
+def names_over_cells(header: str, lines: Sequence[str]) -> list[list[str]] | None:
+    """For each column of the lines, the words of the header that stand over it.
+
+    It is None unless the cells line up, and the header was laid out to match: some of its words
+    lie further apart than one space, and no two such stand over one column.
+    """
+    rows, words = list(map(_extents, lines)), _extents(header)
+    is_apart = [after[0] - before[1] > 1 for before, after in pairwise(words)]
+    if not rows or not any(is_apart) or '"' in header:
+        return None
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    columns = zip(*(row for row in rows if len(row) == width))
+    extents = [(min(cell[0] for cell in own), max(cell[1] for cell in own)) for own in columns]
+    if any(after[0] < before[1] for before, after in pairwise(extents)):
+        return None
+    overlaps = [[min(end, b) - max(start, a) for a, b in extents] for start, end in words]
+    places = [own.index(max(own)) for own in overlaps]
+    for at in range(1, len(words)):  # a word over no cell, such as a unit, goes with the one before
+        if not is_apart[at - 1] and max(overlaps[at]) <= 0:
+            places[at] = places[at - 1]
+    if any(apart and a == b for apart, (a, b) in zip(is_apart, pairwise(places))):
+        return None
+    placed: list[list[str]] = [[] for _ in extents]
+    for place, (start, end) in zip(places, words):
+        placed[place].append(header.expandtabs()[start:end].rstrip(","))
+    return placed
 
 
 def split_evenly(block: str, delimiter: str, width: int) -> list[str] | None:

@@ -17,7 +17,7 @@ from .._base.numbers import as_count
 from .._calls.fields import CHOICES, EDITIONS
 from .._inputs.gathering import gather
 from .._tables.reader import read_table
-from .._tables.text import decode, display_name, read_bytes
+from .._tables.sheets.text import decode, display_name, read_bytes
 from ._builtin import reference, struct_for
 from ._cases import Case, Only, differences, recorded
 from ._random import draw_cases

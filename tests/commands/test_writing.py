@@ -11,9 +11,10 @@ import pytest
 from helpers import wave
 
 import netlib_loess as nl
-from netlib_loess._cli import output
+from netlib_loess._cli import formats, output
 
 FIT = ("fit", "data", "--response", "y")
+TEXT_FORMATS = ("csv", "tsv", "json")
 posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX permissions or devices")
 
 
@@ -73,16 +74,16 @@ def test_a_terminal_gets_a_bar_for_reading_and_for_writing(run, monkeypatch):
 
 
 def test_many_pieces_make_the_same_table(run, monkeypatch):
-    whole = [run(*FIT, "--format", form)[1] for form in output.FORMATS]
-    monkeypatch.setattr(output, "_ROWS_AT_A_TIME", 7)
-    assert [run(*FIT, "--format", form)[1] for form in output.FORMATS] == whole
+    whole = [run(*FIT, "--format", form)[1] for form in TEXT_FORMATS]
+    monkeypatch.setattr(formats, "_ROWS_AT_A_TIME", 7)
+    assert [run(*FIT, "--format", form)[1] for form in TEXT_FORMATS] == whole
 
 
 def test_running_out_of_memory_says_what_to_do(run, monkeypatch):
     def exhausted(*_):
         raise MemoryError
 
-    monkeypatch.setattr(output, "write_table", exhausted)
+    monkeypatch.setattr(formats, "write_table", exhausted)
     assert "Out of memory: the system would give this process no more. Free" in run(*FIT)[2]
 
 

@@ -13,7 +13,8 @@ import pytest
 from helpers import ROOT, close
 
 import netlib_loess as nl
-from netlib_loess._tables import reader, splitting, text
+from netlib_loess._tables import splitting
+from netlib_loess._tables.sheets import source, text
 
 X = np.arange(1, 31)
 Y = np.round(22 + 4 * np.sin(X / 5) + np.sin(X**2.0), 2)
@@ -34,7 +35,8 @@ def fit(request, run, monkeypatch):
             Path("data").write_text("\n".join(lines) + "\n", encoding="utf-8")
         status, out, err = run(*FIT, *more)
         values = [row.split(",")[2].replace("NA", "nan") for row in out.splitlines()[1:]]
-        return status, np.array(values, float), err.partition("Loess fit")[0].strip()
+        said = re.sub(r"(?m)^line [0-9]+: x = .*", "", err.partition("Loess fit")[0])
+        return status, np.array(values, float), said.strip()
 
     return call
 
@@ -111,7 +113,7 @@ DOUBTS = {
     ),
     "last unnamed": (["x,y", *(r + ",0" for r in ROWS)], 0, "one more cell", "--no-labelled-rows"),
     "labels": (["x,y", *(r[1:] for r in NAMED)], 0, "one more cell", "--labelled-rows"),
-    "no header": (SPACED, 2, "--names", "--names x,y"),
+    "no header": (SPACED, 2, "no header", "--names x,y"),
     "colons": (["x:y", *(r.replace(",", ":") for r in ROWS)], 2, "no column", "--delimiter :"),
     "thousands": (
         ["x;y", *(f"{x * 50:,};".replace(",", ".") + f"{100 * y:.0f}e-2" for x, y in zip(X, Y))],
@@ -210,7 +212,7 @@ def test_compressed(module, fit, monkeypatch):
 
 
 def test_the_limit_on_lines(fit, monkeypatch):
-    monkeypatch.setattr(reader, "MAX_LINES", 20)
+    monkeypatch.setattr(source, "MAX_LINES", 20)
     assert "more than the limit of 20 lines" in fit(["x,y", *ROWS])[2]
 
 

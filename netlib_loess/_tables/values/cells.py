@@ -9,7 +9,7 @@ from datetime import datetime
 from ..dialect import Dialect
 from .date_cells import parse_cell
 
-MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", ".", "-", "?"}
+_MISSING = r"|na|n/a|#n/a|<na>|nan|nat|null|none|\.+|-+|\*+|\?|:"
 _FULL_WIDTH = {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789+-.,%/:"}
 _PLAIN_SIGNS = str.maketrans(dict(zip("\u2212\u00a0\u202f\u2009\u2019", "-   '")) | _FULL_WIDTH)
 UNIT = r"(?:[%$¢£¤¥₠-₿￥]|(?:US|[ACR])\$|kr\.?|zł|Kč|CHF|EUR|GBP|USD)"
@@ -27,6 +27,13 @@ def _with_unit(number: str) -> str:
 
 NUMBER = {mark: re.compile(_with_unit(_number(mark, other))) for mark, other in (".,", ",.")}
 
+NEARLY_A_NUMBER = re.compile(r"[^\w(\[]*[0-9][0-9.,]*[^\w/]*[a-zA-Z]?\W*|#[A-Z/0]+[!?].*")
+# A number, or the colon that stands for none, and its flag. The k of 5k is no flag.
+FLAGGED = re.compile(
+    r"([-+]?[0-9][0-9.,]*|:)"
+    r"(?: ?[*#†‡]+| ?[(\[][a-zA-Z]{1,3}[)\]]| [a-z]{1,3}| [A-Z]|(?![kKmMbBG])[a-zA-Z])"
+)
+
 
 def clean(text: str) -> str:
     return (text if text.isascii() else text.translate(_PLAIN_SIGNS)).strip()
@@ -40,11 +47,15 @@ class Cells:
     """Judges cleaned cells, with the caller's codes and date format."""
 
     def __init__(self, dialect: Dialect) -> None:
-        self.missing = MISSING | {clean(code).lower() for code in dialect.na}
-        self._format = dialect.date_format
+        self.missing = "|".join([_MISSING, *(re.escape(clean(code)) for code in dialect.na)])
+        self._missing = re.compile(self.missing, re.IGNORECASE)
+        self._format, self._ignores_flags = dialect.date_format, dialect.ignore_flags
+
+    def _bare(self, cell: str) -> str:
+        return match[1] if self._ignores_flags and (match := FLAGGED.fullmatch(cell)) else cell
 
     def is_missing(self, cell: str) -> bool:
-        return cell.lower() in self.missing
+        return bool(self._missing.fullmatch(self._bare(cell)))
 
     def in_format(self, cell: str) -> datetime | None:
         with contextlib.suppress(ValueError, re.error):
@@ -52,4 +63,4 @@ class Cells:
         return None
 
     def is_value(self, cell: str) -> bool:
-        return bool(is_number(cell) or parse_cell(cell) or self.in_format(cell))
+        return bool(is_number(self._bare(cell)) or parse_cell(cell) or self.in_format(cell))

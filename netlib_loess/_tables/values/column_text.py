@@ -11,10 +11,27 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.messages import LoessError
-from ..account import Account
+from ..account import Account, Cure, Refusal, skipping
+from ..dialect import Dialect
+from .cells import FLAGGED, Cells
 
-MISSING_ADVICE = "is missing. Fill it in, or use --missing drop or --skip-lines"
+# Those that the reader does not take unless it is told, and that have one meaning.
+_RARE_FORMATS = (
+    "%H:%M",
+    "%H:%M:%S",
+    "%b-%y",
+    "%b %y",
+    "%Y_%j",
+    "%Y-%j",
+    "%Y_%m_%d",
+    "%Y%m%d %H%M",
+    "%Y%m%d %H:%M",
+    "%Y%m%dT%H%M%S",
+    "%Y%m%d_%H%M%S",
+    "%Y-%m-%d %H",
+    "%Y-%m-%dT%H",
+    "%Y:%m:%d %H:%M:%S",
+)
 
 
 @dataclass
@@ -31,6 +48,7 @@ class ColumnText:
     name: str
     account: Account
     pieces: list[Piece] = field(default_factory=list)
+    is_optional: bool = False  # the user did not name it
 
     def find(self, pattern: str, having: str = "") -> tuple[int, str] | None:
         """The line and the text of the first cell that matches. Such a cell has ``having``."""
@@ -50,5 +68,23 @@ class ColumnText:
     def about(self, cell: str, what: str) -> str:
         return f", column {self.name!r}: {cell[:60]!r} {what}."
 
-    def error(self, found: tuple[int, str], what: str) -> LoessError:
-        return self.account.error(found[0], self.about(found[1], what))
+    def error(self, found: tuple[int, str], what: str, advice: str, *cures: Cure) -> Refusal:
+        return self.account.error(found[0], self.about(found[1], what), advice, *cures)
+
+    def missing(self, found: tuple[int, str]) -> Refusal:
+        cures = Cure("keep_missing"), Cure("ignore_flags")
+        return self.error(found, "is missing", "Fill it in, or use --missing drop.", *cures)
+
+    def spoiled(self, found: tuple[int, str], what: str, is_alone: bool = True) -> Refusal:
+        """For a cell that is no value. Unless it ``is_alone``, the rest of its line is none."""
+        line, cell = found
+        is_worded = not re.search("[0-9]", cell)
+        cures = [Cure("ignore_flags")] if FLAGGED.fullmatch(cell) else []
+        cures += [Cure("predictors", self.name)] if self.is_optional and not cures else []
+        formats = (
+            form for form in _RARE_FORMATS if Cells(Dialect(date_format=form)).in_format(cell)
+        )
+        cures += [Cure("date_format", form) for form in formats]
+        cures += [Cure("na", cell)] if is_worded and is_alone else []
+        advice = "Mend it. The command show tells how the file is read."
+        return self.error(found, what, advice, *cures, skipping(line))

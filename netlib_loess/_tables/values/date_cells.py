@@ -32,6 +32,11 @@ _CELL = re.compile(
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 _SECONDS_IN_A_DAY = 86400
 CERTAIN = ""
+FIRST_YEAR = 1969  # of the hundred that two digits mean, as for strptime
+_QUARTER = re.compile(
+    r"(?P<year>[0-9]{4})[-/ :]?q(?P<a>[1-4])|q(?P<b>[1-4])[-/ ]?(?P<last>[0-9]{4})"
+)
+_WEEK = re.compile(r"([0-9]{4})-?w([0-5][0-9])")
 
 
 class DateCell(NamedTuple):
@@ -58,8 +63,24 @@ def _orders(fields: list[str], text: str) -> tuple[str, ...] | None:
     return {"nny": ("dmy", "mdy"), "nnn": ("dmy", "mdy", "ymd"), "mn": (), "nm": ()}.get(shape)
 
 
+def full_year(year: int, first_year: int) -> int:
+    """From its last two digits."""
+    return first_year + (year - first_year) % 100
+
+
+def _start_of_period(cell: str) -> str:
+    """A quarter or an ISO week as its first day; anything else as it is."""
+    if quarter := _QUARTER.fullmatch(cell):
+        month = 3 * int(quarter["a"] or quarter["b"]) - 2
+        return f"{quarter['year'] or quarter['last']}-{month:02}-01"
+    with contextlib.suppress(ValueError):
+        if week := _WEEK.fullmatch(cell):
+            return dt.date.fromisocalendar(int(week[1]), int(week[2]), 1).isoformat()
+    return cell
+
+
 @lru_cache(4096)
-def _days(text: str) -> tuple[dict[str, int], bool] | None:
+def _days(text: str, first_year: int) -> tuple[dict[str, int], bool] | None:
     fields = re.findall("[0-9]+|[a-z]{3,}", re.sub("(?<=[0-9])(st|nd|rd|th)", " ", text))
     orders = _orders(fields, text)
     if orders is None or not all(field.isdigit() or field in _MONTHS for field in fields):
@@ -70,17 +91,17 @@ def _days(text: str) -> tuple[dict[str, int], bool] | None:
         found = {"d": 1} | dict(zip(order, numbers))
         if short and len(fields[order.index("y")]) != 2:
             continue
-        year = found["y"] + short * (1900 if found["y"] >= 69 else 2000)
+        year = full_year(found["y"], first_year) if short else found["y"]
         with contextlib.suppress(ValueError):
             day = dt.date(year, found["m"], found["d"]).toordinal() - _EPOCH
             days[order if len(orders) > 1 else CERTAIN] = day
     return days, short
 
 
-def parse_cell(cell: str) -> DateCell | None:
+def parse_cell(cell: str, first_year: int = FIRST_YEAR) -> DateCell | None:
     """None unless it has the shape of a date. An impossible one has no ``days``."""
-    match = _CELL.fullmatch(cell.lower())
-    if not match or not (found := _days(match["date"])):
+    match = _CELL.fullmatch(_start_of_period(cell.lower()))
+    if not match or not (found := _days(match["date"], first_year)):
         return None
     if not match["hour"]:
         return DateCell(*found, 0)

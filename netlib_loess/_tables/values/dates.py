@@ -12,15 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.iso_dates import nanoseconds_of
+from ..._base.messages import LoessWarning, warn
+from ..account import Cure, Refusal
+from ..dialect import Dialect
 from .cells import Cells
 from .column_text import ColumnText
-from .date_cells import CERTAIN, DateCell, parse_cell
+from .date_cells import CERTAIN, FIRST_YEAR, DateCell, full_year, parse_cell
 
 _NOT_PLAIN_ISO = (
     r"(?![0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ][0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]{1,6})?)?)?Z?$).+"
 )
-# Days since 1970 of the years that two digits, from 41 to 68, would give: as likely a century less.
-_UNSURE_CENTURY = range(25_933, 36_160)
+_UNSURE_YEARS = range(2041, 2069)  # from two digits; they are as likely a century less
 
 
 def _example_format(cell: str, order: str) -> str:
@@ -39,30 +41,38 @@ def _example_format(cell: str, order: str) -> str:
     return text.replace("%H", "%I") if "%p" in text else text
 
 
-def _parsed(column: ColumnText, found: tuple[int, str]) -> DateCell:
-    date = parse_cell(found[1])
+def _parsed(column: ColumnText, found: tuple[int, str], first_year: int) -> DateCell:
+    date = parse_cell(found[1], first_year)
     if date is None or not date.days:
-        raise column.error(found, "is not a date like the others. Mend it, or set --date-format")
-    if date.short_year and all(day in _UNSURE_CENTURY for day in date.days.values()):
-        raise column.error(
-            found, "does not show its century. Write the year in full, or set --date-format"
-        )
+        raise column.spoiled(found, "is not a date like the others")
     return date
 
 
-def _settle_order(column: ColumnText) -> str:
+def _no_century(column: ColumnText, dates: NDArray[Any], is_short: Any) -> Refusal | None:
+    """For dates that were read without --first-year, if two digits leave some year unsure."""
+    years = dates.astype("M8[Y]").astype(np.int64) + 1970
+    if not (is_unsure := np.isin(years, _UNSURE_YEARS) & is_short).any():
+        return None
+    digits = np.unique(years[~np.isnat(dates)] % 100)
+    widest = np.diff(digits, append=digits[0] + 100).argmax()  # the series starts after that gap
+    cure = Cure("first_year", 1900 + int(digits[(widest + 1) % len(digits)]))
+    advice = "Give the first year of the data in full, with --first-year."
+    return column.error(
+        column.cell(int(is_unsure.argmax())), "does not show its century", advice, cure
+    )
+
+
+def _settle_order(column: ColumnText, first_year: int) -> str:
     possible: set[str] | None = None
     unlike: dict[frozenset[str], tuple[int, str]] = {}  # a cell on which two orders disagree
     for found in (found for found in column.cells() if found[1]):
-        date = _parsed(column, found)
-        if date.short_year:
-            column.account.remark("years", "years of two digits are taken as 1969 to 2040")
+        date = _parsed(column, found, first_year)
         if CERTAIN in date.days:
             continue
         possible = set(date.days) if possible is None else possible & set(date.days)
         if not possible:
             raise column.error(
-                found, "has day and month in another order than the cells above. Mend it"
+                found, "has day and month in another order than the cells above", "Mend it."
             )
         for pair in map(frozenset, combinations(possible, 2)):
             if len({date.days[order] for order in pair}) > 1:
@@ -72,8 +82,8 @@ def _settle_order(column: ColumnText) -> str:
             first, second = (f"'{_example_format(found[1], order)}'" for order in sorted(pair))
             raise column.error(
                 found,
-                "can be read in two ways, and no day settles it. Set --date-format to "
-                f"{first} or {second}",
+                "can be read in two ways, and no day settles it",
+                f"Set --date-format to {first} or {second}.",
             )
     return min(possible or {CERTAIN})
 
@@ -87,7 +97,7 @@ def _refuse_seasons(column: ColumnText) -> None:
         first = column.find(".+")
         assert first
         raise column.error(
-            first, "could be a month or two years. Write one year, or set --date-format"
+            first, "could be a month or two years", "If it is a month, set --date-format."
         )
 
 
@@ -102,24 +112,49 @@ def _assemble(column: ColumnText, moment: Callable[[tuple[int, str]], int]) -> N
     if not nano.any():
         return micro.view("M8[us]")
     if far:
-        raise column.error(far, "is too far from 1970 for the column's nanoseconds. Round them")
+        raise column.error(far, "is too far from 1970 for the column's nanoseconds", "Round them.")
     return micro.view("M8[us]") + nano.astype("m8[ns]")
 
 
-def as_dates(column: ColumnText) -> NDArray[Any]:
+def as_dates(column: ColumnText, dialect: Dialect) -> NDArray[Any]:
     if not column.find(_NOT_PLAIN_ISO):
         with contextlib.suppress(ValueError):  # an impossible day is named below
             cells = (piece.text.replace("Z", "").split("\n") for piece in column.pieces)
             return np.concatenate([np.array(each, "M8[us]") for each in cells])
     _refuse_seasons(column)
-    order = _settle_order(column)
-    return _assemble(column, lambda found: _parsed(column, found).at(order))
+    first_year = dialect.first_year or FIRST_YEAR
+    order, is_short = _settle_order(column, first_year), []
 
-
-def as_formatted_dates(column: ColumnText, cells: Cells) -> NDArray[Any]:
     def moment(found: tuple[int, str]) -> int:
-        if (date := cells.in_format(found[1])) is None:
-            raise column.error(found, "does not fit --date-format. Mend one or the other")
-        return nanoseconds_of(date)
+        is_short.append((date := _parsed(column, found, first_year)).short_year)
+        return date.at(order)
 
-    return _assemble(column, moment)
+    dates = _assemble(column, moment)
+    if any(is_short) and not dialect.first_year:
+        marks = ~np.isnat(dates)
+        marks[marks] = is_short
+        if refusal := _no_century(column, dates, marks):
+            raise refusal
+        column.account.remark("years", "years of two digits are taken as 1969 to 2040")
+    return dates
+
+
+def as_formatted_dates(column: ColumnText, dialect: Dialect) -> NDArray[Any]:
+    cells, is_short = Cells(dialect), "%y" in str(dialect.date_format)
+
+    def moment(found: tuple[int, str]) -> int:
+        with contextlib.suppress(ValueError):  # 29 February of 1900
+            if date := cells.in_format(found[1]):
+                year = full_year(date.year, dialect.first_year or FIRST_YEAR)
+                return nanoseconds_of(date.replace(year=year) if is_short else date)
+        raise column.error(found, "does not fit --date-format", "Mend one or the other.")
+
+    dates = _assemble(column, moment)
+    if not dialect.first_year and (refusal := _no_century(column, dates, is_short)):
+        if (dates < np.datetime64("2000")).any():  # the series would be torn in two
+            raise refusal
+        warn(
+            f"{refusal.finding} It is taken to be after 2040. If not, set --first-year.",
+            LoessWarning,
+        )
+    return dates

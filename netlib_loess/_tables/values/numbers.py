@@ -8,9 +8,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..._base.numbers import Floats
+from ..account import Refusal
 from ..dialect import Dialect
 from .cells import NUMBER, UNIT, clean
-from .column_text import MISSING_ADVICE, ColumnText, Piece
+from .column_text import ColumnText, Piece
 
 _OTHER = {".": ",", ",": "."}
 _TO_PYTHON = {
@@ -18,11 +19,36 @@ _TO_PYTHON = {
     for mark, other in _OTHER.items()
 }
 _YEAR, _MONTH = "(?:1[89]|20)[0-9][0-9]", "(?:0[1-9]|1[0-2])"
+_DAY, _HOUR, _SIXTY = "[0-3][0-9]", "(?:[01][0-9]|2[0-3])", "[0-5][0-9]"
 _DATES_AS_NUMBERS = {
-    "%Y%m%d": f"{_YEAR}{_MONTH}[0-3][0-9]",
     "%Y%m": _YEAR + _MONTH,
+    "%Y%j": f"{_YEAR}[0-3][0-9][0-9]",
+    "%Y%m%d": _YEAR + _MONTH + _DAY,
+    "%Y%m%d%H": _YEAR + _MONTH + _DAY + _HOUR,
+    "%Y%m%d%H%M": _YEAR + _MONTH + _DAY + _HOUR + _SIXTY,
+    "%Y%m%d%H%M%S": _YEAR + _MONTH + _DAY + _HOUR + 2 * _SIXTY,
+    "%Y%m%d.%H%M": rf"{_YEAR}{_MONTH}{_DAY}\.{_HOUR}{_SIXTY}",
     "%m.%Y": rf"{_MONTH}\.{_YEAR}",
+    "%Y.%m": rf"{_YEAR}\.{_MONTH}",
+    "%Y.%m, once October is written .10": rf"{_YEAR}\.(?:{_MONTH}|1)",
+    "%d%m%Y": f"(?:0[1-9]|[12][0-9]|3[01]){_MONTH}{_YEAR}",
+    "%m%d%Y": _MONTH + _DAY + _YEAR,
 }
+# Numbers that files often have in place of a missing value.
+_NINES = [float("9" * whole + "." + "9" * rest) for whole in range(1, 10) for rest in range(5)]
+_CODES = [
+    *_NINES[5:],
+    *(-each for each in _NINES),
+    -888,
+    -8888,
+    -32767,
+    -32768,
+    1e20,
+    -1e30,
+    1e30,
+    -1e34,
+    9.96921e36,
+]
 _PLAIN = str.maketrans("", "", "0123456789+-eE\n")
 
 
@@ -47,9 +73,8 @@ def choose_mark(column: ColumnText, in_file: set[str], delimiter: str) -> str:
     ):
         if not NUMBER[mark].fullmatch(marked[mark][1]):
             return mark
-        raise column.error(
-            marked[mark], "could have decimals or thousands. Set --decimal to '.' or ','"
-        )
+        advice = "Set --decimal to '.' or ','."
+        raise column.error(marked[mark], "could have decimals or thousands", advice)
     whole = column.find(r"[^0-9\n]*[0-9]{1,3}[^0-9\n]*")
     continental = mark == "." and (delimiter == ";" or column.find(".*€.*", "€"))
     if not in_file and (whole or continental):
@@ -70,6 +95,23 @@ def warn_if_dates(column: ColumnText) -> None:
         ):
             doubt = f"is read as a number. If it is a date, set --date-format {form}"
             column.account.warn(first[0], column.about(first[1], doubt))
+            return
+
+
+def _warn_of_codes(column: ColumnText, values: Floats) -> None:
+    """Of such a number that lies far beyond the others, or is the only negative one."""
+    is_code = np.isin(values, _CODES)
+    if not is_code.any() or len(rest := values[~(is_code | np.isnan(values))]) < 3:
+        return
+    low, high = float(rest.min()), float(rest.max())
+    least = low - (high - low) if low < 0 else 0
+    if (is_far := is_code & ((values < least) | (values > high + 2 * (high - low)))).any():
+        line, cell = column.cell(int(is_far.argmax()))
+        doubt = (
+            f"is read as a number, but the other cells run from {low:g} to {high:g}. If it stands "
+            f"for a missing value, use --na {cell} --missing drop"
+        )
+        column.account.warn(line, column.about(cell, doubt))
 
 
 def _check_units(column: ColumnText, unit: str) -> None:
@@ -77,7 +119,7 @@ def _check_units(column: ColumnText, unit: str) -> None:
     own = re.escape(unit)
     has_it = rf"[^\n]*?(?<![A-Z]){own}"
     if odd := column.find(rf"(?!{has_it}|[0.,]*$).+"):
-        raise column.error(odd, f"lacks the {unit} of other cells. Write the column in one unit")
+        raise column.error(odd, f"lacks the {unit} of other cells", "Write the column in one unit.")
 
 
 def _floats(column: ColumnText, piece: Piece, mark: str) -> Floats:
@@ -95,11 +137,10 @@ def _floats(column: ColumnText, piece: Piece, mark: str) -> Floats:
         raise _not_a_number(column, bad_cell, mark) from None
 
 
-def _not_a_number(column: ColumnText, found: tuple[int, str], mark: str) -> Exception:
-    return column.error(
-        found,
-        f"is not a number with the decimal mark {mark!r}. Write plain numbers; or name a code for "
-        "missing values with --na, or the columns to use with --predictors",
+def _not_a_number(column: ColumnText, found: tuple[int, str], mark: str) -> Refusal:
+    has_other = NUMBER[_OTHER[mark]].fullmatch(found[1])
+    return column.spoiled(
+        found, "is not a number" + f" with the decimal mark {mark!r}" * bool(has_other)
     )
 
 
@@ -119,8 +160,9 @@ def as_numbers(column: ColumnText, mark: str, dialect: Dialect) -> Floats:
             break
     coded = np.isin(values, list(_codes(dialect, mark)))
     if coded.any() and not dialect.keep_missing:
-        raise column.error(column.cell(int(coded.argmax())), MISSING_ADVICE)
+        raise column.missing(column.cell(int(coded.argmax())))
     values[coded] = np.nan
     if (huge := np.isinf(values)).any():
-        raise column.error(column.cell(int(huge.argmax())), "is too large. Rescale the column")
+        raise column.error(column.cell(int(huge.argmax())), "is too large", "Rescale the column.")
+    _warn_of_codes(column, values)
     return values

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..account import Account
+from ..account import Account, ranges_in_words
 
-_LEAST_ROWS, _ROUNDING = 3, 1e-3
+_LEAST_ROWS, _ROUNDING, _MOST_DOUBTED = 3, 1e-3, 100
 
 
 def _sums_up(value: float, above: NDArray[Any], or_mean: bool) -> bool:
@@ -21,9 +21,17 @@ def _sums_up(value: float, above: NDArray[Any], or_mean: bool) -> bool:
 
 
 def rows_that_are_totals(
-    columns: dict[str, NDArray[Any]], lines: NDArray[Any], labelled: list[int], account: Account
+    columns: dict[str, NDArray[Any]],
+    lines: NDArray[Any],
+    labelled: list[int],
+    statistics: list[int],
+    account: Account,
 ) -> list[int]:
-    """``labelled`` are the lines with a cell such as Total; if they are many, it is a category."""
+    """``labelled`` are the lines with a cell such as Total; if they are many, it is a category.
+
+    ``statistics`` are those with one such as SD, which may be a name. They are doubted only at the
+    end of the table, or beside another such line.
+    """
     numbers = [values for values in columns.values() if values.dtype.kind == "f"]
     suspects = np.searchsorted(lines, labelled).tolist() if 4 * len(labelled) <= len(lines) else []
     totals: list[int] = []
@@ -43,8 +51,14 @@ def rows_that_are_totals(
         _sums_up(v[last], v[:last], False) for v in numbers[-2:] if last > 4
     ):
         doubtful.append(last)
-    for line in lines[doubtful[-1:]]:
+    marked = set(np.searchsorted(lines, [*labelled, *statistics]).tolist())
+    if 2 * len(marked) <= len(lines):
+        doubtful += [r for r in marked - {*totals} if {r - 1, r + 1} & marked or r == last]
+    if doubted := lines[sorted({*doubtful})[-_MOST_DOUBTED:]].tolist():
+        more = f", like {len(doubted) - 1} more" if len(doubted) > 1 else ""
         account.warn(
-            line, f" may be a total, and is read as a row. If so, use --skip-lines {line}."
+            doubted[0],
+            f" may be a total or a summary{more}, and is read as a row. If so, use --skip-lines "
+            f"{ranges_in_words(doubted)}.",
         )
     return totals

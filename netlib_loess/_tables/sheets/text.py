@@ -8,12 +8,14 @@ import gzip
 import io
 import lzma
 import os
+import re
 import sys
+import zipfile
 import zlib
 from typing import IO, Any
 
-from .._base.files import PathLike
-from .._base.messages import BAD_FILE, OVER_LIMIT, LoessError
+from ..._base.files import PathLike
+from ..._base.messages import BAD_FILE, OVER_LIMIT, LoessError
 
 MAX_BYTES = 2**30
 _MARKS = (
@@ -24,12 +26,10 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
-_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh91AY": bz2, b"\xfd7zXZ": lzma}
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive",
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook",
-    b"PAR1": "a Parquet file",
-}
+_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh[1-9]1AY": bz2, b"\xfd7zXZ": lzma}
+_ZIP = b"PK\x03\x04"
+_NOT_A_TABLE = re.compile(r"__MACOSX/|(.*/)?(\.|readme|licen[cs]e|thumbs\.db)", re.IGNORECASE)
+_BINARY = re.compile("[\x01-\x08\x0e-\x19]")
 
 
 def display_name(path: PathLike) -> str:
@@ -52,6 +52,24 @@ def _read_all(file: IO[bytes], name: str) -> bytes:
     return whole.getvalue()
 
 
+def _unzipped(data: bytes, name: str) -> bytes:
+    """The one table in the archive; or the archive, if it is a workbook."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        files = [each for each in archive.namelist() if not each.endswith("/")]
+        if any(each.startswith("xl/workbook") for each in files):
+            return data
+        if "mimetype" in files or "[Content_Types].xml" in files:
+            raise LoessError(f"{name} is a document that is not read. Save it as CSV.", BAD_FILE)
+        if len(tables := [each for each in files if not _NOT_A_TABLE.match(each)]) != 1:
+            raise LoessError(
+                f"{name} is an archive of {len(files)} files: {', '.join(files)[:300]}. Unpack it, "
+                "and give the table.",
+                BAD_FILE,
+            )
+        with archive.open(tables[0]) as member:
+            return _read_all(member, name)
+
+
 def read_bytes(path: PathLike) -> bytes:
     """Decompressed."""
     name = display_name(path)
@@ -59,15 +77,21 @@ def read_bytes(path: PathLike) -> bytes:
         raise too_large(name)
     with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
         data = _read_all(file, name)
-    for start, module in _COMPRESSED.items():
-        if data.startswith(start):
-            try:
+    try:
+        for start, module in _COMPRESSED.items():
+            if re.match(start, data):
                 return _read_all(module.open(io.BytesIO(data)), name)
-            except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
-                raise LoessError(
-                    f"{name} cannot be decompressed: {error}. Use another copy.", BAD_FILE
-                ) from None
-    return data
+        return _unzipped(data, name) if data.startswith(_ZIP) else data
+    except (
+        EOFError,
+        OSError,
+        RuntimeError,
+        lzma.LZMAError,
+        zlib.error,
+        zipfile.BadZipFile,
+    ) as error:
+        kind = "is a damaged workbook" if b"xl/" in data[:2000] else "cannot be decompressed"
+        raise LoessError(f"{name} {kind} ({error}). Use another copy.", BAD_FILE) from None
 
 
 def _likely_encoding(data: bytes) -> str:
@@ -86,9 +110,6 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bo
     Code pages agree on digits and separators, so a wrong one can garble only names, which are then
     not found.
     """
-    for start, kind in _NOT_TEXT.items():
-        if data.startswith(start):
-            raise LoessError(f"{name} is {kind}, not text. Save the table as CSV.", BAD_FILE)
     chosen, assumed = encoding or _likely_encoding(data), False
     try:
         text = data.decode(chosen)
@@ -101,6 +122,10 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bo
             ) from None
         text, assumed = data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES), True
     text = text.replace("\ufeff", "").rstrip("\0\x1a")  # joined files have a mark each
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise LoessError(f"{name} is not a text file. Save the table as CSV.", BAD_FILE)
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), assumed
+        if _BINARY.search(text, 0, 4096):
+            raise LoessError(f"{name} is not a text file. Save the table as CSV.", BAD_FILE)
+        # Instruments pad lines with them. Within a line they spoil their cell.
+        text = "\n".join(line.strip("\0") for line in text.split("\n")).replace("\0", "\ufffd")
+    return text, assumed

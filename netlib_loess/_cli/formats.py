@@ -1,0 +1,161 @@
+"""A table of results, in the format that its file's name says."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import re
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.messages import OVER_LIMIT, LoessError, require
+from .._tables.reader import Columns
+from .output import COMPRESSORS, STDOUT_NAMES, goes_to_stdout, progress_bar, write_bytes
+from .wording import printable
+
+FORMATS = ("csv", "tsv", "json", "xlsx", "parquet")
+_EXTRAS = {"xlsx": ("openpyxl", "xlsx"), "parquet": ("pyarrow.parquet", "parquet")}
+_SYNONYMS = {"tab": "tsv", "pq": "parquet"}
+# Names that promise what is not written. Any other, such as out.txt, gets CSV.
+_UNWRITTEN = re.compile(
+    r"xls[mb]?|ods|zip|zst|7z|tar|tgz|lz4|rar|feather|arrow|orc|avro|h5|hdf5?|nc|mat|np[yz]|pkl"
+    r"|pickle|rds|rda|rdata|dta|sav|sas7bdat|db|sqlite|jsonl|ndjson|xml|html?|ya?ml|md|tex|pdf|png|svg"
+)
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?")
+_ROWS_AT_A_TIME, _ROWS_OF_A_SHEET = 2**14, 2**20 - 1
+Pieces = Iterator[tuple[float, bytes]]  # each with the fraction that is then done
+
+
+def format_of(output: str, given: str | None) -> str:
+    """Checks that it can be written."""
+    *_, last, packing = ["", "", *output.lower().split(".")[1:]]
+    suffix = output if output in STDOUT_NAMES else last if f".{packing}" in COMPRESSORS else packing
+    named = _SYNONYMS.get(suffix, suffix)
+    if _UNWRITTEN.fullmatch(named) or (named in _EXTRAS and given not in (None, named)):
+        raise LoessError(
+            f"{output} would not be the .{suffix} file that its name says. End the name in "
+            f".{given or ', .'.join(FORMATS[:-1]) + ' or .' + FORMATS[-1]}."
+        )
+    form = given or (named if named in FORMATS else "csv")
+    if form in _EXTRAS:
+        require(*_EXTRAS[form])
+        if goes_to_stdout(output) and sys.stdout.isatty():
+            raise LoessError(f"{form} is no text for a terminal. Give --output a file.")
+    return form
+
+
+def in_coarsest_unit(values: NDArray[Any]) -> NDArray[Any]:
+    if values.dtype.kind != "M":
+        return values
+    known = values[~np.isnat(values)]
+    unit = next(u for u in ("D", "s", "us", "ns") if (known.astype(f"M8[{u}]") == known).all())
+    return values.astype(f"M8[{unit}]")
+
+
+def _cells(
+    values: NDArray[Any], missing: str, text: Callable[[str | None], str], quote: str = ""
+) -> list[str]:
+    if values.dtype.kind == "O":
+        return list(map(text, values))
+    if values.dtype.kind == "M":
+        cells = [f"{quote}{each}{quote}" for each in values.astype(str).tolist()]
+    else:
+        cells = list(map(repr, values.tolist()))
+    for row in np.flatnonzero(~np.isfinite(values)):
+        cells[row] = missing
+    return cells
+
+
+def _inert(text: str | None) -> str:
+    """An apostrophe keeps a spreadsheet from running text as a formula. Quotes keep one that splits
+    at another delimiter from finding a formula later in the text."""
+    text = printable(text or "")
+    if text.lstrip(" ").startswith(_FORMULA_STARTS) and not _PLAIN_NUMBER.fullmatch(text):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;\t\n"]', text) else text
+
+
+def _as_delimited(columns: Columns, parts: list[slice], delimiter: str) -> Pieces:
+    yield 0, (delimiter.join(map(_inert, columns)) + "\n").encode()
+    for done, rows in enumerate(parts, 1):
+        cells = (_cells(values[rows], "NA", _inert) for values in columns.values())
+        yield done / len(parts), ("\n".join(map(delimiter.join, zip(*cells))) + "\n").encode()
+
+
+def _as_json(columns: Columns, parts: list[slice]) -> Pieces:
+    for place, (name, values) in enumerate(columns.items()):
+        yield place / len(columns), f"{'], ' if place else '{'}{json.dumps(name)}: [".encode()
+        for done, rows in enumerate(parts):
+            text = ", " * bool(done) + ", ".join(_cells(values[rows], "null", json.dumps, '"'))
+            yield (place + done / len(parts)) / len(columns), text.encode()
+    yield 1, b"]}\n"
+
+
+def _as_xlsx(columns: Columns, parts: list[slice]) -> Pieces:
+    if (count := len(next(iter(columns.values())))) > _ROWS_OF_A_SHEET:
+        raise LoessError(
+            f"A sheet holds {_ROWS_OF_A_SHEET:,} rows, and the table has {count:,}. Write .csv or "
+            ".parquet.",
+            OVER_LIMIT,
+        )
+    openpyxl = require(*_EXTRAS["xlsx"])
+    sheet = (book := openpyxl.Workbook(write_only=True)).create_sheet("fit")
+
+    def text(value: str | None) -> Any:
+        cell = openpyxl.cell.WriteOnlyCell(sheet, value and printable(value))
+        cell.data_type = "s" if value else cell.data_type  # and never a formula
+        return cell
+
+    def cells(values: NDArray[Any]) -> list[Any]:
+        if values.dtype.kind == "f":
+            return [None if math.isnan(value) else value for value in values.tolist()]
+        if values.dtype.kind == "O":
+            return list(map(text, values))
+        moments = values.astype("M8[us]" if values.dtype == "M8[ns]" else values.dtype).tolist()
+        # A sheet has no dates before 1900.
+        return [text(each.isoformat()) if each and each.year < 1900 else each for each in moments]
+
+    sheet.append(list(map(text, columns)))
+    for done, rows in enumerate(parts):
+        for row in zip(*(cells(values[rows]) for values in columns.values())):
+            sheet.append(row)
+        yield done / len(parts), b""
+    book.save(file := io.BytesIO())
+    yield 1, file.getvalue()
+
+
+def _as_parquet(columns: Columns) -> Pieces:
+    pyarrow = require("pyarrow", "parquet")
+    arrays = {name: pyarrow.array(values, from_pandas=True) for name, values in columns.items()}
+    require(*_EXTRAS["parquet"]).write_table(pyarrow.table(arrays), file := io.BytesIO())
+    yield 1, file.getvalue()
+
+
+def write_table(columns: Columns, output: str, given: str | None) -> None:
+    """``output`` is a file, or "-", "csv" or "json" for standard output."""
+    columns = {name: in_coarsest_unit(values) for name, values in columns.items()}
+    count = len(next(iter(columns.values())))
+    parts = [slice(start, start + _ROWS_AT_A_TIME) for start in range(0, count, _ROWS_AT_A_TIME)]
+    pieces = {
+        "csv": _as_delimited(columns, parts, ","),
+        "tsv": _as_delimited(columns, parts, "\t"),
+        "json": _as_json(columns, parts),
+        "xlsx": _as_xlsx(columns, parts),
+        "parquet": _as_parquet(columns),
+    }[format_of(output, given)]
+    on_screen = goes_to_stdout(output) and sys.stdout.isatty()  # a bar would cut into the table
+    with progress_bar("write") as progress:
+
+        def reported() -> Iterator[bytes]:
+            for done, piece in pieces:
+                yield piece
+                if progress and not on_screen:
+                    progress(done)
+
+        write_bytes(reported(), "-" if output in STDOUT_NAMES else output)

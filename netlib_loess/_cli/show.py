@@ -1,0 +1,96 @@
+"""``show``: how a file is read."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .._base.messages import BAD_FILE, LoessError
+from .._tables.dialect import DELIMITERS
+from .._tables.overview import Overview, overview_of
+from .._tables.reader import Table
+from .._tables.sheets.source import Sheet
+from .._tables.splitting import lines_from
+from . import reading
+from .formats import in_coarsest_unit
+from .output import AddParser
+from .wording import printable
+
+_CELL_WIDTH, _LINE_WIDTH, _FAULTS, _RAW_LINES = 24, 100, 10, 10
+
+
+def add_commands(add: AddParser) -> None:
+    parser = add(
+        "show",
+        help="show how a table is read",
+        description="List a table's columns, and the lines that are skipped. Use it when fit "
+        "refuses a file, or to learn a column's position.",
+    )
+    reading.add_options(parser)
+    parser.set_defaults(run=_show)
+
+
+def _as_text(values: NDArray[Any]) -> list[str]:
+    if values.dtype.kind == "f":
+        return [repr(value).removesuffix(".0").replace("nan", "NA") for value in values.tolist()]
+    return [str(value) for value in in_coarsest_unit(values)]
+
+
+def first_row(table: Table) -> str:
+    """As it was read, for a summary."""
+    columns = {**table.kept, **table.columns}
+    cells = (f"{name} = {_as_text(values[:1])[0]}" for name, values in columns.items())
+    return f"line {table.lines[0]}: {', '.join(cells)}"
+
+
+def _short(text: str, width: int) -> str:
+    return text if len(text := printable(text)) <= width else text[: width - 3] + "..."
+
+
+def _lines_of(sheet: Sheet, found: Overview) -> Iterator[str]:
+    layout, rows = found.layout, found.account.rows
+    sign = {sign: word for word, sign in DELIMITERS.items()}.get(layout.delimiter, layout.delimiter)
+    facts = [f"{rows:,} row{'s' * (rows != 1)} from line {found.first_line}"]
+    facts += [f"header on line {sheet.header_line(layout)}" if layout.header_text else "no header"]
+    facts += [f"delimiter {sign}"] if sheet.title is None else []
+    yield f"{sheet.name.rstrip(',')}: {'; '.join(facts)}"
+    table = [["", "name", "kind", "first values", "range", "missing"]]
+    for column in found.columns:
+        cells = column.first
+        if sheet.title is not None and column.kind != "text":  # as the sheet has them
+            cells = [cell.removesuffix("e0").removesuffix("T00:00:00") for cell in cells]
+        first = "  ".join(_short(cell, _CELL_WIDTH) or '""' for cell in cells)
+        ends = "" if column.ends is None else " to ".join(_as_text(column.ends))
+        name = printable(column.name)
+        table.append([f"@{column.position}", name, column.kind, first, ends, f"{column.missing:,}"])
+    widths = [max(map(len, cells)) for cells in zip(*table)]
+    for cells in table:
+        yield "   ".join(cell.ljust(width) for cell, width in zip(cells, widths)).rstrip()
+    if account := str(found.account).partition("; ")[2]:
+        yield account
+    if found.faults:
+        yield "these need an option or a repair, if a fit uses them:"
+    yield from ("  " + fault.removeprefix(f"{sheet.name}, ") for fault in found.faults[:_FAULTS])
+    if len(found.faults) > _FAULTS:
+        yield f"  and {len(found.faults) - _FAULTS:,} more"
+
+
+def _show(arguments: argparse.Namespace) -> int:
+    source, has_rows = reading.open_table(arguments), False
+    for place, sheet in enumerate(source.sheets(source.dialect)):
+        if found := overview_of(sheet):
+            lines, has_rows = list(_lines_of(sheet, found)), True
+        else:
+            start = enumerate(islice(lines_from(sheet.text, 0), _RAW_LINES), 1)
+            lines = [f"{sheet.name.rstrip(',')}: no rows of numbers or dates. It starts:"]
+            lines += [f"{number:4}  {_short(line, _LINE_WIDTH)}" for number, (_, line) in start]
+        print("\n" * bool(place) + printable("\n".join(lines)))
+    if not has_rows:
+        raise LoessError(
+            f"{source.name} has no table. If a sign parts its cells, set --delimiter.", BAD_FILE
+        )
+    return 0

@@ -1,0 +1,101 @@
+"""What ``show`` tells of a sheet. It gives what it can where a fit would be refused."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .account import Account, Refusal
+from .dialect import Dialect
+from .layout import Layout
+from .scan import Scan
+from .sheets.source import Sheet
+from .values.cells import Cells, is_number
+from .values.column_text import ColumnText, Piece
+from .values.converting import blank_out_missing, dates_in, numbers_in
+from .values.numbers import settled_marks
+
+_FIRST_VALUES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnOverview:
+    position: int
+    name: str
+    kind: str  # number, date, text or empty; or mixed, if fit would refuse some cell
+    first: list[str]  # as they are written
+    ends: NDArray[Any] | None
+    missing: int
+
+
+@dataclass(frozen=True)
+class Overview:
+    layout: Layout
+    columns: list[ColumnOverview]
+    first_line: int
+    account: Account
+    faults: list[str]  # that would stop a fit
+
+
+def _only_numbers(column: ColumnText) -> ColumnText:
+    def kept(piece: Piece) -> Piece:
+        cells = (cell if is_number(cell) else "" for cell in piece.text.split("\n"))
+        return Piece("\n".join(cells), piece.lines)
+
+    return replace(column, pieces=list(map(kept, column.pieces)))
+
+
+def _values_of(
+    column: ColumnText, marks: set[str], delimiter: str, dialect: Dialect, faults: list[str]
+) -> tuple[str, NDArray[Any] | None]:
+    try:
+        if (dates := dates_in(column, dialect, False)) is not None:
+            return "date", dates
+        return "number", numbers_in(column, marks, delimiter, dialect, False)
+    except Refusal as refusal:
+        faults.append(refusal.finding)
+    try:
+        return "mixed", numbers_in(_only_numbers(column), marks, delimiter, dialect, True)
+    except Refusal:
+        return "mixed", None
+
+
+def overview_of(sheet: Sheet) -> Overview | None:
+    """None if it has no rows."""
+    survey, dialect = sheet.survey, replace(sheet.dialect, keep_missing=True)
+    if (layout := survey.layout) is None:
+        return None
+    if dialect.names:
+        names = (*dialect.names, *layout.header[len(dialect.names) :])
+        layout = replace(layout, header=names[: len(layout.header)])
+    places = [*survey.numeric, *sorted(set(range(layout.least)) - set(survey.numeric))]
+    asked, count = tuple(f"@{place + 1}" for place in places), len(survey.numeric)
+    account = Account(sheet.name)
+    faults: list[str] = []
+    scan = Scan(replace(layout, wanted=asked[:count], kept=asked[count:]), dialect, account, faults)
+    scan.run(sheet.text, lambda _: None)
+    if not (pieces := scan.columns[0].pieces):
+        return None
+    account.rows = sum(len(piece.lines) for piece in pieces)
+    firsts = [[cell for _, cell in islice(each.cells(), _FIRST_VALUES)] for each in scan.columns]
+    for column in scan.columns[:count]:
+        blank_out_missing(column, Cells(dialect), dialect)
+    marks, columns = set().union(*map(settled_marks, scan.columns[:count])), []
+    for index, (place, column) in enumerate(zip(places, scan.columns)):
+        missing = sum(len(re.findall("^$", piece.text, re.MULTILINE)) for piece in column.pieces)
+        kind, values = "empty" if missing == account.rows else "text", None
+        if index < count and kind != "empty":
+            kind, values = _values_of(column, marks, layout.delimiter, dialect, faults)
+        known = () if values is None else values[~np.isnan(values)]
+        if values is not None and kind != "mixed":
+            missing = len(values) - len(known)  # with the codes of --na
+        ends = np.array([np.min(known), np.max(known)]) if len(known) else None
+        name = layout.header[place] * (layout.header[place] != asked[index])
+        columns.append(ColumnOverview(place + 1, name, kind, firsts[index], ends, missing))
+    columns.sort(key=lambda column: column.position)
+    return Overview(layout, columns, int(pieces[0].lines[0]), account, faults)

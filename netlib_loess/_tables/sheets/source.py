@@ -1,0 +1,141 @@
+"""An opened file, and the sheet and the layout in it that have the wanted columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..._base.files import PathLike
+from ..._base.messages import BAD_FILE, LoessError
+from ..dialect import Dialect, Request
+from ..header import HeaderSearch
+from ..layout import Layout, places_of, position_in
+from ..splitting import lines_from
+from ..survey import Survey
+from .text import decode, display_name, read_bytes, too_large
+from .workbook import sheets_of
+
+MAX_LINES = 50_000_000
+_COLUMNS_LISTED = 30
+
+
+def _without(text: str, skipped: Sequence[range]) -> str:
+    """Those lines become blank, so that the others keep their numbers."""
+    kept, start = [], 0
+    last = max((lines.stop for lines in skipped), default=0)
+    for number, (end, line) in zip(range(1, last), lines_from(text, 0)):
+        if any(number in lines for lines in skipped):
+            kept.append(text[start : end - len(line) - 1])
+            start = end - 1
+    return "".join([*kept, text[start:]])
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Its text lacks the lines that the dialect skips."""
+
+    name: str
+    title: str | None  # in a workbook
+    text: str
+    dialect: Dialect
+
+    @cached_property
+    def survey(self) -> Survey:
+        return Survey(self.text, self.dialect, self.title is not None)
+
+    def line_at(self, position: int) -> int:
+        return self.text.count("\n", 0, position) + 1
+
+    def header_line(self, layout: Layout) -> int:
+        return self.line_at(self.text.rfind(layout.header_text, 0, layout.end))
+
+    def _lacking(self, asked: Sequence[str]) -> LoessError:
+        found = self.survey.layout
+        header = self.dialect.names or (found.header if found else ())
+        absent = [name for name in asked if not places_of(header, name)] or asked
+        listed = [f"@{j} {name}".removesuffix(f" @{j}").strip() for j, name in enumerate(header, 1)]
+        more = ", and more" if len(listed) > _COLUMNS_LISTED else ""
+        if not header:
+            cure = (
+                "No rows of numbers were found in it. If a sign parts its cells, set --delimiter."
+            )
+        elif found and not (found.header_text or self.dialect.names):
+            cure = f"It has no header. Name its columns by position, from @1 to @{len(header)}."
+        else:
+            cure = (
+                f"Name one of these, or its position: {', '.join(listed[:_COLUMNS_LISTED])}{more}."
+            )
+        return LoessError(
+            f"{self.name} has no column {', '.join(map(repr, absent))}. {cure}", BAD_FILE
+        )
+
+    def layout_for(self, request: Request) -> Layout:
+        """The header is sought by the names in it. Failing that, it is the line above the rows."""
+        if not re.search(r"\S", self.text):
+            raise LoessError(f"{self.name} is empty. It needs rows of data.", BAD_FILE)
+        wanted, kept = tuple(request.columns), tuple(request.kept)
+        blank = Layout("", (), wanted, kept, self.title is not None, self.dialect.ignore_flags)
+        rows, named = HeaderSearch(self.text, blank, self.dialect).find() if wanted else (0, None)
+        if not (rows or self.dialect.names) and wanted and self.survey.layout:
+            found = replace(self.survey.layout, wanted=wanted, kept=kept)
+            has_position = any(position_in(name) is not None for name in (*wanted, *kept))
+            if found.has_columns and (named is None or has_position):
+                return found
+        if named is None:
+            raise self._lacking([*wanted, *kept] or ["@1"])
+        return named
+
+
+class Source:
+    def __init__(self, path: PathLike, dialect: Dialect, data: bytes | None = None) -> None:
+        self.name, self.dialect, self._is_code_page_assumed = display_name(path), dialect, False
+        data = read_bytes(path) if data is None else data
+        self._texts: Sequence[tuple[str | None, str]]
+        if (sheets := sheets_of(data, self.name, dialect.sheet)) is not None:
+            self._texts = sheets
+        elif dialect.sheet is not None:
+            raise LoessError(f"{self.name} is not a workbook. Leave --sheet out.", BAD_FILE)
+        else:
+            text, self._is_code_page_assumed = decode(data, self.name, dialect.encoding)
+            self._texts = [(None, text)]
+        if any(text.count("\n") > MAX_LINES for _, text in self._texts):
+            raise too_large(self.name, f"{MAX_LINES:,} lines")
+        self.size = sum(len(text) for _, text in self._texts)
+
+    def sheets(self, dialect: Dialect) -> Iterator[Sheet]:
+        for title, text in self._texts:
+            name = f"{self.name}, sheet {title!r}," if title else self.name
+            own = dialect if title is None else replace(dialect, delimiter="\t")
+            yield Sheet(name, title, _without(text, dialect.skip_lines), own)
+
+    @cached_property
+    def header(self) -> list[str]:
+        """The names that seem to stand over the columns, on any sheet."""
+        layouts = [sheet.survey.layout for sheet in self.sheets(self.dialect)]
+        names = self.dialect.names or [name for each in layouts if each for name in each.header]
+        return list(dict.fromkeys(filter(None, names)))
+
+    def find(self, request: Request, dialect: Dialect) -> tuple[Sheet, Layout]:
+        found, errors = [], []
+        for sheet in self.sheets(dialect):
+            try:
+                found.append((sheet, sheet.layout_for(request)))
+            except LoessError as error:
+                errors.append((sheet.survey.layout is None, error))
+        if len(found) > 1:
+            titles = ", ".join(str(sheet.title) for sheet, _ in found)
+            raise LoessError(
+                f"{self.name} has those columns on several sheets: {titles}. Choose one with "
+                "--sheet.",
+                BAD_FILE,
+            )
+        if found:
+            return replace(found[0][0], name=self.name), found[0][1]
+        if not errors:
+            raise LoessError(f"{self.name} has no sheet of cells.", BAD_FILE)
+        message = str(min(errors, key=lambda each: each[0])[1])
+        if self._is_code_page_assumed and not "".join(request.columns).isascii():
+            message += " It is not UTF-8 and was read as cp1252; if that is wrong, set --encoding."
+        raise LoessError(message, BAD_FILE)

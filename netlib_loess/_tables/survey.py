@@ -1,0 +1,142 @@
+"""Finds a table from the shape of its rows alone, so that no header can stand in the way."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, pairwise
+
+from .dialect import Dialect
+from .layout import COMMENT_MARK, Layout, is_comment
+from .splitting import cells_of, lines_from, names_over_cells
+from .values.cells import NEARLY_A_NUMBER, Cells, clean
+
+_SAMPLE_SIZE, _FEWEST_LINES = 20_000, 3  # characters, at each of three places
+_LINES_ABOVE = 4  # that may be the header
+_UNIT = re.compile(r"m?s|sec|min|h|hours|days|[cmk]?m|k?g|deg ?[cf]|k|h?pa|m?v|ppm", re.IGNORECASE)
+_CAPTION = re.compile(r"^\s*\w+:(?=\s)")
+
+
+def without_marks(line: str) -> list[str]:
+    """The line without a leading # or "Data:", if it has one. What follows keeps its place."""
+    mark = COMMENT_MARK.match(line) if is_comment(line) else _CAPTION.match(line)
+    return [" " * mark.end() + line[mark.end() :]] if mark else []
+
+
+def header_cells(line: str, delimiter: str) -> tuple[str, ...]:
+    cells = (" ".join(clean(cell).split("\n")) for cell in cells_of(line, delimiter))
+    return tuple(cell.rstrip(",") or cell if delimiter == " " else cell for cell in cells)
+
+
+def _plain_words(names: Sequence[str]) -> int:
+    """A line of units has fewer than the header."""
+    return sum(bool(re.match(r"[^\W\d][^/]*$", n)) and not _UNIT.fullmatch(n) for n in names)
+
+
+def _sample(text: str) -> Iterator[str]:
+    """Lines from the start, the middle and the end."""
+    end = 0
+    for place in (0, len(text) // 2, len(text) - _SAMPLE_SIZE):
+        start = end if place <= end else text.rfind("\n", 0, place) + 1
+        for count, (end, line) in enumerate(lines_from(text, start), 1):
+            yield line
+            if end - start > _SAMPLE_SIZE and count >= _FEWEST_LINES:
+                break
+
+
+def _is_years(cells: Sequence[str]) -> bool:
+    """As the header of a table whose years run across."""
+    years = [int(cell) for cell in cells if re.fullmatch("[12][0-9]{3}", cell)]
+    steps = {later - year for year, later in pairwise(years)}
+    return len(years) >= 3 and len(steps) == 1 and steps <= {-1, 1, 5, 10}
+
+
+class Survey:
+    """``layout`` is None if the text has no rows. ``numeric`` are the places of the columns in
+    which most cells are numbers or dates."""
+
+    def __init__(self, text: str, dialect: Dialect, ragged: bool) -> None:
+        self._judge, self._ragged = Cells(dialect), ragged
+        lines = [line for line in _sample(text) if re.search("[0-9]", clean(line))]
+        lines = [line for line in lines if not is_comment(line)] or lines
+        rows = {each: self._commonest_rows(lines, each) for each in dialect.delimiters}
+        self._delimiter = max(rows, key=lambda each: self._score(rows[each]))
+        self._lines = [line for line, _ in rows[self._delimiter]]
+        self._width = max((len(cells) for _, cells in rows[self._delimiter]), default=0)
+        table = [self._cells(line) for line in self._lines]
+        self._filled = [any(column) for column in zip(*table)]
+        self.numeric = [j for j, column in enumerate(zip(*table)) if self._is_numeric(column)]
+        self.layout = self._find(text, dialect) if self.numeric else None
+
+    def _commonest_rows(self, lines: list[str], delimiter: str) -> list[tuple[str, list[str]]]:
+        rows = [(line, list(map(clean, cells_of(line, delimiter)))) for line in lines]
+        rows = [row for row in rows if any(map(self._judge.is_value, row[1]))]
+        widths = Counter(len(cells) for _, cells in rows)
+        width = max(widths, key=lambda each: (widths[each], each), default=0)
+        return [row for row in rows if self._ragged or len(row[1]) == width]
+
+    def _score(self, rows: list[tuple[str, list[str]]]) -> tuple[float, bool]:
+        """In "1 123,22" the space parts two cells sooner than it groups thousands."""
+        cells = [cell for _, own in rows for cell in own]
+        sound = sum(self._judge.is_missing(cell) or self._judge.is_value(cell) for cell in cells)
+        is_spaced = any(re.fullmatch("[-0-9]+ [0-9.,]+", cell) for cell in cells)
+        return len(rows) * sound / max(1, len(cells)), not is_spaced
+
+    def _cells(self, line: str) -> list[str]:
+        cells = list(map(clean, cells_of(line, self._delimiter)))
+        return cells + [""] * (self._width - len(cells)) * self._ragged
+
+    def _could_be_value(self, cell: str) -> bool:
+        return self._judge.is_value(cell) or bool(NEARLY_A_NUMBER.fullmatch(cell))
+
+    def _is_numeric(self, column: Sequence[str]) -> bool:
+        filled = [cell for cell in column if not self._judge.is_missing(cell)]
+        return 2 * sum(map(self._could_be_value, filled)) > len(filled)
+
+    def _is_row(self, line: str) -> bool:
+        cells = self._cells(line)
+        if len(cells) < self._width or COMMENT_MARK.fullmatch(cells[0]):
+            return False
+        filled = [cells[j] for j in self.numeric if not self._judge.is_missing(cells[j])]
+        is_shaped = not any(map(self._judge.is_value, cells[self._width :]))
+        is_shaped &= not is_comment(line) or all(map(self._judge.is_value, filled))
+        return is_shaped and 2 * sum(map(self._could_be_value, filled)) > len(filled)
+
+    def _find(self, text: str, dialect: Dialect) -> Layout | None:
+        above: deque[str] = deque(maxlen=_LINES_ABOVE)
+        for end, line in lines_from(text, 0):
+            if self._is_row(line) and not _is_years(self._cells(line)):
+                following = islice((each for _, each in lines_from(text, end) if each.strip()), 3)
+                if any(verdicts := list(map(self._is_row, following))) or not verdicts:
+                    return self._layout(list(above), end - len(line) - 1, dialect)
+            if re.search(r"\w", line):
+                above.append(line)
+        return None
+
+    def _names_in(self, line: str) -> tuple[str, ...] | None:
+        """One for each column, if the line could be the header."""
+        for text in (*without_marks(line), line):
+            if self._delimiter == " " and (placed := names_over_cells(text, self._lines)):
+                return tuple(" ".join(words) or f"@{j}" for j, words in enumerate(placed, 1))
+            names = header_cells(text, self._delimiter)
+            if len(names) == self._width or (self._ragged and 2 * len(names) > self._width):
+                return (names + ("",) * self._width)[: max(self._width, len(names))]
+            if len(names) == self._width - 1 > 1:
+                return ("", *names) if self._filled[-1] else (*names, "")
+        return None
+
+    def _layout(self, above: list[str], start: int, dialect: Dialect) -> Layout:
+        positions = tuple(f"@{j}" * filled for j, filled in enumerate(self._filled, 1))
+        layout = Layout(self._delimiter, positions, ragged=self._ragged, start=start, end=start)
+        layout = replace(layout, flagged=dialect.ignore_flags)
+        named = [(names, line) for line in reversed(above) if (names := self._names_in(line))]
+        if not named:
+            return layout
+
+        names, line = max(named, key=lambda each: (not is_comment(each[1]), _plain_words(each[0])))
+        has_values = any(self._judge.is_value(names[j]) for j in self.numeric)
+        doubt = "is taken for the header, though it has numbers. If it is a row, mend it"
+        is_doubtful = has_values and not _is_years(names) and not is_comment(line)
+        return replace(layout, header=names, header_text=line, doubt=doubt * is_doubtful)

@@ -1,0 +1,81 @@
+"""From the text of a table's columns to arrays."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.messages import BAD_FILE, LoessError
+from ..dialect import Dialect
+from .cells import FLAGGED, Cells, is_number
+from .column_text import ColumnText
+from .dates import as_dates, as_formatted_dates
+from .numbers import as_numbers, choose_mark, settled_marks, warn_if_dates
+
+
+def _drop_flags(column: ColumnText) -> None:
+    pattern = re.compile(f"^{FLAGGED.pattern}$", re.MULTILINE)
+    for piece in column.pieces:
+        if found := pattern.search(piece.text):
+            line = piece.line_at(found.start())
+            column.account.remark("flags", f"flags are ignored, as in {found[0]} on line {line}")
+            piece.text = pattern.sub(r"\1", piece.text)
+
+
+def blank_out_missing(column: ColumnText, judge: Cells, dialect: Dialect) -> None:
+    if dialect.ignore_flags:
+        _drop_flags(column)
+    not_plain = "" if dialect.na else "(?!-?[0-9])"  # spares most cells the comparisons
+    if not dialect.keep_missing and (gap := column.find(f"{not_plain}(?i:{judge.missing})")):
+        raise column.missing(gap)
+    pattern = re.compile(f"^{not_plain}(?:{judge.missing})$", re.MULTILINE | re.IGNORECASE)
+    for piece in column.pieces if dialect.keep_missing else ():
+        piece.text = pattern.sub("", piece.text)
+
+
+def dates_in(column: ColumnText, dialect: Dialect, is_numeric: bool) -> NDArray[Any] | None:
+    """None if its first cell is no date. A column that is numeric ignores the date format."""
+    judge, first = Cells(dialect), (column.find(".+") or (0, "0"))[1]
+    if not is_numeric and judge.in_format(first):
+        return as_formatted_dates(column, dialect)
+    return as_dates(column, dialect) if not is_number(first) and judge.is_value(first) else None
+
+
+def numbers_in(
+    column: ColumnText, marks: set[str], delimiter: str, dialect: Dialect, is_numeric: bool
+) -> NDArray[Any]:
+    """``marks`` are the decimal marks that the table's columns settle."""
+    if not is_numeric:
+        warn_if_dates(column)
+    return as_numbers(column, dialect.decimal or choose_mark(column, marks, delimiter), dialect)
+
+
+def convert(
+    texts: list[ColumnText], delimiter: str, dialect: Dialect, numeric: Container[str]
+) -> dict[str, NDArray[Any]]:
+    judge, columns = Cells(dialect), {}
+    for column in texts:
+        blank_out_missing(column, judge, dialect)
+        if (dates := dates_in(column, dialect, column.name in numeric)) is not None:
+            columns[column.name] = dates
+    if dialect.date_format and not columns:
+        raise LoessError(
+            f"No predictor fits --date-format {dialect.date_format!r}. Mend it.", BAD_FILE
+        )
+    numbers = [column for column in texts if column.name not in columns]
+    marks = set().union(*map(settled_marks, numbers))
+    for each in numbers:
+        columns[each.name] = numbers_in(each, marks, delimiter, dialect, each.name in numeric)
+    return {column.name: columns[column.name] for column in texts}
+
+
+def as_labels(column: ColumnText, must_be_complete: bool) -> NDArray[Any]:
+    """Only an empty cell is missing, since NA is a label too: that of Namibia."""
+    if must_be_complete and (gap := column.find("")):
+        raise column.missing(gap)
+    known: dict[str, str | None] = {"": None}  # equal labels share their memory
+    return np.array([known.setdefault(cell, cell) for _, cell in column.cells()], object)
