@@ -76,10 +76,15 @@ def _for_a_new_process(function: Function) -> bytes:
 
 
 class Isolated:
-    """The child is kept between calls, and replaced if it dies. It is a fork where that is safe."""
+    """The child is kept between calls, and replaced if it dies.
 
-    def __init__(self, function: Function, quiet: bool = False) -> None:
-        self._function, self._quiet = function, quiet
+    A fork starts sooner than a new process, but hangs if the function needs native threads that
+    were running, such as those of polars or OpenMP. So only this package's ``own`` functions
+    prefer it. They also run quietly.
+    """
+
+    def __init__(self, function: Function, own: bool = False) -> None:
+        self._function, self._quiet, self._prefers_fork = function, own, own
         self._child: Process | None = None
 
     def _ask(self, argument: Any, timeout: float | None) -> Any:
@@ -94,9 +99,16 @@ class Isolated:
             raise ChildFailed(f"timed out after {timeout:g} s") from None
 
     def _start(self) -> None:
-        if may_fork():
-            self._child = Process(partial(_serve, self._function, self._quiet))
-            return
+        if not (self._prefers_fork and may_fork()):
+            try:
+                return self._start_anew()
+            except CannotIsolate:
+                if not may_fork():
+                    raise
+                self._prefers_fork = True
+        self._child = Process(partial(_serve, self._function, self._quiet))
+
+    def _start_anew(self) -> None:
         function, path = _for_a_new_process(self._function), json.dumps(list(map(str, sys.path)))
         self._child = Process([sys.executable, "-c", _START, path, "quiet" * self._quiet])
         try:
@@ -116,7 +128,7 @@ class Isolated:
 
 def call_once(function: Function, argument: Any) -> Any:
     """For a function of this package."""
-    with contextlib.closing(Isolated(function, quiet=True)) as child:
+    with contextlib.closing(Isolated(function, own=True)) as child:
         try:
             return child.call(argument)
         except CannotIsolate:
