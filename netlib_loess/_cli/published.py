@@ -22,7 +22,7 @@ def add_commands(add: AddParser) -> None:
     )
     parser.set_defaults(run=_handbook)
 
-    parser = add("papers", help="recompute the published analyses of the loess papers")
+    parser = add("papers", help="recompute what the loess papers and other manuals print")
     parser.set_defaults(run=_papers)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from .. import analysis, datasets, local
 from .._model.fitting import fit
 from .figures import Figure, figures
+from .others import other_figures
 
 _EXACT: dict[str, Any] = {"surface": "direct", "statistics": "exact"}
 
@@ -62,4 +63,4 @@ def _ethanol_tree() -> Iterator[Figure]:
 
 
 def paper_figures() -> list[Figure]:
-    return [*_air(), *_rubber(), *_ethanol(), *_ethanol_tree()]
+    return [*_air(), *_rubber(), *_ethanol(), *_ethanol_tree(), *other_figures()]

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import ROOT, close, cloud, in_r, needs_r, wave
+from helpers import close, cloud, in_r, needs_r, wave
 
 import netlib_loess as nl
 from netlib_loess import analysis
 from netlib_loess._model import choosing
+from netlib_loess._published.others import x_and_y
 from netlib_loess.sklearn import LoessRegressor
 
 DAY = np.arange(730.0)
@@ -95,7 +96,7 @@ def test_a_short_cycle_is_found():
 
 @pytest.mark.parametrize("name", ["melanoma", "enso"])
 def test_the_choices_that_sas_prints(name):
-    x, y = np.loadtxt(ROOT / "vendor/datasets" / f"{name}.csv", delimiter=",", skiprows=1).T
+    x, y = x_and_y(name)
     assert neighbours(nl.fit(x, y, span="aicc", degree=1, surface="direct")) == 9
 
 

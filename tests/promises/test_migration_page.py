@@ -5,6 +5,7 @@ import pytest
 from helpers import close, wave
 
 import netlib_loess as nl
+from netlib_loess._published.others import x_and_y
 
 ROW = np.arange(1, 61)
 A, B = ROW / 60, 5 * np.cos(ROW**2.0)
@@ -56,3 +57,8 @@ def test_anova_follows_the_1992_formula_in_every_edition(edition):
     close(test.F_value, drop / first / full.s**2)
     close(test.dfn, first**2 / (null.two_delta - full.two_delta))
     close(test.dfd, full.one_delta**2 / full.two_delta)
+
+
+def test_sas_interpolates_otherwise():
+    model = nl.fit(*x_and_y("enso"), span=0.22321, degree=1)
+    assert round(model.rss, 2) == 1648.65

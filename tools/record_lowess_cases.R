@@ -1,0 +1,49 @@
+# Records vendor/conformance/lowess.jsonl.gz: R's lowess, on data with ties, gaps and skew.
+# From the project's root: Rscript tools/record_lowess_cases.R
+set.seed(1979)
+out <- gzfile("vendor/conformance/lowess.jsonl.gz", "w")
+numbers <- function(values) paste0("[", paste(sprintf("%.17g", values), collapse = ","), "]")
+
+# Returns false, and records nothing, where rounding decides the result.
+record <- function(id, x, y, f, iterations, delta) {
+  y <- y[order(x)]
+  x <- sort(x)
+  fitted <- function(x, y, rounds = iterations, width = delta) lowess(x, y, f, rounds, width)$y
+  expected <- fitted(x, y)
+  for (rounds in seq_len(iterations) - 1) {
+    if (median(abs(y - fitted(x, y, rounds))) < 1e-6) return(FALSE)
+  }
+  for (trial in 1:20) {
+    stretch <- 1 + runif(1) / 1000
+    moved <- fitted(x * stretch, y * (1 + 1e-15 * rnorm(length(y))), width = delta * stretch)
+    if (max(abs(moved - expected)) > 1e-12 * max(abs(expected))) return(FALSE)
+  }
+  writeLines(sprintf(paste0(
+    '{"id":"%s","method":"lowess","x":%s,"y":%s,"options":{"f":%.17g,"iterations":%d,"delta":%.17g},',
+    '"expected":{"r":{"fitted_values":%s,"tolerance":1e-9}}}'
+  ), id, numbers(x), numbers(y), f, iterations, delta, numbers(expected)), out)
+  TRUE
+}
+
+layouts <- list(
+  uniform = function(n) runif(n),
+  even = function(n) 1:n,
+  ties = function(n) sample(max(5, n %/% 4), n, TRUE),
+  gap = function(n) runif(n) + 20 * (1:n > n / 3),
+  skew = function(n) rlnorm(n, 0, 2),
+  clusters = function(n) sample(4, n, TRUE) + runif(n) / 200
+)
+for (layout in names(layouts)) {
+  for (number in 1:30) {
+    repeat {
+      n <- sample(c(8:25, 40, 60, 100, 150), 1)
+      x <- signif(layouts[[layout]](n), 8)
+      y <- round(sin(6 * rank(x) / n) + 0.2 * rt(n, 2), 4)
+      share <- c(0, 0.01, 0.13)[number %% 3 + 1]
+      f <- sample(c(0.1, 0.25, 0.4, 2 / 3, 1), 1)
+      iterations <- c(0, 1, 3, 0, 3)[number %% 5 + 1]
+      if (record(paste0(layout, "-", number), x, y, f, iterations, share * diff(range(x)))) break
+    }
+  }
+}
+close(out)
