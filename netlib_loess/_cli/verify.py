@@ -14,7 +14,7 @@ from .._tables.dialect import Dialect, Request
 from . import reading
 from .output import AddParser, check_destinations, progress_bar
 
-_PASSED_ON = ("command", "edition", "tolerance", "random", "seed", "large", "timeout")
+_PASSED_ON = ("command", "method", "edition", "tolerance", "random", "seed", "large", "timeout")
 
 
 def add_commands(add: AddParser) -> None:
@@ -26,6 +26,12 @@ def add_commands(add: AddParser) -> None:
         help="self, scikit-misc, R, gam, fastloess, statsmodels or commons-math",
     )
     parser.add_argument("--command", metavar="CMD", help="a program that answers in JSON lines")
+    parser.add_argument(
+        "--method",
+        choices=("loess", "lowess"),
+        default="loess",
+        help="what the port computes (loess)",
+    )
     parser.add_argument("--edition", choices=EDITIONS, help="(all three)")
     parser.add_argument("--tolerance", type=float, help="relative error (each case's own, 1e-9)")
     parser.add_argument(
@@ -35,7 +41,8 @@ def add_commands(add: AddParser) -> None:
         "--only",
         metavar="FIELD=VALUE,...",
         action="append",
-        help="narrow by predictors, degree, surface, family, iterations, weights or ties",
+        help="narrow by predictors, degree, surface, family, iterations, weights or ties; "
+        "for lowess, by iterations, ties or delta",
     )
     parser.add_argument("--random", type=int, metavar="N", help="draw N new cases")
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="for --random (0)")

@@ -8,12 +8,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from .._base.files import installed_file
-from .._base.messages import LoessError
+from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats
 from .._inputs.schema import Schema
 from .._reader.reading import as_floats, as_vector, read
@@ -24,6 +24,7 @@ Answer = dict[str, Any]
 Only = dict[str, list[Any]]
 """The values that each of some traits of a case may have."""
 
+METHODS = ("loess", "lowess")
 PER_ROW = ("fitted_values", "diagonal", "robust", "pseudovalues")
 # Roughly in the order that a wrong result is best explained by.
 NUMBERS = (
@@ -85,6 +86,7 @@ def _from_recipe(recipe: dict[str, Any]) -> tuple[Floats, Floats, Floats | None]
 @dataclass(frozen=True, eq=False)
 class Case:
     record: dict[str, Any]
+    method: ClassVar[str] = "loess"
 
     @property
     def id(self) -> str:
@@ -155,10 +157,65 @@ class Case:
         return self.record["expected"][found] if isinstance(found, str) else found
 
 
-def recorded(large: bool) -> Iterator[Case]:
-    for name in ("edges", "random", "narrow", "large")[: 4 if large else 3]:
+class LowessCase(Case):
+    """Its one edition is r."""
+
+    method = "lowess"
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        given = self.record["options"]
+        for name in given:
+            check_choice("an option of lowess", name, ("f", "iterations", "delta"))
+        return {
+            "f": 2 / 3,
+            "iterations": 3,
+            "delta": 0.01 * float(np.ptp(self.record["x"])),
+            **given,
+        }
+
+    @cached_property
+    def traits(self) -> dict[str, Any]:
+        return {
+            "iterations": self.options["iterations"],
+            "delta": self.options["delta"] > 0,
+            "ties": len(np.unique(self.record["x"])) < self.shape[0],
+        }
+
+    def is_within(self, only: Only) -> bool:
+        return only.keys() <= self.traits.keys() and super().is_within(only)
+
+    @property
+    def features(self) -> list[str]:
+        flags = {
+            "robust": self.traits["iterations"],
+            **{n: self.traits[n] for n in ("ties", "delta")},
+        }
+        return [f"{name}: {'yes' if flag else 'no'}" for name, flag in flags.items()]
+
+    def request(self, edition: str | None) -> dict[str, Any]:
+        """x ascends, as some ports need it to and others sort their results."""
+        x = as_vector(self.record["x"], "x")
+        y, order = as_vector(self.record["y"], "y", len(x)), np.argsort(x, kind="stable")
+        return {
+            "id": self.id,
+            "method": self.method,
+            "x": x[order],
+            "y": y[order],
+            "options": dict(self.options),
+        }
+
+
+def case_of(record: dict[str, Any]) -> Case:
+    method = check_choice("method", record.get("method", "loess"), METHODS)
+    return LowessCase(record) if method == "lowess" else Case(record)
+
+
+def recorded(large: bool, method: str = "loess") -> Iterator[Case]:
+    names = ("edges", "random", "narrow", "large")[: 4 if large else 3]
+    for name in names if method == "loess" else [method]:
         with gzip.open(installed_file("_data", f"{name}.jsonl.gz"), "rt") as lines:
-            yield from (Case(json.loads(line)) for line in lines)
+            yield from (case_of(json.loads(line)) for line in lines)
 
 
 def relative_error(expected: Any, found: Any, stride: int = 1) -> float:

@@ -18,15 +18,18 @@ from .._calls.fields import CHOICES, EDITIONS
 from .._inputs.gathering import gather
 from .._tables.reader import read_table
 from .._tables.sheets.text import decode, display_name, read_bytes
+from . import _lowess_cases
 from ._builtin import reference, struct_for
-from ._cases import Case, Only, differences, recorded
+from ._cases import Case, Only, case_of, differences, recorded
 from ._random import draw_cases
 
 _MAX_RANDOM, _MAX_OWN_ROWS = 20_000, 20_000
 _COUNTS = {"predictors": range(1, 9), "degree": range(3), "iterations": range(101)}
 _YES, _NO = ("yes", "given", "true", "1"), ("no", "none", "false", "0")
 _FIELDS = (*_COUNTS, "surface", "family", "weights", "ties")
-_REQUEST = ("id", "x", "y", "weights", "options", "points", "edition")
+_LOWESS_FIELDS = ("iterations", "ties", "delta")
+_REQUEST = ("id", "x", "y", "weights", "options", "points", "edition", "method")
+_LOWESS_REQUEST = ("id", "x", "y", "options", "method")
 _NOT_SPACE = re.compile(r"\S")
 _GRID = {
     "span": (0.3, 0.5, 0.75, 1.0),
@@ -50,7 +53,7 @@ def _value_of(name: str, given: object) -> Any:
     return text in _YES
 
 
-def read_only(only: str | Mapping[str, Any] | None) -> Only:
+def read_only(only: str | Mapping[str, Any] | None, method: str = "loess") -> Only:
     """In text, a value without a field is another value for the field before it."""
     pairs: list[tuple[str, object]] = []
     if isinstance(only, Mapping):
@@ -63,14 +66,17 @@ def read_only(only: str | Mapping[str, Any] | None) -> Only:
         pairs.append((name.strip(), value) if is_pair else (pairs[-1][0], word))
     found: Only = {}
     for name, value in pairs:
-        check_choice("a field of only", name, _FIELDS)
+        check_choice("a field of only", name, _FIELDS if method == "loess" else _LOWESS_FIELDS)
         found.setdefault(name, []).append(_value_of(name, value))
     return found
 
 
 def _with_reference(record: dict[str, Any]) -> Case:
+    is_lowess = record.get("method") == "lowess"
     for name in record:
-        check_choice("a key of a request", name, _REQUEST)
+        check_choice("a key of a request", name, _LOWESS_REQUEST if is_lowess else _REQUEST)
+    if is_lowess:
+        return _lowess_cases.with_reference(record)
     if "edition" in record["options"]:
         raise LoessError("edition is not an option. Put it beside x and y.")
     asked = record.get("edition")
@@ -80,7 +86,7 @@ def _with_reference(record: dict[str, Any]) -> Case:
     return Case(plain({**record, "expected": {e: reference(case.request(e)) for e in editions}}))
 
 
-def _from_data(name: str, x: Any, y: Any, weights: Any, only: Only) -> Iterator[Case]:
+def _from_data(name: str, x: Any, y: Any, weights: Any, only: Only, method: str) -> Iterator[Case]:
     data = gather(x, y, weights).data
     if len(data.y) > _MAX_OWN_ROWS:
         raise LoessError(
@@ -88,6 +94,11 @@ def _from_data(name: str, x: Any, y: Any, weights: Any, only: Only) -> Iterator[
             "of them, or the recorded large cases.",
             OVER_LIMIT,
         )
+    if method == "lowess":
+        if data.x.shape[1] > 1 or weights is not None:
+            raise LoessError("lowess takes one predictor and no weights. Give only x and y.")
+        yield from _lowess_cases.from_data(name, data.x[:, 0], data.y, only)
+        return
     points = np.quantile(data.x, np.linspace(0.1, 0.9, 7), axis=0)
     for values in product(*(only.get(field, usual) for field, usual in _GRID.items())):
         options = dict(zip(_GRID, values))
@@ -96,7 +107,7 @@ def _from_data(name: str, x: Any, y: Any, weights: Any, only: Only) -> Iterator[
         yield _with_reference({"id": label, **case, "options": options})
 
 
-def _from_table(path: PathLike, data: bytes, only: Only) -> Iterator[Case]:
+def _from_table(path: PathLike, data: bytes, only: Only, method: str) -> Iterator[Case]:
     table = dict(read_table(path, [], data=data).columns)
     by_case = {name.casefold(): name for name in table}
     weights = table.pop(by_case.get("weights", ""), None)
@@ -113,17 +124,20 @@ def _from_table(path: PathLike, data: bytes, only: Only) -> Iterator[Case]:
             "y, or use --response.",
             LoessWarning,
         )
-    return _from_data(f"{response}~{'+'.join(table)}", table, y, weights, only)
+    return _from_data(f"{response}~{'+'.join(table)}", table, y, weights, only, method)
 
 
-def _from_json(text: str, name: str) -> Iterator[Case]:
+def _from_json(text: str, name: str, method: str) -> Iterator[Case]:
     position, line, decoder = 0, 1, json.JSONDecoder()
     while mark := _NOT_SPACE.search(text, position):
         line += text.count("\n", position, start := mark.start())
         try:
             found, position = decoder.raw_decode(text, start)
             for record in found if isinstance(found, list) else [found]:
-                case = Case({"id": f"line{line}", "options": {}, "points": [], **record})
+                # A saved failure is of its own method, and one of loess does not say so.
+                own = record.get("method", "loess" if "expected" in record else method)
+                defaults = {"points": []} if own == "loess" else {"method": own}
+                case = case_of({"id": f"line{line}", "options": {}, **defaults, **record})
                 case.request(None)
                 case = case if "expected" in record else _with_reference(case.record)
                 for expected in filter(None, map(case.expected, EDITIONS)):
@@ -140,28 +154,35 @@ def _from_json(text: str, name: str) -> Iterator[Case]:
         line += text.count("\n", start, position)
 
 
-def _own(cases: Any, only: Only) -> Iterator[Case]:
+def _own(cases: Any, only: Only, method: str) -> Iterator[Case]:
     if isinstance(cases, tuple):
         if len(cases) not in (2, 3):
             raise LoessError("cases is a tuple of another length. Pass (x, y) or (x, y, weights).")
-        return _from_data("data", cases[0], cases[1], (*cases, None)[2], only)
+        return _from_data("data", cases[0], cases[1], (*cases, None)[2], only, method)
     data = read_bytes(cases)
     if data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] not in (b"{", b"["):
-        return _from_table(cases, data, only)
-    return _from_json(decode(data, display_name(cases))[0], display_name(cases))
+        return _from_table(cases, data, only, method)
+    return _from_json(decode(data, display_name(cases))[0], display_name(cases), method)
 
 
-def choose(cases: Any, random: int | None, seed: int, large: bool, only: Only) -> list[Case]:
+def choose(
+    cases: Any, random: int | None, seed: int, large: bool, only: Only, method: str = "loess"
+) -> list[Case]:
     if random is not None and cases is not None:
         raise LoessError("Both cases and random are given. Pass one.")
     if random is not None and as_count(random, "random", 1) > _MAX_RANDOM:
         raise LoessError(
             f"random is {random}, over the limit of {_MAX_RANDOM}. Use several seeds.", OVER_LIMIT
         )
+    if large and method == "lowess":
+        raise LoessError("lowess has no large cases. Leave large out.")
     if random is not None:
-        return list(draw_cases(int(random), as_count(seed, "seed"), only))
-    found = recorded(large) if cases is None else _own(cases, only)
+        draw = draw_cases if method == "loess" else _lowess_cases.draw_cases
+        return list(draw(int(random), as_count(seed, "seed"), only))
+    found = recorded(large, method) if cases is None else _own(cases, only, method)
     chosen = [case for case in found if case.is_within(only)]
+    if len({case.method for case in chosen}) > 1:
+        raise LoessError("The cases are of both loess and lowess. Put each in a file of its own.")
     if only and not chosen:
         raise LoessError("only leaves no case. Widen it, or draw new cases with random.")
     return chosen

@@ -58,7 +58,9 @@ def _worst_place(case: Case, name: str, expected: Answer, answer: Answer) -> dic
     place = int(np.argmax(np.nan_to_num(gaps, nan=np.inf)))
     found = {"field": name, "row": place * stride, "expected": want[place], "given": have[place]}
     if name in (*PER_ROW, "fit", "se_fit"):
-        found["x"] = case.request(None)["x" if name in PER_ROW else "points"][place * stride]
+        found["x"] = np.atleast_1d(
+            case.request(None)["x" if name in PER_ROW else "points"][place * stride]
+        )
     return found
 
 

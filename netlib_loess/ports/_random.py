@@ -15,11 +15,11 @@ from ._builtin import TOLERANCE, own_engine, reference
 from ._cases import Answer, Case, Only, differences
 
 _MAX_TRIES = 200
-_STRETCH = 1 + 2.0**-20  # changes how every distance rounds, and keeps ties
+STRETCH = 1 + 2.0**-20  # changes how every distance rounds, and keeps ties
 _LAYOUTS = ("uniform", "normal", "skewed", "levels", "clusters")
 
 
-def _draw_x(rng: np.random.Generator, layout: str, n: int, p: int) -> Floats:
+def draw_x(rng: np.random.Generator, layout: str, n: int, p: int) -> Floats:
     x = rng.random((n, p)) if layout == "uniform" else rng.standard_normal((n, p))
     if layout == "levels":
         x[:, 0] = rng.integers(0, rng.integers(8, 25), n)
@@ -34,7 +34,7 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
     p = fixed.get("predictors", int(rng.choice([1, 1, 1, 2, 2, 3, 4])))
     layout = str(rng.choice(layouts))
     n = int(rng.integers(25 * p, 250) if rng.random() < 0.9 else rng.integers(480, 620))
-    x = _draw_x(rng, layout, n, p)
+    x = draw_x(rng, layout, n, p)
     options: dict[str, Any] = {
         "span": float(rng.choice([0.3, 0.5, 2 / 3, 0.75, 1, 1.5])),
         "degree": fixed.get("degree", int(rng.choice([0, 1, 1, 1, 2, 2, 2, 2]))),
@@ -71,8 +71,8 @@ def settled_answer(rng: np.random.Generator, case: Case, edition: str) -> Answer
     n, weights = len(request["y"]), request["weights"]
     request["weights"] = (1 if weights is None else weights) * (1 + 1e-15 * rng.standard_normal(n))
     request["y"] *= 1 + 1e-15 * rng.standard_normal(n)
-    request["x"] *= _STRETCH
-    request["points"] *= _STRETCH
+    request["x"] *= STRETCH
+    request["points"] *= STRETCH
     unscaled = {k: v for k, v in answer.items() if k not in ("divisor", "xi", "vert", "vval")}
     return (
         answer

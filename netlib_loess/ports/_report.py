@@ -11,7 +11,7 @@ import numpy as np
 
 from .._base.files import PathLike, replacing
 from .._base.json_values import plain
-from ._cases import Case
+from ._cases import case_of
 from ._outcomes import Outcome
 from ._wording import describe
 
@@ -22,6 +22,7 @@ _FEATURES = (
     "robust",
     "surface",
     "ties",
+    "delta",
     "standard errors",
     "statistics",
 )
@@ -91,7 +92,7 @@ class Report:
         vars(self).update(state)
         self._outcomes = {
             edition: [
-                o if isinstance(o, Outcome) else Outcome(**{**o, "case": Case(o["case"])})
+                o if isinstance(o, Outcome) else Outcome(**{**o, "case": case_of(o["case"])})
                 for o in found
             ]
             for edition, found in state["_outcomes"].items()
@@ -153,6 +154,7 @@ class Report:
         return {
             "port": self.port,
             "ok": self.ok,
+            "method": outcomes[0].case.method,
             "edition": self.edition,
             "editions": {
                 edition: {**_tally(found), "features": _by_feature(found)}

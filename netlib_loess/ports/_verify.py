@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from typing import Any
+from typing import Any, Literal
 
 from .._base.choices import Edition
 from .._base.docstrings import documented
@@ -14,8 +14,8 @@ from .._base.numbers import as_real
 from .._calls.context import Progress
 from .._calls.fields import EDITIONS
 from . import _builtin
-from ._cases import Answer
-from ._causes import name_causes
+from ._cases import METHODS, Answer
+from ._causes.search import name_causes
 from ._channels import CommandChannel, FunctionChannel
 from ._choosing import choose, read_only
 from ._outcomes import Outcome, judge
@@ -29,6 +29,7 @@ def verify(
     port: _builtin.Port | str | None = None,
     *,
     command: str | Sequence[str] | None = None,
+    method: Literal["loess", "lowess"] = "loess",
     edition: Edition | None = None,
     tolerance: float | None = None,
     cases: PathLike | tuple[Any, ...] | None = None,
@@ -52,6 +53,9 @@ def verify(
         and ``NotImplementedError`` to decline the case.
     command : str or list of str, optional
         In place of `port`, a program that reads each case as a line of JSON and answers with one.
+    method : {"loess", "lowess"}, default "loess"
+        What the port computes. For ``"lowess"`` it gets only ``x``, which ascends, ``y``, and the
+        ``options`` ``f``, ``iterations`` and ``delta``; R's ``lowess`` is then the one edition.
     edition : {"1992", "2006", "r"}, optional
         The edition to compare with. By default it is all three, and the report picks the closest.
     tolerance : float, optional
@@ -92,6 +96,7 @@ def verify(
     """
     if (port is None) == (command is None) or not (callable(port) or isinstance(port, str | None)):
         raise LoessError("Pass one port: a function, a built-in port's name, or a command.")
+    check_choice("method", method, METHODS)
     editions = EDITIONS if edition is None else (check_choice("edition", edition, EDITIONS),)
     if tolerance is not None and not as_real(tolerance, "tolerance") >= 0:
         raise LoessError(f"tolerance is {tolerance}. Use a relative error, such as 1e-6.")
@@ -99,14 +104,14 @@ def verify(
         raise LoessError(f"timeout is {timeout}. Use a number of seconds, up to {_MAX_TIMEOUT}.")
     channel: CommandChannel | FunctionChannel
     if port is None:
-        name = command if isinstance(command, str) else " ".join(command or ())
+        name = command if isinstance(command, str) else " ".join(map(str, command or ()))
         channel = CommandChannel(command or (), timeout)
     else:
         name = port if isinstance(port, str) else getattr(port, "__name__", "port")
-        function = _builtin.by_name(port) if isinstance(port, str) else port
+        function = _builtin.by_name(port, method) if isinstance(port, str) else port
         channel = FunctionChannel(function, timeout, isolate)
 
-    found = choose(cases, random, seed, large, read_only(only))
+    found = choose(cases, random, seed, large, read_only(only, method), method)
     if not (chosen := [case for case in found if any(map(case.expected, editions))]):
         raise LoessError(f"No case has results for edition {' or '.join(editions)}. Try another.")
     judged: dict[str, list[tuple[Outcome, Answer]]] = {}

@@ -13,7 +13,8 @@ _MAX_REASONS = 8
 def _table(found: dict[str, Any]) -> Iterator[str]:
     tables = {e: {**t["features"], "all": t} for e, t in found["editions"].items()}
     yield f"{found['port']}: cases passed, of those answered."
-    yield f"The last three columns are for edition {found['edition']}."
+    if found["method"] == "loess":
+        yield f"The last three columns are for edition {found['edition']}."
     yield ""
     yield f"{'':25}{''.join(f'{e:>9}' for e in tables)}  declined  worst error  smallest failure"
     for feature, own in tables[found["edition"]].items():
@@ -32,7 +33,8 @@ def _table(found: dict[str, Any]) -> Iterator[str]:
 def _coverage(found: dict[str, Any]) -> Iterator[str]:
     compared = (f"{'stops' if k == 'error' else k} ({n})" for k, n in found["compared"].items())
     yield f"Compared (cases): {', '.join(compared) or 'nothing'}"
-    if left := [name for name in NUMBERS if name not in found["compared"]]:
+    left = [name for name in NUMBERS if name not in found["compared"]]
+    if left and found["method"] == "loess":
         yield f"Not compared: {', '.join(left)}"
     if unknown := found["unknown_fields"]:
         yield f"Ignored, as the protocol has no such field: {', '.join(unknown[:20])}"
@@ -72,4 +74,5 @@ def describe(found: dict[str, Any]) -> str:
     if not found["ok"] and not tally["failed"]:
         lines.append("No fitted values or predictions were compared, so this is no pass")
     counts = "{passed} passed, {failed} failed, {declined} declined".format(**tally)
-    return "\n".join([*lines, f"Edition {found['edition']}: {counts}"])
+    reference = f"Edition {found['edition']}" if found["method"] == "loess" else "R's lowess"
+    return "\n".join([*lines, f"{reference}: {counts}"])

@@ -25,6 +25,7 @@ from . import lowess
 
 Port = Callable[[dict[str, Any]], Answer]
 NAMES = ("self", "scikit-misc", "R", "gam", "fastloess", "statsmodels", "commons-math")
+_WITH_LOWESS = ("self", "R", "statsmodels")
 TOLERANCE = 1e-9
 
 
@@ -38,6 +39,8 @@ def struct_for(request: dict[str, Any]) -> LoessStruct:
 
 
 def own_engine(request: dict[str, Any]) -> Answer:
+    if lowess.is_asked(request):
+        return lowess.own(request)
     answer: Answer = {}
     stop = "error"
     with warnings.catch_warnings(record=True) as caught:
@@ -112,6 +115,8 @@ def _fastloess(request: dict[str, Any]) -> Answer:
 
 
 def _r(request: dict[str, Any]) -> Answer:
+    if lowess.is_asked(request):
+        return _ask_r("r_lowess.R", request)
     if request["x"].shape[1] > 4:
         return {"declined": "more than 4 predictors"}
     return _ask_r("r_port.R", request)
@@ -149,8 +154,10 @@ def _ask_r(script: str, request: dict[str, Any]) -> Answer:
         }
 
 
-def by_name(name: str) -> Port:
+def by_name(name: str, method: str = "loess") -> Port:
     name = check_choice("port", {n.lower(): n for n in NAMES}.get(name.lower(), name), NAMES)
+    if method == "lowess" and name not in _WITH_LOWESS:
+        raise LoessError(f"{name} has no lowess. Use one of {', '.join(_WITH_LOWESS)}.")
     if name == "scikit-misc":
         scikit_misc.module()
         # A process each, since one case can corrupt the memory that the next would use.

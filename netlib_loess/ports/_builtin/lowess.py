@@ -13,9 +13,21 @@ import numpy as np
 
 from ..._base.files import installed_file
 from ..._base.messages import LoessError, require
+from ..._model.series.lowess import lowess
 from .._cases import Answer
 
 _DEBIAN_JAR = "/usr/share/java/commons-math3.jar"
+
+
+def is_asked(request: dict[str, Any]) -> bool:
+    return request.get("method") == "lowess"
+
+
+def own(request: dict[str, Any]) -> Answer:
+    try:
+        return {"fitted_values": lowess(request["x"], request["y"], **request["options"])}
+    except LoessError as error:
+        return {"error": str(error)}
 
 
 def _rounds(request: dict[str, Any]) -> int:
@@ -40,15 +52,17 @@ def statsmodels_lowess() -> Any:
 
 
 def statsmodels(request: dict[str, Any]) -> Answer:
-    rounds, span = _rounds(request), request["options"]["span"]
-    if request["weights"] is not None:
-        return {"declined": "weights"}
+    options = request["options"]
+    if is_asked(request):
+        sizes = options["f"], options["iterations"], options["delta"]
+    else:
+        sizes = options["span"], _rounds(request), 0
+        if request["weights"] is not None:
+            return {"declined": "weights"}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        found = statsmodels_lowess()(
-            request["y"], request["x"][:, 0], span, rounds, return_sorted=False
-        )
-    return {"fitted_values": found}
+        x, y = request["x"].ravel(), request["y"]
+        return {"fitted_values": statsmodels_lowess()(y, x, *sizes, return_sorted=False)}
 
 
 class CommonsMath:

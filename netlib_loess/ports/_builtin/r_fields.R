@@ -14,5 +14,5 @@ stage <- function(name, code) {
 
 y <- numbers("y")
 x <- matrix(numbers("x"), length(y))
-points <- matrix(numbers("points"), ncol = ncol(x))
+points <- matrix(as.double(numbers("points")), ncol = ncol(x))
 prior <- if (file.exists("weights")) numbers("weights") else rep(1, length(y))

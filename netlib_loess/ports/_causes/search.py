@@ -7,13 +7,13 @@ from itertools import combinations
 
 import numpy as np
 
-from .._base.messages import LoessError
-from .._base.numbers import Floats
-from .._reader.reading import as_floats
-from . import _faults
-from ._cases import Answer, relative_error
-from ._faults import FAULTS, SIZED_FAULTS, Fault, Method
-from ._outcomes import Outcome
+from ..._base.messages import LoessError
+from ..._base.numbers import Floats
+from ..._reader.reading import as_floats
+from .._cases import Answer, relative_error
+from .._outcomes import Outcome
+from . import faults as _faults
+from .faults import SIZED_FAULTS, Fault, Method
 
 Faults = tuple[Fault, ...]
 
@@ -95,8 +95,7 @@ def _sized(probe: _Witness, others: Faults, fault: Fault, low: float, high: floa
 
 def _explanations(probe: _Witness, known: Faults) -> Iterator[list[Faults]]:
     """The known faults and one more; then and two more."""
-    edition = probe.request["edition"]
-    listed = [f for f in (*FAULTS, _faults.weights_fault(edition)) if f not in known]
+    listed = [fault for fault in _faults.faults_for(probe.request) if fault not in known]
 
     def with_a_size(others: Faults) -> list[Faults]:
         if len(probe.given) < 5 or probe.field == "se_fit":  # too few values to fit a size to
@@ -118,7 +117,11 @@ def _probes(failures: list[_Witness]) -> list[_Witness]:
     kinds: dict[tuple[object, ...], list[_Witness]] = {}
     for each in sorted(failures, key=lambda w: w.outcome.case.shape):
         (n, p), options = each.outcome.case.shape, each.request["options"]
-        kind = (options["family"], p > 1, options["surface"], options["span"] > 1, each.field)
+        kind: tuple[object, ...]
+        if each.outcome.case.method == "lowess":
+            kind = (options["iterations"] > 0, options["delta"] > 0)
+        else:
+            kind = (options["family"], p > 1, options["surface"], options["span"] > 1, each.field)
         if n <= _MAX_PROBE_ROWS:
             kinds.setdefault(kind, []).append(each)
     ranked = [(rank, kind, w) for kind, found in kinds.items() for rank, w in enumerate(found)]

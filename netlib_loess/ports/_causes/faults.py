@@ -1,0 +1,215 @@
+"""The faults that ports are known to have, and a loess that has any of them on demand."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base.numbers import Floats
+from ..._calls import stages
+from .._builtin import struct_for
+from .._builtin.lowess import is_asked
+from . import lines
+
+_MAX_LINES_ROWS = 2000  # as they take time n²
+
+
+class Fault(NamedTuple):
+    """Sets one part of a ``Method``. The name of a fault of any size holds {} for that size."""
+
+    name: str
+    part: str
+    value: Any
+
+    def __str__(self) -> str:
+        return self.name.format(self.value)
+
+
+class Method(NamedTuple):
+    """How one case is computed. The defaults are right."""
+
+    q: Any = None
+    stretch: float = 1
+    growth: bool = False
+    centred: bool = False
+    constant: float = 6
+    upper_median: bool = False
+    cut_offs: bool = True
+    rounds: Any = 0
+    tie_rule: str | None = None
+    surface: str | None = None
+    normalize: bool = True
+    transposed: int = 0
+    other_power: bool = False
+    # The parts from here on end in ``rules``, which is None unless the fit is by ``lines``.
+    as_lowess: float | None = None  # with this share of the range for delta
+    delta: float | None = None  # likewise, whatever was asked for
+    kernel_cut_offs: bool = True
+    flattens: bool = True
+    slides: bool = False
+    stops_short: bool = False
+    needs_two: bool = False
+    rules: lines.Rules | None = None
+
+
+# The likelier come first, where a case cannot tell two apart.
+_OF_BOTH = (
+    Fault("q rounded up", "q", "up"),
+    Fault("q rounded to nearest", "q", "nearest"),
+    Fault("q one too large", "q", 1),
+    Fault("q one too small", "q", -1),
+    Fault("the robust scale about the median", "centred", True),
+    Fault("the upper middle residual for the median", "upper_median", True),
+    Fault("no cut-offs at 0.001 and 0.999 in robustness weights", "cut_offs", False),
+    Fault("one robust round more", "rounds", 1),
+    Fault("one robust round fewer", "rounds", -1),
+    *(Fault("always {} robust rounds", "rounds", str(count)) for count in (2, 3, 4)),
+    Fault("the window moves at most one row for each point", "slides", True),
+)
+_IS_LOWESS = "it computes lowess, and not loess: verify it with --method lowess"
+_OF_LOESS = (
+    Fault("span for its square root in the radius", "growth", True),
+    Fault("the 1992 tie rule", "tie_rule", "1992"),
+    Fault("the 2006 tie rule", "tie_rule", "2006"),
+    Fault("direct for interpolated", "surface", "direct"),
+    Fault("interpolated for direct", "surface", "interpolate"),
+    Fault("no normalization", "normalize", False),
+    Fault("transposed x", "transposed", 1),
+    Fault("transposed x", "transposed", -1),
+    Fault(_IS_LOWESS, "as_lowess", 0.0),
+    Fault(_IS_LOWESS, "as_lowess", 0.01),
+)
+_OF_LOWESS = (
+    Fault("delta ignored", "delta", 0.0),
+    Fault("always the default delta", "delta", 0.01),
+    Fault("no cut-offs at 0.001 and 0.999 in the tricube", "kernel_cut_offs", False),
+    Fault("a line even where x hardly varies", "flattens", False),
+    Fault("delta never reaches the last row", "stops_short", True),
+    Fault("a row's own y where only one row has weight", "needs_two", True),
+)
+# Each with the right size, and the bounds of the sizes to look for.
+SIZED_FAULTS = (
+    (Fault("the radius stretched by a factor of {:.10g}", "stretch", 1.0), 0.8, 1.25),
+    (Fault("the robust scale with {:.10g} for 6", "constant", 6.0), 2.0, 15.0),
+)
+
+
+def faults_for(request: dict[str, Any]) -> tuple[Fault, ...]:
+    if is_asked(request):
+        return (*_OF_BOTH, *_OF_LOWESS)
+    name = "a² for a" if request["edition"] == "r" else "a for a²"
+    return (*_OF_BOTH, *_OF_LOESS, Fault(f"{name} in standard errors", "other_power", True))
+
+
+def _count(rule: Any, n: int, span: float, slack: float) -> int:
+    if rule == "up":
+        return min(n, math.ceil(n * span))
+    if rule == "nearest":
+        return min(n, math.floor(n * span + 0.5))
+    return min(n, min(n, math.floor(n * span + slack)) + (rule or 0))
+
+
+def _with_rounds(method: Method, given: Method, asked: int) -> Method:
+    rounds = int(given.rounds) + (0 if isinstance(given.rounds, str) else asked)
+    parts = ("centred", "constant", "upper_median", "cut_offs") if rounds > 0 else ()
+    return method._replace(**{part: getattr(given, part) for part in parts}, rounds=rounds)
+
+
+def _of_lowess(given: Method, x: Floats, f: float, delta: float, rounds: int) -> Method:
+    delta = delta if given.delta is None else given.delta * float(np.ptp(x))
+    rules = lines.Rules(
+        delta,
+        given.kernel_cut_offs,
+        given.flattens,
+        given.slides,
+        given.stops_short and delta > 0,
+        given.needs_two,
+    )
+    return _with_rounds(
+        Method(_count(given.q, len(x), f, 1e-7), given.stretch, rules=rules), given, rounds
+    )
+
+
+def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> Method:
+    """Faults that cannot touch this field of this case leave no mark, so equal methods agree."""
+    options, x = request["options"], request["x"]
+    given = Method(**{fault.part: fault.value for fault in faults})
+    if is_asked(request):
+        return _of_lowess(given, x, options["f"], options["delta"], options["iterations"])
+    (n, p), edition, is_robust = x.shape, request["edition"], options["family"] == "symmetric"
+    rounds, is_curve = (
+        is_robust * (options["iterations"] - (edition == "r")),
+        p == 1 and field == "fitted_values",
+    )
+    if is_curve and given.as_lowess is not None:
+        return _of_lowess(given, x, options["span"], given.as_lowess * float(np.ptp(x)), rounds)
+    surface = given.surface or options["surface"]
+    method = Method(
+        q=_count(given.q, n, options["span"], 1e-5 * (edition == "r")),
+        stretch=given.stretch * (math.sqrt(max(1, options["span"])) if given.growth else 1),
+        surface=surface,
+        normalize=options["normalize"] and (given.normalize or p == 1),
+        transposed=given.transposed * (p > 1),
+        other_power=given.other_power and field == "se_fit" and request["weights"] is not None,
+    )
+    if surface != "direct" and given.tie_rule not in (None, edition.replace("r", "2006")):
+        method = method._replace(tie_rule=given.tie_rule)
+    if given.slides and is_curve and surface == "direct" and options["degree"] == 1:
+        method = method._replace(rules=lines.Rules(slides=True))
+    return _with_rounds(method, given, rounds) if is_robust else method
+
+
+def _robustness(method: Method, residuals: Floats) -> Floats:
+    def median(values: Floats) -> float:
+        ordered, n = np.sort(values), len(values)
+        return (ordered[n // 2] + ordered[n // 2 if method.upper_median else (n - 1) // 2]) / 2
+
+    cutoff = method.constant * median(abs(residuals - method.centred * median(residuals)))
+    if cutoff < np.finfo(float).tiny:
+        return np.ones(len(residuals))
+    size = np.minimum(abs(residuals), cutoff) / cutoff
+    if method.cut_offs:
+        size = np.where(size > 0.999, 1, np.where(size > 0.001, size, 0))
+    return (1 - size**2) ** 2
+
+
+def _surface_for(
+    request: dict[str, Any], method: Method
+) -> Callable[[Floats, Floats | None], Floats]:
+    """From the weights to the values at some points, or else at the data."""
+    options, x, y = (request[name] for name in ("options", "x", "y"))
+    if (rules := method.rules) is not None:
+        return lambda weights, _: lines.curve(
+            x.ravel(), y, weights, method.q, method.stretch, rules
+        )
+    if method.transposed:
+        x = x.reshape(x.shape[::-1]).T if method.transposed > 0 else x.T.reshape(x.shape)
+    changed: dict[str, Any] = {"surface": method.surface, "normalize": method.normalize}
+    # The span now decides the tree alone, and must not be refused for its own q.
+    changed |= {"span": max(1, options["span"]), "cell": options["cell"] * min(1, options["span"])}
+    edition = method.tie_rule or request["edition"]
+    lo = struct_for(request | {"x": x, "options": options | changed, "edition": edition})
+    return lambda weights, z: stages.surface(
+        lo, weights, method.q, method.stretch, y, x if z is None else z
+    )
+
+
+def values(request: dict[str, Any], method: Method, points: Floats | None) -> Floats:
+    """The surface at the points, or else at the data."""
+    y, surface = request["y"], _surface_for(request, method)
+    if method.rules and len(y) > _MAX_LINES_ROWS:
+        return np.full(len(y), np.nan)
+    weights = prior = np.ones(len(y)) if request.get("weights") is None else request["weights"]
+    for _ in range(method.rounds):
+        weights = prior * _robustness(method, y - surface(weights, None))
+    return surface(weights, points)
+
+
+def standard_errors(request: dict[str, Any], s: float, points: Floats) -> Floats:
+    """With the power of the prior weights that the other editions have."""
+    rows, used = stages.operator_rows(struct_for(request), points), request["weights"] > 0
+    power = -2.0 if request["edition"] == "r" else -1.0
+    return s * np.sqrt(rows[:, used] ** 2 @ request["weights"][used] ** power)

@@ -1,0 +1,77 @@
+"""New cases for ports of lowess, with our ``lowess`` as the reference."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from .._base.json_values import plain
+from .._base.messages import LoessError
+from .._base.numbers import Floats
+from ._builtin import TOLERANCE, reference
+from ._cases import LowessCase, Only, relative_error
+from ._random import STRETCH, draw_x
+
+_LAYOUTS = ("uniform", "normal", "skewed", "levels", "clusters", "gap")
+_MAX_TRIES = 200
+
+
+def with_reference(record: dict[str, Any]) -> LowessCase:
+    case = LowessCase(record | {"method": "lowess"})
+    if "error" in (expected := reference(case.request("r"))):
+        raise LoessError(expected["error"])
+    return LowessCase(plain(case.record | {"expected": {"r": expected}}))
+
+
+def from_data(name: str, x: Floats, y: Floats, only: Only) -> Iterator[LowessCase]:
+    for f, iterations, share in product(
+        (0.2, 0.5, 2 / 3), only.get("iterations", (0, 3)), (0, 0.01, 0.1)
+    ):
+        options = {"f": f, "iterations": iterations, "delta": share * float(np.ptp(x))}
+        label = f"{name}-f{f:.2g}-iterations{iterations}-delta{share}"
+        yield with_reference({"id": label, "x": x, "y": y, "options": options})
+
+
+def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
+    fixed = {field: rng.choice(values).item() for field, values in only.items()}
+    layout = str(rng.choice([e for e in _LAYOUTS if fixed.get("ties") in (None, e == "levels")]))
+    n = int(rng.integers(10, 40) if rng.random() < 0.5 else rng.integers(40, 250))
+    x = np.sort(draw_x(rng, layout, n, 1)[:, 0])
+    x[n // 3 :] += 10 * (layout == "gap")
+    has_delta = fixed.get("delta", rng.random() < 0.6)
+    options = {
+        "f": float(rng.choice([0.1, 0.25, 0.4, 2 / 3, 1])),
+        "iterations": fixed.get("iterations", int(rng.choice([0, 0, 1, 2, 3, 3]))),
+        "delta": float(rng.choice([0.01, 0.01, 0.13]) * np.ptp(x)) * has_delta,
+    }
+    y = np.sin(6 * np.arange(n) / n) + 0.3 * rng.standard_t(3, n)
+    return {"id": f"{name}-{layout}", "x": x, "y": y, "options": options}
+
+
+def _is_settled(rng: np.random.Generator, case: LowessCase) -> bool:
+    """False if changes of the size of rounding move the curve, or it weights rows by such noise."""
+    request = case.request("r")
+    y, options = request["y"], request["options"]
+    for rounds in range(options["iterations"]):
+        before = reference(request | {"options": options | {"iterations": rounds}})
+        if np.median(np.abs(y - before["fitted_values"])) < 1e-6:
+            return False
+    moved = {
+        "x": request["x"] * STRETCH,
+        "y": y * (1 + 1e-15 * rng.standard_normal(len(y))),
+        "options": options | {"delta": options["delta"] * STRETCH},
+    }
+    answers = (reference(each)["fitted_values"] for each in (request, request | moved))
+    return relative_error(next(answers), next(answers)) <= TOLERANCE / 1000
+
+
+def draw_cases(count: int, seed: int, only: Only) -> Iterator[LowessCase]:
+    rng = np.random.default_rng(seed)
+    for number in range(count):
+        drawn = (
+            with_reference(_draw(rng, f"seed{seed}-{number}", only)) for _ in range(_MAX_TRIES)
+        )
+        yield next(case for case in drawn if _is_settled(rng, case))
