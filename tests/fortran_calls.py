@@ -70,6 +70,7 @@ def every_routine(library, case):
 
     (work := new(keep)).call("lowesb", (x, y, w, diagonal := np.zeros(n), 1), ())
     found |= {"lowesb diagonal": diagonal} | {f"lowesb {k}": v for k, v in work.tree().items()}
+    found["lowesb v(4)"] = work.v[3]
     found["lowese"], fitted = work.evaluate(z), work.evaluate(x)
     if keep:
         work.call("lowesl", (), (m, z, found.setdefault("lowesl", matrix(m, n))))
@@ -86,6 +87,8 @@ def every_routine(library, case):
     for mode, at, kept in ((0, z, unused), (1, x, np.empty(n)), (2, z, matrix(m, n))):
         work.call("lowesf", (x, y, w), (len(at), at, kept, mode, values := np.empty(len(at))))
         found[f"lowesf {mode}"], found[f"lowesf {mode} operator"] = values, kept.copy()
+
+    found["lowesf v(4)"] = work.v[3]
 
     robust, pseudo, scratch = np.empty(n), np.empty(n), np.empty(n)
     call(library, "lowesw", y - fitted, n, robust, scratch)

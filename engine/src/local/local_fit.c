@@ -25,6 +25,7 @@ typedef struct {
     int singular_count;
     nl_singularity singular[2];
     int64_t failed, singular_total, rows_summed;
+    double least_rcond;
 } fitter;
 
 typedef struct job {
@@ -93,6 +94,8 @@ static bool solve_by_moments(fitter *self) {
         for (int b = a; b <= k; b++)
             self->solver.normal[a * (k + 1) + b] = row[b < k ? term[b] : full];
     }
+    if (job->pass->least_rcond)
+        nl_find_rcond(&self->solver);
     if (!nl_solve_normal(&self->solver, job->floor))
         return false;
     self->solver.coefficient[0] += level;
@@ -199,6 +202,8 @@ static int fit_point(fitter *self, int64_t point) {
         self->frame.precise = true;
         nl_solve_orthogonal(&self->solver, &self->finder, fill_design, self);
     }
+    if (pass->least_rcond)
+        self->least_rcond = nl_least(self->least_rcond, self->solver.rcond);
     if (self->solver.rank == 0 && !pass->empty_is_zero)
         return LOESS_ALL_ON_BOUNDARY;
     if (self->solver.rank == 0) {
@@ -238,6 +243,8 @@ static void collect(nl_run *run, const job *job, int workers, nl_pass *pass) {
             note_singularity(singular, &count, each->singular[i]);
         failed = nl_min(failed, each->failed);
         run->singular_total += each->singular_total, run->rows_summed += each->rows_summed;
+        if (pass->least_rcond)
+            *pass->least_rcond = nl_least(*pass->least_rcond, each->least_rcond);
         nl_finder_free(run, &each->finder);
         nl_solver_free(run, &each->solver);
         nl_release(run, each->block);
@@ -266,7 +273,7 @@ int nl_run_pass(nl_run *run, const nl_model *model, const nl_sample *sample, nl_
     int workers = nl_workers(run, tasks, nanoseconds * (double)pass->points.count);
     NL_NEW(run, job.fitters, workers);
     for (fitter *each = job.fitters; each < job.fitters + workers; each++) {
-        *each = (fitter){.job = &job, .failed = INT64_MAX};
+        *each = (fitter){.job = &job, .failed = INT64_MAX, .least_rcond = 1};
         NL_TRY(nl_finder_new(run, sample, &each->finder));
         NL_TRY(nl_solver_new(run, &each->solver, model->terms, sample->n));
         NL_NEW(run, each->block, (1 + model->full_terms) * NL_BLOCK);

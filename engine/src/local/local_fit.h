@@ -20,6 +20,7 @@ typedef struct {
     bool robust;        /* `weight` includes robustness weights */
     bool empty_is_zero; /* where every weight is zero, the value and slopes are 0 */
 
+    double *least_rcond; /* is lowered to each fit's reciprocal condition number; none is swept */
     double *rho;
     double *value;       /* one per point */
     double *with_slopes; /* p + 1 per point */

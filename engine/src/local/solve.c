@@ -172,6 +172,23 @@ static void decompose(double *a, double *v, int k) {
     }
 }
 
+void nl_find_rcond(nl_solver *solver) {
+    const int k = solver->k;
+    const double *normal = solver->normal;
+    double *a = solver->inverse, least = INFINITY, most = 0;
+    for (int i = 0; i < k; i++)
+        for (int j = i; j < k; j++) {
+            const double lengths = sqrt(normal[i * (k + 2)]) * sqrt(normal[j * (k + 2)]);
+            a[i * k + j] = a[j * k + i] = lengths > 0 ? normal[i * (k + 1) + j] / lengths : 0;
+        }
+    decompose(a, solver->directions, k);
+    for (int j = 0; j < k; j++) { /* each is the fourth power of a singular value of the design */
+        const double square = inner(a + j * k, a + j * k, k);
+        least = nl_least(least, square), most = nl_most(most, square);
+    }
+    solver->rcond = most > 0 ? sqrt(sqrt(least / most)) : 0;
+}
+
 void nl_solve_orthogonal(nl_solver *solver, const nl_finder *rows, nl_design_source fill,
                          void *source) {
     const int k = solver->k;

@@ -26,6 +26,9 @@ void nl_sum_normal(nl_solver *solver, const nl_finder *rows, nl_design_source fi
 /* Solves `normal` by Cholesky, or returns false unless that is sure to be accurate: each diagonal
  * element is above `floor`, and the scaled system is well conditioned. */
 bool nl_solve_normal(nl_solver *solver, double floor);
+/* Sets `rcond` from `normal`, as nl_solve_orthogonal does from the rows. It is accurate wherever
+ * nl_solve_normal would succeed. */
+void nl_find_rcond(nl_solver *solver);
 /* The minimum-norm solution by QR and SVD. The rank is 0 if every weight is. */
 void nl_solve_orthogonal(nl_solver *solver, const nl_finder *rows, nl_design_source fill,
                          void *source);

@@ -167,7 +167,7 @@ int nl_run_fastest_pass(nl_run *run, const nl_model *model, const nl_sample *sam
     const bool is_nearest_rows =
         model->rho_factor == 1 || (model->rho_factor > 1 && model->q == model->n);
     if (model->p > 1 || !is_nearest_rows || pass->at_vertices || pass->polynomials || pass->rows ||
-        model->q < NL_FEWEST_WINDOW_ROWS ||
+        pass->least_rcond || model->q < NL_FEWEST_WINDOW_ROWS ||
         (double)pass->points.count * (double)model->q < ROWS_THAT_REPAY_A_TREE * (double)model->n)
         return nl_run_pass(run, model, sample, pass);
     job job = {model, sample, pass, .rho = pass->rho};

@@ -4,6 +4,7 @@
 #include "fit/advice.h"
 #include "fit/fit.h"
 #include "fit/predict.h"
+#include "interface/fortran/precision.h"
 #include "interface/fortran/report.h"
 #include "interface/fortran/workspace.h"
 #include "local/local_fit.h"
@@ -17,11 +18,25 @@
 #include "surface/grow.h"
 #include "surface/interpolate.h"
 
+/* Beyond this many rows, over all its neighbourhoods, lowesf would sooner take linear time. */
+#define MOST_ROWS_FOR_RCOND 1e8
+
+static int lay_out(nl_run *run, int *iv, double *v, const nl_workspace_plan *plan) {
+    if (nl_share_is_single(&plan->span, plan->n))
+        return nl_fail(
+            run, LOESS_BAD_INPUT,
+            "The span seems to be %g in single precision, but this library takes double. "
+            "Declare all reals that you pass DOUBLE PRECISION, and write constants as "
+            "0.5D0; or compile with gfortran -fdefault-real-8 -fdefault-double-8.",
+            nl_as_single(&plan->span, 0));
+    return nl_lay_out_workspace(run, iv, v, plan);
+}
+
 void loess_lowesd(int edition, const int *version, LOESS_WORKSPACE, const int *d, const int *n,
                   const double *span, const int *degree, const int *nvmax, const int *keep) {
     const nl_workspace_plan plan = {edition, *version, *liv,   *lv,   *d,
                                     *n,      *degree,  *nvmax, *span, *keep != 0};
-    NL_AS_ROUTINE(nl_lay_out_workspace(&run, iv, v, &plan));
+    NL_AS_ROUTINE(lay_out(&run, iv, v, &plan));
 }
 
 void lowesd_(const int *version, LOESS_WORKSPACE, const int *d, const int *n, const double *span,
@@ -39,6 +54,7 @@ static int start_pass(nl_run *run, nl_workspace *self, const double *x, const do
     NL_TRY(nl_read_workspace(run, self, x, w));
     NL_TRY(nl_check_values(run, "y", -1, y, model->n, &least, &most));
     NL_TRY(nl_arrange(run, sample, model->x, model->n, model->p, model->dims, model->q));
+    pass->least_rcond = self->v + NL_V_RCOND;
     NL_TRY(nl_in_sample_order(run, sample, y, &pass->y));
     return nl_in_sample_order(run, sample, model->prior, &pass->weight);
 }
@@ -194,6 +210,8 @@ static int fit_directly(nl_run *run, nl_workspace *self, const double *x, const 
     NL_TRY(read_points(run, model, NULL, m, z, &pass.points));
     if (mode == 1 && !are_the_data(model, &pass.points))
         return nl_fail(run, LOESS_DIAGONAL_ELSEWHERE, "Pass x for z, or use mode 2.");
+    if (model->p == 1 && mode != 2 && (double)m * (double)model->q > MOST_ROWS_FOR_RCOND)
+        pass.least_rcond = NULL, self->v[NL_V_RCOND] = 0;
     if (mode == 2) {
         NL_NEW(run, pass.rows, m * model->n);
         nl_fill(pass.rows, m * model->n, 0);

@@ -1,4 +1,6 @@
 /* The routines that need no workspace. They leave the caller's scratch alone. */
+#include <math.h>
+
 #include "fit/approximations.h"
 #include "fit/robust.h"
 #include "interface/fortran/report.h"
@@ -89,4 +91,8 @@ void ehg196_(const int *tau, const int *d, const double *span, double *trace) {
     NL_AS_ROUTINE(check_terms(&run, 1, *d, *tau, "the span", *span));
     static const nl_edition as_in_gam = {.single_precision_g = false};
     *trace = nl_approximate_trace(&as_in_gam, *d, *tau, *span);
+}
+
+int ifloor_(const double *x) {
+    return (int)nl_least(nl_most(floor(*x), INT32_MIN), INT32_MAX);
 }

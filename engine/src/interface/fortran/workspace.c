@@ -58,7 +58,7 @@ int nl_lay_out_workspace(nl_run *run, int *iv, double *v, const nl_workspace_pla
     iv[NL_IV_CUTS_START] = iv[NL_IV_VALUES_START] + (d + 1) * nvmax;
     iv[NL_IV_KEPT_WEIGHTS_START] = iv[NL_IV_CUTS_START] + nvmax;
     iv[NL_IV_STATE] = NL_AFTER_LOWESD;
-    v[NL_V_SPAN] = plan->span, v[NL_V_LEAF_SHARE] = 0.05;
+    v[NL_V_SPAN] = plan->span, v[NL_V_LEAF_SHARE] = 0.05, v[NL_V_RCOND] = 1;
     return LOESS_OK;
 }
 

@@ -33,7 +33,8 @@ enum {
     NL_IV_DEGREES = 40,
     NL_V_SPAN = 0,
     NL_V_LEAF_SHARE = 1,
-    NL_V_LEAST_CELL = 2
+    NL_V_LEAST_CELL = 2,
+    NL_V_RCOND = 3
 };
 
 /* The state, by the call that left it. */
