@@ -3,7 +3,7 @@ project(
   'c',
   version: '1.2.0',
   license: 'BSD-3-Clause',
-  meson_version: '>=1.1',
+  meson_version: '>=1.3',
   default_options: ['c_std=c11', 'buildtype=release', 'b_ndebug=if-release', 'warning_level=2'],
 )
 

@@ -55,7 +55,7 @@ endforeach
 
 stages = {
   'interface/arrays': 'factors local problem series stages',
-  'interface/fortran': 'fits report statistics stop workspace',
+  'interface/fortran': 'fits lowess report statistics stop workspace',
   'interface': 'calls_1992 record remedies storage struct_fit struct_infer',
   'series': 'lines lowess many shared single',
   'fit': 'advice approximations distributions fit predict robust',
@@ -99,42 +99,7 @@ library = shared_library(
   kwargs: placement,
 )
 
-editions = {'1992': 0, '2006': 1, 'r': 2}
-foreach edition, number : editions
-  static_library(
-    'netlib_loess_' + edition,
-    ['editions/lowesd.c'] + (number == 0 ? [] : ['editions/setup.c']),
-    c_args: [
-      '-DEDITION_NUMBER=@0@'.format(number),
-      '-DEDITION_SETUP=loess_setup_' + edition,
-      '-DEDITION_TRY_SETUP=loess_try_setup_' + edition,
-    ],
-    gnu_symbol_visibility: 'hidden',
-    include_directories: public_include,
-    override_options: ['b_coverage=false'],  # users' programs link these, without gcov
-    pic: true,
-    install: true,
-    kwargs: for_python ? {'install_dir': package_dir} : {},
-  )
-endforeach
-
-if for_python
-  py.install_sources(headers, subdir: 'netlib_loess/include')
-else
-  install_headers(headers)
-  import('pkgconfig').generate(
-    name: 'netlib-loess',
-    version: meson.project_version(),
-    variables: {'edition': '1992'},
-    extra_cflags: [
-      '-DLOESS_DEFAULT_EDITION=${edition}',
-      '-Dloess_setup=delete_the_old_loess_h_beside_your_source_and_build_again',
-    ],
-    libraries: ['-L${libdir}', '-lnetlib_loess_${edition}', '-lnetlib_loess'],
-    filebase: 'netlib-loess',
-    description: 'The 1992 loess interface of Cleveland, Grosse and Shyu, reimplemented',
-  )
-endif
+subdir('linking')
 
 if get_option('tests')
   subdir('tests')

@@ -45,6 +45,17 @@ LOESS_API void lowesc_(const int *n, const double *l, double *scratch, double *t
                        double *delta1, double *delta2);
 LOESS_API void ehg196_(const int *tau, const int *d, const double *span, double *trace);
 
+/* The largest integer that is at most x, within the range of an int. */
+LOESS_API int ifloor_(const double *x);
+
+/* netlib's lowess. The small libraries that `netlib-loess config --lowess` links give one of these
+ * the name lowess_, which is not declared here as programs have their own declaration. */
+#define LOESS_LOWESS_ARGUMENTS(real)                                                               \
+    const real *x, const real *y, const int *n, const real *f, const int *nsteps,                  \
+        const real *delta, real *ys, real *rw, real *res
+LOESS_API void loess_lowess_single(LOESS_LOWESS_ARGUMENTS(float));
+LOESS_API void loess_lowess_double(LOESS_LOWESS_ARGUMENTS(double));
+
 /* Called on an error, and must not return. Ours exits with status 1. */
 LOESS_API void ehg182_(const int *code);
 

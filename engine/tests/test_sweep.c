@@ -134,13 +134,18 @@ static int fit_local(nl_run *run, int terms) {
     return nl_fit_local_model(run, &model, &data, &at, &results);
 }
 
+static int fit_lowess(nl_run *run, double q, int iterations) {
+    const nl_lowess_options options = nl_lowess_as_in_r(N, q / N, iterations, 0);
+    return nl_lowess(run, N, x, y, &options, out, NULL);
+}
+
 enum { GAUSSIAN, ROBUST, LOCAL, CUBIC, LOWESS, CLIENTS };
 
 static void check_work(kind which, int client) {
     const int64_t windows = (client == ROBUST ? 5 : client == LOWESS ? 4 : 1) * (int64_t)N;
     nl_run run;
     CHECK(!nl_open_call(&run, &context));
-    const int status = client == LOWESS  ? nl_lowess(&run, N, x, y, (double)Q / N, 3, 0, out)
+    const int status = client == LOWESS  ? fit_lowess(&run, Q, 3)
                        : client == LOCAL ? fit_local(&run, 3)
                        : client == CUBIC ? fit_local(&run, 4)
                                          : fit_loess(&run, client == ROBUST);
@@ -160,7 +165,7 @@ static void check_the_count(void) {
     nl_run run;
     make_data(SMOOTH);
     CHECK(!nl_open_call(&run, &context));
-    CHECK(!nl_lowess(&run, N, x, y, 20.0 / N, 0, 0, out));
+    CHECK(!fit_lowess(&run, 20, 0));
     CHECK(run.rows_summed >= 17 * N && run.rows_summed <= 20 * N);
     nl_end(&run, LOESS_OK);
 }

@@ -47,9 +47,9 @@ static void join(const curve *self, double *restrict fitted) {
     }
 }
 
-/* False if the fit is as good as exact. `work` holds 2 n. */
+/* False if the fit is as good as exact, and `may_stop`. `work` holds 2 n. */
 static bool reweigh(const nl_run *run, const double *y, const double *fitted, int64_t n,
-                    double *weight, double *work) {
+                    bool may_stop, double *weight, double *work) {
     double total = 0;
     bool is_all_rounding = true;
     for (int64_t i = 0; i < n; i++) {
@@ -57,7 +57,7 @@ static bool reweigh(const nl_run *run, const double *y, const double *fitted, in
         is_all_rounding &= weight[i] <= 8 * DBL_EPSILON * fabs(y[i]);
     }
     const double cutoff = 6 * nl_median_size(run, weight, NULL, n, work);
-    if (cutoff < 1e-7 * (total / (double)n) || cutoff == 0 || is_all_rounding)
+    if (may_stop && (cutoff < 1e-7 * (total / (double)n) || cutoff == 0 || is_all_rounding))
         return false;
     nl_bisquare(weight, cutoff, n, weight);
     return true;
@@ -82,12 +82,13 @@ static int check(nl_run *run, int64_t n, const double *x, const double *y, doubl
     return LOESS_OK;
 }
 
-int nl_lowess(nl_run *run, int64_t n, const double *x, const double *y, double f,
-              int64_t iterations, double delta, double *fitted) {
+int nl_lowess(nl_run *run, int64_t n, const double *x, const double *y,
+              const nl_lowess_options *options, double *fitted, double *robust) {
+    const int64_t iterations = options->iterations;
     nl_sample sample;
     double *sorted_fit, *weight = NULL;
-    NL_TRY(check(run, n, x, y, f, iterations, delta));
-    const int64_t q = nl_min(n, nl_max(2, (int64_t)(nl_least(f, 1) * (double)n + 1e-7)));
+    NL_TRY(check(run, n, x, y, options->f, iterations, options->delta));
+    const int64_t q = nl_min(n, nl_max(2, (int64_t)nl_least(options->rows, (double)n)));
     NL_TRY(nl_arrange(run, &sample, &x, n, 1, 1, q));
     x = sample.x[0];
     NL_TRY(nl_in_sample_order(run, &sample, y, &y));
@@ -95,7 +96,7 @@ int nl_lowess(nl_run *run, int64_t n, const double *x, const double *y, double f
                   .row = NULL};
     NL_NEW(run, self.row, n);
     NL_NEW(run, self.value, n); /* which holds the anchors' x until their windows are found */
-    find_anchors(&self, delta, self.value);
+    find_anchors(&self, options->delta, self.value);
     NL_NEW(run, self.lines.windows, self.lines.count = self.count);
     nl_find_line_windows(&self.lines, self.value);
     NL_NEW(run, sorted_fit, iterations ? 4 * n : n);
@@ -104,9 +105,12 @@ int nl_lowess(nl_run *run, int64_t n, const double *x, const double *y, double f
         NL_TRY(nl_fit_lines(run, &self.lines, self.value, NULL));
         join(&self, sorted_fit);
         weight = sorted_fit + n;
-        if (round == iterations || !reweigh(run, y, sorted_fit, n, weight, weight + n))
+        if (round == iterations ||
+            !reweigh(run, y, sorted_fit, n, !options->runs_every_round, weight, weight + n))
             break;
     }
     nl_scatter(&sample, sorted_fit, fitted);
+    if (robust && self.lines.weight)
+        nl_scatter(&sample, self.lines.weight, robust);
     return LOESS_OK;
 }

@@ -16,7 +16,8 @@ int loess_array_lowess(struct loess_context *context, int64_t n, const double *x
                        double f, int64_t iterations, double delta, double *fitted) {
     nl_run run;
     NL_TRY(nl_open_call(&run, context));
-    return nl_end(&run, nl_lowess(&run, n, x, y, f, iterations, delta, fitted));
+    const nl_lowess_options options = nl_lowess_as_in_r(n, f, iterations, delta);
+    return nl_end(&run, nl_lowess(&run, n, x, y, &options, fitted, NULL));
 }
 
 static int check_ascending(nl_run *run, const char *name, const double *values, int64_t n) {

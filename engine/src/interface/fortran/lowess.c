@@ -1,0 +1,74 @@
+/* netlib's routine lowess, in both precisions (docs/fortran.md). */
+#include "series/lowess.h"
+
+#include "interface/fortran/precision.h"
+#include "interface/fortran/report.h"
+#include "loess_fortran.h"
+#include "runtime/memory.h"
+#include "runtime/messages.h"
+
+static int other_precision(nl_run *run, const char *linked, const char *given) {
+    return nl_fail(run, LOESS_BAD_INPUT,
+                   "lowess is linked for %s precision, but its reals seem to be %s. Link with the "
+                   "flags of netlib-loess config --libs --lowess %s.",
+                   linked, given, given);
+}
+
+/* `rows` is f times n, in the caller's precision. */
+static int fit(nl_run *run, const double *x, const double *y, int n, double f, double rows,
+               int nsteps, double delta, double *ys, double *rw) {
+    for (int i = 1; i < n; i++)
+        if (x[i] < x[i - 1])
+            return nl_fail(run, LOESS_BAD_INPUT,
+                           "lowess needs x in ascending order, but x(%d) is %g and x(%d) is %g. "
+                           "Sort the rows by x; or if they are sorted, check that --lowess gives "
+                           "the precision of your reals.",
+                           i, x[i - 1], i + 1, x[i]);
+    const nl_lowess_options options = {f, rows, delta, nsteps, .runs_every_round = true};
+    return nl_lowess(run, n, x, y, &options, ys, rw);
+}
+
+static int fit_doubles(nl_run *run, const double *x, const double *y, int n, const double *f,
+                       int nsteps, const double *delta, double *ys, double *rw, double *res) {
+    if (nl_share_is_single(f, n) || (nl_could_be_single_share(f) && nl_ascends_as_single(x, n)))
+        return other_precision(run, "double", "single");
+    double *fitted; /* as a caller may put ys in the place of y */
+    NL_NEW(run, fitted, n);
+    NL_TRY(fit(run, x, y, n, *f, *f * n, nsteps, *delta, fitted, rw));
+    for (int i = 0; i < n; i++)
+        res[i] = y[i] - fitted[i], ys[i] = fitted[i];
+    return LOESS_OK;
+}
+
+static int fit_singles(nl_run *run, const float *x, const float *y, int n, const float *f,
+                       int nsteps, const float *delta, float *ys, float *rw, float *res) {
+    if (nl_share_is_double(f, n))
+        return other_precision(run, "single", "double");
+    double *wide_x;
+    NL_NEW(run, wide_x, 4 * (int64_t)n);
+    double *wide_y = wide_x + n, *fitted = wide_y + n, *weights = fitted + n;
+    for (int i = 0; i < n; i++)
+        wide_x[i] = x[i], wide_y[i] = y[i];
+    const float rows = *f * (float)n;
+    NL_TRY(fit(run, wide_x, wide_y, n, *f, rows, nsteps, *delta, fitted, weights));
+    for (int i = 0; i < n; i++) {
+        res[i] = y[i] - (float)fitted[i], ys[i] = (float)fitted[i];
+        if (nsteps > 0)
+            rw[i] = (float)weights[i];
+    }
+    return LOESS_OK;
+}
+
+void loess_lowess_double(LOESS_LOWESS_ARGUMENTS(double)) {
+    if (*n < 2)
+        ys[0] = y[0];
+    else
+        NL_AS_ROUTINE(fit_doubles(&run, x, y, *n, f, *nsteps, delta, ys, rw, res));
+}
+
+void loess_lowess_single(LOESS_LOWESS_ARGUMENTS(float)) {
+    if (*n < 2)
+        ys[0] = y[0];
+    else
+        NL_AS_ROUTINE(fit_singles(&run, x, y, *n, f, *nsteps, delta, ys, rw, res));
+}
