@@ -1,13 +1,13 @@
 """Programs of 1992, built against the installed package and against ``meson install``."""
 
 import os
-import shlex
 import shutil
 import subprocess
 import sys
 
 import numpy as np
 import pytest
+from building import CALLS_LOWESS, build_and_run, cmake_and_run, config, needs_gfortran, output_of
 from helpers import DATA, EDITIONS, ROOT, close, fitted
 
 import netlib_loess as nl
@@ -25,23 +25,9 @@ Residual Standard Error: 0.3404
 """
 
 
-def output_of(*words, **options):
-    return subprocess.run(words, check=True, capture_output=True, text=True, **options).stdout
-
-
-def config(*words):
-    return shlex.split(output_of(sys.executable, "-m", "netlib_loess", "config", *words))
-
-
 @pytest.fixture(scope="module")
 def flags():
     return config("--cflags", "--libs")
-
-
-def build_and_run(folder, source, compiler, flags, name="program.c"):
-    (folder / name).write_text(source)
-    output_of(*compiler.split(), name, *flags, cwd=folder)
-    return subprocess.run([folder / "a.out"], capture_output=True, text=True)
 
 
 @pytest.mark.parametrize(
@@ -123,9 +109,6 @@ def test_the_edition_is_chosen_without_editing(tmp_path, edition, enp):
     ):
         done = build_and_run(tmp_path, ethanol_program(), "cc", flags)
         assert f"Parameters: {enp}\n" in done.stdout
-
-
-needs_gfortran = pytest.mark.skipif(not shutil.which("gfortran"), reason="no gfortran")
 
 
 @needs_gfortran
@@ -212,3 +195,7 @@ def test_meson_install_without_python(tmp_path):
         where = os.environ | {"PKG_CONFIG_PATH": str(prefix / "lib" / "pkgconfig")}
         flags = [*output_of(*words, "netlib-loess", env=where).split(), f"-Wl,-rpath,{prefix}/lib"]
         assert "23.4" in build_and_run(tmp_path, ethanol_program(), "cc", flags).stdout
+        words[1] = "--define-variable=lowess=single"
+        flags = [*output_of(*words, "netlib-loess", env=where).split(), f"-Wl,-rpath,{prefix}/lib"]
+        assert build_and_run(tmp_path, CALLS_LOWESS, "cc", flags).returncode == 7
+    cmake_and_run(tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
