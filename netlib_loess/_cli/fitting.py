@@ -139,7 +139,11 @@ def _read_points(
     """The table, and its columns under the model's names."""
     schema = data_of(model).schema
     names = schema.source_columns
-    if not given and all(map(position_in, names)) and len(source.header) == len(names):
+    is_by_position = not given and all(map(position_in, arguments.predictors or [""]))
+    lacks_names = all(map(position_in, names)) or (
+        is_by_position and all(map(position_in, source.header))
+    )
+    if not given and lacks_names and len(source.header) == len(names):
         given = [f"@{j + 1}" for j in range(len(names))]  # it has only these, and no names to go by
     if len(asked := reading.rejoined(given, source) or names) != len(names):
         raise LoessError(f"--predictors must stand for the model's {', '.join(names)}. Give each.")

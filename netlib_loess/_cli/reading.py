@@ -10,7 +10,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from .._inputs.rows import MISSING
-from .._tables.dialect import DELIMITERS, Dialect, Request
+from .._tables.dialect import DELIMITERS, FIXED, Dialect, Request
 from .._tables.layout import key_of, places_of
 from .._tables.reader import Table, read_source
 from .._tables.sheets.source import Source
@@ -54,6 +54,8 @@ def _lines(text: str) -> list[range]:
 
 
 def _delimiter(text: str) -> str:
+    if text == FIXED:
+        return text
     text = DELIMITERS.get(text, text.replace("\\t", "\t"))
     if len(text) != 1 or text in '"\n\r\\' or text.isalnum():
         raise argparse.ArgumentTypeError(f"use one sign, or one of {', '.join(DELIMITERS)}")
@@ -99,7 +101,11 @@ def add_options(parser: argparse.ArgumentParser, with_file: bool = True) -> None
     add("--sheet", type=name, help="the sheet of a workbook, by name or from 1")
     add = parser.add_argument_group("where the file does not show it").add_argument
     add("--encoding", help="of the text, such as cp1250")
-    add("--delimiter", type=_delimiter, help=f"between cells: a sign, or {', '.join(DELIMITERS)}")
+    add(
+        "--delimiter",
+        type=_delimiter,
+        help=f"between cells: a sign, or {', '.join(DELIMITERS)}; or {FIXED}, for fixed widths",
+    )
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--date-format", metavar="FORMAT", help="how dates are written, such as %%d/%%m/%%Y")
     add(

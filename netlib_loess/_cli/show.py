@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 from numpy.typing import NDArray
 
 from .._base.messages import BAD_FILE, LoessError
-from .._tables.dialect import DELIMITERS
+from .._tables.dialect import DELIMITERS, FIXED
 from .._tables.overview import Overview, overview_of
 from .._tables.reader import Table
 from .._tables.sheets.source import Sheet
@@ -51,12 +52,12 @@ def _short(text: str, width: int) -> str:
     return text if len(text := printable(text)) <= width else text[: width - 3] + "..."
 
 
-def _lines_of(sheet: Sheet, found: Overview) -> Iterator[str]:
+def _lines_of(sheet: Sheet, found: Overview, is_fixed: bool) -> Iterator[str]:
     layout, rows = found.layout, found.account.rows
     sign = {sign: word for word, sign in DELIMITERS.items()}.get(layout.delimiter, layout.delimiter)
     facts = [f"{rows:,} row{'s' * (rows != 1)} from line {found.first_line}"]
     facts += [f"header on line {sheet.header_line(layout)}" if layout.header_text else "no header"]
-    facts += [f"delimiter {sign}"] if sheet.title is None else []
+    facts += [f"delimiter {FIXED if is_fixed else sign}"] if sheet.title is None else []
     yield f"{sheet.name.rstrip(',')}: {'; '.join(facts)}"
     table = [["", "name", "kind", "first values", "range", "missing"]]
     for column in found.columns:
@@ -81,9 +82,12 @@ def _lines_of(sheet: Sheet, found: Overview) -> Iterator[str]:
 
 def _show(arguments: argparse.Namespace) -> int:
     source, has_rows = reading.open_table(arguments), False
-    for place, sheet in enumerate(source.sheets(source.dialect)):
+    dialect = source.dialect
+    if any(sheet.survey.has_blank_cells for sheet in source.sheets(dialect)):
+        dialect = replace(dialect, delimiter=FIXED)
+    for place, sheet in enumerate(source.sheets(dialect)):
         if found := overview_of(sheet):
-            lines, has_rows = list(_lines_of(sheet, found)), True
+            lines, has_rows = list(_lines_of(sheet, found, dialect.delimiter == FIXED)), True
         else:
             start = enumerate(islice(lines_from(sheet.text, 0), _RAW_LINES), 1)
             lines = [f"{sheet.name.rstrip(',')}: no rows of numbers or dates. It starts:"]

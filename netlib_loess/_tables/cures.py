@@ -12,7 +12,9 @@ from .dialect import Dialect, Request
 
 _CHARACTERS, _FEWEST_TRIALS, _MOST_TRIALS = 10**7, 2, 100  # to read again, over all the trials
 _MOST_CODES = 3
-Read = Callable[[Request, Dialect], Sequence[str]]  # it gives the columns that were not named
+_FEW_LINES, _SKIPPED_SHARE = 5, 0.25  # of the rows; to skip more than both is no cure
+# It gives the columns that were not named, and the number of rows.
+Read = Callable[[Request, Dialect], tuple[Sequence[str], int]]
 
 
 def _applied(cures: list[Cure], request: Request, dialect: Dialect) -> tuple[Request, Dialect]:
@@ -76,7 +78,7 @@ class _Search:
         for _ in range(self.trials):
             try:
                 with silenced(LoessWarning):
-                    others = self.read(*_applied(cures, self.request, self.dialect))
+                    others, rows = self.read(*_applied(cures, self.request, self.dialect))
             except Refusal as refusal:
                 if (cure := self._next_for(refusal, cures)) is None:
                     return None
@@ -84,6 +86,9 @@ class _Search:
             except LoessError:
                 return None
             else:
+                skipped = sum(len(cure.value) for cure in cures if cure.option == "skip_lines")
+                if skipped > max(_FEW_LINES, _SKIPPED_SHARE * rows):
+                    return None
                 return len({c.option for c in cures}), _in_words(cures, others, self.dialect)
         return None
 

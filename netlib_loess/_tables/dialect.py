@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
+FIXED = "fixed"  # for a delimiter: each column has its own stretch of every line
 
 
 @dataclass(frozen=True)

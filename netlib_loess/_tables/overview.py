@@ -83,11 +83,14 @@ def overview_of(sheet: Sheet) -> Overview | None:
         return None
     account.rows = sum(len(piece.lines) for piece in pieces)
     firsts = [[cell for _, cell in islice(each.cells(), _FIRST_VALUES)] for each in scan.columns]
+    judge = Cells(dialect)
     for column in scan.columns[:count]:
-        blank_out_missing(column, Cells(dialect), dialect)
+        blank_out_missing(column, judge, dialect)
     marks, columns = set().union(*map(settled_marks, scan.columns[:count])), []
     for index, (place, column) in enumerate(zip(places, scan.columns)):
         missing = sum(len(re.findall("^$", piece.text, re.MULTILINE)) for piece in column.pieces)
+        if not column.find(f"(?!(?i:{judge.missing})$).+"):
+            missing = account.rows
         kind, values = "empty" if missing == account.rows else "text", None
         if index < count and kind != "empty":
             kind, values = _values_of(column, marks, layout.delimiter, dialect, faults)

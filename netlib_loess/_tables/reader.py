@@ -21,7 +21,7 @@ from .sheets.source import Sheet, Source
 from .values.cells import Cells
 from .values.column_text import ColumnText
 from .values.converting import as_labels, convert
-from .values.totals import rows_that_are_totals
+from .values.totals import rows_that_are_totals, warn_of_odd_first_rows
 
 Columns = dict[str, NDArray[Any]]
 Progress = Callable[[float], object]
@@ -152,15 +152,16 @@ def _read(
     if totals := rows_that_are_totals(found, lines, scan.totals, scan.statistics, account):
         found, kept = ({n: np.delete(v, totals) for n, v in each.items()} for each in (found, kept))
         lines = np.delete(lines, totals)
+    warn_of_odd_first_rows(found, lines, account)
     account.rows = len(lines)
     return Table(sheet.name, found, kept, lines, str(account), layout)
 
 
 def read_source(source: Source, request: Request, progress: Progress | None = None) -> Table:
-    def trial(request: Request, dialect: Dialect) -> Sequence[str]:
+    def trial(request: Request, dialect: Dialect) -> tuple[Sequence[str], int]:
         table = _read(source, request, dialect)
         asked = {table.name_for(name) for name in request.columns}
-        return [name for name in table.columns if name not in asked]
+        return [name for name in table.columns if name not in asked], len(table.lines)
 
     try:
         table = _read(source, request, source.dialect, progress)

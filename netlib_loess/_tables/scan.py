@@ -13,7 +13,7 @@ from operator import itemgetter
 import numpy as np
 
 from .account import Account, Cure, Refusal, lines_in_words, skipping
-from .dialect import Dialect
+from .dialect import FIXED, Dialect
 from .layout import COMMENT_MARK, Layout, is_comment, places_of, position_in
 from .splitting import (
     MAX_LINES_IN_A_ROW,
@@ -141,6 +141,7 @@ class Scan:
             f": {len(cells)} cell(s) where the table has {layout.least - layout.labelled}.",
             "Give each row a cell per column, and quote cells that hold the delimiter.",
             *([Cure("ignore_flags")] if self._is_flagged_row(cells) else []),
+            *([Cure("delimiter", FIXED)] if layout.delimiter == " " else []),
             skipping(number),
         )
 
@@ -152,7 +153,7 @@ class Scan:
         parted = self.layout.delimiter != " " and len(cells) > 1
         if (parted and any(map(self.judge.is_value, cells))) or (values and not words):
             return True
-        if words > values and 2 * len(cells) < self.layout.least:
+        if self.layout.delimiter == " " and words > values and 2 * len(cells) < self.layout.least:
             return False  # a sentence with a number in it
         return (
             values >= least_values
@@ -354,14 +355,16 @@ class Scan:
                 is_row = self.layout.values_in(cells, self.judge) and all(
                     cells[j] for j in self.layout.places
                 )
-                reason = "above the header" if is_row else kind_of_text
+                if self.layout.start == self.layout.end and not self.layout.fits(cells):
+                    is_row = all(map(self.judge.is_value, filter(None, cells)))  # but a short one
+                reason = "above the table" if is_row else kind_of_text
                 rows += [number] * bool(is_row)
             self.account.skip(number, reason)
         if rows:
             self.account.warn(
                 rows[0],
-                f": {len(rows)} line(s) above the header look like rows, and are skipped. Put a "
-                "header above them, or confirm with "
+                f": {len(rows)} line(s) above the table look like rows, and are skipped. Give them "
+                "its header and its cells, or confirm with "
                 f"--skip-lines {lines_in_words(rows[0], rows[-1])}.",
             )
 

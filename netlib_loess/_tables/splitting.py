@@ -97,6 +97,29 @@ def names_over_cells(header: str, lines: Sequence[str]) -> list[list[str]] | Non
     return placed
 
 
+def stretches_of(lines: Sequence[str]) -> list[tuple[int, int]]:
+    """Those that hold some line's text, between places that are blank in every line."""
+    merged: list[tuple[int, int]] = []
+    for start, end in sorted({extent for line in lines for extent in _extents(line)}):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(end, merged[-1][1])
+        else:
+            merged.append((start, end))
+    return merged
+
+
+def cut_at(line: str, stretches: Sequence[tuple[int, int]]) -> list[str] | None:
+    """Its cells; None if one of its words lies in no stretch, or in two."""
+    line = line.expandtabs()
+    cells: list[list[str]] = [[] for _ in stretches]
+    for start, end in _extents(line):
+        places = [j for j, (a, b) in enumerate(stretches) if start < b and a < end]
+        if len(places) != 1:
+            return None
+        cells[places[0]].append(line[start:end])
+    return [" ".join(words) for words in cells]
+
+
 def split_evenly(block: str, delimiter: str, width: int) -> list[str] | None:
     """All the cells in one list, which is quickest; None unless each line has ``width`` of them."""
     if '"' in block or not delimiter.isascii():

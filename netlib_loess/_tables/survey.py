@@ -10,7 +10,7 @@ from itertools import islice, pairwise
 
 from .dialect import Dialect
 from .layout import COMMENT_MARK, Layout, is_comment
-from .splitting import cells_of, lines_from, names_over_cells
+from .splitting import cells_of, cut_at, lines_from, names_over_cells, stretches_of
 from .values.cells import NEARLY_A_NUMBER, Cells, clean
 
 _SAMPLE_SIZE, _FEWEST_LINES = 20_000, 3  # characters, at each of three places
@@ -53,6 +53,37 @@ def _is_years(cells: Sequence[str]) -> bool:
     return len(years) >= 3 and len(steps) == 1 and steps <= {-1, 1, 5, 10}
 
 
+def parted_by_tabs(text: str, dialect: Dialect) -> str:
+    """Cuts the lines of a table of fixed widths where its rows and its header are all blank."""
+    judge, lines = Cells(dialect), text.split("\n")
+
+    def values_in(line: str) -> int:
+        return 0 if is_comment(line) else sum(map(judge.is_value, clean(line).split()))
+
+    counts = {line: values_in(line) for line in _sample(text)}
+    usual = Counter(filter(None, counts.values())).most_common(1)
+    rows = [
+        line
+        for line, count in counts.items()
+        if usual and count >= min(usual[0][0], len(line.split()) / 2) > 0
+    ]
+    stretches = stretches_of(rows)
+    first = lines.index(rows[0]) if rows else 0
+    above = lines[max(0, first - _LINES_ABOVE) : first]
+    for line in reversed(above):  # the header, which may name a column that is all blank
+        both = stretches_of([*rows, header := [*without_marks(line), line][0]])
+        if len(both) >= len(stretches) and len(header.split()) >= len(both) - 1:
+            stretches = both
+            break
+
+    def cut(line: str) -> str:
+        is_note = not line.strip() or (is_comment(line) and line not in above)
+        cells = None if is_note else cut_at([*without_marks(line), line][0], stretches)
+        return line.replace("\t", " ") if cells is None else "\t".join(cells)
+
+    return "\n".join(map(cut, lines))
+
+
 class Survey:
     """``layout`` is None if the text has no rows. ``numeric`` are the places of the columns in
     which most cells are numbers or dates."""
@@ -68,6 +99,7 @@ class Survey:
         table = [self._cells(line) for line in self._lines]
         self._filled = [any(column) for column in zip(*table)]
         self.numeric = [j for j, column in enumerate(zip(*table)) if self._is_numeric(column)]
+        self._above: list[str] = []  # the last lines with words before the first row
         self.layout = self._find(text, dialect) if self.numeric else None
 
     def _commonest_rows(self, lines: list[str], delimiter: str) -> list[tuple[str, list[str]]]:
@@ -89,7 +121,8 @@ class Survey:
         return cells + [""] * (self._width - len(cells)) * self._ragged
 
     def _could_be_value(self, cell: str) -> bool:
-        return self._judge.is_value(cell) or bool(NEARLY_A_NUMBER.fullmatch(cell))
+        is_near = NEARLY_A_NUMBER.fullmatch(cell) and "@" not in cell  # '@3 is a name of ours
+        return self._judge.is_value(cell) or bool(is_near)
 
     def _is_numeric(self, column: Sequence[str]) -> bool:
         filled = [cell for cell in column if not self._judge.is_missing(cell)]
@@ -110,10 +143,22 @@ class Survey:
             if self._is_row(line) and not _is_years(self._cells(line)):
                 following = islice((each for _, each in lines_from(text, end) if each.strip()), 3)
                 if any(verdicts := list(map(self._is_row, following))) or not verdicts:
+                    self._above = list(above)
                     return self._layout(list(above), end - len(line) - 1, dialect)
             if re.search(r"\w", line):
                 above.append(line)
         return None
+
+    @property
+    def has_blank_cells(self) -> bool:
+        """Whether the header is laid out over more columns than most rows have cells in."""
+        if self._delimiter != " " or not self._above:
+            return False
+        header = [*without_marks(self._above[-1]), self._above[-1]][0]
+        stretches = stretches_of([header, *self._lines])
+        rows = [cut_at(line, stretches) or [] for line in (header, *self._lines)]
+        is_single = not any(" " in cell for cells in rows for cell in cells)
+        return is_single and all(rows[0]) and len(stretches) > self._width
 
     def _names_in(self, line: str) -> tuple[str, ...] | None:
         """One for each column, if the line could be the header."""

@@ -75,6 +75,13 @@ def test_positions_serve_in_every_option(run):
 
 
 def test_points_without_names(run):
+    Path("points").write_text("2024-01-06\n")
+    close(
+        table(run("fit", "data", "--response", "@6", "--predictors", "@4", "--at", "points")[1])[
+            "fit"
+        ],
+        EXPECTED[[5]],
+    )
     np.savetxt("data", np.c_[DATA["y"], ROW])
     Path("points").write_text("5\n7\n")
     out = run("fit", "data", "--response", "@1", "--at", "points", "--save", "model")[1]

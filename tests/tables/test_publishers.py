@@ -93,6 +93,38 @@ def test_a_spoiled_first_row_is_never_a_header_in_silence(fit):
     assert "line 1, column '@2'" in fit(["0,5*", *rows("{x},{y}")], BY_POSITION)[2]
 
 
+def test_a_short_first_row_is_never_skipped_in_silence(fit):
+    assert (
+        "line 2: 1 line(s) above the table"
+        in fit(["x,y,z", "0,22", *rows("{x},{y},1")], BY_POSITION)[2]
+    )
+
+
+def test_a_header_of_numbers_gets_a_warning(fit):
+    assert "use --skip-lines 1." in fit(["400,450", *rows("{x},{y}")], BY_POSITION)[2]
+
+
+def test_blank_cells_do_not_shift_the_positions(fit, run):
+    lines, options = (
+        ["x    w     y      z", *rows("{x:<4}       {y:<6} 1")],
+        "--response @3 --predictors @1",
+    )
+    close(fit(None, f"{options} {cure_in(fit(lines, options)[2])}")[1]["fit"], CLEAN)
+    assert re.search(
+        r"delimiter fixed\n.*@2 +w +empty.*@3 +y +number", run("show", "data")[1], re.DOTALL
+    )
+
+
+def test_its_own_output_is_read_back(fit, run):
+    fit(rows("{x},{y}"), BY_POSITION)
+    run("fit", "data", *BY_POSITION.split(), "-o", "out")
+    close(fit(None, BY_POSITION, "out")[1]["fit"], CLEAN)
+
+
+def test_no_cure_skips_much_of_the_table(fit):
+    assert "--skip" not in fit(["x,y", *rows("{x},{y}")[:8], *rows("{x},{y},1")])[2]
+
+
 def test_years_that_run_across_are_a_header(fit):
     status, table, _ = fit(["2001,2002,2003", *rows("{x},{y},1")], BY_POSITION)
     assert status == 0 and list(table)[:2] == ["2001", "2002"]
@@ -130,6 +162,15 @@ REFUSED = {
     "late flags": (["x y", *rows("{x} {y}")[:-1], f"20 {Y[-1]}E  Revised"], "--ignore-flags"),
     "flags and colons": (["x\ty", "21\t: ", *rows("{x}\t{y} ep"), "22\t: c"], "--ignore-flags"),
     "two faults": (["x,y", *ROWS, "21,NA", "7"], "--skip-lines 23 --missing drop"),
+    "a blank cell": (
+        ["x    w     y", *rows("{x:<4} {x:<5} {y}")[:-1], f"20         {Y[-1]}"],
+        "--delimiter fixed",
+    ),
+    "a blank column": (["x    w     y", *rows("{x:<4}       {y}")], "--delimiter fixed"),
+    "labels with spaces": (
+        ["          x     y", *rows("{x:<8} {y:8}", [f"{'a b c'[: i % 5 + 1]:8}{i:3}" for i in X])],
+        "--delimiter fixed",
+    ),
     "times of day": (["x,y", *rows("10:{x:02},{y}")], "--date-format %H:%M"),
 }
 

@@ -9,11 +9,12 @@ from functools import cached_property
 
 from ..._base.files import PathLike
 from ..._base.messages import BAD_FILE, LoessError
-from ..dialect import Dialect, Request
+from ..account import Cure, Refusal
+from ..dialect import FIXED, Dialect, Request
 from ..header import HeaderSearch
 from ..layout import Layout, places_of, position_in
 from ..splitting import lines_from
-from ..survey import Survey
+from ..survey import Survey, parted_by_tabs
 from .text import decode, display_name, read_bytes, too_large
 from .workbook import sheets_of
 
@@ -79,6 +80,12 @@ class Sheet:
         blank = Layout("", (), wanted, kept, self.title is not None, self.dialect.ignore_flags)
         rows, named = HeaderSearch(self.text, blank, self.dialect).find() if wanted else (0, None)
         if not (rows or self.dialect.names) and wanted and self.survey.layout:
+            if self.survey.has_blank_cells:
+                raise Refusal(
+                    f"{self.name} has columns of fixed width, with blank cells.",
+                    "Put NA in those.",
+                    [Cure("delimiter", FIXED)],
+                )
             found = replace(self.survey.layout, wanted=wanted, kept=kept)
             has_position = any(position_in(name) is not None for name in (*wanted, *kept))
             if found.has_columns and (named is None or has_position):
@@ -108,7 +115,10 @@ class Source:
         for title, text in self._texts:
             name = f"{self.name}, sheet {title!r}," if title else self.name
             own = dialect if title is None else replace(dialect, delimiter="\t")
-            yield Sheet(name, title, _without(text, dialect.skip_lines), own)
+            text = _without(text, dialect.skip_lines)
+            if own.delimiter == FIXED:
+                text, own = parted_by_tabs(text, own), replace(own, delimiter="\t")
+            yield Sheet(name, title, text, own)
 
     @cached_property
     def header(self) -> list[str]:
@@ -122,6 +132,8 @@ class Source:
         for sheet in self.sheets(dialect):
             try:
                 found.append((sheet, sheet.layout_for(request)))
+            except Refusal:
+                raise
             except LoessError as error:
                 errors.append((sheet.survey.layout is None, error))
         if len(found) > 1:

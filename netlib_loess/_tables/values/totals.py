@@ -1,4 +1,4 @@
-"""Rows that sum up others. One is skipped only if its label and its numbers both say so."""
+"""Rows that are no data. A total is skipped only if its label and its numbers both say so."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..account import Account, ranges_in_words
 
 _LEAST_ROWS, _ROUNDING, _MOST_DOUBTED = 3, 1e-3, 100
+_FIRST_ROWS = 3
 
 
 def _sums_up(value: float, above: NDArray[Any], or_mean: bool) -> bool:
@@ -62,3 +63,26 @@ def rows_that_are_totals(
             f"{ranges_in_words(doubted)}.",
         )
     return totals
+
+
+def warn_of_odd_first_rows(
+    columns: dict[str, NDArray[Any]], lines: NDArray[Any], account: Account
+) -> None:
+    """A header of numbers, or a count of the rows, lies outside the data in every column, and far
+    outside in some."""
+    numbers = [values for values in columns.values() if values.dtype.kind == "f"]
+    if len(numbers) < max(2, len(columns)) or len(lines) < 4 * _FIRST_ROWS:
+        return
+    is_outside, is_far = np.ones(_FIRST_ROWS, bool), np.zeros(_FIRST_ROWS, bool)
+    for values in numbers:
+        first, rest = values[:_FIRST_ROWS], values[_FIRST_ROWS:]
+        low, high = float(np.fmin.reduce(rest)), float(np.fmax.reduce(rest))
+        beyond = np.maximum(low - first, first - high)
+        is_outside &= beyond > 0
+        is_far |= beyond > 2 * (high - low)
+    if odd := lines[:_FIRST_ROWS][is_outside & is_far].tolist():
+        account.warn(
+            odd[0],
+            " lies far from the other rows, and is read as a row. If it belongs to "
+            f"the header, use --skip-lines {ranges_in_words(odd)}.",
+        )
