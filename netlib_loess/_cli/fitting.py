@@ -150,7 +150,7 @@ def _read_points(
     dated = {each.name for v in schema.variables for each in (v, *v.sources) if each.time}
     numeric = [own for own, name in zip(asked, names) if name not in dated]
     keep = reading.rejoined(arguments.keep or [], source)
-    table = reading.read(source, Request(asked, numeric, keep))
+    table = reading.read(source, Request(asked, numeric, keep, is_second_file="at" in arguments))
     reading.tell(table)
     return table, {name: table.columns[table.name_for(own)] for own, name in zip(asked, names)}
 

@@ -159,7 +159,8 @@ def read_model(arguments: argparse.Namespace, keep: Sequence[str] = ()) -> Model
     call: dict[str, Any] = {"missing": "drop" if source.dialect.keep_missing else "raise"}
     if arguments.formula:
         formula = _spelt_out(arguments.formula, table.name_for)
-        left, factors = _parsed(formula, list(table.columns), [weights] if weights else [])
+        reserved = [*table.kept, *filter(None, [weights])]
+        left, factors = _parsed(formula, list(table.columns), reserved)
         response, predictors = left.text, [factor.text for factor in factors]
         call |= {"x": formula, "data": {n: table.columns[n] for n in _columns_in([left, *factors])}}
     else:

@@ -6,11 +6,11 @@ import argparse
 import re
 import sys
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 from .._inputs.rows import MISSING
-from .._tables.dialect import DELIMITERS, FIXED, Dialect, Request
+from .._tables.dialect import DELIMITERS, FIRST_FILE_ONLY, FIXED, Dialect, Request
 from .._tables.layout import key_of, places_of
 from .._tables.reader import Table, read_source
 from .._tables.sheets.source import Source
@@ -128,11 +128,8 @@ def keeps_missing(arguments: argparse.Namespace) -> bool:
 def open_table(arguments: argparse.Namespace, points: bool = False) -> Source:
     """FILE; or with ``points`` the table of --at, which shares only the spelling of values."""
     given: dict[str, Any] = vars(arguments) | {"keep_missing": keeps_missing(arguments)}
-    dialect = Dialect(**{field.name: given[field.name] for field in fields(Dialect)})
-    if points:
-        dialect = replace(
-            dialect, names=None, skip_lines=(), sheet=None, delimiter=None, labelled_rows=None
-        )
+    names = {field.name for field in fields(Dialect)} - set(FIRST_FILE_ONLY if points else ())
+    dialect = Dialect(**{name: given[name] for name in names})
     return Source(arguments.at if points else arguments.file, dialect)
 
 

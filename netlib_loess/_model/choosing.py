@@ -66,6 +66,8 @@ class _Search:
         self.data = data = sorted_if_harmless(data, options.edition)
         self.options, self.criterion, self.threads = options, options.criterion, threads
         self.n = int(np.count_nonzero(data.prior))
+        if not self.n:
+            raise SpanError("No row has any weight. Give some rows a positive one.", 121)
         self.root = np.sqrt(data.prior / data.prior.max())
         self.scale = self.root / (max(np.abs(data.y_range)) or 1)  # so that no square underflows
         self.struct = new_struct(data.x, data.y, data.weights)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from .._base.messages import BAD_FILE, LoessError, LoessWarning, silenced
 from .account import Cure, Refusal, ranges_in_words
-from .dialect import Dialect, Request
+from .dialect import FIRST_FILE_ONLY, Dialect, Request
 
 _CHARACTERS, _FEWEST_TRIALS, _MOST_TRIALS = 10**7, 2, 100  # to read again, over all the trials
 _MOST_CODES = 3
@@ -65,10 +65,14 @@ class _Search:
         self.read, self.request, self.dialect = read, request, dialect
         self.trials = min(_MOST_TRIALS, max(_FEWEST_TRIALS, _CHARACTERS // max(1, size)))
 
+    def open_to(self, refusal: Refusal) -> list[Cure]:
+        barred = FIRST_FILE_ONLY if self.request.is_second_file else ()
+        return [cure for cure in refusal.cures if cure.option not in barred]
+
     def _next_for(self, refusal: Refusal, cures: list[Cure]) -> Cure | None:
         """More of an option that is in use already, if that may help."""
         used = [cure.option for cure in cures]
-        fresh = [cure for cure in refusal.cures if cure not in cures]
+        fresh = [cure for cure in self.open_to(refusal) if cure not in cures]
         fresh = [c for c in fresh if c.option != "na" or used.count("na") < _MOST_CODES]
         return min(fresh, key=lambda cure: cure.option not in used, default=None)
 
@@ -97,7 +101,7 @@ def with_cure(
     refusal: Refusal, read: Read, request: Request, dialect: Dialect, size: int
 ) -> LoessError:
     search, found = _Search(read, request, dialect, size), []
-    for cure in refusal.cures:
+    for cure in search.open_to(refusal):
         if outcome := search.follow(cure):
             found.append(outcome)
             if outcome[0] == 1:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
 FIXED = "fixed"  # for a delimiter: each column has its own stretch of every line
+# The fields of a dialect that say where a table is, and not how its values are spelt.
+FIRST_FILE_ONLY = ("names", "skip_lines", "sheet", "delimiter", "labelled_rows")
 
 
 @dataclass(frozen=True)
@@ -41,3 +43,4 @@ class Request:
     others: bool = False  # every other column that has a name is wanted too, and comes first
     most_others: int | None = None
     left_out: Sequence[str] = ()  # of the others
+    is_second_file: bool = False  # the options of FIRST_FILE_ONLY do not apply to it

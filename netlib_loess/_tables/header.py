@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
+from .alignment import names_over_cells
 from .dialect import Dialect
-from .layout import Layout, is_comment, key_of, places_of, position_in
-from .splitting import blocks_from, lines_from, names_over_cells, readings
-from .survey import header_cells, without_marks
+from .layout import Layout, is_comment, key_of, places_of, position_in, without_marks
+from .splitting import blocks_from, lines_from, readings
+from .survey import header_cells
 from .values.cells import Cells
 
 _SAMPLE, _MAX_HEADER_LINES = 50, 20
@@ -34,7 +35,7 @@ class HeaderSearch:
         """Each way to take the line for a header with the wanted names."""
         found = []
         for delimiter in self.dialect.delimiters if self._mentions(line) else ():
-            for text in (*without_marks(line), line):
+            for text in dict.fromkeys([without_marks(line), line]):
                 header = header_cells(text, delimiter) if readings(text, delimiter) else ()
                 if header and all(places_of(header, name) for name in self.names):
                     found.append(replace(self.blank, delimiter=delimiter, header=header))
@@ -97,7 +98,7 @@ class HeaderSearch:
 
     def _by_alignment(self, layout: Layout, sample: list[str]) -> Layout | None:
         """With each name given to the cells that it stands over, if the names stand so."""
-        line = [*without_marks(layout.header_text), layout.header_text][0]
+        line = without_marks(layout.header_text)
         lines = [each for each in sample if any(map(self.judge.is_value, each.split()))]
         if not (placed := names_over_cells(line, lines)):
             return None

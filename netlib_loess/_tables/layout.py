@@ -12,6 +12,8 @@ from .splitting import readings, split_literally
 from .values.cells import Cells, clean, is_number
 
 COMMENT_MARK = re.compile(r"^\s*(?:#+|%+|//+|!+) ?")
+_CAPTION = re.compile(r"^\s*\w+:(?=\s)")
+LINES_ABOVE = 4  # those over the first row, which may be the header
 
 
 def key_of(name: str) -> str:
@@ -36,6 +38,12 @@ def places_of(header: Sequence[str], name: str) -> list[int]:
 def is_comment(line: str) -> bool:
     """Not a spreadsheet's #N/A or #DIV/0!."""
     return bool(re.match(r"""\s*"?(#(?!N/A|[A-Z/0]+[!?])|```|%|//|!)""", line))
+
+
+def without_marks(line: str) -> str:
+    """With spaces in place of a leading # or "Data:", so that what follows keeps its place."""
+    mark = COMMENT_MARK.match(line) if is_comment(line) else _CAPTION.match(line)
+    return " " * mark.end() + line[mark.end() :] if mark else line
 
 
 @dataclass(frozen=True)

@@ -29,24 +29,11 @@ from .values.column_text import ColumnText, Piece
 _TOTALS = ("total", "sum", "mean", "average", "avg", "gesamt", "overall")
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|mean|average|avg|gesamt|overall)\W*", re.I)
 _RULE = re.compile(r"(?=.*[-=_~*─━═]{2})[-=_~*+|:,;\s─-╿]+")
-_STATISTICS = (
-    "median",
-    "sd",
-    "se",
-    "sem",
-    "std",
-    "stdev",
-    "min",
-    "minimum",
-    "max",
-    "maximum",
-    "count",
-    "variance",
-    "dev",
-    "deviation",
-    "error",
+_STATISTICS = ("median", "min", "max", "count", "variance", "sd", "se", "st")  # how those start
+_STATISTIC_WORDS = (
+    r"median|(min|max)(imum)?|count|variance|sd|sem?|std|st(d|andard)?[ .]*(dev|err)\w*"
 )
-_STATISTIC = re.compile(rf"(st(d|andard)?\W*)?({'|'.join(_STATISTICS)})\W*", re.I)
+_STATISTIC = re.compile(rf"(?:{_STATISTIC_WORDS})\W*", re.I)
 _FIELD_WIDTH = re.compile("[0-9]+[sdn]")
 _JUDGED_BELOW_A_HEADER = 5  # where a row of units, such as 1/s, can look like numbers
 
@@ -196,10 +183,11 @@ class Scan:
         if self._is_header(number, line):
             return "header"
         if is_comment(line):
-            if not (layout.values_in(cells, judge) and cells[0].strip("#%/!")):
+            if not (layout.values_in(cells, judge) and cells[0].strip("#")):
                 return "comment"
+            mark = line.lstrip(' \t"')[0]
             self.account.remark(
-                "#", f"lines with a row's cells are rows despite a #, as {number} is"
+                "#", f"lines with a row's cells are rows despite a {mark}, as {number} is"
             )
         is_total = any(_TOTAL.fullmatch(cell) for cell in cells)
         if not layout.fits(cells):
@@ -305,7 +293,8 @@ class Scan:
         texts, lower = texts[: len(self.layout.places)], block.lower()
         found = {at for text in texts for at in _line_numbers(self._unusual_cell, "\n" + text)}
         signs = [sign for sign in ("#", *_TOTALS) if sign in lower]
-        signs += [rf"\b{word}\b" for word in _STATISTICS if word in lower]
+        if any(start in lower for start in _STATISTICS):
+            signs.append(rf"\b(?:{_STATISTIC_WORDS})\b")
         if signs:
             found.update(_line_numbers(re.compile("|".join(signs)), lower))
         return found

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 _BLOCK, MAX_LINES_IN_A_ROW = 2**19, 1000
+_SAMPLE_SIZE, _FEWEST_LINES = 20_000, 3  # characters, at each of three places
 
 
 def lines_from(text: str, start: int) -> Iterator[tuple[int, str]]:
@@ -32,6 +31,17 @@ def blocks_from(text: str, start: int) -> Iterator[tuple[int, str]]:
                     break
         yield end + 1, text[start:end]
         start = end + 1
+
+
+def sample_of(text: str) -> Iterator[str]:
+    """Lines from the start, the middle and the end."""
+    end = 0
+    for place in (0, len(text) // 2, len(text) - _SAMPLE_SIZE):
+        start = end if place <= end else text.rfind("\n", 0, place) + 1
+        for count, (end, line) in enumerate(lines_from(text, start), 1):
+            yield line
+            if end - start > _SAMPLE_SIZE and count >= _FEWEST_LINES:
+                break
 
 
 def _reader(lines: Sequence[str], delimiter: str, escape: str | None = None) -> Iterator[list[str]]:
@@ -63,61 +73,6 @@ def readings(line: str, delimiter: str) -> list[list[str]]:
 
 def cells_of(line: str, delimiter: str) -> list[str]:
     return (readings(line, delimiter) or [split_literally(line, delimiter)])[-1]
-
-
-def _extents(line: str) -> list[tuple[int, int]]:
-    return [word.span() for word in re.finditer(r"[^ ]+", line.expandtabs())]
-
-
-def names_over_cells(header: str, lines: Sequence[str]) -> list[list[str]] | None:
-    """For each column of the lines, the words of the header that stand over it.
-
-    It is None unless the cells line up, and the header was laid out to match: some of its words
-    lie further apart than one space, and no two such stand over one column.
-    """
-    rows, words = list(map(_extents, lines)), _extents(header)
-    is_apart = [after[0] - before[1] > 1 for before, after in pairwise(words)]
-    if not rows or not any(is_apart) or '"' in header:
-        return None
-    width = Counter(map(len, rows)).most_common(1)[0][0]
-    columns = zip(*(row for row in rows if len(row) == width))
-    extents = [(min(cell[0] for cell in own), max(cell[1] for cell in own)) for own in columns]
-    if any(after[0] < before[1] for before, after in pairwise(extents)):
-        return None
-    overlaps = [[min(end, b) - max(start, a) for a, b in extents] for start, end in words]
-    places = [own.index(max(own)) for own in overlaps]
-    for at in range(1, len(words)):  # a word over no cell, such as a unit, goes with the one before
-        if not is_apart[at - 1] and max(overlaps[at]) <= 0:
-            places[at] = places[at - 1]
-    if any(apart and a == b for apart, (a, b) in zip(is_apart, pairwise(places))):
-        return None
-    placed: list[list[str]] = [[] for _ in extents]
-    for place, (start, end) in zip(places, words):
-        placed[place].append(header.expandtabs()[start:end].rstrip(","))
-    return placed
-
-
-def stretches_of(lines: Sequence[str]) -> list[tuple[int, int]]:
-    """Those that hold some line's text, between places that are blank in every line."""
-    merged: list[tuple[int, int]] = []
-    for start, end in sorted({extent for line in lines for extent in _extents(line)}):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(end, merged[-1][1])
-        else:
-            merged.append((start, end))
-    return merged
-
-
-def cut_at(line: str, stretches: Sequence[tuple[int, int]]) -> list[str] | None:
-    """Its cells; None if one of its words lies in no stretch, or in two."""
-    line = line.expandtabs()
-    cells: list[list[str]] = [[] for _ in stretches]
-    for start, end in _extents(line):
-        places = [j for j, (a, b) in enumerate(stretches) if start < b and a < end]
-        if len(places) != 1:
-            return None
-        cells[places[0]].append(line[start:end])
-    return [" ".join(words) for words in cells]
 
 
 def split_evenly(block: str, delimiter: str, width: int) -> list[str] | None:

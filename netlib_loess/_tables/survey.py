@@ -4,25 +4,17 @@ from __future__ import annotations
 
 import re
 from collections import Counter, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice, pairwise
 
+from .alignment import cut_at, names_over_cells, stretches_of
 from .dialect import Dialect
-from .layout import COMMENT_MARK, Layout, is_comment
-from .splitting import cells_of, cut_at, lines_from, names_over_cells, stretches_of
+from .layout import LINES_ABOVE, Layout, is_comment, without_marks
+from .splitting import cells_of, lines_from, sample_of
 from .values.cells import NEARLY_A_NUMBER, Cells, clean
 
-_SAMPLE_SIZE, _FEWEST_LINES = 20_000, 3  # characters, at each of three places
-_LINES_ABOVE = 4  # that may be the header
 _UNIT = re.compile(r"m?s|sec|min|h|hours|days|[cmk]?m|k?g|deg ?[cf]|k|h?pa|m?v|ppm", re.IGNORECASE)
-_CAPTION = re.compile(r"^\s*\w+:(?=\s)")
-
-
-def without_marks(line: str) -> list[str]:
-    """The line without a leading # or "Data:", if it has one. What follows keeps its place."""
-    mark = COMMENT_MARK.match(line) if is_comment(line) else _CAPTION.match(line)
-    return [" " * mark.end() + line[mark.end() :]] if mark else []
 
 
 def header_cells(line: str, delimiter: str) -> tuple[str, ...]:
@@ -35,53 +27,11 @@ def _plain_words(names: Sequence[str]) -> int:
     return sum(bool(re.match(r"[^\W\d][^/]*$", n)) and not _UNIT.fullmatch(n) for n in names)
 
 
-def _sample(text: str) -> Iterator[str]:
-    """Lines from the start, the middle and the end."""
-    end = 0
-    for place in (0, len(text) // 2, len(text) - _SAMPLE_SIZE):
-        start = end if place <= end else text.rfind("\n", 0, place) + 1
-        for count, (end, line) in enumerate(lines_from(text, start), 1):
-            yield line
-            if end - start > _SAMPLE_SIZE and count >= _FEWEST_LINES:
-                break
-
-
 def _is_years(cells: Sequence[str]) -> bool:
     """As the header of a table whose years run across."""
     years = [int(cell) for cell in cells if re.fullmatch("[12][0-9]{3}", cell)]
     steps = {later - year for year, later in pairwise(years)}
     return len(years) >= 3 and len(steps) == 1 and steps <= {-1, 1, 5, 10}
-
-
-def parted_by_tabs(text: str, dialect: Dialect) -> str:
-    """Cuts the lines of a table of fixed widths where its rows and its header are all blank."""
-    judge, lines = Cells(dialect), text.split("\n")
-
-    def values_in(line: str) -> int:
-        return 0 if is_comment(line) else sum(map(judge.is_value, clean(line).split()))
-
-    counts = {line: values_in(line) for line in _sample(text)}
-    usual = Counter(filter(None, counts.values())).most_common(1)
-    rows = [
-        line
-        for line, count in counts.items()
-        if usual and count >= min(usual[0][0], len(line.split()) / 2) > 0
-    ]
-    stretches = stretches_of(rows)
-    first = lines.index(rows[0]) if rows else 0
-    above = lines[max(0, first - _LINES_ABOVE) : first]
-    for line in reversed(above):  # the header, which may name a column that is all blank
-        both = stretches_of([*rows, header := [*without_marks(line), line][0]])
-        if len(both) >= len(stretches) and len(header.split()) >= len(both) - 1:
-            stretches = both
-            break
-
-    def cut(line: str) -> str:
-        is_note = not line.strip() or (is_comment(line) and line not in above)
-        cells = None if is_note else cut_at([*without_marks(line), line][0], stretches)
-        return line.replace("\t", " ") if cells is None else "\t".join(cells)
-
-    return "\n".join(map(cut, lines))
 
 
 class Survey:
@@ -90,7 +40,7 @@ class Survey:
 
     def __init__(self, text: str, dialect: Dialect, ragged: bool) -> None:
         self._judge, self._ragged = Cells(dialect), ragged
-        lines = [line for line in _sample(text) if re.search("[0-9]", clean(line))]
+        lines = [line for line in sample_of(text) if re.search("[0-9]", clean(line))]
         lines = [line for line in lines if not is_comment(line)] or lines
         rows = {each: self._commonest_rows(lines, each) for each in dialect.delimiters}
         self._delimiter = max(rows, key=lambda each: self._score(rows[each]))
@@ -130,7 +80,7 @@ class Survey:
 
     def _is_row(self, line: str) -> bool:
         cells = self._cells(line)
-        if len(cells) < self._width or COMMENT_MARK.fullmatch(cells[0]):
+        if len(cells) < self._width or re.fullmatch("#+", cells[0]):
             return False
         filled = [cells[j] for j in self.numeric if not self._judge.is_missing(cells[j])]
         is_shaped = not any(map(self._judge.is_value, cells[self._width :]))
@@ -138,7 +88,7 @@ class Survey:
         return is_shaped and 2 * sum(map(self._could_be_value, filled)) > len(filled)
 
     def _find(self, text: str, dialect: Dialect) -> Layout | None:
-        above: deque[str] = deque(maxlen=_LINES_ABOVE)
+        above: deque[str] = deque(maxlen=LINES_ABOVE)
         for end, line in lines_from(text, 0):
             if self._is_row(line) and not _is_years(self._cells(line)):
                 following = islice((each for _, each in lines_from(text, end) if each.strip()), 3)
@@ -154,7 +104,7 @@ class Survey:
         """Whether the header is laid out over more columns than most rows have cells in."""
         if self._delimiter != " " or not self._above:
             return False
-        header = [*without_marks(self._above[-1]), self._above[-1]][0]
+        header = without_marks(self._above[-1])
         stretches = stretches_of([header, *self._lines])
         rows = [cut_at(line, stretches) or [] for line in (header, *self._lines)]
         is_single = not any(" " in cell for cells in rows for cell in cells)
@@ -162,7 +112,7 @@ class Survey:
 
     def _names_in(self, line: str) -> tuple[str, ...] | None:
         """One for each column, if the line could be the header."""
-        for text in (*without_marks(line), line):
+        for text in dict.fromkeys([without_marks(line), line]):
             if self._delimiter == " " and (placed := names_over_cells(text, self._lines)):
                 return tuple(" ".join(words) or f"@{j}" for j, words in enumerate(placed, 1))
             names = header_cells(text, self._delimiter)

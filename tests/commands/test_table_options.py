@@ -74,6 +74,12 @@ def test_positions_serve_in_every_option(run):
     assert "named twice" in run("fit", "data", "--response", "y", "--predictors", "@6")[2]
 
 
+def test_points_get_no_cure_that_applies_to_the_data_alone(run):
+    Path("points").write_text("day\n2024-01-05\n2024-01-06,7\n")
+    status, _, err = run(*FIT, "--at", "points")
+    assert status == 2 and "points, line 3" in err and "--skip-lines" not in err
+
+
 def test_points_without_names(run):
     Path("points").write_text("2024-01-06\n")
     close(
@@ -104,7 +110,7 @@ def test_a_formula(formula, run):
 
 
 def test_a_dot_leaves_out_the_columns_that_have_another_part(run):
-    out = run("fit", "data", "--formula", "y ~ .", "--weights", "w", "--keep", "site,year,month")[1]
+    out = run("fit", "data", "--formula", "y ~ .", "--weights", "w", "--keep", "site,@2,month")[1]
     close(table(out)["fit"], nl.fit("y ~ day", data=DATA, weights="w").fitted_values)
 
 

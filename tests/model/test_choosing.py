@@ -230,6 +230,13 @@ def test_a_group_too_small_to_choose_for_is_named():
     assert list(values.isna()) == list(X < 4) and list(spans.isna()) == [False, True]
 
 
+def test_a_series_without_rows_or_weights_is_named():
+    weights = np.where([True, False, True], np.ones(WIDE.shape), 0)
+    with pytest.warns(nl.SeriesWarning, match="2 of 3 fits failed"):
+        found = nl.smooth(X, WIDE.assign(p50=np.nan), weights=weights, span="aicc", missing="drop")
+    assert list(found.isna().all()) == [False, True, True]
+
+
 # ---- select_span
 
 

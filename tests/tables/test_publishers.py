@@ -93,6 +93,11 @@ def test_a_spoiled_first_row_is_never_a_header_in_silence(fit):
     assert "line 1, column '@2'" in fit(["0,5*", *rows("{x},{y}")], BY_POSITION)[2]
 
 
+@pytest.mark.parametrize("options", [BY_NAME, "--response @3 --predictors @2"])
+def test_a_label_may_look_like_a_comment_mark(options, fit):
+    close(fit(["unit,x,y", *rows("%,{x},{y}")], options)[1]["fit"], CLEAN)
+
+
 def test_a_short_first_row_is_never_skipped_in_silence(fit):
     assert (
         "line 2: 1 line(s) above the table"

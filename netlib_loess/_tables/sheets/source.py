@@ -10,11 +10,12 @@ from functools import cached_property
 from ..._base.files import PathLike
 from ..._base.messages import BAD_FILE, LoessError
 from ..account import Cure, Refusal
+from ..alignment import parted_by_tabs
 from ..dialect import FIXED, Dialect, Request
 from ..header import HeaderSearch
 from ..layout import Layout, places_of, position_in
 from ..splitting import lines_from
-from ..survey import Survey, parted_by_tabs
+from ..survey import Survey
 from .text import decode, display_name, read_bytes, too_large
 from .workbook import sheets_of
 
