@@ -115,10 +115,8 @@ class Scan:
 
     def _is_flagged_row(self, cells: list[str]) -> bool:
         """For a line of another shape: only words after its last cell keep it from being one."""
-        layout, dialect = (
-            replace(self.layout, flagged=True),
-            replace(self.dialect, ignore_flags=True),
-        )
+        layout = replace(self.layout, flagged=True)
+        dialect = replace(self.dialect, ignore_flags=True)
         return bool(layout.values_in(cells, Cells(dialect)))
 
     def _bad_shape(self, number: int, cells: list[str]) -> Refusal:

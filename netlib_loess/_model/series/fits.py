@@ -121,10 +121,8 @@ def check_predictions(given: Gathered, fits: Fits, at: Points) -> NDArray[np.boo
         least, most = (by_fit(given, each, values) for each in (np.fmin, np.fmax))
         has_gap = by_fit(given, np.logical_or, np.isnan(values))
     else:
-        least, most = (
-            np.fmin.reduce(values, 2, initial=np.inf),
-            np.fmax.reduce(values, 2, initial=-np.inf),
-        )
+        least = np.fmin.reduce(values, 2, initial=np.inf)
+        most = np.fmax.reduce(values, 2, initial=-np.inf)
         has_gap = np.logical_or.reduce(np.isnan(values), 2)
     low, high = overshoot_limits(by_fit(given, np.fmin, y), by_fit(given, np.fmax, y))
     suspects = np.argwhere(((least < low) | (most > high)) & (fits.status == 0))

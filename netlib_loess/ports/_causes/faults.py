@@ -140,10 +140,8 @@ def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> 
     if is_asked(request):
         return _of_lowess(given, x, options["f"], options["delta"], options["iterations"])
     (n, p), edition, is_robust = x.shape, request["edition"], options["family"] == "symmetric"
-    rounds, is_curve = (
-        is_robust * (options["iterations"] - (edition == "r")),
-        p == 1 and field == "fitted_values",
-    )
+    rounds = is_robust * (options["iterations"] - (edition == "r"))
+    is_curve = p == 1 and field == "fitted_values"
     if is_curve and given.as_lowess is not None:
         return _of_lowess(given, x, options["span"], given.as_lowess * float(np.ptp(x)), rounds)
     surface = given.surface or options["surface"]
