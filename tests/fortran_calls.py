@@ -4,6 +4,8 @@ import ctypes
 
 import numpy as np
 
+from netlib_loess._calls import native
+
 
 def call(library, name, *arguments):
     held = [
@@ -98,3 +100,18 @@ def every_routine(library, case):
     call(library, "lowesa", results[0], n, d, tau, 0, *results[1:])
     found |= {"lowesw": robust, "lowesp": pseudo, "ehg196": results[0], "lowesa": results[1:]}
     return {name: np.array(value, float).ravel() for name, value in found.items()}
+
+
+REALS = {"single": np.float32, "double": np.float64}
+
+
+def netlib_lowess(precision, x, y, f, nsteps, delta):
+    """ys, rw and res, which hold -7 where they were not written."""
+    x, y, f, delta = (np.array(each, REALS[precision]) for each in (x, y, f, delta))
+    outputs = np.full((3, len(x)), -7, REALS[precision])
+    n, nsteps = np.array(len(x), np.int32), np.array(nsteps, np.int32)
+    arguments = (x, y, n, f, nsteps, delta, *outputs)
+    getattr(native.library, f"loess_lowess_{precision}")(
+        *[ctypes.c_void_p(a.ctypes.data) for a in arguments]
+    )
+    return outputs

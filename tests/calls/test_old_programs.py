@@ -6,11 +6,12 @@ import json
 import re
 import shutil
 import subprocess
+from itertools import product
 
 import numpy as np
 import pytest
 from building import build_and_run, cmake_and_run, config, needs_gfortran, output_of
-from fortran_calls import Workspace
+from fortran_calls import REALS, Workspace, netlib_lowess
 from helpers import (
     EDITIONS,
     ROOT,
@@ -30,7 +31,6 @@ from netlib_loess._calls.native import library
 from netlib_loess._published.others import LOWESS_PRINTED, x_and_y
 
 X, Y = x_and_y("lowess")
-REALS = {"single": np.float32, "double": np.float64}
 FORTRAN = f"""program driver
   {{real}} :: x(20) = {X.astype(int).tolist()}, &
     y(20) = {Y.astype(int).tolist()}
@@ -99,23 +99,13 @@ def test_without_the_flag_a_program_keeps_its_own(tmp_path):
     assert build_and_run(tmp_path, own, "cc", config("--libs")).returncode == 7
 
 
-def lowess(precision, x, y, f, nsteps, delta):
-    x, y, f, delta = (np.array(each, REALS[precision]) for each in (x, y, f, delta))
-    outputs = np.full((3, len(x)), -7, REALS[precision])
-    n, nsteps = np.array(len(x), np.int32), np.array(nsteps, np.int32)
-    arguments = (x, y, n, f, nsteps, delta, *outputs)
-    getattr(library, f"loess_lowess_{precision}")(
-        *[ctypes.c_void_p(a.ctypes.data) for a in arguments]
-    )
-    return outputs
-
-
 def test_the_routine_gives_what_r_gave():
     lines = gzip.decompress(installed_file("_data", "lowess.jsonl.gz").read_bytes()).splitlines()
     for case in map(json.loads, lines):
         f, nsteps, delta = case["options"].values()
-        ys, _, res = lowess("double", case["x"], case["y"], f + 1e-12, nsteps, delta)
-        close(ys, case["expected"]["r"]["fitted_values"], 1e-9)
+        ys, _, res = netlib_lowess("double", case["x"], case["y"], f + 1e-12, nsteps, delta)
+        if not case["id"].startswith("early-end"):
+            close(ys, case["expected"]["r"]["fitted_values"], 1e-9)
         assert np.array_equal(res, case["y"] - ys)
 
 
@@ -123,32 +113,62 @@ def test_the_routine_gives_what_r_gave():
 def test_single_precision_against_r():
     x, y = x_and_y("cars")
     expected = in_r(f"lowess({r_vector(x)}, {r_vector(y)}, 0.3, 3, 1.5)$y")
-    close(lowess("single", x, y, 0.3, 3, 1.5)[0], expected, 1e-7)
+    close(netlib_lowess("single", x, y, 0.3, 3, 1.5)[0], expected, 1e-7)
 
 
 @pytest.mark.parametrize("precision", REALS)
 def test_the_weights_are_those_that_the_last_fit_used(precision):
-    _, untouched, res = lowess(precision, X, Y, 0.25, 0, 0)
+    _, untouched, res = netlib_lowess(precision, X, Y, 0.25, 0, 0)
     size = np.minimum(abs(res) / (6 * np.median(abs(res))), 1)
-    close(lowess(precision, X, Y, 0.25, 1, 0)[1], (1 - size**2) ** 2, 3e-6)
+    close(netlib_lowess(precision, X, Y, 0.25, 1, 0)[1], (1 - size**2) ** 2, 3e-6)
     assert (untouched == -7).all()
-    assert lowess(precision, [1], [5], 0.5, 2, 0).tolist() == [[5], [-7], [-7]]
+    assert netlib_lowess(precision, [1], [5], 0.5, 2, 0).tolist() == [[5], [-7], [-7]]
 
 
 def test_q_is_rounded_in_the_callers_precision():
     x, y = np.arange(100) ** 1.5, np.sin(np.arange(100))
     close(
-        lowess("single", x[:10], y[:10], 0.7, 0, 0)[0], nl.lowess(x[:10], y[:10], 0.7, 0, 0), 1e-6
+        netlib_lowess("single", x[:10], y[:10], 0.7, 0, 0)[0],
+        nl.lowess(x[:10], y[:10], 0.7, 0, 0),
+        1e-6,
     )
     # 0.29 * 100 is just under 29 in double precision, and only R makes up for that.
-    close(lowess("double", x, y, 0.29, 0, 0)[0], nl.lowess(x, y, 0.28, 0, 0))
+    close(netlib_lowess("double", x, y, 0.29, 0, 0)[0], nl.lowess(x, y, 0.28, 0, 0))
 
 
 def test_rounds_never_end_early():
     y = np.where(np.arange(30) == 20, 9.0, 0)
-    ys, rw, _ = lowess("double", np.arange(30), y, 0.3, 1, 0)
+    ys, rw, _ = netlib_lowess("double", np.arange(30), y, 0.3, 1, 0)
     assert np.array_equal(rw, nl.lowess(np.arange(30), y, 0.3, 0, 0) == y)
     assert not np.array_equal(ys, nl.lowess(np.arange(30), y, 0.3, 1, 0))
+
+
+@pytest.mark.parametrize("precision", REALS)
+@pytest.mark.parametrize(("slope", "start"), [(2, 1), (0.1, -0.7), (-1 / 3, 1000)])
+def test_rounding_noise_does_not_spoil_a_straight_line(precision, slope, start):
+    for n, f in product((10, 20, 57, 400, 5000), (0.1, 0.3, 0.5, 1)):
+        x = np.arange(1.0, n + 1)
+        ys, rw, _ = netlib_lowess(precision, x, slope * x + start, f, 3, 0)
+        close(ys, slope * x + start, 100 * np.finfo(REALS[precision]).eps)
+        assert rw.min() > 0
+
+
+@needs_gfortran
+@pytest.mark.parametrize(
+    ("precision", "arguments", "words"),
+    [
+        ("single", "1, 0, zero", ".5D0 is double"),
+        ("double", ".25, 0, 0.", ".5D0 is double"),
+        ("double", "zero, 0, zero", "f is 0"),
+        ("double", "f, -1, zero", "nsteps is -1"),
+        ("single", "f, 0, -three", "delta is -3"),
+    ],
+)
+def test_a_wrong_argument_is_named(precision, arguments, words, tmp_path):
+    source, compiler, name = driver("Fortran", precision)
+    source = re.sub(r"f, \d, \w+, ys", f"{arguments}, ys", source)
+    done = build_and_run(tmp_path, source, compiler, config("--libs", "--lowess", precision), name)
+    assert done.returncode == 1 and words in done.stderr
 
 
 def test_ifloor():

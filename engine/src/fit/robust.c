@@ -9,8 +9,6 @@
 #include "runtime/memory.h"
 #include "runtime/run.h"
 
-#define ROUNDING_LEVEL (64 * DBL_EPSILON)
-
 static void load_sizes(const double *values, const double *prior, int64_t n, double *size) {
     for (int64_t i = 0; i < n; i++)
         size[i] = prior ? fabs(values[i]) * sqrt(prior[i]) : fabs(values[i]);
@@ -40,8 +38,8 @@ static int cutoff_of(nl_run *run, const double *residuals, const double *fitted,
     run->kernels->extent(fitted, n, &least, &most);
     if (prior)
         run->kernels->extent(prior, n, &unused, &heaviest);
-    if (*cutoff < ROUNDING_LEVEL * nl_most(-least, most) * sqrt(heaviest))
-        *cutoff = nl_most(*cutoff, ROUNDING_LEVEL * nl_median_size(run, fitted, prior, n, work));
+    if (*cutoff < NL_ROUNDING_LEVEL * nl_most(-least, most) * sqrt(heaviest))
+        *cutoff = nl_most(*cutoff, NL_ROUNDING_LEVEL * nl_median_size(run, fitted, prior, n, work));
     nl_release(run, work);
     return nl_poll(run, 1);
 }

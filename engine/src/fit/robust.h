@@ -2,7 +2,11 @@
 #ifndef NL_ROBUST_H
 #define NL_ROBUST_H
 
+#include <float.h>
+
 #include "runtime/runtime.h"
+
+#define NL_ROUNDING_LEVEL (64 * DBL_EPSILON) /* of a residual, relative to the fit */
 
 /* Residuals at the rounding level of `fitted` count as zero. */
 int nl_robustness_weights(nl_run *run, const double *residuals, const double *fitted, int64_t n,

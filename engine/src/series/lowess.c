@@ -47,9 +47,9 @@ static void join(const curve *self, double *restrict fitted) {
     }
 }
 
-/* False if the fit is as good as exact, and `may_stop`. `work` holds 2 n. */
+/* False if the rounds end, as the fit is as good as exact. `work` holds 2 n. */
 static bool reweigh(const nl_run *run, const double *y, const double *fitted, int64_t n,
-                    bool may_stop, double *weight, double *work) {
+                    const nl_lowess_options *options, double *weight, double *work) {
     double total = 0;
     bool is_all_rounding = true;
     for (int64_t i = 0; i < n; i++) {
@@ -57,7 +57,16 @@ static bool reweigh(const nl_run *run, const double *y, const double *fitted, in
         is_all_rounding &= weight[i] <= 8 * DBL_EPSILON * fabs(y[i]);
     }
     const double cutoff = 6 * nl_median_size(run, weight, NULL, n, work);
-    if (may_stop && (cutoff < 1e-7 * (total / (double)n) || cutoff == 0 || is_all_rounding))
+    if (options->runs_every_round) {
+        /* If the cut-off is noise, take the weights that exact arithmetic would give. */
+        const double typical = nl_median_size(run, y, NULL, n, work);
+        if (cutoff <= options->rounding * typical) {
+            const double largest_noise = 16 * options->rounding; /* it has a long tail */
+            for (int64_t i = 0; i < n; i++)
+                weight[i] = weight[i] <= largest_noise * (fabs(y[i]) + typical);
+            return true;
+        }
+    } else if (cutoff < 1e-7 * (total / (double)n) || cutoff == 0 || is_all_rounding)
         return false;
     nl_bisquare(weight, cutoff, n, weight);
     return true;
@@ -105,8 +114,7 @@ int nl_lowess(nl_run *run, int64_t n, const double *x, const double *y,
         NL_TRY(nl_fit_lines(run, &self.lines, self.value, NULL));
         join(&self, sorted_fit);
         weight = sorted_fit + n;
-        if (round == iterations ||
-            !reweigh(run, y, sorted_fit, n, !options->runs_every_round, weight, weight + n))
+        if (round == iterations || !reweigh(run, y, sorted_fit, n, options, weight, weight + n))
             break;
     }
     nl_scatter(&sample, sorted_fit, fitted);

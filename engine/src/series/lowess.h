@@ -10,12 +10,13 @@ typedef struct {
     double delta;
     int64_t iterations;
     bool runs_every_round; /* as netlib's does; R's stops once the fit is as good as exact */
+    double rounding;       /* if it does: the size of a residual, relative to y, that counts as 0 */
 } nl_lowess_options;
 
 /* R's, for n rows. */
 static inline nl_lowess_options nl_lowess_as_in_r(int64_t n, double f, int64_t iterations,
                                                   double delta) {
-    return (nl_lowess_options){f, f * (double)n + 1e-7, delta, iterations, false};
+    return (nl_lowess_options){f, f * (double)n + 1e-7, delta, iterations, false, 0};
 }
 
 /* If every round runs and there are any, `robust` gets the weights of the last. It may be NULL. */
