@@ -5,13 +5,13 @@ out <- gzfile("vendor/conformance/lowess.jsonl.gz", "w")
 numbers <- function(values) paste0("[", paste(sprintf("%.17g", values), collapse = ","), "]")
 
 # Returns false, and records nothing, where rounding decides the result.
-record <- function(id, x, y, f, iterations, delta) {
+record <- function(id, x, y, f, iterations, delta, ends_early = FALSE) {
   y <- y[order(x)]
   x <- sort(x)
   fitted <- function(x, y, rounds = iterations, width = delta) lowess(x, y, f, rounds, width)$y
   expected <- fitted(x, y)
   for (rounds in seq_len(iterations) - 1) {
-    if (median(abs(y - fitted(x, y, rounds))) < 1e-6) return(FALSE)
+    if (!ends_early && median(abs(y - fitted(x, y, rounds))) < 1e-6) return(FALSE)
   }
   for (trial in 1:20) {
     stretch <- 1 + runif(1) / 1000
@@ -45,5 +45,22 @@ for (layout in names(layouts)) {
       if (record(paste0(layout, "-", number), x, y, f, iterations, share * diff(range(x)))) break
     }
   }
+}
+
+# Three rules that such data never reach.
+for (number in 1:4) {
+  n <- c(100, 100, 50, 90)[number] # f n is just under a whole number
+  x <- signif(runif(n), 8)
+  y <- round(sin(6 * x) + 0.2 * rnorm(n), 4)
+  stopifnot(record(paste0("whole-q-", number), x, y, c(0.29, 0.57, 0.58, 0.7)[number], 0, 0))
+
+  x <- 1:60 + round(runif(60) / 2, 4)
+  y <- round(sin(x / 9) + 0.1 * rnorm(60), 4)
+  wild <- 8 * number + 1:12 # so that some neighbourhoods have no weight
+  y[wild] <- y[wild] + 30 * (-1)^wild
+  stopifnot(record(paste0("no-weight-", number), x, y, 0.1, 1, 0))
+
+  y <- 2 * x + 1 + 25 * (1:60 == 11 * number) # most residuals are 0
+  stopifnot(record(paste0("early-end-", number), x, y, 0.15, number, 0, ends_early = TRUE))
 }
 close(out)

@@ -175,7 +175,7 @@ def choose(
             f"random is {random}, over the limit of {_MAX_RANDOM}. Use several seeds.", OVER_LIMIT
         )
     if large and method == "lowess":
-        raise LoessError("lowess has no large cases. Leave large out.")
+        raise LoessError("lowess has no large cases. Leave the option 'large' out.")
     if random is not None:
         draw = draw_cases if method == "loess" else _lowess_cases.draw_cases
         return list(draw(int(random), as_count(seed, "seed"), only))
@@ -184,5 +184,5 @@ def choose(
     if len({case.method for case in chosen}) > 1:
         raise LoessError("The cases are of both loess and lowess. Put each in a file of its own.")
     if only and not chosen:
-        raise LoessError("only leaves no case. Widen it, or draw new cases with random.")
+        raise LoessError("'only' leaves no case. Widen it, or draw new cases with 'random'.")
     return chosen

@@ -87,7 +87,9 @@ def _draw_case(rng: np.random.Generator, name: str, only: Only) -> Case:
         expected = {e: settled_answer(rng, Case(record), e) for e in EDITIONS}
         if None not in expected.values():
             return Case(plain({**record, "expected": expected}))
-    raise LoessError("only leaves no case that loess can fit. Degree 2 takes at most 4 predictors.")
+    raise LoessError(
+        "'only' leaves no case that loess can fit. Degree 2 takes at most 4 predictors."
+    )
 
 
 def draw_cases(count: int, seed: int, only: Only) -> Iterator[Case]:

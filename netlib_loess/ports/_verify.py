@@ -113,7 +113,8 @@ def verify(
 
     found = choose(cases, random, seed, large, read_only(only, method), method)
     if not (chosen := [case for case in found if any(map(case.expected, editions))]):
-        raise LoessError(f"No case has results for edition {' or '.join(editions)}. Try another.")
+        cure = "Try another" if method == "loess" else "lowess has no editions, so name none"
+        raise LoessError(f"No case has results for edition {' or '.join(editions)}. {cure}.")
     judged: dict[str, list[tuple[Outcome, Answer]]] = {}
     with closing(channel):
         for done, case in enumerate(chosen, 1):

@@ -71,6 +71,8 @@ def describe(found: dict[str, Any]) -> str:
         lines.append(f"No known cause explains {found['unexplained']} of the failures")
     for failure in found["failures"][:1]:
         lines += _failure(failure)
+    if found["method"] == "loess" and tally["failed"] and set(found["compared"]) <= {"error"}:
+        lines.append("No values came back. For a port of lowess, pass --method lowess")
     if not found["ok"] and not tally["failed"]:
         lines.append("No fitted values or predictions were compared, so this is no pass")
     counts = "{passed} passed, {failed} failed, {declined} declined".format(**tally)

@@ -9,10 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from fortran_calls import netlib_lowess
 from helpers import ROOT, needs_r, wave
 
 import netlib_loess as nl
 from netlib_loess.ports import verify
+from netlib_loess.ports._causes.faults import NEVER_ENDS_EARLY
 
 NARROW = "predictors=1,surface=direct,degree=1,weights=no"
 
@@ -28,11 +30,11 @@ def lowess_report(port, **options):
 def test_our_lowess_passes_what_r_gave():
     seen = []
     report = lowess_report(lambda case: seen.append(case) or changed()(case))
-    assert (report.passed, report.failed) == (180, 0) and report.ok
+    assert (report.passed, report.failed) == (192, 0) and report.ok
     assert all(list(case["options"]) == ["f", "iterations", "delta"] for case in seen)
     assert all((np.diff(case["x"]) >= 0).all() for case in seen)
     assert str(pickle.loads(pickle.dumps(report))).endswith(
-        "R's lowess: 180 passed, 0 failed, 0 declined"
+        "R's lowess: 192 passed, 0 failed, 0 declined"
     )
 
 
@@ -43,11 +45,34 @@ def test_r_passes_new_cases():
 
 
 @pytest.mark.slow
-def test_the_port_of_stdlib_passes():
+def test_how_the_port_of_stdlib_differs_is_named():
     ask = ["node", "-e", "require('@stdlib/stats-lowess')"]
     if not shutil.which("node") or subprocess.run(ask, capture_output=True).returncode:
         pytest.skip("that npm package is not installed")
-    assert verify(command=["node", ROOT / "examples" / "lowess_port.js"], method="lowess").ok
+    report = verify(command=["node", ROOT / "examples" / "lowess_port.js"], method="lowess")
+    assert (report.failed, report.to_dict()["unexplained"]) == (8, 0)
+    assert sorted(report.causes) == ["no 1e-7 added to f n for q", NEVER_ENDS_EARLY]
+
+
+def test_how_netlibs_routine_differs_is_named():
+    report = lowess_report(
+        lambda case: netlib_lowess("double", case["x"], case["y"], *case["options"].values())[0]
+    )
+    assert sorted(report.causes) == ["no 1e-7 added to f n for q", NEVER_ENDS_EARLY]
+    assert not report.to_dict()["unexplained"]
+
+
+def test_zero_where_no_row_has_weight_is_named():
+    def port(case):
+        fitted = changed()(case)
+        return np.where((fitted == case["y"]) & case["id"].startswith("no-weight"), 0, fitted)
+
+    assert lowess_report(port).causes == ["0 for the row's own y where no row has weight"]
+
+
+def test_a_lowess_port_that_stops_on_every_loess_case_is_sent_to_its_method():
+    report = verify(lambda case: case["options"]["f"], random=3, isolate=False)
+    assert "--method lowess" in str(report)
 
 
 @pytest.mark.parametrize(
@@ -101,7 +126,7 @@ def test_own_cases_and_a_saved_failure(run):
     [
         ({"only": "degree=1"}, "Use 'iterations', 'ties' or 'delta'"),
         ({"large": True}, "no large cases"),
-        ({"edition": "1992"}, "No case has results"),
+        ({"edition": "1992"}, "lowess has no editions"),
         ({"cases": (np.eye(9)[:, :2], np.arange(9))}, "one predictor"),
         ({"port": "gam"}, "has no lowess"),
     ],

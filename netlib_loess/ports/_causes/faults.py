@@ -15,6 +15,7 @@ from .._builtin.lowess import is_asked
 from . import lines
 
 _MAX_LINES_ROWS = 2000  # as they take time n²
+_Surface = Callable[[Floats, Floats | None], Floats]
 
 
 class Fault(NamedTuple):
@@ -52,6 +53,8 @@ class Method(NamedTuple):
     slides: bool = False
     stops_short: bool = False
     needs_two: bool = False
+    gives_zero: bool = False
+    may_end_early: bool = False  # as the rounds of lowess do
     rules: lines.Rules | None = None
 
 
@@ -89,7 +92,11 @@ _OF_LOWESS = (
     Fault("a line even where x hardly varies", "flattens", False),
     Fault("delta never reaches the last row", "stops_short", True),
     Fault("a row's own y where only one row has weight", "needs_two", True),
+    Fault("0 for the row's own y where no row has weight", "gives_zero", True),
+    Fault("no 1e-7 added to f n for q", "q", "bare"),
 )
+# Rounding noise then decides the port's answer, so no search can repeat it.
+NEVER_ENDS_EARLY = "the rounds do not end early where most residuals are 0"
 # Each with the right size, and the bounds of the sizes to look for.
 SIZED_FAULTS = (
     (Fault("the radius stretched by a factor of {:.10g}", "stretch", 1.0), 0.8, 1.25),
@@ -109,6 +116,8 @@ def _count(rule: Any, n: int, span: float, slack: float) -> int:
         return min(n, math.ceil(n * span))
     if rule == "nearest":
         return min(n, math.floor(n * span + 0.5))
+    if rule == "bare":
+        return min(n, math.floor(n * span))
     return min(n, min(n, math.floor(n * span + slack)) + (rule or 0))
 
 
@@ -127,10 +136,10 @@ def _of_lowess(given: Method, x: Floats, f: float, delta: float, rounds: int) ->
         given.slides,
         given.stops_short and delta > 0,
         given.needs_two,
+        given.gives_zero,
     )
-    return _with_rounds(
-        Method(_count(given.q, len(x), f, 1e-7), given.stretch, rules=rules), given, rounds
-    )
+    q = _count(given.q, len(x), f, 1e-7)
+    return _with_rounds(Method(q, given.stretch, may_end_early=True, rules=rules), given, rounds)
 
 
 def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> Method:
@@ -174,9 +183,7 @@ def _robustness(method: Method, residuals: Floats) -> Floats:
     return (1 - size**2) ** 2
 
 
-def _surface_for(
-    request: dict[str, Any], method: Method
-) -> Callable[[Floats, Floats | None], Floats]:
+def _surface_for(request: dict[str, Any], method: Method) -> _Surface:
     """From the weights to the values at some points, or else at the data."""
     options, x, y = (request[name] for name in ("options", "x", "y"))
     if (rules := method.rules) is not None:
@@ -195,15 +202,30 @@ def _surface_for(
     )
 
 
+def _rounds(request: dict[str, Any], method: Method, surface: _Surface) -> tuple[Floats, bool]:
+    """The weights of the last round, and whether it came early."""
+    y = request["y"]
+    weights = prior = np.ones(len(y)) if request.get("weights") is None else request["weights"]
+    for _ in range(method.rounds):
+        residuals = y - surface(weights, None)
+        if method.may_end_early and 6 * np.median(abs(residuals)) < 1e-7 * np.mean(abs(residuals)):
+            return weights, True
+        weights = prior * _robustness(method, residuals)
+    return weights, False
+
+
 def values(request: dict[str, Any], method: Method, points: Floats | None) -> Floats:
     """The surface at the points, or else at the data."""
     y, surface = request["y"], _surface_for(request, method)
     if method.rules and len(y) > _MAX_LINES_ROWS:
         return np.full(len(y), np.nan)
-    weights = prior = np.ones(len(y)) if request.get("weights") is None else request["weights"]
-    for _ in range(method.rounds):
-        weights = prior * _robustness(method, y - surface(weights, None))
-    return surface(weights, points)
+    return surface(_rounds(request, method, surface)[0], points)
+
+
+def ends_early(request: dict[str, Any], method: Method) -> bool:
+    if not method.may_end_early or len(request["y"]) > _MAX_LINES_ROWS:
+        return False
+    return _rounds(request, method, _surface_for(request, method))[1]
 
 
 def standard_errors(request: dict[str, Any], s: float, points: Floats) -> Floats:

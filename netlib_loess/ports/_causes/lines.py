@@ -21,6 +21,7 @@ class Rules(NamedTuple):
     slides: bool = False  # the window moves at most one row for each point
     stops_short: bool = False  # delta never reaches the last row
     needs_two: bool = False  # with fewer rows of any weight, the value is the row's own y
+    gives_zero: bool = False  # with no row of any weight, the value is 0
 
 
 def _anchors(x: Floats, rules: Rules) -> Rows:
@@ -72,7 +73,7 @@ def _fit(
     variance = (w * offsets**2).sum(1)
     is_flat = np.sqrt(variance) <= (0.001 if rules.flattens else 1e-13) * (x[-1] - x[0])
     slope = np.where(is_flat, 0, (w * offsets * (y - mean[:, None])).sum(1) / variance)
-    return np.where(has_fit, mean - slope * centre, y[rows])
+    return np.where(has_fit, mean - slope * centre, 0 if rules.gives_zero else y[rows])
 
 
 def curve(x: Floats, y: Floats, weights: Floats, q: int, stretch: float, rules: Rules) -> Floats:

@@ -63,6 +63,11 @@ class _Witness:
     def agrees(self, faults: Faults) -> bool:
         return self.error(faults) <= self.limit
 
+    def ends_early(self, faults: Faults) -> bool:
+        return _faults.ends_early(
+            self.request, _faults.method_for(self.request, faults, self.field)
+        )
+
 
 def _with(faults: Faults, *more: Fault) -> Faults:
     return (*(f for f in faults if all(f.part != new.part for new in more)), *more)
@@ -172,3 +177,7 @@ def name_causes(answers: list[tuple[Outcome, Answer]], edition: str) -> None:
                 for fault in faults:
                     if not failure.agrees(tuple(f for f in faults if f != fault)):
                         failure.outcome.causes.add(str(fault))
+        left = [failure for failure in failures if not failure.outcome.causes]
+        if all(failure.ends_early(faults) for failure in left):
+            for failure in left:
+                failure.outcome.causes.add(_faults.NEVER_ENDS_EARLY)
