@@ -17,7 +17,7 @@ def test_published_figure(figure):
 
 def test_command(run):
     status, out, _ = run("papers")
-    assert status == 0 and out.endswith("22 of 22 figures match\n")
+    assert status == 0 and out.endswith("\n122 of 122 figures match\n")
 
 
 def residual_form(operator, weights):

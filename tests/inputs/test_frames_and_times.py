@@ -48,7 +48,7 @@ HOLDERS = {
     ),
     "polars": (pl.DataFrame, lambda *given: pl.Series(in_arrow(*given))),
     "arrow": (pa.table, in_arrow),
-    "batch": (pa.record_batch, in_arrow),
+    "batch": (pa.RecordBatch.from_pydict, in_arrow),
     "dictionary": (pa.table, lambda *given: in_arrow(*given).dictionary_encode()),
 }
 

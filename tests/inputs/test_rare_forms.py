@@ -1,6 +1,5 @@
 """Rare forms of input and of results, each against the plain form that says the same."""
 
-import dask.dataframe
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -29,9 +28,12 @@ class ForeignQuantity(np.ndarray):
     unit = "furlong"
 
 
-@pytest.mark.parametrize(
-    "make", [ForeignTable, lambda: dask.dataframe.from_pandas(pd.DataFrame({"x": X, "y": Y}), 2)]
-)
+def lazy_table():
+    frames = pytest.importorskip("dask.dataframe", exc_type=ImportError)  # if pyarrow is old
+    return frames.from_pandas(pd.DataFrame({"x": X, "y": Y}), 2)
+
+
+@pytest.mark.parametrize("make", [ForeignTable, lazy_table])
 def test_other_tables(make):
     close(nl.fit("y ~ x", data=make()).fitted_values, nl.fit(X, Y).fitted_values)
 
