@@ -28,6 +28,7 @@ def test_each_replicate_is_a_robust_fit_and_all_take_one_call(surface, points, m
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:[0-9] of 200 replicates")  # a vast outlier can empty a window
 @pytest.mark.parametrize("freedom", [1, 2])
 def test_coverage_with_heavy_tails(freedom, rng):
     x, hits = np.linspace(0, 1, 200), []
