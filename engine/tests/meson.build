@@ -6,7 +6,7 @@ foreach name : names
   program = executable(
     'test_' + name,
     'test_' + name + '.c',
-    c_args: engine_args,
+    c_args: engine_args + (meson.is_cross_build() ? ['-DCROSS_BUILD'] : []),
     include_directories: engine_include,
     link_whole: parts,
     link_args: name.contains('memory') ? ['-Wl,--wrap=malloc'] : [],

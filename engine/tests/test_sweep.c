@@ -170,9 +170,20 @@ static void check_the_count(void) {
     nl_end(&run, LOESS_OK);
 }
 
+/* An emulator would take many minutes over all kinds, so there it is one of each family. */
+static bool is_tried(kind which) {
+#ifdef CROSS_BUILD
+    return which == SMOOTH || which == TWO_CLUSTERS || which == ONE_HEAVY_ROW;
+#else
+    return which < KINDS;
+#endif
+}
+
 int main(void) {
     check_the_count();
     for (kind which = SMOOTH; which < KINDS; which++) {
+        if (!is_tried(which))
+            continue;
         make_data(which);
         for (int client = 0; client < CLIENTS - (which >= FIRST_WEIGHTED); client++)
             check_work(which, client);
