@@ -106,8 +106,7 @@ def add_commands(add: output.AddParser) -> None:
 
 def _results(model: LoessFit, points: Columns | None, arguments: argparse.Namespace) -> Columns:
     limits = arguments.coverage is not None
-    missing = "drop" if reading.keeps_missing(arguments) else "raise"
-    at = gather_points(data_of(model), points, missing)
+    at = gather_points(data_of(model), points, reading.missing_rule(arguments))
     with output.progress_bar("predict") as progress:
         call = Call(getattr(arguments, "threads", None), progress)
         values, errors = estimates_at(model, at, arguments.se or limits, arguments.outside, call)

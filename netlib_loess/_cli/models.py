@@ -156,7 +156,7 @@ def read_model(arguments: argparse.Namespace, keep: Sequence[str] = ()) -> Model
     by, keep = (reading.rejoined(each or [], source) for each in (vars(arguments).get("by"), keep))
     table = reading.read(source, request := _request(arguments, source, by, keep))
     weights = arguments.weights and table.name_for(arguments.weights)
-    call: dict[str, Any] = {"missing": "drop" if source.dialect.keep_missing else "raise"}
+    call: dict[str, Any] = {"missing": reading.missing_rule(arguments)}
     if arguments.formula:
         formula = _spelt_out(arguments.formula, table.name_for)
         reserved = [*table.kept, *filter(None, [weights])]

@@ -121,13 +121,13 @@ def add_options(parser: argparse.ArgumentParser, with_file: bool = True) -> None
     )
 
 
-def keeps_missing(arguments: argparse.Namespace) -> bool:
-    return bool(arguments.missing == "drop" or (arguments.ignore_flags and not arguments.missing))
+def missing_rule(arguments: argparse.Namespace) -> str:
+    return arguments.missing or ("drop" if arguments.ignore_flags else "raise")
 
 
 def open_table(arguments: argparse.Namespace, points: bool = False) -> Source:
     """FILE; or with ``points`` the table of --at, which shares only the spelling of values."""
-    given: dict[str, Any] = vars(arguments) | {"keep_missing": keeps_missing(arguments)}
+    given: dict[str, Any] = vars(arguments) | {"keep_missing": missing_rule(arguments) == "drop"}
     names = {field.name for field in fields(Dialect)} - set(FIRST_FILE_ONLY if points else ())
     dialect = Dialect(**{name: given[name] for name in names})
     return Source(arguments.at if points else arguments.file, dialect)

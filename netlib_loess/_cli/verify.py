@@ -77,8 +77,7 @@ def _cases(arguments: argparse.Namespace) -> Any:
     table = reading.read(source, Request(named, roles, others=not arguments.predictors))
     response, weights = [*map(table.name_for, roles), None][:2]
     x = [name for name in table.columns if name not in (response, weights)]
-    missing = "drop" if source.dialect.keep_missing else "raise"
-    data = gather(x, response, weights, table.columns, missing).data
+    data = gather(x, response, weights, table.columns, reading.missing_rule(arguments)).data
     return data.x, data.y, data.weights
 
 
