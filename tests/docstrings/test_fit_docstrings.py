@@ -1,10 +1,8 @@
 """What the docstrings of fit, its result, smooth and lowess promise."""
 
-import subprocess
-
 import numpy as np
 import pytest
-from helpers import EDITIONS, close, cloud, counts, needs_r, wave
+from helpers import EDITIONS, close, cloud, counts, in_r, needs_r, r_vector, wave
 
 import netlib_loess as nl
 
@@ -33,10 +31,7 @@ def bisquare(residuals, median):
 
 
 def from_r(code, **vectors):
-    lines = [f"{name} <- c({', '.join(map(repr, v.tolist()))})" for name, v in vectors.items()]
-    script = "\n".join([*lines, f"cat(sprintf('%.15g', {{{code}}}))", ""])
-    text = subprocess.check_output(["Rscript", "--vanilla", "-"], input=script, text=True)
-    return np.array(text.split(), float)
+    return in_r("".join(f"{name} <- {r_vector(v)}; " for name, v in vectors.items()) + code)
 
 
 @classic_weights
