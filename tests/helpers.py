@@ -25,11 +25,15 @@ LOCFIT_KERNELS = {
 }
 needs_r = pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
 needs_skmisc = pytest.mark.skipif(not find_spec("skmisc"), reason="scikit-misc is not installed")
-needs_gam = pytest.mark.skipif(
-    not shutil.which("Rscript")
-    or subprocess.run(["Rscript", "-e", "find.package('gam')"], capture_output=True).returncode > 0,
-    reason="R's gam package is not installed",
-)
+
+
+def needs_r_package(name):
+    ask = ["Rscript", "-e", f"find.package('{name}')"]
+    lacks = not shutil.which("Rscript") or subprocess.run(ask, capture_output=True).returncode > 0
+    return pytest.mark.skipif(lacks, reason=f"R's {name} package is not installed")
+
+
+needs_gam = needs_r_package("gam")
 
 
 def in_r(code):

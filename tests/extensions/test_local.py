@@ -1,10 +1,9 @@
 import pickle
-import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import DATA, LOCFIT_KERNELS, close, cloud, needs_r, wave
+from helpers import DATA, LOCFIT_KERNELS, close, cloud, in_r, needs_r_package, wave
 
 import netlib_loess as nl
 from netlib_loess import analysis, local
@@ -172,17 +171,13 @@ def test_mistakes(options, words):
         local.fit(*wave(50), **options)
 
 
-@needs_r
+@needs_r_package("locfit")
 def test_above_a_fraction_of_1_locfit_rounds_the_rows_down():
     x = np.arange(1.0, 12)
-    code = (
-        "suppressMessages(library(locfit)); x <- 1:11; y <- sin(x / 2); "
-        "cat(sprintf('%.15g', fitted(locfit(y ~ lp(x, nn = 1.5, deg = 1), ev = dat()))))"
+    theirs = in_r(
+        "library(locfit); x <- 1:11; y <- sin(x / 2); "
+        "fitted(locfit(y ~ lp(x, nn = 1.5, deg = 1), ev = dat()))"
     )
-    done = subprocess.run(["Rscript", "-e", code], capture_output=True, text=True)
-    if "no package called" in done.stderr:
-        pytest.skip("R's locfit package is not installed")
-    theirs = np.array(done.stdout.split(), float)
     close(local.fit(x, np.sin(x / 2), fraction=16 / 11, degree=1).fitted_values, theirs, 1e-9)
     ours = local.fit(x, np.sin(x / 2), fraction=1.5, degree=1)
     close(ours.estimates.bandwidth, 1.5 * np.maximum(x - 1, 11 - x))

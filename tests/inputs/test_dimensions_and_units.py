@@ -1,7 +1,6 @@
 """What one kind of input says beyond its values: its dimensions, its unit, or that it is a date."""
 
 import pickle
-import subprocess
 
 import astropy.units as u
 import numpy as np
@@ -12,7 +11,7 @@ import pytest
 import statsmodels.api as sm
 import xarray as xr
 from astropy.table import QTable, Table
-from helpers import close, cloud, needs_r, wave
+from helpers import close, cloud, in_r, needs_r, r_vector, wave
 
 import netlib_loess as nl
 from netlib_loess import analysis, local
@@ -146,7 +145,7 @@ DAYS = np.datetime64("2024-02-20") + np.arange(24) * 2
 
 @needs_r
 @pytest.mark.parametrize(
-    ("times", "in_r"),
+    ("times", "r_times"),
     [
         (DAYS, 'as.Date("2024-02-20") + 2 * 0:23'),
         (pd.Series(DAYS.astype("M8[ns]")), 'as.Date("2024-02-20") + 2 * 0:23'),
@@ -154,15 +153,10 @@ DAYS = np.datetime64("2024-02-20") + np.arange(24) * 2
     ],
     ids=["dates", "midnights", "moments"],
 )
-def test_as_numeric_counts_times_as_r_does(times, in_r, tmp_path):
+def test_as_numeric_counts_times_as_r_does(times, r_times, tmp_path):
     formula = "y ~ I(as.numeric(t) / 365.25)"
-    code = (
-        f"t <- {in_r}; y <- c({', '.join(map(repr, Y.tolist()))}); m <- loess({formula}); "
-        "cat(sprintf('%.15g', c(m$x, fitted(m))))"
-    )
-    x, fitted = np.array(subprocess.check_output(["Rscript", "-e", code]).split(), float).reshape(
-        2, -1
-    )
+    code = f"t <- {r_times}; y <- {r_vector(Y)}; m <- loess({formula}); c(m$x, fitted(m))"
+    x, fitted = in_r(code).reshape(2, -1)
     nl.fit(formula, data={"t": times, "y": Y}).save(tmp_path / "model")
     model = nl.load(tmp_path / "model")
     close(model.x[:, 0], x, 1e-14)
