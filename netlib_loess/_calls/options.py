@@ -6,9 +6,9 @@ import copy
 import math
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any, TypedDict, get_args
+from typing import Any, get_args
 
-from .._base.choices import Edition, Family, SpanCriterion, Statistics, Surface, TraceHat
+from .._base.choices import SpanCriterion
 from .._base.messages import LoessError
 from .._base.numbers import as_count, as_real
 from .._inputs.schema import Schema
@@ -18,25 +18,6 @@ from .structs import DEFAULTS, LoessStruct
 
 SIZES = ("span", "enp_target", "neighbours")
 SPAN_CRITERIA = get_args(SpanCriterion)
-
-
-class OptionKeywords(TypedDict, total=False):
-    """The options of ``fit`` that describe the model, for calls that take them as **options."""
-
-    span: float | SpanCriterion | None
-    enp_target: float | None
-    neighbours: int | None
-    degree: int
-    normalize: bool
-    parametric: Any
-    drop_square: Any
-    family: Family
-    surface: Surface
-    statistics: Statistics
-    cell: float
-    trace_hat: TraceHat
-    iterations: int
-    edition: Edition
 
 
 class Options:

@@ -15,6 +15,7 @@ from .._base.choices import Missing
 from .._base.docstrings import documented
 from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import Floats
+from .._calls.context import Progress
 from .._calls.options import SIZES, SPAN_CRITERIA
 from .._inputs.data import Data
 from .._inputs.gathering import gather
@@ -26,6 +27,7 @@ from .._linear.loess import LoessSmoother, model_of
 from .._linear.smoother import Smoother, factors_of
 from .._model.contract import operator_rows, values_at
 from .._model.fitting import fit_data, refit_to
+from .._model.keywords import MethodKeywords
 from .._model.result import LoessFit
 from .._reader.frames import by_name
 from ._polynomials import projection
@@ -33,8 +35,15 @@ from ._polynomials import projection
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from typing_extensions import Unpack
 
 _SINGULAR = 1e-10
+
+
+class _Keywords(MethodKeywords, total=False):
+    enp_target: float | Mapping[Any, float] | None
+    neighbours: int | Mapping[Any, int] | None
+    progress: Progress | None
 
 
 def _one_column(data: Data, column: int) -> Data:
@@ -231,7 +240,7 @@ def additive(
     data: Any = None,
     weights: Any = None,
     missing: Missing = "raise",
-    **options: Any,
+    **options: Unpack[_Keywords],
 ) -> AdditiveFit:
     """Fit a sum of curves, one for each predictor.
 

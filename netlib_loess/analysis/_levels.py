@@ -22,11 +22,13 @@ from .._linear.loess import LoessSmoother
 from .._linear.smoother import Smoother, factors_at, variances_at
 from .._model.contract import values_at
 from .._model.fitting import fit_data
+from .._model.keywords import OptionKeywords
 from .._model.result import LoessFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from typing_extensions import Unpack
 
 _MAX_LEVELS = 1000
 
@@ -141,7 +143,7 @@ def by_level(
     data: Any = None,
     weights: Any = None,
     missing: Missing = "raise",
-    **options: Any,
+    **options: Unpack[OptionKeywords],
 ) -> LevelFits:
     """Fit each level of a category by itself.
 

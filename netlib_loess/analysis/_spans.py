@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 from scipy import special
@@ -23,14 +23,27 @@ from .._linear.smoother import Smoother, diagonal_of
 from .._model.choosing import score_of, sorted_if_harmless
 from .._model.contract import Fit, fitted_of
 from .._model.fitting import fit_data
+from .._model.keywords import UnsizedKeywords
 from .._reader.reading import as_floats, as_vector
 from ._inference import check_same_data, two_moments
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 CRITERIA = get_args(Criterion)
 _DEFAULT_SPANS = np.arange(2, 21) / 20
 _M_POINTS = (0.05, 0.1, 0.9, 0.95)
 _MAX_SPANS = 10_000
 _FROM_THE_SPAN = (104, 120, 121)
+
+
+class _Keywords(UnsizedKeywords, total=False):
+    """All of ``compare_spans``'s."""
+
+    data: Any
+    weights: Any
+    missing: Missing
+    progress: Progress | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -274,7 +287,7 @@ def compare_spans(
     weights: Any = None,
     missing: Missing = "raise",
     progress: Progress | None = None,
-    **options: Any,
+    **options: Unpack[UnsizedKeywords],
 ) -> Comparison:
     """Fit with several spans, and score each fit, to see how much smoothing the data want.
 
@@ -309,14 +322,19 @@ def compare_spans(
     (array([0.107, 0.122, 0.166]), 0)
     """
     spans = _checked_spans(spans)
-    options |= {"data": data, "weights": weights, "missing": missing, "progress": progress}
-    scores, notes, rows = _score_spans(_scores, 12, True, x, y, spans, **options)
+    given = {"data": data, "weights": weights, "missing": missing, "progress": progress}
+    scores, notes, rows = _score_spans(_scores, 12, True, x, y, spans, **given, **options)
     return _table((f"{span:.4g}" for span in spans), spans, scores, notes, rows)
 
 
 @documented
 def select_span(
-    x: Any, y: Any = None, spans: Any = None, *, criterion: Criterion = "gcv", **options: Any
+    x: Any,
+    y: Any = None,
+    spans: Any = None,
+    *,
+    criterion: Criterion = "gcv",
+    **options: Unpack[_Keywords],
 ) -> float:
     """Choose the span that a criterion prefers, among some that you list.
 

@@ -9,7 +9,7 @@ import pytest
 from helpers import ROOT
 
 import netlib_loess as nl
-from netlib_loess._calls.options import OptionKeywords
+from netlib_loess._model.keywords import OptionKeywords
 
 # A comment has the kind of error, or a part of the revealed type, that its line must get.
 SCRIPT = """
@@ -24,6 +24,12 @@ nl.fit(x, x, family="symetric")  # arg-type
 nl.fit(x, x, spam=0.5)  # call-arg
 nl.smooth(x, x, family="symetric")  # call-overload
 nl.local.fit(x, x, kernel="tricubic")  # arg-type
+nl.analysis.select_span("y ~ x", data={}, degree=1, threads=1)
+nl.analysis.additive(x, x, neighbours={"x": 9}, outside="nan")
+nl.analysis.select_span(x, x, surface="drect")  # arg-type
+nl.analysis.compare_spans(x, x, span=0.5)  # call-arg
+nl.analysis.by_level(x, x, x, edition="1993")  # arg-type
+nl.analysis.additive(x, x, neighbors=9)  # call-arg
 model.interval(kind="predict")  # arg-type
 model.fited_values  # attr-defined
 reveal_type(nl.smooth(x, x, span=0.5))  # ndarray
@@ -51,5 +57,5 @@ def test_mypy_on_a_user_s_script(tmp_path, monkeypatch):
 
 
 def test_the_keywords_of_smooth_are_those_of_fit():
-    own = {"x", "y", "data", "weights", "missing", "outside", "threads", "progress"}
+    own = {"x", "y", "data", "weights", "missing"}
     assert set(inspect.signature(nl.fit).parameters) - own == OptionKeywords.__optional_keys__

@@ -22,7 +22,7 @@ from ..._base.messages import (
 from ..._base.numbers import Floats, PlainNumbers, as_flag, check_matrix_size
 from ..._calls import native
 from ..._calls.context import Call, Progress
-from ..._calls.options import OptionKeywords, Options, checked_options
+from ..._calls.options import Options, checked_options
 from ..._inputs.gathering import Gathered, gather
 from ..._inputs.points import Points, gather_points
 from ..._inputs.series import Stack
@@ -31,6 +31,7 @@ from ..._reader.frames import as_frame
 from ..._reader.reading import read
 from ..contract import values_at
 from ..fitting import fit_data
+from ..keywords import OptionKeywords
 from ..outside import checked_outside, outside_flags, report_outside
 from .fits import Fits, by_fit, check_predictions, complete, fit_all, fit_each, members_of, one_of
 
@@ -49,9 +50,6 @@ class _Keywords(OptionKeywords, total=False):
     missing: SeriesMissing
     data: Any
     weights: Any
-    outside: Outside | None
-    threads: int | None
-    progress: Progress | None
 
 
 def _names(given: Gathered, chosen: NDArray[np.bool_], limit: int | None = None) -> str:
