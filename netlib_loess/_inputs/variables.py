@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.messages import LoessError
+from .._base.messages import LoessError, LoessWarning, warn
 from .._base.numbers import Floats
 from .._base.stored import require_that, typed
 from .._reader.frames import Frame
@@ -51,9 +51,9 @@ class Variable:
     @classmethod
     def learn_from(cls, factor: Factor, frame: Frame) -> tuple[Variable, Values]:
         if factor.term is None:
-            return cls.learn(factor.text, read_column(frame, factor.text, "data"))
+            return cls.learn(factor.text, _formula_column(frame, factor.text))
         names = columns_of(factor.term)
-        given = [read_column(frame, name, "data") for name in names]
+        given = [_formula_column(frame, name) for name in names]
         flat = [each.column() if each.array.shape[1:] == (1,) else each for each in given]
         columns = dict(zip(names, alike_in_shape(flat)))
         variable = cls(factor.text, factor.term, sources=_sources_of(factor.term, columns))
@@ -162,6 +162,18 @@ class Variable:
         known = columns_of(term) if term else []
         require_that(all(s.name in known and not s.term for s in sources), "sources")
         return cls(name, term, state, time, unit, sources)
+
+
+def _formula_column(frame: Frame, name: str) -> Values:
+    """R would make a factor of a categorical column, and formulas here have no factors."""
+    values = read_column(frame, name, "data")
+    if values.is_categorical and values.array.dtype.kind in "biuf":
+        warn(
+            f"Column {name!r} is categorical, but its labels are taken as numbers, unlike in R. "
+            "Convert it to numbers, or use analysis.by_level for a fit to each category.",
+            LoessWarning,
+        )
+    return values
 
 
 def _sources_of(term: Node, columns: Mapping[str, Values]) -> tuple[Variable, ...]:

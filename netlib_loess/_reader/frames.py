@@ -85,9 +85,16 @@ def has_worded_labels(value: Any) -> bool:
     return (series := _as_series(value)) is not None and series.index.inferred_type == "string"
 
 
+def _only_cell(column: Any) -> Any:
+    """As an array of no dimensions, which keeps the column's unit and mask."""
+    return column.reshape(())
+
+
 def _as_record(value: Any) -> Frame | None:
     if isinstance(value, tuple) and (fields := getattr(value, "_fields", None)):
         return Frame(fields, value.__getitem__)
+    if is_a(value, "astropy.table", "Row") and (columns := as_frame(value)):
+        return Frame(columns.names, lambda place: _only_cell(columns.fetch(place)))
     if (series := _as_series(value)) is None:
         return as_frame(value) if isinstance(value, (Mapping, np.void)) else None
     if series.index.inferred_type not in ("string", "integer", "mixed", "mixed-integer"):

@@ -94,6 +94,11 @@ def _from_foreign(value: Any, owner: str, exact: bool) -> Values | None:
     if is_a(value, "astropy.utils.masked", "Masked"):
         inner = read(value.unmasked, owner, exact)
         return replace(inner, array=_blanked(inner.array, np.asarray(value.mask), exact))
+    if is_a(value, "astropy.time", "Time", "TimeDelta"):  # a change of scale may need a download
+        raise LoessError(
+            f"{owner} holds astropy's times. Pass .datetime64 of a Time, with all in one scale, or "
+            '.to("day") of a TimeDelta.'
+        )
     if (quantity := split_unit(value)) is not None:
         return replace(read(quantity[0], owner, exact), unit=quantity[1])
     if hasattr(type(value), "__dask_graph__"):
@@ -145,7 +150,8 @@ def _from_series(series: Any, value: Any, owner: str, exact: bool) -> Values:
     is_ordered = exact and narwhals().is_ordered_categorical(series)
     levels = series.cat.get_categories().to_list() if is_ordered else None
     library = series.implementation.name.lower()
-    return Values(owner, inner.array, axes, inner.unit, library=library, levels=levels)
+    categories = {"levels": levels, "is_categorical": series.dtype == narwhals().Categorical}
+    return Values(owner, inner.array, axes, inner.unit, library=library, **categories)
 
 
 def _from_frame(frame: Frame, value: Any, owner: str) -> Values:

@@ -70,9 +70,10 @@ def in_unit(numbers: Floats, unit: Unit | None, wanted: str | None, owner: str) 
             "numbers, on the scale of the fit's data."
         )
     if (converted := unit.to(wanted, numbers)) is None:
+        source = " only as an attribute" if unit.is_note else ""
         raise LoessError(
-            f"{owner} has the unit {unit.text or 1}, which cannot be converted to the fit's "
-            f"{wanted or 1}. Pass it in that unit."
+            f"{owner} has the unit {unit.text or 1}{source}, which cannot be converted to the "
+            f"fit's {wanted or 1}. Pass it in that unit."
         )
     return converted
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.messages import LoessError
+from .._base.messages import LoessError, LoessWarning, warn
 from .._base.numbers import Floats, is_null
 from .axes import BARE, Axis
 from .units import Unit
@@ -34,6 +35,15 @@ def _from_objects(array: NDArray[Any], owner: str) -> Floats:
     return out
 
 
+def _floats_would_blur(integers: NDArray[Any]) -> bool:
+    """Whether rounding moves them by over a millionth of their range."""
+    if integers.itemsize < 8 or not integers.size:
+        return False
+    least, most = int(integers.min()), int(integers.max())
+    size = max(-least, most)
+    return size > 2**53 and 0 < most - least < 1e6 * math.ulp(size)
+
+
 @dataclass(slots=True, eq=False)
 class Values:
     """A plain array, with NaN, NaT or None for what is missing, and what came with it."""
@@ -46,6 +56,7 @@ class Values:
     library: str | None = None  # of its container, such as "pandas" or "xarray"
     source: Any = None  # the DataArray, whose coordinates a result keeps
     levels: list[Any] | None = None  # of an ordered categorical
+    is_categorical: bool = False
 
     def axis(self, place: int = 0) -> Axis:
         return self.axes[place] if self.axes else BARE
@@ -66,6 +77,12 @@ class Values:
             raise LoessError(f"{self.owner} holds dates or times. Convert them to numbers.")
         if array.dtype.kind not in "biuf":
             return _from_objects(array, self.owner)
+        if array.dtype.kind in "iu" and _floats_would_blur(array):
+            warn(
+                f"{self.owner} holds integers so large and so close together that they are "
+                "rounded noticeably. Subtract a constant first, or pass times as times.",
+                LoessWarning,
+            )
         with np.errstate(over="ignore"):
             return array.astype(np.float64)
 

@@ -110,9 +110,9 @@ class Model:
             radii = first.lengths(radius) / self.scale[0]
         else:
             raise LoessError(
-                "radius holds times or has a unit. That needs one predictor of dates or durations, "
-                "or predictors of one unit and one scale, and no period. Pass a number, in the "
-                "units of x over scale."
+                "radius holds times or has a unit. A duration needs one predictor of dates or "
+                "durations, and a quantity needs predictors of one unit and one scale; neither "
+                "goes with a period. Pass a number, in the units of x over scale."
             )
         if not ((radii > 0) & np.isfinite(radii)).all():
             raise LoessError(

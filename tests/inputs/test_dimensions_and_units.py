@@ -11,6 +11,7 @@ import pytest
 import statsmodels.api as sm
 import xarray as xr
 from astropy.table import QTable, Table
+from astropy.time import Time
 from helpers import close, cloud, in_r, needs_r, r_vector, wave
 
 import netlib_loess as nl
@@ -267,3 +268,31 @@ def test_a_score_does_not_use_masked_values():
     model = LoessRegressor().fit(X[:, None], Y)
     with pytest.raises(ValueError, match="NaN"):
         model.score(X[:, None], np.ma.masked_greater(Y, 1))
+
+
+def test_a_formula_doubts_a_categorical_column_of_numbers():
+    data = pd.DataFrame({"x": pd.Categorical(X), "y": Y})
+    for formula in ("y ~ x", "y ~ as.numeric(x)"):
+        with pytest.warns(nl.LoessWarning, match="'x' is categorical"):
+            assert nl.fit(formula, data=data).s == nl.fit(X, Y).s
+
+
+def test_a_list_of_astropy_s_rows_is_several_points():
+    model = nl.fit({"a": XX[:, 0] * u.m, "b": XX[:, 1] * u.s}, YY)
+    for kind in (Table, QTable):
+        table = kind({"b": [400, 500] * u.ms, "a": [50, 60] * u.cm})
+        close(model.predict(list(table)), SURFACE.predict([[0.5, 0.4], [0.6, 0.5]]))
+
+
+def test_astropy_s_times_name_their_cure():
+    times = Time(DAYS.astype(str), scale="tai")
+    with pytest.raises(nl.LoessError, match=r"\.datetime64"):
+        nl.fit(times, Y)
+    assert nl.fit(times.datetime64, Y).s == nl.fit(DAYS, Y).s
+
+
+def test_integers_that_floats_cannot_tell_apart_are_doubted():
+    steps, epoch = np.arange(24), 1_700_000_000 * 10**9
+    with pytest.warns(nl.LoessWarning, match="rounded noticeably"):
+        nl.fit(epoch + 100 * steps, Y)
+    close(nl.fit(epoch + 10**9 * steps, Y).s, nl.fit(steps, Y).s, 1e-6)
