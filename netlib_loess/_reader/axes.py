@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.messages import LoessError, LoessWarning, warn
 
@@ -29,15 +30,38 @@ def _are_equal(first: Any, second: Any) -> bool:
     return first is second or bool(first.equals(second))
 
 
+def _codes(first: Any, second: Any) -> list[NDArray[np.intp]]:
+    """A number for each label, which is the same in both."""
+    if first.dtype != second.dtype or first.nlevels + second.nlevels > 2:
+        first, second = (index.to_flat_index().astype(object) for index in (first, second))
+    return np.split(first.append(second).factorize()[0], 2)
+
+
 def _is_reordered(first: Any, second: Any) -> bool:
     if len(first) != len(second) or _are_equal(first, second):
         return False
     if isinstance(first, list) or isinstance(second, list):
         return set(map(str, first)) == set(map(str, second))
-    if first.dtype != second.dtype or first.nlevels + second.nlevels > 2:
-        first, second = (index.to_flat_index().astype(object) for index in (first, second))
-    one, two = np.split(first.append(second).factorize()[0], 2)
+    one, two = _codes(first, second)
     return bool((one != two).any() and (np.isin(two, one).all() or np.isin(one, two).all()))
+
+
+def _are_out_of_step(first: Any, second: Any) -> bool:
+    """Whether two indexes share only some labels, and not as a series and its own lag do."""
+    if len(first) != len(second) or any(map(_says_no_more_than_places, (first, second))):
+        return False
+    one, two = _codes(first, second)
+    places, others = np.flatnonzero(np.isin(one, two)), np.flatnonzero(np.isin(two, one))
+    if not len(places) or (one == two).all():
+        return False
+    is_in_order = np.array_equal(one[places], two[others])
+    return not (is_in_order and places[0] != others[0] and np.ptp(places - others) == 0)
+
+
+def _says_no_more_than_places(labels: Any) -> bool:
+    """Column names and pandas' default index may share labels with another by chance."""
+    is_default = getattr(labels, "start", None) == 0 and labels.step == 1
+    return is_default or isinstance(labels, list)
 
 
 def is_alike(one: Axis, two: Axis) -> bool:
@@ -53,7 +77,7 @@ def common_axis(owned: Iterable[tuple[str, Axis]], of: str = "row") -> Axis:
     """The axis along which some arguments are paired, each given with what messages call it.
 
     Values are paired by position. That is surely wrong along dimensions of different names, and for
-    the same labels in another order. Other labels say nothing of the order.
+    the same labels in another order. It is doubtful if they share only some of their labels.
     """
     named: tuple[str, Any] | None = None
     labelled: list[tuple[str, Any]] = []
@@ -63,7 +87,8 @@ def common_axis(owned: Iterable[tuple[str, Axis]], of: str = "row") -> Axis:
         if name is not None and named is not None and name != named[1]:
             raise LoessError(
                 f"{owner} runs along the dimension {name!r}, but {named[0]} along {named[1]!r}. "
-                f"Give them one dimension, or pass .to_numpy() to pair the {of}s by position."
+                "Give them one dimension, as .stack() does for a grid, or pass .to_numpy() to pair "
+                f"the {of}s by position."
             )
         if labels is None or any(_are_equal(labels, seen) for _, seen in labelled):
             continue
@@ -73,15 +98,21 @@ def common_axis(owned: Iterable[tuple[str, Axis]], of: str = "row") -> Axis:
                     f"{owner} has the {of} labels of {earlier} in another order. Reindex it, or "
                     f"pass its .to_numpy() to pair the {of}s by position."
                 )
+        if labelled and _are_out_of_step(labelled[0][1], labels):
+            warn(
+                f"{owner} has only some of the {of} labels of {labelled[0][0]}, and the {of}s are "
+                "paired by position. Align them first, or pass .to_numpy() if that is meant.",
+                LoessWarning,
+            )
         labelled.append((owner, labels))
     if not (named or labelled):
         return BARE
     return Axis(named and named[1], labelled[0][1] if labelled else None)
 
 
-def warn_if_unpaired(owned: Iterable[tuple[str, Axis]]) -> None:
+def warn_if_unpaired(owned: Iterable[tuple[str, Axis]], of: str = "row") -> None:
     """For interfaces whose own convention is to pair rows by position, whatever their labels."""
     try:
-        common_axis(owned)
+        common_axis(owned, of)
     except LoessError as error:
-        warn(f"The rows are paired by position, but {error}", LoessWarning)
+        warn(f"The {of}s are paired by position, but {error}", LoessWarning)

@@ -270,6 +270,16 @@ def test_a_score_does_not_use_masked_values():
         model.score(X[:, None], np.ma.masked_greater(Y, 1))
 
 
+def test_labels_that_only_overlap_are_doubted_unless_they_are_a_lag():
+    x, y = pd.Series(X, SITES), pd.Series(Y, SITES)
+    for other in (y.drop("s1"), y.drop("s7"), y.drop("s1")[::-1]):
+        with pytest.warns(nl.LoessWarning, match="only some of the row labels"):
+            nl.fit(x.drop("s0"), other)
+    expected = nl.fit(X[:-1], Y[1:]).s
+    assert nl.fit(x[:-1], y[1:]).s == nl.fit(x[:-1], y[1:].rename(str.upper)).s == expected
+    assert nl.fit(pd.Series(X[:-1]), pd.Series(Y[1:], 2 * np.arange(23))).s == expected
+
+
 def test_a_formula_doubts_a_categorical_column_of_numbers():
     data = pd.DataFrame({"x": pd.Categorical(X), "y": Y})
     for formula in ("y ~ x", "y ~ as.numeric(x)"):
@@ -296,3 +306,9 @@ def test_integers_that_floats_cannot_tell_apart_are_doubted():
     with pytest.warns(nl.LoessWarning, match="rounded noticeably"):
         nl.fit(epoch + 100 * steps, Y)
     close(nl.fit(epoch + 10**9 * steps, Y).s, nl.fit(steps, Y).s, 1e-6)
+
+
+def test_the_dimensions_of_a_grid_are_in_the_order_of_the_mapping():
+    a, b = xr.DataArray([0.3, 0.4, 0.6], dims="a"), xr.DataArray([0.2, 0.5], dims="b")
+    close(SURFACE.predict({"b": b, "a": a}), SURFACE.predict({"a": a, "b": b}).T)
+    assert SURFACE.predict({"a": a, "b": b}).shape == (3, 2)
