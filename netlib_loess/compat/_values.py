@@ -52,6 +52,20 @@ def numbers(value: Any, name: str, times_as: str | None = None) -> tuple[Values,
     return values.holding(_counts(array, name, times_as or str(array.dtype))), str(array.dtype)
 
 
+def points_like(value: Any, name: str, time_type: str | None, unit: object) -> Values:
+    """New values of an x that had this type of times, or this unit, or neither."""
+    points, own_type = numbers(value, name, time_type)
+    if own_type and not time_type:
+        if unit:
+            raise LoessError(f"{name} holds times, but x had a unit. Pass it in that unit.")
+        warn(
+            f"{name} is {own_type} and is taken as counts of that unit, but x held plain numbers. "
+            "Give both the same type.",
+            LoessWarning,
+        )
+    return points
+
+
 def _flags(value: Any, name: str, p: int) -> NDArray[np.bool_]:
     flags = np.asarray(False if value is None else value).astype(bool)
     if flags.ndim == 0:

@@ -15,10 +15,10 @@ from .._base.docstrings import documented
 from .._base.messages import LoessError, LoessWarning, warn
 from .._base.numbers import Floats, as_real
 from .._calls import five_calls
-from .._calls.structs import LoessStruct
+from .._calls.structs import LoessStruct, schema_of
 from .._stored_names import publish
 from ._skmisc_parts import listing, loess_control, loess_inputs, loess_model, loess_outputs
-from ._values import numbers
+from ._values import points_like
 
 __all__ = [
     "loess",
@@ -198,7 +198,8 @@ class loess_prediction:
     values = _Copied()
 
     def __init__(self, newdata: Any, loess: loess, stderror: bool = False) -> None:
-        points = numbers(newdata, "newdata", loess.inputs._time_type)[0]
+        unit = schema_of(loess._lo).variables[0].unit
+        points = points_like(newdata, "newdata", loess.inputs._time_type, unit)
         if not points.array.size:
             raise LoessError("newdata is empty. Pass the points to predict at.")
         if not loess.outputs.activated:

@@ -15,7 +15,7 @@ from .._inputs.variables import Variable
 from .._reader.axes import warn_if_unpaired
 from .._reader.reading import read
 from .._reader.values import Values
-from ._values import numbers
+from ._values import numbers, points_like
 
 __all__ = ["lowess"]
 
@@ -92,7 +92,7 @@ def lowess(
     if xvals is None:
         points, places = x, rows
     else:
-        at = numbers(xvals, "xvals", time_type)[0]
+        at = points_like(xvals, "xvals", time_type, variable.unit)
         points = _vector(at.holding(np.atleast_1d(variable.numbers({"exog": at}))))
         places = np.flatnonzero(np.isfinite(points))
         if missing == "raise" and len(places) < len(points):

@@ -270,6 +270,21 @@ def test_a_score_does_not_use_masked_values():
         model.score(X[:, None], np.ma.masked_greater(Y, 1))
 
 
+@pytest.mark.parametrize("x", [X * u.min, Q(X, "min"), X])
+def test_a_drop_in_does_not_count_times_in_silence_unless_x_held_times(x):
+    hours = np.array([0, 0], "m8[h]")
+    for call in (
+        lambda: statsmodels.lowess(Y, x, xvals=hours),
+        lambda: skmisc.loess(x, Y, surface="direct").predict(hours),
+    ):
+        if x is X:
+            with pytest.warns(nl.LoessWarning, match="counts of that unit"):
+                call()
+        else:
+            with pytest.raises(nl.LoessError, match="holds times, but x had a unit"):
+                call()
+
+
 def test_labels_that_only_overlap_are_doubted_unless_they_are_a_lag():
     x, y = pd.Series(X, SITES), pd.Series(Y, SITES)
     for other in (y.drop("s1"), y.drop("s7"), y.drop("s1")[::-1]):
