@@ -13,10 +13,11 @@ from ._base.docstrings import documented
 from ._base.messages import require
 from ._base.numbers import Floats, is_null
 from ._model.fitting import fit
-from ._reader.axes import warn_if_unpaired
+from ._reader.axes import Axis, warn_if_unpaired
 from ._reader.frames import as_frame
 from ._reader.reading import read
 from ._reader.times import as_times
+from ._reader.units import in_unit
 from ._reader.values import Values
 
 require("sklearn", "sklearn")
@@ -54,6 +55,17 @@ def _with_nan(values: Values) -> NDArray[Any]:
     return np.where(np.vectorize(is_null, [bool])(array), np.nan, array)
 
 
+def _read_beside(features: list[Values], y: Any, sample_weight: Any) -> tuple[Values, Values]:
+    """They go with the rows by position, as everywhere in scikit-learn."""
+    target, weights = read(y, "y"), read(sample_weight, "sample_weight")
+    warn_if_unpaired((each.owner, each.axis()) for each in (*features[:1], target, weights))
+    return target, weights
+
+
+def _column_names(X: Any) -> list[str] | None:
+    return None if (frame := as_frame(X)) is None else frame.names
+
+
 @documented
 class LoessRegressor(RegressorMixin, BaseEstimator):
     """A scikit-learn regressor that fits a loess surface.
@@ -83,6 +95,9 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
     >>> round(LoessRegressor(span=2 / 3).fit(gas.x, gas.y).score(gas.x, gas.y), 3)
     0.965
     """
+
+    _columns: list[str] | None = None
+    _target_unit: str | None = None
 
     def __init__(
         self,
@@ -141,9 +156,9 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
             If the data or an option cannot be used.
         """
         features = _features(X)
-        target, weights = read(y, "y"), read(sample_weight, "sample_weight")
-        warn_if_unpaired((each.owner, each.axis()) for each in (*features[:1], target, weights))
-        y = None if y is None else _with_nan(target)  # by position, as everywhere in scikit-learn
+        target, weights = _read_beside(features, y, sample_weight)
+        y = None if y is None else _with_nan(target)
+        self._columns, self._target_unit = _column_names(X), target.unit and target.unit.text
         if all(map(_is_plain, features)):
             X, y = validate_data(self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=2)
             X = dict(zip(self.feature_names_in_, X.T)) if hasattr(self, "feature_names_in_") else X
@@ -176,10 +191,15 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         {ndarray@values}
         """
         check_is_fitted(self)
+        columns = _column_names(X)
         if all(map(_is_plain, _features(X))):
             X = validate_data(self, X, dtype=np.float64, reset=False)
         else:
             validate_data(self, X, reset=False, skip_check_array=True)
+        if as_frame(X) is None or self.model_.names != tuple(self._columns or ()):
+            # scikit-learn checks only names that are text.
+            owned = ("the training data", Axis(None, self._columns)), ("X", Axis(None, columns))
+            warn_if_unpaired(owned, "column")
         return self.model_.predict(X, threads=self.threads)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
@@ -190,7 +210,8 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         X : array-like or frame
             The features, of shape (m, p).
         y : array-like
-            The true values. Masked ones are an error.
+            The true values. Masked ones are an error, and a quantity is converted to the unit of
+            the training values.
         sample_weight : array-like, optional
             How much each row counts; by default all are 1.
 
@@ -199,5 +220,8 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         float
             R squared, as scikit-learn defines it.
         """
-        weights = None if sample_weight is None else read(sample_weight, "sample_weight").array
-        return float(super().score(X, _with_nan(read(y, "y")), weights))
+        target, weights = _read_beside(_features(X), y, sample_weight)
+        if target.unit and self._target_unit is not None:
+            target = target.holding(in_unit(target.floats(), target.unit, self._target_unit, "y"))
+        weighting = None if sample_weight is None else weights.array
+        return float(super().score(X, _with_nan(target), weighting))

@@ -295,6 +295,21 @@ def test_labels_that_only_overlap_are_doubted_unless_they_are_a_lag():
     assert nl.fit(pd.Series(X[:-1]), pd.Series(Y[1:], 2 * np.arange(23))).s == expected
 
 
+def test_a_score_follows_units_and_doubts_labels():
+    model = LoessRegressor().fit(X[:, None], Y * u.m)
+    assert model.score(X[:, None], 100 * Y * u.cm) == pytest.approx(model.score(X[:, None], Y))
+    with pytest.warns(nl.LoessWarning, match="another order"):
+        model.score(pd.DataFrame(X, SITES), pd.Series(Y, SITES)[::-1])
+
+
+def test_the_regressor_doubts_numbered_columns_in_another_order():
+    frame = pd.DataFrame(XX)
+    model = LoessRegressor().fit(frame, YY)
+    close(model.predict(frame), SURFACE.fitted_values)
+    with pytest.warns(nl.LoessWarning, match="columns are paired by position"):
+        model.predict(frame[[1, 0]])
+
+
 def test_a_formula_doubts_a_categorical_column_of_numbers():
     data = pd.DataFrame({"x": pd.Categorical(X), "y": Y})
     for formula in ("y ~ x", "y ~ as.numeric(x)"):
