@@ -317,6 +317,11 @@ def test_a_formula_doubts_a_categorical_column_of_numbers():
             assert nl.fit(formula, data=data).s == nl.fit(X, Y).s
 
 
+def test_points_label_a_result_in_the_unit_of_x():
+    found = nl.smooth(X * u.m, CUBE, axis="time", points=[40, 50] * u.cm)
+    close(found.time.values, [0.4, 0.5])
+
+
 def test_a_list_of_astropy_s_rows_is_several_points():
     model = nl.fit({"a": XX[:, 0] * u.m, "b": XX[:, 1] * u.s}, YY)
     for kind in (Table, QTable):

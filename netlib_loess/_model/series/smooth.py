@@ -117,6 +117,7 @@ def _axes_of(at: Points, points: Any, stack: Stack) -> list[Axis]:
         if labels is None or (given.library == "xarray" and not adds_dimension):
             labels = read(points, "points", exact=True).array  # times keep their zone
             labels = labels.tolist() if labels.dtype.kind == "O" else labels
+            labels = at.restore(at.x[:, 0]) if given.unit else labels  # in the unit of x
     return [Axis(name or rows, range(at.shape[0]) if labels is None else labels)]
 
 
@@ -198,7 +199,8 @@ def smooth(
     Returns
     -------
     values : ndarray, series, frame or DataArray
-        The smoothed values, in the shape of `y`. A series or a frame keeps its kind and its labels.
+        The smoothed values, in the shape of `y`. A series or a frame of pandas, polars or pyarrow
+        keeps its kind and its labels.
     spans : float, ndarray, series, frame or DataArray
         Only with `return_spans`. It is like `y` without `axis`, and with a last axis for any
         groups. A fit that failed has NaN.
