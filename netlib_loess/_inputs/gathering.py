@@ -53,7 +53,11 @@ _INTERCEPT_ALONE = Regressors()
 
 def frame_of(data: Any) -> Frame:
     if (frame := as_frame(data)) is None:
-        raise LoessError("Formulas and column names need data=, a frame or a mapping of columns.")
+        given = "" if data is None else f" It is a {type(data).__name__}."
+        hint = " Pass its .columns." if hasattr(data, "columns") else ""
+        raise LoessError(
+            f"Formulas and column names need data=, a frame or a mapping of columns.{given}{hint}"
+        )
     return frame
 
 

@@ -15,8 +15,8 @@ from .._base.choices import Missing
 from .._base.docstrings import documented
 from .._base.messages import LoessError, LoessWarning, silenced
 from .._base.numbers import Floats
-from .._calls.context import Progress
-from .._calls.options import SIZES, SPAN_CRITERIA
+from .._calls.context import Call, Progress
+from .._calls.options import SIZES, SPAN_CRITERIA, checked_options
 from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .._inputs.points import Points
@@ -28,6 +28,7 @@ from .._linear.smoother import Smoother, factors_of
 from .._model.contract import operator_rows, values_at
 from .._model.fitting import fit_data, refit_to
 from .._model.keywords import MethodKeywords
+from .._model.outside import checked_outside
 from .._model.result import LoessFit
 from .._reader.frames import by_name
 from ._polynomials import projection
@@ -50,6 +51,16 @@ def _one_column(data: Data, column: int) -> Data:
     """As plain numbers under the column's name, which is how the additive fit passes points."""
     schema, x = Schema.learn({data.schema.names[column]: data.x[:, column]})
     return replace(data, schema=schema, x=x.array, rows=ALL_ROWS, labels=None)
+
+
+def _check_idle_options(
+    data: Data, outside: Any = None, threads: Any = None, progress: Any = None, **options: Any
+) -> None:
+    """For a model of lines alone, in which no loess fit does that."""
+    checked_outside(outside)
+    Call(threads, progress)
+    if checked_options(data.schema, options).is_robust:
+        raise LoessError("An additive fit cannot be robust. Use family='gaussian'.")
 
 
 def _along(at: Points, column: int) -> Points:
@@ -305,6 +316,8 @@ def additive(
             "An additive fit cannot choose its spans. Give numbers, and score the fits with "
             "compare_smoothers."
         )
+    if len(lines) == len(each):
+        _check_idle_options(_one_column(rows, 0), **each[0])
     smooth = {
         j: fit_data(_one_column(rows, j), **own) for j, own in enumerate(each) if j not in lines
     }

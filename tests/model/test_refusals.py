@@ -40,6 +40,8 @@ OF_DATA = {
     "not a regular array": lambda: nl.fit([[1, 2], [3]], [1, 2]),
     "has 39 values": lambda: nl.fit({"a": X, "b": X[1:]}, Y),
     "y holds dates": lambda: nl.fit(X, np.arange(40).astype("M8[D]")),
+    "Pass its .columns": lambda: nl.fit("NOx ~ E", data=nl.datasets.gas()),
+    "no option 'spn'. Did you mean 'span'": lambda: nl.smooth(X, Y, spn=1),
     "progress is 1": lambda: nl.fit(X, Y, progress=1),
     "by has no columns": lambda: nl.smooth(X, Y, by=[]),
     "as labels": lambda: nl.smooth(X, Y, by=pd.Series([{}] * 40)),
@@ -67,6 +69,9 @@ OF_ANALYSES = {
     "reference leaves no": lambda: analysis.compare_smoothers({"exact": exact()}),
     "Pass a dict": lambda: analysis.compare_smoothers([CURVE]),
     "given by spans": lambda: analysis.compare_spans(X, Y, span=0.5),
+    "progress is 3": lambda: analysis.compare_spans(X, Y, progress=3),
+    "cannot be robust": lambda: analysis.additive(X, Y, linear=0, family="symmetric"),
+    "no option 'spam'": lambda: analysis.additive(X, Y, linear=0, spam=1),
     "levels is missing": lambda: analysis.by_level(X, Y),
     "Use at most 8": lambda: local.fit(*cloud(30, 9)),
     "Remove that column": lambda: local.fit(np.c_[X, 0 * X], Y),
@@ -91,6 +96,7 @@ OF_PLOTS = {
 }
 OF_THE_REFEREE = {
     "tolerance is -1": lambda: ports.verify("self", tolerance=-1),
+    "progress is 4": lambda: ports.verify("self", progress=4),
     "timeout is 0": lambda: ports.verify("self", timeout=0),
     "tuple of another length": lambda: ports.verify("self", cases=(X,)),
     "Both cases and random": lambda: ports.verify("self", cases=(X, Y), random=1),
