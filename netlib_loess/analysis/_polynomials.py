@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.choices import Missing
 from .._base.docstrings import documented
-from .._base.messages import OVER_LIMIT, LoessError
+from .._base.messages import OVER_LIMIT, LoessError, PseudoinverseWarning, warn
 from .._base.monomials import monomials
 from .._base.numbers import Floats, as_count
 from .._inputs.data import Data
@@ -76,6 +76,23 @@ class PolynomialFit(Smoother):
     def _factors_at(self, at: Points) -> Factors:
         return Factors(self._basis(at.x), self._factors.right)
 
+    def _values_at(self, at: Points) -> Floats:
+        terms, rank = self._transform.shape
+        if rank < terms and (count := self._count_undetermined(at.x)):
+            warn(
+                f"The data determine only {rank} of the {terms} terms, so the fit is arbitrary at "
+                f"{count} of the points. Remove a predictor that follows from the others, or use a "
+                "lower degree.",
+                PseudoinverseWarning,
+            )
+        return super()._values_at(at)
+
+    def _count_undetermined(self, x: Floats) -> int:
+        """The points whose terms are no combination of the rows' terms."""
+        design, known = self._design(x), np.linalg.qr(self._transform)[0]
+        rest = design - design @ known @ known.T
+        return int((abs(rest).max(1) > 1e-6 * abs(design).max(1)).sum())
+
     @property
     def _rank_at_points(self) -> int:
         return self._transform.shape[1]
@@ -134,6 +151,9 @@ def least_squares(
     missing: Missing = "raise",
 ) -> PolynomialFit:
     """Fit one polynomial to all the data, to compare a local fit with.
+
+    Terms that follow from the others are left out. A prediction that depends on which ones those
+    are gets a `netlib_loess.PseudoinverseWarning`.
 
     Parameters
     ----------

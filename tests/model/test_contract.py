@@ -129,3 +129,18 @@ def test_a_second_argument_of_a_local_interval(ethanol):
     for method in (curve.predict, curve.interval, curve.variance, curve.standard_errors):
         with pytest.raises(nl.LoessError, match="a model that has none"):
             method([0.8], z=0.9)
+
+
+def test_least_squares_doubts_points_that_the_data_do_not_determine():
+    model = analysis.least_squares(np.c_[X[:, 0], 2 * X[:, 0]], Y)
+    close(model.predict([0.3, 0.6]), analysis.least_squares(X[:, 0], Y).predict([0.3]))
+    with pytest.warns(nl.PseudoinverseWarning, match="2 of the 3 terms") as caught:
+        model.interval([[0.3, 0.6], [1, 0]])
+    assert len(caught) == 1 and "at 1 of the points" in str(caught[0].message)
+
+
+def test_the_levels_of_a_fit_are_sorted():
+    levels = pd.Categorical(np.where(TABLE.g, "high", "low"), ["low", "high"], ordered=True)
+    model = analysis.by_level(X[:, 0], Y, levels)
+    assert list(model.fits) == ["high", "low"]
+    close(model.predict([0.5])[0], model.fits["high"].predict([0.5]))
