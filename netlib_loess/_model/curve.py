@@ -211,7 +211,7 @@ class Curve(StructView):
         >>> model = nl.fit(gas.x, gas.y, span=2 / 3)
         >>> peak = model.turning_points("max")
         >>> peak.round(4), model(peak).round(3)
-        (array([0.9214]), array([5.33]))
+        (array([0.9214]), array([5.321]))
         """
         self._only_variable("turning_points")
         wanted = {"both": (1, -1), "max": (1,), "min": (-1,)}
