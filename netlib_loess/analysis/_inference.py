@@ -202,10 +202,11 @@ def bootstrap(
 ) -> Bands:
     """Give confidence limits that do not assume normal errors.
 
-    The model is refitted many times to its fitted values plus resampled residuals. Like the limits
-    of ``interval``, these describe the fit's variance and not its bias. Residuals are smaller
-    than errors and are not enlarged here, so the limits are too narrow if `enp` is a large share of
-    the rows. A robust fit is refitted robustly, and its residuals are drawn with either sign.
+    The model is refitted many times to its fitted values plus resampled residuals. That smooths
+    the fit a second time, so with too large a span the limits flatten peaks and valleys even more
+    than the fit does, and may not contain it. Residuals are smaller than errors and are not
+    enlarged here, so the limits are too narrow if `enp` is a large share of the rows. A robust fit
+    is refitted robustly, and its residuals are drawn with either sign.
 
     Parameters
     ----------

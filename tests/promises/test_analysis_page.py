@@ -80,3 +80,10 @@ def test_the_bootstrap_is_a_sixth_too_narrow_on_the_gas_data():
     model = nl.fit(gas.x, gas.y, span=2 / 3)
     share = analysis.bootstrap(model, replicates=4000).se / model.standard_errors()
     assert share.mean() == pytest.approx(5 / 6, abs=0.02)
+
+
+def test_the_bootstrap_flattens_a_peak_again_unless_the_span_is_chosen(ethanol):
+    smooth, chosen = (nl.fit("NOx ~ E", data=ethanol.columns, span=s) for s in (0.75, "aicc"))
+    assert analysis.bootstrap(smooth, [0.9], replicates=2000).upper < smooth(0.9)
+    bands = analysis.bootstrap(chosen, replicates=2000)
+    assert ((bands.lower < bands.fit) & (bands.fit < bands.upper)).all()
