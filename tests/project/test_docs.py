@@ -1,4 +1,4 @@
-"""The docs' examples run, their links lead somewhere, and the README lists every page."""
+"""The docs' examples print what they show, their links hold, and the README lists every page."""
 
 import re
 import subprocess
@@ -27,6 +27,8 @@ def test_examples(page, tmp_path, monkeypatch):
         [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
+    for shown in re.findall(r"```\n\n```text\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        assert shown in done.stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
