@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import DATA, LOCFIT_KERNELS, close, cloud, in_r, needs_r_package, wave
+from helpers import DATA, LOCFIT_KERNELS, close, cloud, in_r, needs_r_package, r_vector, wave
 
 import netlib_loess as nl
 from netlib_loess import analysis, local
@@ -182,3 +182,17 @@ def test_above_a_fraction_of_1_locfit_rounds_the_rows_down():
     ours = local.fit(x, np.sin(x / 2), fraction=1.5, degree=1)
     close(ours.estimates.bandwidth, 1.5 * np.maximum(x - 1, 11 - x))
     assert abs(ours.fitted_values - theirs).max() > 1e-5
+
+
+@needs_r_package("locfit")
+def test_locfit_counts_rows_of_no_weight_in_another_way():
+    x, y = wave(40)
+    weights = np.arange(40) % 8 > 0
+    theirs = in_r(
+        f"library(locfit); x <- {r_vector(x)}; y <- {r_vector(y)}; w <- {r_vector(1 * weights)}; "
+        'locfit(y ~ lp(x), weights = w, ev = dat())$dp[c("df1", "df2", "rv")]'
+    )
+    ours = local.fit(x, y, weights=weights)
+    their_df = (40 - 2 * ours.trace + ours.enp) * 35 / 40
+    close([ours.trace, ours.enp, ours.rss / their_df], theirs, 1e-6)
+    close(ours.s**2, ours.rss / (35 - 2 * ours.trace + ours.enp))
