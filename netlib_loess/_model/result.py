@@ -259,6 +259,10 @@ class LoessFit(Curve):
         LoessError
             For a direct surface of degree 0, which has no linear terms.
         {ExtrapolationError}
+
+        Warns
+        -----
+        {ExtrapolationWarning}
         """
         return self._slopes(self._points(points), False, per, outside, Call(threads))
 
@@ -285,6 +289,10 @@ class LoessFit(Curve):
         Raises
         ------
         {ExtrapolationError}
+
+        Warns
+        -----
+        {ExtrapolationWarning}
         """
         return self._slopes(self._points(points), True, per, outside, Call(threads))
 
@@ -306,6 +314,10 @@ class LoessFit(Curve):
         Raises
         ------
         {ExtrapolationError}
+
+        Warns
+        -----
+        {ExtrapolationWarning}
         """
         return self._operator(self._points(points), outside=outside)
 
@@ -392,6 +404,8 @@ def load(path: PathLike) -> LoessFit:
     ------
     LoessError
         If the file is damaged, or was written in a newer format.
+    OSError
+        If it cannot be opened.
 
     Examples
     --------

@@ -138,7 +138,7 @@ def fit(
         number is in the units of `x` over `scale`; a duration or a quantity is a length of `x`.
     kernel : str, default "tricube"
         How a row's weight falls with its distance. "tricube", "rectangular", "triangular",
-        "epanechnikov", "bisquare" and "triweight" reach 0 at the bandwidth. "gaussian",
+        "epanechnikov", "bisquare" and "triweight" end at the bandwidth. "gaussian",
         "standard_gaussian" and "exponential" never do.
     product : bool, default False
         Whether a row's weight is a product of one for each predictor, in place of one for its

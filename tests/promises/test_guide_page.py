@@ -53,3 +53,9 @@ def test_the_regressor_passes_its_options_on():
         "edition": "2006",
     }
     assert options.items() <= LoessRegressor(**options).fit(X[:, None], Y).model_.options.items()
+
+
+def test_local_models_and_least_squares_extrapolate_without_a_warning():
+    x, y = wave(60)
+    for model in (nl.local.fit(x, y, surface="tree"), nl.analysis.least_squares(x, y)):
+        assert np.isfinite(model.predict([2.0])).all() and not hasattr(model, "solve")

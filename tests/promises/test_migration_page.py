@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import close, wave
+from helpers import close, in_r, needs_r, r_vector, wave
 
 import netlib_loess as nl
 from netlib_loess._published.others import x_and_y
@@ -62,3 +62,11 @@ def test_anova_follows_the_1992_formula_in_every_edition(edition):
 def test_sas_interpolates_otherwise():
     model = nl.fit(*x_and_y("enso"), span=0.22321, degree=1)
     assert round(model.rss, 2) == 1648.65
+
+
+@needs_r
+def test_anova_is_that_of_r():
+    x, y = wave(60)
+    fits = f"x <- {r_vector(x)}; y <- {r_vector(y)}; m <- loess(y ~ x, span = 0.4)"
+    test = nl.anova(nl.fit(x, y, span=0.9), nl.fit(x, y, span=0.4))
+    close([test.F_value, test.Pr_F], in_r(f"{fits}; anova(loess(y ~ x, span = 0.9), m)[2, 3:4]"))

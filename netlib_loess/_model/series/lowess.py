@@ -99,7 +99,9 @@ def lowess(
 
     Raises
     ------
-    {ExtrapolationError, LoessError}
+    ExtrapolationError
+        If a point lies beyond the data, and `outside` is ``"raise"``.
+    {LoessError}
 
     Warns
     -----
