@@ -25,7 +25,8 @@ def _calls(n: int) -> dict[str, Call]:
     y = np.sin(6 * x) + 0.3 * rng.standard_normal(n)
     outlier = np.where(np.arange(n) == np.abs(x - 0.5).argmin(), 1e20, y)
     levels = rng.integers(0, 5, n) + 0.001 * rng.standard_normal(n)
-    clusters = 100 * (x < 0.4) + rng.standard_normal(n)
+    jitter = rng.standard_normal(n)
+    cubic = partial(local.fit, y=y, degree=3, threads=1)
     heavy = np.where(np.arange(n) < 3, 1e8, 1)
     return {
         "local.fit, weights 1/x²": partial(local.fit, x, y, weights=1 / x**2, threads=1),
@@ -36,7 +37,8 @@ def _calls(n: int) -> dict[str, Call]:
         "direct and robust, one y of 1e20": partial(_direct, x, outlier, family="symmetric"),
         "direct, three weights of 1e8": partial(_direct, x, y, weights=heavy),
         "direct, x jittered about five levels": partial(_direct, levels, y, span=0.5),
-        "local.fit, cubic, two clusters": partial(local.fit, clusters, y, degree=3, threads=1),
+        "local.fit, cubic, clusters of 40% and 60%": partial(cubic, 100 * (x < 0.4) + jitter),
+        "local.fit, cubic, clusters of 30% and 70%": partial(cubic, 100 * (x < 0.3) + jitter),
     }
 
 
