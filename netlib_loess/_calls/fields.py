@@ -29,12 +29,10 @@ CHOICES = {
 C_STRINGS = {text: text.encode() for texts in CHOICES.values() for text in texts}
 
 
-def no_such_field(
-    owner: str, name: str, fields: tuple[str, ...], word: str = "field"
-) -> AttributeError:
+def no_such_field(owner: str, name: str, fields: tuple[str, ...]) -> AttributeError:
     close = difflib.get_close_matches(name, fields, n=1)
-    hint = f"Did you mean {close[0]!r}?" if close else f"Its {word}s are {', '.join(fields)}."
-    return AttributeError(f"{owner} has no {word} {name!r}. {hint}")
+    hint = f"Did you mean {close[0]!r}?" if close else f"Its fields are {', '.join(fields)}."
+    return AttributeError(f"{owner} has no field {name!r}. {hint}")
 
 
 class Owner(Protocol):
@@ -200,7 +198,7 @@ def set_fields(struct: Loess, options: Mapping[str, object]) -> None:
     parts = {"model": struct.model, "control": struct.control}
     for name, value in options.items():
         if (field := _OPTIONS.get(name)) is None:
-            raise LoessError(str(no_such_field("loess", name, tuple(_OPTIONS), "option")))
+            raise LoessError(str(no_such_field("loess", name, tuple(_OPTIONS))))
         setattr(parts[field.part], name, field.check(value, name))
 
 
