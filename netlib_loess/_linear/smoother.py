@@ -6,7 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from .._base.messages import DegreesOfFreedomWarning, ExtrapolationWarning, silenced, warn
+from .._base.messages import (
+    DegreesOfFreedomWarning,
+    ExtrapolationWarning,
+    PseudoinverseWarning,
+    silenced,
+    warn,
+)
 from .._base.numbers import Floats, check_matrix_size, pieces
 from .._inputs.data import Data
 from .._inputs.points import Points
@@ -60,7 +66,7 @@ class Smoother(Fit):
         if at.are_data:
             return self._factors.variances(self._data.prior)
         parts = (Points.plain(at.x[piece]) for piece in pieces(len(at.x), self._rank_at_points))
-        with silenced(ExtrapolationWarning):  # the values gave it
+        with silenced(ExtrapolationWarning, PseudoinverseWarning):  # the values gave them
             return np.concatenate(
                 [[], *(self._factors_at(p).variances(self._data.prior) for p in parts)]
             )

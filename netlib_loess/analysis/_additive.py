@@ -13,7 +13,7 @@ from scipy import linalg
 
 from .._base.choices import Missing
 from .._base.docstrings import documented
-from .._base.messages import LoessError, LoessWarning, silenced
+from .._base.messages import LoessError, LoessWarning, PseudoinverseWarning, silenced, warn
 from .._base.numbers import Floats
 from .._calls.context import Call, Progress
 from .._calls.options import SIZES, SPAN_CRITERIA, checked_options
@@ -31,7 +31,7 @@ from .._model.keywords import MethodKeywords
 from .._model.outside import checked_outside
 from .._model.result import LoessFit
 from .._reader.frames import by_name
-from ._polynomials import projection
+from ._polynomials import polynomial, projection
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -284,6 +284,11 @@ def additive(
         If a predictor is nearly a smooth function of the others, or the data or an option cannot be
         used.
 
+    Warns
+    -----
+    PseudoinverseWarning
+        If a linear term follows from the other linear terms.
+
     Examples
     --------
     >>> import netlib_loess as nl
@@ -303,6 +308,11 @@ def additive(
     for j in lines:
         if not np.ptp(rows.x[:, j]):
             raise LoessError(f"The predictor {schema.names[j]!r} is constant. Remove it.")
+    if len(lines) > 1 and polynomial(replace(rows, x=rows.x[:, lines]), 1).trace <= len(lines):
+        warn(
+            "Some linear terms follow from the others, so their slopes are arbitrary. Remove one.",
+            PseudoinverseWarning,
+        )
 
     each: list[dict[str, Any]] = [{} for _ in schema.names]
     for name, value in {"span": span, "degree": degree, **options}.items():

@@ -74,9 +74,6 @@ class PolynomialFit(Smoother):
         return Factors(basis, basis if (data.prior == 1).all() else basis * data.prior[:, None])
 
     def _factors_at(self, at: Points) -> Factors:
-        return Factors(self._basis(at.x), self._factors.right)
-
-    def _values_at(self, at: Points) -> Floats:
         terms, rank = self._transform.shape
         if rank < terms and (count := self._count_undetermined(at.x)):
             warn(
@@ -85,7 +82,7 @@ class PolynomialFit(Smoother):
                 "lower degree.",
                 PseudoinverseWarning,
             )
-        return super()._values_at(at)
+        return Factors(self._basis(at.x), self._factors.right)
 
     def _count_undetermined(self, x: Floats) -> int:
         """The points whose terms are no combination of the rows' terms."""

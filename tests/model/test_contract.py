@@ -137,6 +137,15 @@ def test_least_squares_doubts_points_that_the_data_do_not_determine():
     with pytest.warns(nl.PseudoinverseWarning, match="2 of the 3 terms") as caught:
         model.interval([[0.3, 0.6], [1, 0]])
     assert len(caught) == 1 and "at 1 of the points" in str(caught[0].message)
+    for call in (model.operator, lambda at: analysis.bootstrap(model, at)):
+        with pytest.warns(nl.PseudoinverseWarning):
+            call([1, 0])
+
+
+def test_an_additive_fit_doubts_linear_terms_that_follow_from_each_other():
+    with pytest.warns(nl.PseudoinverseWarning, match="slopes are arbitrary"):
+        analysis.additive(np.c_[X, 2 * X[:, 0] + 1], Y, linear=[0, 2])
+    close(analysis.additive(X, Y, linear=[0, 1]).s, analysis.least_squares(X, Y).s)
 
 
 def test_the_levels_of_a_fit_are_sorted():
