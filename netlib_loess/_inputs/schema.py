@@ -74,7 +74,7 @@ class Schema:
         """Its columns' names are made up, unless it was a series with a name."""
         owner, p, named = matrix.owner, matrix.array.shape[1], name is not None
         names = [str(name) if named else owner] if p == 1 else [f"{owner}{j}" for j in range(p)]
-        if p and matrix.array.dtype.kind not in "OmM":  # there is nothing to learn, or to copy
+        if p and matrix.array.dtype.kind not in "OmMiu":  # there is nothing to learn, or to copy
             unit = matrix.unit and matrix.unit.text
             variables = tuple([Variable(each, unit=unit) for each in names])
             return cls(variables, named), matrix.holding(matrix.floats())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -44,6 +45,7 @@ class Variable:
     def learn(cls, name: str, values: Values) -> tuple[Variable, Values]:
         """The variable, and the values as floats."""
         if (times := as_times(values.array, name)) is None:
+            _warn_if_floats_blur(values.array, name)
             return cls(name, unit=values.unit and values.unit.text), values.holding(values.floats())
         scale = TimeScale.of(times)
         return cls(name, time=scale), values.holding(scale.numbers(times))
@@ -164,15 +166,30 @@ class Variable:
         return cls(name, term, state, time, unit, sources)
 
 
+def _warn_if_floats_blur(array: NDArray[Any], name: str) -> None:
+    """For integers that rounding moves by over a millionth of their range."""
+    if array.dtype.kind not in "iu" or not array.size:
+        return
+    least, most = int(array.min()), int(array.max())
+    if (size := max(-least, most)) > 2**53 and 0 < most - least < 1e6 * math.ulp(size):
+        warn(
+            f"{name} holds integers so large and so close together that they are rounded "
+            "noticeably. Subtract a constant first, or pass times as times.",
+            LoessWarning,
+        )
+
+
 def _formula_column(frame: Frame, name: str) -> Values:
     """R would make a factor of a categorical column, and formulas here have no factors."""
     values = read_column(frame, name, "data")
-    if values.is_categorical and values.array.dtype.kind in "biuf":
-        warn(
-            f"Column {name!r} is categorical, but its labels are taken as numbers, unlike in R. "
-            "Convert it to numbers, or use analysis.by_level for a fit to each category.",
-            LoessWarning,
-        )
+    if not values.is_categorical:
+        return values
+    cure = "Convert it to numbers, or use analysis.by_level for a fit to each category."
+    if any(isinstance(label, str) for label in values.array[:1]):
+        raise LoessError(f"Column {name!r} is categorical, and formulas have no factors. {cure}")
+    if values.array.dtype.kind in "biuf":
+        finding = "its labels are taken as numbers, unlike in R"
+        warn(f"Column {name!r} is categorical, but {finding}. {cure}", LoessWarning)
     return values
 
 

@@ -100,8 +100,8 @@ def common_axis(owned: Iterable[tuple[str, Axis]], of: str = "row") -> Axis:
                 )
         if labelled and _are_out_of_step(labelled[0][1], labels):
             warn(
-                f"{owner} has only some of the {of} labels of {labelled[0][0]}, and the {of}s are "
-                "paired by position. Align them first, or pass .to_numpy() if that is meant.",
+                f"{owner} has only some of the {of} labels of {labelled[0][0]} but is paired with "
+                "it by position. Align them first, or pass .to_numpy() if that is meant.",
                 LoessWarning,
             )
         labelled.append((owner, labels))

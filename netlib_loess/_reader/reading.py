@@ -150,8 +150,9 @@ def _from_series(series: Any, value: Any, owner: str, exact: bool) -> Values:
     is_ordered = exact and narwhals().is_ordered_categorical(series)
     levels = series.cat.get_categories().to_list() if is_ordered else None
     library = series.implementation.name.lower()
-    categories = {"levels": levels, "is_categorical": series.dtype == narwhals().Categorical}
-    return Values(owner, inner.array, axes, inner.unit, library=library, **categories)
+    found = Values(owner, inner.array, axes, inner.unit, library=library, levels=levels)
+    found.is_categorical = series.dtype in (narwhals().Categorical, narwhals().Enum)
+    return found
 
 
 def _from_frame(frame: Frame, value: Any, owner: str) -> Values:

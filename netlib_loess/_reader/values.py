@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.messages import LoessError, LoessWarning, warn
+from .._base.messages import LoessError
 from .._base.numbers import Floats, is_null
 from .axes import BARE, Axis
 from .units import Unit
@@ -33,15 +32,6 @@ def _from_objects(array: NDArray[Any], owner: str) -> Floats:
                 f"{owner} holds {shown}{place}, which is not a real number. Pass numbers."
             ) from None
     return out
-
-
-def _floats_would_blur(integers: NDArray[Any]) -> bool:
-    """Whether rounding moves them by over a millionth of their range."""
-    if integers.itemsize < 8 or not integers.size:
-        return False
-    least, most = int(integers.min()), int(integers.max())
-    size = max(-least, most)
-    return size > 2**53 and 0 < most - least < 1e6 * math.ulp(size)
 
 
 @dataclass(slots=True, eq=False)
@@ -77,12 +67,6 @@ class Values:
             raise LoessError(f"{self.owner} holds dates or times. Convert them to numbers.")
         if array.dtype.kind not in "biuf":
             return _from_objects(array, self.owner)
-        if array.dtype.kind in "iu" and _floats_would_blur(array):
-            warn(
-                f"{self.owner} holds integers so large and so close together that they are "
-                "rounded noticeably. Subtract a constant first, or pass times as times.",
-                LoessWarning,
-            )
         with np.errstate(over="ignore"):
             return array.astype(np.float64)
 

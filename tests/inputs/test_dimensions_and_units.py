@@ -315,6 +315,9 @@ def test_a_formula_doubts_a_categorical_column_of_numbers():
     for formula in ("y ~ x", "y ~ as.numeric(x)"):
         with pytest.warns(nl.LoessWarning, match="'x' is categorical"):
             assert nl.fit(formula, data=data).s == nl.fit(X, Y).s
+    for x in (pd.Categorical(SITES), pl.Series(SITES, dtype=pl.Enum(SITES))):
+        with pytest.raises(nl.LoessError, match="no factors.*by_level"):
+            nl.fit("y ~ x", data={"x": x, "y": Y})
 
 
 def test_points_label_a_result_in_the_unit_of_x():
@@ -340,7 +343,8 @@ def test_integers_that_floats_cannot_tell_apart_are_doubted():
     steps, epoch = np.arange(24), 1_700_000_000 * 10**9
     with pytest.warns(nl.LoessWarning, match="rounded noticeably"):
         nl.fit(epoch + 100 * steps, Y)
-    close(nl.fit(epoch + 10**9 * steps, Y).s, nl.fit(steps, Y).s, 1e-6)
+    seconds = nl.fit(epoch + 10**9 * steps, Y, weights=epoch + steps)
+    close(seconds.predict([epoch + 1, epoch + 2]), nl.fit(steps, Y).predict([0, 0]), 1e-6)
 
 
 def test_the_dimensions_of_a_grid_are_in_the_order_of_the_mapping():
