@@ -263,3 +263,21 @@ def test_select_span_needs_no_matrix_for_direct_fits(rng):
     x = rng.random(20_000)
     y = np.sin(20 * x) + rng.standard_normal(len(x))
     assert analysis.select_span(x, y, [0.01, 0.15, 0.9], surface="direct") == 0.15
+
+
+@pytest.mark.filterwarnings("ignore::netlib_loess.PseudoinverseWarning")
+def test_a_robust_choice_among_heavy_ties_widens_its_first_fit(rng):
+    x = np.r_[np.zeros(45), rng.random(75)]
+    y = np.sin(4 * x) + 0.1 * rng.standard_normal(120)
+    y[60] = 50
+    model = nl.fit(x, y, span="aicc", family="symmetric")
+    assert model.span * 120 > 45 and abs(model.fitted_values - np.sin(4 * x)).max() < 0.2
+    with pytest.raises(nl.LoessError):
+        nl.fit([0, 0, 0], [1, 2, 3], span="aicc", family="symmetric")
+
+
+def test_smooth_reports_progress_from_one_search_to_the_next():
+    x, y = wave(30)
+    seen = []
+    nl.smooth(x, np.c_[y, -y], span="aicc", progress=seen.append)
+    assert seen == [0, 0.5, 1]

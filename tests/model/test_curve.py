@@ -184,3 +184,9 @@ def test_a_wild_prediction_in_a_gap_warns_and_an_extrapolation_does_not():
         analysis.bootstrap(model, [10])
     assert abs(model(60)) > 100
     assert abs(nl.smooth(model.x, model.y, points=[60], **model.options)[0]) > 100
+
+
+def test_a_term_that_rounds_near_zero_has_one_root_there():
+    x = np.linspace(0, 2, 41)
+    model = nl.fit("y ~ exp(x)", data={"x": x, "y": np.exp(x)})
+    close(model.solve(2), [np.log(2)], 1e-9)
