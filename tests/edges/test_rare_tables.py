@@ -1,5 +1,6 @@
 """Rare files and flags on the command line: what each gives, or the words that refuse it."""
 
+import datetime as dt
 import sys
 import zipfile
 from pathlib import Path
@@ -43,7 +44,6 @@ REFUSALS = {
     "'1.2.3'": (with_x(["0.5", "1.2.3", "0.7"]),),
     "'1,2,3'": (with_x(["5", '"1,2,3"', "7"]),),
     "line 3": (with_x(["1", "-999.0", "3"]), "--na", "-999"),
-    "%p": (with_x(["01/02/2020 1:30 pm"]),),
     "25:00": (with_x(["2020-01-01 10:00", "2020-01-01 25:00", "2020-01-02 10:00"]),),
     "too far from 1970": (with_x(["2020-01-01T00:00:00.000000001", "2500-01-01T00:00:00"]),),
     "does not fit --date-format": (
@@ -78,6 +78,17 @@ def test_a_mistaken_command_is_named(words, command, run, capfd):
         document.writestr("mimetype", "application/vnd.oasis.opendocument.text")
     assert run(*FIT, "--save", "m")[0] == 0
     assert words in said_by(run, capfd, *command)
+
+
+@pytest.mark.parametrize(
+    "form", ["%d/%m/%Y %I:%M %p", "%a %d/%m/%Y", "%A %d/%m/%Y", "%d/%m/%Y %H:%M UTC"]
+)
+def test_the_format_that_is_offered_for_unclear_dates_reads_them(form, run, capfd):
+    days = [dt.datetime(2020, 1 + i // 10, 1 + i % 10, 13, 30) for i in range(30)]
+    write(with_x([day.strftime(form) for day in days]))
+    assert f"'{form}'" in said_by(run, capfd, *FIT)
+    status, printed, _ = run(*FIT, "--date-format", form)
+    assert status == 0 and "2020-03-10" in printed
 
 
 def test_a_name_that_is_not_found_may_be_in_another_encoding(run, capfd):

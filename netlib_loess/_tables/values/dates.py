@@ -32,9 +32,9 @@ def _example_format(cell: str, order: str) -> str:
     def code(match: re.Match[str]) -> str:
         if match[0].lower() in ("am", "pm"):
             return "%p"
+        if match[0].isalpha():  # a weekday or a zone, since a month's name leaves no doubt
+            return match[0] if match.start() else "%a" if len(match[0]) == 3 else "%A"
         field = next(fields, "z")
-        if match[0].isalpha():
-            return "%b" if len(match[0]) == 3 else "%B"
         return "%" + ("Y" if field == "y" and len(match[0]) == 4 else field)
 
     text = re.sub("[0-9]+|[A-Za-z]{2,}", code, cell)
