@@ -63,7 +63,9 @@ def _read_beside(features: list[Values], y: Any, sample_weight: Any) -> tuple[Va
 
 
 def _column_names(X: Any) -> list[str] | None:
-    return None if (frame := as_frame(X)) is None else frame.names
+    """A mapping is no table to scikit-learn, and may be a sparse matrix."""
+    frame = None if isinstance(X, Mapping) else as_frame(X)
+    return None if frame is None else frame.names
 
 
 @documented
