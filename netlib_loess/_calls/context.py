@@ -11,6 +11,14 @@ from . import native
 Progress = Callable[[float], object]
 
 
+def check_running(threads: int | None = None, progress: Progress | None = None) -> None:
+    """The two options that say how a call runs, and not what it computes."""
+    if threads is not None and (not hasattr(threads, "__index__") or threads < 1):
+        raise LoessError(f"threads is {threads!r}. Use a whole number, 1 or more.")
+    if progress is not None and not callable(progress):
+        raise LoessError(f"progress is {progress!r}. Pass a function of the fraction done.")
+
+
 def _watch(progress: Progress | None, raised: list[BaseException]) -> Generator[int, float, None]:
     """What the engine calls back, through ``send``.
 
@@ -45,12 +53,9 @@ class Call:
         self.context = native.Context()
         self._progress = progress
         self._raised: list[BaseException] = []
+        check_running(threads, progress)
         if threads is not None:
-            if not hasattr(threads, "__index__") or threads < 1:
-                raise LoessError(f"threads is {threads!r}. Use a whole number, 1 or more.")
             self.context.threads = min(operator.index(threads), 2**16)
-        if progress is not None and not callable(progress):
-            raise LoessError(f"progress is {progress!r}. Pass a function of the fraction done.")
         if progress is not None or not brief:
             watcher = _watch(progress, self._raised)
             next(watcher)

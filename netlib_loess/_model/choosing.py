@@ -11,7 +11,7 @@ import numpy as np
 
 from .._base.messages import LoessWarning, SpanError, silenced
 from .._base.numbers import Floats
-from .._calls.context import Call, Progress
+from .._calls.context import Progress, check_running
 from .._calls.five_calls import loess, new_struct
 from .._calls.options import Options
 from .._calls.structs import LoessStruct
@@ -139,7 +139,7 @@ def choose_span(
     data: Data, options: Options, threads: int | None, progress: Progress | None = None
 ) -> Options:
     """The options, with the number of neighbours that their criterion prefers."""
-    Call(threads, progress)  # which checks the two
+    check_running(threads, progress)
     search, rows = _Search(data, options, threads), len(data.y)
     grid = _grid(min(options.terms + 1, rows), rows)
     for done, neighbours in enumerate(grid):

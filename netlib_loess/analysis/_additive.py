@@ -15,7 +15,7 @@ from .._base.choices import Missing
 from .._base.docstrings import documented
 from .._base.messages import LoessError, LoessWarning, PseudoinverseWarning, silenced, warn
 from .._base.numbers import Floats
-from .._calls.context import Call, Progress
+from .._calls.context import Progress, check_running
 from .._calls.options import SIZES, SPAN_CRITERIA, checked_options
 from .._inputs.data import Data
 from .._inputs.gathering import gather
@@ -58,7 +58,7 @@ def _check_idle_options(
 ) -> None:
     """For a model of lines alone, in which no loess fit does that."""
     checked_outside(outside)
-    Call(threads, progress)
+    check_running(threads, progress)
     if checked_options(data.schema, options).is_robust:
         raise LoessError("An additive fit cannot be robust. Use family='gaussian'.")
 

@@ -13,7 +13,7 @@ from .._base.choices import Criterion, Missing
 from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, check_choice, silenced, warn
 from .._base.numbers import Floats
-from .._calls.context import Call, Progress
+from .._calls.context import Progress, check_running
 from .._calls.options import SIZES, SPAN_CRITERIA
 from .._inputs.data import Data, data_of
 from .._inputs.gathering import gather
@@ -252,7 +252,7 @@ def _score_spans(
     **options: Any,
 ) -> tuple[Floats, list[str], Data]:
     """A row of scores and a note for each span, and the data."""
-    Call(None, progress)  # which checks it
+    check_running(progress=progress)
     if options.keys() & set(SIZES):
         raise LoessError("The spans are given by spans. Leave span, enp_target and neighbours out.")
     rows = sorted_if_harmless(

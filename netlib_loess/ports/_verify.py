@@ -11,7 +11,7 @@ from .._base.docstrings import documented
 from .._base.files import PathLike
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import as_real
-from .._calls.context import Call, Progress
+from .._calls.context import Progress, check_running
 from .._calls.fields import EDITIONS
 from . import _builtin
 from ._cases import METHODS, Answer
@@ -111,7 +111,7 @@ def verify(
         function = _builtin.by_name(port, method) if isinstance(port, str) else port
         channel = FunctionChannel(function, timeout, isolate)
 
-    Call(None, progress)  # which checks it
+    check_running(progress=progress)
     found = choose(cases, random, seed, large, read_only(only, method), method)
     if not (chosen := [case for case in found if any(map(case.expected, editions))]):
         cure = "Try another" if method == "loess" else "lowess has no editions, so name none"
