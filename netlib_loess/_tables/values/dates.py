@@ -33,7 +33,8 @@ def _example_format(cell: str, order: str) -> str:
         if match[0].lower() in ("am", "pm"):
             return "%p"
         if match[0].isalpha():  # a weekday or a zone, since a month's name leaves no doubt
-            return match[0] if match.start() else "%a" if len(match[0]) == 3 else "%A"
+            weekday = "%a" if len(match[0]) == 3 else "%A"
+            return weekday if match.start() == 0 else match[0]
         field = next(fields, "z")
         return "%" + ("Y" if field == "y" and len(match[0]) == 4 else field)
 
