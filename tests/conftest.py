@@ -30,3 +30,18 @@ def run(capfd, tmp_path, monkeypatch):
         return (status, *capfd.readouterr())
 
     return call
+
+
+@pytest.fixture
+def refusal(run, capfd):
+    """Runs a command that must be refused, and gives what it said."""
+
+    def call(*words):
+        try:
+            status, _, said = run(*words)
+        except SystemExit as stop:  # argparse's own way
+            status, said = stop.code, capfd.readouterr().err
+        assert status == 2
+        return said
+
+    return call

@@ -27,15 +27,6 @@ def with_x(cells):
     return ["x,y", *(f"{cell},{y}" for cell, y in zip(cells, TABLE.y))]
 
 
-def said_by(run, capfd, *words):
-    try:
-        status, _, said = run(*words)
-    except SystemExit as stop:  # argparse's own way
-        status, said = stop.code, capfd.readouterr().err
-    assert status == 2
-    return said
-
-
 REFUSALS = {
     "nor aicc, gcv or cv": (LINES, "--span", "wide"),
     "no year of four digits": (LINES, "--first-year", "50"),
@@ -54,10 +45,10 @@ REFUSALS = {
 
 
 @pytest.mark.parametrize("words", REFUSALS)
-def test_a_refusal_names_its_cause(words, run, capfd):
+def test_a_refusal_names_its_cause(words, refusal):
     lines, *flags = REFUSALS[words]
     write(lines)
-    assert words in said_by(run, capfd, *FIT, *flags)
+    assert words in refusal(*FIT, *flags)
 
 
 @pytest.mark.parametrize(
@@ -71,45 +62,45 @@ def test_a_refusal_names_its_cause(words, run, capfd):
         ("a document that is not read", ("fit", "t.odt", "--response", "y")),
     ],
 )
-def test_a_mistaken_command_is_named(words, command, run, capfd):
+def test_a_mistaken_command_is_named(words, command, run, refusal):
     write(LINES)
     TABLE.to_parquet("t.parquet")
     with zipfile.ZipFile("t.odt", "w") as document:
         document.writestr("mimetype", "application/vnd.oasis.opendocument.text")
     assert run(*FIT, "--save", "m")[0] == 0
-    assert words in said_by(run, capfd, *command)
+    assert words in refusal(*command)
 
 
 @pytest.mark.parametrize(
     "form", ["%d/%m/%Y %I:%M %p", "%a %d/%m/%Y", "%A %d/%m/%Y", "%d/%m/%Y %H:%M UTC"]
 )
-def test_the_format_that_is_offered_for_unclear_dates_reads_them(form, run, capfd):
+def test_the_format_that_is_offered_for_unclear_dates_reads_them(form, run, refusal):
     days = [dt.datetime(2020, 1 + i // 10, 1 + i % 10, 13, 30) for i in range(30)]
     write(with_x([day.strftime(form) for day in days]))
-    assert f"'{form}'" in said_by(run, capfd, *FIT)
+    assert f"'{form}'" in refusal(*FIT)
     status, printed, _ = run(*FIT, "--date-format", form)
     assert status == 0 and "2020-03-10" in printed
 
 
-def test_a_name_that_is_not_found_may_be_in_another_encoding(run, capfd):
+def test_a_name_that_is_not_found_may_be_in_another_encoding(refusal):
     write(["x,výška", *LINES[1:], "# měřeno"], "cp1250")
-    assert "set --encoding" in said_by(run, capfd, "fit", "t.csv", "--response", "měřeno")
+    assert "set --encoding" in refusal("fit", "t.csv", "--response", "měřeno")
 
 
 @pytest.mark.parametrize(("module", "name"), [(text, "t.csv"), (workbook, "t.xlsx")])
-def test_a_file_past_the_limit_is_refused(module, name, run, capfd, monkeypatch):
+def test_a_file_past_the_limit_is_refused(module, name, refusal, monkeypatch):
     write(LINES)
     TABLE.to_excel("t.xlsx", index=False)
     monkeypatch.setattr(module, "MAX_BYTES", 100)
-    assert "GiB" in said_by(run, capfd, "fit", name, "--response", "y")
+    assert "GiB" in refusal("fit", name, "--response", "y")
 
 
-def test_a_terminal_gets_text_and_no_workbook(run, capfd, monkeypatch):
+def test_a_terminal_gets_text_and_no_workbook(run, refusal, monkeypatch):
     write(LINES)
     piped = run(*FIT)[1]
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert run(*FIT)[1] == piped
-    assert "no text for a terminal" in said_by(run, capfd, *FIT, "--format", "xlsx")
+    assert "no text for a terminal" in refusal(*FIT, "--format", "xlsx")
 
 
 def test_a_quoted_name_in_a_formula_is_no_position(run):

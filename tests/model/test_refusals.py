@@ -137,10 +137,6 @@ def test_what_the_original_code_cannot_take():
         ("use one sign", ["--delimiter", "commas"]),
     ],
 )
-def test_a_mistake_on_the_command_line_is_named(words, more, run, capfd):
+def test_a_mistake_on_the_command_line_is_named(words, more, refusal):
     pd.DataFrame(TABLE).to_csv("table.csv", index=False)
-    try:
-        status, _, said = run("fit", "table.csv", "--response", "y", "--predictors", "x", *more)
-    except SystemExit as stop:  # argparse's own way
-        status, said = stop.code, capfd.readouterr().err
-    assert status == 2 and words in said
+    assert words in refusal("fit", "table.csv", "--response", "y", "--predictors", "x", *more)
