@@ -194,3 +194,14 @@ def test_smooth_fills_gaps_if_the_points_are_x():
     assert np.argwhere(gapped.isna().to_numpy()).tolist() == [[9, 1]]
     close(filled.b.to_numpy(), nl.fit(np.delete(X, 9), np.delete(SPIKED, 9)).predict(X))
     close(filled.a.to_numpy(), nl.fit(X, Y).fitted_values)
+
+
+@pytest.mark.parametrize("method", ["slopes", "slope_errors", "operator"])
+def test_a_point_beyond_the_data_warns(method):
+    with pytest.warns(nl.ExtrapolationWarning):
+        assert np.isnan(getattr(nl.fit(*wave(30)), method)([9.0])).all()
+
+
+def test_a_file_that_cannot_be_opened_is_an_os_error(tmp_path):
+    with pytest.raises(OSError):
+        nl.load(tmp_path / "none")

@@ -171,7 +171,10 @@ def test_mistakes(options, words):
         local.fit(*wave(50), **options)
 
 
-@needs_r_package("locfit")
+needs_locfit = needs_r_package("locfit")
+
+
+@needs_locfit
 def test_above_a_fraction_of_1_locfit_rounds_the_rows_down():
     x = np.arange(1.0, 12)
     theirs = in_r(
@@ -184,7 +187,7 @@ def test_above_a_fraction_of_1_locfit_rounds_the_rows_down():
     assert abs(ours.fitted_values - theirs).max() > 1e-5
 
 
-@needs_r_package("locfit")
+@needs_locfit
 def test_locfit_counts_rows_of_no_weight_in_another_way():
     x, y = wave(40)
     weights = np.arange(40) % 8 > 0
@@ -196,3 +199,17 @@ def test_locfit_counts_rows_of_no_weight_in_another_way():
     their_df = (40 - 2 * ours.trace + ours.enp) * 35 / 40
     close([ours.trace, ours.enp, ours.rss / their_df], theirs, 1e-6)
     close(ours.s**2, ours.rss / (35 - 2 * ours.trace + ours.enp))
+
+
+@needs_locfit
+def test_the_style_cpar_leaves_a_predictor_out_of_locfit_s_distances():
+    """It gives the surface that ``parametric`` does."""
+    x, y = cloud(80, 2)
+    columns = f"a <- {r_vector(x[:, 0])}; b <- {r_vector(x[:, 1])}; y <- {r_vector(y)}"
+    at = np.c_[np.full(5, 0.5), np.linspace(0.1, 0.9, 5)]
+    theirs = in_r(
+        f'library(locfit); {columns}; terms <- y ~ lp(a, b, style = c("n", "cpar")); '
+        f"predict(locfit(terms, ev = {r_vector(at)}), where = 'fitp')"
+    )
+    ours = nl.fit(x, y, span=0.7, parametric=[False, True], surface="direct").predict(at)
+    close(ours, theirs, 1e-6)

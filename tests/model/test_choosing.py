@@ -281,3 +281,25 @@ def test_smooth_reports_progress_from_one_search_to_the_next():
     seen = []
     nl.smooth(x, np.c_[y, -y], span="aicc", progress=seen.append)
     assert seen == [0, 0.5, 1]
+
+
+def test_the_first_candidates_are_spaced_by_one_factor():
+    grid = np.array(choosing._grid(100, 10**6))
+    steps = grid[1:] / grid[:-1]
+    assert (grid[0], grid[-1]) == (100, 10**6) and 1.7 < steps.min() <= steps.max() <= 1.75
+
+
+@pytest.mark.parametrize(("n", "least_gain"), [(2000, 0.001), (10**6, (2 + 0.05 * 40) / 10**6)])
+def test_a_gap_is_tried_in_its_geometric_middle_if_it_promises_enough(n, least_gain):
+    search = object.__new__(choosing._Search)
+    search.n, search.trials = n, {100: choosing._Trial(0, 40), 400: choosing._Trial(1, 10)}
+    for gain, expected in ((1.01 * least_gain, 200), (0.99 * least_gain, None)):
+        search._hope = lambda low, high, gain=gain: -gain
+        assert search.most_hopeful() == expected
+
+
+def test_select_span_goes_by_gcv_unless_told_otherwise():
+    gas, spans = nl.datasets.gas(), np.arange(7, 22) / 22 + 0.001
+    table = analysis.compare_spans(gas.x, gas.y, spans)
+    assert analysis.select_span(gas.x, gas.y, spans) == table.span[table.best("gcv")]
+    assert table.best("gcv") != table.best("aicc")

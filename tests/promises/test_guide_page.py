@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from helpers import close, cloud, wave
+from matplotlib.figure import Figure
 
 import netlib_loess as nl
 from netlib_loess.sklearn import LoessRegressor
@@ -59,3 +60,17 @@ def test_local_models_and_least_squares_extrapolate_without_a_warning():
     x, y = wave(60)
     for model in (nl.local.fit(x, y, surface="tree"), nl.analysis.least_squares(x, y)):
         assert np.isfinite(model.predict([2.0])).all() and not hasattr(model, "solve")
+
+
+def test_a_linear_term_extrapolates_and_has_no_slopes_at_points():
+    model = nl.analysis.additive(*cloud(60, 2), linear=1, outside="raise")
+    near, far = model.predict([[0.5, 0.5], [0.5, 3.5]])
+    close(far - near, 3 * model.slopes["x1"])
+    assert not callable(model.slopes) and not hasattr(nl.local.fit(X, Y), "slopes")
+
+
+def test_a_local_model_plots_its_coefficients_and_curve_draws_it_over_the_data():
+    model = nl.local.fit(X, Y)
+    assert model.plot(Figure()).axes[0].get_ylabel() == "Intercept"
+    ax = nl.plots.curve(model, Figure().add_subplot())
+    assert ax.get_ylabel() == "y" and any(np.array_equal(at.get_ydata(), Y) for at in ax.lines)

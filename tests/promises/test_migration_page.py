@@ -70,3 +70,13 @@ def test_anova_is_that_of_r():
     fits = f"x <- {r_vector(x)}; y <- {r_vector(y)}; m <- loess(y ~ x, span = 0.4)"
     test = nl.anova(nl.fit(x, y, span=0.9), nl.fit(x, y, span=0.4))
     close([test.F_value, test.Pr_F], in_r(f"{fits}; anova(loess(y ~ x, span = 0.9), m)[2, 3:4]"))
+
+
+@needs_r
+def test_r_drops_missing_rows_and_fit_only_on_request():
+    x, y = wave(30)
+    theirs = in_r(f"x <- {r_vector(x)}; y <- {r_vector(y)}; y[4] <- NA; loess(y ~ x)$s")
+    y[3] = np.nan
+    close([nl.fit(x, y, missing="drop").s], theirs)
+    with pytest.raises(nl.LoessError, match="row 3"):
+        nl.fit(x, y)
