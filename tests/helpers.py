@@ -11,7 +11,7 @@ import netlib_loess as nl
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 SHARED_HANDBOOK = ROOT.parent / "shared" / "handbook"
-RELEASES = ("release-1.0", "release-1.1")  # folders of DATA
+RELEASES = ("release-1.0", "release-1.1", "release-1.2")  # folders of DATA
 EDITIONS = ("1992", "2006", "r")
 LOCFIT_KERNELS = {
     "tcub": "tricube",

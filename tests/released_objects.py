@@ -93,6 +93,15 @@ def since_release_1_1():
     yield "local on a grid", local.fit("y ~ dose", points={"dose": [[1, 2]] * 2}, **given)
 
 
+def since_release_1_2():
+    chosen = nl.fit("y ~ day", span="aicc", family="symmetric", outside="nan", **GIVEN)
+    yield "chosen span", chosen
+    yield "robust bands", analysis.bootstrap(chosen, POINTS, replicates=20)
+    yield "term of dates", nl.fit("y ~ I(as.numeric(day) / 7)", **GIVEN)
+    levels = analysis.by_level("y ~ day", levels="group", **GIVEN)
+    yield "interval by level", levels.interval(POINTS)
+
+
 def others():
     yield "Dataset", nl.datasets.gas()
     yield "Report", ports.verify(lambda r: r["y"], random=2, edition="r", isolate=False)
@@ -185,6 +194,7 @@ def objects():
     yield from five_calls()
     yield from models()
     yield from since_release_1_1()
+    yield from since_release_1_2()
     yield from others()
 
 

@@ -47,8 +47,9 @@ def test_it_opens_whole(name):
     assert_alike(readings(stored(name)), EXPECTED[name])
 
 
-def test_a_model_saved_by_release_1_1_opens():
-    found = nl.load(DATA / "release-1.1" / "model.loess").interval(POINTS)
+@pytest.mark.parametrize("release", RELEASES[1:])
+def test_a_saved_model_opens(release):
+    found = nl.load(DATA / release / "model.loess").interval(POINTS)
     close(found.upper, nl.fit("y ~ day + I(dose^2 %% 3)", **GIVEN).interval(POINTS).upper)
 
 

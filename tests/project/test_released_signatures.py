@@ -62,6 +62,7 @@ def declarations(header):
 
 
 @pytest.mark.parametrize("name", ["loess.h", "loess_arrays.h", "loess_fortran.h"])
-def test_released_functions_and_structs_are_declared_as_they_were(name):
-    then = declarations(DATA / "release-1.1" / name)
+@pytest.mark.parametrize("release", RELEASES[1:])
+def test_released_functions_and_structs_are_declared_as_they_were(name, release):
+    then = declarations(DATA / release / name)
     assert then and then <= declarations(ROOT / "engine" / "include" / name)
