@@ -82,7 +82,12 @@ def fitted(x, y, weights=None, calls=nl, **options):
 
 
 def close(found, expected, tolerance=1e-10):
-    """Relative to the largest expected magnitude, as the recorded cases are compared."""
+    """Relative to the largest finite expected magnitude, as the recorded cases are compared.
+
+    NaN and infinity must stand in the same places, and there must be some number to compare.
+    """
     assert np.shape(found) == np.shape(expected)
-    scale = np.nanmax(np.abs(expected), initial=0)
+    sizes = np.abs(np.asarray(expected, float))
+    assert np.isfinite(sizes).any(), "no finite value is expected, so nothing would be compared"
+    scale = sizes[np.isfinite(sizes)].max()
     np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance * scale)
