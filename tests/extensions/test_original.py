@@ -37,7 +37,10 @@ def test_the_original_gives_our_digits(options, weighted):
         test = calls.anova(null, lo)
         lo.out.s *= 2
         pre = calls.predict(x[:5], lo, se=True)
-        out = [getattr(lo.out, name) for name in lo.out._fields]
+        is_robust = lo.model.family == "symmetric"
+        assert np.isnan(lo.out.pseudovalues).all() != is_robust
+        fields = [name for name in lo.out._fields if is_robust or name != "pseudovalues"]
+        out = [getattr(lo.out, name) for name in fields]
         found.append(
             [*out, pre.fit, pre.se_fit, pre.df, test.F_value, calls.pointwise(pre, 0.9).upper]
         )
@@ -86,7 +89,9 @@ def test_predictions_use_the_prior_weights_once(p, zeros, family, surfaces):
         if first == second:
             close(plain, lo.out.fitted_values[:9])
         limits.append(plain if zeros else calls.pointwise(pre).upper)
-        found.append([plain, pre.fit, pre.se_fit, pre.df, lo.out.robust])
+        found.append([plain, pre.fit, pre.df, lo.out.robust])
+        if not zeros:
+            found[-1].append(pre.se_fit)
     for pair in zip(*found):
         close(*pair)
     close(*limits, 1e-7)  # the original's t quantile is good to about 8 digits

@@ -63,9 +63,16 @@ def test_statistics(named):
     close(fit.df, fit.one_delta if is_local else fit.one_delta**2 / fit.two_delta)
 
 
-@pytest.mark.parametrize(
-    "points", [None, POINTS, {"a": [[0.3, 0.5]], "b": [[0.4], [0.6]]}, POINTS[:0]]
-)
+def test_no_points_give_empty_results(named):
+    name, fit = named
+    shape = (2, 0) if name == "levels" else (0,)
+    limits = fit.interval(POINTS[:0], kind="prediction", weights=4)
+    assert fit.predict(POINTS[:0]).shape == fit.standard_errors(POINTS[:0]).shape == shape
+    assert limits.lower.shape == limits.upper.shape == shape
+    assert fit.operator(POINTS[:0]).shape == (*shape, len(TABLE))
+
+
+@pytest.mark.parametrize("points", [None, POINTS, {"a": [[0.3, 0.5]], "b": [[0.4], [0.6]]}])
 def test_errors_and_limits_are_those_of_the_dense_operator(named, points):
     name, fit = named
     operator, values = fit.operator(points), fit.predict(points)

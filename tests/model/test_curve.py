@@ -137,7 +137,7 @@ def test_a_term_of_two_columns_is_read_as_it_is():
 def test_a_call_has_the_shape_of_its_argument(make, shape):
     model, at = make(X, Y), 2 + np.arange(np.prod(shape)).reshape(shape)
     assert np.shape(model(at)) == shape and isinstance(model(2), float)
-    close(np.ravel(model(at)), model.predict(at.ravel()))
+    np.testing.assert_array_equal(np.ravel(model(at)), model.predict(at.ravel()))
 
 
 def test_a_call_converts_units():
