@@ -1,5 +1,6 @@
 """Seeded mutations of tables, formulas and saved models give a result or a LoessError.
 
+Each test has a floor of results, so that code which refuses everything fails it.
 ``make fuzz`` sets FUZZ_ROUNDS, for a longer run.
 """
 
@@ -50,12 +51,15 @@ def test_tables(tmp_path):
         {"date_format": "%Y"},
         {"labelled_rows": True},
     ]
+    read = 0
     for _ in range(ROUNDS):
         (tmp_path / "table").write_bytes(mutated(rng, rng.choice(TABLES), SIGNS))
         dialect = Dialect(keep_missing=True, **rng.choice(dialects))
         with contextlib.suppress(nl.LoessError):
             table = read_table(tmp_path / "table", ["x", "y"], dialect, others=rng.random() < 0.2)
             assert len({len(values) for values in table.columns.values()}) == 1
+            read += 1
+    assert read >= 0.1 * ROUNDS
 
 
 def test_formulas(tmp_path):
@@ -64,6 +68,7 @@ def test_formulas(tmp_path):
     formulas = [
         json.loads(line)["formula"] for line in (DATA / "formulas.jsonl").read_text().splitlines()
     ]
+    fitted = 0
     for _ in range(ROUNDS):
         try:
             model = nl.fit(
@@ -73,6 +78,8 @@ def test_formulas(tmp_path):
             continue
         model.save(tmp_path / "model")
         np.testing.assert_array_equal(nl.load(tmp_path / "model").predict(data), model.predict())
+        fitted += 1
+    assert fitted >= 0.025 * ROUNDS
 
 
 def change_a_value(rng, document, arrays):
@@ -90,6 +97,7 @@ def test_saved_models(tmp_path):
     rng, points = random.Random(3), {"day": ["2024-03-01"], "dose": [1]}
     with zipfile.ZipFile(DATA / "version-1.loess") as archive:
         whole = {name: archive.read(name) for name in archive.namelist()}
+    predicted = 0
     for _ in range(ROUNDS):
         members, name = dict(whole), rng.choice([*whole, *["model.json"] * 20])
         if name == "model.json" and rng.random() < 0.9:
@@ -108,3 +116,5 @@ def test_saved_models(tmp_path):
         assert model.summary() and len(model.predict()) == len(model.x)
         with contextlib.suppress(nl.LoessError):  # a column may have been renamed
             assert model.interval(points).fit.shape == (1,)
+            predicted += 1
+    assert predicted >= 0.07 * ROUNDS
