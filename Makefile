@@ -12,23 +12,30 @@ EDITABLE := $(wildcard .venv/dev)
 FOR_DEMO := $(or $(EDITABLE),.venv/package)
 FOR_TESTS := $(or $(EDITABLE),.venv/test)
 PAST_EDITABLE := MESONPY_EDITABLE_SKIP=$(CURDIR)/build/dev
+# Threads of BLAS only get in the way of pytest's workers.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 
-.PHONY: demo dev test test-quick test-engine test-downstream test-install coverage lint bench \
-	fuzz gallery docs clean test-arm test-windows test-engines test-versions dist
+.PHONY: demo dev check test test-quick test-engine test-downstream test-install coverage lint \
+	bench fuzz gallery docs clean test-arm test-windows test-engines test-versions dist
 
 demo: $(FOR_DEMO)
 	$(BIN)/netlib-loess handbook
 
 dev: .venv/dev
 
-test: test-engine
-	$(BIN)/pytest -q
+# A new make, because only that sees the editable install which this one has made.
+check: dev
+	$(MAKE) lint test-quick
+
+test: $(FOR_TESTS)
+	$(PYTEST)
+	$(MAKE) test-engine
 
 test-quick: $(FOR_TESTS)
-	$(BIN)/pytest -q -n auto -m "not slow and not downstream"
+	$(PYTEST) -m "not slow and not downstream"
 
 fuzz: $(FOR_TESTS)
-	FUZZ_ROUNDS=100000 $(BIN)/pytest -q -n auto tests/project/test_fuzz.py
+	FUZZ_ROUNDS=100000 $(PYTEST) tests/project/test_fuzz.py
 
 test-engine: $(FOR_TESTS)
 	test -f build/sanitized/build.ninja || $(BIN)/meson setup build/sanitized -Dtests=true \
@@ -48,7 +55,6 @@ test-arm test-windows test-engines test-versions dist: $(FOR_TESTS)
 
 # An instrumented copy of the package and the engine's tests, in build/coverage.
 COVERED := $(CURDIR)/build/coverage
-# Threads of BLAS only get in the way of pytest's workers.
 MEASURED := $(PAST_EDITABLE) PYTHONPATH=$(COVERED)/site COVERAGE_FILE=$(COVERED)/python.data \
 	OPENBLAS_NUM_THREADS=1 $(BIN)
 coverage: $(FOR_TESTS)

@@ -3,6 +3,8 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 ROOT=$PWD
 
+step() { printf '\n== %s (at %d s)\n' "$1" "$SECONDS"; }
+
 # Installs those of the named Debian packages that are missing.
 need_packages() {
   local missing=() package sudo=

@@ -36,7 +36,8 @@ test_with() {
   "${pip[@]}" install -q --force-reinstall --no-deps .
   "${pip[@]}" check
   "${pip[@]}" list --format freeze | grep -iE "^($(requirements tests | grep -oE '^[[:alnum:]_-]+' | paste -sd '|'))==" | xargs
-  PATH=$venv/bin:$PATH "$venv/bin/python" -m pytest -q -n auto -m "$QUICK" "$@" || failed+=("$name")
+  OPENBLAS_NUM_THREADS=1 PATH=$venv/bin:$PATH "$venv/bin/python" -m pytest -q -n auto \
+    -m "$QUICK" "$@" || failed+=("$name")
 }
 
 mkdir -p "$WORK"

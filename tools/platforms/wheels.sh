@@ -3,8 +3,6 @@ QUICK="not slow and not downstream"
 
 requirements() { python "$ROOT/tools/platforms/requirements.py" "$1"; }
 
-step() { printf '\n== %s (at %d s)\n' "$1" "$SECONDS"; }
-
 # Runs the handbook and the recorded cases with the given netlib-loess command, and builds and runs
 # a C program with the given compiler. Any further words go before that program, as an emulator does.
 try_installed() (
