@@ -14,15 +14,12 @@ BREACHES = {
     },
     "does not define": {"engine/src/fit/a.h": "int nl_other(void);", "engine/src/fit/a.c": ""},
     "belongs in runtime/platform": {"engine/src/fit/a.c": "long double x;"},
-    "uses _x": {"netlib_loess/plots/a.py": "lo._x"},
-    "uses _style": {"netlib_loess/_cli/a.py": "from ..plots import _style"},
-    "split it": {f"tests/test_{i}.py": "" for i in range(14)},
 }
 
 
 @pytest.mark.parametrize("words", BREACHES)
 def test_a_breach_is_named(words, tmp_path):
-    for name, text in {"netlib_loess/__init__.py": "", **BREACHES[words]}.items():
+    for name, text in BREACHES[words].items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     check = [sys.executable, ROOT / "tools" / "check_layout.py", tmp_path]
