@@ -15,9 +15,9 @@ from .._calls.context import Call
 from .._calls.structs import struct_of, x_of
 from .._inputs.data import data_of
 from .._inputs.points import Points
+from .._model.algebra import Factors, Form, check_order
 from .._model.contract import operator_rows, values_at
 from .._model.result import LoessFit
-from .algebra import Factors, Form, check_order
 from .smoother import Smoother, exact_of
 
 

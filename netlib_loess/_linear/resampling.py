@@ -25,9 +25,9 @@ from .._calls.options import Options
 from .._inputs.data import data_of
 from .._inputs.labels import Table
 from .._inputs.points import Points
+from .._model.algebra import inverse_root
 from .._model.contract import Fit, fitted_of, values_at
 from .._model.result import LoessFit, outside_flags_of
-from .algebra import inverse_root
 
 _MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**22
 

@@ -22,9 +22,9 @@ from .._inputs.gathering import gather
 from .._inputs.points import Points
 from .._inputs.rows import ALL_ROWS
 from .._inputs.schema import Schema
-from .._linear.algebra import Factors, check_order, inner, product, side_by_side, while_listening
 from .._linear.loess import LoessSmoother, model_of
 from .._linear.smoother import Smoother, factors_of
+from .._model.algebra import Factors, check_order, inner, product, side_by_side, while_listening
 from .._model.contract import operator_rows, values_at
 from .._model.fitting import fit_data, refit_to
 from .._model.keywords import MethodKeywords

@@ -17,9 +17,9 @@ from .._base.numbers import Floats
 from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .._inputs.points import Points
-from .._linear.algebra import Factors
 from .._linear.loess import LoessSmoother
 from .._linear.smoother import Smoother, factors_at, variances_at
+from .._model.algebra import Factors
 from .._model.contract import values_at
 from .._model.fitting import fit_data
 from .._model.keywords import OptionKeywords

@@ -16,8 +16,8 @@ from .._base.numbers import Floats, as_count
 from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .._inputs.points import Points
-from .._linear.algebra import Factors
 from .._linear.smoother import Smoother, apply_to
+from .._model.algebra import Factors
 
 _ROWS_AT_A_TIME = 2**14
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from .._base.numbers import Floats
 from .._inputs.points import Points
-from .._linear.algebra import Factors
 from .._linear.loess import smoother
 from .._linear.smoother import Smoother, factors_at, factors_of
+from .._model.algebra import Factors
 from .._model.contract import fitted_of, points_for, values_at
 
 

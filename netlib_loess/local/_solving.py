@@ -19,8 +19,8 @@ from .._base.messages import (
 from .._base.numbers import Floats, read_only
 from .._calls.context import Call
 from .._inputs.points import Points, gather_points
-from .._linear.algebra import Factors, check_order
 from .._linear.smoother import Smoother
+from .._model.algebra import Factors, check_order
 from .._model.overshoot import warn_of_overshoot
 from .._reader.reading import read
 from ._exact import TreeSmoother

@@ -11,7 +11,7 @@ from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats, check_matrix_size, pieces
 from .._calls import stages
 from .._calls.context import Call
-from .._linear.algebra import Factors
+from .._model.algebra import Factors
 from ._problem import Model, Solved
 
 _FIRST_CAPACITY, _MAX_VERTICES, _MAX_CORNERS = 1024, 100_000, 2**21

@@ -14,7 +14,7 @@ import netlib_loess as nl
 from netlib_loess import analysis, local
 from netlib_loess._base import numbers
 from netlib_loess._calls import stages
-from netlib_loess._linear import algebra
+from netlib_loess._model import algebra
 
 JOBS = [
     (3000, 1, {"surface": "direct", "family": "symmetric"}),

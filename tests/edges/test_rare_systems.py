@@ -10,7 +10,7 @@ from contextlib import closing
 import pytest
 
 from netlib_loess._base import children, files, messages, processes
-from netlib_loess._linear import algebra
+from netlib_loess._model import algebra
 
 
 def test_a_missing_package_names_its_extra(monkeypatch):
