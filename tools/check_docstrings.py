@@ -7,13 +7,14 @@ import inspect
 import re
 import sys
 from collections.abc import Iterator
-from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from numpydoc.docscrape import NumpyDocString
 from numpydoc.validate import validate
+
+from netlib_loess._base.once import computed_once
 
 _ROOT = Path(__file__).parents[1]
 # An extended summary, "See Also" and examples are optional, and a summary follows the quotes.
@@ -61,7 +62,7 @@ def _breaches_of(path: str, value: Any) -> Iterator[str]:
 def _breaches_of_members(path: str, kind: type) -> Iterator[str]:
     listed = ", ".join(each.name for each in NumpyDocString(kind.__doc__ or "")["Attributes"])
     for name, member in _members(kind).items():
-        if inspect.isfunction(member) or isinstance(member, (property, cached_property)):
+        if inspect.isfunction(member) or isinstance(member, (property, computed_once)):
             yield from _breaches_of(f"{path}.{name}", member)
         elif name not in listed.split(", "):
             yield f"{path} does not list the attribute {name}"

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.numbers import Floats
+from .._base.once import computed_once
 from .labels import Labels, beside, frame_with
 from .rows import ALL_ROWS, Rows
 from .schema import Schema
@@ -30,12 +30,12 @@ class Data:
     missing: str
     labels: Labels | None = None
 
-    @cached_property
+    @computed_once
     def prior(self) -> Floats:
         """The weights, which are ones if none were given."""
         return np.ones(len(self.x)) if self.weights is None else self.weights
 
-    @cached_property
+    @computed_once
     def y_range(self) -> tuple[float, float]:
         """Over the rows that have weight."""
         y = self.y if self.weights is None else self.y[self.weights > 0]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from .._base.docstrings import documented
 from .._base.messages import LoessError
 from .._base.numbers import Floats
+from .._base.once import computed_once
 from .._calls import stages
 from .._calls.context import Call
 from .._calls.structs import struct_of, x_of
@@ -68,7 +68,7 @@ class LoessSmoother(Smoother):
     def _values_at(self, at: Points) -> Floats:
         return values_at(self._model, at)
 
-    @cached_property
+    @computed_once
     def _diagonal(self) -> Floats:
         """The fit's own, if it has one that is truly L's. A tree of cells can miss some rows."""
         own, model = struct_of(self._model).out.diagonal, self._model
@@ -86,7 +86,7 @@ class LoessSmoother(Smoother):
         vars(self)["_form"] = Form.from_gram(products[:, :order])
         return products[:, order:]
 
-    @cached_property
+    @computed_once
     def _form(self) -> Form:
         if not self._is_low_rank:
             return super()._form

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
 from .._base.messages import (
@@ -14,6 +12,7 @@ from .._base.messages import (
     warn,
 )
 from .._base.numbers import Floats, check_matrix_size, pieces
+from .._base.once import computed_once
 from .._inputs.data import Data
 from .._inputs.points import Points
 from .._model.algebra import Factors, Form, Matrix, check_order, dense, inner, side_by_side
@@ -87,19 +86,19 @@ class Smoother(Fit):
     def _apply(self, y: Floats) -> Floats:
         return self._factors.apply(y)
 
-    @cached_property
+    @computed_once
     def _factors(self) -> Factors:
         return self._make_factors()
 
-    @cached_property
+    @computed_once
     def _fitted(self) -> Floats:
         return self._apply(self._data.y)
 
-    @cached_property
+    @computed_once
     def _diagonal(self) -> Floats:
         return self._factors.diagonal()
 
-    @cached_property
+    @computed_once
     def _columns(self) -> Matrix | None:
         """The F of ``Form``; None for the identity."""
         if 2 * self._factors.left.shape[1] >= len(self._data.y):
@@ -107,7 +106,7 @@ class Smoother(Fit):
         standard = self._factors.standardized(self._data.prior)
         return side_by_side([standard.left, standard.right])
 
-    @cached_property
+    @computed_once
     def _form(self) -> Form:
         if self._columns is None:
             check_order(len(self._data.y))
@@ -140,7 +139,7 @@ class Smoother(Fit):
         """The weight of each row in its own fitted value."""
         return self._data.rows.align(self._diagonal.copy())
 
-    @cached_property
+    @computed_once
     def n(self) -> int:
         """The number of rows of positive weight."""
         return int(np.count_nonzero(self._data.prior))

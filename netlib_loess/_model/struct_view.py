@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from .._base.numbers import Floats, read_only
+from .._base.once import computed_once
 from .._calls import native
 from .._calls.context import Call
 from .._calls.fields import KdTree
@@ -67,7 +68,7 @@ class StructView(Fit):
     def __loess_struct__(self) -> LoessStruct:
         return self._lo
 
-    @cached_property
+    @computed_once
     def _data(self) -> Data:
         """The struct holds the one copy of the numbers."""
         given = block_of(self._lo)

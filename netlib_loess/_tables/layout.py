@@ -6,8 +6,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
+from .._base.once import computed_once
 from .splitting import readings, split_literally
 from .values.cells import Cells, clean, is_number
 
@@ -60,19 +60,19 @@ class Layout:
     end: int = 0
     doubt: str = ""  # about the header, for a warning
 
-    @cached_property
+    @computed_once
     def places(self) -> list[int]:
         return [places_of(self.header, name)[0] for name in self.wanted]
 
-    @cached_property
+    @computed_once
     def kept_places(self) -> list[int]:
         return [places_of(self.header, name)[0] for name in self.kept]
 
-    @cached_property
+    @computed_once
     def has_columns(self) -> bool:
         return all(places_of(self.header, name) for name in (*self.wanted, *self.kept))
 
-    @cached_property
+    @computed_once
     def least(self) -> int:
         """Cells in a row."""
         named = [place for place, name in enumerate(self.header) if name]
@@ -100,7 +100,7 @@ class Layout:
                 cells[place] = written[place].strip()
         return cells
 
-    @cached_property
+    @computed_once
     def _only_kept(self) -> set[int]:
         return set(self.kept_places) - set(self.places)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +14,7 @@ from .._base.choices import Missing
 from .._base.docstrings import documented
 from .._base.messages import LoessError, LoessWarning, PseudoinverseWarning, silenced, warn
 from .._base.numbers import Floats
+from .._base.once import computed_once
 from .._calls.context import Progress, check_running
 from .._calls.options import SIZES, SPAN_CRITERIA, checked_options
 from .._inputs.data import Data
@@ -140,11 +140,11 @@ class AdditiveFit(Smoother):
         centre = np.average(known, axis=0, weights=self._data.prior) if self._linear else 0
         return np.c_[np.ones(len(x)), (x[:, self._linear] - centre) / np.ptp(known, axis=0)]
 
-    @cached_property
+    @computed_once
     def _coefficients(self) -> Floats:
         return self._solution @ (self._factors.right.T @ self._data.y)
 
-    @cached_property
+    @computed_once
     def _term_fits(self) -> dict[int, tuple[LoessFit, Floats]]:
         """By column: the fit to the term's partial residuals, and the mean that is taken off it."""
         c, found = self._coefficients, {}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError, PseudoinverseWarning, warn
 from .._base.monomials import monomials
 from .._base.numbers import Floats, as_count
+from .._base.once import computed_once
 from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .._inputs.points import Points
@@ -40,7 +40,7 @@ class PolynomialFit(Smoother):
     def __setstate__(self, state: dict[str, Any]) -> None:
         PolynomialFit.__init__(self, Data.from_plain(state["_data"]), state["_degree"])
 
-    @cached_property
+    @computed_once
     def _frame(self) -> tuple[Floats, Floats]:
         spread = np.ptp(self._data.x, axis=0)
         return self._data.x.mean(0), np.where(spread > 0, spread, 1)

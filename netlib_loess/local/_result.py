@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, wraps
+from functools import wraps
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 import numpy as np
@@ -18,6 +18,7 @@ from .._base.messages import (
     check_choice,
 )
 from .._base.numbers import Floats, as_count
+from .._base.once import computed_once
 from .._inputs.points import holds
 from .._linear.resampling import Bands, bands_of
 from .._model.intervals import Interval
@@ -71,17 +72,17 @@ class LocalFit(LocalSolver):
         """The names of the coefficient functions."""
         return self._model.regressors.names
 
-    @cached_property
+    @computed_once
     def n(self) -> int:
         """The number of rows that count in statistics: those with weight and a fitted value."""
         return int(np.count_nonzero(self._data.prior[self._at_data.deficiency == 0]))
 
-    @cached_property
+    @computed_once
     def trace(self) -> float:
         """The trace of the operator L, or on a tree LOCFIT's approximation to it."""
         return self._total(self._at_data.inverse)
 
-    @cached_property
+    @computed_once
     def enp(self) -> float:
         """The equivalent number of parameters, tr LL'; on a tree, LOCFIT's approximation.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from .._base.messages import (
     warn,
 )
 from .._base.numbers import Floats, read_only
+from .._base.once import computed_once
 from .._calls.context import Call
 from .._inputs.points import Points, gather_points
 from .._linear.smoother import Smoother
@@ -152,7 +152,7 @@ class LocalSolver(Smoother):
         radius = 0 if self._radius is None else self._model.radii(read(self._radius, "radius"))
         return Tree(self._model, float(radius), call)
 
-    @cached_property
+    @computed_once
     def _tree(self) -> Tree | None:
         return self._grow(Call(self._threads))
 
@@ -233,15 +233,15 @@ class LocalSolver(Smoother):
             return "Statistics: none, as the bandwidth is known only at the fitting points"
         return super()._statistics_text()
 
-    @cached_property
+    @computed_once
     def _at_data(self) -> Solved:
         return self._solve(self._points(None))
 
-    @cached_property
+    @computed_once
     def _fitted(self) -> Floats:
         return (self._model.z * self._at_data.coefficients).sum(1)
 
-    @cached_property
+    @computed_once
     def _diagonal(self) -> Floats:
         if self._tree:
             return self._factors.diagonal()

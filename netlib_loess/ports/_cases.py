@@ -7,7 +7,6 @@ import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -15,6 +14,7 @@ import numpy as np
 from .._base.files import installed_file
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats
+from .._base.once import computed_once
 from .._inputs.schema import Schema
 from .._reader.reading import as_floats, as_vector, read
 
@@ -92,12 +92,12 @@ class Case:
     def id(self) -> str:
         return str(self.record["id"])
 
-    @cached_property
+    @computed_once
     def shape(self) -> tuple[int, ...]:
         recipe = self.record.get("recipe")
         return (recipe["n"], recipe["p"]) if recipe else _matrix(self.record["x"]).shape
 
-    @cached_property
+    @computed_once
     def options(self) -> dict[str, Any]:
         """All of them, so that a port need not know the defaults."""
         options = {**_DEFAULTS, **self.record["options"]}
@@ -106,7 +106,7 @@ class Case:
             options[name] = [bool(flag) for flag in flags[: self.shape[1]]]
         return options
 
-    @cached_property
+    @computed_once
     def traits(self) -> dict[str, Any]:
         request = self.request(None)
         return self.options | {
@@ -162,7 +162,7 @@ class LowessCase(Case):
 
     method = "lowess"
 
-    @cached_property
+    @computed_once
     def options(self) -> dict[str, Any]:
         given = self.record["options"]
         for name in given:
@@ -174,7 +174,7 @@ class LowessCase(Case):
             **given,
         }
 
-    @cached_property
+    @computed_once
     def traits(self) -> dict[str, Any]:
         return {
             "iterations": self.options["iterations"],

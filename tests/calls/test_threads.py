@@ -98,6 +98,24 @@ def test_after_fork():
         assert pool.apply_async(results, (*JOBS[0], 2)).get(120) == expected
 
 
+def test_a_statistic_that_one_thread_is_working_out_holds_up_no_other(monkeypatch):
+    """A lock held here would stay locked for good in a child that was forked meanwhile."""
+    slow, quick = (nl.analysis.additive(*cloud(60, 2, seed)) for seed in (0, 1))
+    has_begun, may_end = threading.Event(), threading.Event()
+
+    def held_up(y):
+        has_begun.set()
+        assert may_end.wait(50)
+        return y
+
+    monkeypatch.setitem(vars(slow), "_apply", held_up)
+    with ThreadPoolExecutor(1) as pool:
+        waiting = pool.submit(lambda: slow.rss)
+        assert has_begun.wait(50) and quick.rss > 0
+        may_end.set()
+        assert waiting.result() == 0
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_stops_a_long_call(threads):
     """The timer can fire only because the engine has released the GIL."""

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from ..._base.files import PathLike
 from ..._base.messages import BAD_FILE, LoessError
+from ..._base.once import computed_once
 from ..account import Cure, Refusal
 from ..alignment import parted_by_tabs
 from ..dialect import FIXED, Dialect, Request
@@ -43,7 +43,7 @@ class Sheet:
     text: str
     dialect: Dialect
 
-    @cached_property
+    @computed_once
     def survey(self) -> Survey:
         return Survey(self.text, self.dialect, self.title is not None)
 
@@ -121,7 +121,7 @@ class Source:
                 text, own = parted_by_tabs(text, own), replace(own, delimiter="\t")
             yield Sheet(name, title, text, own)
 
-    @cached_property
+    @computed_once
     def header(self) -> list[str]:
         """The names that seem to stand over the columns, on any sheet."""
         layouts = [sheet.survey.layout for sheet in self.sheets(self.dialect)]
