@@ -54,7 +54,7 @@ foreach name, flags : instruction_sets
 endforeach
 
 stages = {
-  'interface/arrays': 'factors local problem series stages',
+  'interface/arrays': 'factors local operator problem series stages',
   'interface/fortran': 'fits lowess report statistics stop workspace',
   'interface': 'calls_1992 record remedies storage struct_fit struct_infer',
   'series': 'lines lowess many shared single',

@@ -56,6 +56,15 @@ LOESS_API int loess_array_surface(LOESS_PROBLEM, int64_t q, double stretch, cons
 LOESS_API int loess_array_operator_rows(LOESS_PROBLEM, int64_t m, const double *points,
                                         double *rows);
 
+/* The same for the surface's slope in column `slope`, counted from 1; 0 is the surface itself. */
+LOESS_API int loess_array_slope_rows(LOESS_PROBLEM, int64_t slope, int64_t m, const double *points,
+                                     double *rows);
+
+/* For each such row l, `variances` gets the sum of l^2 scale / weights. That is the variance of the
+ * surface or its slope, if a row of weight 1 has the variance `scale` (n values). */
+LOESS_API int loess_array_variances(LOESS_PROBLEM, int64_t slope, const double *scale, int64_t m,
+                                    const double *points, double *variances);
+
 /* deltas gets tr L, one_delta and two_delta. */
 LOESS_API int loess_array_exact_deltas(LOESS_PROBLEM, double *deltas);
 LOESS_API int loess_array_approximate_deltas(struct loess_context *context, int64_t n, int64_t p,
@@ -72,6 +81,10 @@ LOESS_API int loess_array_robustness_weights(struct loess_context *context, int6
  * each vertex uses, and v (vertices by p + 1 by q) their weights. Places left over hold zeros. */
 LOESS_API int loess_array_factors(LOESS_PROBLEM, int64_t vertices, int64_t per_row, int64_t q,
                                   int64_t *h_vertex, double *h, int64_t *v_row, double *v);
+
+/* The rows of H at m points, laid out as above, for the surface or for a slope. */
+LOESS_API int loess_array_basis(LOESS_PROBLEM, int64_t slope, int64_t per_row, int64_t m,
+                                const double *points, int64_t *h_vertex, double *h);
 
 /* With A the weights, F = [A^(1/2) H, A^(-1/2) V'] and G the same for `other_span`, writes
  * F'[F, G] to products (2 rank by 2 rank + 2 other_rank), without forming either. A rank is

@@ -55,6 +55,27 @@ static void values_with_slopes(void) {
     }
 }
 
+/* A variance is the sum of the squares of its row, and a row of H belongs to this tree. */
+static void rows_and_variances(void) {
+    double row[N], scale[N], variance, h[4];
+    int64_t vertex[2];
+    for (int i = 0; i < N; i++)
+        scale[i] = i % 3;
+    for (int slope = 0; slope <= 1; slope++) {
+        double sum = 0;
+        CHECK(!loess_array_slope_rows(PROBLEM, slope, 1, lo.in.x, row));
+        CHECK(!loess_array_variances(PROBLEM, slope, scale, 1, lo.in.x, &variance));
+        for (int i = 0; i < N; i++)
+            if (lo.in.weights[i] > 0)
+                sum += row[i] * row[i] * scale[i] / lo.in.weights[i];
+        CHECK(sum > 0 && fabs(variance - sum) < 1e-12 * sum);
+        CHECK(!loess_array_basis(PROBLEM, slope, 2, 1, lo.in.x, vertex, h));
+        CHECK(fabs(h[0] + h[2] - (1 - slope)) < 1e-12); /* the value or slope of a constant 1 */
+    }
+    CHECK(refuses(loess_array_slope_rows(PROBLEM, 2, 1, lo.in.x, row), "slope must be"));
+    CHECK(refuses(loess_array_basis(PROBLEM, 0, 3, 1, lo.in.x, vertex, h), "sizes"));
+}
+
 int main(void) {
     start_from(1);
     set_up_random(&lo, N, 1, 0);
@@ -62,6 +83,7 @@ int main(void) {
     wrong_sizes();
     wrong_series();
     values_with_slopes();
+    rows_and_variances();
     loess_free_mem(&lo);
     return 0;
 }

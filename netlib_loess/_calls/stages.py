@@ -80,13 +80,25 @@ def tree(lo: LoessStruct, direct: bool | None = None) -> Tree:
     return Tree(int(q), columns, a[:cells], xi[:cells], vertices[:count], radius[:count])
 
 
-def operator_rows(lo: LoessStruct, points: Floats, direct: bool | None = None) -> Floats:
-    """The rows of L, for the prior weights."""
+def operator_rows(
+    lo: LoessStruct, points: Floats, direct: bool | None = None, slope: int = 0
+) -> Floats:
+    """Return the rows of L, (m, n), for the prior weights. Slopes are counted from 1."""
     rows, problem = np.empty((len(points), lo.in_.n)), _problem(lo, direct)
     for piece in pieces(*rows.shape):
         columns = np.array(points[piece].T, order="C")
-        rows[piece] = run(_engine.loess_array_operator_rows, *problem, columns)[0]
+        rows[piece] = run(_engine.loess_array_slope_rows, *problem, slope, columns)[0]
     return rows
+
+
+def variances(
+    lo: LoessStruct, points: Floats, scale: Floats, direct: bool | None = None, slope: int = 0
+) -> Floats:
+    """Return the sum of l^2 scale / weights for each such row l, (m,), without forming it."""
+    if not len(points):
+        return np.empty(0)
+    columns = np.array(points.T, order="C")
+    return run(_engine.loess_array_variances, *_problem(lo, direct), slope, scale, columns)[0]
 
 
 def robustness_weights(lo: LoessStruct) -> Floats:
@@ -101,23 +113,47 @@ def rank(lo: LoessStruct) -> int:
     return len(lo.kd_tree.vval)
 
 
+def vertices_per_row(p: int) -> int:
+    """Return the most vertices that the surface at one point is blended from."""
+    return 12 if p == 2 else 2**p
+
+
+def _sparse_h(h_vertex: NDArray[np.int64], h: Floats, columns: int) -> Any:
+    """Return H as a sparse matrix, from each row's vertices and their weights."""
+    from scipy import sparse
+
+    rows, per_row, width = h.shape
+    places = h_vertex[:, :, None] * width + np.arange(width)
+    starts = np.arange(rows + 1) * per_row * width
+    left = sparse.csr_array((h.ravel(), places.ravel(), starts), (rows, columns))
+    left.eliminate_zeros()
+    return left
+
+
 def factors(lo: LoessStruct) -> tuple[Any, Any]:
-    """H and V' as sparse matrices, n by the rank."""
+    """Return H and V', n by the rank. They are sparse matrices, unless V is mostly full."""
     from scipy import sparse
 
     n, p, r = lo.in_.n, lo.in_.p, rank(lo)
-    per_row = 12 if p == 2 else 2**p
     q = tree(lo, direct=True).q  # a direct surface has the same q, and no tree to grow
     h_vertex, h, v_row, v = run(
-        _engine.loess_array_factors, *_problem(lo), r // (p + 1), per_row, q
+        _engine.loess_array_factors, *_problem(lo), r // (p + 1), vertices_per_row(p), q
     )
-    h_columns = h_vertex[:, :, None] * (p + 1) + np.arange(p + 1)
-    left = sparse.csr_array((h.ravel(), h_columns.ravel(), np.arange(n + 1) * h[0].size), (n, r))
     v_rows = np.repeat(v_row, p + 1, axis=0)
     right = sparse.csc_array((v.ravel(), v_rows.ravel(), np.arange(r + 1) * q), (n, r))
-    left.eliminate_zeros()
+    left = _sparse_h(h_vertex, h, r)
+    if 3 * q > 2 * n:  # a place beside each value would take more room than the zeros
+        return left, right.toarray()
     right.eliminate_zeros()
     return left, right.tocsr()
+
+
+def basis(lo: LoessStruct, points: Floats, slope: int = 0) -> Any:
+    """Return the rows of H at one or more points, as a sparse matrix of m by the rank."""
+    per_row = vertices_per_row(lo.in_.p)
+    columns = np.array(points.T, order="C")
+    h_vertex, h = run(_engine.loess_array_basis, *_problem(lo), slope, per_row, columns)
+    return _sparse_h(h_vertex, h, rank(lo))
 
 
 def factor_products(lo: LoessStruct, other: LoessStruct | None = None) -> Floats:

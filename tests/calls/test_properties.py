@@ -130,4 +130,4 @@ def test_array_routines_give_the_struct_s_stages():
         fitted(x * [1, 50], y, parametric=[1], family="symmetric", iterations=1).out.robust,
     )
     left, right = stages.factors(lo)
-    close((left @ right.T).toarray(), stages.operator_rows(lo, x * [1, 50]))
+    close(left @ right.T, stages.operator_rows(lo, x * [1, 50]))

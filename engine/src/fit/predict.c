@@ -132,12 +132,18 @@ static int arrange(nl_run *run, nl_model *model, const nl_surface *surface, nl_s
     return nl_in_sample_order(run, sample, model->prior, prior);
 }
 
-/* As a pass counts it: in the model's order of columns. */
-static int slope_of(const nl_model *model, const nl_surface *surface) {
+int nl_slope_in_pass(const nl_model *model, int64_t slope) {
     for (int j = 0; j < model->p; j++)
-        if (model->column[j] == surface->slope - 1)
+        if (model->column[j] == slope - 1)
             return 1 + j;
     return 0;
+}
+
+int nl_check_has_slopes(nl_run *run, const nl_model *model) {
+    if (model->options.direct && !model->options.degree)
+        return nl_fail(run, LOESS_BAD_INPUT,
+                       "A direct fit of degree 0 has no slopes. Use degree 1 or 2.");
+    return LOESS_OK;
 }
 
 static int interpolated_spread(nl_run *run, nl_model *model, const nl_surface *surface,
@@ -149,8 +155,10 @@ static int interpolated_spread(nl_run *run, nl_model *model, const nl_surface *s
     NL_TRY(nl_operator_new(run, &op, model, &sample, surface->tree, &at_vertices));
     nl_stage(run, 0.3);
     NL_TRY(nl_explained_pass(run, model, &sample, &at_vertices, true));
-    nl_pass at_points = {
-        .points = points, .weight = op.weight, .slope = slope_of(model, surface), .spread = spread};
+    nl_pass at_points = {.points = points,
+                         .weight = op.weight,
+                         .slope = nl_slope_in_pass(model, surface->slope),
+                         .spread = spread};
     NL_TRY(set_variance_factor(run, model, op.weight, &at_points));
     nl_stage(run, 1);
     return nl_operator_rows(run, &op, &at_points);
@@ -177,10 +185,10 @@ static int predict_directly(nl_run *run, nl_model *model, const nl_surface *surf
     nl_sample sample;
     const double *prior;
     double least, most;
-    nl_pass pass = {.points = points, .slope = slope_of(model, surface), .value = fit};
-    if (pass.slope && !model->options.degree)
-        return nl_fail(run, LOESS_BAD_INPUT,
-                       "A direct fit of degree 0 has no slopes. Use degree 1 or 2.");
+    nl_pass pass = {
+        .points = points, .slope = nl_slope_in_pass(model, surface->slope), .value = fit};
+    if (pass.slope)
+        NL_TRY(nl_check_has_slopes(run, model));
     NL_TRY(nl_check_values(run, "y", -1, surface->y, model->n, &least, &most));
     NL_TRY(arrange(run, model, surface, &sample, &prior));
     NL_TRY(nl_in_sample_order(run, &sample, surface->y, &pass.y));
@@ -208,7 +216,7 @@ static int evaluate(nl_run *run, nl_model *model, const nl_surface *surface, con
         NL_TRY(nl_check_influence(run, model));
     nl_stage(run, spread ? 0.1 : 1);
     NL_TRY(surface->slope ? nl_interpolate_slopes(run, surface->tree, surface->vval, &at,
-                                                  slope_of(model, surface), fit)
+                                                  nl_slope_in_pass(model, surface->slope), fit)
                           : nl_interpolate(run, surface->tree, surface->vval, z, m, fit));
     return spread ? interpolated_spread(run, model, surface, at, spread) : LOESS_OK;
 }

@@ -23,4 +23,8 @@ int nl_predict(nl_run *run, nl_model *model, const nl_surface *surface, const do
 int nl_check_covered(nl_run *run, const nl_model *model, const nl_tree *tree,
                      const nl_points *points);
 
+/* A caller counts slopes from 1 in the given order of the columns, and a pass in the model's. */
+int nl_slope_in_pass(const nl_model *model, int64_t slope);
+int nl_check_has_slopes(nl_run *run, const nl_model *model);
+
 #endif

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "fit/predict.h"
 #include "interface/arrays/problem.h"
 #include "model/prepare.h"
 #include "model/validate.h"
@@ -11,6 +12,7 @@
 #include "runtime/memory.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"
+#include "surface/grow.h"
 #include "surface/interpolate.h"
 
 static int wrong_size(nl_problem *problem) {
@@ -18,25 +20,46 @@ static int wrong_size(nl_problem *problem) {
                    "The sizes passed are not those of this tree. Take them from the fit.");
 }
 
-static int write_h(nl_problem *problem, const nl_tree *tree, int64_t per_row, int64_t *h_vertex,
-                   double *h) {
-    const nl_model *model = &problem->model;
-    const nl_points points = nl_column_points(model->x, model->p, model->n);
-    const size_t width = (size_t)model->p + 1, places = (size_t)(model->n * per_row);
+/* The rows of H at the pass's points. */
+static int write_h(nl_problem *problem, const nl_tree *tree, const nl_pass *pass, int64_t per_row,
+                   int64_t *h_vertex, double *h) {
+    const int p = problem->model.p;
+    const size_t width = (size_t)p + 1, places = (size_t)(pass->points.count * per_row);
     memset(h_vertex, 0, places * sizeof *h_vertex);
     memset(h, 0, places * width * sizeof *h);
-    for (int64_t i = 0; i < model->n; i++) {
+    for (int64_t i = 0; i < pass->points.count; i++) {
         double z[NL_MAX_P];
         nl_basis basis;
-        nl_point_at(&points, model->p, i, z);
-        nl_basis_at(tree, z, &basis);
+        nl_point_at(&pass->points, p, i, z);
+        nl_slope_basis_at(tree, z, pass->slope, &basis);
         memcpy(h_vertex + i * per_row, basis.vertex, (size_t)basis.count * sizeof *h_vertex);
-        memcpy(h + i * per_row * (model->p + 1), basis.weight,
-               (size_t)basis.count * width * sizeof *h);
+        memcpy(h + i * per_row * (p + 1), basis.weight, (size_t)basis.count * width * sizeof *h);
         if (i % NL_BLOCK == 0)
             NL_TRY(nl_poll(&problem->run, 0));
     }
     return LOESS_OK;
+}
+
+static int basis(nl_problem *problem, int64_t slope, int64_t per_row, int64_t m,
+                 const double *points, int64_t *h_vertex, double *h) {
+    const nl_model *model = &problem->model;
+    nl_pass pass;
+    nl_tree tree;
+    if (per_row != nl_max_basis_count(model->p))
+        return wrong_size(problem);
+    NL_TRY(nl_open_pass(problem, slope, points, m, &pass));
+    NL_TRY(nl_tree_grow(&problem->run, &tree, model, &problem->sample));
+    NL_TRY(nl_check_covered(&problem->run, model, &tree, &pass.points));
+    NL_TRY(write_h(problem, &tree, &pass, per_row, h_vertex, h));
+    if (slope)
+        for (int64_t i = 0; i < m * per_row * (model->p + 1); i++)
+            h[i] /= model->divisor[slope - 1];
+    return LOESS_OK;
+}
+
+int loess_array_basis(LOESS_PROBLEM, int64_t slope, int64_t per_row, int64_t m,
+                      const double *points, int64_t *h_vertex, double *h) {
+    NL_WITH_PROBLEM(false, basis(&problem, slope, per_row, m, points, h_vertex, h));
 }
 
 static int factors(nl_problem *problem, int64_t vertices, int64_t per_row, int64_t q,
@@ -47,7 +70,9 @@ static int factors(nl_problem *problem, int64_t vertices, int64_t per_row, int64
     if (vertices != tree.vertex_count || per_row != nl_max_basis_count(tree.p) ||
         q != problem->model.q)
         return wrong_size(problem);
-    NL_TRY(write_h(problem, &tree, per_row, h_vertex, h));
+    const nl_pass at_data = {.points =
+                                 nl_column_points(problem->model.x, tree.p, problem->model.n)};
+    NL_TRY(write_h(problem, &tree, &at_data, per_row, h_vertex, h));
     return nl_write_v(&problem->run, &op, v_row, v);
 }
 

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "fit/advice.h"
+#include "fit/predict.h"
 #include "interface/interface.h"
 #include "interface/record.h"
 #include "model/prepare.h"
@@ -70,4 +71,18 @@ int nl_build_operator(nl_problem *problem, const nl_model *model, nl_tree *tree,
     NL_TRY(nl_tree_grow(&problem->run, tree, model, &problem->sample));
     NL_TRY(nl_operator_new(&problem->run, op, model, &problem->sample, tree, &pass));
     return nl_explained_pass(&problem->run, model, &problem->sample, &pass, true);
+}
+
+int nl_open_pass(nl_problem *problem, int64_t slope, const double *points, int64_t m,
+                 nl_pass *pass) {
+    const nl_model *model = &problem->model;
+    const double *z[NL_MAX_P];
+    if (slope < 0 || slope > model->p)
+        return nl_fail(&problem->run, LOESS_BAD_INPUT, "slope must be 0 to p.");
+    if (slope)
+        NL_TRY(nl_check_has_slopes(&problem->run, model));
+    NL_TRY(nl_prepare_points(&problem->run, model, points, m, z));
+    *pass = (nl_pass){nl_column_points(z, model->p, m), .weight = problem->weight,
+                      .slope = nl_slope_in_pass(model, slope)};
+    return LOESS_OK;
 }

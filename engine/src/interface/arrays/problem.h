@@ -21,6 +21,10 @@ int nl_open_problem(nl_problem *problem, LOESS_PROBLEM, bool compact_blocks);
 /* Grows the tree of `model`, which is the problem's or differs in its span, and fits the vertices.
  */
 int nl_build_operator(nl_problem *problem, const nl_model *model, nl_tree *tree, nl_operator *op);
+/* A pass over the points with the prior weights: for the surface, or unless `slope` is 0 for its
+ * slope in that column, counted from 1 as the caller gave them. */
+int nl_open_pass(nl_problem *problem, int64_t slope, const double *points, int64_t m,
+                 nl_pass *pass);
 
 /* The body of a routine: opens `problem`, runs `call`, and frees everything. */
 #define NL_WITH_PROBLEM(compact_blocks, call)                                                      \

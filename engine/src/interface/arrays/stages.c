@@ -12,7 +12,6 @@
 #include "model/prepare.h"
 #include "model/validate.h"
 #include "operator/deltas.h"
-#include "operator/rows.h"
 #include "runtime/memory.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"
@@ -47,13 +46,6 @@ int loess_array_tree(LOESS_PROBLEM, int64_t room, int64_t *sizes, int64_t *colum
     NL_WITH_PROBLEM(false, write_tree(&problem, room, sizes, columns, a, xi, vertex, radius));
 }
 
-static int read_points(nl_problem *problem, const double *points, int64_t m, nl_pass *pass) {
-    const double *z[NL_MAX_P];
-    NL_TRY(nl_prepare_points(&problem->run, &problem->model, points, m, z));
-    *pass = (nl_pass){nl_column_points(z, problem->model.p, m), .weight = problem->weight};
-    return LOESS_OK;
-}
-
 static int local_fits(nl_problem *problem, const double *y, int64_t m, const double *points,
                       double *fits, double *radius) {
     nl_run *run = &problem->run;
@@ -61,7 +53,7 @@ static int local_fits(nl_problem *problem, const double *y, int64_t m, const dou
     nl_pass pass;
     double least, most;
     NL_TRY(nl_check_values(run, "y", -1, y, model->n, &least, &most));
-    NL_TRY(read_points(problem, points, m, &pass));
+    NL_TRY(nl_open_pass(problem, 0, points, m, &pass));
     NL_TRY(nl_in_sample_order(run, &problem->sample, y, &pass.y));
     pass.with_slopes = fits, pass.rho = radius;
     NL_TRY(nl_explained_pass(run, model, &problem->sample, &pass, false));
@@ -93,7 +85,7 @@ static int surface(nl_problem *problem, int64_t q, double stretch, const double 
         return nl_fail(run, LOESS_BAD_INPUT, "q must be 1 to n, and stretch 0 to 1e10.");
     model->q = q, model->rho_factor *= stretch * stretch;
     NL_TRY(nl_check_values(run, "y", -1, y, model->n, &least, &most));
-    NL_TRY(read_points(problem, points, m, &pass));
+    NL_TRY(nl_open_pass(problem, 0, points, m, &pass));
     NL_TRY(nl_in_sample_order(run, &problem->sample, y, &pass.y));
     if (model->options.direct) {
         pass.value = values;
@@ -111,27 +103,6 @@ static int surface(nl_problem *problem, int64_t q, double stretch, const double 
 int loess_array_surface(LOESS_PROBLEM, int64_t q, double stretch, const double *y, int64_t m,
                         const double *points, double *values) {
     NL_WITH_PROBLEM(false, surface(&problem, q, stretch, y, m, points, values));
-}
-
-static int operator_rows(nl_problem *problem, int64_t m, const double *points, double *rows) {
-    nl_run *run = &problem->run;
-    const nl_model *model = &problem->model;
-    nl_pass pass;
-    nl_tree tree;
-    nl_operator op;
-    NL_TRY(read_points(problem, points, m, &pass));
-    pass.factor = pass.weight, pass.rows = rows, pass.row_stride = model->n,
-    pass.rows_as_given = true;
-    nl_fill(rows, m * model->n, 0);
-    if (model->options.direct)
-        return nl_explained_pass(run, model, &problem->sample, &pass, false);
-    NL_TRY(nl_build_operator(problem, model, &tree, &op));
-    NL_TRY(nl_check_covered(run, model, &tree, &pass.points));
-    return nl_operator_rows(run, &op, &pass);
-}
-
-int loess_array_operator_rows(LOESS_PROBLEM, int64_t m, const double *points, double *rows) {
-    NL_WITH_PROBLEM(false, operator_rows(&problem, m, points, rows));
 }
 
 static void write_deltas(nl_deltas found, double *deltas) {
