@@ -111,7 +111,8 @@ def test_dates_come_back_as_dates():
     for read in lambda m: m.solve(0.5), lambda m: m.turning_points():
         close((read(dated) - np.datetime64("2024-01-01")) / np.timedelta64(1, "D"), read(plain))
     close(dated(dated.solve(0.5)), np.full(len(plain.solve(0.5)), 0.5), 1e-9)
-    assert dated("2024-01-11") == dated(dates[10]) == plain(10) == dated.to_ppoly()(10)
+    assert dated("2024-01-11") == dated(dates[10]) == plain(10)
+    close(dated.to_ppoly()(10), plain(10), 1e-14)  # SciPy sums the cubic in another order
     counted = nl.fit("y ~ as.numeric(t)", data={"t": dates, "y": Y}, span=0.2)
     assert abs(counted.solve(0.5) - dated.solve(0.5)).max() < np.timedelta64(1, "ms")
 
