@@ -18,6 +18,7 @@ __all__ = [
     "ChernobylWarning",
     "CiStruct",
     "ComparisonWarning",
+    "CorrelationWarning",
     "DegreesOfFreedomWarning",
     "ExtrapolationError",
     "ExtrapolationWarning",
@@ -58,6 +59,7 @@ else:
     from ._base.messages import (
         ChernobylWarning,
         ComparisonWarning,
+        CorrelationWarning,
         DegreesOfFreedomWarning,
         ExtrapolationError,
         ExtrapolationWarning,
@@ -89,7 +91,7 @@ else:
     )
     from ._calls.structs import LoessStruct
     from ._model.fitting import fit
-    from ._model.intervals import Interval
+    from ._model.limits.intervals import Interval
     from ._model.result import LoessFit, load
     from ._model.series.lowess import lowess
     from ._model.series.smooth import smooth

@@ -11,6 +11,7 @@ Missing = Literal["raise", "drop"]
 SeriesMissing = Literal["raise", "drop", "fill"]
 Outside = Literal["nan", "raise", "direct"]
 Kind = Literal["confidence", "prediction"]
+Variance = Literal["constant", "local", "ar1"]
 Criterion = Literal["cv", "gcv", "cp", "aicc", "m"]
 SpanCriterion = Literal["aicc", "gcv", "cv"]
 # In the order of enum loess_kernel.

@@ -99,8 +99,17 @@ coverage : float, default 0.95
     The share of samples in which each interval is meant to hold the true value, between 0 and 1.
 kind : {"confidence", "prediction"}, default "confidence"
     Whether the limits are for the true surface, or for a new observation, which varies more.
-weights@new : float or array-like, default 1
-    For prediction limits, the weight of the new observation at each point.
+weights@new : float or array-like, optional
+    For prediction limits, the weight of the new observation at each point. At the data, the
+    default is each row's own, and a weight of 0 gives infinite limits. At other points it is 1,
+    with a warning if the fit has other weights.
+variance : {"constant", "local", "ar1"}, default "constant"
+    What is assumed of the errors: that they are independent with one variance; that their variance
+    changes smoothly along x; or that each is correlated with the one before it, as in most dated
+    series. The last two are for one predictor, and not for a robust fit.
+simultaneous : bool, default False
+    Whether the coverage is for the whole curve at once, over the range of the data, and not for
+    each point by itself. It needs one predictor, confidence limits and a constant variance.
 per : duration, default one day
     For a predictor of dates or durations, the time that a slope is taken over.
 z@points : array-like or frame, optional
@@ -128,7 +137,7 @@ ax : matplotlib.axes.Axes, optional
 fig : matplotlib.figure.Figure, optional
     The figure to draw in. By default a new one is made.
 coverage@band : float or None, default 0.95
-    The coverage of the pointwise confidence band, or None for no band.
+    The coverage of the confidence band, or None for no band.
 data@shown : bool, default True
     Whether to draw the observations too.
 span@guide : float or None, default 2/3
@@ -160,6 +169,8 @@ ExtrapolationError
     If a point lies beyond the data, and `outside` or the edition asks for an error.
 ExtrapolationWarning
     If points beyond the data got NaN, and `outside` did not ask for that.
+CorrelationWarning
+    If x holds dates and the residuals are plainly correlated, while `variance` is "constant".
 RankWarning
     If a neighbourhood is empty or cannot determine the polynomial. The result there is NaN.
 """

@@ -96,10 +96,11 @@ class TreeLimitWarning(LoessWarning):
 
 
 class WeightsWarning(LoessWarning):
-    """A classic edition's defect with prior weights affects the result.
+    """The prior weights make standard errors or limits doubtful.
 
-    Editions 1992 and 2006 count the weights twice in standard errors and in the robust scale.
-    Edition r does not.
+    Editions 1992 and 2006 count the weights twice in standard errors and in the robust scale. In
+    any edition, rows of weight 0 make `s` too small, and prediction limits at new points need the
+    weight of a new row.
     """
 
 
@@ -159,6 +160,15 @@ class SeriesWarning(LoessWarning):
     """
 
 
+class CorrelationWarning(LoessWarning):
+    """The errors of neighbouring rows are correlated in a way that the limits do not allow for.
+
+    For a dated series, use ``variance="ar1"``.
+    """
+
+
+Doubt = tuple[str, type[LoessWarning]]  # a warning that a fit keeps, to give at each use
+
 _ERRORS: dict[int, type[LoessError]] = {
     104: SpanError,
     120: SpanError,
@@ -183,8 +193,9 @@ WARNINGS = (
 )
 
 
-_silenced: ContextVar[tuple[tuple[type, ...], list[str]] | None] = ContextVar(
-    "silenced", default=None
+# The categories and the list of each open ``silenced``, the innermost first.
+_silenced: ContextVar[tuple[tuple[tuple[type, ...], list[str]], ...]] = ContextVar(
+    "silenced", default=()
 )
 
 
@@ -209,9 +220,10 @@ def out_of_memory(cause: MemoryError) -> LoessError:
 
 def warn(message: str, category: type[LoessWarning]) -> None:
     """Warn at the first caller outside this package."""
-    if (held := _silenced.get()) and issubclass(category, held[0]):
-        held[1].append(message)
-        return
+    for categories, texts in _silenced.get():
+        if issubclass(category, categories):
+            texts.append(message)
+            return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "netlib_loess":
         frame, level = frame.f_back, level + 1
@@ -222,7 +234,7 @@ def warn(message: str, category: type[LoessWarning]) -> None:
 def silenced(*categories: type[LoessWarning]) -> Iterator[list[str]]:
     """Collects the texts of such warnings. Unlike a warnings filter, it holds in one thread."""
     texts: list[str] = []
-    token = _silenced.set((categories, texts))
+    token = _silenced.set(((categories, texts), *_silenced.get()))
     try:
         yield texts
     finally:

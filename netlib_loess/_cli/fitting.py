@@ -6,6 +6,8 @@ import argparse
 import json
 import sys
 from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,9 +19,10 @@ from .._inputs.gathering import gather
 from .._inputs.labels import beside
 from .._inputs.points import gather_points
 from .._model.fitting import fit
-from .._model.intervals import KINDS, t_limits
+from .._model.limits.errors import VARIANCES, estimate_of
+from .._model.limits.intervals import KINDS, check_recipe, limits_of
 from .._model.outside import OUTSIDE
-from .._model.result import LoessFit, estimates_at, load, slopes_at
+from .._model.result import LoessFit, load
 from .._model.series.smooth import smooth
 from .._tables.dialect import Request
 from .._tables.layout import position_in
@@ -50,6 +53,14 @@ def _add_results(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
         default="confidence",
         help="whether the limits are for the curve, or for a new row (confidence)",
     )
+    add(
+        "--variance",
+        choices=VARIANCES,
+        default="constant",
+        help="whether the errors have one spread, a spread that changes along x, or are correlated "
+        "along x (constant)",
+    )
+    add("--simultaneous", action="store_true", help="make the limits hold the whole curve at once")
     add("--outside", choices=OUTSIDE, help="what points beyond the data get; direct extrapolates")
     add(
         "-o",
@@ -105,25 +116,72 @@ def add_commands(add: output.AddParser) -> None:
 
 
 def _results(model: LoessFit, points: Columns | None, arguments: argparse.Namespace) -> Columns:
-    limits = arguments.coverage is not None
+    """Return the columns that the options ask for, at the points or else at the data."""
     at = gather_points(data_of(model), points, reading.missing_rule(arguments))
+    at = replace(at, outside=arguments.outside)
+    threads = getattr(arguments, "threads", None)
     with output.progress_bar("predict") as progress:
-        call = Call(getattr(arguments, "threads", None), progress)
-        values, errors = estimates_at(model, at, arguments.se or limits, arguments.outside, call)
+        call = Call(threads, progress)
+        if arguments.coverage is not None:
+            estimate, limits = limits_of(
+                model, at, kind=arguments.kind, call=call, **_band(arguments)
+            )
+            values = estimate.values
+        elif arguments.se:
+            estimate = estimate_of(model, at, arguments.variance, call)
+            values = estimate.values
+        else:
+            values = model._estimate(at, False, call)[0]
     found = {"fit": at.restore(values)}
     if points is None:
         found["residual"] = model.fitted_residuals
     if arguments.se:
-        found["se_fit"] = at.restore(errors)
-    if limits:
-        ends = t_limits(values, errors, model.s, model.df, arguments.coverage, arguments.kind)
-        found["lower"], found["upper"] = map(at.restore, ends)
-    for stem in ["slope", "se_slope"][: arguments.slopes * (1 + arguments.se)]:
-        with silenced(LoessWarning):  # the values gave the same
-            call = Call(getattr(arguments, "threads", None))
-            columns = slopes_at(model, at, stem == "se_slope", arguments.outside, call).T
-        found |= {f"{stem}_{name}": column for name, column in zip(model.names, columns)}
+        found["se_fit"] = at.restore(estimate.errors)
+    if arguments.coverage is not None:
+        found |= {"lower": limits.lower, "upper": limits.upper}
+    slopes = {}
+    with silenced(LoessWarning):  # the values gave the same
+        if arguments.slopes:
+            slopes["slope"] = model._slopes(at, None, Call(threads))
+        if arguments.slopes and arguments.se:
+            slopes["se_slope"] = model._slopes(at, None, Call(threads), arguments.variance)
+    for stem, columns in slopes.items():
+        found |= {f"{stem}_{name}": column for name, column in zip(model.names, columns.T)}
     return found
+
+
+def _band(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the keywords that choose the limits, for the table and for the picture alike."""
+    return {
+        "coverage": arguments.coverage or 0.95,
+        "variance": arguments.variance,
+        "simultaneous": arguments.simultaneous,
+    }
+
+
+def _check_limits(arguments: argparse.Namespace) -> None:
+    """Refuse options for limits that do not go together, or that nothing would use."""
+    has_limits = arguments.coverage is not None or getattr(arguments, "plot", None)
+    if arguments.coverage is not None:
+        as_coverage(arguments.coverage)
+    check_recipe(arguments.kind, arguments.variance, arguments.simultaneous)
+    if arguments.simultaneous and not has_limits:
+        raise LoessError("--simultaneous is for limits. Add --coverage, such as --coverage 0.95.")
+    if arguments.variance != "constant" and not (has_limits or arguments.se):
+        raise LoessError("--variance is for standard errors and limits. Add --se or --coverage.")
+
+
+def _draw(model: LoessFit, arguments: argparse.Namespace) -> None:
+    from .._drawing import style
+
+    band = {}  # contours have none
+    if model.p == 1:
+        band = _band(arguments)
+    elif arguments.simultaneous or arguments.variance != "constant":
+        model._check_one_predictor("--variance or --simultaneous")
+    elif model.p > 2 and arguments.coverage:
+        band = {"coverage": arguments.coverage}
+    style.save(model.plot(fig=style.blank_figure(), **band), arguments.plot)
 
 
 def _write(table: Table, found: Columns, arguments: argparse.Namespace) -> None:
@@ -204,8 +262,7 @@ def _check_before_reading(arguments: argparse.Namespace, destinations: list[str 
         from .._drawing import style
 
         style.format_of(arguments.plot)
-    if arguments.coverage is not None:
-        as_coverage(arguments.coverage)
+    _check_limits(arguments)
 
 
 def _fit(arguments: argparse.Namespace) -> int:
@@ -227,10 +284,7 @@ def _fit(arguments: argparse.Namespace) -> int:
     if arguments.save:
         model.save(arguments.save)
     if arguments.plot:
-        from .._drawing import style
-
-        band = {"coverage": arguments.coverage} if arguments.coverage and model.p != 2 else {}
-        style.save(model.plot(fig=style.blank_figure(), **band), arguments.plot)
+        _draw(model, arguments)
     with speaking_of(table, model.names):
         found = _results(model, points, arguments)
     _write(table, found, arguments)
@@ -240,6 +294,7 @@ def _fit(arguments: argparse.Namespace) -> int:
 def _predict(arguments: argparse.Namespace) -> int:
     output.check_destinations([arguments.model, arguments.file], [arguments.output])
     formats.format_of(arguments.output, arguments.format)
+    _check_limits(arguments)
     model, given = load(arguments.model), arguments.predictors or []
     table, points = _read_points(reading.open_table(arguments), model, arguments, given)
     with speaking_of(table, model.names):

@@ -19,9 +19,10 @@ def printable(text: object) -> str:
 
 
 def with_flags(message: object) -> str:
-    options = "outside|surface|family|statistics|edition|missing"
+    options = "outside|surface|family|statistics|edition|missing|variance|kind"
     text = re.sub(rf'\b({options})[= ]"(\w+)"', r"--\1 \2", str(message))
     text = re.sub("Call fit( and predict)? on one for", "Fit one by itself for", text)
+    text = text.replace("Pass weights= to say how", "In Python, interval takes weights= to say how")
     return printable(text.replace("turn normalize off", "use --no-normalize"))
 
 

@@ -33,10 +33,18 @@ class Points:
     layout: Layout = Layout()  # noqa: RUF009  (it is immutable)
     z: Any = None
     are_data: bool = False
+    outside: str | None = None  # the caller's rule for points beyond the data, if one was given
+    slope: int = 0  # unless 0, what is asked for is the slope in this predictor, counted from 1
 
     @classmethod
     def plain(cls, x: Floats) -> Points:
         return cls(x, ALL_ROWS, (len(x),))
+
+    def part(self, piece: slice) -> Points:
+        """Return some of the complete points, as if they were all that had been given."""
+        x = self.x[piece]
+        z = None if self.z is None else self.z[piece]
+        return replace(self, x=x, z=z, rows=ALL_ROWS, shape=(len(x),), are_data=False)
 
     def row_number(self, place: int) -> int:
         """Among all the points, of a complete one."""

@@ -12,7 +12,7 @@ from .._base.numbers import Floats
 from .._base.once import computed_once
 from .._calls import stages
 from .._calls.context import Call
-from .._calls.structs import struct_of, x_of
+from .._calls.structs import struct_of
 from .._inputs.data import data_of
 from .._inputs.points import Points
 from .._model.algebra import Factors, Form, check_order
@@ -48,11 +48,17 @@ class LoessSmoother(Smoother):
         return 0 < 2 * stages.rank(struct_of(self._model)) < self._model.n
 
     def _make_factors(self) -> Factors:
-        lo = struct_of(self._model)
-        if 0 < stages.rank(lo) < lo.in_.n:
-            return Factors(*stages.factors(lo))
-        check_order(lo.in_.n)
-        return Factors.of_matrix(stages.operator_rows(lo, x_of(lo)))
+        return self._model._factors
+
+    def _factors_at(self, at: Points) -> Factors:
+        return self._model._factors_at(at)
+
+    @property
+    def _rank_at_points(self) -> int:
+        return self._model._rank_at_points
+
+    def _variances(self, at: Points, scale: Floats | None = None) -> Floats:
+        return self._model._variances(at, scale)
 
     def _apply(self, y: Floats) -> Floats:
         """Another fit, which takes far less memory than the factors."""
@@ -70,12 +76,11 @@ class LoessSmoother(Smoother):
 
     @computed_once
     def _diagonal(self) -> Floats:
-        """The fit's own, if it has one that is truly L's. A tree of cells can miss some rows."""
-        own, model = struct_of(self._model).out.diagonal, self._model
-        is_sure = model.options["surface"] == "direct" or model.p == 1
-        if is_sure and not np.isnan(own).any():
+        """The fit's own if it adds up to the exact trace, which spares forming the factors."""
+        own = struct_of(self._model).out.diagonal
+        if self._model.p > 1 and abs(own.sum() - self.trace) < 1e-10 * self.trace:
             return own
-        return own if abs(own.sum() - self.trace) < 1e-10 * self.trace else self._factors.diagonal()
+        return self._model._diagonal
 
     def _products(self, other: LoessSmoother | None) -> Floats:
         """Leaves this fit's form behind, since it comes with the same pass over the data."""

@@ -27,7 +27,8 @@ from .._inputs.labels import Table
 from .._inputs.points import Points
 from .._model.algebra import inverse_root
 from .._model.contract import Fit, fitted_of, values_at
-from .._model.result import LoessFit, outside_flags_of
+from .._model.outside import outside_flags
+from .._model.result import LoessFit
 
 _MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**22
 
@@ -96,7 +97,7 @@ def robust_refits(model: LoessFit, at: Points) -> Callable[[Floats], Floats]:
         if responses.ndim == 1:  # the data's own, which gives the model's warnings
             return values_at(model, at)
         many = replace(data, y=np.array(np.vstack([data.y, responses.T]), order="C"))
-        flags = outside_flags_of(model)
+        flags = outside_flags(model._outside)
         values, _, kinds = stages.fit_many(options, many, start, points, flags, Call())
         # Where outliers leave a neighbourhood empty or singular, the fit can end anywhere. One that
         # is singular for the data's own response, which is the first, may be so from ties in x.

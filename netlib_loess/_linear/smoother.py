@@ -6,13 +6,11 @@ import numpy as np
 
 from .._base.messages import (
     DegreesOfFreedomWarning,
-    ExtrapolationWarning,
-    PseudoinverseWarning,
-    silenced,
     warn,
 )
-from .._base.numbers import Floats, check_matrix_size, pieces
+from .._base.numbers import Floats, check_matrix_size
 from .._base.once import computed_once
+from .._calls.context import Call
 from .._inputs.data import Data
 from .._inputs.points import Points
 from .._model.algebra import Factors, Form, Matrix, check_order, dense, inner, side_by_side
@@ -46,29 +44,11 @@ class Smoother(Fit):
         """Of the rows of L at new points. A subclass supplies these, or the rows themselves."""
         return Factors.of_matrix(self._operator_rows(at))
 
-    def _factors_anywhere(self, at: Points) -> Factors:
-        return self._factors if at.are_data else self._factors_at(at)
-
     def _operator_rows(self, at: Points) -> Floats:
         return self._factors_anywhere(at).matrix()
 
     def _values_at(self, at: Points) -> Floats:
         return self._factors_at(at).apply(self._data.y)
-
-    @property
-    def _rank_at_points(self) -> int:
-        """The columns of the left factor of ``_factors_at``."""
-        return len(self._data.y)
-
-    def _variances(self, at: Points) -> Floats:
-        """Of the surface, over that of the errors."""
-        if at.are_data:
-            return self._factors.variances(self._data.prior)
-        parts = (Points.plain(at.x[piece]) for piece in pieces(len(at.x), self._rank_at_points))
-        with silenced(ExtrapolationWarning, PseudoinverseWarning):  # the values gave them
-            return np.concatenate(
-                [[], *(self._factors_at(p).variances(self._data.prior) for p in parts)]
-            )
 
     def _errors(self, variances: Floats) -> Floats:
         if np.isnan(self.s):
@@ -79,7 +59,7 @@ class Smoother(Fit):
             )
         return self.s * np.sqrt(np.maximum(variances, 0))
 
-    def _estimate(self, at: Points, se: bool) -> tuple[Floats, Floats]:
+    def _estimate(self, at: Points, se: bool, call: Call | None = None) -> tuple[Floats, Floats]:
         values = self._fitted.copy() if at.are_data else self._values_at(at)
         return values, self._errors(self._variances(at)) if se else np.empty(0)
 
@@ -200,10 +180,6 @@ def diagonal_of(fit: Smoother) -> Floats:
 
 def factors_at(fit: Smoother, at: Points) -> Factors:
     return fit._factors_anywhere(at)
-
-
-def variances_at(fit: Smoother, at: Points) -> Floats:
-    return fit._variances(at)
 
 
 def distance(one: Smoother, two: Smoother) -> float:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -58,8 +58,10 @@ def inner(a: Matrix, b: Matrix) -> Floats:
     return total
 
 
-def _dot(a: Floats, b: Floats) -> float:
-    return float(sum(np.sum(a[piece] * b[piece]) for piece in pieces(len(a), 4 * a.shape[1])))
+def dot(a: Floats, b: Floats) -> float:
+    """Return the sum of the products of two matrices' elements, which is tr a'b."""
+    sums = [np.einsum("ij,ij->j", a[piece], b[piece]).sum() for piece in pieces(*a.shape)]
+    return float(sum(sums))
 
 
 def while_listening(job: Callable[[], T], order: int) -> T:
@@ -88,6 +90,31 @@ def inverse_root(weights: Floats) -> Floats:
 def diagonal_matrix(values: Floats) -> Matrix:
     places = np.arange(len(values))
     return sparse.csr_array((values, (places, places)))
+
+
+class Covariance(Protocol):
+    """The covariance S of y, as it acts on columns B of shape (n, k)."""
+
+    def between(self, columns: Matrix) -> Floats:
+        """Return B' S B, the covariances of the k sums B' y."""
+
+    def of_each(self, columns: Floats) -> Floats:
+        """Return the diagonal of that alone."""
+
+
+class Independent:
+    """The `Covariance` of independent rows, whose variances are ``scale`` over the weights."""
+
+    def __init__(self, weights: Floats, scale: Floats | float = 1) -> None:
+        self._deviations = np.sqrt(scale) * inverse_root(weights)
+
+    def between(self, columns: Matrix) -> Floats:
+        scaled = diagonal_matrix(self._deviations) @ columns
+        return inner(scaled, scaled)
+
+    def of_each(self, columns: Floats) -> Floats:
+        scaled = self._deviations[:, None] * columns
+        return np.einsum("ij,ij->j", scaled, scaled)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,15 +149,13 @@ class Factors:
             parts.append(np.einsum("ij,ij->i", dense(self.left[rows]), right))
         return np.concatenate(parts)
 
-    def variances(self, weights: Floats) -> Floats:
-        """The diagonal of L A^-1 L', for prior weights A: the variances of L y over sigma^2."""
-        right = diagonal_matrix(inverse_root(weights)) @ self.right
-        (m, rank), n = self.left.shape, len(weights)
+    def variances(self, covariance: Covariance) -> Floats:
+        """Return the variance of each element of L y, which is the diagonal of L cov(y) L'."""
+        (m, rank), n = self.left.shape, self.right.shape[0]
         if rank >= min(m, n):
-            rows = Factors(self.left, right, self.core).matrix()
-            return np.einsum("ij,ij->i", rows, rows)
+            return covariance.of_each(self.matrix().T)
         check_order(rank)
-        middle = self.through_core(self.through_core(inner(right, right)).T)
+        middle = self.through_core(self.through_core(covariance.between(self.right)).T)
         return np.maximum(Factors(self.left, self.left, middle).diagonal(), 0)
 
     def standardized(self, weights: Floats) -> Factors:
@@ -162,14 +187,14 @@ class Form:
         k = np.block([[np.zeros((r, r)), core], [core.T, -pulled]])
         mixed = product(k, gram)
         trace, enp = np.sum(core * gram[:r, r:]), np.sum(pulled * gram[r:, r:])
-        return cls(k, float(trace), float(enp), _dot(mixed, mixed.T))
+        return cls(k, float(trace), float(enp), dot(mixed, mixed.T))
 
     @classmethod
     def from_matrix(cls, operator: Floats) -> Form:
         k = product(operator.T, operator)
         for piece in pieces(len(k), 4 * len(k)):
             k[piece] = operator[piece] + operator[:, piece].T - k[piece]
-        return cls(k, float(np.trace(operator)), _dot(operator, operator), _dot(k, k))
+        return cls(k, float(np.trace(operator)), dot(operator, operator), dot(k, k))
 
     def distance(self, other: Form, between: Floats | None) -> float:
         """tr (R - R_other)^2, given F'F_other, which is None if both F are the identity."""
@@ -178,4 +203,4 @@ class Form:
             if between is None
             else (product(self.k, between), product(between, other.k))
         )
-        return self.square + other.square - 2 * _dot(left, right)
+        return self.square + other.square - 2 * dot(left, right)

@@ -2,26 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 import numpy as np
 
-from .._base.choices import Kind
+from .._base.choices import Kind, Variance
 from .._base.docstrings import documented
-from .._base.messages import LoessError
+from .._base.messages import Doubt, LoessError, LoessWarning, silenced
 from .._base.notebooks import facts_html
-from .._base.numbers import Floats, check_matrix_size
+from .._base.numbers import Floats, check_matrix_size, pieces
+from .._base.once import computed_once
+from .._calls.context import Call
 from .._inputs.data import Data
 from .._inputs.lining_up import flattened
 from .._inputs.points import Points, gather_points
 from .._inputs.variables import Variable
 from .._reader.reading import read
-from .._reader.units import in_unit
-from .intervals import Interval, t_limits
+from .limits.bands import path_length
+from .limits.errors import Estimate, estimate_of, estimate_of_one_curve
+from .limits.intervals import Interval, limits_of
+from .limits.residuals import doubt_of_idle_rows, doubt_of_independence
+from .limits.spread import LocalSpread
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from .algebra import Covariance, Factors
+    from .limits.correlation import Correlation
 
 
 def _name_and_value(line: str) -> tuple[str, str]:
@@ -47,6 +56,10 @@ class Fit:
         @property
         def _fitted(self) -> Floats: ...
         @property
+        def _diagonal(self) -> Floats: ...
+        @property
+        def _factors(self) -> Factors: ...
+        @property
         def n(self) -> int: ...
         @property
         def s(self) -> float: ...
@@ -71,31 +84,100 @@ class Fit:
     def _points(self, points: Any) -> Points:
         return gather_points(self._data, points)
 
-    def _estimate(self, at: Points, se: bool) -> tuple[Floats, Floats]:
-        """The surface and its standard errors, which without ``se`` are an empty array."""
-        raise NotImplementedError
+    def _plain_points(self, x: Floats) -> Points:
+        """Return points that are already numbers, of shape (m, p)."""
+        return Points.plain(x)
 
-    def _operator_rows(self, at: Points) -> Floats:
+    def _estimate(self, at: Points, se: bool, call: Call | None = None) -> tuple[Floats, Floats]:
+        """Return the surface and its standard errors, which without ``se`` are an empty array."""
         raise NotImplementedError
 
     def _settings(self) -> list[str]:
-        """The lines of the summary that describe the model."""
+        """Return the lines of the summary that describe the model."""
         return []
 
-    def _interval(
-        self, at: Points, coverage: float, kind: str, weights: Any, **how: Any
-    ) -> Interval:
-        given = at.per_point(read(weights, "weights"))
-        weights = at.take(
-            in_unit(given.floats(), given.unit, self._data.schema.weight_unit, "weights")
-        )
-        fit, errors = self._estimate(at, True, **how)
-        limits = t_limits(fit, errors, self.s, self.df, coverage, kind, weights)
-        return at.table(Interval(*map(at.restore, (fit, *limits))))
+    # The operator L, which takes y to the surface. A robust fit's is that of its first round.
 
-    def _operator(self, at: Points, **how: Any) -> Floats:
+    def _operator_rows(self, at: Points) -> Floats:
+        """Return the rows of L at the points, (m, n)."""
+        raise NotImplementedError
+
+    def _factors_at(self, at: Points) -> Factors:
+        """Return the factors of those rows, at points other than the data."""
+        raise NotImplementedError
+
+    def _factors_anywhere(self, at: Points) -> Factors:
+        if at.are_data and not at.slope:
+            return self._factors
+        return self._factors_at(at)
+
+    @property
+    def _rank_at_points(self) -> int:
+        """The values that the left factor of ``_factors_at`` holds for each point."""
+        return len(self._data.y)
+
+    def _variances(self, at: Points, scale: Floats | None = None) -> Floats:
+        """Return the variance at each point, if row i has ``scale[i]``, or 1, over its weight."""
+        from .algebra import Independent
+
+        covariance = Independent(self._data.prior, 1 if scale is None else scale)
+        return self._variances_under(covariance, at)
+
+    def _variances_under(self, covariance: Covariance, at: Points) -> Floats:
+        """Return the variance at each point, for any covariance of the rows."""
+        if at.are_data:
+            return self._factors_anywhere(at).variances(covariance)
+        variances = np.empty(len(at.x))
+        with silenced(LoessWarning):  # the values gave them
+            for piece in pieces(len(at.x), self._rank_at_points):
+                variances[piece] = self._factors_at(at.part(piece)).variances(covariance)
+        return variances
+
+    # What limits need, and is the same at every point.
+
+    @property
+    def _is_robust(self) -> bool:
+        return False
+
+    @property
+    def _curves(self) -> Sequence[Fit]:
+        """The separate fits that this one is made of: itself, unless it is by level."""
+        return [self]
+
+    def _estimate_by_variance(self, at: Points, variance: str, call: Call | None) -> Estimate:
+        return estimate_of_one_curve(self, at, variance, call)
+
+    @computed_once
+    def _doubts_of_constant_variance(self) -> list[Doubt]:
+        return [*doubt_of_idle_rows(self), *doubt_of_independence(self)]
+
+    @computed_once
+    def _local_spread(self) -> LocalSpread:
+        return LocalSpread(self)
+
+    @computed_once
+    def _correlation(self) -> Correlation:
+        from .limits.correlation import Correlation  # it loads much of SciPy
+
+        return Correlation(self)
+
+    def _path_length(self, slope: int) -> float:
+        known = vars(self).setdefault("_path_lengths", {})
+        if slope not in known:
+            known[slope] = path_length(self, slope)
+        return known[slope]
+
+    def _check_one_predictor(self, use: str) -> None:
+        count = len(self._data.schema.variables)
+        if count > 1:
+            raise LoessError(
+                f"{use} needs a curve of one predictor, and this fit has {count}. Use the default "
+                "limits, with weights if the spread is known to change."
+            )
+
+    def _operator(self, at: Points) -> Floats:
         check_matrix_size(len(at.x), len(self._data.y))
-        return at.restore(self._data.rows.align(self._operator_rows(at, **how), 0, axis=1))
+        return at.restore(self._data.rows.align(self._operator_rows(at), 0, axis=1))
 
     @property
     def fitted_values(self) -> Floats:
@@ -175,23 +257,27 @@ class Fit:
         return variables[0]
 
     @documented
-    def standard_errors(self, points: Any = None) -> Floats:
+    def standard_errors(self, points: Any = None, *, variance: Variance = "constant") -> Floats:
         """Give the standard errors of the fitted surface.
 
         Parameters
         ----------
-        {points}
+        {points, variance}
 
         Returns
         -------
         {ndarray@errors}
 
+        Warns
+        -----
+        {CorrelationWarning}
+
         Notes
         -----
-        With l the point's row of the `operator`, it is ``s * sqrt(sum(l**2 / weights))``.
+        With l the point's row of the `operator`, the default is ``s * sqrt(sum(l**2 / weights))``.
         """
         at = self._points(points)
-        return at.restore(self._estimate(at, True)[1])
+        return at.restore(estimate_of(self, at, variance).errors)
 
     @documented
     def interval(
@@ -200,19 +286,34 @@ class Fit:
         coverage: float = 0.95,
         kind: Kind = "confidence",
         *,
-        weights: Any = 1,
+        weights: Any = None,
+        variance: Variance = "constant",
+        simultaneous: bool = False,
     ) -> Interval:
         """Give confidence limits for the surface, or prediction limits for new observations.
 
         Parameters
         ----------
-        {points, coverage, kind, weights@new}
+        {points, coverage, kind, weights@new, variance, simultaneous}
 
         Returns
         -------
         {Interval}
+
+        Warns
+        -----
+        {CorrelationWarning}
         """
-        return self._interval(self._points(points), coverage, kind, weights)
+        _, limits = limits_of(
+            self,
+            self._points(points),
+            coverage=coverage,
+            kind=kind,
+            weights=weights,
+            variance=variance,
+            simultaneous=simultaneous,
+        )
+        return limits
 
     @documented
     def operator(self, points: Any = None) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -11,7 +12,8 @@ from .._base.messages import LoessError, LoessWarning, check_choice, silenced, w
 from .._base.numbers import Floats, as_real
 from .._inputs.points import Points
 from .._inputs.roots import crossing_between, narrowed
-from .struct_view import StructView
+from .limits.bands import places_along
+from .operator import LoessOperator
 
 if TYPE_CHECKING:
     from scipy.interpolate import PPoly
@@ -38,11 +40,12 @@ def _turns(values: Floats) -> tuple[NDArray[np.intp], Floats]:
     return np.array(places, np.intp), signs[turns]
 
 
-class Curve(StructView):
+class Curve(LoessOperator):
     """The methods of a loess fit that need it to have one predictor."""
 
     def _at(self, x: Floats, slope: int = 0) -> Floats:
-        return self._estimate(Points.plain(x[:, None]), False, "direct", slope=slope)[0]
+        at = replace(Points.plain(x[:, None]), outside="direct", slope=slope)
+        return self._estimate(at, False)[0]
 
     def _quietly_at(self, x: Floats) -> Floats:
         """For refining, after a first look has given any warnings."""
@@ -50,10 +53,8 @@ class Curve(StructView):
             return self._at(x)
 
     def _places_of_direct(self) -> Floats:
-        x = self._data.x[:, 0]
         count = max(_FEWEST_PLACES, int(_PLACES_A_NEIGHBOURHOOD / self.span))
-        by_rank = np.interp(np.linspace(0, len(x) - 1, count), np.arange(len(x)), np.sort(x))
-        grid = np.unique(np.r_[by_rank, np.linspace(x.min(), x.max(), count)])
+        grid = places_along(self._data.x[:, 0], count)
         turns, signs = _turns(self._quietly_at(grid))
 
         def choose(values: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

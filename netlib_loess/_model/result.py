@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._base.choices import Kind, Outside
+from .._base.choices import Kind, Outside, Variance
 from .._base.docstrings import documented
 from .._base.files import PathLike
 from .._base.messages import (
     LoessError,
     LoessWarning,
-    PoorFitWarning,
-    PseudoinverseWarning,
     check_choice,
     silenced,
 )
 from .._base.numbers import Floats
 from .._base.stored import array_of, require_that, typed
-from .._calls import stages
 from .._calls.context import Call, Progress
 from .._calls.structs import (
     LoessStruct,
-    x_of,
 )
 from .._inputs.points import Points
 from .._inputs.rows import MISSING, Rows
@@ -32,8 +29,9 @@ from .._inputs.schema import Schema
 from . import storage
 from .choosing import CRITERION_NAMES
 from .curve import Curve
-from .intervals import Interval
-from .outside import checked_outside, outside_flags
+from .limits.errors import check_variance, estimate_of
+from .limits.intervals import Interval, limits_of
+from .outside import checked_outside
 
 _DAY = np.timedelta64(1, "D")
 
@@ -66,8 +64,7 @@ class LoessFit(Curve):
 
     @property
     def _name_of_s(self) -> str:
-        is_robust = self._lo.model.family == "symmetric"
-        return "Residual Scale Estimate" if is_robust else super()._name_of_s
+        return "Residual Scale Estimate" if self._is_robust else super()._name_of_s
 
     def __repr__(self) -> str:
         return (
@@ -75,16 +72,6 @@ class LoessFit(Curve):
             f"span={self.span:.4g}, degree={self.degree}, edition={self.edition!r}, "
             f"enp={self.enp:.3g}, s={self.s:.4g}>"
         )
-
-    def _operator_rows(self, at: Points, outside: str | None = None) -> Floats:
-        outside = checked_outside(outside) or self._outside
-        is_direct = self._lo.control.surface == "direct"
-        extends = outside == "direct" and not is_direct
-        with silenced(PseudoinverseWarning, PoorFitWarning):  # those are for the values to give
-            far = np.isnan(self._estimate(at, False, "nan" if extends else outside)[0])
-        out = stages.operator_rows(self._lo, np.where(far[:, None], x_of(self._lo)[0], at.x))
-        out[far] = stages.operator_rows(self._lo, at.x[far], direct=True) if extends else np.nan
-        return out
 
     @documented
     def predict(
@@ -123,14 +110,15 @@ class LoessFit(Curve):
         >>> model.predict({"C": 12, "E": [0.7, 0.9, 1.5]}, outside="nan").round(2)
         array([2.08, 3.7 ,  nan])
         """
-        at = self._points(points)
-        return at.restore(self._estimate(at, False, outside, Call(threads, progress))[0])
+        at = self._points(points, outside)
+        return at.restore(self._estimate(at, False, Call(threads, progress))[0])
 
     @documented
     def standard_errors(
         self,
         points: Any = None,
         *,
+        variance: Variance = "constant",
         outside: Outside | None = None,
         threads: int | None = None,
         progress: Progress | None = None,
@@ -139,7 +127,7 @@ class LoessFit(Curve):
 
         Parameters
         ----------
-        {points, outside, threads, progress}
+        {points, variance, outside, threads, progress}
 
         Returns
         -------
@@ -151,15 +139,16 @@ class LoessFit(Curve):
 
         Warns
         -----
-        {ExtrapolationWarning}
+        {ExtrapolationWarning, CorrelationWarning}
         WeightsWarning
-            In editions 1992 and 2006 with weights other than 1, which they square by mistake.
+            In editions 1992 and 2006 with weights other than 1, which they square by mistake; or
+            if over a tenth of the rows have a weight of 0.
 
         Notes
         -----
-        With l the point's row of the `operator`, it is ``s * sqrt(sum(l**2 / weights))``. It
-        measures how the fit varies from sample to sample, and not its bias. For a direct robust fit
-        in edition r, l is that of the last round, with its robustness weights, as in R.
+        With l the point's row of the `operator`, the default is ``s * sqrt(sum(l**2 / weights))``.
+        It measures how the fit varies from sample to sample, and not its bias. For a direct robust
+        fit in edition r, l is that of the last round, with its robustness weights, as in R.
 
         Examples
         --------
@@ -168,8 +157,8 @@ class LoessFit(Curve):
         >>> nl.fit(gas.x, gas.y, span=2 / 3).standard_errors([0.7, 1.0]).round(3)
         array([0.17 , 0.132])
         """
-        at = self._points(points)
-        return at.restore(self._estimate(at, True, outside, Call(threads, progress))[1])
+        at = self._points(points, outside)
+        return at.restore(estimate_of(self, at, variance, Call(threads, progress)).errors)
 
     @documented
     def interval(
@@ -178,7 +167,9 @@ class LoessFit(Curve):
         coverage: float = 0.95,
         kind: Kind = "confidence",
         *,
-        weights: Any = 1,
+        weights: Any = None,
+        variance: Variance = "constant",
+        simultaneous: bool = False,
         outside: Outside | None = None,
         threads: int | None = None,
         progress: Progress | None = None,
@@ -187,7 +178,7 @@ class LoessFit(Curve):
 
         Parameters
         ----------
-        {points, coverage, kind, weights@new, outside, threads, progress}
+        {points, coverage, kind, weights@new, variance, simultaneous, outside, threads, progress}
 
         Returns
         -------
@@ -199,13 +190,16 @@ class LoessFit(Curve):
 
         Warns
         -----
-        {ExtrapolationWarning}
+        {ExtrapolationWarning, CorrelationWarning}
+        WeightsWarning
+            If a weighted fit is asked for prediction limits at new points, without `weights`.
 
         Notes
         -----
-        The limits are the surface plus and minus its standard error times a quantile of Student's t
-        on `df` degrees of freedom. Prediction limits add ``s**2 / weights`` to the variance. They
-        hold at each point by itself, and assume that the fit has no bias.
+        By default the limits are the surface plus and minus its standard error times a quantile of
+        Student's t on `df` degrees of freedom. Prediction limits add ``s**2 / weights`` to the
+        variance; those of a robust fit take the size of an error from a quantile of the residuals.
+        No limits allow for the fit's bias, or for a span that was chosen from the data.
 
         Examples
         --------
@@ -215,20 +209,39 @@ class LoessFit(Curve):
         >>> limits.lower.round(2), limits.upper.round(2)
         (array([1.74, 3.7 ]), array([2.74, 4.48]))
         """
-        at, call = self._points(points), Call(threads, progress)
-        return self._interval(at, coverage, kind, weights, outside=outside, call=call)
+        _, limits = limits_of(
+            self,
+            self._points(points, outside),
+            coverage=coverage,
+            kind=kind,
+            weights=weights,
+            variance=variance,
+            simultaneous=simultaneous,
+            call=Call(threads, progress),
+        )
+        return limits
 
-    def _slopes(self, at: Points, se: bool, per: Any, outside: str | None, call: Call) -> Floats:
+    def _units_of_slopes(self, per: Any) -> list[float]:
+        """Return, for each predictor, the length that its slope is taken over."""
         scales = [variable.time for variable in self._schema.variables]
         if per is not None and not any(scales):
             raise LoessError("per is for a predictor of dates or durations. Leave it out.")
         units = [t.length(_DAY if per is None else per, "per") if t else 1 for t in scales]
         if not min(units) > 0:
             raise LoessError(f"per is {per!r}. Use a positive duration.")
+        return units
+
+    def _slopes(self, at: Points, per: Any, call: Call, variance: str | None = None) -> Floats:
+        """Return the slopes or, for a model of the variance, their standard errors."""
+        units = self._units_of_slopes(per)
         columns = []
         for column in range(1, self.p + 1):
+            along = replace(at, slope=column)
             with silenced(LoessWarning) if column > 1 else nullcontext():  # the first has warned
-                columns.append(self._estimate(at, se, outside, call, column)[1 if se else 0])
+                if variance is None:
+                    columns.append(self._estimate(along, False, call)[0])
+                else:
+                    columns.append(estimate_of(self, along, variance, call).errors)
         return at.restore(np.column_stack(columns) * units)
 
     @documented
@@ -264,7 +277,7 @@ class LoessFit(Curve):
         -----
         {ExtrapolationWarning}
         """
-        return self._slopes(self._points(points), False, per, outside, Call(threads))
+        return self._slopes(self._points(points, outside), per, Call(threads))
 
     @documented
     def slope_errors(
@@ -272,6 +285,7 @@ class LoessFit(Curve):
         points: Any = None,
         *,
         per: Any = None,
+        variance: Variance = "constant",
         outside: Outside | None = None,
         threads: int | None = None,
     ) -> Floats:
@@ -279,7 +293,7 @@ class LoessFit(Curve):
 
         Parameters
         ----------
-        {points, per, outside, threads}
+        {points, per, variance, outside, threads}
 
         Returns
         -------
@@ -292,9 +306,10 @@ class LoessFit(Curve):
 
         Warns
         -----
-        {ExtrapolationWarning}
+        {ExtrapolationWarning, CorrelationWarning}
         """
-        return self._slopes(self._points(points), True, per, outside, Call(threads))
+        at = self._points(points, outside)
+        return self._slopes(at, per, Call(threads), check_variance(variance))
 
     @documented
     def operator(self, points: Any = None, *, outside: Outside | None = None) -> Floats:
@@ -319,7 +334,7 @@ class LoessFit(Curve):
         -----
         {ExtrapolationWarning}
         """
-        return self._operator(self._points(points), outside=outside)
+        return self._operator(self._points(points, outside))
 
     def to_frame(self) -> Any:
         """Put the data and the fit in one table.
@@ -330,7 +345,7 @@ class LoessFit(Curve):
             The predictors, the response, ``fit`` and ``residual``; for a robust fit, also the
             weights ``robust``. It is of the library that the input was from, or else of pandas.
         """
-        more = {"robust": self._lo.out.robust} if self._lo.model.family == "symmetric" else {}
+        more = {"robust": self._lo.out.robust} if self._is_robust else {}
         return self._data.to_frame(self._fitted, **more)
 
     def save(self, path: PathLike) -> None:
@@ -368,21 +383,6 @@ class LoessFit(Curve):
         response = typed(state["response"], "response", str)
         require_that((criterion := state.get("criterion")) in (None, *CRITERION_NAMES), "criterion")
         LoessFit.__init__(self, lo, schema, response, Rows(used), missing, outside, None, criterion)
-
-
-def estimates_at(
-    model: LoessFit, at: Points, se: bool, outside: str | None, call: Call
-) -> tuple[Floats, Floats]:
-    """The surface and its standard errors in one pass, at the complete points."""
-    return model._estimate(at, se, outside, call)
-
-
-def outside_flags_of(model: LoessFit) -> int:
-    return outside_flags(model._outside)
-
-
-def slopes_at(model: LoessFit, at: Points, se: bool, outside: str | None, call: Call) -> Floats:
-    return model._slopes(at, se, None, outside, call)
 
 
 def load(path: PathLike) -> LoessFit:

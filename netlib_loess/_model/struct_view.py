@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
 from typing import Any
@@ -79,22 +80,25 @@ class StructView(Fit):
     def _fitted(self) -> Floats:
         return output_of(self._lo, "fitted_values")
 
-    def _estimate(
-        self,
-        at: Points,
-        se: bool,
-        outside: str | None = None,
-        call: Call | None = None,
-        slope: int = 0,
-    ) -> tuple[Floats, Floats]:
-        outside, call = checked_outside(outside) or self._outside, call or Call()
-        flags = native.TRUST_DATA | native.WITH_SE * se | native.SLOPE * slope
+    @property
+    def _is_robust(self) -> bool:
+        return self._lo.model.family == "symmetric"
+
+    def _points(self, points: Any, outside: str | None = None) -> Points:
+        at = super()._points(points)
+        return at if outside is None else replace(at, outside=checked_outside(outside))
+
+    def _estimate(self, at: Points, se: bool, call: Call | None = None) -> tuple[Floats, Floats]:
+        outside, call = at.outside or self._outside, call or Call()
+        flags = native.TRUST_DATA | native.SLOPE * at.slope
+        if se:
+            flags |= native.WITH_SE
         fit, errors, _, status = predict_rows(self._lo, at.x, flags | outside_flags(outside), call)
         call.check(status)
         if finding := finding_of(at, fit):
             report_outside(outside, self.edition, finding)
         call.finish(status)
-        if not (slope or at.are_data):
+        if not (at.slope or at.are_data):
             advice = partial(loess_advice, self._data, self.span, self.degree)
             warn_of_overshoot(self._data, at.x, fit, advice)
         return fit, np.empty(0) if errors is None else errors

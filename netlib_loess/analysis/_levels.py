@@ -14,15 +14,17 @@ from .._base.choices import Missing
 from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats
+from .._calls.context import Call
 from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .._inputs.points import Points
 from .._linear.loess import LoessSmoother
-from .._linear.smoother import Smoother, factors_at, variances_at
+from .._linear.smoother import Smoother, factors_at
 from .._model.algebra import Factors
 from .._model.contract import values_at
 from .._model.fitting import fit_data
 from .._model.keywords import OptionKeywords
+from .._model.limits.errors import Estimate
 from .._model.result import LoessFit
 
 if TYPE_CHECKING:
@@ -49,7 +51,8 @@ class LevelFits(Smoother):
     """A loess fit for each level of a category, taken together as one fit; see `by_level`.
 
     At given points, results have a first axis along the levels. Intervals use one `s`, pooled over
-    all levels.
+    all levels; with ``variance="local"`` or ``"ar1"``, each level has its own errors. A
+    simultaneous band holds the curves of all levels at once.
 
     Attributes
     ----------
@@ -100,9 +103,30 @@ class LevelFits(Smoother):
     def _values_at(self, at: Points) -> Floats:
         return np.concatenate([values_at(part, at) for part in self._parts])
 
-    def _variances(self, at: Points) -> Floats:
-        found = np.concatenate([variances_at(part, at) for part in self._parts])
+    def _variances(self, at: Points, scale: Floats | None = None) -> Floats:
+        assert scale is None  # each level has a spread of its own
+        found = np.concatenate([part._variances(self._in_level(part, at)) for part in self._parts])
         return self._in_row_order(found) if at.are_data else found
+
+    @staticmethod
+    def _in_level(part: LoessSmoother, at: Points) -> Points:
+        """Return the points at which one level answers: its own rows, or else all the points."""
+        return part._points(None) if at.are_data else at
+
+    @property
+    def _curves(self) -> list[LoessSmoother]:
+        return self._parts
+
+    def _estimate_by_variance(self, at: Points, variance: str, call: Call | None) -> Estimate:
+        """Return each level's own estimate, so that none borrows another's errors."""
+        each = [
+            part._estimate_by_variance(self._in_level(part, at), variance, call)
+            for part in self._parts
+        ]
+        joined = Estimate.joined(each)
+        if at.are_data:
+            return Estimate(*map(self._in_row_order, vars(joined).values()))
+        return joined
 
     def _settings(self) -> list[str]:
         return [f"{level}: {fit.n} rows, span {fit.span:.4g}" for level, fit in self.fits.items()]

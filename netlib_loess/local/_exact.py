@@ -28,6 +28,9 @@ class TreeSmoother(Smoother):
     def _points(self, points: Any) -> Points:
         return points_for(self._fit, points)
 
+    def _plain_points(self, x: Floats) -> Points:
+        return self._fit._plain_points(x)
+
     def _make_factors(self) -> Factors:
         return factors_of(self._fit)
 

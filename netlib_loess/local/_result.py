@@ -10,18 +10,19 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 import numpy as np
 from scipy import spatial
 
-from .._base.choices import Kind
+from .._base.choices import Kind, Variance
 from .._base.docstrings import documented
 from .._base.messages import (
     OVER_LIMIT,
     LoessError,
     check_choice,
 )
-from .._base.numbers import Floats, as_count
+from .._base.numbers import Floats, as_count, as_flag
 from .._base.once import computed_once
 from .._inputs.points import holds
 from .._linear.resampling import Bands, bands_of
-from .._model.intervals import Interval
+from .._model.limits.errors import estimate_of
+from .._model.limits.intervals import Interval, limits_of
 from ._solving import Estimates, LocalSolver, quadratic
 
 if TYPE_CHECKING:
@@ -204,19 +205,26 @@ class LocalFit(LocalSolver):
         return request.restore(values.sum(1) if kind == "response" else values)
 
     @documented
-    def standard_errors(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
+    def standard_errors(
+        self,
+        points: Any = None,
+        z: Any = None,
+        *,
+        variance: Variance = "constant",
+        radius: Any = None,
+    ) -> Floats:
         """Give the standard errors of the fitted surface.
 
         Parameters
         ----------
-        {points, z@points, radius@points}
+        {points, z@points, variance, radius@points}
 
         Returns
         -------
         {ndarray@errors}
         """
         request = self._points(points, z, radius)
-        return request.restore(self._estimate(request, True)[1])
+        return request.restore(estimate_of(self, request, variance).errors)
 
     @documented
     def influence(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
@@ -259,7 +267,9 @@ class LocalFit(LocalSolver):
         *,
         coverage: float = 0.95,
         kind: Kind = "confidence",
-        weights: Any = 1,
+        weights: Any = None,
+        variance: Variance = "constant",
+        simultaneous: bool = False,
         radius: Any = None,
     ) -> Interval:
         """Give confidence limits for the surface, or prediction limits for new observations.
@@ -268,13 +278,26 @@ class LocalFit(LocalSolver):
 
         Parameters
         ----------
-        {points, z@points, coverage, kind, weights@new, radius@points}
+        {points, z@points, coverage, kind, weights@new, variance, simultaneous, radius@points}
 
         Returns
         -------
         {Interval}
         """
-        return self._interval(self._points(points, z, radius), coverage, kind, weights)
+        if radius is not None and as_flag(simultaneous, "simultaneous"):
+            raise LoessError(
+                "A simultaneous band is for the fit's own bandwidth. Pass radius to local.fit."
+            )
+        _, limits = limits_of(
+            self,
+            self._points(points, z, radius),
+            coverage=coverage,
+            kind=kind,
+            weights=weights,
+            variance=variance,
+            simultaneous=simultaneous,
+        )
+        return limits
 
     @documented
     def operator(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:

@@ -64,6 +64,9 @@ class _Request(Points):
 
     radii: Floats = field(kw_only=True)
 
+    def part(self, piece: slice) -> Points:
+        return replace(super().part(piece), radii=self.radii[piece])  # type: ignore[call-arg]
+
 
 def quadratic(matrices: Floats, z: Floats) -> Floats:
     return np.einsum("ij,ijk,ik->i", z, matrices, z)
@@ -146,6 +149,14 @@ class LocalSolver(Smoother):
             at = replace(at, z=regressors.design(at.x[:, :0] if at.z is None else at.z))
         return self._with_radii(at, self._radius if radius is None else radius)
 
+    def _plain_points(self, x: Floats) -> Points:
+        if self._model.regressors.schema or np.ndim(self._radius):
+            raise LoessError(
+                "A simultaneous band needs one curve over x, and this fit also depends on z or on "
+                "a radius for each point. Use pointwise limits."
+            )
+        return self._with_radii(replace(Points.plain(x), z=np.ones((len(x), 1))), self._radius)
+
     def _grow(self, call: Call) -> Tree | None:
         if self._model.cut is None:
             return None
@@ -201,10 +212,19 @@ class LocalSolver(Smoother):
         deficiency = request.restore(solved.deficiency, 0).astype(np.int64)
         return Estimates(*map(read_only, (*floats, deficiency)))
 
-    def _estimate(self, at: Any, se: bool) -> tuple[Floats, Floats]:
+    def _estimate(self, at: Any, se: bool, call: Call | None = None) -> tuple[Floats, Floats]:
         solved = self._solved(at)
         values = (solved.coefficients * at.z).sum(1)
         return values, self._errors(quadratic(solved.covariance, at.z)) if se else np.empty(0)
+
+    def _variances(self, at: Any, scale: Floats | None = None) -> Floats:
+        if self._tree or scale is not None:  # a tree's own are only interpolated
+            return super()._variances(at, scale)
+        return quadratic(self._solved(at).covariance, at.z)
+
+    @property
+    def _rank_at_points(self) -> int:
+        return self._factors.left.shape[1] if self._tree else len(self._data.y)
 
     def _operator_rows(self, at: Any) -> Floats:
         return self._solve(at, at.z).rows

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from .._base.choices import Variance
 from .._base.docstrings import documented
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_count
@@ -25,8 +27,9 @@ from .._drawing.style import (
     spread_over,
 )
 from .._inputs.data import Data
+from .._inputs.points import Points
 from .._inputs.variables import Variable
-from .._model.intervals import t_limits
+from .._model.limits.intervals import limits_of
 from .._model.result import LoessFit
 from ._coplots import surface_coplot
 from ._surfaces import add_contours, has_limits, limits_at, surface_at
@@ -36,13 +39,19 @@ _DURATIONS = ((86400, "day"), (3600, "hour"), (60, "minute"), (1, "second"))
 
 @documented
 def curve(
-    model: Any, ax: Axes | None = None, *, coverage: float | None = 0.95, data: bool = True
+    model: Any,
+    ax: Axes | None = None,
+    *,
+    coverage: float | None = 0.95,
+    data: bool = True,
+    variance: Variance = "constant",
+    simultaneous: bool = False,
 ) -> Axes:
     """Draw the curve of a fit to one predictor, with the data and a confidence band.
 
     Parameters
     ----------
-    {model@surface, ax, coverage@band, data@shown}
+    {model@surface, ax, coverage@band, data@shown, variance, simultaneous}
 
     Returns
     -------
@@ -50,7 +59,8 @@ def curve(
     """
     rows, ax = data_to_draw(model, "A curve", 1), new_axes(ax)
     variable, grid = rows.schema.variables[0], spread_over(rows.x, 200)[:, None]
-    if limits := limits_at(model, grid, coverage):
+    limits = limits_at(model, grid, coverage, variance=variance, simultaneous=simultaneous)
+    if limits:
         ax.fill_between(shown(variable, grid[:, 0]), *limits, **BAND)
     if data:
         scatter(ax, shown(variable, rows.x[:, 0]), rows.y)
@@ -62,7 +72,13 @@ def curve(
 
 @documented
 def slope(
-    model: LoessFit, ax: Axes | None = None, *, coverage: float | None = 0.95, per: Any = None
+    model: LoessFit,
+    ax: Axes | None = None,
+    *,
+    coverage: float | None = 0.95,
+    per: Any = None,
+    variance: Variance = "constant",
+    simultaneous: bool = False,
 ) -> Axes:
     """Draw the slope of a curve, with a confidence band and a line at 0.
 
@@ -70,7 +86,7 @@ def slope(
     ----------
     model : LoessFit
         A result of `netlib_loess.fit` with one predictor.
-    {ax, coverage@band, per}
+    {ax, coverage@band, per, variance, simultaneous}
 
     Returns
     -------
@@ -84,8 +100,12 @@ def slope(
     at, values = shown(variable, grid[:, 0]), model.slopes(points, per=per, outside="direct")[:, 0]
     ax = new_axes(ax)
     if coverage is not None and has_limits(model):
-        errors = model.slope_errors(points, per=per, outside="direct")[:, 0]
-        ax.fill_between(at, *t_limits(values, errors, model.s, model.df, coverage), **BAND)
+        along = replace(Points.plain(grid), outside="direct", slope=1)
+        _, limits = limits_of(
+            model, along, coverage=coverage, variance=variance, simultaneous=simultaneous
+        )
+        [length] = model._units_of_slopes(per)
+        ax.fill_between(at, length * limits.lower, length * limits.upper, **BAND)
     ax.axhline(0, color="black", linewidth=0.5)
     ax.plot(at, values, **LINE)
     mark_axis(ax.xaxis, variable)

@@ -48,11 +48,13 @@ def has_limits(model: Any) -> bool:
     return not np.isnan(model.s)
 
 
-def limits_at(model: Any, grid: Floats, coverage: float | None) -> tuple[Floats, Floats] | None:
-    """None if no limits are wanted, or the fit has none."""
+def limits_at(
+    model: Any, grid: Floats, coverage: float | None, **how: Any
+) -> tuple[Floats, Floats] | None:
+    """Return the lower and upper limits, or None if none are wanted or the fit has none."""
     if coverage is None or not has_limits(model):
         return None
-    limits = model.interval(_as_points(model, grid), coverage=coverage, **_options(model))
+    limits = model.interval(_as_points(model, grid), coverage=coverage, **how, **_options(model))
     return limits.lower, limits.upper
 
 

@@ -338,6 +338,7 @@ def outcome(entry, kind, options=None, gap=None):
     """The numbers or the error, and the warnings."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        warnings.simplefilter("ignore", nl.CorrelationWarning)  # it is meant for dates alone
         try:
             found = entry.call(Given(kind, gap), options or {})
             parts = found if isinstance(found, tuple) else [found]

@@ -23,6 +23,8 @@ SPELT_OUT = {
 
 # Their None stands for the value that was released.
 UNSET_BY_DEFAULT = {("netlib_loess.fit", "span"), ("netlib_loess.analysis.additive", "span")}
+# And here for 1, except where that gave wrong limits.
+UNSET_BY_DEFAULT |= {(path, "weights") for path in TODAY if path.endswith(".interval")}
 
 
 @pytest.mark.parametrize(("path", "then"), RELEASED)

@@ -1,0 +1,62 @@
+"""``simultaneous=True``: a band for a whole curve, by the tube formula (Sun and Loader 1994)."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._base.messages import LoessWarning, silenced
+from ..._base.numbers import Floats, pieces
+
+if TYPE_CHECKING:
+    from ..contract import Fit
+
+_FEWEST_PLACES, _PLACES_A_PARAMETER = 2000, 20
+
+
+def places_along(x: Floats, count: int) -> Floats:
+    """Return ascending places over the range of x: so many even in x, and as many in its rank."""
+    by_rank = np.interp(np.linspace(0, len(x) - 1, count), np.arange(len(x)), np.sort(x))
+    return np.unique(np.r_[by_rank, np.linspace(x.min(), x.max(), count)])
+
+
+def path_length(curve: Fit, slope: int) -> float:
+    """Return kappa: how far the operator's row, scaled to length 1, travels over the range of x.
+
+    It is the sum of the angles between the rows at neighbouring places.
+    """
+    from ..algebra import Independent, diagonal_matrix, inverse_root
+
+    count = max(_FEWEST_PLACES, int(_PLACES_A_PARAMETER * curve.trace))
+    places = places_along(curve._data.x[:, 0], count)[:, None]
+    length = 0.0
+    for piece in pieces(len(places) - 1, curve._rank_at_points):
+        at = replace(curve._plain_points(places[piece.start : piece.stop + 1]), slope=slope)
+        with silenced(LoessWarning):  # these places are not the caller's
+            rows = curve._factors_at(at)
+            unit = diagonal_matrix(inverse_root(curve._variances(at))) @ rows.left
+        moves = replace(rows, left=unit[1:] - unit[:-1])
+        chords = np.sqrt(moves.variances(Independent(curve._data.prior)))
+        length += np.nansum(2 * np.arcsin(np.minimum(chords / 2, 1)))
+    return float(length)
+
+
+def band_multiplier(fit: Fit, slope: int, coverage: float) -> float:
+    """Return the c for which the fit plus and minus c standard errors holds all its curves."""
+    from scipy import optimize, special
+
+    curves, df = fit._curves, fit.df
+    kappa = sum(curve._path_length(slope) for curve in curves)
+
+    def excess(c: float) -> float:
+        """Return the chance that a curve starts outside or leaves the band, less that allowed."""
+        at_start = len(curves) * 2 * special.stdtr(df, -c)
+        later = kappa / np.pi * np.exp(-df / 2 * np.log1p(c**2 / df))
+        return float(at_start + later - (1 - coverage))
+
+    wide = 4.0
+    while excess(wide) > 0:
+        wide *= 2
+    return float(optimize.brentq(excess, 0, wide))
