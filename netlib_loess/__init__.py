@@ -82,7 +82,6 @@ else:
         AnovaStruct,
         CiStruct,
         PredStruct,
-        anova,
         loess,
         loess_setup,
         loess_summary,
@@ -90,6 +89,7 @@ else:
         predict,
     )
     from ._calls.structs import LoessStruct
+    from ._model.anova import anova
     from ._model.fitting import fit
     from ._model.limits.intervals import Interval
     from ._model.result import LoessFit, load

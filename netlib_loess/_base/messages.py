@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import ModuleType
@@ -121,7 +121,8 @@ class ExtrapolationWarning(LoessWarning):
 class ComparisonWarning(LoessWarning):
     """Two fits do not meet the conditions of an F test.
 
-    They are not on the same data, are not nested, or are alike, so the p value may mislead.
+    The p value may then mislead. The fits are not on the same data, not nested, alike or robust;
+    or the larger fits worse; or the span's bias would pass for a difference between levels.
     """
 
 
@@ -140,7 +141,7 @@ class ZeroScaleWarning(LoessWarning):
 
 
 class PoorFitWarning(LoessWarning):
-    """The surface is far worse than a constant or goes far beyond y, or its enp is negative.
+    """The surface fits very badly, strays far from y or from the direct one, or has enp below 0.
 
     Use a larger span or a lower degree, and compare with a direct surface.
     """
@@ -193,10 +194,10 @@ WARNINGS = (
 )
 
 
-# The categories and the list of each open ``silenced``, the innermost first.
-_silenced: ContextVar[tuple[tuple[tuple[type, ...], list[str]], ...]] = ContextVar(
-    "silenced", default=()
-)
+# For each open ``silenced`` or ``each_warning_once``, the innermost first: the categories that it
+# holds back, and the function that it takes them with.
+_Holder = tuple[tuple[type, ...], Callable[[str, type[LoessWarning]], None]]
+_holders: ContextVar[tuple[_Holder, ...]] = ContextVar("holders", default=())
 
 
 def bit_of(category: type[LoessWarning]) -> int:
@@ -220,9 +221,9 @@ def out_of_memory(cause: MemoryError) -> LoessError:
 
 def warn(message: str, category: type[LoessWarning]) -> None:
     """Warn at the first caller outside this package."""
-    for categories, texts in _silenced.get():
+    for categories, take in _holders.get():
         if issubclass(category, categories):
-            texts.append(message)
+            take(message, category)
             return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "netlib_loess":
@@ -230,15 +231,36 @@ def warn(message: str, category: type[LoessWarning]) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
+def warn_of(doubts: Iterable[Doubt]) -> None:
+    """Give each of these warnings once."""
+    for text, category in dict.fromkeys(doubts):
+        warn(text, category)
+
+
+@contextmanager
+def _holding(holder: _Holder) -> Iterator[None]:
+    token = _holders.set((holder, *_holders.get()))
+    try:
+        yield
+    finally:
+        _holders.reset(token)
+
+
 @contextmanager
 def silenced(*categories: type[LoessWarning]) -> Iterator[list[str]]:
-    """Collects the texts of such warnings. Unlike a warnings filter, it holds in one thread."""
+    """Collect the texts of such warnings. Unlike a warnings filter, it holds in one thread."""
     texts: list[str] = []
-    token = _silenced.set(((categories, texts), *_silenced.get()))
-    try:
+    with _holding((categories, lambda text, _: texts.append(text))):
         yield texts
-    finally:
-        _silenced.reset(token)
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """Hold warnings back to the end, where those that several steps gave alike come once."""
+    doubts: list[Doubt] = []
+    with _holding(((LoessWarning,), lambda *doubt: doubts.append(doubt))):
+        yield
+    warn_of(doubts)
 
 
 def check_choice(name: str, value: object, choices: tuple[str, ...]) -> str:

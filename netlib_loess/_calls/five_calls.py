@@ -336,43 +336,7 @@ def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
 
 
 def anova(one: LoessStruct | HasStruct, two: LoessStruct | HasStruct) -> AnovaStruct:
-    """Test whether the more flexible of two fits is really better than the smoother one.
-
-    This is the approximate F test of the 1992 handbook. The fits must be to the same data, and
-    nested: the smoother one is a special case of the other, such as a fit with a larger span.
-
-    Parameters
-    ----------
-    one, two : LoessStruct or LoessFit
-        The two fits, in either order.
-
-    Returns
-    -------
-    AnovaStruct
-        The F statistic, its degrees of freedom and its p value.
-
-    Raises
-    ------
-    NotFittedError
-        If a struct has no fit.
-
-    Warns
-    -----
-    ComparisonWarning
-        If the fits are not on the same data, are not nested, or are alike.
-
-    See Also
-    --------
-    netlib_loess.analysis.f_test : A test with exact traces, for fits of any kind.
-
-    Examples
-    --------
-    >>> import netlib_loess as nl
-    >>> gas = nl.datasets.gas()
-    >>> test = nl.anova(nl.fit(gas.x, gas.y, span=1), nl.fit(gas.x, gas.y, span=2 / 3))
-    >>> round(test.F_value, 2), round(test.Pr_F, 5)
-    (10.14, 0.00086)
-    """
+    """Return the 1992 library's test of two fits, with its messages alone."""
     first = struct_of(one, "one")
     second = struct_of(two, "two")
     call, out = Call(brief=True), native.Anova()

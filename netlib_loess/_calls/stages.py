@@ -63,14 +63,16 @@ def surface(
     lo: LoessStruct,
     weights: Floats,
     q: int,
-    stretch: float,
     y: Floats,
     points: Floats,
+    *,
+    stretch: float = 1,
+    direct: bool | None = None,
     call: Call | None = None,
 ) -> Floats:
-    """One pass over the struct's x, with q neighbours and stretched radii."""
-    arguments = (_settings(lo), frozen_block(lo).x.T, weights, q, stretch, y, points.T)
-    return run(_engine.loess_array_surface, *arguments, call=call or Call(1, brief=True))[0]
+    """Return the values of one pass over the struct's x, with q neighbours and stretched radii."""
+    arguments = (_settings(lo, direct), frozen_block(lo).x.T, weights, q, stretch, y, points.T)
+    return run(_engine.loess_array_surface, *arguments, call=call)[0]
 
 
 def tree(lo: LoessStruct, direct: bool | None = None) -> Tree:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._base.docstrings import documented
-from .._base.messages import LoessError
+from .._base.messages import Doubt, LoessError
 from .._base.numbers import Floats
 from .._base.once import computed_once
 from .._calls import stages
 from .._calls.context import Call
+from .._calls.options import Options
 from .._calls.structs import struct_of
 from .._inputs.data import data_of
 from .._inputs.points import Points
@@ -61,9 +63,16 @@ class LoessSmoother(Smoother):
         return self._model._variances(at, scale)
 
     def _apply(self, y: Floats) -> Floats:
-        """Another fit, which takes far less memory than the factors."""
-        lo, data = struct_of(self._model), self._data
-        return stages.surface(lo, data.prior, stages.tree(lo, direct=True).q, 1, y, data.x, Call())
+        """Return L y by more fits, which take far less memory than the factors."""
+        model, n = self._model, len(y)
+        many = replace(self._data, y=np.array(y.T, order="C", ndmin=2))
+        options = Options(model.p, **model.options)
+        values = stages.fit_many(options, many, np.array([0, n]), None, 0, Call())[0]
+        return values.T.reshape(y.shape)
+
+    @property
+    def _doubts_of_surface(self) -> list[Doubt]:
+        return self._model._doubts_of_surface
 
     def _settings(self) -> list[str]:
         return self._model._settings()

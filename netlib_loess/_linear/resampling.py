@@ -1,10 +1,10 @@
-"""Errors drawn for a smoother, and the bands that refits to them give."""
+"""Errors drawn for a smoother, and the bands that they give."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, TypeGuard
+from typing import Any
 
 import numpy as np
 
@@ -18,19 +18,20 @@ from .._base.messages import (
     bit_of,
     warn,
 )
-from .._base.numbers import Floats, as_count, as_coverage, check_matrix_size
+from .._base.numbers import Floats, as_count, check_matrix_size
 from .._calls import stages
 from .._calls.context import Call
 from .._calls.options import Options
-from .._inputs.data import data_of
 from .._inputs.labels import Table
 from .._inputs.points import Points
 from .._model.algebra import inverse_root
-from .._model.contract import Fit, fitted_of, values_at
+from .._model.contract import Fit
+from .._model.limits.residuals import standardized_residuals, weighted_residuals
 from .._model.outside import outside_flags
 from .._model.result import LoessFit
+from .smoother import Smoother
 
-_MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**22
+_MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class Bands(Table):
     se : ndarray
         The standard deviation of the replicates.
     replicates : ndarray
-        The fit to each resampled data set, along a first axis.
+        A surface that the data leave plausible for each resampled data set, along a first axis.
     """
 
     fit: Floats
@@ -59,86 +60,124 @@ class Bands(Table):
 Bands.__module__ = "netlib_loess.analysis"  # its public place, even if only local is imported
 
 
-def draw_errors(model: Fit, kind: str, replicates: object, seed: Any) -> Iterator[Floats]:
-    """Batches of errors, a replicate per column, with the variances that the weights imply."""
-    count, root = as_count(replicates, "replicates", 2), np.sqrt(data_of(model).prior)
-    if count > _MAX_REPLICATES:
-        raise LoessError(f"replicates is {count}. Use at most {_MAX_REPLICATES:,}.", OVER_LIMIT)
-    pool = (root * (data_of(model).y - fitted_of(model)))[
-        (root > 0) & np.isfinite(fitted_of(model))
-    ]
+def residual_pool(model: Fit) -> Floats:
+    """Return the weighted residuals of the rows that have weight and a fitted value."""
+    residuals = weighted_residuals(model)
+    pool = residuals[(model._data.prior > 0) & np.isfinite(residuals)]
     if not len(pool):
         raise LoessError("The fit has no residuals to draw from. Use a larger bandwidth.")
-    if kind == "symmetric":  # the mean of gross errors would shift every replicate
-        pool = np.r_[pool, -pool]
-    pool -= pool.mean()
-    scale = inverse_root(data_of(model).prior)[:, None]
-    rng = np.random.default_rng(
-        seed if isinstance(seed, np.random.Generator) else as_count(seed, "seed")
-    )
-    batch = max(1, _VALUES_AT_A_TIME // len(root))
+    return pool
+
+
+def checked_replicates(replicates: object) -> int:
+    count = as_count(replicates, "replicates", 2)
+    if count > _MAX_REPLICATES:
+        raise LoessError(f"replicates is {count}. Use at most {_MAX_REPLICATES:,}.", OVER_LIMIT)
+    return count
+
+
+def draw_errors(
+    weights: Floats, pool: Floats | None, count: int, seed: Any
+) -> Iterator[tuple[slice, Floats]]:
+    """Yield the places of some replicates and their errors, (n, replicates), until there are all.
+
+    Errors come from the centred pool, or else from the normal distribution. Each is divided by the
+    root of its row's weight, and is 0 for a weight of 0.
+    """
+    if not isinstance(seed, np.random.Generator):
+        seed = as_count(seed, "seed")
+    rng = np.random.default_rng(seed)
+    centred = None if pool is None else pool - pool.mean()
+    deviations = inverse_root(weights)
+    batch = max(1, _VALUES_AT_A_TIME // len(weights))
     for start in range(0, count, batch):
-        shape = (min(batch, count - start), len(root))
-        yield (
-            scale * (rng.standard_normal(shape) if kind == "normal" else rng.choice(pool, shape)).T
-        )
+        stop = min(start + batch, count)
+        shape = (stop - start, len(weights))
+        errors = rng.standard_normal(shape) if centred is None else rng.choice(centred, shape)
+        errors *= deviations
+        yield slice(start, stop), errors.T
 
 
-def is_robust(model: object) -> TypeGuard[LoessFit]:
-    return isinstance(model, LoessFit) and model.options["family"] == "symmetric"
+def studentized_replicates(
+    model: Smoother, fit: Floats, evaluate: Callable[[Floats], Floats] | None, count: int, seed: Any
+) -> Floats:
+    """Return replicates along a last axis: the fit, less what errors alone would add to it.
+
+    Each replicate's errors are rescaled to leave the data's own sum of squares, which allows for
+    the doubt about s. ``evaluate`` takes errors (n, k) to the surface; None means at the data.
+    """
+    check_matrix_size(count, fit.size)
+    prior = model._data.prior
+    pool = standardized_residuals(model)[1]
+    replicates = np.empty((*fit.shape, count))
+    for places, errors in draw_errors(prior, pool, count, seed):
+        smoothed = model._apply(errors)
+        rss = prior @ np.nan_to_num(errors - smoothed, copy=False) ** 2
+        ratios = np.divide(model.rss, rss, out=np.zeros(len(rss)), where=rss > 0)
+        added = smoothed if evaluate is None else evaluate(errors)
+        replicates[..., places] = fit[..., None] - np.sqrt(ratios) * added
+    return replicates
 
 
-def robust_refits(model: LoessFit, at: Points) -> Callable[[Floats], Floats]:
-    """The ``evaluate`` of ``bands_of``. The engine fits all the columns in one call."""
-    data, options = data_of(model), Options(model.p, **model.options)
+def robust_replicates(model: LoessFit, at: Points, fit: Floats, count: int, seed: Any) -> Floats:
+    """Return robust refits along a last axis, centred on the fit. One that failed is NaN."""
+    check_matrix_size(count, fit.size)
+    data, pool = model._data, residual_pool(model)
+    # Rows of weight 0 get no error. They keep their own, which the robust rounds count as before.
+    centre = np.where(data.prior > 0, model._fitted, data.y)
+    replicates = np.empty((len(fit), count))
+    # Errors have either sign, since the mean of gross ones would shift every replicate.
+    for places, errors in draw_errors(data.prior, np.r_[pool, -pool], count, seed):
+        replicates[:, places] = _robust_refits(model, at, centre + errors.T).T
+
+    is_failed = np.isnan(replicates).any(0, where=~np.isnan(fit)[:, None])
+    _report_failures(int(is_failed.sum()), count)
+    replicates[:, is_failed] = np.nan
+    # The refits smooth the fit a second time, which flattens its peaks and valleys.
+    replicates += (fit - replicates.mean(1, where=~is_failed))[:, None]
+    return replicates
+
+
+def _robust_refits(model: LoessFit, at: Points, responses: Floats) -> Floats:
+    """Return the surface at the points, (k, m), for responses of shape (k, n)."""
+    data, options = model._data, Options(model.p, **model.options)
     start, points = np.array([0, len(data.y)]), None if at.are_data else at.x
-
-    def evaluate(responses: Floats) -> Floats:
-        if responses.ndim == 1:  # the data's own, which gives the model's warnings
-            return values_at(model, at)
-        many = replace(data, y=np.array(np.vstack([data.y, responses.T]), order="C"))
-        flags = outside_flags(model._outside)
-        values, _, kinds = stages.fit_many(options, many, start, points, flags, Call())
-        # Where outliers leave a neighbourhood empty or singular, the fit can end anywhere. One that
-        # is singular for the data's own response, which is the first, may be so from ties in x.
-        doubts = bit_of(OutlierWarning) | (bit_of(PseudoinverseWarning) & ~kinds[0, 0])
-        values[kinds[:, 0] & doubts > 0] = np.nan
-        return values[1:].T
-
-    return evaluate
+    many = replace(data, y=np.array(np.vstack([data.y, responses]), order="C"))
+    flags = outside_flags(model._outside)
+    values, _, kinds = stages.fit_many(options, many, start, points, flags, Call())
+    # Where outliers leave a neighbourhood empty or singular, the fit can end anywhere. One that
+    # is singular for the data's own response, which is the first, may be so from ties in x.
+    doubts = bit_of(OutlierWarning) | (bit_of(PseudoinverseWarning) & ~kinds[0, 0])
+    values[kinds[:, 0] & doubts > 0] = np.nan
+    return values[1:]
 
 
-def _without_failures(surfaces: Floats, fit: Floats) -> Floats:
-    """A robust fit can fail for some responses and not for others."""
-    is_failed = np.isnan(surfaces[~np.isnan(fit)]).any(0)
+def _report_failures(failed: int, count: int) -> None:
     finding = (
-        f"{np.count_nonzero(is_failed)} of {is_failed.size} replicates could not be fitted, as a "
-        "robust round left too few rows in some neighbourhood"
+        f"{failed} of {count} replicates could not be fitted, as a robust round left too few rows "
+        "in some neighbourhood"
     )
-    if 2 * np.count_nonzero(is_failed) >= is_failed.size:
+    if 2 * failed >= count:
         raise SpanError(f"{finding}. Use a larger span.", 121)
-    if is_failed.any():
+    if failed:
         warn(f"{finding}. The limits are from the rest. Use a larger span.", SeriesWarning)
-    return surfaces[:, ~is_failed]
 
 
-def bands_of(
-    model: Fit,
-    at: Points,
-    evaluate: Callable[[Floats], Floats],
-    replicates: int,
-    coverage: float,
-    seed: Any,
-) -> Bands:
-    """``evaluate`` maps responses, one per column, to the surface that each gives at the points."""
-    tail, fit = (1 - as_coverage(coverage)) / 2, evaluate(data_of(model).y)
-    kind = "symmetric" if is_robust(model) else "residuals"
-    check_matrix_size(as_count(replicates, "replicates"), fit.size)
-    # Rows that a local model could not fit keep their own response as the centre.
-    centre = np.where(np.isnan(fitted_of(model)), data_of(model).y, fitted_of(model))[:, None]
-    batches = [evaluate(centre + batch) for batch in draw_errors(model, kind, replicates, seed)]
-    surfaces = np.concatenate(batches, axis=-1)
-    sound = _without_failures(surfaces, fit) if kind == "symmetric" else surfaces
-    lower, upper = np.quantile(sound, [tail, 1 - tail], axis=-1)
-    fit, lower, upper, errors = map(at.restore, (fit, lower, upper, sound.std(-1, ddof=1)))
-    return Bands(fit, lower, upper, errors, np.moveaxis(at.restore(surfaces), -1, 0))
+def bands_of(at: Points, fit: Floats, replicates: Floats, coverage: float) -> Bands:
+    """Return the limits that replicates, along a last axis, give around the fit at the points."""
+    tail, count = (1 - coverage) / 2, replicates.shape[-1]
+    by_value = replicates.reshape(-1, count)
+    has_value = ~np.isnan(fit).reshape(-1, 1)
+    is_sound = ~np.isnan(by_value).any(0, where=has_value)  # a robust refit can fail
+    lower, upper, errors = np.empty((3, len(by_value)))
+    step = max(1, _VALUES_AT_A_TIME // count)
+    for start in range(0, len(by_value), step):
+        piece = slice(start, start + step)
+        sound = by_value[piece][:, is_sound]
+        # Weibull's quantile p has the rank p (count + 1), where one more draw falls with chance p.
+        lower[piece], upper[piece] = np.quantile(sound, [tail, 1 - tail], 1, method="weibull")
+        errors[piece] = sound.std(1, ddof=1)
+    fit, lower, upper, errors = [
+        at.restore(each.reshape(fit.shape)) for each in (fit, lower, upper, errors)
+    ]
+    return Bands(fit, lower, upper, errors, np.moveaxis(at.restore(replicates), -1, 0))

@@ -48,7 +48,7 @@ class Smoother(Fit):
         return self._factors_anywhere(at).matrix()
 
     def _values_at(self, at: Points) -> Floats:
-        return self._factors_at(at).apply(self._data.y)
+        return self._centre + self._factors_at(at).apply(self._data.y - self._centre)
 
     def _errors(self, variances: Floats) -> Floats:
         if np.isnan(self.s):
@@ -63,7 +63,13 @@ class Smoother(Fit):
         values = self._fitted.copy() if at.are_data else self._values_at(at)
         return values, self._errors(self._variances(at)) if se else np.empty(0)
 
+    @computed_once
+    def _centre(self) -> float:
+        """What y is measured from. L keeps a constant only to a rounding that grows with it."""
+        return float(np.average(self._data.y, weights=self._data.prior))
+
     def _apply(self, y: Floats) -> Floats:
+        """Return L y, for y of shape (n,) or (n, k)."""
         return self._factors.apply(y)
 
     @computed_once
@@ -72,7 +78,7 @@ class Smoother(Fit):
 
     @computed_once
     def _fitted(self) -> Floats:
-        return self._apply(self._data.y)
+        return self._centre + self._apply(self._data.y - self._centre)
 
     @computed_once
     def _diagonal(self) -> Floats:

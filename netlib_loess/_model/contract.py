@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.choices import Kind, Variance
 from .._base.docstrings import documented
-from .._base.messages import Doubt, LoessError, LoessWarning, silenced
+from .._base.messages import Doubt, LoessError, LoessWarning, silenced, warn_of
 from .._base.notebooks import facts_html
 from .._base.numbers import Floats, check_matrix_size, pieces
 from .._base.once import computed_once
@@ -146,6 +146,11 @@ class Fit:
 
     def _estimate_by_variance(self, at: Points, variance: str, call: Call | None) -> Estimate:
         return estimate_of_one_curve(self, at, variance, call)
+
+    @property
+    def _doubts_of_surface(self) -> list[Doubt]:
+        """The warning, if any, that the surface is too coarse to draw conclusions from."""
+        return []
 
     @computed_once
     def _doubts_of_constant_variance(self) -> list[Doubt]:
@@ -337,6 +342,7 @@ class Fit:
         str
             Several lines, to print.
         """
+        warn_of(self._doubts_of_surface)
         return "\n".join([*self._description(), self._statistics_text()])
 
     def _description(self) -> list[str]:

@@ -16,11 +16,12 @@ from .._base.choices import (
     TraceHat,
 )
 from .._base.docstrings import documented
+from .._base.messages import LoessWarning, silenced, warn_of
 from .._base.numbers import Floats
 from .._calls.context import Progress
 from .._calls.five_calls import loess, new_struct
 from .._calls.options import Options, checked_options
-from .._inputs.data import Data, data_of
+from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .choosing import choose_span
 from .outside import checked_outside
@@ -153,7 +154,10 @@ def _fit_with(
     options.give_to(lo)
     loess(lo, threads=threads, progress=_at_the_end(progress) if options.criterion else progress)
     described = data.schema, data.response, data.rows, data.missing
-    return LoessFit(lo, *described, outside, data.labels, options.criterion)
+    model = LoessFit(lo, *described, outside, data.labels, options.criterion)
+    if options.criterion:
+        warn_of(model._doubts_of_surface)
+    return model
 
 
 def _at_the_end(progress: Progress | None) -> Progress | None:
@@ -173,6 +177,11 @@ def fit_data(
     return _fit_with(data, checked_options(data.schema, options), outside, threads, progress)
 
 
-def refit_to(model: LoessFit, y: Floats) -> LoessFit:
-    """The same fit to another response, given for the rows that it used."""
-    return fit_data(replace(data_of(model), y=y), **model.options, outside=model._outside)
+def refit(model: LoessFit, y: Floats | None = None, **changes: Any) -> LoessFit:
+    """Return the fit again, with other options or to a response for the rows that it used.
+
+    It is a step of some analysis, so it gives no warnings.
+    """
+    data = model._data if y is None else replace(model._data, y=y)
+    with silenced(LoessWarning):
+        return fit_data(data, **(model.options | changes), outside=model._outside)

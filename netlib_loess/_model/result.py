@@ -12,12 +12,14 @@ from .._base.choices import Kind, Outside, Variance
 from .._base.docstrings import documented
 from .._base.files import PathLike
 from .._base.messages import (
+    Doubt,
     LoessError,
     LoessWarning,
     check_choice,
     silenced,
 )
 from .._base.numbers import Floats
+from .._base.once import computed_once
 from .._base.stored import array_of, require_that, typed
 from .._calls.context import Call, Progress
 from .._calls.structs import (
@@ -28,6 +30,7 @@ from .._inputs.rows import MISSING, Rows
 from .._inputs.schema import Schema
 from . import storage
 from .choosing import CRITERION_NAMES
+from .coarseness import doubt_of_surface
 from .curve import Curve
 from .limits.errors import check_variance, estimate_of
 from .limits.intervals import Interval, limits_of
@@ -61,6 +64,10 @@ class LoessFit(Curve):
             if chosen := [column for column, flag in zip(self.names, options[name]) if flag]:
                 lines.append(f"{name}: {', '.join(chosen)}")
         return lines
+
+    @computed_once
+    def _doubts_of_surface(self) -> list[Doubt]:
+        return doubt_of_surface(self._lo, self._data)
 
     @property
     def _name_of_s(self) -> str:

@@ -12,7 +12,12 @@ from scipy import linalg
 
 from .._base.choices import Missing
 from .._base.docstrings import documented
-from .._base.messages import LoessError, LoessWarning, PseudoinverseWarning, silenced, warn
+from .._base.messages import (
+    LoessError,
+    PseudoinverseWarning,
+    each_warning_once,
+    warn,
+)
 from .._base.numbers import Floats
 from .._base.once import computed_once
 from .._calls.context import Progress, check_running
@@ -26,7 +31,7 @@ from .._linear.loess import LoessSmoother, model_of
 from .._linear.smoother import Smoother, factors_of
 from .._model.algebra import Factors, check_order, inner, product, side_by_side, while_listening
 from .._model.contract import operator_rows, values_at
-from .._model.fitting import fit_data, refit_to
+from .._model.fitting import fit_data, refit
 from .._model.keywords import MethodKeywords
 from .._model.outside import checked_outside
 from .._model.result import LoessFit
@@ -142,7 +147,8 @@ class AdditiveFit(Smoother):
 
     @computed_once
     def _coefficients(self) -> Floats:
-        return self._solution @ (self._factors.right.T @ self._data.y)
+        """Of the fit to y less its centre."""
+        return self._solution @ (self._factors.right.T @ (self._data.y - self._centre))
 
     @computed_once
     def _term_fits(self) -> dict[int, tuple[LoessFit, Floats]]:
@@ -152,8 +158,7 @@ class AdditiveFit(Smoother):
         for (j, term), part in zip(self._smooth.items(), self._parts[1:]):
             mean = self._means[part] @ c[part]
             partial = residuals + factors_of(term).left @ c[part] - mean
-            with silenced(LoessWarning):  # the first fits gave them
-                found[j] = refit_to(self._fits[j], partial), mean
+            found[j] = refit(self._fits[j], partial), mean
         return found
 
     def _components(self, at: Points) -> dict[str, Floats]:
@@ -191,7 +196,7 @@ class AdditiveFit(Smoother):
     @property
     def intercept(self) -> float:
         """The constant."""
-        return float(self._coefficients[0] + self._shift(self._coefficients))
+        return float(self._centre + self._coefficients[0] + self._shift(self._coefficients))
 
     @property
     def slopes(self) -> dict[str, float]:
@@ -328,7 +333,8 @@ def additive(
         )
     if len(lines) == len(each):
         _check_idle_options(_one_column(rows, 0), **each[0])
-    smooth = {
-        j: fit_data(_one_column(rows, j), **own) for j, own in enumerate(each) if j not in lines
-    }
+    with each_warning_once():
+        smooth = {
+            j: fit_data(_one_column(rows, j), **own) for j, own in enumerate(each) if j not in lines
+        }
     return AdditiveFit(rows, lines, smooth)

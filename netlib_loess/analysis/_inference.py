@@ -9,17 +9,45 @@ import numpy as np
 from scipy import special
 
 from .._base.docstrings import documented
-from .._base.messages import LoessError, check_choice
-from .._base.numbers import Floats
+from .._base.messages import (
+    ComparisonWarning,
+    Doubt,
+    LoessError,
+    LoessWarning,
+    PoorFitWarning,
+    SpanError,
+    check_choice,
+    silenced,
+    warn_of,
+)
+from .._base.numbers import Floats, as_coverage
+from .._calls.options import Options
 from .._inputs.data import data_of
-from .._linear.loess import smoother
-from .._linear.resampling import Bands, bands_of, draw_errors, is_robust, robust_refits
-from .._linear.smoother import Smoother, distance, factors_at, factors_of
-from .._model.contract import points_for
+from .._linear.loess import LoessSmoother, smoother
+from .._linear.resampling import (
+    Bands,
+    bands_of,
+    checked_replicates,
+    draw_errors,
+    residual_pool,
+    robust_replicates,
+    studentized_replicates,
+)
+from .._linear.smoother import Smoother, distance
+from .._model.anova import doubt_of_worse_fit
+from .._model.contract import Fit
+from .._model.fitting import refit
 from .._model.overshoot import warn_of_overshoot
+from .._model.result import LoessFit
+from ._levels import LevelFits
 from ._polynomials import polynomial
 
 _WILD_ADVICE = "The data near there are too few, or nearly tied. Use a smoother fit."
+_BIAS_OF_SPAN = (
+    "The span is too large for this test: fits with half of it are clearly better. The fits' bias "
+    "can then pass for a difference between the levels. Use a smaller span for both fits."
+)
+_LACK_OF_FIT = 0.005  # the p value below which a fit is taken to miss the data
 
 
 @dataclass(frozen=True)
@@ -64,7 +92,7 @@ class Simulation:
     values: Floats
 
 
-def check_same_data(one: Smoother, two: Smoother) -> None:
+def check_same_data(one: Fit, two: Fit) -> None:
     a, b = data_of(one), data_of(two)
     if not (np.array_equal(a.y, b.y) and np.array_equal(a.prior, b.prior)):
         raise LoessError("The fits are not on the same responses and weights. Fit the same rows.")
@@ -83,6 +111,9 @@ def f_test(null: Any, alternative: Any) -> FTest:
     The two may be of different kinds, such as a least-squares line and a loess curve. This is the
     two-moment F test of Cleveland and Devlin (1988, section 4.2), with exact traces.
 
+    If the alternative is robust, both models are fitted by least squares to its pseudovalues, and
+    those fits are tested. That is the rule of the 1992 handbook.
+
     Parameters
     ----------
     null : fit
@@ -98,7 +129,15 @@ def f_test(null: Any, alternative: Any) -> FTest:
     Raises
     ------
     LoessError
-        If a fit is robust, the data differ, or the null is not the smoother of the two.
+        If the data differ, or the null has no more residual degrees of freedom.
+
+    Warns
+    -----
+    ComparisonWarning
+        If the alternative fits worse; or if it is by level, and the span is so large that its bias
+        could pass for a difference between the levels.
+    PoorFitWarning
+        If a fit has a coarse surface.
 
     Examples
     --------
@@ -109,18 +148,102 @@ def f_test(null: Any, alternative: Any) -> FTest:
     >>> round(test.F_value, 1), test.Pr_F < 0.001
     (18.5, True)
     """
-    null, alternative = smoother(null), smoother(alternative)
-    check_same_data(null, alternative)
+    check_same_data(_as_fit(null), _as_fit(alternative))
+    warn_of([*null._doubts_of_surface, *alternative._doubts_of_surface])
+    y = _response_for_tests(alternative)
+    null, alternative = _by_least_squares(null, y), _by_least_squares(alternative, y)
+    null_rss = null.rss
+    if not np.array_equal(null._data.y, y):  # it is a least-squares fit, beside a robust one
+        null_rss = float(null._data.prior @ (y - null._apply(y)) ** 2)
+    test = _two_moment_test(null, alternative, null_rss)
+    warn_of(doubt_of_worse_fit(alternative.rss, null_rss, alternative.s))
+    if isinstance(null, LoessSmoother) and isinstance(alternative, LevelFits):
+        warn_of(_doubt_of_span(null, alternative))
+    return test
+
+
+def _as_fit(model: Any) -> Fit:
+    """Return a fit as it is. For anything else, ``smoother`` has the error."""
+    return model if isinstance(model, Fit) else smoother(model)
+
+
+def _response_for_tests(model: Fit) -> Floats:
+    """Return y, or a robust fit's pseudovalues (the handbook's section on symmetric errors)."""
+    if not (isinstance(model, LoessFit) and model._is_robust):
+        return model._data.y
+    pseudovalues = model._lo.out.pseudovalues
+    if np.isnan(pseudovalues).all():  # it was asked for no robust rounds
+        return model._data.y
+    return pseudovalues
+
+
+def _by_least_squares(model: Fit, y: Floats) -> Smoother:
+    """Return a linear fit as it is, and for a robust one the same model fitted plainly to y."""
+    if isinstance(model, LoessFit) and model._is_robust:
+        model = refit(model, y, family="gaussian")
+    return smoother(model)
+
+
+def _two_moment_test(null: Smoother, alternative: Smoother, null_rss: float) -> FTest:
     if not alternative.s > 0:
         raise LoessError("The alternative leaves no residuals to test against. Make it smoother.")
     v1, dfn, dfd = two_moments(null, alternative)
     if not v1 > 1e-8:
-        raise LoessError(
-            f"The null has {null.one_delta:.4g} residual degrees of freedom and the alternative "
-            f"{alternative.one_delta:.4g}. The null must have more: pass the smoother fit first."
-        )
-    value = (null.rss - alternative.rss) / v1 / alternative.s**2
+        raise LoessError(_why_no_test(null, alternative, null_rss))
+    value = (null_rss - alternative.rss) / v1 / alternative.s**2
     return FTest(value, dfn, dfd, float(special.fdtrc(dfn, dfd, max(value, 0))), alternative.s)
+
+
+def _why_no_test(null: Smoother, alternative: Smoother, null_rss: float) -> str:
+    """Return the cause and the cure, for a null that has no more residual degrees of freedom."""
+    finding = (
+        f"The null has {null.one_delta:.4g} residual degrees of freedom and the alternative "
+        f"{alternative.one_delta:.4g}."
+    )
+    if not alternative.trace > null.trace + 1e-8:
+        return f"{finding} The null must have more: pass the smoother fit first."
+    how = "fits worse" if alternative.rss > null_rss else "swings so widely that there is no test"
+    return (
+        f"The alternative is the larger model, but it {how}: its residual sum of squares is "
+        f"{alternative.rss:.6g}, and the null's is {null_rss:.6g}. {finding} "
+        'Use surface="direct", or transform any skewed predictor.'
+    )
+
+
+def _doubt_of_span(together: LoessSmoother, apart: LevelFits) -> list[Doubt]:
+    """Return a warning if a test of the levels would measure the bias of the span.
+
+    Each fit has a bias of its own, as the rows differ. Fits at half the span show whether it is
+    large enough to see.
+    """
+
+    def p_value(null: Smoother, alternative: Smoother) -> float:
+        try:
+            return _two_moment_test(null, alternative, null.rss).Pr_F
+        except LoessError:  # the finer fit leaves no residuals, or is over a limit
+            return np.nan
+
+    halved = {level: _at_half_span(fit) for level, fit in apart.fits.items()}
+    finer_apart = LevelFits(apart._data, halved, apart._members)
+    finer_together = LoessSmoother(_at_half_span(together._model))
+    levels_miss = p_value(apart, finer_apart) < _LACK_OF_FIT
+    # One curve also misses levels that truly differ, but then a finer one does so too.
+    if levels_miss or (
+        p_value(together, finer_together) < _LACK_OF_FIT < p_value(finer_together, finer_apart)
+    ):
+        return [(_BIAS_OF_SPAN, ComparisonWarning)]
+    return []
+
+
+def _at_half_span(model: LoessFit) -> LoessFit:
+    """Return the fit with half its neighbours, or as it is if the rows are too few for that."""
+    span = min(model.span, 1) / 2
+    if span * model.n < 2 * Options(model.p, degree=model.degree).terms:
+        return model
+    try:
+        return refit(model, span=span)
+    except SpanError:
+        return model
 
 
 @documented
@@ -141,10 +264,9 @@ def nonlinearity_test(model: Any, degree: int = 1) -> FTest:
     Raises
     ------
     LoessError
-        If the fit is robust, or no more flexible than the polynomial.
+        If the fit is no more flexible than the polynomial.
     """
-    alternative = smoother(model)
-    return f_test(polynomial(data_of(alternative), degree), alternative)
+    return f_test(polynomial(_as_fit(model)._data, degree), model)
 
 
 @documented
@@ -181,18 +303,19 @@ def field_simulation(
     Raises
     ------
     LoessError
-        If `f_test` refuses the fits.
+        If a fit is robust, or `f_test` refuses the fits.
     """
-    fits = smoother(null), smoother(alternative)
-    test, parts = f_test(*fits), []
-    for batch in draw_errors(
-        fits[1], check_choice("errors", errors, ("normal", "residuals")), replicates, seed
-    ):
-        rss = [data_of(fit).prior @ (batch - factors_of(fit).apply(batch)) ** 2 for fit in fits]
-        parts.append(
-            (rss[0] / rss[1] - 1) * fits[1].one_delta / (fits[0].one_delta - fits[1].one_delta)
-        )
-    values = np.concatenate(parts)
+    null, alternative = smoother(null), smoother(alternative)
+    test = f_test(null, alternative)
+    pool = None
+    if check_choice("errors", errors, ("normal", "residuals")) == "residuals":
+        pool = residual_pool(alternative)
+    prior = alternative._data.prior
+    ratio_of_df = alternative.one_delta / (null.one_delta - alternative.one_delta)
+    values = np.empty(checked_replicates(replicates))
+    for places, batch in draw_errors(prior, pool, len(values), seed):
+        rss = [prior @ (batch - fit._factors.apply(batch)) ** 2 for fit in (null, alternative)]
+        values[places] = (rss[0] / rss[1] - 1) * ratio_of_df
     return Simulation((1 + int(np.sum(values >= test.F_value))) / (1 + len(values)), test, values)
 
 
@@ -202,11 +325,10 @@ def bootstrap(
 ) -> Bands:
     """Give confidence limits that do not assume normal errors.
 
-    The model is refitted many times to its fitted values plus resampled residuals. That smooths
-    the fit a second time, so with too large a span the limits flatten peaks and valleys even more
-    than the fit does, and may not contain it. Residuals are smaller than errors and are not
-    enlarged here, so the limits are too narrow if `enp` is a large share of the rows. A robust fit
-    is refitted robustly, and its residuals are drawn with either sign.
+    Errors are drawn from the residuals, enlarged by what the fit took from them. The limits are
+    the fit, less percentiles of what such errors add to it, each in units of its own s. A robust
+    fit is refitted to its fitted values plus residuals of either sign, and the refits are shifted
+    to centre on it. Like those of `interval`, the limits do not allow for the fit's bias.
 
     Parameters
     ----------
@@ -215,7 +337,7 @@ def bootstrap(
     Returns
     -------
     Bands
-        Percentile limits, standard errors and the replicates.
+        The limits, standard errors and the replicates.
 
     Raises
     ------
@@ -235,10 +357,21 @@ def bootstrap(
     >>> bands.replicates.shape
     (500, 2)
     """
-    if is_robust(model):
-        evaluate = robust_refits(model, at := points_for(model, points))
-    else:
+    count, coverage = checked_replicates(replicates), as_coverage(coverage)
+    is_robust = isinstance(model, LoessFit) and model._is_robust
+    if not is_robust:
         model = smoother(model)
-        evaluate = factors_at(model, at := points_for(model, points)).apply
-        warn_of_overshoot(data := data_of(model), at.x, evaluate(data.y), lambda _: _WILD_ADVICE)
-    return at.table(bands_of(model, at, evaluate, replicates, coverage, seed))
+    at = model._points(points)
+    with silenced(PoorFitWarning) as wild:
+        fit = model._estimate(at, False)[0]
+        if not wild:
+            warn_of_overshoot(model._data, at.x, fit, lambda _: _WILD_ADVICE)
+    warn_of([(text, PoorFitWarning) for text in wild[:1]] + model._doubts_of_surface)
+
+    if is_robust:
+        drawn = robust_replicates(model, at, fit, count, seed)
+    else:
+        with silenced(LoessWarning):  # the values gave them
+            evaluate = None if at.are_data else model._factors_at(at).apply
+            drawn = studentized_replicates(model, fit, evaluate, count, seed)
+    return at.table(bands_of(at, fit, drawn, coverage))

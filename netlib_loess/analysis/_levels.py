@@ -12,8 +12,9 @@ from scipy import sparse
 
 from .._base.choices import Missing
 from .._base.docstrings import documented
-from .._base.messages import OVER_LIMIT, LoessError
+from .._base.messages import OVER_LIMIT, Doubt, LoessError, each_warning_once
 from .._base.numbers import Floats
+from .._base.once import computed_once
 from .._calls.context import Call
 from .._inputs.data import Data
 from .._inputs.gathering import gather
@@ -107,6 +108,27 @@ class LevelFits(Smoother):
         assert scale is None  # each level has a spread of its own
         found = np.concatenate([part._variances(self._in_level(part, at)) for part in self._parts])
         return self._in_row_order(found) if at.are_data else found
+
+    def _apply(self, y: Floats) -> Floats:
+        each = [part._apply(y[rows]) for part, rows in zip(self._parts, self._members)]
+        return self._in_row_order(np.concatenate(each))
+
+    @computed_once
+    def _fitted(self) -> Floats:
+        return self._in_row_order(np.concatenate([part._fitted for part in self._parts]))
+
+    @computed_once
+    def _diagonal(self) -> Floats:
+        return self._in_row_order(np.concatenate([part._diagonal for part in self._parts]))
+
+    @property
+    def _doubts_of_surface(self) -> list[Doubt]:
+        """That of the first level that has one."""
+        for level, fit in self.fits.items():
+            if fit._doubts_of_surface:
+                [(text, category)] = fit._doubts_of_surface
+                return [(f"{text} This is in level {level!r}.", category)]
+        return []
 
     @staticmethod
     def _in_level(part: LoessSmoother, at: Points) -> Points:
@@ -218,9 +240,10 @@ def by_level(
     with contextlib.suppress(TypeError):
         present = sorted(present)
     fits = {}
-    for label in present:
-        try:
-            fits[label] = fit_data(rows.part(members[label]), **options)
-        except LoessError as error:
-            raise type(error)(f"{error} This is in level {label!r}.", error.code) from None
+    with each_warning_once():
+        for label in present:
+            try:
+                fits[label] = fit_data(rows.part(members[label]), **options)
+            except LoessError as error:
+                raise type(error)(f"{error} This is in level {label!r}.", error.code) from None
     return LevelFits(rows.copy(), fits, [members[label] for label in fits])

@@ -11,7 +11,16 @@ from scipy import special
 
 from .._base.choices import Criterion, Missing
 from .._base.docstrings import documented
-from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, check_choice, silenced, warn
+from .._base.messages import (
+    OVER_LIMIT,
+    Doubt,
+    LoessError,
+    LoessWarning,
+    check_choice,
+    silenced,
+    warn,
+    warn_of,
+)
 from .._base.numbers import Floats
 from .._calls.context import Progress, check_running
 from .._calls.options import SIZES, SPAN_CRITERIA
@@ -21,9 +30,9 @@ from .._inputs.labels import Layout, Table, kind_of, laid_out
 from .._linear.loess import LoessSmoother, smoother
 from .._linear.smoother import Smoother, diagonal_of
 from .._model.choosing import score_of, sorted_if_harmless
-from .._model.contract import Fit, fitted_of
 from .._model.fitting import fit_data
 from .._model.keywords import UnsizedKeywords
+from .._model.limits.residuals import weighted_residuals
 from .._reader.reading import as_floats, as_vector
 from ._inference import check_same_data, two_moments
 
@@ -153,11 +162,6 @@ def _cp(fit: Smoother, reference: Smoother | None) -> float:
     return fit.rss / reference.s**2 - fit.n + 2 * float(diagonal_of(fit).sum())
 
 
-def _misses(fit: Fit) -> Floats:
-    data = data_of(fit)
-    return np.sqrt(data.prior) * (data.y - fitted_of(fit))
-
-
 def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
     """The columns from trace to m95. ``reference`` gives the variance for Cp and M."""
     m_points = [np.nan] * len(_M_POINTS)
@@ -166,7 +170,7 @@ def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
         centre = reference.one_delta - fit.n + 2 * fit.trace
         if v1 >= 0:
             m_points = list(v1 * special.fdtri(dfn, dfd, _M_POINTS) + centre)
-    misses, diagonal = _misses(fit), diagonal_of(fit)
+    misses, diagonal = weighted_residuals(fit), diagonal_of(fit)
     cv, gcv, aicc = (score_of(name, misses, diagonal, fit.n) for name in ("cv", "gcv", "aicc"))
     cp = _cp(fit, reference)
     return [fit.trace, fit.enp, fit.rss, np.exp(cv), np.exp(gcv), cp, aicc, cp, *m_points]
@@ -212,6 +216,7 @@ def compare_smoothers(models: Mapping[str, Any], reference: Any = None) -> Compa
     )
     for fit in fits:
         check_same_data(fit, base)
+    warn_of(doubt for fit in [*fits, base] for doubt in fit._doubts_of_surface)
     if not base.s > 0:
         raise LoessError("The reference leaves no residuals. Pass a smoother one as reference.")
     spans = np.array([getattr(model, "span", np.nan) for model in models.values()])
@@ -261,11 +266,14 @@ def _score_spans(
     options |= {"statistics": "approximate", "trace_hat": "exact"}  # a smoother has exact deltas
     scores, notes = np.full((len(spans), columns), np.nan), [""] * len(spans)
     reference = None
+    coarse: list[Doubt] = []
     for done, row in enumerate(np.argsort(spans), 1):
         fit = None
         try:
             with silenced(LoessWarning) as warned:
                 fit = LoessSmoother(fit_data(rows, span=float(spans[row]), **options))
+                warn_of(fit._doubts_of_surface)
+            coarse += fit._doubts_of_surface
             if needs_reference and reference is None and fit.s > 0:
                 reference = fit
             scores[row], notes[row] = score(fit, reference), "\n".join(warned)
@@ -275,6 +283,7 @@ def _score_spans(
             notes[row] = str(error)
         if progress is not None:
             progress(done / len(spans))
+    warn_of(coarse[-1:])  # that of the largest span; the notes have them all
     return scores, notes, rows
 
 
@@ -378,7 +387,7 @@ def select_span(
     def score(fit: LoessSmoother, reference: Smoother | None) -> list[float]:
         if is_cp:
             return [_cp(fit, reference)]
-        return [score_of(criterion, _misses(fit), diagonal_of(fit), fit.n)]
+        return [score_of(criterion, weighted_residuals(fit), diagonal_of(fit), fit.n)]
 
     scores, notes, _ = _score_spans(score, 1, is_cp, x, y, spans, **options)
     best = float(spans[_least(scores[:, 0], criterion, notes[-1])])

@@ -17,10 +17,10 @@ from .._base.messages import (
     LoessError,
     check_choice,
 )
-from .._base.numbers import Floats, as_count, as_flag
+from .._base.numbers import Floats, as_count, as_coverage, as_flag
 from .._base.once import computed_once
 from .._inputs.points import holds
-from .._linear.resampling import Bands, bands_of
+from .._linear.resampling import Bands, bands_of, checked_replicates, studentized_replicates
 from .._model.limits.errors import estimate_of
 from .._model.limits.intervals import Interval, limits_of
 from ._solving import Estimates, LocalSolver, quadratic
@@ -323,7 +323,7 @@ class LocalFit(LocalSolver):
         seed: Any = 0,
         radius: Any = None,
     ) -> Bands:
-        """Give limits for the coefficient functions, from refits with resampled residuals.
+        """Give limits for the coefficient functions, as `netlib_loess.analysis.bootstrap` does.
 
         Parameters
         ----------
@@ -336,6 +336,7 @@ class LocalFit(LocalSolver):
         netlib_loess.analysis.Bands
             Its arrays have a row for each point and a column for each coefficient function.
         """
+        coverage = as_coverage(coverage)
         request, count = self._points(points, None, radius, needs_z=False), len(self.names)
         m = len(request.x)
         x, radii = np.repeat(request.x, count, 0), np.repeat(request.radii, count)
@@ -344,9 +345,9 @@ class LocalFit(LocalSolver):
         def evaluate(responses: Floats) -> Floats:
             return (rows @ responses).reshape(m, count, *responses.shape[1:])
 
-        return request.table(
-            bands_of(self, request, evaluate, replicates, coverage, seed), self.names
-        )
+        fit = evaluate(self._data.y)
+        drawn = studentized_replicates(self, fit, evaluate, checked_replicates(replicates), seed)
+        return request.table(bands_of(request, fit, drawn, coverage), self.names)
 
     @documented
     def plot(self, fig: Figure | None = None, **options: Any) -> Any:  # type: ignore[override]

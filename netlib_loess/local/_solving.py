@@ -15,7 +15,7 @@ from .._base.messages import (
     silenced,
     warn,
 )
-from .._base.numbers import Floats, read_only
+from .._base.numbers import Floats, pieces, read_only
 from .._base.once import computed_once
 from .._calls.context import Call
 from .._inputs.points import Points, gather_points
@@ -271,6 +271,15 @@ class LocalSolver(Smoother):
         """Of the rows' influences or variances. LOCFIT caps interpolated ones at 1."""
         each = self._data.prior * quadratic(matrices, self._model.z)
         return float(np.nansum(each if self._model.cut is None else np.minimum(each, 1)))
+
+    def _apply(self, y: Floats) -> Floats:
+        if self._tree:
+            return super()._apply(y)
+        at, out = self._points(None), np.empty(y.shape)
+        with silenced(RankWarning):  # the fit gave it
+            for piece in pieces(len(y), len(y)):
+                out[piece] = self._operator_rows(at.part(piece)) @ y
+        return out
 
     def _own_radii(self) -> Floats | None:
         return self._radius if np.ndim(self._radius) else None

@@ -155,7 +155,7 @@ def test_two_of_the_older_faults_at_once():
 def test_a_stretched_surface_is_that_of_a_span_above_1(surface):
     x, y = cloud(60, 2)
     lo = set_up(x, y, span=1, surface=surface, edition="r")
-    found = stages.surface(lo, np.ones(60), 60, 2.0, y, x)
+    found = stages.surface(lo, np.ones(60), 60, y, x, stretch=2.0)
     expected = fitted(x, y, span=4, cell=0.05, surface=surface, edition="r")
     close(found, expected.out.fitted_values)
 

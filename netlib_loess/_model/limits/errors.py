@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, get_args
 import numpy as np
 
 from ..._base.choices import Variance
-from ..._base.messages import LoessError, LoessWarning, check_choice, silenced, warn
+from ..._base.messages import LoessError, LoessWarning, check_choice, silenced, warn_of
 from ..._base.numbers import Floats
 from ..._calls.context import Call
 from ..._inputs.points import Points
@@ -47,8 +47,7 @@ def estimate_of(fit: Fit, at: Points, variance: str, call: Call | None = None) -
     """Return the estimate at the points, with warnings of what its errors do not allow for."""
     if check_variance(variance) == "constant":
         values, errors = fit._estimate(at, True, call)
-        for text, category in fit._doubts_of_constant_variance:
-            warn(text, category)
+        warn_of([*fit._doubts_of_surface, *fit._doubts_of_constant_variance])
         return Estimate(values, errors, fit.df, fit.s)
 
     fit._check_one_predictor(f'variance="{variance}"')
@@ -69,6 +68,5 @@ def estimate_of_one_curve(fit: Fit, at: Points, variance: str, call: Call | None
     with silenced(LoessWarning):  # the values gave them
         model = fit._local_spread if variance == "local" else fit._correlation
         errors, df, scale = model.at(fit, at)
-    for text, category in model.doubts:
-        warn(text, category)
+    warn_of(model.doubts)
     return Estimate(values, errors, df, scale)

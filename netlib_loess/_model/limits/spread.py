@@ -9,7 +9,6 @@ import numpy as np
 from ..._base.messages import Doubt
 from ..._base.numbers import Floats
 from ..._calls import stages
-from ..._calls.context import Call
 from ..._calls.five_calls import new_struct
 from ..._calls.options import Options
 from ..._inputs.points import Points
@@ -50,7 +49,7 @@ class LocalSpread:
         if not len(x):
             return np.empty(0)
         ones = np.ones(len(self._squares))
-        means = stages.surface(self._mean, ones, self._q, 1, self._squares, x, Call())
+        means = stages.surface(self._mean, ones, self._q, self._squares, x)
         return np.maximum(means, 0)  # running sums can leave a mean of zeros just below 0
 
     def at(self, fit: Fit, at: Points) -> tuple[Floats, Floats, Floats]:

@@ -198,7 +198,7 @@ def _surface_for(request: dict[str, Any], method: Method) -> _Surface:
     edition = method.tie_rule or request["edition"]
     lo = struct_for(request | {"x": x, "options": options | changed, "edition": edition})
     return lambda weights, z: stages.surface(
-        lo, weights, method.q, method.stretch, y, x if z is None else z
+        lo, weights, method.q, y, x if z is None else z, stretch=method.stretch
     )
 
 
