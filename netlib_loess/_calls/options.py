@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any, get_args
 
 from .._base.choices import SpanCriterion
-from .._base.messages import LoessError
+from .._base.messages import LoessError, LoessWarning, warn
 from .._base.numbers import as_count, as_real
 from .._inputs.schema import Schema
 from . import native
@@ -18,6 +18,7 @@ from .structs import DEFAULTS, LoessStruct
 
 SIZES = ("span", "enp_target", "neighbours")
 SPAN_CRITERIA = get_args(SpanCriterion)
+_SPAN_LIKE_A_COUNT = 5
 
 
 class Options:
@@ -105,6 +106,14 @@ def checked_options(schema: Schema, given: Mapping[str, Any]) -> Options:
     if schema.unit_clash and not fields.get("normalize", True):
         schema.warn_of_unit_clash("leave normalize on")
     try:
-        return _remembered(len(schema.variables), **fields)
+        options = _remembered(len(schema.variables), **fields)
     except TypeError:  # some value cannot be hashed
-        return Options(len(schema.variables), **fields)
+        options = Options(len(schema.variables), **fields)
+    span = options.struct.model.span
+    if span >= _SPAN_LIKE_A_COUNT and span.is_integer() and fields.get("span") is not None:
+        warn(
+            f"span is {span:g}, but it is a share of the rows, and this one fits nearly one "
+            f"polynomial to them all. For a count of rows, use neighbours={span:.0f}.",
+            LoessWarning,
+        )
+    return options

@@ -23,6 +23,7 @@ def with_flags(message: object) -> str:
     text = re.sub(rf'\b({options})[= ]"(\w+)"', r"--\1 \2", str(message))
     text = re.sub("Call fit( and predict)? on one for", "Fit one by itself for", text)
     text = text.replace("Pass weights= to say how", "In Python, interval takes weights= to say how")
+    text = re.sub(r"\b(neighbours|iterations)=(?=[0-9])", r"--\1 ", text)
     return printable(text.replace("turn normalize off", "use --no-normalize"))
 
 

@@ -76,15 +76,15 @@ def learn_predictors(x: Any, data: Any, owner: str = "x") -> tuple[Schema, Value
     return Schema.learn(look_up([x], frame_of(data)) if is_column else look_up(x, data), owner)
 
 
-def _learn_factors(part: Part, data: Frame, owner: str) -> tuple[Schema, Values]:
-    return Schema.of([Variable.learn_from(factor, data) for factor in part.factors], owner)
+def _learn_factors(part: Part, data: Frame, owner: str, missing: str) -> tuple[Schema, Values]:
+    return Schema.of([Variable.learn_from(factor, data, missing) for factor in part.factors], owner)
 
 
-def _read_response(y: Any, data: Any) -> Values:
+def _read_response(y: Any, data: Any, missing: str) -> Values:
     if y is None:
         raise LoessError("y is missing. Pass the response, or a formula such as 'y ~ a + b'.")
     if isinstance(y, Factor) and y.term is not None:
-        found = Variable.learn_from(y, data)[1]
+        found = Variable.learn_from(y, data, missing)[1]
     elif isinstance(y, (Factor, str)):
         found = look_up(y if isinstance(y, str) else y.text, data)
     else:
@@ -93,7 +93,7 @@ def _read_response(y: Any, data: Any) -> Values:
 
 
 def _from_formula(
-    text: str, data: Frame, by: Any, takes_z: bool
+    text: str, data: Frame, by: Any, takes_z: bool, missing: str
 ) -> tuple[Factor, tuple[Schema, Values], Regressors, Values | None]:
     reserved = [*data.all_names[len(data.names) :], *names_in([by] if isinstance(by, str) else by)]
     response, (*outer, inner) = parse_formula(text, data.all_names, reserved)
@@ -104,12 +104,17 @@ def _from_formula(
         )
     part = outer[0] if outer else Part([], True)
     products = [()] * part.intercept + [tuple(map(part.factors.index, t)) for t in part.terms]
-    schema, z = _learn_factors(part, data, "z") if part.terms else (None, None)
-    return response, _learn_factors(inner, data, "x"), Regressors(schema, tuple(products)), z
+    schema, z = _learn_factors(part, data, "z", missing) if part.terms else (None, None)
+    return (
+        response,
+        _learn_factors(inner, data, "x", missing),
+        Regressors(schema, tuple(products)),
+        z,
+    )
 
 
 def _read_model(
-    x: Any, y: Any, z: Any, data: Any, by: Any, takes_z: bool
+    x: Any, y: Any, z: Any, data: Any, by: Any, takes_z: bool, missing: str
 ) -> tuple[Any, tuple[Schema, Values], Regressors, Values | None]:
     """The response, still unread; the predictors; and the regressors with their variables."""
     if isinstance(x, str) and "~" in x:
@@ -119,7 +124,7 @@ def _read_model(
             )
         if z is not None:
             raise LoessError("A formula names z itself, as in 'y ~ z | x'. Leave z out.")
-        return _from_formula(x, frame_of(data), by, takes_z)
+        return _from_formula(x, frame_of(data), by, takes_z, missing)
     predictors = learn_predictors(x, data)
     if z is None:
         return y, predictors, _INTERCEPT_ALONE, None
@@ -156,8 +161,8 @@ def gather(
     """
     check_choice("missing", missing, MISSING)
     data = None if data is None else as_frame(data) or data
-    y, (schema, predictors), regressors, z = _read_model(x, y, z, data, by, takes_z)
-    response, n = _read_response(y, data), len(predictors.array)
+    y, (schema, predictors), regressors, z = _read_model(x, y, z, data, by, takes_z, missing)
+    response, n = _read_response(y, data, missing), len(predictors.array)
     weights = None if weights is None else read(look_up(weights, data), "weights")
     keys = [] if by is None else label_columns(by, data, n, by_name)
 

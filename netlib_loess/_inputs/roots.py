@@ -42,6 +42,19 @@ def crossing_between(function: Callable[[Floats], Floats], low: Floats, high: Fl
     return narrowed(function, low, high, choose)
 
 
+def misses_of(function: Callable[[Floats], Floats], roots: Floats) -> Floats:
+    """Return how far the function is from 0 at each change of sign, beyond what floats explain.
+
+    Far from 0, floats lie so far apart that a true root misses too, by a nearby step. A pole or a
+    jump misses by more.
+    """
+    steps = 8 * np.spacing(np.abs(roots))
+    near = np.array([function(roots + k * steps) for k in (-3, -1, 0, 1, 3)])
+    with np.errstate(invalid="ignore"):  # a pole may be infinite, and an edge of the domain NaN
+        nearby_steps = np.fmax(np.abs(near[1] - near[0]), np.abs(near[4] - near[3]))
+        return np.abs(near[2]) - np.nan_to_num(nearby_steps)
+
+
 def preimages(function: Callable[[Floats], Floats], value: float) -> Floats:
     """Where a function has the value, sought over all magnitudes. It is NaN outside its domain."""
     sizes = np.geomspace(1e-100, 1e100, 2001)
@@ -52,7 +65,7 @@ def preimages(function: Callable[[Floats], Floats], value: float) -> Floats:
     sides = np.sign(function(grid) - value)
     before = np.flatnonzero(sides[:-1] * sides[1:] < 0)
     roots = crossing_between(lambda x: function(x) - value, grid[before], grid[before + 1])
-    roots = roots[np.isclose(function(roots), value, 1e-9, 1e-9)]  # and not a pole or a step
+    roots = roots[misses_of(lambda x: function(x) - value, roots) <= 1e-9 * (1 + abs(value))]
     exact = grid[sides == 0]
     if 0 in exact and np.abs(exact).max() < 1e-6:  # exp rounds all tiny numbers to its value at 0
         exact = np.zeros(1)

@@ -51,7 +51,10 @@ class Variable:
         return cls(name, time=scale), values.holding(scale.numbers(times))
 
     @classmethod
-    def learn_from(cls, factor: Factor, frame: Frame) -> tuple[Variable, Values]:
+    def learn_from(
+        cls, factor: Factor, frame: Frame, missing: str = "raise"
+    ) -> tuple[Variable, Values]:
+        """Return the variable of a formula's factor, and its values as floats."""
         if factor.term is None:
             return cls.learn(factor.text, _formula_column(frame, factor.text))
         names = columns_of(factor.term)
@@ -60,6 +63,8 @@ class Variable:
         columns = dict(zip(names, alike_in_shape(flat)))
         variable = cls(factor.text, factor.term, sources=_sources_of(factor.term, columns))
         values = variable._evaluate(columns, variable.state)
+        if missing == "drop" and np.isnan(values).any():
+            variable._warn_if_undefined(columns, values)
         return variable, replace(columns[names[0]], array=values, name=factor.text, unit=None)
 
     @property
@@ -67,12 +72,29 @@ class Variable:
         """Those that it is made from."""
         return columns_of(self.term) if self.term else [self.name]
 
+    def _source_numbers(self, columns: Mapping[str, Values]) -> dict[str, Floats]:
+        """Return the numbers of the columns that the term is made from, by name."""
+        sources = {name: Variable(name) for name in self.columns}
+        sources |= {source.name: source for source in self.sources}
+        return {name: source.numbers(columns) for name, source in sources.items()}
+
+    def _warn_if_undefined(self, columns: Mapping[str, Values], values: Floats) -> None:
+        """Warn of rows that are about to be dropped, although none of their cells is missing."""
+        is_undefined = np.isnan(values)
+        for numbers in self._source_numbers(columns).values():
+            is_undefined &= ~np.isnan(numbers)
+        if is_undefined.any():
+            warn(
+                f"{self.name} has no value for {np.count_nonzero(is_undefined)} of "
+                f"{is_undefined.size} rows that are not missing, the first in row "
+                f"{is_undefined.argmax()} (counting from 0), and those are dropped. That can bias "
+                "the fit. Use another transformation, or leave them out yourself.",
+                LoessWarning,
+            )
+
     def _evaluate(self, columns: Mapping[str, Values], state: State) -> Floats:
         assert self.term is not None
-        sources = {name: Variable(name) for name in self.columns} | {
-            s.name: s for s in self.sources
-        }
-        return evaluate(self.term, {name: s.numbers(columns) for name, s in sources.items()}, state)
+        return evaluate(self.term, self._source_numbers(columns), state)
 
     def numbers(self, columns: Mapping[str, Values]) -> Floats:
         """At new points. A column that has a term's name holds its values."""

@@ -96,7 +96,14 @@ class _Search:
             neighbours *= 2
         if fit is None:
             return math.inf
-        return _CUTOFF_MEDIANS * float(np.median(self._misses(fit)[self.root > 0]))
+        has_weight = self.root > 0
+        usual = float(np.median(self._misses(fit)[has_weight]))
+        # If y is rounded, the pilot can run through its ties and leave a median of 0. But rounding
+        # alone makes errors whose median size is a quarter of its step.
+        gaps = np.diff(np.unique(self.data.y[has_weight]))
+        if 0 < len(gaps) < self.n / 2:
+            usual = max(usual, float(gaps.min() / 4 * np.median(self.scale[has_weight])))
+        return _CUTOFF_MEDIANS * usual
 
     def attempt(self, neighbours: int) -> None:
         score = trace = math.nan

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .._base.messages import LoessError, LoessWarning, check_choice, silenced, warn
 from .._base.numbers import Floats, as_real
 from .._inputs.points import Points
-from .._inputs.roots import crossing_between, narrowed
+from .._inputs.roots import crossing_between, misses_of, narrowed
 from .limits.bands import places_along
 from .operator import LoessOperator
 
@@ -19,18 +19,17 @@ if TYPE_CHECKING:
     from scipy.interpolate import PPoly
 
 _FEWEST_PLACES, _PLACES_A_NEIGHBOURHOOD = 2000, 20
+_ROUNDING = 1e-11  # of the responses that a value is made from
 _SAME_PLACE, _JUMP = 1e-7, 1e-6  # of the ranges of x and of the curve
 
 
-def _noise_of(values: Floats) -> float:
-    """Differences up to this are rounding."""
-    return float(1e-11 * np.ptp(values) + 64 * np.finfo(float).eps * np.abs(values).max())
+def _turns(values: Floats, noise: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """Return the places of the peaks and valleys in a sequence, and 1 or -1 for each.
 
-
-def _turns(values: Floats) -> tuple[NDArray[np.intp], Floats]:
-    """The places of the peaks and valleys in a sequence, and 1 or -1 for each."""
+    A step that is within the noise of the values at its ends counts as level.
+    """
     steps = np.diff(values)
-    moving = np.flatnonzero(np.abs(steps) > _noise_of(values))
+    moving = np.flatnonzero(np.abs(steps) > np.maximum(noise[:-1], noise[1:]))
     signs = np.sign(steps[moving])
     turns = np.flatnonzero(np.diff(signs))
     places = [
@@ -52,10 +51,32 @@ class Curve(LoessOperator):
         with silenced(LoessWarning):
             return self._at(x)
 
+    def _size_of_y(self, x: Floats) -> Floats:
+        """Return about the size of the responses that the curve is made from at each x."""
+        data = self._data
+        y = np.where(data.prior > 0, data.y, 0)
+        if self._is_robust:
+            y = np.where(self._lo.out.robust > 0, y, 0)
+        largest = np.abs(y).max()
+        if not largest:
+            return np.zeros(len(x))
+        # This is the sum of (l y)^2 along the operator's row l, whose q elements are about 1 / q.
+        heaviest = data.prior.max()
+        scale = data.prior / heaviest * (y / largest) ** 2
+        at = replace(Points.plain(x[:, None]), outside="direct")
+        squares = self._variances(at, scale / scale.max()) * scale.max() * heaviest
+        return largest * np.sqrt(squares * min(self.span, 1) * self.n)
+
+    def _noise(self, x: Floats, values: Floats) -> Floats:
+        """Return the difference that is mere rounding at each x, given the curve's outline."""
+        overall = _ROUNDING * np.ptp(values) + 64 * np.finfo(float).eps * np.abs(values).max()
+        return np.minimum(overall, _ROUNDING * self._size_of_y(x))
+
     def _places_of_direct(self) -> Floats:
         count = max(_FEWEST_PLACES, int(_PLACES_A_NEIGHBOURHOOD / self.span))
         grid = places_along(self._data.x[:, 0], count)
-        turns, signs = _turns(self._quietly_at(grid))
+        on_grid = self._quietly_at(grid)
+        turns, signs = _turns(on_grid, self._noise(grid, on_grid))
 
         def choose(values: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
             best = (signs[:, None] * values).argmax(1)
@@ -76,14 +97,12 @@ class Curve(LoessOperator):
         return places, self._at(places)
 
     def _is_jump(self, roots: Floats, level: float, values: Floats) -> NDArray[np.bool_]:
-        """With tied x, a direct surface can jump over the level."""
-        if self.options["surface"] != "direct":
+        """Return a flag for each root at which, with tied x, a direct surface jumps the level."""
+        if self.options["surface"] != "direct" or not len(roots):
             return np.zeros(len(roots), bool)
-        # Far from 0, floats lie so far apart that a true root misses too, by a nearby step.
-        steps = 8 * np.spacing(np.abs(roots))
-        near = np.array([self._quietly_at(roots + k * steps) for k in (-3, -1, 0, 1, 3)])
-        nearby_steps = np.maximum(np.abs(near[1] - near[0]), np.abs(near[4] - near[3]))
-        return np.abs(near[2] - level) > nearby_steps + _JUMP * np.ptp(values) + _noise_of(values)
+        allowed = _JUMP * np.minimum(np.ptp(values), self._size_of_y(roots))
+        misses = misses_of(lambda x: self._quietly_at(x) - level, roots)
+        return misses > allowed + self._noise(roots, values)
 
     def _in_column(self, places: Floats) -> NDArray[Any]:
         x = self._data.x[:, 0]
@@ -164,7 +183,8 @@ class Curve(LoessOperator):
         if not np.isfinite(level := as_real(level, "level")):
             raise LoessError(f"level is {level}. Use a finite number.")
         places, values = self._outline()
-        sides = np.where(np.abs(values - level) > _noise_of(values), np.sign(values - level), 0)
+        sides = np.sign(values - level)
+        sides[np.abs(values - level) <= self._noise(places, values)] = 0
         before = np.flatnonzero(sides[:-1] * sides[1:] < 0)
         roots = crossing_between(
             lambda x: self._quietly_at(x) - level, places[before], places[before + 1]
@@ -218,5 +238,5 @@ class Curve(LoessOperator):
         wanted = {"both": (1, -1), "max": (1,), "min": (-1,)}
         kinds = wanted[check_choice("kind", kind, tuple(wanted))]
         places, values = self._outline()
-        turns, signs = _turns(values)
+        turns, signs = _turns(values, self._noise(places, values))
         return self._in_column(places[turns[np.isin(signs, kinds)]])

@@ -23,7 +23,7 @@ from .._base.messages import (
 )
 from .._base.numbers import Floats
 from .._calls.context import Progress, check_running
-from .._calls.options import SIZES, SPAN_CRITERIA
+from .._calls.options import SIZES, SPAN_CRITERIA, Options
 from .._inputs.data import Data, data_of
 from .._inputs.gathering import gather
 from .._inputs.labels import Layout, Table, kind_of, laid_out
@@ -33,6 +33,7 @@ from .._model.choosing import score_of, sorted_if_harmless
 from .._model.fitting import fit_data
 from .._model.keywords import UnsizedKeywords
 from .._model.limits.residuals import weighted_residuals
+from .._model.result import LoessFit
 from .._reader.reading import as_floats, as_vector
 from ._inference import check_same_data, two_moments
 
@@ -43,6 +44,7 @@ CRITERIA = get_args(Criterion)
 _DEFAULT_SPANS = np.arange(2, 21) / 20
 _M_POINTS = (0.05, 0.1, 0.9, 0.95)
 _MAX_SPANS = 10_000
+_NEIGHBOURS_A_TERM = 6
 _FROM_THE_SPAN = (104, 120, 121)
 
 
@@ -241,6 +243,12 @@ def _checked_spans(spans: Any) -> Floats:
     return spans
 
 
+def _is_tiny(model: LoessFit) -> bool:
+    """Return whether the span is so small that a coarse surface is to be expected, on any data."""
+    terms = Options(model.p, degree=model.degree).terms
+    return model.span * model.n < _NEIGHBOURS_A_TERM * terms
+
+
 def _score_spans(
     score: Callable[[LoessSmoother, LoessSmoother | None], list[float]],
     columns: int,
@@ -266,14 +274,15 @@ def _score_spans(
     options |= {"statistics": "approximate", "trace_hat": "exact"}  # a smoother has exact deltas
     scores, notes = np.full((len(spans), columns), np.nan), [""] * len(spans)
     reference = None
-    coarse: list[Doubt] = []
+    doubts: list[Doubt] = []  # one is enough, as the notes have them all
     for done, row in enumerate(np.argsort(spans), 1):
         fit = None
         try:
             with silenced(LoessWarning) as warned:
                 fit = LoessSmoother(fit_data(rows, span=float(spans[row]), **options))
                 warn_of(fit._doubts_of_surface)
-            coarse += fit._doubts_of_surface
+            if fit._doubts_of_surface and (done == len(spans) or not _is_tiny(fit._model)):
+                doubts = fit._doubts_of_surface
             if needs_reference and reference is None and fit.s > 0:
                 reference = fit
             scores[row], notes[row] = score(fit, reference), "\n".join(warned)
@@ -283,7 +292,7 @@ def _score_spans(
             notes[row] = str(error)
         if progress is not None:
             progress(done / len(spans))
-    warn_of(coarse[-1:])  # that of the largest span; the notes have them all
+    warn_of(doubts)
     return scores, notes, rows
 
 

@@ -108,7 +108,9 @@ int nl_share(nl_run *run, const nl_part *parts, int count, nl_shared *self) {
         return LOESS_OK;
     NL_TRY(nl_tree_grow(run, &common->tree, model, &common->sample));
     nl_warn_if_tree_is_full(run, &common->tree, model);
-    return model->options.symmetric ? LOESS_OK : apply_operator(run, parts, count, self);
+    if (model->options.symmetric || !model->options.no_statistics)
+        return LOESS_OK;
+    return apply_operator(run, parts, count, self);
 }
 
 int nl_finish_shared(nl_run *run, const nl_shared *self, const nl_part *part, int s) {

@@ -24,6 +24,10 @@ int nl_prepare_part(nl_run *run, nl_part *part, nl_model *model) {
     for (int64_t i = 0; i < part->size; i++)
         n += !isnan(part->y[i]);
     NL_TRY(nl_describe(run, model, &many->options, n, many->p));
+    /* The farthest neighbours get no weight, so a fit with hardly more of them than terms may run
+     * through the data. Its statistics tell, and give the warning. */
+    if (model->q <= model->full_terms + 2 * model->p)
+        model->options.no_statistics = false;
     const bool columns_adjoin = many->p == 1 || many->groups == 1;
     if (n < part->size || !columns_adjoin) {
         double *x;
@@ -72,8 +76,12 @@ int nl_fit_part(nl_run *run, nl_part part, const nl_common *common) {
         model = common->model, part.x = common->x;
     else
         NL_TRY(nl_prepare_part(run, &part, &model));
-    NL_NEW(run, room, 4 * model.n);
-    nl_fit fit = {room, room + model.n, room + 2 * model.n, room + 3 * model.n,
+    NL_NEW(run, room, 5 * model.n);
+    nl_fit fit = {room,
+                  room + model.n,
+                  room + 2 * model.n,
+                  room + 3 * model.n,
+                  room + 4 * model.n,
                   .arranged = common ? &common->sample : NULL};
     if (common && !model.options.direct)
         fit.tree = common->tree;

@@ -11,17 +11,21 @@ from numpy.typing import NDArray
 from ..._base.messages import (
     LoessError,
     LoessMemoryError,
+    LoessWarning,
     PoorFitWarning,
     bit_of,
+    silenced,
 )
 from ..._base.numbers import Floats
 from ..._calls import stages
 from ..._calls.context import Call, Progress
+from ..._calls.five_calls import loess, new_struct
 from ..._calls.options import Options
 from ..._inputs.data import Data
 from ..._inputs.gathering import Gathered
 from ..._inputs.points import Points
 from ..choosing import choose_span
+from ..coarseness import doubt_of_surface
 from ..overshoot import overshoot_limits, overshoots
 
 
@@ -97,7 +101,17 @@ def fit_each(
         values[series, members[group] if at.are_data else group] = own.values.ravel()
         fits.status[series, group], fits.kinds[series, group] = own.status[0, 0], own.kinds[0, 0]
         fits.spans[series, group] = chosen.span_for(len(known.y))
+        if known.x.shape[1] > 1 and _is_coarse(known, chosen, threads):
+            fits.kinds[series, group] |= bit_of(PoorFitWarning)
     return fits
+
+
+def _is_coarse(data: Data, options: Options, threads: int | None) -> bool:
+    lo = new_struct(data.x, data.y, data.weights)
+    options.give_to(lo)
+    with silenced(LoessWarning):
+        loess(lo, threads=threads)
+    return bool(doubt_of_surface(lo, data))
 
 
 def by_fit(given: Gathered, reduce: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:

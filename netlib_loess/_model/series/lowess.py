@@ -8,15 +8,19 @@ import numpy as np
 
 from ..._base.choices import Missing
 from ..._base.docstrings import documented
-from ..._base.messages import LoessError, check_choice
+from ..._base.messages import LoessError, LoessWarning, check_choice, warn
 from ..._base.numbers import Floats, PlainNumbers, as_real, as_whole
 from ..._calls import stages
 from ..._calls.context import Call, Progress
+from ..._inputs.data import Data
 from ..._inputs.gathering import gather
 from ..._inputs.points import Points, gather_points
 from ..._reader.reading import read
 from ..outside import finding_of, report_outside
 from .smooth import like_y
+
+_CUTOFF_MEDIANS = 6  # a residual over so many times the median size gets no weight
+_FEWEST_DROPPED = 3  # fewer are what the robust rounds are for
 
 
 @overload
@@ -106,6 +110,8 @@ def lowess(
     Warns
     -----
     {ExtrapolationWarning}
+    LoessWarning
+        If most of y is one value, and the robust rounds drop the other rows.
 
     See Also
     --------
@@ -135,9 +141,35 @@ def lowess(
     call = Call(threads, progress)
     fitted = stages.lowess(column, np.array(rows.y), *sizes, call)
     call.finish(0)
+    if iterations:
+        _warn_if_minority_is_dropped(rows, fitted)
     if not at.are_data:
         fitted = _between(column, fitted, at, outside)
     return like_y(stack, fitted[None], at, points)
+
+
+def _warn_if_minority_is_dropped(data: Data, fitted: Floats) -> None:
+    """Warn if most of y is one value, as in a yes or a no, and the others count as outliers."""
+    y = data.y
+    if not (y[1:] == y[:-1]).any():  # a value that half the rows have comes twice in a row
+        return
+    usual = np.partition(y, len(y) // 2)[len(y) // 2]
+    is_other = y != usual
+    others = np.count_nonzero(is_other)
+    if others < _FEWEST_DROPPED:
+        return
+    # With two values, the rounds favour the commoner one even where they drop no row.
+    if np.ptp(y[is_other]):
+        sizes = np.abs(y - fitted)
+        dropped = np.count_nonzero(sizes[is_other] > _CUTOFF_MEDIANS * np.median(sizes))
+        if others > len(y) / 2 or dropped < others / 2:
+            return
+    warn(
+        f"{data.response} is {usual:g} in {len(y) - others} of {len(y)} rows, so the robust rounds "
+        "take rows with another value for outliers, and the curve is not the mean of "
+        f"{data.response}. For a mean or a proportion, use iterations=0.",
+        LoessWarning,
+    )
 
 
 def _between(x: Floats, fitted: Floats, at: Points, outside: str | None) -> Floats:
