@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.messages import LoessWarning, SpanError, silenced
+from .._base.messages import Doubt, LoessWarning, SpanError, silenced, warn_of
 from .._base.numbers import Floats
 from .._calls.context import Progress, check_running
 from .._calls.five_calls import loess, new_struct
 from .._calls.options import Options
 from .._calls.structs import LoessStruct
 from .._inputs.data import Data
+from .coarseness import doubt_of_surface, is_tiny
 
 CRITERION_NAMES = {"aicc": "AICc", "gcv": "GCV", "cv": "cross-validation"}
 _ROWS_TO_TRY_ALL = 1000
@@ -116,6 +117,19 @@ class _Search:
         """Of equals, the smoothest."""
         return min(self.trials, key=lambda neighbours: (self.trials[neighbours].score, -neighbours))
 
+    def doubt_of_surfaces(self) -> list[Doubt]:
+        """Return a warning if the best fit is coarse, or some rival is and so scored unfairly."""
+        if self.data.x.shape[1] == 1:
+            return []
+        best, rows = self.best(), len(self.data.y)
+        for neighbours in (best, 3 * rows // 4, rows // 2, rows // 4):
+            fit = self._fit(max(neighbours, 1))
+            if fit is not None and (neighbours == best or not is_tiny(fit)):
+                doubts = doubt_of_surface(fit, self.data)
+                if doubts:
+                    return doubts
+        return []
+
     def _hope(self, low: int, high: int) -> float:
         """The least score to expect between two trials: the closer fit, with the less penalty."""
         ends = self.trials[low], self.trials[high]
@@ -156,6 +170,7 @@ def choose_span(
     while (between := search.most_hopeful()) is not None:
         search.attempt(between)
     if math.isfinite(search.trials[search.best()].score):
+        warn_of(search.doubt_of_surfaces())
         return options.with_neighbours(search.best())
     if search.error is not None and math.isnan(search.trials[rows].trace):
         raise search.error

@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 from .._base.messages import Doubt, PoorFitWarning, SpanError
 from .._base.numbers import Floats
 from .._calls import stages
+from .._calls.options import Options
 from .._calls.structs import LoessStruct
 from .._inputs.data import Data
 
 _WORST_ROWS, _OTHER_ROWS = 48, 96
 _TOO_FAR = 0.5  # of the direct fit's s; it adds about a quarter to the variance of the residuals
+_NEIGHBOURS_A_TERM = 6
 _ROUNDING = 1e-9  # of y
 _MEDIAN_OF_NORMAL = 0.6745  # of the size of a standard normal error
 
@@ -57,6 +59,12 @@ def _scale(lo: LoessStruct, residuals: Floats, shares: Floats) -> float:
         size = np.sqrt(shares @ residuals**2)
     left = lo.out.one_delta / lo.in_.n  # the share of the errors' variance that residuals keep
     return float(size / np.sqrt(left) if 0 < left < 1 else size)
+
+
+def is_tiny(lo: LoessStruct) -> bool:
+    """Return whether the span is so small that a coarse surface is to be expected, on any data."""
+    terms = Options(lo.in_.p, degree=lo.model.degree).terms
+    return lo.model.span * lo.in_.n < _NEIGHBOURS_A_TERM * terms
 
 
 def doubt_of_surface(lo: LoessStruct, data: Data) -> list[Doubt]:

@@ -16,7 +16,7 @@ from .._base.choices import (
     TraceHat,
 )
 from .._base.docstrings import documented
-from .._base.messages import LoessWarning, silenced, warn_of
+from .._base.messages import LoessWarning, silenced
 from .._base.numbers import Floats
 from .._calls.context import Progress
 from .._calls.five_calls import loess, new_struct
@@ -154,10 +154,7 @@ def _fit_with(
     options.give_to(lo)
     loess(lo, threads=threads, progress=_at_the_end(progress) if options.criterion else progress)
     described = data.schema, data.response, data.rows, data.missing
-    model = LoessFit(lo, *described, outside, data.labels, options.criterion)
-    if options.criterion:
-        warn_of(model._doubts_of_surface)
-    return model
+    return LoessFit(lo, *described, outside, data.labels, options.criterion)
 
 
 def _at_the_end(progress: Progress | None) -> Progress | None:

@@ -44,10 +44,10 @@ from ._polynomials import polynomial
 
 _WILD_ADVICE = "The data near there are too few, or nearly tied. Use a smoother fit."
 _BIAS_OF_SPAN = (
-    "The span is too large for this test: fits with half of it are clearly better. The fits' bias "
+    "The span is too large for this test: fits with half of it are better. The fits' bias "
     "can then pass for a difference between the levels. Use a smaller span for both fits."
 )
-_LACK_OF_FIT = 0.005  # the p value below which a fit is taken to miss the data
+_PLAIN, _HINT = 0.005, 0.05  # p values
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,7 @@ def f_test(null: Any, alternative: Any) -> FTest:
     test = _two_moment_test(null, alternative, null_rss)
     warn_of(doubt_of_worse_fit(alternative.rss, null_rss, alternative.s))
     if isinstance(null, LoessSmoother) and isinstance(alternative, LevelFits):
-        warn_of(_doubt_of_span(null, alternative))
+        warn_of(_doubt_of_span(null, alternative, test.Pr_F))
     return test
 
 
@@ -210,8 +210,8 @@ def _why_no_test(null: Smoother, alternative: Smoother, null_rss: float) -> str:
     )
 
 
-def _doubt_of_span(together: LoessSmoother, apart: LevelFits) -> list[Doubt]:
-    """Return a warning if a test of the levels would measure the bias of the span.
+def _doubt_of_span(together: LoessSmoother, apart: LevelFits, found: float) -> list[Doubt]:
+    """Return a warning if a test of the levels with the p value ``found`` may measure bias.
 
     Each fit has a bias of its own, as the rows differ. Fits at half the span show whether it is
     large enough to see.
@@ -226,11 +226,12 @@ def _doubt_of_span(together: LoessSmoother, apart: LevelFits) -> list[Doubt]:
     halved = {level: _at_half_span(fit) for level, fit in apart.fits.items()}
     finer_apart = LevelFits(apart._data, halved, apart._members)
     finer_together = LoessSmoother(_at_half_span(together._model))
-    levels_miss = p_value(apart, finer_apart) < _LACK_OF_FIT
-    # One curve also misses levels that truly differ, but then a finer one does so too.
-    if levels_miss or (
-        p_value(together, finer_together) < _LACK_OF_FIT < p_value(finer_together, finer_apart)
-    ):
+    if p_value(apart, finer_apart) < _PLAIN:
+        return [(_BIAS_OF_SPAN, ComparisonWarning)]
+    # The one curve also misses levels that truly differ, but then the finer one does so too.
+    # Where the test has found a difference, a hint of bias is enough to doubt it.
+    enough = _HINT if found < _HINT else _PLAIN
+    if p_value(together, finer_together) < enough and p_value(finer_together, finer_apart) > _PLAIN:
         return [(_BIAS_OF_SPAN, ComparisonWarning)]
     return []
 

@@ -23,17 +23,17 @@ from .._base.messages import (
 )
 from .._base.numbers import Floats
 from .._calls.context import Progress, check_running
-from .._calls.options import SIZES, SPAN_CRITERIA, Options
+from .._calls.options import SIZES, SPAN_CRITERIA
 from .._inputs.data import Data, data_of
 from .._inputs.gathering import gather
 from .._inputs.labels import Layout, Table, kind_of, laid_out
 from .._linear.loess import LoessSmoother, smoother
 from .._linear.smoother import Smoother, diagonal_of
 from .._model.choosing import score_of, sorted_if_harmless
+from .._model.coarseness import is_tiny
 from .._model.fitting import fit_data
 from .._model.keywords import UnsizedKeywords
 from .._model.limits.residuals import weighted_residuals
-from .._model.result import LoessFit
 from .._reader.reading import as_floats, as_vector
 from ._inference import check_same_data, two_moments
 
@@ -44,7 +44,6 @@ CRITERIA = get_args(Criterion)
 _DEFAULT_SPANS = np.arange(2, 21) / 20
 _M_POINTS = (0.05, 0.1, 0.9, 0.95)
 _MAX_SPANS = 10_000
-_NEIGHBOURS_A_TERM = 6
 _FROM_THE_SPAN = (104, 120, 121)
 
 
@@ -243,12 +242,6 @@ def _checked_spans(spans: Any) -> Floats:
     return spans
 
 
-def _is_tiny(model: LoessFit) -> bool:
-    """Return whether the span is so small that a coarse surface is to be expected, on any data."""
-    terms = Options(model.p, degree=model.degree).terms
-    return model.span * model.n < _NEIGHBOURS_A_TERM * terms
-
-
 def _score_spans(
     score: Callable[[LoessSmoother, LoessSmoother | None], list[float]],
     columns: int,
@@ -281,7 +274,7 @@ def _score_spans(
             with silenced(LoessWarning) as warned:
                 fit = LoessSmoother(fit_data(rows, span=float(spans[row]), **options))
                 warn_of(fit._doubts_of_surface)
-            if fit._doubts_of_surface and (done == len(spans) or not _is_tiny(fit._model)):
+            if fit._doubts_of_surface and (done == len(spans) or not is_tiny(fit._model._lo)):
                 doubts = fit._doubts_of_surface
             if needs_reference and reference is None and fit.s > 0:
                 reference = fit

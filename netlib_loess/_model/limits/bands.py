@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._base.messages import LoessWarning, silenced
+from ..._base.messages import LoessWarning, silenced, warn
 from ..._base.numbers import Floats, pieces
 
 if TYPE_CHECKING:
     from ..contract import Fit
 
 _FEWEST_PLACES, _PLACES_A_PARAMETER = 2000, 20
+_FEWEST_ROBUST_DF = 60
 
 
 def places_along(x: Floats, count: int) -> Floats:
@@ -48,6 +49,13 @@ def band_multiplier(fit: Fit, slope: int, coverage: float) -> float:
     from scipy import optimize, special
 
     curves, df = fit._curves, fit.df
+    if fit._is_robust and df < _FEWEST_ROBUST_DF:
+        warn(
+            f"A robust s is less sure than its {df:.0f} degrees of freedom say, so this band holds "
+            "the curve less often than it should: at 40 rows, 87% of the time for 95%. Use a "
+            'higher coverage, or family="gaussian".',
+            LoessWarning,
+        )
     kappa = sum(curve._path_length(slope) for curve in curves)
 
     def excess(c: float) -> float:

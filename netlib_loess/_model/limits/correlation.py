@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ..contract import Fit
 
 _LEAST_RHO, _MOST_RHO = -0.9, 0.99
+_STEP = 0.7  # of the search, as a factor on 1 - rho
 _CLOSE_ENOUGH = 1e-8  # of the residuals' correlation to the one that rho leads one to expect
 # How far a gap may be from a whole number of steps: months and quarters differ in length.
 _SLACK, _SLACK_PER_STEP = 0.1, 0.01
@@ -124,10 +125,16 @@ class _Residuals:
         guess = bounded(seen - excess(bounded(seen)))
         if abs(excess(guess)) < _CLOSE_ENOUGH:
             return guess
-        bound = _MOST_RHO if excess(guess) < 0 else _LEAST_RHO
-        if excess(guess) * excess(bound) > 0:
-            return bound
-        return float(optimize.brentq(excess, guess, bound, xtol=1e-11))
+        # With uneven weights the expected correlation falls again as rho nears 1. So the search
+        # goes outwards in steps, and takes the nearest solution.
+        factor = _STEP if excess(guess) < 0 else 1 / _STEP
+        while True:
+            further = bounded(1 - (1 - guess) * factor)
+            if further == guess:
+                return guess
+            if excess(guess) * excess(further) <= 0:
+                return float(optimize.brentq(excess, guess, further, xtol=1e-11))
+            guess = further
 
 
 class Correlation:

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from ..._base.messages import (
     LoessError,
     LoessMemoryError,
-    LoessWarning,
     PoorFitWarning,
     bit_of,
     silenced,
@@ -19,13 +18,11 @@ from ..._base.messages import (
 from ..._base.numbers import Floats
 from ..._calls import stages
 from ..._calls.context import Call, Progress
-from ..._calls.five_calls import loess, new_struct
 from ..._calls.options import Options
 from ..._inputs.data import Data
 from ..._inputs.gathering import Gathered
 from ..._inputs.points import Points
 from ..choosing import choose_span
-from ..coarseness import doubt_of_surface
 from ..overshoot import overshoot_limits, overshoots
 
 
@@ -89,8 +86,10 @@ def fit_each(
         if progress is not None:
             progress(done / fits.status.size)
         data = one_of(given, series, members[group])
+        known = complete(data)
         try:
-            chosen = choose_span(known := complete(data), options, threads)
+            with silenced(PoorFitWarning) as coarse:
+                chosen = choose_span(known, options, threads)
         except LoessMemoryError:
             raise
         except LoessError as error:
@@ -101,17 +100,9 @@ def fit_each(
         values[series, members[group] if at.are_data else group] = own.values.ravel()
         fits.status[series, group], fits.kinds[series, group] = own.status[0, 0], own.kinds[0, 0]
         fits.spans[series, group] = chosen.span_for(len(known.y))
-        if known.x.shape[1] > 1 and _is_coarse(known, chosen, threads):
+        if coarse:
             fits.kinds[series, group] |= bit_of(PoorFitWarning)
     return fits
-
-
-def _is_coarse(data: Data, options: Options, threads: int | None) -> bool:
-    lo = new_struct(data.x, data.y, data.weights)
-    options.give_to(lo)
-    with silenced(LoessWarning):
-        loess(lo, threads=threads)
-    return bool(doubt_of_surface(lo, data))
 
 
 def by_fit(given: Gathered, reduce: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
