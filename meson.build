@@ -1,7 +1,7 @@
 project(
   'netlib-loess',
   'c',
-  version: '1.2.0',
+  version: '1.3.0',
   license: 'BSD-3-Clause',
   meson_version: '>=1.3',
   default_options: ['c_std=c11', 'buildtype=release', 'b_ndebug=if-release', 'warning_level=2'],

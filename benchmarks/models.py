@@ -5,6 +5,7 @@ from __future__ import annotations
 import shutil
 import subprocess
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from cases import Case
@@ -77,9 +78,27 @@ def _bootstrap() -> Comparison:
     )
 
 
+def _limits() -> Iterator[Comparison]:
+    x = np.arange(10**6, dtype=float)
+    y = np.sin(6e-6 * x) + 0.3 * np.random.default_rng(1992).standard_normal(len(x))
+
+    def seconds(**how: Any) -> float:
+        return median_seconds(lambda: nl.fit(x, y, threads=1).interval(threads=1, **how))
+
+    default = seconds()
+    choices: dict[str, dict[str, Any]] = {
+        'variance="local"': {"variance": "local"},
+        'variance="ar1"': {"variance": "ar1"},
+        "simultaneous=True": {"simultaneous": True},
+    }
+    for name, how in choices.items():
+        yield f"fit and limits, {name}, n = 1e6", seconds(**how), "the defaults", default, 20
+
+
 def comparisons(slow_peers: bool) -> Iterator[Comparison]:
     yield from map(_spans, (1, 2))
     if slow_peers and shutil.which("Rscript"):
         yield from _locfit()
         yield from _locfit_tree()
     yield _bootstrap()
+    yield from _limits()

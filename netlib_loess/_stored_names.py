@@ -25,6 +25,10 @@ class _Record:
 # By old module and name: where it is now, or None for a record.
 _MOVED: dict[str, dict[str, str | None]] = {
     "_fitting": {"fit": "_model.fitting.fit"},
+    "_calls": {
+        name: name
+        for name in ["anova", "loess", "loess_setup", "loess_summary", "pointwise", "predict"]
+    },
     "_result": {"load": "_model.result.load"},
     "_parts": {n: f"_calls.fields.{n}" for n in ("In", "Model", "Control", "KdTree", "Out")},
     "_model_data": {"Data": None, "Rows": None},
@@ -45,13 +49,13 @@ def _find(names: dict[str, str | None], name: str) -> object:
         raise AttributeError(name)
     if (home := names[name]) is None:
         return _Record
-    module, _, member = home.rpartition(".")
-    return getattr(importlib.import_module(f"{_PACKAGE}.{module}"), member)
+    module, _, member = f"{_PACKAGE}.{home}".rpartition(".")
+    return getattr(importlib.import_module(module), member)
 
 
 def register_old_modules() -> None:
     for old, names in _MOVED.items():
-        module = sys.modules[f"{_PACKAGE}.{old}"] = ModuleType(f"{_PACKAGE}.{old}")
+        module = sys.modules.setdefault(f"{_PACKAGE}.{old}", ModuleType(f"{_PACKAGE}.{old}"))
         vars(module)["__getattr__"] = partial(_find, names)
 
 

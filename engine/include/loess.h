@@ -6,9 +6,9 @@
 #define NETLIB_LOESS_H
 
 /* Headers before version 1.2 have none of these. */
-#define LOESS_VERSION "1.2.0"
+#define LOESS_VERSION "1.3.0"
 #define LOESS_VERSION_MAJOR 1
-#define LOESS_VERSION_MINOR 2
+#define LOESS_VERSION_MINOR 3
 #define LOESS_VERSION_PATCH 0
 
 /* The flags of `netlib-loess config` rename loess_setup, so that a program which finds the header

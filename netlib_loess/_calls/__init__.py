@@ -2,8 +2,3 @@
 
 It may use ``_inputs`` and the layers below it.
 """
-
-# Pickles of release 1.0 look for these here.
-from .five_calls import anova, loess, loess_setup, loess_summary, pointwise, predict
-
-__all__ = ["anova", "loess", "loess_setup", "loess_summary", "pointwise", "predict"]

@@ -18,7 +18,7 @@ from .structs import DEFAULTS, LoessStruct
 
 SIZES = ("span", "enp_target", "neighbours")
 SPAN_CRITERIA = get_args(SpanCriterion)
-_SPAN_LIKE_A_COUNT = 5
+_LEAST_COUNT, _MOST_COUNT = 5, 2**31  # of rows, that a span may have been meant as
 
 
 class Options:
@@ -110,7 +110,8 @@ def checked_options(schema: Schema, given: Mapping[str, Any]) -> Options:
     except TypeError:  # some value cannot be hashed
         options = Options(len(schema.variables), **fields)
     span = options.struct.model.span
-    if span >= _SPAN_LIKE_A_COUNT and span.is_integer() and fields.get("span") is not None:
+    is_like_a_count = _LEAST_COUNT <= span <= _MOST_COUNT and span.is_integer()
+    if is_like_a_count and fields.get("span") is not None:
         warn(
             f"span is {span:g}, but it is a share of the rows, and this one fits nearly one "
             f"polynomial to them all. For a count of rows, use neighbours={span:.0f}.",

@@ -61,12 +61,9 @@ Bands.__module__ = "netlib_loess.analysis"  # its public place, even if only loc
 
 
 def residual_pool(model: Fit) -> Floats:
-    """Return the weighted residuals of the rows that have weight and a fitted value."""
+    """Return the weighted residuals of the rows that have weight."""
     residuals = weighted_residuals(model)
-    pool = residuals[(model._data.prior > 0) & np.isfinite(residuals)]
-    if not len(pool):
-        raise LoessError("The fit has no residuals to draw from. Use a larger bandwidth.")
-    return pool
+    return residuals[model._data.prior > 0]
 
 
 def checked_replicates(replicates: object) -> int:

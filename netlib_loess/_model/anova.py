@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from .._base.messages import ComparisonWarning, Doubt, warn_of
 from .._calls import five_calls
 from .._calls.five_calls import AnovaStruct, HasStruct
@@ -33,6 +35,8 @@ def _doubts(one: LoessFit, two: LoessFit) -> list[Doubt]:
     doubts = [*one._doubts_of_surface, *two._doubts_of_surface]
     if one._is_robust or two._is_robust:
         return [*doubts, (_ROBUST, ComparisonWarning)]
+    if not np.array_equal(one._data.y, two._data.y):  # which has a warning of its own
+        return doubts
     smaller, larger = sorted((one, two), key=lambda fit: fit.trace)
     return doubts + doubt_of_worse_fit(larger.rss, smaller.rss, larger.s)
 

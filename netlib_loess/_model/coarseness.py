@@ -6,6 +6,8 @@ cubics between them miss the local fits. R has the same numbers, so they are kep
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -49,6 +51,10 @@ def _direct_values(lo: LoessStruct, data: Data, rows: NDArray[np.intp]) -> Float
     return stages.surface(lo, weights, q, data.y, data.x[rows], direct=True)
 
 
+def _root_mean_square(values: Floats, shares: Floats) -> float:
+    return math.hypot(*(np.sqrt(shares) * values))
+
+
 def _scale(lo: LoessStruct, residuals: Floats, shares: Floats) -> float:
     """Return the direct fit's s, from a sample of its weighted residuals."""
     if lo.model.family == "symmetric":
@@ -56,7 +62,7 @@ def _scale(lo: LoessStruct, residuals: Floats, shares: Floats) -> float:
         middle = order[np.searchsorted(shares[order].cumsum(), 0.5)]
         size = abs(residuals[middle]) / _MEDIAN_OF_NORMAL
     else:
-        size = np.sqrt(shares @ residuals**2)
+        size = _root_mean_square(residuals, shares)
     left = lo.out.one_delta / lo.in_.n  # the share of the errors' variance that residuals keep
     return float(size / np.sqrt(left) if 0 < left < 1 else size)
 
@@ -71,8 +77,7 @@ def doubt_of_surface(lo: LoessStruct, data: Data) -> list[Doubt]:
     """Return a warning if direct fits at a sample of the rows lie far from the fitted values."""
     if lo.in_.p == 1 or lo.control.surface == "direct":
         return []
-    unit = max(map(abs, data.y_range)) or 1  # so that no square underflows
-    root = np.sqrt(data.prior / data.prior.max()) / unit
+    root = np.sqrt(data.prior / data.prior.max())
     used = np.flatnonzero(root)
     places, shares = _sample(np.abs(root * lo.out.fitted_residuals)[used])
     rows = used[places]
@@ -81,8 +86,9 @@ def doubt_of_surface(lo: LoessStruct, data: Data) -> list[Doubt]:
     except SpanError:  # ties fill some row's neighbourhood, so there is no direct surface
         return []
 
-    distance = np.sqrt(shares @ (root[rows] * (lo.out.fitted_values[rows] - direct)) ** 2)
-    scale = max(_scale(lo, root[rows] * (data.y[rows] - direct), shares), _ROUNDING)
+    distance = _root_mean_square(root[rows] * (lo.out.fitted_values[rows] - direct), shares)
+    rounding = _ROUNDING * max(map(abs, data.y_range))
+    scale = max(_scale(lo, root[rows] * (data.y[rows] - direct), shares), rounding)
     if not distance > _TOO_FAR * scale:
         return []
     text = (

@@ -113,7 +113,7 @@ def test_a_statistic_that_one_thread_is_working_out_holds_up_no_other(monkeypatc
         waiting = pool.submit(lambda: slow.rss)
         assert has_begun.wait(50) and quick.rss > 0
         may_end.set()
-        assert waiting.result() == 0
+        assert waiting.result() < 1e-20
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -58,7 +58,6 @@ def test_the_default_spans_and_criterion():
 @pytest.mark.parametrize(
     "call",
     [
-        analysis.nonlinearity_test,
         lambda fit: analysis.compare_smoothers({"robust": fit}),
         lambda fit: analysis.field_simulation(analysis.least_squares(X, Y), fit),
         lambda fit: analysis.compare_spans(X, Y, family="symmetric"),
@@ -90,7 +89,10 @@ def test_the_default_replicates_coverage_and_seed():
     bands = analysis.bootstrap(model, [0.5])
     seeded = analysis.bootstrap(model, [0.5], replicates=200, seed=np.random.default_rng(0))
     close(bands.replicates, seeded.replicates)
-    close(np.r_[bands.lower, bands.upper], np.quantile(bands.replicates, [0.025, 0.975]))
+    close(
+        np.r_[bands.lower, bands.upper],
+        np.quantile(bands.replicates, [0.025, 0.975], method="weibull"),
+    )
 
 
 def test_additive_components_have_a_weighted_mean_of_0_and_add_up():

@@ -83,7 +83,7 @@ def test_a_local_fit_with_gaps_is_no_smoother():
 
 @pytest.mark.filterwarnings("ignore::netlib_loess.RankWarning")
 def test_bands_need_residuals():
-    with pytest.raises(nl.LoessError, match="no residuals to draw from"):
+    with pytest.raises(nl.LoessError, match="no residuals to learn from"):
         local.fit(X, Y, radius=0.001).coefficient_bands([0.5])
 
 

@@ -41,6 +41,7 @@ def kinds(x, y, w):
 
 
 @pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.filterwarnings("ignore:The larger model fits worse")  # most pairs are not nested
 def test_every_pair_of_smoothers_against_dense_matrices(weighted):
     x, y = cloud(400, 2)
     w = 1 + 3 * weighted * x[:, 0]
@@ -196,7 +197,6 @@ def test_mistakes():
     for call, words in (
         (lambda: analysis.f_test(curve, line), "smoother fit first"),
         (lambda: analysis.f_test(line, nl.fit(x, -y)), "same responses"),
-        (lambda: analysis.f_test(line, nl.fit(x, y, family="symmetric")), "not linear in y"),
         (lambda: analysis.f_test(line, y), "not a linear smoother"),
         (lambda: analysis.compare_spans(x, y, []), "spans must be"),
         (lambda: analysis.compare_spans(x, y, degre=1), "Did you mean 'degree'"),

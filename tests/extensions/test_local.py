@@ -123,7 +123,7 @@ def test_bands(ethanol):
     bands = model.coefficient_bands(at, replicates=4000, seed=1)
     assert bands.replicates.shape == (4000, 2, 2) and (bands.lower < bands.upper).all()
     close(bands.fit, model.at(at).coefficients)
-    close(bands.se[:, 0], model.residuals.std() * model.variance(at, [0, 0]) ** 0.5, 0.05)
+    close(bands.se[:, 0], model.standard_errors(at, [0, 0]), 0.05)
     narrow, wide = (model.interval(at, [9, 12], kind=kind) for kind in ("confidence", "prediction"))
     assert (wide.lower < narrow.lower).all() and (narrow.lower < narrow.fit).all()
 

@@ -43,6 +43,7 @@ def test_agrees_with_locfit(case):
 
 
 @pytest.mark.parametrize("degree", [0, 2])
+@pytest.mark.filterwarnings("ignore:The larger model fits worse")  # local means, beside a plane
 def test_analysis_uses_the_true_operator(degree):
     options = {"weights": W, "degree": degree, "fraction": 0.5}
     model = tree(**options)

@@ -21,8 +21,10 @@ def test_each_replicate_is_a_robust_fit_and_all_take_one_call(surface, points, m
     bands = analysis.bootstrap(model, points, replicates=20)
     ((_, *responses),) = calls
     close(bands.fit, model.predict(points))
-    for response, found in zip(responses, bands.replicates, strict=True):
-        close(found, nl.fit(x, response, weights=weights, **model.options).predict(points))
+    refits = np.array(
+        [nl.fit(x, r, weights=weights, **model.options).predict(points) for r in responses]
+    )
+    close(bands.replicates, refits - refits.mean(0) + bands.fit)
     drawn = (responses - model.fitted_values) * np.sqrt(weights)
     assert drawn.max() > 30 and drawn.min() < -30 and bands.se.max() < 0.5
 

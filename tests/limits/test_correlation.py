@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import close, in_r, needs_r
-from levels import correlated, fanning, long_tailed, normal
 from scipy import optimize
+from simulations import correlated, fanning, long_tailed, normal
 
 import netlib_loess as nl
 from netlib_loess import analysis, local

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import close, cloud, in_r, needs_r, r_vector, wave
-from levels import FITS, Sample, long_tailed, normal, share_inside
 from matplotlib.figure import Figure
+from simulations import FITS, Sample, long_tailed, normal, share_inside
 
 import netlib_loess as nl
 from netlib_loess import analysis, local, plots

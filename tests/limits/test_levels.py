@@ -1,8 +1,8 @@
-"""Every public limit and test holds its level, in the simulations of levels.py."""
+"""Every public limit and test holds its level, in the simulations of simulations.py."""
 
 import numpy as np
 import pytest
-from levels import DESIGNS, ROWS, simulate
+from simulations import DESIGNS, ROWS, simulate
 
 pytestmark = pytest.mark.slow
 

@@ -80,8 +80,9 @@ def test_anova_warns_unless_nested():
         (nl.fit(x, y, span=0.1, degree=1, parametric=[False, True]), "local terms"),
         (full, "Pr_F is NaN"),
     ):
-        with pytest.warns(nl.ComparisonWarning, match=words):
+        with pytest.warns(nl.LoessWarning) as caught:
             nl.anova(other, full)
+        assert caught[0].category is nl.ComparisonWarning and words in str(caught[0].message)
 
 
 def test_many_ties_give_one_readable_warning():

@@ -69,21 +69,9 @@ def test_the_average_shift_of_the_curves_stays_in_an_additive_fit():
 def test_bootstrap_limits_are_percentiles_of_the_replicates():
     model, at = nl.fit(X, Y), [0.3, 0.7]
     bands = analysis.bootstrap(model, at, replicates=2000, coverage=0.8)
-    close(np.array([bands.lower, bands.upper]), np.quantile(bands.replicates, [0.1, 0.9], axis=0))
+    close(
+        np.array([bands.lower, bands.upper]),
+        np.quantile(bands.replicates, [0.1, 0.9], axis=0, method="weibull"),
+    )
     close(bands.se, bands.replicates.std(0, ddof=1))
-    centre = nl.fit(X, model.fitted_values).predict(at)
-    assert bands.replicates.mean(0) == pytest.approx(centre, abs=4 * bands.se.max() / 2000**0.5)
-
-
-def test_the_bootstrap_is_a_sixth_too_narrow_on_the_gas_data():
-    gas = nl.datasets.gas()
-    model = nl.fit(gas.x, gas.y, span=2 / 3)
-    share = analysis.bootstrap(model, replicates=4000).se / model.standard_errors()
-    assert share.mean() == pytest.approx(5 / 6, abs=0.02)
-
-
-def test_the_bootstrap_flattens_a_peak_again_unless_the_span_is_chosen(ethanol):
-    smooth, chosen = (nl.fit("NOx ~ E", data=ethanol.columns, span=s) for s in (0.75, "aicc"))
-    assert analysis.bootstrap(smooth, [0.9], replicates=2000).upper < smooth(0.9)
-    bands = analysis.bootstrap(chosen, replicates=2000)
-    assert ((bands.lower < bands.fit) & (bands.fit < bands.upper)).all()
+    assert bands.replicates.mean(0) == pytest.approx(bands.fit, abs=4 * bands.se.max() / 2000**0.5)

@@ -52,7 +52,7 @@ def band_multiplier(fit: Fit, slope: int, coverage: float) -> float:
     if fit._is_robust and df < _FEWEST_ROBUST_DF:
         warn(
             f"A robust s is less sure than its {df:.0f} degrees of freedom say, so this band holds "
-            "the curve less often than it should: at 40 rows, 87% of the time for 95%. Use a "
+            "the curve less often than it should: at 40 rows, about 90% of the time for 95%. Use a "
             'higher coverage, or family="gaussian".',
             LoessWarning,
         )

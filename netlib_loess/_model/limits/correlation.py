@@ -74,9 +74,11 @@ def _correlate(links: Floats, columns: Matrix) -> Floats:
     inverse = np.zeros((2, n))
     inverse[0, 1:] = -links * gains
     inverse[1] = np.r_[1, gains] + np.r_[gains - 1, 0]
-    out = np.empty((n, count), order="F")
+    out = np.array(dense(columns), order="F")
     for piece in pieces(count, n):
-        out[:, piece] = linalg.solveh_banded(inverse, dense(columns[:, piece]), check_finite=False)
+        out[:, piece] = linalg.solveh_banded(
+            inverse, out[:, piece], overwrite_b=True, check_finite=False
+        )
     return out
 
 
@@ -154,7 +156,9 @@ class Correlation:
 
         factors = fit._factors
         _check_size(len(rows), factors.left.shape[1])
-        u = np.asfortranarray(dense(self._along_x(factors.left, self._root)))
+        u = self._along_x(factors.left, self._root)
+        if sparse.issparse(u):
+            u = u.toarray(order="F")
         if factors.core is not None:
             u = product(u, factors.core)
         sums = _Residuals(u, self._along_x(factors.right, 1 / self._root), self._steps)
