@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.messages import Doubt, PoorFitWarning, SpanError
+from .._base.messages import Doubt, LoessError, PoorFitWarning
 from .._base.numbers import Floats
 from .._calls import stages
 from .._calls.options import Options
@@ -83,7 +83,7 @@ def doubt_of_surface(lo: LoessStruct, data: Data) -> list[Doubt]:
     rows = used[places]
     try:
         direct = _direct_values(lo, data, rows)
-    except SpanError:  # ties fill some row's neighbourhood, so there is no direct surface
+    except LoessError:  # as when ties fill a row's neighbourhood: there is no direct surface
         return []
 
     distance = _root_mean_square(root[rows] * (lo.out.fitted_values[rows] - direct), shares)

@@ -41,7 +41,7 @@ def kinds(x, y, w):
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.filterwarnings("ignore:The larger model fits worse")  # most pairs are not nested
+@pytest.mark.filterwarnings("ignore::netlib_loess.ComparisonWarning")  # most pairs are not nested
 def test_every_pair_of_smoothers_against_dense_matrices(weighted):
     x, y = cloud(400, 2)
     w = 1 + 3 * weighted * x[:, 0]
