@@ -56,7 +56,7 @@ endforeach
 stages = {
   'interface/arrays': 'factors local operator problem series stages',
   'interface/fortran': 'fits lowess report statistics stop workspace',
-  'interface': 'calls_1992 record remedies storage struct_fit struct_infer',
+  'interface': 'calls_1992 record remedies storage struct_fit struct_infer words',
   'series': 'lines lowess many shared single',
   'fit': 'advice approximations distributions fit predict robust',
   'operator': 'band deltas diagonal operator rows tiles',

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "interface/storage.h"
+#include "interface/words.h"
 #include "loess.h"
 
 static void stop(const char *text) {
@@ -24,20 +25,27 @@ static double *new_vector(long m) {
     return vector;
 }
 
-void loess_setup(const double *x, const double *y, long n, long p, struct loess_struct *lo) {
+static void set_up(const double *x, const double *y, long n, long p, struct loess_struct *lo,
+                   char *edition) {
     struct loess_context context = {0};
     report(loess_try_setup(x, y, n, p, lo, &context), &context);
+    lo->control.edition = edition;
     lo->storage_->caller_may_take = true;
+    lo->storage_->words = nl_take_words(lo);
+    if (!lo->storage_->words)
+        stop("Out of memory for the struct. Free some memory.");
+}
+
+void loess_setup(const double *x, const double *y, long n, long p, struct loess_struct *lo) {
+    set_up(x, y, n, p, lo, "1992");
 }
 
 void loess_setup_2006(const double *x, const double *y, long n, long p, struct loess_struct *lo) {
-    loess_setup(x, y, n, p, lo);
-    lo->control.edition = "2006";
+    set_up(x, y, n, p, lo, "2006");
 }
 
 void loess_setup_r(const double *x, const double *y, long n, long p, struct loess_struct *lo) {
-    loess_setup(x, y, n, p, lo);
-    lo->control.edition = "r";
+    set_up(x, y, n, p, lo, "r");
 }
 
 void loess(struct loess_struct *lo) {

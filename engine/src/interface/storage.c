@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "interface/words.h"
 #include "runtime/memory.h"
 #include "runtime/messages.h"
 
@@ -117,6 +118,8 @@ int nl_new_tree_arrays(nl_run *run, struct loess_struct *lo, long cells, long ve
 }
 
 void loess_free_tree(struct loess_struct *lo) {
+    if (!lo)
+        return;
     if (!lo->storage_)
         free(lo->kd_tree.parameter);
     release(lo, NL_DATA_ARRAYS, NL_ARRAYS);
@@ -126,6 +129,8 @@ void loess_free_mem(struct loess_struct *lo) {
     if (!lo || (lo->record_.state != NL_SET_UP && lo->record_.state != NL_FITTED))
         return;
     release(lo, 0, lo->storage_ ? NL_ARRAYS : NL_DATA_ARRAYS);
+    if (lo->storage_)
+        nl_give_back_words(lo->storage_->words);
     free(lo->storage_);
     lo->storage_ = NULL;
     lo->record_.state = 0;

@@ -16,6 +16,7 @@ struct loess_storage {
     /* A field that no longer points to its array then means that the caller has taken it over. */
     bool caller_may_take;
     void *array[NL_ARRAYS];
+    struct nl_words *words; /* of the choices, after loess_setup; else NULL */
 };
 
 int nl_new_storage(nl_run *run, struct loess_struct *lo, const double *x, const double *y);
