@@ -105,8 +105,8 @@ LOESS_API int loess_array_lines(struct loess_context *context, int64_t n, const 
                                 const double *points, double *values, double *deviations);
 
 /* A fit to each group of rows in each series, with the model and control fields of `lo`, but no
- * statistics. y is `series` by n, with NaN for gaps, and weights is 1 or `series` by n. Group g is
- * rows start[g] up to start[g + 1]. If there are `neighbours`, that count stands for the span.
+ * statistics. y is `series` by n, with NaN for gaps; weights is 1 or `series` by n, or NULL. Group
+ * g is rows start[g] up to start[g + 1]. If there are `neighbours`, that count stands for the span.
  *
  * values (`series` by width) gets the fitted values or, with `at_points`, the m values of each
  * group in turn. Points beyond a surface get NaN, or what the loess_predict_flag values in `flags`

@@ -204,14 +204,18 @@ void nl_warn_if_poor(nl_run *run, const nl_model *model, const double *y, const 
                 : "");
 }
 
+void nl_warn_of_zero_scale(nl_run *run, double s, double worst) {
+    nl_warn(run, LOESS_WARN_ZERO_SCALE,
+            "s is %g although residuals reach %g: the robust fit is exact at over half of the "
+            "rows and takes all others for outliers, so standard errors and intervals have no "
+            "width. Use family=\"gaussian\" if those rows count.",
+            s, worst);
+}
+
 void nl_warn_if_scale_vanished(nl_run *run, const nl_model *model, const double *fitted,
                                const double *residuals, double s) {
     const double level = largest(model, fitted), worst = largest(model, residuals);
     const double unit = model->prior ? sqrt(largest(model, model->prior)) : 1;
     if (worst > NOTICEABLE * level && s <= ZERO_TO_ROUNDING * level * unit)
-        nl_warn(run, LOESS_WARN_ZERO_SCALE,
-                "s is %g although residuals reach %g: the robust fit is exact at over half of the "
-                "rows and takes all others for outliers, so standard errors and intervals have no "
-                "width. Use family=\"gaussian\" if those rows count.",
-                s, worst);
+        nl_warn_of_zero_scale(run, s, worst);
 }

@@ -16,5 +16,7 @@ void nl_warn_if_poor(nl_run *run, const nl_model *model, const double *y, const 
 /* For a robust fit. */
 void nl_warn_if_scale_vanished(nl_run *run, const nl_model *model, const double *fitted,
                                const double *residuals, double s);
+/* `worst` is the size of the largest residual. */
+void nl_warn_of_zero_scale(nl_run *run, double s, double worst);
 
 #endif

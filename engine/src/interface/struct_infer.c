@@ -8,6 +8,7 @@
 #include "interface/record.h"
 #include "interface/storage.h"
 #include "model/prepare.h"
+#include "model/validate.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"
 #include "surface/tree.h"
@@ -17,6 +18,7 @@ int loess_try_summary(const struct loess_struct *lo, struct loess_message *summa
     nl_run run;
     NL_TRY(nl_open_call(&run, context));
     NL_TRY(nl_check_fitted(&run, lo, "lo"));
+    NL_TRY(nl_check_pointers(&run, NL_POINTERS(summary)));
     *summary = (struct loess_message){0, ""};
     nl_append(
         summary, "Number of Observations: %ld\nEquivalent Number of Parameters: %.1f\n%s: %.4f\n",

@@ -2,12 +2,24 @@
 #include "model/validate.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "numeric/kernels.h"
 #include "runtime/messages.h"
 
 #define MAX_ROWS INT64_C(1000000000000)
 enum { MAX_ITERATIONS = 10000 };
+
+int nl_check_pointers(nl_run *run, const char *names, const void *const *pointers, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        const size_t length = strcspn(names, ",");
+        if (!pointers[i])
+            return nl_fail(run, LOESS_BAD_INPUT, "%.*s is NULL. Pass the address of its values.",
+                           (int)length, names);
+        names += length + strspn(names + length, ", ");
+    }
+    return LOESS_OK;
+}
 
 int nl_check_size(nl_run *run, int64_t n, int64_t p) {
     if (n < 1)
@@ -38,16 +50,16 @@ int nl_check_values(nl_run *run, const char *name, int column, const double *val
     while (row < n - 1 && fabs(values[row]) <= NL_MAX_VALUE)
         row++;
     struct loess_message place = {0};
-    nl_append(&place, "row %lld", (long long)row);
+    nl_append(&place, "row %lld", (long long)row + run->first_row);
     if (column >= 0)
-        nl_append(&place, ", column %d", column);
+        nl_append(&place, ", column %d", column + run->first_row);
+    nl_append(&place, " (counting from %d)", run->first_row);
     if (isfinite(values[row]))
-        return nl_fail(run, LOESS_OVER_LIMIT,
-                       "%s is %g in %s (counting from 0), beyond the limit of %g. Rescale it.",
+        return nl_fail(run, LOESS_OVER_LIMIT, "%s is %g in %s, beyond the limit of %g. Rescale it.",
                        name, values[row], place.text, NL_MAX_VALUE);
     return nl_fail(run, LOESS_BAD_INPUT,
-                   "%s is %s in %s (counting from 0). Remove that row or give it a finite value.",
-                   name, isnan(values[row]) ? "NaN" : "infinite", place.text);
+                   "%s is %s in %s. Remove that row or give it a finite value.", name,
+                   isnan(values[row]) ? "NaN" : "infinite", place.text);
 }
 
 int nl_check_weights(nl_run *run, const char *name, const double **weights, int64_t n) {
@@ -58,9 +70,9 @@ int nl_check_weights(nl_run *run, const char *name, const double **weights, int6
     for (int64_t row = 0; least < 0 && row < n; row++)
         if ((*weights)[row] < 0)
             return nl_fail(run, LOESS_BAD_INPUT,
-                           "%s is negative (%g) in row %lld (counting from 0). Use 0 to leave a "
+                           "%s is negative (%g) in row %lld (counting from %d). Use 0 to leave a "
                            "row out.",
-                           name, (*weights)[row], (long long)row);
+                           name, (*weights)[row], (long long)row + run->first_row, run->first_row);
     if (most == 0)
         return nl_fail(run, LOESS_ALL_ON_BOUNDARY,
                        "All %s are zero. Give some rows a positive weight.", name);

@@ -40,6 +40,7 @@ typedef struct {
     struct nl_allocation *memory, *slab_top;
     void *slab;
     int threads;
+    int first_row; /* the number that messages on values give it: 1 for Fortran, and else 0 */
     double stage_start, stage_end, reported, next_poll;
     /* For the tests, which so need no clock: the rows that plain passes have summed, and the
      * windows that a sweep could not take from running sums. */

@@ -58,13 +58,15 @@ static bool is_fatal(int status) {
 
 static nl_part part_of(const nl_many *many, int64_t group, int64_t series) {
     const int64_t first = many->start[group], index = series * many->groups + group;
-    const double *weights = many->weights + (many->weight_rows > 1 ? series * many->n : 0);
+    const double *weights = NULL;
+    if (many->weights)
+        weights = many->weights + (many->weight_rows > 1 ? series * many->n : 0) + first;
     return (nl_part){.many = many,
                      .index = index,
                      .size = many->start[group + 1] - first,
                      .x = many->x + first,
                      .y = many->y + series * many->n + first,
-                     .weights = weights + first,
+                     .weights = weights,
                      .out = many->values +
                             (many->points ? index * many->m : series * many->n + first)};
 }

@@ -36,8 +36,12 @@ int nl_prepare_part(nl_run *run, nl_part *part, nl_model *model) {
         for (int64_t j = 0; j < many->p; j++)
             y = copy_known(part, part->x + j * many->n, y);
         double *weights = copy_known(part, part->y, y);
-        copy_known(part, part->weights, weights);
-        part->x = x, part->y = y, part->weights = weights;
+        if (part->weights) {
+            copy_known(part, part->weights, weights);
+            part->weights = weights;
+        }
+        part->x = x;
+        part->y = y;
     }
     NL_TRY(nl_check_values(run, "y", -1, part->y, n, &least, &most));
     return nl_prepare(run, model, part->x, part->weights, NULL);

@@ -45,6 +45,7 @@ static int basis(nl_problem *problem, int64_t slope, int64_t per_row, int64_t m,
     const nl_model *model = &problem->model;
     nl_pass pass;
     nl_tree tree;
+    NL_TRY(nl_check_pointers(&problem->run, NL_POINTERS(h_vertex, h)));
     if (per_row != nl_max_basis_count(model->p))
         return wrong_size(problem);
     NL_TRY(nl_open_pass(problem, slope, points, m, &pass));
@@ -66,6 +67,7 @@ static int factors(nl_problem *problem, int64_t vertices, int64_t per_row, int64
                    int64_t *h_vertex, double *h, int64_t *v_row, double *v) {
     nl_tree tree;
     nl_operator op;
+    NL_TRY(nl_check_pointers(&problem->run, NL_POINTERS(h_vertex, h, v_row, v)));
     NL_TRY(nl_build_operator(problem, &problem->model, &tree, &op));
     if (vertices != tree.vertex_count || per_row != nl_max_basis_count(tree.p) ||
         q != problem->model.q)
@@ -124,6 +126,7 @@ static int factor_products(nl_problem *problem, int64_t rank, double other_span,
     const int64_t column[4] = {0, rank, 2 * rank, 2 * rank + other_rank};
     smoother both[2];
     nl_band part[2][4];
+    NL_TRY(nl_check_pointers(run, NL_POINTERS(products)));
     NL_TRY(open_smoother(problem, both, problem->model.options.span, rank));
     if (other_rank)
         NL_TRY(open_smoother(problem, both + 1, other_span, other_rank));

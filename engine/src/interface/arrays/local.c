@@ -4,6 +4,7 @@
 #include "local_models/fits.h"
 #include "local_models/tree.h"
 #include "loess_arrays.h"
+#include "model/validate.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"
 
@@ -21,6 +22,13 @@ int loess_array_local_model(struct loess_context *context, int64_t kernel, int64
         coefficients, bandwidth, inverse, covariance, row_count == m ? rows : NULL, deficiency};
     nl_run run;
     NL_TRY(nl_open_call(&run, context));
+    if (k > functions)
+        NL_TRY(nl_check_pointers(&run, NL_POINTERS(terms)));
+    if (m)
+        NL_TRY(nl_check_pointers(
+            &run, NL_POINTERS(coefficients, bandwidth, deficiency, inverse, covariance)));
+    if (m && out.rows)
+        NL_TRY(nl_check_pointers(&run, NL_POINTERS(combination)));
     return nl_end(&run, nl_fit_local_model(&run, &model, &data, &at, &out));
 }
 
@@ -44,6 +52,11 @@ int loess_array_local_tree(struct loess_context *context, int64_t kernel, int64_
         deficiency};
     nl_run run;
     NL_TRY(nl_open_call(&run, context));
+    if (k > 1)
+        NL_TRY(nl_check_pointers(&run, NL_POINTERS(terms)));
+    NL_TRY(nl_check_pointers(&run, NL_POINTERS(counts, vertices, parents, cells, corners)));
+    NL_TRY(nl_check_pointers(
+        &run, NL_POINTERS(coefficients, bandwidth, deficiency, inverse, covariance)));
     if (!counts_corners(corner_count, p) || width != (k == 1 ? 1 : p + 1) || width > k ||
         geometry == LOESS_CIRCULAR)
         return nl_end(&run, nl_fail(&run, LOESS_BAD_INPUT,
@@ -64,5 +77,8 @@ int loess_array_local_blend(struct loess_context *context, int64_t p, int64_t co
     NL_TRY(nl_open_call(&run, context));
     if (!counts_corners(corner_count, p))
         return nl_end(&run, nl_fail(&run, LOESS_BAD_INPUT, "corner_count must be 2^p."));
+    NL_TRY(nl_check_pointers(&run, NL_POINTERS(vertices, parents, h, cells, corners, values)));
+    if (m)
+        NL_TRY(nl_check_pointers(&run, NL_POINTERS(points, blended, bandwidth)));
     return nl_end(&run, nl_blend_local_tree(&run, &blend));
 }

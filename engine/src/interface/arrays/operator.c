@@ -27,6 +27,8 @@ static int slope_rows(nl_problem *problem, int64_t slope, int64_t m, const doubl
     const nl_model *model = &problem->model;
     nl_pass pass;
     NL_TRY(nl_open_pass(problem, slope, points, m, &pass));
+    if (m)
+        NL_TRY(nl_check_pointers(&problem->run, NL_POINTERS(rows)));
     pass.factor = pass.weight;
     pass.rows = rows;
     pass.row_stride = model->n;
@@ -73,6 +75,8 @@ static int write_variances(nl_problem *problem, int64_t slope, const double *sca
     nl_pass pass;
     NL_TRY(nl_open_pass(problem, slope, points, m, &pass));
     NL_TRY(set_factor(problem, scale, &pass));
+    if (m)
+        NL_TRY(nl_check_pointers(&problem->run, NL_POINTERS(variances)));
     pass.spread = variances;
     NL_TRY(run_operator(problem, &pass));
     if (slope) {

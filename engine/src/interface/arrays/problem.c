@@ -8,6 +8,7 @@
 #include "interface/interface.h"
 #include "interface/record.h"
 #include "model/prepare.h"
+#include "model/validate.h"
 #include "runtime/messages.h"
 #include "surface/grow.h"
 
@@ -31,6 +32,7 @@ int loess_array_settings(struct loess_context *context, const struct loess_struc
 }
 
 int nl_read_settings(nl_run *run, const double *settings, int64_t p, nl_options *options) {
+    NL_TRY(nl_check_pointers(run, NL_POINTERS(settings)));
     const double flags = p >= 1 && p <= NL_MAX_P ? (1 << p) - 1 : 255;
     const double largest[LOESS_SETTING_COUNT] = {
         [LOESS_SET_DEGREE] = 1e9,       [LOESS_SET_NORMALIZE] = 1,

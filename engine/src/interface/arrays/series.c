@@ -16,6 +16,7 @@ int loess_array_lowess(struct loess_context *context, int64_t n, const double *x
                        double f, int64_t iterations, double delta, double *fitted) {
     nl_run run;
     NL_TRY(nl_open_call(&run, context));
+    NL_TRY(nl_check_pointers(&run, NL_POINTERS(fitted)));
     const nl_lowess_options options = nl_lowess_as_in_r(n, f, iterations, delta);
     return nl_end(&run, nl_lowess(&run, n, x, y, &options, fitted, NULL));
 }
@@ -45,6 +46,8 @@ int loess_array_lines(struct loess_context *context, int64_t n, const double *x,
     NL_TRY(nl_open_call(&run, context));
     if (q < 1 || q > n || m < 0)
         return nl_fail(&run, LOESS_BAD_INPUT, "q must be 1 to n, and m not negative.");
+    if (m)
+        NL_TRY(nl_check_pointers(&run, NL_POINTERS(values)));
     NL_TRY(check_ascending(&run, "x", x, n));
     NL_TRY(check_ascending(&run, "points", points, m));
     NL_TRY(nl_check_values(&run, "y", -1, y, n, &least, &most));
@@ -54,10 +57,15 @@ int loess_array_lines(struct loess_context *context, int64_t n, const double *x,
 }
 
 static int fit_many(nl_run *run, nl_many many, int64_t neighbours, int64_t width) {
+    const void *x = many.x, *y = many.y, *start = many.start;
+    const void *values = many.values, *status = many.status, *warnings = many.warnings;
     nl_model model;
     NL_TRY(nl_check_size(run, many.n, many.p));
     if (many.m < 0 || width != (many.points ? many.groups * many.m : many.n))
         return nl_fail(run, LOESS_BAD_INPUT, "width must be n, or with points groups times m.");
+    NL_TRY(nl_check_pointers(run, NL_POINTERS(x, y, start, status, warnings)));
+    if (width)
+        NL_TRY(nl_check_pointers(run, NL_POINTERS(values)));
     bool sound = many.series >= 1 && many.groups >= 1 && many.start[0] == 0 &&
                  many.start[many.groups] == many.n &&
                  (many.weight_rows == 1 || many.weight_rows == many.series);

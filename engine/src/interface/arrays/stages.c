@@ -26,6 +26,9 @@ static int write_tree(nl_problem *problem, int64_t room, int64_t *sizes, int64_t
     nl_operator op;
     if (!model->options.direct)
         NL_TRY(nl_build_operator(problem, model, &tree, &op));
+    NL_TRY(nl_check_pointers(&problem->run, NL_POINTERS(sizes, columns)));
+    if (!model->options.direct)
+        NL_TRY(nl_check_pointers(&problem->run, NL_POINTERS(a, xi, vertex, radius)));
     if (room < nl_max(tree.cell_count, tree.vertex_count))
         return nl_fail(&problem->run, LOESS_BAD_INPUT,
                        "room is too small. Pass max(200, n) + 2^p.");
@@ -55,6 +58,8 @@ static int local_fits(nl_problem *problem, const double *y, int64_t m, const dou
     NL_TRY(nl_check_values(run, "y", -1, y, model->n, &least, &most));
     NL_TRY(nl_open_pass(problem, 0, points, m, &pass));
     NL_TRY(nl_in_sample_order(run, &problem->sample, y, &pass.y));
+    if (m)
+        NL_TRY(nl_check_pointers(run, NL_POINTERS(fits, radius)));
     pass.with_slopes = fits, pass.rho = radius;
     NL_TRY(nl_explained_pass(run, model, &problem->sample, &pass, false));
     nl_warn_singular(run, model->p);
@@ -81,6 +86,8 @@ static int surface(nl_problem *problem, int64_t q, double stretch, const double 
     nl_pass pass;
     nl_tree tree;
     double least, most;
+    if (m)
+        NL_TRY(nl_check_pointers(run, NL_POINTERS(values)));
     if (q < 1 || q > model->n || !(stretch > 0 && stretch < 1e10))
         return nl_fail(run, LOESS_BAD_INPUT, "q must be 1 to n, and stretch 0 to 1e10.");
     model->q = q, model->rho_factor *= stretch * stretch;
@@ -113,6 +120,7 @@ static int exact_deltas(nl_problem *problem, double *deltas) {
     nl_tree tree;
     nl_operator op = {&problem->model, &problem->sample, .weight = problem->weight};
     nl_deltas found;
+    NL_TRY(nl_check_pointers(&problem->run, NL_POINTERS(deltas)));
     NL_TRY(nl_check_exact_size(&problem->run, &problem->model));
     nl_pass at_data = {nl_column_points(problem->sample.x, problem->model.p, problem->model.n),
                        .weight = problem->weight};
@@ -134,6 +142,7 @@ int loess_array_approximate_deltas(struct loess_context *context, int64_t n, int
     nl_deltas found = {.trace = trace};
     NL_TRY(nl_open_call(&run, context));
     NL_TRY(nl_check_size(&run, n, p));
+    NL_TRY(nl_check_pointers(&run, NL_POINTERS(deltas)));
     if (tau < 1 || tau > NL_MAX_TERMS || !(trace > 0 && isfinite(trace)))
         return nl_fail(&run, LOESS_BAD_INPUT, "tau must be 1 to %d, and trace positive.",
                        NL_MAX_TERMS);
@@ -150,5 +159,6 @@ int loess_array_robustness_weights(struct loess_context *context, int64_t n,
     NL_TRY(nl_check_size(&run, n, 1));
     NL_TRY(nl_check_values(&run, "residuals", -1, residuals, n, &least, &most));
     NL_TRY(nl_check_values(&run, "fitted", -1, fitted, n, &least, &most));
+    NL_TRY(nl_check_pointers(&run, NL_POINTERS(weights)));
     return nl_end(&run, nl_robustness_weights(&run, residuals, fitted, n, weights));
 }

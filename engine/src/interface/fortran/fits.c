@@ -34,6 +34,7 @@ static int lay_out(nl_run *run, int *iv, double *v, const nl_workspace_plan *pla
 
 void loess_lowesd(int edition, const int *version, LOESS_WORKSPACE, const int *d, const int *n,
                   const double *span, const int *degree, const int *nvmax, const int *keep) {
+    nl_need(NL_POINTERS(version, iv, liv, lv, v, d, n, span, degree, nvmax, keep));
     const nl_workspace_plan plan = {edition, *version, *liv,   *lv,   *d,
                                     *n,      *degree,  *nvmax, *span, *keep != 0};
     NL_AS_ROUTINE(lay_out(&run, iv, v, &plan));
@@ -108,6 +109,7 @@ static int build(nl_run *run, nl_workspace *self, const double *x, const double 
 
 void lowesb_(const double *x, const double *y, const double *w, double *diagonal,
              const int *want_diagonal, LOESS_WORKSPACE) {
+    nl_need(NL_POINTERS(want_diagonal, iv, v));
     NL_AS_ROUTINE(build(&run, WORKSPACE, x, y, w, *want_diagonal ? diagonal : NULL));
 }
 
@@ -133,6 +135,7 @@ static int evaluate(nl_run *run, nl_workspace *self, int m, const double *z, dou
 }
 
 void lowese_(LOESS_WORKSPACE, const int *m, const double *z, double *s) {
+    nl_need(NL_POINTERS(iv, v, m, s));
     NL_AS_ROUTINE(evaluate(&run, WORKSPACE, *m, z, s));
 }
 
@@ -161,6 +164,7 @@ static int refit(nl_run *run, nl_workspace *self, const double *y) {
 }
 
 void lowesr_(const double *y, LOESS_WORKSPACE) {
+    nl_need(NL_POINTERS(iv, v));
     NL_AS_ROUTINE(refit(&run, WORKSPACE, y));
 }
 
@@ -190,6 +194,7 @@ static int interpolated_operator(nl_run *run, nl_workspace *self, int m, const d
 }
 
 void lowesl_(LOESS_WORKSPACE, const int *m, const double *z, double *l) {
+    nl_need(NL_POINTERS(iv, v, m, l));
     NL_AS_ROUTINE(interpolated_operator(&run, WORKSPACE, *m, z, l));
 }
 
@@ -229,5 +234,8 @@ static int fit_directly(nl_run *run, nl_workspace *self, const double *x, const 
 
 void lowesf_(const double *x, const double *y, const double *w, LOESS_WORKSPACE, const int *m,
              const double *z, double *l, const int *mode, double *s) {
+    nl_need(NL_POINTERS(iv, v, m, mode));
+    if (*mode == 1 || *mode == 2)
+        nl_need(NL_POINTERS(l));
     NL_AS_ROUTINE(fit_directly(&run, WORKSPACE, x, y, w, *m, z, l, *mode, s));
 }

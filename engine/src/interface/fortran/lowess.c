@@ -66,22 +66,28 @@ static int fit_singles(nl_run *run, const float *x, const float *y, int n, const
     NL_TRY(fit(run, wide_x, wide_y, n, &options, fitted, weights));
     for (int i = 0; i < n; i++) {
         res[i] = y[i] - (float)fitted[i], ys[i] = (float)fitted[i];
-        if (nsteps > 0)
+        if (nsteps > 0 && rw)
             rw[i] = (float)weights[i];
     }
     return LOESS_OK;
 }
 
 void loess_lowess_double(LOESS_LOWESS_ARGUMENTS(double)) {
-    if (*n < 2)
+    nl_need(NL_POINTERS(y, n, ys));
+    if (*n < 2) {
         ys[0] = y[0];
-    else
-        NL_AS_ROUTINE(fit_doubles(&run, x, y, *n, f, *nsteps, delta, ys, rw, res));
+        return;
+    }
+    nl_need(NL_POINTERS(x, f, nsteps, delta, res));
+    NL_AS_ROUTINE(fit_doubles(&run, x, y, *n, f, *nsteps, delta, ys, rw, res));
 }
 
 void loess_lowess_single(LOESS_LOWESS_ARGUMENTS(float)) {
-    if (*n < 2)
+    nl_need(NL_POINTERS(y, n, ys));
+    if (*n < 2) {
         ys[0] = y[0];
-    else
-        NL_AS_ROUTINE(fit_singles(&run, x, y, *n, f, *nsteps, delta, ys, rw, res));
+        return;
+    }
+    nl_need(NL_POINTERS(x, f, nsteps, delta, res));
+    NL_AS_ROUTINE(fit_singles(&run, x, y, *n, f, *nsteps, delta, ys, rw, res));
 }

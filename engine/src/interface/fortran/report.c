@@ -9,10 +9,12 @@
 
 /* The engine's advice speaks of the struct. */
 static void print(const char *text) {
-    static const char *const meanings[][2] = {{"\"direct\"", "a direct surface is lowesf"},
-                                              {"\"exact\"", "exact statistics are lowesc"},
-                                              {"points", "the points are z"},
-                                              {"size limit", "the size limit is nvmax"}};
+    static const char *const meanings[][2] = {
+        {"\"direct\"", "a direct surface is lowesf"},
+        {"\"exact\"", "exact statistics are lowesc"},
+        {"points", "the points are z"},
+        {"\"gaussian\"", "that is the fit before lowesw, whose weights are now all 1"},
+        {"size limit", "the size limit is nvmax"}};
     fprintf(stderr, "%s\n", text);
     for (size_t i = 0; i < sizeof meanings / sizeof *meanings; i++)
         if (strstr(text, meanings[i][0]))
@@ -28,4 +30,10 @@ void nl_finish_routine(nl_run *run, int status) {
     print(run->context->error.text);
     ehg182_(&status);
     exit(1);
+}
+
+void nl_need(const char *names, const void *const *pointers, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (!pointers[i])
+            NL_AS_ROUTINE(nl_check_pointers(&run, names, pointers, count));
 }

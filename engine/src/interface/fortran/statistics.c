@@ -1,6 +1,8 @@
 /* The routines that need no workspace. They leave the caller's scratch alone. */
+#include <float.h>
 #include <math.h>
 
+#include "fit/advice.h"
 #include "fit/approximations.h"
 #include "fit/robust.h"
 #include "interface/fortran/report.h"
@@ -17,16 +19,29 @@ static int check_vectors(nl_run *run, int n, const char *name, const double *val
     return nl_check_values(run, name, -1, values, n, &least, &most);
 }
 
+/* The robust scale is then 0, and every row gets a weight of 1, however large its residual. */
+static int warn_if_most_are_0(nl_run *run, const double *residuals, int n) {
+    double *work, least, most;
+    NL_NEW(run, work, 2 * (int64_t)n);
+    NL_TRY(nl_check_values(run, "residuals", -1, residuals, n, &least, &most));
+    const double worst = nl_most(-least, most);
+    if (worst > 0 && 6 * nl_median_size(run, residuals, NULL, n, work) < DBL_MIN)
+        nl_warn_of_zero_scale(run, 0, worst);
+    return LOESS_OK;
+}
+
 static int robustness_weights(nl_run *run, const double *residuals, int n, double *weights) {
     double *unknown_fit;
     NL_TRY(check_vectors(run, n, "residuals", residuals));
     NL_NEW(run, unknown_fit, n);
     nl_fill(unknown_fit, n, 0);
+    NL_TRY(warn_if_most_are_0(run, residuals, n)); /* first, as the weights may replace them */
     return nl_robustness_weights(run, residuals, unknown_fit, n, weights);
 }
 
 void lowesw_(const double *residuals, const int *n, double *weights, void *scratch) {
     (void)scratch;
+    nl_need(NL_POINTERS(n, weights));
     NL_AS_ROUTINE(robustness_weights(&run, residuals, *n, weights));
 }
 
@@ -46,6 +61,7 @@ static int pseudovalues_of(nl_run *run, int n, const double *y, const double *fi
 void lowesp_(const int *n, const double *y, const double *fitted, const double *prior,
              const double *robust, void *scratch, double *pseudovalues) {
     (void)scratch;
+    nl_need(NL_POINTERS(n, pseudovalues));
     NL_AS_ROUTINE(pseudovalues_of(&run, *n, y, fitted, prior, robust, pseudovalues));
 }
 
@@ -66,6 +82,7 @@ static int approximate_deltas(nl_run *run, int n, int d, int tau, bool any_singu
 
 void lowesa_(const double *trace, const int *n, const int *d, const int *tau,
              const int *singular_count, double *delta1, double *delta2) {
+    nl_need(NL_POINTERS(trace, n, d, tau, singular_count, delta1, delta2));
     nl_deltas deltas = {.trace = *trace};
     NL_AS_ROUTINE(approximate_deltas(&run, *n, *d, *tau, *singular_count, &deltas));
     *delta1 = deltas.one_delta, *delta2 = deltas.two_delta;
@@ -83,16 +100,19 @@ void lowesc_(const int *n, const double *l, double *scratch, double *trace, doub
              double *delta2) {
     nl_deltas deltas = {0};
     (void)scratch;
+    nl_need(NL_POINTERS(n, trace, delta1, delta2));
     NL_AS_ROUTINE(exact_deltas(&run, *n, l, &deltas));
     *trace = deltas.trace, *delta1 = deltas.one_delta, *delta2 = deltas.two_delta;
 }
 
 void ehg196_(const int *tau, const int *d, const double *span, double *trace) {
+    nl_need(NL_POINTERS(tau, d, span, trace));
     NL_AS_ROUTINE(check_terms(&run, 1, *d, *tau, "the span", *span));
     static const nl_edition as_in_gam = {.single_precision_g = false};
     *trace = nl_approximate_trace(&as_in_gam, *d, *tau, *span);
 }
 
 int ifloor_(const double *x) {
+    nl_need(NL_POINTERS(x));
     return (int)nl_least(nl_most(floor(*x), INT32_MIN), INT32_MAX);
 }
