@@ -13,6 +13,7 @@ from ._base.files import PathLike, installed_file
 from ._base.messages import LoessError
 from ._base.numbers import Floats
 from ._tables.reader import read_table
+from ._tables.sheets.text import read_bytes
 
 __all__ = ["Dataset", "air", "ethanol", "galaxy", "gas", "madeup", "rubber"]
 
@@ -120,7 +121,8 @@ def galaxy(path: PathLike | None = None) -> Dataset:
     Parameters
     ----------
     path : str or path-like
-        A table with the columns ``east_west``, ``north_south`` and ``velocity``.
+        A table with the columns ``east_west``, ``north_south`` and ``velocity``. The first two
+        may be ``east.west`` and ``north.south``, as in the published file.
 
     Returns
     -------
@@ -135,4 +137,9 @@ def galaxy(path: PathLike | None = None) -> Dataset:
     columns = ("east_west", "north_south", "velocity")
     if path is None:
         raise LoessError(f"The galaxy data are not shipped. Pass a file of {', '.join(columns)}.")
-    return Dataset(read_table(path, columns).columns, columns[:2], columns[2], "Buta (1987)")
+    data = read_bytes(path)
+    in_file = columns
+    if b"east.west" in data:  # as S and R name them
+        in_file = ("east.west", "north.south", "velocity")
+    table = read_table(path, in_file, data=data).columns
+    return Dataset(dict(zip(columns, table.values())), columns[:2], columns[2], "Buta (1987)")

@@ -61,3 +61,12 @@ def test_as_a_module_without_extras():
     )
     done = subprocess.run([sys.executable, "-c", code, "handbook"], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_the_galaxy_file_as_it_is_published(tmp_path):
+    head = '"row.names","east.west","north.south","angle","radial.position","velocity"\n'
+    (tmp_path / "galaxy.data").write_text(
+        head + '"3",8.5,-38.2,102.5,39.1,1769\n"4",8,-36,102.5,37,1749\n'
+    )
+    galaxy = nl.datasets.galaxy(tmp_path / "galaxy.data")
+    assert galaxy.x.tolist() == [[8.5, -38.2], [8, -36]] and "east_west" in galaxy.columns
