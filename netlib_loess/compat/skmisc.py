@@ -1,19 +1,29 @@
 """A drop-in for ``skmisc.loess`` 0.5, with its classes and its numbers, which are edition 2006.
 
 Two things differ on purpose. The rows of an (n, p) array are observations, and warnings are not
-raised as errors. The edition cannot be changed here, so what the options say of others does not
-apply.
+raised as errors unless `raise_warnings` asks for that. The edition cannot be changed here, so what
+the options say of others does not apply.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from .._base.docstrings import documented
-from .._base.messages import LoessError, LoessWarning, warn
-from .._base.numbers import Floats, as_real
+from .._base.messages import (
+    ChernobylWarning,
+    LoessError,
+    LoessWarning,
+    PseudoinverseWarning,
+    TreeLimitWarning,
+    silenced,
+    warn,
+)
+from .._base.numbers import Floats, as_flag, as_real
 from .._calls import five_calls
 from .._calls.structs import LoessStruct, schema_of
 from .._stored_names import publish
@@ -29,7 +39,35 @@ __all__ = [
     "loess_model",
     "loess_outputs",
     "loess_prediction",
+    "raise_warnings",
 ]
+
+# The warnings of the 1992 library. Those that this package adds stop nothing in scikit-misc.
+_OF_1992 = (PseudoinverseWarning, ChernobylWarning, TreeLimitWarning)
+_raised: tuple[type[LoessWarning], ...] = ()
+
+
+def raise_warnings(on: bool = True) -> None:
+    """Raise ``ValueError`` wherever scikit-misc does, in every thread of this process.
+
+    scikit-misc stops at each warning of the 1992 library, such as that of a singular local fit.
+    Some programs rely on that, and widen the span until the fit succeeds.
+
+    Parameters
+    ----------
+    on : bool, default True
+        Whether to raise. With False, those warnings are warnings again.
+    """
+    global _raised
+    _raised = _OF_1992 if as_flag(on, "on") else ()
+
+
+@contextmanager
+def _raising() -> Iterator[None]:
+    with silenced(*_raised) as texts:
+        yield
+    if texts:
+        raise LoessError(texts[0])
 
 
 class _Copied:
@@ -116,7 +154,8 @@ class loess:
         ------
         {SpanError, LoessError}
         """
-        five_calls.loess(self._lo)
+        with _raising():
+            five_calls.loess(self._lo)
 
     def predict(self, newdata: Any, stderror: bool = False) -> loess_prediction:
         """Evaluate the surface. The model is fitted first if it has no fit.
@@ -204,7 +243,8 @@ class loess_prediction:
             raise LoessError("newdata is empty. Pass the points to predict at.")
         if not loess.outputs.activated:
             loess.fit()
-        self._pre = pre = five_calls.predict(points, loess._lo, se=bool(stderror))
+        with _raising():
+            self._pre = pre = five_calls.predict(points, loess._lo, se=bool(stderror))
         self.values, self.m = pre.fit, len(pre.fit)
         self.residual_scale, self.df = pre.residual_scale, pre.df
 

@@ -1,11 +1,13 @@
 """The drop-in for scikit-misc, against the installed package."""
 
+import contextlib
+import subprocess
 import sys
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import close, cloud, counts, wave
+from helpers import ROOT, close, cloud, counts, needs_skmisc, wave
 
 import netlib_loess as nl
 from netlib_loess._calls import scikit_misc
@@ -277,3 +279,47 @@ def test_results_can_be_set_as_in_release_1():
     pre = fit(ours, *wave(40)).predict([0.5])
     pre.values, pre.df = np.ones(1), 3
     assert (pre.values, pre.df) == (1, 3)
+
+
+def test_after_the_manual_s_recipe_every_form_of_import_works():
+    page = (ROOT / "docs" / "migration.md").read_text("utf-8")
+    recipe = "import sys\n" + page.partition("```python\nimport sys\n")[2].partition("```")[0]
+    imports = """
+import skmisc.loess as sl
+from skmisc import loess as module
+from skmisc.loess import loess
+import skmisc, skmisc.loess, importlib
+assert sl is module is skmisc.loess is importlib.import_module("skmisc.loess")
+assert loess.__module__.startswith("netlib_loess") and skmisc.__version__.startswith("0.5")
+try:
+    loess([1, 2, 3] * 9, range(27)).fit()
+except ValueError as error:
+    print(error)
+"""
+    done = subprocess.run([sys.executable, "-c", recipe + imports], capture_output=True, text=True)
+    assert "pseudoinverse" in done.stdout, done.stderr
+
+
+def first_span_that_fits(module, x, y):
+    for span in np.arange(2, 20) / 20:
+        with contextlib.suppress(ValueError):
+            module.loess(x, y, span=span).fit()
+            return span
+
+
+@needs_skmisc
+@pytest.mark.parametrize("mean", [3, 8, 20])
+def test_a_loop_that_widens_the_span_ends_where_scikit_misc_s_does(mean, rng):
+    import skmisc.loess
+
+    x = np.log1p(rng.poisson(mean, 400))
+    y = x + rng.standard_normal(400)
+    with pytest.warns(nl.PseudoinverseWarning):
+        lenient = first_span_that_fits(ours, x, y)
+    ours.raise_warnings()
+    try:
+        assert (
+            lenient < first_span_that_fits(ours, x, y) == first_span_that_fits(skmisc.loess, x, y)
+        )
+    finally:
+        ours.raise_warnings(False)
