@@ -118,7 +118,8 @@ radius@points : float or array-like, optional
     The bandwidth at the points. It is needed if the model was given one for each fitting point,
     and otherwise takes the place of the model's own radius.
 replicates : int, default 200
-    The number of resampled data sets. More give steadier limits.
+    The number of resampled data sets. More give steadier limits. Use at least
+    ``2 / (1 - coverage)``, or the limits are only the most extreme replicates.
 seed : int or numpy.random.Generator, default 0
     The source of random numbers. One seed always gives one result.
 """
@@ -170,7 +171,7 @@ ExtrapolationError
 ExtrapolationWarning
     If points beyond the data got NaN, and `outside` did not ask for that.
 CorrelationWarning
-    If x holds dates and the residuals are plainly correlated, while `variance` is "constant".
+    If x holds dates and the residuals are plainly correlated, unless `variance` is "ar1".
 RankWarning
     If a neighbourhood is empty or cannot determine the polynomial. The result there is NaN.
 """

@@ -122,7 +122,7 @@ class ComparisonWarning(LoessWarning):
     """Two fits do not meet the conditions of an F test.
 
     The p value may then mislead. The fits are not on the same data, not nested, alike or robust;
-    or the larger fits worse; or the span's bias would pass for a difference between levels.
+    or the larger fits worse; or bias or unequal spreads would pass for a difference between levels.
     """
 
 

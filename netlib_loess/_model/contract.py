@@ -153,8 +153,12 @@ class Fit:
         return []
 
     @computed_once
-    def _doubts_of_constant_variance(self) -> list[Doubt]:
-        return [*doubt_of_idle_rows(self), *doubt_of_independence(self)]
+    def _doubts_of_s(self) -> list[Doubt]:
+        return doubt_of_idle_rows(self)
+
+    @computed_once
+    def _doubts_of_independence(self) -> list[Doubt]:
+        return doubt_of_independence(self)
 
     @computed_once
     def _local_spread(self) -> LocalSpread:

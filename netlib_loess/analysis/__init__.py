@@ -10,7 +10,6 @@ from .._linear.smoother import Smoother
 from .._stored_names import publish
 from ._additive import AdditiveFit, additive
 from ._inference import (
-    FTest,
     Simulation,
     bootstrap,
     f_test,
@@ -20,6 +19,7 @@ from ._inference import (
 from ._levels import LevelFits, by_level
 from ._polynomials import PolynomialFit, least_squares
 from ._spans import Comparison, compare_smoothers, compare_spans, select_span
+from ._two_moments import FTest
 
 __all__ = [
     "AdditiveFit",

@@ -73,13 +73,14 @@ def _along(at: Points, column: int) -> Points:
 
 
 def _inverse(system: Floats) -> Floats:
-    balanced = linalg.matrix_balance(system, permute=False)[0]
+    """Return the inverse. Slopes and values may differ vastly in size, so it is balanced first."""
+    balanced, _, _, scales, _ = linalg.lapack.dgebal(system, scale=True, permute=False)
     if not np.linalg.cond(balanced, 1) < 1 / _SINGULAR:
         raise LoessError(
             "The terms cannot be told apart: a predictor is, nearly, a smooth function of the "
             "others. Remove one of them."
         )
-    return np.asarray(np.linalg.inv(system), float)
+    return scales[:, None] * np.linalg.inv(balanced) / scales
 
 
 class AdditiveFit(Smoother):

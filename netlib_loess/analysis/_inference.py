@@ -6,22 +6,17 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from scipy import special
 
 from .._base.docstrings import documented
 from .._base.messages import (
-    ComparisonWarning,
-    Doubt,
     LoessError,
     LoessWarning,
     PoorFitWarning,
-    SpanError,
     check_choice,
     silenced,
     warn_of,
 )
 from .._base.numbers import Floats, as_coverage
-from .._calls.options import Options
 from .._inputs.data import data_of
 from .._linear.loess import LoessSmoother, smoother
 from .._linear.resampling import (
@@ -33,44 +28,18 @@ from .._linear.resampling import (
     robust_replicates,
     studentized_replicates,
 )
-from .._linear.smoother import Smoother, distance
+from .._linear.smoother import Smoother
 from .._model.anova import doubt_of_worse_fit
 from .._model.contract import Fit
 from .._model.fitting import refit
 from .._model.overshoot import warn_of_overshoot
 from .._model.result import LoessFit
+from ._level_tests import doubt_of_levels
 from ._levels import LevelFits
 from ._polynomials import polynomial
+from ._two_moments import FTest, two_moment_test
 
 _WILD_ADVICE = "The data near there are too few, or nearly tied. Use a smoother fit."
-_BIAS_OF_SPAN = (
-    "The span is too large for this test: fits with half of it are better. The fits' bias "
-    "can then pass for a difference between the levels. Use a smaller span for both fits."
-)
-_PLAIN, _HINT = 0.005, 0.05  # p values
-
-
-@dataclass(frozen=True)
-class FTest:
-    """The result of `f_test` or `nonlinearity_test`.
-
-    Attributes
-    ----------
-    F_value : float
-        The F statistic.
-    dfn, dfd : float
-        The degrees of freedom of its numerator and of its denominator.
-    Pr_F : float
-        The p value. A small one says that the null misses something that the alternative finds.
-    s : float
-        The residual standard error of the alternative, as `smoother` gives it.
-    """
-
-    F_value: float
-    dfn: float
-    dfd: float
-    Pr_F: float
-    s: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,13 +65,6 @@ def check_same_data(one: Fit, two: Fit) -> None:
     a, b = data_of(one), data_of(two)
     if not (np.array_equal(a.y, b.y) and np.array_equal(a.prior, b.prior)):
         raise LoessError("The fits are not on the same responses and weights. Fit the same rows.")
-
-
-def two_moments(null: Smoother, alternative: Smoother) -> tuple[float, float, float]:
-    """The numerator's divisor v1, then dfn and dfd (Cleveland and Devlin 1988, 4.2)."""
-    v2 = distance(null, alternative)
-    v1 = null.one_delta - alternative.one_delta
-    return v1, v1**2 / v2 if v2 > 0 else np.nan, alternative.one_delta**2 / alternative.two_delta
 
 
 def f_test(null: Any, alternative: Any) -> FTest:
@@ -134,8 +96,8 @@ def f_test(null: Any, alternative: Any) -> FTest:
     Warns
     -----
     ComparisonWarning
-        If the alternative fits worse; or if it is by level, and the span is so large that its bias
-        could pass for a difference between the levels.
+        If the alternative fits worse; or if it is by level, and the span's bias or a difference in
+        spread could pass for a difference between the levels' curves.
     PoorFitWarning
         If a fit has a coarse surface.
 
@@ -150,15 +112,16 @@ def f_test(null: Any, alternative: Any) -> FTest:
     """
     check_same_data(_as_fit(null), _as_fit(alternative))
     warn_of([*null._doubts_of_surface, *alternative._doubts_of_surface])
+    warn_of(alternative._doubts_of_independence)
     y = _response_for_tests(alternative)
     null, alternative = _by_least_squares(null, y), _by_least_squares(alternative, y)
     null_rss = null.rss
     if not np.array_equal(null._data.y, y):  # it is a least-squares fit, beside a robust one
         null_rss = float(null._data.prior @ (y - null._apply(y)) ** 2)
-    test = _two_moment_test(null, alternative, null_rss)
+    test = two_moment_test(null, alternative, null_rss)
     warn_of(doubt_of_worse_fit(alternative.rss, null_rss, alternative.s))
     if isinstance(null, LoessSmoother) and isinstance(alternative, LevelFits):
-        warn_of(_doubt_of_span(null, alternative, test.Pr_F))
+        warn_of(doubt_of_levels(null, alternative, test.Pr_F))
     return test
 
 
@@ -182,69 +145,6 @@ def _by_least_squares(model: Fit, y: Floats) -> Smoother:
     if isinstance(model, LoessFit) and model._is_robust:
         model = refit(model, y, family="gaussian")
     return smoother(model)
-
-
-def _two_moment_test(null: Smoother, alternative: Smoother, null_rss: float) -> FTest:
-    if not alternative.s > 0:
-        raise LoessError("The alternative leaves no residuals to test against. Make it smoother.")
-    v1, dfn, dfd = two_moments(null, alternative)
-    if not v1 > 1e-8:
-        raise LoessError(_why_no_test(null, alternative, null_rss))
-    value = (null_rss - alternative.rss) / v1 / alternative.s**2
-    return FTest(value, dfn, dfd, float(special.fdtrc(dfn, dfd, max(value, 0))), alternative.s)
-
-
-def _why_no_test(null: Smoother, alternative: Smoother, null_rss: float) -> str:
-    """Return the cause and the cure, for a null that has no more residual degrees of freedom."""
-    finding = (
-        f"The null has {null.one_delta:.4g} residual degrees of freedom and the alternative "
-        f"{alternative.one_delta:.4g}."
-    )
-    if not alternative.trace > null.trace + 1e-8:
-        return f"{finding} The null must have more: pass the smoother fit first."
-    how = "fits worse" if alternative.rss > null_rss else "swings so widely that there is no test"
-    return (
-        f"The alternative is the larger model, but it {how}: its residual sum of squares is "
-        f"{alternative.rss:.6g}, and the null's is {null_rss:.6g}. {finding} "
-        'Use surface="direct", or transform any skewed predictor.'
-    )
-
-
-def _doubt_of_span(together: LoessSmoother, apart: LevelFits, found: float) -> list[Doubt]:
-    """Return a warning if a test of the levels with the p value ``found`` may measure bias.
-
-    Each fit has a bias of its own, as the rows differ. Fits at half the span show whether it is
-    large enough to see.
-    """
-
-    def p_value(null: Smoother, alternative: Smoother) -> float:
-        try:
-            return _two_moment_test(null, alternative, null.rss).Pr_F
-        except LoessError:  # the finer fit leaves no residuals, or is over a limit
-            return np.nan
-
-    halved = {level: _at_half_span(fit) for level, fit in apart.fits.items()}
-    finer_apart = LevelFits(apart._data, halved, apart._members)
-    finer_together = LoessSmoother(_at_half_span(together._model))
-    if p_value(apart, finer_apart) < _PLAIN:
-        return [(_BIAS_OF_SPAN, ComparisonWarning)]
-    # The one curve also misses levels that truly differ, but then the finer one does so too.
-    # Where the test has found a difference, a hint of bias is enough to doubt it.
-    enough = _HINT if found < _HINT else _PLAIN
-    if p_value(together, finer_together) < enough and p_value(finer_together, finer_apart) > _PLAIN:
-        return [(_BIAS_OF_SPAN, ComparisonWarning)]
-    return []
-
-
-def _at_half_span(model: LoessFit) -> LoessFit:
-    """Return the fit with half its neighbours, or as it is if the rows are too few for that."""
-    span = min(model.span, 1) / 2
-    if span * model.n < 2 * Options(model.p, degree=model.degree).terms:
-        return model
-    try:
-        return refit(model, span=span)
-    except SpanError:
-        return model
 
 
 @documented
@@ -368,6 +268,7 @@ def bootstrap(
         if not wild:
             warn_of_overshoot(model._data, at.x, fit, lambda _: _WILD_ADVICE)
     warn_of([(text, PoorFitWarning) for text in wild[:1]] + model._doubts_of_surface)
+    warn_of(model._doubts_of_independence)
 
     if is_robust:
         drawn = robust_replicates(model, at, fit, count, seed)

@@ -35,7 +35,8 @@ from .._model.fitting import fit_data
 from .._model.keywords import UnsizedKeywords
 from .._model.limits.residuals import weighted_residuals
 from .._reader.reading import as_floats, as_vector
-from ._inference import check_same_data, two_moments
+from ._inference import check_same_data
+from ._two_moments import two_moments
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

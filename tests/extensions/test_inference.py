@@ -66,6 +66,20 @@ def test_with_a_span_that_suits_it_is_quiet_and_has_power(ranges, rng):
     assert differs.mean() > 0.9 and warned.mean() < 0.06
 
 
+def test_unequal_spreads_do_not_pass_for_a_difference(rng):
+    x, level, found = np.linspace(0, 1, 100), np.arange(100) % 5 == 0, []
+    for _ in range(60):
+        y = np.where(level, 3, 1) * rng.standard_normal(100)
+        for weights in None, np.where(level, 1 / 9, 1):
+            fits = nl.fit(x, y, weights=weights), analysis.by_level(x, y, level, weights=weights)
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                differs = analysis.f_test(*fits).Pr_F < 0.05
+            found.append([differs, any("differ in spread" in str(w.message) for w in caught)])
+    (differs, warned), cured = np.transpose(found[::2]), np.mean(found[1::2], 0)
+    assert differs.mean() > 0.5 and np.mean(differs & ~warned) <= 0.05 and cured.max() < 0.12
+
+
 @pytest.mark.parametrize("family", ["gaussian", "symmetric"])
 def test_the_bootstrap_s_limits_hold_their_own_fit(family):
     model = nl.fit("NOx ~ E", data=nl.datasets.ethanol().columns, family=family)

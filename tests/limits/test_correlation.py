@@ -63,12 +63,33 @@ def test_gaps_count_in_months_and_the_order_of_rows_does_not_matter(make, rho, r
     close(model.standard_errors(months[:3], variance="ar1"), expected[:3], 1e-7)
 
 
-@pytest.mark.parametrize("x", [np.arange(120) // 2, np.sqrt(np.arange(120))])
+@pytest.mark.parametrize("x", [np.arange(120).clip(3), np.sqrt(np.arange(120))])
 def test_ties_and_uneven_steps_say_what_is_assumed(x, rng):
     model = nl.fit(x, correlated(rng, x))
     with pytest.warns(nl.CorrelationWarning, match="one step apart"):
         errors = model.standard_errors(variance="ar1")
     close(errors, by_whole_matrices(model, np.arange(120), np.ones(120)), 1e-7)
+
+
+def test_two_series_on_the_same_dates(rng):
+    dates, y = DAYS.append(DAYS), np.r_[correlated(rng, DAYS, 0.8), correlated(rng, DAYS, 0.8)]
+    with pytest.warns(nl.CorrelationWarning):
+        nl.fit(dates, y).interval()
+    with pytest.raises(nl.LoessError, match="120 rows repeat a value of x"):
+        nl.fit(dates, y).interval(variance="ar1")
+    apart = analysis.by_level(dates, y, np.arange(240) // 120)
+    assert apart.standard_errors(variance="ar1").shape == (240,)
+
+
+def test_whatever_assumes_independence_warns(rng):
+    data = {"t": DAYS, "y": correlated(rng, DAYS, 0.8)}
+    for formula in "y ~ t", "y ~ as.numeric(t)":
+        model = nl.fit(formula, data=data)
+        for ask in analysis.bootstrap, analysis.nonlinearity_test:
+            with pytest.warns(nl.CorrelationWarning):
+                ask(model)
+        with pytest.warns(nl.CorrelationWarning):
+            model.interval(variance="local")
 
 
 def test_a_random_walk_cannot_be_told_from_a_trend(rng):

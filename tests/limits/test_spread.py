@@ -45,6 +45,11 @@ def test_ties_do_not_empty_a_neighbourhood(values, rng):
     assert (errors > 0).all() and errors[-1] > errors[0]
 
 
+def test_few_rows_give_wide_limits_and_not_absurd_ones():
+    limits = nl.fit(range(7), [1, 3, 2, 5, 4, 6, 8]).interval(variance="local")
+    assert (limits.upper - limits.lower).max() < 100
+
+
 def test_a_quiet_level_does_not_get_the_s_of_a_noisy_one(rng):
     x, level = rng.random(200), np.arange(200) % 2
     model = analysis.by_level(x, np.where(level, 1, 0.01) * rng.standard_normal(200), level)

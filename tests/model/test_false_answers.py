@@ -51,6 +51,14 @@ def test_a_shift_of_y_only_shifts_the_fit(make):
     close(high.predict([[0.4, 0.5]]) - 1e6, low.predict([[0.4, 0.5]]), 1e-5)
 
 
+@pytest.mark.parametrize("unit", [1e-25, 1e25])
+def test_an_additive_fit_does_not_depend_on_the_unit_of_x(unit):
+    x, y = cloud(100, 2)
+    plain, scaled = analysis.additive(x, y), analysis.additive(x * [unit, 1], y)
+    close(scaled.fitted_values, plain.fitted_values, 1e-8)
+    close(scaled.standard_errors(), plain.standard_errors(), 1e-8)
+
+
 def test_a_robust_search_does_not_run_through_rounded_values(rng):
     for _ in range(25):
         x = rng.random(100)

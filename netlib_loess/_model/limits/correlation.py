@@ -27,15 +27,21 @@ _CLOSE_ENOUGH = 1e-8  # of the residuals' correlation to the one that rho leads 
 # How far a gap may be from a whole number of steps: months and quarters differ in length.
 _SLACK, _SLACK_PER_STEP = 0.1, 0.01
 
+_MOST_TIES = 0.1  # as a share of the rows
+
 _NO_GRID = (
-    'The values of {} are tied or lie on no even grid, so variance="ar1" takes the rows, in their '
-    "order, to be one step apart. If the correlation depends on the distance, average the rows "
-    "onto a grid first."
+    'The values of {0} are tied or lie on no even grid, so variance="ar1" takes the rows, in the '
+    "order of {0}, to be one step apart. If the correlation depends on the distance, average the "
+    "rows onto a grid first."
+)
+_MANY_TIES = (
+    'variance="ar1" is for one series, but {} rows repeat a value of {}. Average the rows at each '
+    "value, or fit each series by itself with analysis.by_level."
 )
 _TREND_OR_NOISE = (
-    "The residuals have a lag-1 correlation of {:.2f}, which is more than errors with a "
-    "correlation of {} would leave. Trend and noise cannot be told apart, so these limits may "
-    "still be too narrow. Use a longer series, or a smaller span if the fit misses a pattern."
+    f"No correlation of the errors below {_MOST_RHO} explains the residuals. Trend and noise "
+    "cannot be told apart, so these limits may be far too wide or too narrow. Use a longer series, "
+    "or another span: a larger one if the fit follows the noise, as one chosen from the data does."
 )
 
 
@@ -164,7 +170,7 @@ class Correlation:
         sums = _Residuals(u, self._along_x(factors.right, 1 / self._root), self._steps)
         self.rho = sums.solve(seen)
         if self.rho == _MOST_RHO:
-            self.doubts.append((_TREND_OR_NOISE.format(seen, _MOST_RHO), CorrelationWarning))
+            self.doubts.append((_TREND_OR_NOISE, CorrelationWarning))
 
         expected = sums.expected(self.rho)
         self._right, self._gram = factors.right, expected.gram
@@ -175,10 +181,14 @@ class Correlation:
 
     def _count_steps(self, fit: Fit) -> Floats:
         """Return the n - 1 numbers of steps from each row to the next."""
-        steps = _steps_between(fit._data.x[self._rows, 0])
+        x, name = fit._data.x[self._rows, 0], fit._data.schema.names[0]
+        ties = np.count_nonzero(x[1:] == x[:-1])
+        if ties > _MOST_TIES * len(x):
+            raise LoessError(_MANY_TIES.format(ties, name))
+        steps = _steps_between(x)
         if steps is not None:
             return steps
-        self.doubts.append((_NO_GRID.format(fit._data.schema.names[0]), CorrelationWarning))
+        self.doubts.append((_NO_GRID.format(name), CorrelationWarning))
         return np.ones(len(self._rows) - 1)
 
     def _along_x(self, matrix: Matrix, factors: Floats) -> Matrix:

@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, get_args
 import numpy as np
 
 from ..._base.choices import Variance
-from ..._base.messages import LoessError, LoessWarning, check_choice, silenced, warn_of
+from ..._base.messages import (
+    LoessError,
+    LoessWarning,
+    check_choice,
+    each_warning_once,
+    silenced,
+    warn_of,
+)
 from ..._base.numbers import Floats
 from ..._calls.context import Call
 from ..._inputs.points import Points
@@ -47,7 +54,7 @@ def estimate_of(fit: Fit, at: Points, variance: str, call: Call | None = None) -
     """Return the estimate at the points, with warnings of what its errors do not allow for."""
     if check_variance(variance) == "constant":
         values, errors = fit._estimate(at, True, call)
-        warn_of([*fit._doubts_of_surface, *fit._doubts_of_constant_variance])
+        warn_of([*fit._doubts_of_surface, *fit._doubts_of_s, *fit._doubts_of_independence])
         return Estimate(values, errors, fit.df, fit.s)
 
     fit._check_one_predictor(f'variance="{variance}"')
@@ -56,7 +63,10 @@ def estimate_of(fit: Fit, at: Points, variance: str, call: Call | None = None) -
             f'variance="{variance}" is not known to hold its level for a robust fit. Fit with '
             'family="gaussian", if need be without the outliers.'
         )
-    return fit._estimate_by_variance(at, variance, call)
+    if variance == "local":
+        warn_of(fit._doubts_of_independence)
+    with each_warning_once():  # for all levels
+        return fit._estimate_by_variance(at, variance, call)
 
 
 def estimate_of_one_curve(fit: Fit, at: Points, variance: str, call: Call | None) -> Estimate:

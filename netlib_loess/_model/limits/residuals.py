@@ -16,6 +16,7 @@ from ..._base.messages import (
     silenced,
 )
 from ..._base.numbers import Floats
+from ..._inputs.variables import Variable
 
 if TYPE_CHECKING:
     from ..contract import Fit
@@ -63,26 +64,38 @@ def rows_along_x(fit: Fit) -> NDArray[np.intp]:
     return rows[np.argsort(data.x[rows, 0], kind="stable")]
 
 
+def _holds_dates(variable: Variable) -> bool:
+    return any(each.time and each.time.kind == "M" for each in (variable, *variable.sources))
+
+
+def _residuals_by_date(curve: Fit) -> Floats:
+    """Return the sum of the weighted residuals at each distinct x, in the order of x."""
+    rows = rows_along_x(curve)
+    starts = np.flatnonzero(np.diff(curve._data.x[rows, 0], prepend=-np.inf))
+    return np.add.reduceat(weighted_residuals(curve)[rows], starts)
+
+
 def doubt_of_independence(fit: Fit) -> list[Doubt]:
     """Return a warning if the fit is to dates, and neighbouring residuals are plainly alike."""
     variables = fit._data.schema.variables
-    time = variables[0].time
-    if len(variables) > 1 or time is None or time.kind != "M" or not has_residuals(fit):
+    if len(variables) > 1 or not _holds_dates(variables[0]) or not has_residuals(fit):
         return []
-    series = [weighted_residuals(curve)[rows_along_x(curve)] / fit.s for curve in fit._curves]
+    series = [_residuals_by_date(curve) / fit.s for curve in fit._curves]
     products = np.concatenate([each[:-1] * each[1:] for each in series])
-    correlation = products.sum() / sum(each @ each for each in series)
     # Scaled by the products' own spread, the score holds for long tails and a changing variance.
-    is_plain = products.sum() > _PLAIN_SCORE * np.linalg.norm(products)
-    if not (is_plain and correlation > _CORRELATION_THAT_MATTERS):
+    if not products.sum() > _PLAIN_SCORE * np.linalg.norm(products):
+        return []
+    correlation = products.sum() / sum(each @ each for each in series)
+    if correlation < _CORRELATION_THAT_MATTERS:
         return []
     cure = 'Use variance="ar1"'
     if fit._is_robust:
         cure = 'Fit with family="gaussian" and use variance="ar1"'
     text = (
         f"Residuals that are neighbours in {variables[0].name} have a correlation of "
-        f"{correlation:.2f}, so these standard errors and limits are too narrow for the curve. "
-        f"{cure}, or a smaller span if the fit misses a pattern."
+        f"{correlation:.2f}, so limits for the curve are too narrow, and tests find too much. "
+        f"{cure} for standard errors and pointwise confidence limits. Or use a smaller span, if "
+        "the fit misses a pattern."
     )
     return [(text, CorrelationWarning)]
 

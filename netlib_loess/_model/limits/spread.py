@@ -57,6 +57,6 @@ class LocalSpread:
         errors = fit.s * np.sqrt(fit._variances(at, self._at_rows))
         # A mean with the weights k is as steady as a plain one of 1 / |k|^2 squares.
         squares_in_effect = 1 / stages.variances(self._mean, at.x, np.ones(len(self._squares)))
-        df = squares_in_effect * fit.one_delta / fit.n
+        df = np.maximum(squares_in_effect * fit.one_delta / fit.n, 1)
         variance = self._at_rows if at.are_data else self._variance(at.x)
         return errors, df, fit.s * np.sqrt(variance)
