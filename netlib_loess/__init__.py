@@ -15,6 +15,7 @@ from . import _checkout, _stored_names
 
 __all__ = [
     "AnovaStruct",
+    "AnovaTable",
     "ChernobylWarning",
     "CiStruct",
     "ComparisonWarning",
@@ -89,7 +90,7 @@ else:
         predict,
     )
     from ._calls.structs import LoessStruct
-    from ._model.anova import anova
+    from ._model.anova import AnovaTable, anova
     from ._model.fitting import fit
     from ._model.limits.intervals import Interval
     from ._model.result import LoessFit, load

@@ -127,14 +127,23 @@ def write_all(pipe: Pipe, data: bytes) -> None:
 class Process:
     """A program, or a fork that runs ``serve`` on its two descriptors; and whatever it starts."""
 
-    def __init__(self, start: str | Sequence[str] | Callable[[int, int], object]) -> None:
+    def __init__(
+        self, start: str | Sequence[str] | Callable[[int, int], object], quiet: bool = False
+    ) -> None:
+        """With ``quiet``, what a program writes to its standard error is dropped."""
         self._child: Any
         if callable(start):
             self._child = _Fork(start)
         else:
             pipe, own_group = subprocess.PIPE, getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
             self._child = subprocess.Popen(
-                start, 0, stdin=pipe, stdout=pipe, start_new_session=True, creationflags=own_group
+                start,
+                0,
+                stdin=pipe,
+                stdout=pipe,
+                stderr=subprocess.DEVNULL if quiet else None,
+                start_new_session=True,
+                creationflags=own_group,
             )
         self._leash = _Leash(self._child.pid)
         self._threads: list[threading.Thread] = []

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._base.choices import Edition, Family, Statistics, Surface, TraceHat
 from .._base.messages import BAD_DEGREE, LoessError, check_choice
 from .._base.numbers import Floats, as_flag, as_real, as_whole
+from .._base.r_words import CURES, error_for_r_word
 from .._reader.reading import as_vector
 from .native import MAX_PREDICTORS, Loess
 
@@ -198,6 +199,8 @@ def set_fields(struct: Loess, options: Mapping[str, object]) -> None:
     parts = {"model": struct.model, "control": struct.control}
     for name, value in options.items():
         if (field := _OPTIONS.get(name)) is None:
+            if name in CURES:
+                raise error_for_r_word(name)
             raise LoessError(str(no_such_field("loess", name, tuple(_OPTIONS))))
         setattr(parts[field.part], name, field.check(value, name))
 

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal, overload
+
 import numpy as np
 
-from .._base.messages import ComparisonWarning, Doubt, warn_of
+from .._base.messages import ComparisonWarning, Doubt, each_warning_once, warn, warn_of
+from .._base.numbers import Floats, as_flag
 from .._calls import five_calls
 from .._calls.five_calls import AnovaStruct, HasStruct
-from .._calls.structs import LoessStruct
+from .._calls.structs import LoessStruct, struct_of
+from .._inputs.labels import Table
 from .result import LoessFit
 
+Fitted = LoessStruct | HasStruct
+
+_USUAL_LEVEL = 0.05
 _ROBUST = (
     "anova of robust fits rejects a true null far too often: about a fifth of the time at the 5% "
     "level, when errors have long tails. Use analysis.f_test, which holds its level."
@@ -41,7 +51,89 @@ def _doubts(one: LoessFit, two: LoessFit) -> list[Doubt]:
     return doubts + doubt_of_worse_fit(larger.rss, smaller.rss, larger.s)
 
 
-def anova(one: LoessStruct | HasStruct, two: LoessStruct | HasStruct) -> AnovaStruct:
+@dataclass(frozen=True, eq=False)
+class AnovaTable(Table):
+    """R's table of several fits, as `anova` returns it. Print it to read it.
+
+    Each row tests its fit against the one before it, with the s of the most flexible of all.
+
+    Attributes
+    ----------
+    ENP, RSS : ndarray
+        Each fit's `enp`, and its residual sum of squares, which is ``s**2 * one_delta``.
+    dfn, dfd : ndarray
+        The degrees of freedom of the numerator and of the denominator.
+    F_value : ndarray
+        The F statistic. Like the p values, it is NaN in the first row.
+    Pr_F : ndarray
+        The p value as R prints it. With three or more fits, R takes the `dfn` of the next row, and
+        for the last row that of the second.
+    Pr_F_corrected : ndarray
+        The p value on the row's own `dfn`.
+    """
+
+    ENP: Floats
+    RSS: Floats
+    dfn: Floats
+    dfd: Floats
+    F_value: Floats
+    Pr_F: Floats
+    Pr_F_corrected: Floats
+
+    def __repr__(self) -> str:
+        lines = [
+            f"Analysis of Variance:   denominator df {self.dfd[0]:.2f}",
+            "",
+            f"{'':4}{'ENP':>8}{'RSS':>12}{'F-value':>10}{'Pr(>F)':>11}",
+        ]
+        for row, (enp, rss) in enumerate(zip(self.ENP, self.RSS)):
+            size = f"{rss:.1f}" if 1000 <= rss < 1e9 else f"{rss:#.5g}"
+            test = f" {self.F_value[row]:9.4f} {self.Pr_F[row]:10.4g}" if row else ""
+            lines.append(f"{f'[{row + 1},]':4}{enp:8.2f} {size:>11}{test}")
+        if len(self.ENP) > 2:
+            corrected = ", ".join(f"{p:.4g}" for p in self.Pr_F_corrected[1:])
+            lines += ["", f"Pr(>F) is R's. On each row's own degrees of freedom: {corrected}"]
+        return "\n".join(lines)
+
+
+def _table(fits: Sequence[Fitted]) -> AnovaTable:
+    from scipy import special
+
+    outputs = [struct_of(fit).out for fit in fits]
+    enp, s, one_delta, two_delta = (
+        np.array([getattr(out, name) for out in outputs])
+        for name in ("enp", "s", "one_delta", "two_delta")
+    )
+    rss, largest = s**2 * one_delta, enp.argmax()
+    with np.errstate(divide="ignore", invalid="ignore"):  # fits that are alike have warned
+        spent = np.abs(np.diff(one_delta))
+        dfn = spent**2 / np.abs(np.diff(two_delta))
+        dfd = one_delta[largest] ** 2 / two_delta[largest]
+        values = np.abs(np.diff(rss)) / spent / s[largest] ** 2
+    as_in_r = special.fdtrc(np.roll(dfn, -1), dfd, values)
+    corrected = special.fdtrc(dfn, dfd, values)
+    for row in np.flatnonzero((as_in_r < _USUAL_LEVEL) != (corrected < _USUAL_LEVEL)):
+        warn(
+            f"R's p value for fit {row + 2} is {as_in_r[row]:.3g}, but it rests on another row's "
+            f"degrees of freedom. On its own it is {corrected[row]:.3g}. Use Pr_F_corrected.",
+            ComparisonWarning,
+        )
+    dfn, values, as_in_r, corrected = (np.r_[np.nan, v] for v in (dfn, values, as_in_r, corrected))
+    return AnovaTable(enp, rss, dfn, np.full(len(fits), dfd), values, as_in_r, corrected)
+
+
+def _test(one: Fitted, two: Fitted) -> AnovaStruct:
+    test = five_calls.anova(one, two)
+    if isinstance(one, LoessFit) and isinstance(two, LoessFit):
+        warn_of(_doubts(one, two))
+    return test
+
+
+@overload
+def anova(one: Fitted, two: Fitted, *, table: Literal[False] = ...) -> AnovaStruct: ...
+@overload
+def anova(one: Fitted, two: Fitted, *more: Fitted, table: bool = ...) -> AnovaTable: ...
+def anova(one: Fitted, two: Fitted, *more: Fitted, table: bool = False) -> AnovaStruct | AnovaTable:
     """Test whether the more flexible of two fits is really better than the smoother one.
 
     This is the approximate F test of the 1992 handbook. The fits must be to the same data, and
@@ -51,11 +143,15 @@ def anova(one: LoessStruct | HasStruct, two: LoessStruct | HasStruct) -> AnovaSt
     ----------
     one, two : LoessStruct or LoessFit
         The two fits, in either order.
+    *more : LoessStruct or LoessFit
+        Further fits. Each is tested against the one before it, as in R.
+    table : bool, default False
+        Whether two fits give R's table too, as more do.
 
     Returns
     -------
-    AnovaStruct
-        The F statistic, its degrees of freedom and its p value.
+    AnovaStruct or AnovaTable
+        For two fits, the F statistic, its degrees of freedom and its p value. For more, a table.
 
     Raises
     ------
@@ -82,7 +178,9 @@ def anova(one: LoessStruct | HasStruct, two: LoessStruct | HasStruct) -> AnovaSt
     >>> round(test.F_value, 2), round(test.Pr_F, 5)
     (10.14, 0.00086)
     """
-    test = five_calls.anova(one, two)
-    if isinstance(one, LoessFit) and isinstance(two, LoessFit):
-        warn_of(_doubts(one, two))
-    return test
+    fits = (one, two, *more)
+    with each_warning_once():
+        tests = [_test(*pair) for pair in pairwise(fits)]
+    if more or as_flag(table, "table"):
+        return _table(fits)
+    return tests[0]

@@ -13,6 +13,7 @@ from .._base.messages import Doubt, LoessError, LoessWarning, silenced, warn_of
 from .._base.notebooks import facts_html
 from .._base.numbers import Floats, check_matrix_size, pieces
 from .._base.once import computed_once
+from .._base.r_words import knows_r_words
 from .._calls.context import Call
 from .._inputs.data import Data
 from .._inputs.lining_up import flattened
@@ -208,6 +209,7 @@ class Fit:
         """The degrees of freedom of the t distribution that its intervals use."""
         return self.one_delta**2 / self.two_delta if self.two_delta else np.nan
 
+    @knows_r_words
     @documented
     def predict(self, points: Any = None) -> Floats:
         """Evaluate the fitted surface.
@@ -265,6 +267,7 @@ class Fit:
             )
         return variables[0]
 
+    @knows_r_words
     @documented
     def standard_errors(self, points: Any = None, *, variance: Variance = "constant") -> Floats:
         """Give the standard errors of the fitted surface.
@@ -288,6 +291,7 @@ class Fit:
         at = self._points(points)
         return at.restore(estimate_of(self, at, variance).errors)
 
+    @knows_r_words
     @documented
     def interval(
         self,

@@ -18,6 +18,7 @@ from .._base.choices import (
 from .._base.docstrings import documented
 from .._base.messages import LoessWarning, silenced
 from .._base.numbers import Floats
+from .._base.r_words import knows_r_words
 from .._calls.context import Progress
 from .._calls.five_calls import loess, new_struct
 from .._calls.options import Options, checked_options
@@ -28,6 +29,7 @@ from .outside import checked_outside
 from .result import LoessFit
 
 
+@knows_r_words
 @documented
 def fit(
     x: Any,

@@ -20,6 +20,7 @@ from .._base.messages import (
 )
 from .._base.numbers import Floats
 from .._base.once import computed_once
+from .._base.r_words import knows_r_words
 from .._base.stored import array_of, require_that, typed
 from .._calls.context import Call, Progress
 from .._calls.structs import (
@@ -73,6 +74,11 @@ class LoessFit(Curve):
     def _name_of_s(self) -> str:
         return "Residual Scale Estimate" if self._is_robust else super()._name_of_s
 
+    def _statistics_text(self) -> str:
+        """Return the figures of R's summary, and then the 1992 library's own lines."""
+        as_in_r = f"Trace of smoother matrix: {self.trace:.2f} (enp {self.enp:.2f})"
+        return f"{as_in_r}\n{super()._statistics_text()}"
+
     def __repr__(self) -> str:
         return (
             f"<LoessFit {self.response} ~ {' + '.join(self.names)}: n={self.n}, "
@@ -80,6 +86,7 @@ class LoessFit(Curve):
             f"enp={self.enp:.3g}, s={self.s:.4g}>"
         )
 
+    @knows_r_words
     @documented
     def predict(
         self,
@@ -120,6 +127,7 @@ class LoessFit(Curve):
         at = self._points(points, outside)
         return at.restore(self._estimate(at, False, Call(threads, progress))[0])
 
+    @knows_r_words
     @documented
     def standard_errors(
         self,
@@ -167,6 +175,7 @@ class LoessFit(Curve):
         at = self._points(points, outside)
         return at.restore(estimate_of(self, at, variance, Call(threads, progress)).errors)
 
+    @knows_r_words
     @documented
     def interval(
         self,

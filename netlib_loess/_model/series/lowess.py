@@ -10,6 +10,7 @@ from ..._base.choices import Missing
 from ..._base.docstrings import documented
 from ..._base.messages import LoessError, LoessWarning, check_choice, warn
 from ..._base.numbers import Floats, PlainNumbers, as_real, as_whole
+from ..._base.r_words import knows_r_words
 from ..._calls import stages
 from ..._calls.context import Call, Progress
 from ..._inputs.data import Data
@@ -53,6 +54,7 @@ def lowess(
     threads: int | None = ...,
     progress: Progress | None = ...,
 ) -> Any: ...
+@knows_r_words
 @documented
 def lowess(
     x: Any,
