@@ -5,18 +5,18 @@ out <- gzfile("vendor/conformance/lowess.jsonl.gz", "w")
 numbers <- function(values) paste0("[", paste(sprintf("%.17g", values), collapse = ","), "]")
 
 # Returns false, and records nothing, where rounding decides the result.
-record <- function(id, x, y, f, iterations, delta, ends_early = FALSE) {
+record <- function(id, x, y, f, iterations, delta, ends_early = FALSE, steadiness = 1e-12) {
   y <- y[order(x)]
   x <- sort(x)
   fitted <- function(x, y, rounds = iterations, width = delta) lowess(x, y, f, rounds, width)$y
   expected <- fitted(x, y)
   for (rounds in seq_len(iterations) - 1) {
-    if (!ends_early && median(abs(y - fitted(x, y, rounds))) < 1e-6) return(FALSE)
+    if (!ends_early && median(abs(y - fitted(x, y, rounds))) < 1e-6 * min(1, sd(y))) return(FALSE)
   }
   for (trial in 1:20) {
     stretch <- 1 + runif(1) / 1000
     moved <- fitted(x * stretch, y * (1 + 1e-15 * rnorm(length(y))), width = delta * stretch)
-    if (max(abs(moved - expected)) > 1e-12 * max(abs(expected))) return(FALSE)
+    if (max(abs(moved - expected)) > steadiness * max(abs(expected))) return(FALSE)
   }
   writeLines(sprintf(paste0(
     '{"id":"%s","method":"lowess","x":%s,"y":%s,"options":{"f":%.17g,"iterations":%d,"delta":%.17g},',
@@ -62,5 +62,27 @@ for (number in 1:4) {
 
   y <- 2 * x + 1 + 25 * (1:60 == 11 * number) # most residuals are 0
   stopifnot(record(paste0("early-end-", number), x, y, 0.15, number, 0, ends_early = TRUE))
+}
+
+# Units and origins. R itself loses digits where x is far from 0, so x is only fairly far.
+moves <- list(
+  far = function(x, y) list(x + 5000, y),
+  tiny = function(x, y) list(x * 2^-40, y * 2^-60),
+  huge = function(x, y) list((x - 50) * 2^30, (y - 50) * 2^40),
+  long = function(x, y) list(x, y)
+)
+for (move in names(moves)) {
+  for (iterations in c(0, 3)) {
+    for (share in c(0, 0.01)) {
+      repeat {
+        n <- if (move == "long") 600 else 41
+        x <- round(runif(n), 5)
+        moved <- moves[[move]](x, round(sin(6 * x) + 0.2 * rt(n, 2), 4))
+        id <- paste0(move, "-", iterations, "-", share)
+        delta <- share * diff(range(moved[[1]]))
+        if (record(id, moved[[1]], moved[[2]], 0.3, iterations, delta, steadiness = 2e-11)) break
+      }
+    }
+  }
 }
 close(out)

@@ -5,6 +5,7 @@ These are direct, unweighted fits with one predictor, which is all that many por
 
 from __future__ import annotations
 
+import functools
 import gzip
 import json
 from pathlib import Path
@@ -18,6 +19,7 @@ from netlib_loess.ports._builtin import TOLERANCE, by_name
 from netlib_loess.ports._cases import Case
 from netlib_loess.ports._random import settled_answer
 
+_port = functools.cache(by_name)
 KINDS = {"linear": (1, "gaussian"), "robust": (1, "symmetric"), "quadratic": (2, "gaussian")}
 EACH = 48  # and then two with a span above 1
 OUT = ("fitted_values", "enp", "s", "one_delta", "two_delta", "trace_hat", "robust")
@@ -46,6 +48,8 @@ def draw(rng: np.random.Generator, kind: str, number: int) -> dict[str, Any]:
 
 def from_original(request: dict[str, Any]) -> dict[str, Any]:
     lo = original.loess_setup(request["x"], request["y"])
+    if request["weights"] is not None:
+        lo.in_.weights = request["weights"]
     for name, value in {**request["options"], "edition": "2006"}.items():
         setattr(lo.model if hasattr(lo.model, name) else lo.control, name, value)
     original.loess(lo)
@@ -54,7 +58,7 @@ def from_original(request: dict[str, Any]) -> dict[str, Any]:
 
 
 def from_r(port: str, request: dict[str, Any]) -> dict[str, Any]:
-    return {name: v if len(v) > 1 else v[0] for name, v in by_name(port)(request).items()}
+    return {name: v if len(v) > 1 else v[0] for name, v in _port(port)(request).items()}
 
 
 def record(rng: np.random.Generator, kind: str, number: int) -> dict[str, Any]:

@@ -38,6 +38,20 @@ WARNING_KINDS = (
     "Chernobyl! trL<k",
     "Chernobyl! trL>n",
 )
+_FAR = "x: far from 0"
+_OF_BOTH = ("robust: no", "robust: yes", "ties: no", "ties: yes", _FAR)
+# The rows of a report, in order, by method.
+FEATURES = {
+    "loess": (
+        *(f"predictors: {count}" for count in (1, 2, 3, 4, "5 to 8")),
+        *(f"degree: {degree}" for degree in range(3)),
+        *("weights: given", "weights: none", "surface: direct", "surface: interpolate"),
+        *_OF_BOTH,
+        *("span: above 1", "parametric", "drop_square", "predictions", "standard errors"),
+        *("statistics: approximate", "statistics: exact"),
+    ),
+    "lowess": (*_OF_BOTH, "delta: no", "delta: yes"),
+}
 _STOPS = {"predict_error": "fit", "se_error": "se_fit"}
 _DEFAULTS = {
     "span": 0.75,
@@ -54,6 +68,11 @@ _DEFAULTS = {
 
 def _matrix(x: Any) -> Floats:
     return Schema.learn(as_floats(x, "x"))[1].array
+
+
+def _is_far_from_0(x: Floats) -> bool:
+    """Return whether sums of the powers of some column would lose six digits or more."""
+    return bool((np.abs(x).min(0) > 1000 * np.ptp(x, axis=0)).any())
 
 
 def _from_recipe(recipe: dict[str, Any]) -> tuple[Floats, Floats, Floats | None]:
@@ -113,6 +132,7 @@ class Case:
             "predictors": self.shape[1],
             "weights": request["weights"] is not None,
             "ties": any(len(np.unique(column)) < len(column) for column in request["x"].T),
+            "far": _is_far_from_0(request["x"]),
         }
 
     def is_within(self, only: Only) -> bool:
@@ -122,7 +142,7 @@ class Case:
     def features(self) -> list[str]:
         """The rows of the report that it counts in."""
         traits = self.traits
-        return [
+        features = [
             f"predictors: {self.shape[1] if self.shape[1] < 5 else '5 to 8'}",
             f"degree: {traits['degree']}",
             f"weights: {'given' if traits['weights'] else 'none'}",
@@ -131,6 +151,13 @@ class Case:
             f"ties: {'yes' if traits['ties'] else 'no'}",
             f"statistics: {traits['statistics']}",
         ]
+        rare = {
+            _FAR: traits["far"],
+            "span: above 1": traits["span"] > 1,
+            "parametric": any(traits["parametric"]),
+            "drop_square": any(traits["drop_square"]),
+        }
+        return features + [name for name, is_present in rare.items() if is_present]
 
     def request(self, edition: str | None) -> dict[str, Any]:
         """What a port is given. The arrays are new each time."""
@@ -180,6 +207,7 @@ class LowessCase(Case):
             "iterations": self.options["iterations"],
             "delta": self.options["delta"] > 0,
             "ties": len(np.unique(self.record["x"])) < self.shape[0],
+            "far": _is_far_from_0(_matrix(self.record["x"])),
         }
 
     def is_within(self, only: Only) -> bool:
@@ -191,7 +219,10 @@ class LowessCase(Case):
             "robust": self.traits["iterations"],
             **{n: self.traits[n] for n in ("ties", "delta")},
         }
-        return [f"{name}: {'yes' if flag else 'no'}" for name, flag in flags.items()]
+        features = [f"{name}: {'yes' if flag else 'no'}" for name, flag in flags.items()]
+        if self.traits["far"]:
+            features.append(_FAR)
+        return features
 
     def request(self, edition: str | None) -> dict[str, Any]:
         """x ascends, as some ports need it to and others sort their results."""
@@ -212,7 +243,9 @@ def case_of(record: dict[str, Any]) -> Case:
 
 
 def recorded(large: bool, method: str = "loess") -> Iterator[Case]:
-    names = ("edges", "random", "narrow", "large")[: 4 if large else 3]
+    names = ["edges", "random", "narrow", "broad"]
+    if large:
+        names.append("large")
     for name in names if method == "loess" else [method]:
         with gzip.open(installed_file("_data", f"{name}.jsonl.gz"), "rt") as lines:
             yield from (case_of(json.loads(line)) for line in lines)

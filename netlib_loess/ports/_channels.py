@@ -92,10 +92,13 @@ class CommandChannel:
                 ) from None
         self._timeout = timeout
         self._process: Process | None = None
+        self._has_answered = self._has_failed = False
 
     def _start(self) -> Process:
         try:
-            return Process(self._command or [""])
+            # A program that fails before its first answer would say the same each time.
+            is_quiet = self._has_failed and not self._has_answered
+            return Process(self._command or [""], quiet=is_quiet)
         except OSError as error:
             raise LoessError(
                 f"The command {self._command!r} cannot be started: {error.strerror}. "
@@ -103,6 +106,16 @@ class CommandChannel:
             ) from None
 
     def ask(self, request: dict[str, Any]) -> Answer:
+        answer = self._exchange(request)
+        if "failed" in answer:
+            self._has_failed = True
+        elif "declined" not in answer and not self._has_answered:
+            self._has_answered = True
+            if self._has_failed:  # start it again, so that what it says is shown from now on
+                self.close()
+        return answer
+
+    def _exchange(self, request: dict[str, Any]) -> Answer:
         is_new = self._process is None
         self._process = process = self._process or self._start()
         line = b""
@@ -115,7 +128,7 @@ class CommandChannel:
         except EOFError:
             code = self.close()
             if code == 0 and not is_new:  # a port may exit after each answer
-                return self.ask(request)
+                return self._exchange(request)
             return {"failed": describe_exit(code)}
         except TimeoutError:
             why = f"timed out after {self._timeout:g} s (is its output flushed?)"

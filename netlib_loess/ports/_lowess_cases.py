@@ -13,7 +13,7 @@ from .._base.messages import LoessError
 from .._base.numbers import Floats
 from ._builtin import TOLERANCE, reference
 from ._cases import LowessCase, Only, relative_error
-from ._random import STRETCH, draw_x
+from ._random import STRETCH, draw_habits, draw_x
 
 _LAYOUTS = ("uniform", "normal", "skewed", "levels", "clusters", "gap")
 _MAX_TRIES = 200
@@ -41,14 +41,20 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
     n = int(rng.integers(10, 40) if rng.random() < 0.5 else rng.integers(40, 250))
     x = np.sort(draw_x(rng, layout, n, 1)[:, 0])
     x[n // 3 :] += 10 * (layout == "gap")
-    has_delta = fixed.get("delta", rng.random() < 0.6)
-    options = {
-        "f": float(rng.choice([0.1, 0.25, 0.4, 2 / 3, 1])),
-        "iterations": fixed.get("iterations", int(rng.choice([0, 0, 1, 2, 3, 3]))),
-        "delta": float(rng.choice([0.01, 0.01, 0.13]) * np.ptp(x)) * has_delta,
-    }
     y = np.sin(6 * np.arange(n) / n) + 0.3 * rng.standard_t(3, n)
-    return {"id": f"{name}-{layout}", "x": x, "y": y, "options": options}
+    case: dict[str, Any] = {"id": f"{name}-{layout}", "x": x[:, None], "y": y, "options": {}}
+    case["points"] = case["x"][:0]
+    draw_habits(rng, case)
+    x = case["x"][:, 0]
+    delta = 0.0
+    if fixed.get("delta", rng.random() < 0.6):
+        delta = float(rng.choice([0.01, 0.01, 0.13]) * np.ptp(x))
+    options = {
+        "f": float(rng.choice([0.1, 0.25, 0.4, 0.58, 2 / 3, 1])),
+        "iterations": fixed.get("iterations", int(rng.choice([0, 0, 1, 2, 3, 3]))),
+        "delta": delta,
+    }
+    return {"id": case["id"], "x": x, "y": case["y"], "options": options}
 
 
 def _is_settled(rng: np.random.Generator, case: LowessCase) -> bool:
@@ -57,7 +63,7 @@ def _is_settled(rng: np.random.Generator, case: LowessCase) -> bool:
     y, options = request["y"], request["options"]
     for rounds in range(options["iterations"]):
         before = reference(request | {"options": options | {"iterations": rounds}})
-        if np.median(np.abs(y - before["fitted_values"])) < 1e-6:
+        if np.median(np.abs(y - before["fitted_values"])) < 1e-6 * np.std(y):
             return False
     moved = {
         "x": request["x"] * STRETCH,
@@ -65,7 +71,7 @@ def _is_settled(rng: np.random.Generator, case: LowessCase) -> bool:
         "options": options | {"delta": options["delta"] * STRETCH},
     }
     answers = (reference(each)["fitted_values"] for each in (request, request | moved))
-    return relative_error(next(answers), next(answers)) <= TOLERANCE / 1000
+    return relative_error(next(answers), next(answers)) <= TOLERANCE / 100
 
 
 def draw_cases(count: int, seed: int, only: Only) -> Iterator[LowessCase]:
@@ -74,4 +80,4 @@ def draw_cases(count: int, seed: int, only: Only) -> Iterator[LowessCase]:
         drawn = (
             with_reference(_draw(rng, f"seed{seed}-{number}", only)) for _ in range(_MAX_TRIES)
         )
-        yield next(case for case in drawn if _is_settled(rng, case))
+        yield next(case for case in drawn if case.is_within(only) and _is_settled(rng, case))

@@ -13,7 +13,8 @@ from .._reader.reading import as_floats
 from ._cases import NUMBERS, PER_ROW, Answer, Case, differences
 
 _STOPS = ("error", "predict_error", "se_error")
-_KEYS = (*NUMBERS, *_STOPS, "id", "warnings", "declined", "failed", "fitted_residuals", "parameter")
+_RESULTS = (*NUMBERS, "warnings", "fitted_residuals", "parameter")
+_KEYS = (*_RESULTS, *_STOPS, "id", "declined", "failed")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +29,16 @@ class Outcome:
     causes: set[str] = field(default_factory=set)
     worst: dict[str, Any] | None = None  # the worst place in the first wrong field
     unknown: tuple[str, ...] = ()  # keys of the answer that the protocol lacks
+    unchecked: tuple[str, ...] = ()  # results that the port sent, and the case does not have
 
     @property
     def wrong(self) -> list[str]:
         return [name for name, error in self.errors.items() if not error <= self.tolerance]
+
+    @property
+    def only_stopped(self) -> bool:
+        """Whether the port rightly stopped, which shows nothing of how it computes."""
+        return self.errors == {"error": 0}
 
     @property
     def status(self) -> str:
@@ -68,7 +75,17 @@ def judge(case: Case, expected: Answer, answer: Answer, limit: float) -> Outcome
     unknown = tuple(one_line(key) for key in answer if key not in _KEYS)
 
     def verdict(errors: dict[str, float], note: object, worst: Any = None) -> Outcome:
-        return Outcome(case, case.features, errors, limit, one_line(note), set(), worst, unknown)
+        sent = [name for name in _RESULTS if answer.get(name) is not None]
+        return Outcome(
+            case,
+            case.features,
+            errors,
+            limit,
+            note=one_line(note),
+            worst=worst,
+            unknown=unknown,
+            unchecked=tuple(name for name in sent if name not in errors),
+        )
 
     if "failed" in answer:
         return verdict({"no answer": math.inf}, answer["failed"])

@@ -11,10 +11,12 @@ from .._base.json_values import plain
 from .._base.messages import LoessError
 from .._base.numbers import Floats
 from .._calls.fields import EDITIONS
+from . import _habits
 from ._builtin import TOLERANCE, own_engine, reference
 from ._cases import Answer, Case, Only, differences
 
 _MAX_TRIES = 200
+_CHANCE_OF_A_HABIT = 0.2
 STRETCH = 1 + 2.0**-20  # changes how every distance rounds, and keeps ties
 _LAYOUTS = ("uniform", "normal", "skewed", "levels", "clusters")
 
@@ -36,7 +38,7 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
     n = int(rng.integers(25 * p, 250) if rng.random() < 0.9 else rng.integers(480, 620))
     x = draw_x(rng, layout, n, p)
     options: dict[str, Any] = {
-        "span": float(rng.choice([0.3, 0.5, 2 / 3, 0.75, 1, 1.5])),
+        "span": float(rng.choice([0.3, 0.5, 0.58, 2 / 3, 0.75, 1, 1.5])),
         "degree": fixed.get("degree", int(rng.choice([0, 1, 1, 1, 2, 2, 2, 2]))),
     }
     for option, value, chance in (
@@ -52,14 +54,27 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
         if rng.random() < chance:
             options[option] = value
     options |= {name: fixed[name] for name in ("family", "iterations", "surface") if name in fixed}
-    return {
+    case = {
         "id": f"{name}-{layout}-p{p}",
         "x": x,
         "y": np.sin(2 * x / x.std(0)).sum(1) + 0.3 * rng.standard_t(4, n),
-        "weights": 0.5 + 2 * rng.random(n) if fixed.get("weights", rng.random() < 0.3) else None,
+        "weights": None,
         "options": options,
         "points": (x[rng.integers(0, n, 8)] + x[rng.integers(0, n, 8)]) / 2,
     }
+    if fixed.get("weights", rng.random() < 0.3):
+        weigh = _habits.some_weights_0 if rng.random() < 0.3 else _habits.weighted
+        weigh(rng, case)
+    draw_habits(rng, case)
+    return case
+
+
+def draw_habits(rng: np.random.Generator, case: dict[str, Any]) -> None:
+    """Give a case some of the habits of real data, and name them in its id."""
+    for habit in _habits.OF_DATA:
+        if rng.random() < _CHANCE_OF_A_HABIT:
+            habit(rng, case)
+            case["id"] += f"-{habit.__name__}"
 
 
 def settled_answer(rng: np.random.Generator, case: Case, edition: str) -> Answer | None:
@@ -84,6 +99,8 @@ def settled_answer(rng: np.random.Generator, case: Case, edition: str) -> Answer
 def _draw_case(rng: np.random.Generator, name: str, only: Only) -> Case:
     for _ in range(_MAX_TRIES):
         record = _draw(rng, name, only)
+        if not Case(record).is_within(only):  # a habit has rounded x into ties
+            continue
         expected = {e: settled_answer(rng, Case(record), e) for e in EDITIONS}
         if None not in expected.values():
             return Case(plain({**record, "expected": expected}))

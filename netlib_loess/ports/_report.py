@@ -11,21 +11,11 @@ import numpy as np
 
 from .._base.files import PathLike, replacing
 from .._base.json_values import plain
-from ._cases import case_of
+from ._cases import FEATURES, case_of
 from ._outcomes import Outcome
 from ._wording import describe
 
-_FEATURES = (
-    "predictors",
-    "degree",
-    "weights",
-    "robust",
-    "surface",
-    "ties",
-    "delta",
-    "standard errors",
-    "statistics",
-)
+_FIELDS_WITH_A_ROW = {"fit": "predictions", "se_fit": "standard errors"}
 
 
 def _smallest_failure(outcomes: list[Outcome]) -> Outcome | None:
@@ -44,14 +34,18 @@ def _tally(outcomes: list[Outcome]) -> dict[str, Any]:
 
 
 def _by_feature(outcomes: list[Outcome]) -> dict[str, dict[str, Any]]:
-    groups: dict[str, list[Outcome]] = {"standard errors": []}
+    """Return a tally for each feature. A case that rightly stops counts for none."""
+    groups: dict[str, list[Outcome]] = {name: [] for name in FEATURES[outcomes[0].case.method]}
     for outcome in outcomes:
+        if outcome.only_stopped:
+            continue
         for feature in outcome.features:
             groups.setdefault(feature, []).append(outcome)
-        alone = {name: error for name, error in outcome.errors.items() if name == "se_fit"}
-        groups["standard errors"].append(replace(outcome, errors=alone))
-    order = sorted(groups, key=lambda name: (_FEATURES.index(name.split(":")[0]), name))
-    return {name: _tally(groups[name]) for name in order}
+        for field, feature in _FIELDS_WITH_A_ROW.items():
+            if feature in groups:
+                alone = {name: error for name, error in outcome.errors.items() if name == field}
+                groups[feature].append(replace(outcome, errors=alone))
+    return {name: _tally(found) for name, found in groups.items()}
 
 
 class Report:
@@ -66,6 +60,8 @@ class Report:
     passed, failed, declined : int
         The numbers of cases.
     """
+
+    _not_run = 0  # the cases that were left when the port had failed to answer any
 
     def __init__(self, port: str, outcomes: dict[str, list[Outcome]]) -> None:
         self.port, self._outcomes = port, outcomes
@@ -151,16 +147,21 @@ class Report:
         outcomes = self._outcomes[self.edition]
         failures = [o for o in outcomes if o.wrong]
         compared = Counter(name for o in outcomes for name in o.errors if name != "no answer")
+        editions = {
+            edition: {**_tally(found), "features": _by_feature(found)}
+            for edition, found in self._outcomes.items()
+        }
+        features = editions[self.edition]["features"]
         return {
             "port": self.port,
             "ok": self.ok,
             "method": outcomes[0].case.method,
             "edition": self.edition,
-            "editions": {
-                edition: {**_tally(found), "features": _by_feature(found)}
-                for edition, found in self._outcomes.items()
-            },
+            "editions": editions,
+            "not_covered": [name for name, t in features.items() if not t["passed"] + t["failed"]],
+            "not_run": self._not_run,
             "compared": dict(compared),
+            "sent_not_compared": dict(Counter(name for o in outcomes for name in o.unchecked)),
             "unknown_fields": sorted({key for o in outcomes for key in o.unknown}),
             "declined": dict(Counter(o.note for o in outcomes if not o.errors).most_common()),
             "unexplained": sum(not o.causes for o in failures),

@@ -22,6 +22,7 @@ from ._outcomes import Outcome, judge
 from ._report import Report
 
 _MAX_TIMEOUT = 86_400
+_MOST_FAILURES_IN_VAIN = 8  # with no answer at all among them, the port itself is broken
 
 
 @documented
@@ -73,7 +74,8 @@ def verify(
     large : bool, default False
         Whether to add the recorded cases of up to a million rows.
     timeout : float, default 60
-        The seconds that one case may take. A time-out or a crash fails that case only.
+        The seconds that one case may take. A time-out or a crash fails that case only; but after
+        eight of those with no answer, the other cases are not run.
     isolate : bool, default True
         Whether a function runs in a child process. Turn it off to debug the function.
     {progress}
@@ -117,6 +119,7 @@ def verify(
         cure = "Try another" if method == "loess" else "lowess has no editions, so name none"
         raise LoessError(f"No case has results for edition {' or '.join(editions)}. {cure}.")
     judged: dict[str, list[tuple[Outcome, Answer]]] = {}
+    unanswered, has_answered = 0, False
     with closing(channel):
         for done, case in enumerate(chosen, 1):
             known = {e: expected for e in editions if (expected := case.expected(e))}
@@ -126,9 +129,17 @@ def verify(
             for each, expected in known.items():
                 limit = expected["tolerance"] if tolerance is None else tolerance
                 judged.setdefault(each, []).append((judge(case, expected, answer, limit), answer))
+            if "failed" in answer:
+                unanswered += 1
+            elif "declined" not in answer:
+                has_answered = True
+            is_broken = unanswered == _MOST_FAILURES_IN_VAIN and not has_answered
             if progress is not None:
-                progress(done / len(chosen))
+                progress(1 if is_broken else done / len(chosen))
+            if is_broken:
+                break
 
     report = Report(name, {e: [o for o, _ in judged[e]] for e in EDITIONS if e in judged})
+    report._not_run = len(chosen) - done
     name_causes(judged[report.edition], report.edition)
     return report

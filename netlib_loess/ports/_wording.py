@@ -36,6 +36,11 @@ def _coverage(found: dict[str, Any]) -> Iterator[str]:
     left = [name for name in NUMBERS if name not in found["compared"]]
     if left and found["method"] == "loess":
         yield f"Not compared: {', '.join(left)}"
+    if found["sent_not_compared"]:
+        sent = ", ".join(f"{name} ({n})" for name, n in found["sent_not_compared"].items())
+        yield f"Sent, but with no recorded value to compare (cases): {sent}"
+    if found["not_covered"] and found["compared"]:
+        yield f"The verdict does not cover: {'; '.join(found['not_covered'])}"
     if unknown := found["unknown_fields"]:
         yield f"Ignored, as the protocol has no such field: {', '.join(unknown[:20])}"
     reasons = list(found["declined"].items())
@@ -61,6 +66,15 @@ def _failure(failure: dict[str, Any]) -> Iterator[str]:
         yield f"  Worst: {place}: expected {want}, given {have}"
 
 
+def _may_be_lowess(found: dict[str, Any]) -> bool:
+    """Return whether the port only stopped, or only missed the options that lowess has."""
+    if not found["failures"]:
+        return False
+    if found["compared"]:
+        return set(found["compared"]) == {"error"}
+    return any(name in found["failures"][0]["note"] for name in ("'f'", "'delta'"))
+
+
 def describe(found: dict[str, Any]) -> str:
     """From ``Report.to_dict()``."""
     lines, tally = [*_table(found), *_coverage(found)], found["editions"][found["edition"]]
@@ -71,7 +85,9 @@ def describe(found: dict[str, Any]) -> str:
         lines.append(f"No known cause explains {found['unexplained']} of the failures")
     for failure in found["failures"][:1]:
         lines += _failure(failure)
-    if found["method"] == "loess" and tally["failed"] and set(found["compared"]) <= {"error"}:
+    if found["not_run"]:
+        lines.append(f"The port answered no case, so the other {found['not_run']} were not run")
+    if found["method"] == "loess" and _may_be_lowess(found):
         lines.append("No values came back. For a port of lowess, pass --method lowess")
     if not found["ok"] and not tally["failed"]:
         lines.append("No fitted values or predictions were compared, so this is no pass")

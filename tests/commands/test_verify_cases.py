@@ -114,7 +114,7 @@ def test_the_verdict_names_fields_reasons_and_the_worst_row():
     report = verify(port, cases=(x, y), only="family=gaussian,surface=direct")
     text, found = str(report), report.to_dict()
     assert "Compared (cases): fitted_values (4)\nNot compared: fit," in text
-    assert "Declined 4: only lines" in text and "degree: 2" not in text
+    assert "Declined 4: only lines" in text and "\ndegree: 2" not in text
     assert "no such field: se\n" in text
     worst = found["failures"][0]["worst"]
     assert worst["given"] == pytest.approx(worst["expected"] + 1)

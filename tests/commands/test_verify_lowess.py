@@ -30,11 +30,11 @@ def lowess_report(port, **options):
 def test_our_lowess_passes_what_r_gave():
     seen = []
     report = lowess_report(lambda case: seen.append(case) or changed()(case))
-    assert (report.passed, report.failed) == (192, 0) and report.ok
+    assert (report.passed, report.failed) == (208, 0) and report.ok
     assert all(list(case["options"]) == ["f", "iterations", "delta"] for case in seen)
     assert all((np.diff(case["x"]) >= 0).all() for case in seen)
     assert str(pickle.loads(pickle.dumps(report))).endswith(
-        "R's lowess: 192 passed, 0 failed, 0 declined"
+        "R's lowess: 208 passed, 0 failed, 0 declined"
     )
 
 

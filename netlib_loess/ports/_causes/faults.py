@@ -33,6 +33,7 @@ class Method(NamedTuple):
     """How one case is computed. The defaults are right."""
 
     q: Any = None
+    more_rows: int = 0  # added to q, however that was rounded
     stretch: float = 1
     growth: bool = False
     centred: bool = False
@@ -62,8 +63,8 @@ class Method(NamedTuple):
 _OF_BOTH = (
     Fault("q rounded up", "q", "up"),
     Fault("q rounded to nearest", "q", "nearest"),
-    Fault("q one too large", "q", 1),
-    Fault("q one too small", "q", -1),
+    Fault("q one too large", "more_rows", 1),
+    Fault("q one too small", "more_rows", -1),
     Fault("the robust scale about the median", "centred", True),
     Fault("the upper middle residual for the median", "upper_median", True),
     Fault("no cut-offs at 0.001 and 0.999 in robustness weights", "cut_offs", False),
@@ -111,14 +112,18 @@ def faults_for(request: dict[str, Any]) -> tuple[Fault, ...]:
     return (*_OF_BOTH, *_OF_LOESS, Fault(f"{name} in standard errors", "other_power", True))
 
 
-def _count(rule: Any, n: int, span: float, slack: float) -> int:
-    if rule == "up":
-        return min(n, math.ceil(n * span))
-    if rule == "nearest":
-        return min(n, math.floor(n * span + 0.5))
-    if rule == "bare":
-        return min(n, math.floor(n * span))
-    return min(n, min(n, math.floor(n * span + slack)) + (rule or 0))
+def _count(given: Method, n: int, span: float, slack: float) -> int:
+    """Return q by the port's rule, which in the right one adds ``slack`` and rounds down."""
+    size = n * span
+    if given.q == "up":
+        count = math.ceil(size)
+    elif given.q == "nearest":
+        count = math.floor(size + 0.5)
+    elif given.q == "bare":
+        count = math.floor(size)
+    else:
+        count = math.floor(size + slack)
+    return min(n, min(n, count) + given.more_rows)
 
 
 def _with_rounds(method: Method, given: Method, asked: int) -> Method:
@@ -138,8 +143,10 @@ def _of_lowess(given: Method, x: Floats, f: float, delta: float, rounds: int) ->
         given.needs_two,
         given.gives_zero,
     )
-    q = _count(given.q, len(x), f, 1e-7)
-    return _with_rounds(Method(q, given.stretch, may_end_early=True, rules=rules), given, rounds)
+    q = _count(given, len(x), f, 1e-7)
+    return _with_rounds(
+        Method(q=q, stretch=given.stretch, may_end_early=True, rules=rules), given, rounds
+    )
 
 
 def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> Method:
@@ -155,7 +162,7 @@ def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> 
         return _of_lowess(given, x, options["span"], given.as_lowess * float(np.ptp(x)), rounds)
     surface = given.surface or options["surface"]
     method = Method(
-        q=_count(given.q, n, options["span"], 1e-5 * (edition == "r")),
+        q=_count(given, n, options["span"], 1e-5 * (edition == "r")),
         stretch=given.stretch * (math.sqrt(max(1, options["span"])) if given.growth else 1),
         surface=surface,
         normalize=options["normalize"] and (given.normalize or p == 1),
