@@ -16,7 +16,7 @@ PAST_EDITABLE := MESONPY_EDITABLE_SKIP=$(CURDIR)/build/dev
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 
 .PHONY: demo dev check test test-quick test-engine test-downstream test-install coverage lint \
-	bench fuzz gallery docs clean test-arm test-windows test-engines test-versions dist
+	bench fuzz gallery docs clean test-arm test-windows test-engines test-versions test-extras dist
 
 demo: $(FOR_DEMO)
 	$(BIN)/netlib-loess handbook
@@ -50,7 +50,7 @@ test-install:
 	PYTHON=$(PYTHON) bash .ci/check-install
 
 # Other platforms and versions: see docs/platforms.md. Each script does its own set-up, in build/.
-test-arm test-windows test-engines test-versions dist: $(FOR_TESTS)
+test-arm test-windows test-engines test-versions test-extras dist: $(FOR_TESTS)
 	bash tools/platforms/$@.sh
 
 # An instrumented copy of the package and the engine's tests, in build/coverage.
