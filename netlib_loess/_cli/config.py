@@ -6,6 +6,7 @@ import argparse
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 from .._base.files import installed_file
 from .._calls.fields import EDITIONS
@@ -35,25 +36,50 @@ def add_commands(add: AddParser) -> None:
     parser.set_defaults(run=_config)
 
 
+def _compiling_flags(edition: str | None) -> list[str]:
+    flags = [f"-I{installed_file('include', 'loess.h').parent.as_posix()}", _OLD_HEADER_FAILS]
+    if edition:
+        flags.append(f"-DLOESS_EDITION={edition}")
+    return flags
+
+
+def _import_library(folder: Path) -> Path:
+    """Return the file that links a program to the DLL, as clang-cl or else MinGW has named it."""
+    of_clang_cl = folder / "libnetlib_loess.lib"
+    return of_clang_cl if of_clang_cl.exists() else folder / "libnetlib_loess.dll.a"
+
+
+def _linking_flags(edition: str | None, lowess: str | None) -> list[str]:
+    folder = installed_file(LIBRARY_FILE).parent
+    names = []
+    if lowess:
+        names.append(f"netlib_loess_lowess_{lowess}")
+    if edition:
+        names.append(f"netlib_loess_{edition}")
+    archives = [installed_file(f"lib{name}.a") for name in names]
+    if sys.platform == "win32":
+        # MinGW takes -lx for libx.a, and Clang for the MSVC target for x.lib, but both take a
+        # path. The C library has the mathematical functions, so there is no m.lib.
+        return [each.as_posix() for each in (*archives, _import_library(folder))]
+    flags = [f"-L{folder}", f"-Wl,-rpath,{folder}"]
+    # The archives lie beside the library, except in an editable install.
+    flags += [f"-L{each.parent}" for each in archives if each.parent != folder]
+    flags += [f"-l{name}" for name in names]
+    return [*flags, "-lnetlib_loess", "-lm"]
+
+
 def _config(arguments: argparse.Namespace) -> int:
-    folder, flags = installed_file(LIBRARY_FILE).parent, []
     if arguments.library_dir:
-        print(folder)
+        print(installed_file(LIBRARY_FILE).parent)
         return 0
     if arguments.cmake_dir:
         print(installed_file("cmake", "netlib-loess-config.cmake").parent.as_posix())
         return 0
-    on_windows, edition = sys.platform == "win32", arguments.edition
+    flags = []
     if arguments.cflags or not arguments.libs:
-        flags += [f"-I{installed_file('include', 'loess.h').parent.as_posix()}", _OLD_HEADER_FAILS]
-        flags += [f"-DLOESS_EDITION={edition}"] * bool(edition)
+        flags += _compiling_flags(arguments.edition)
     if arguments.libs or not arguments.cflags:
-        names = [arguments.lowess and f"lowess_{arguments.lowess}", edition]
-        archives = [installed_file(f"libnetlib_loess_{name}.a") for name in names if name]
-        # They lie beside the library, except in an editable install.
-        chosen = [f"-L{each.parent.as_posix()}" for each in archives if each.parent != folder]
-        chosen += [f"-lnetlib_loess_{name}" for name in names if name]
-        at_run_time = [] if on_windows else [f"-Wl,-rpath,{folder}"]
-        flags += [f"-L{folder.as_posix()}", *at_run_time, *chosen, "-lnetlib_loess", "-lm"]
-    print((subprocess.list2cmdline if on_windows else shlex.join)(flags))
+        flags += _linking_flags(arguments.edition, arguments.lowess)
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    print(join(flags))
     return 0
