@@ -1,13 +1,17 @@
 """Building users' programs against the package."""
 
+import os
 import shlex
 import shutil
 import subprocess
 import sys
+from functools import cache
 
 import pytest
 from helpers import ROOT
 
+# MinGW need not have a command named cc.
+STAND_INS = {} if shutil.which("cc") else {"cc": "gcc"}
 needs_gfortran = pytest.mark.skipif(not shutil.which("gfortran"), reason="no gfortran")
 CALLS_LOWESS = """
 void lowess_(float *, float *, int *, float *, int *, float *, float *, float *, float *);
@@ -23,14 +27,32 @@ def output_of(*words, **options):
     return subprocess.run(words, check=True, capture_output=True, text=True, **options).stdout
 
 
+@cache  # Python takes seconds to start under an emulator
+def printed_by_config(*words):
+    return output_of(sys.executable, "-m", "netlib_loess", "config", *words).strip()
+
+
 def config(*words):
-    return shlex.split(output_of(sys.executable, "-m", "netlib_loess", "config", *words))
+    return shlex.split(printed_by_config(*words))
+
+
+def environment_for(compiler):
+    """Windows has no rpath: it finds our DLL, and those of the compiler, on the PATH."""
+    if sys.platform != "win32":
+        return None
+    ours = printed_by_config("--library-dir")
+    folders = [ours, os.path.dirname(shutil.which(compiler)), os.environ["PATH"]]
+    return os.environ | {"PATH": os.pathsep.join(folders)}
 
 
 def build_and_run(folder, source, compiler, flags, name="program.c"):
+    command, *options = compiler.split()
+    command = STAND_INS.get(command, command)
+    # Left to themselves, compilers write a.out or a.exe. This name will do on every system.
+    program = folder / "program.exe"
     (folder / name).write_text(source)
-    output_of(*compiler.split(), name, *flags, cwd=folder)
-    return subprocess.run([folder / "a.out"], capture_output=True, text=True)
+    output_of(command, *options, name, *flags, "-o", program.name, cwd=folder)
+    return subprocess.run([program], capture_output=True, text=True, env=environment_for(command))
 
 
 def cmake_and_run(folder, option):

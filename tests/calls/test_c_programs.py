@@ -44,8 +44,8 @@ def flags():
     ids=["pre-ANSI", "C89", "C++"],
 )
 def test_handbook_program(tmp_path, flags, source, compiler, name):
-    if not shutil.which(compiler.split()[0]):
-        pytest.skip("no such compiler")
+    if name.endswith(".cpp") and not shutil.which("c++"):
+        pytest.skip("no C++ compiler")
     done = build_and_run(tmp_path, source, compiler, flags, name)
     assert (done.returncode, done.stdout, done.stderr) == (0, PRINTED, "")
 
@@ -71,12 +71,10 @@ def test_a_warning_prints_and_goes_on(tmp_path, flags):
 
 def test_an_old_header_beside_the_source_names_the_cure(tmp_path, flags):
     (tmp_path / "loess.h").write_text("struct loess_struct { long small[9]; };")
-    (tmp_path / "old.c").write_text(
-        '#include "loess.h"\nmain() { struct loess_struct lo; loess_setup(0, 0, 1L, 1L, &lo); }'
-    )
-    words = ["cc", "-std=gnu89", "old.c", *flags]
-    done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode and "delete_the_old_loess_h_beside_your_source" in done.stderr
+    old = '#include "loess.h"\nmain() { struct loess_struct lo; loess_setup(0, 0, 1L, 1L, &lo); }'
+    with pytest.raises(subprocess.CalledProcessError) as failure:
+        build_and_run(tmp_path, old, "cc -std=gnu89", flags)
+    assert "delete_the_old_loess_h_beside_your_source" in failure.value.stderr
 
 
 def test_a_binary_built_with_the_released_header_runs(tmp_path):
