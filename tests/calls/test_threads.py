@@ -7,6 +7,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import psutil
 import pytest
 from helpers import close, cloud, fitted, set_up, wave
 
@@ -60,7 +61,11 @@ def test_the_thread_setting_is_checked(monkeypatch):
         fitted(*wave(30))
 
 
-@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="counts threads as Linux does")
+def thread_ids():
+    return {thread.id for thread in psutil.Process().threads()}
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="psutil has no ids for the threads of macOS")
 @pytest.mark.parametrize(
     ("open_mp", "own", "threads", "expected"),
     [("1", "", None, 1), ("5,2", "", None, 5), ("5", "3", None, 3), ("1", "3", 4, 4)],
@@ -68,10 +73,10 @@ def test_the_thread_setting_is_checked(monkeypatch):
 def test_the_number_of_threads_follows_open_mp(open_mp, own, threads, expected, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", open_mp)
     monkeypatch.setenv("NETLIB_LOESS_THREADS", own)
-    before, started = set(os.listdir("/proc/self/task")), []
+    before, started = thread_ids(), []
 
     def watch(_):
-        started.append(len(set(os.listdir("/proc/self/task")) - before))
+        started.append(len(thread_ids() - before))
         if len(started) == 5:
             raise InterruptedError
 
