@@ -3,7 +3,7 @@
 # recorded cases and the quick tests. Arguments go to pytest.
 source "$(dirname "$0")/common.sh"
 source tools/platforms/wheels.sh
-need_packages gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user patchelf
+need_packages {gcc,g++,gfortran}-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user patchelf
 WORK=$ROOT/build/arm-python
 SYSTEM=$WORK/system
 VENV=$WORK/venv
@@ -74,6 +74,16 @@ END
     -Cbuild-dir="$WORK/meson" -Csetup-args=--cross-file="$WORK/cross.ini" .
 }
 
+# The tests call cc, c++ and gfortran, and must get programs for the wheel's processor.
+offer_compilers() {
+  local name
+  mkdir -p "$WORK/compilers"
+  for name in cc c++ gfortran; do
+    ln -sf "$ROOT/tools/platforms/compiler-for-arm" "$WORK/compilers/$name"
+  done
+  PATH=$WORK/compilers:$PATH
+}
+
 step "Python and the dependencies for aarch64"
 [ -f "$WORK/unpacked" ] || unpack_python
 make_venv
@@ -85,8 +95,10 @@ basename "$WORK"/wheel/*.whl
 try_installed "$VENV/bin/netlib-loess" aarch64-linux-gnu-gcc "${QEMU[@]}"
 
 step "The quick tests"
-# test_c_programs.py builds with this machine's compiler, and qemu ignores a limit on memory. It also
-# aborts if a forked child starts a thread.
-"$VENV/bin/python" -m pytest -q -n auto -m "$QUICK" --ignore tests/calls/test_c_programs.py \
+offer_compilers
+# qemu ignores a limit on memory, and aborts if a forked child starts a thread. The copy of loess
+# that we did not build is in this machine's R, and so for another processor.
+"$VENV/bin/python" -m pytest -q -n auto -m "$QUICK" \
+  --deselect tests/calls/test_old_programs.py::test_the_fortran_probe_on_a_copy_that_we_did_not_build \
   --deselect tests/calls/test_bad_input.py::test_memory_running_out \
   --deselect tests/calls/test_threads.py::test_after_fork "$@"
