@@ -41,3 +41,4 @@ assemble_python() {
 }
 
 [ -f "$HOME_OF_PYTHON/python.exe" ] || assemble_python
+$MINGW-gcc -shared tools/platforms/process_prng.c -o "$HOME_OF_PYTHON/bcryptprimitives.dll"
