@@ -3,7 +3,7 @@
 source "$(dirname "$0")/common.sh"
 source tools/platforms/wine.sh
 source tools/platforms/windows-python.sh
-need_packages python3.11-venv
+need_packages python3.11-venv {g++,gfortran}-mingw-w64-x86-64-win32 clang lld
 start_wine
 
 # Wine's Python needs pipes: it cannot start on a file opened by another system's shell.
@@ -44,10 +44,26 @@ END
 
 config() { "$ROOT/tools/platforms/python-for-meson" -m netlib_loess config "$@"; }
 
-# The handbook's C program, built against the installed wheel with the flags that it gives.
-check_c_program() {
-  config | xargs $MINGW-gcc-win32 "$ROOT/examples/gas.c" -o gas.exe
-  WINEPATH=$(config --library-dir) windows gas.exe | grep 'Residual Standard Error: 0.3404'
+# Puts MinGW's compilers on wine's PATH, with the DLLs that their programs need.
+offer_compilers() {
+  local name
+  mkdir -p "$WORK/compilers"
+  for name in gcc c++ gfortran; do
+    $MINGW-gcc "-DCOMPILER=\"$(command -v "$MINGW-$name-win32")\"" \
+      "$ROOT/tools/platforms/compiler_main.c" -o "$WORK/compilers/$name.exe"
+  done
+  WINEPATH="$WORK/compilers;$(dirname "$($MINGW-gcc-win32 -print-libgcc-file-name)")"
+  export WINEPATH
+}
+
+# Clang for the MSVC target seeks libraries by other names than MinGW, which the tests use.
+# As in test-engines.sh, MinGW's headers and C library stand in for Microsoft's.
+check_clang() {
+  config --edition 2006 --lowess double --libs >linking.txt
+  config --cflags | cat - linking.txt | xargs clang --target=x86_64-pc-windows-msvc \
+    -B "$ROOT/tools/platforms" -fuse-ld=lld -isystem "/usr/$MINGW/include" -fgnuc-version=12 \
+    "$ROOT/examples/which_edition.c" -o which_edition.exe
+  WINEPATH=$(config --library-dir) windows which_edition.exe | grep 'edition 2006'
 }
 
 install_requirements
@@ -57,9 +73,9 @@ windows "$HOME_OF_PYTHON/python.exe" -m pip install -q --no-index --no-deps --fo
   --no-warn-script-location ./*-win_amd64.whl
 windows "$HOME_OF_PYTHON/Scripts/netlib-loess.exe" handbook
 windows "$HOME_OF_PYTHON/Scripts/netlib-loess.exe" verify self
-check_c_program
+check_clang
+offer_compilers
 cd "$ROOT"
-# Left out are the tests that build programs with a native compiler, and those that import polars.
-mapfile -t left_out < <(grep -rl --include='*.py' '^import polars' tests)
+# Meson and CMake would need a whole toolchain that runs under wine.
 windows "$HOME_OF_PYTHON/python.exe" -P -m pytest -q -n 2 --dist worksteal -p no:cacheprovider \
-  --ignore=tests/calls/test_c_programs.py "${left_out[@]/#/--ignore=}" "$@"
+  --deselect tests/calls/test_c_programs.py::test_meson_install_without_python "$@"
