@@ -124,7 +124,10 @@ def test_the_verdict_names_fields_reasons_and_the_worst_row():
 @pytest.mark.slow
 def test_statsmodels():
     report = verify("statsmodels")
-    assert report.passed >= 95 and report.to_dict()["unexplained"] == 0
+    unexplained = [f["id"] for f in report.to_dict()["failures"] if not f["causes"]]
+    # It has a threshold on the variance of x, and loses digits far from 0.
+    assert report.passed >= 105 and all(name.endswith(("tiny", "far")) for name in unexplained)
+    assert "1e-5 added to n span for q, as in R" in report.causes
 
 
 @pytest.mark.skipif(

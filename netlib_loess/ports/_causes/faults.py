@@ -108,8 +108,13 @@ SIZED_FAULTS = (
 def faults_for(request: dict[str, Any]) -> tuple[Fault, ...]:
     if is_asked(request):
         return (*_OF_BOTH, *_OF_LOWESS)
-    name = "a² for a" if request["edition"] == "r" else "a for a²"
-    return (*_OF_BOTH, *_OF_LOESS, Fault(f"{name} in standard errors", "other_power", True))
+    if request["edition"] == "r":
+        of_q = Fault("no 1e-5 added to n span for q", "q", "bare")
+        power = "a² for a"
+    else:
+        of_q = Fault("1e-5 added to n span for q, as in R", "q", "padded")
+        power = "a for a²"
+    return (of_q, *_OF_BOTH, *_OF_LOESS, Fault(f"{power} in standard errors", "other_power", True))
 
 
 def _count(given: Method, n: int, span: float, slack: float) -> int:
@@ -119,6 +124,8 @@ def _count(given: Method, n: int, span: float, slack: float) -> int:
         count = math.ceil(size)
     elif given.q == "nearest":
         count = math.floor(size + 0.5)
+    elif given.q == "padded":
+        count = math.floor(size + 1e-5)
     elif given.q == "bare":
         count = math.floor(size)
     else:
