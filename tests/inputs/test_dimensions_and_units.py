@@ -340,7 +340,7 @@ def test_astropy_s_times_name_their_cure():
 
 
 def test_integers_that_floats_cannot_tell_apart_are_doubted():
-    steps, epoch = np.arange(24), 1_700_000_000 * 10**9
+    steps, epoch = np.arange(24, dtype=np.int64), 1_700_000_000 * 10**9
     with pytest.warns(nl.LoessWarning, match="rounded noticeably"):
         nl.fit(epoch + 100 * steps, Y)
     seconds = nl.fit(epoch + 10**9 * steps, Y, weights=epoch + steps)

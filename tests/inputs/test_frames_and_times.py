@@ -95,7 +95,7 @@ def test_zoned_dates_far_from_now():
 
 
 def test_times_of_day_keep_nanoseconds():
-    column = pa.array(STEPS, pa.time64("ns"))
+    column = pa.array(STEPS.astype(np.int64), pa.time64("ns"))
     for held in (column, pl.Series(column)):
         close(nl.fit(held, Y).fitted_values, nl.fit(STEPS, Y).fitted_values)
 
