@@ -36,6 +36,8 @@ int main(void) {
     printf("%s %s\n", assigned.model.family, assigned.control.surface);
     assigned.model.family = "symmetric", assigned.control.surface = "direct";
     loess(&copied), loess(&assigned);
+    strcpy(copied.control.trace_hat, "wait.to.decide"); /* over what the fit wrote back */
+    loess(&copied);
     for (i = 0; i < 1100; i++) loess_free_mem(many + i);
 
     loess_setup(x, y, 20, 1, &later);

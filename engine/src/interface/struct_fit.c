@@ -8,6 +8,7 @@
 #include "interface/record.h"
 #include "interface/remedies.h"
 #include "interface/storage.h"
+#include "interface/words.h"
 #include "model/prepare.h"
 #include "model/validate.h"
 #include "runtime/memory.h"
@@ -116,7 +117,8 @@ static int fit_struct(nl_run *run, struct loess_struct *lo) {
     memcpy(lo->out.divisor, model.divisor, (size_t)model.p * sizeof(double));
     lo->out.enp = fit.enp, lo->out.s = fit.s, lo->out.trace_hat = fit.deltas.trace;
     lo->out.one_delta = fit.deltas.one_delta, lo->out.two_delta = fit.deltas.two_delta;
-    lo->control.trace_hat = nl_trace_is_exact(&model) ? "exact" : "approximate";
+    struct nl_words *words = lo->storage_ ? lo->storage_->words : NULL;
+    lo->control.trace_hat = nl_word_of_trace(words, nl_trace_is_exact(&model));
     nl_write_record(lo, &model);
     return LOESS_OK;
 }

@@ -14,6 +14,7 @@ struct nl_words {
     nl_counter takers;
     bool is_from_malloc;
     char text[CHOICES][ROOM];
+    char decided[2][ROOM]; /* apart from the text, which a struct that copied it still reads */
 };
 
 static struct nl_words *free_place(void) {
@@ -38,6 +39,11 @@ struct nl_words *nl_take_words(struct loess_struct *lo) {
     for (int i = 0; words && i < CHOICES; i++)
         *choices[i] = memcpy(words->text[i], *choices[i], strlen(*choices[i]) + 1);
     return words;
+}
+
+char *nl_word_of_trace(struct nl_words *words, bool is_exact) {
+    char *word = is_exact ? "exact" : "approximate";
+    return words ? memcpy(words->decided[is_exact], word, strlen(word) + 1) : word;
 }
 
 void nl_give_back_words(struct nl_words *words) {
