@@ -16,6 +16,7 @@ ROWS = re.findall(r"^\| `(.+?)` \| `(.+?)` \|", SECTION, re.MULTILINE)
 X, Y = wave(60)
 D = pd.DataFrame({"x": 10 * X, "y": Y, "g": np.arange(60) % 2})
 D["gappy"] = D.y.where(D.index != 4)
+D.index = D.index[::-1]  # so that no row of the table can take labels for places
 IN_R = f"""
 d <- data.frame(x = {r_vector(D.x)}, y = {r_vector(D.y)}, g = 0:1)
 d$gappy <- replace(d$y, 5, NA)
@@ -48,7 +49,7 @@ def marked(row):
 
 
 @needs_r
-@pytest.mark.parametrize(("theirs", "ours"), map(marked, ROWS))
+@pytest.mark.parametrize(("theirs", "ours"), [marked(row) for row in ROWS])
 def test_a_row(theirs, ours):
     names = {"np": np, "nl": nl, "d": D, "x": D.x, "y": D.y, "z": {"x": [2, 7]}}
     names |= {k: nl.fit("y ~ x", data=D, span=s) for k, s in zip("mab", (0.75, 1, 0.4))}
