@@ -67,6 +67,7 @@ BY_HAND = {
     "the radius stretched by a factor of 1.001": {"stretch": 1.001},
     "the radius stretched by a factor of 1.0000001": {"stretch": 1.0000001},
     "span for its square root in the radius": {"growth": 1},
+    "a span above 1 taken as 1": {"growth": 0},
     "the robust scale about the median": {"scale": about_the_median},
     "the robust scale with 6.9459 for 6": {"scale": lambda e: six_medians(e) * 6.9459 / 6},
     "the upper middle residual for the median": {

@@ -35,7 +35,7 @@ class Method(NamedTuple):
     q: Any = None
     more_rows: int = 0  # added to q, however that was rounded
     stretch: float = 1
-    growth: bool = False
+    growth: float = 0.5  # the power of a span above 1 in the radius
     centred: bool = False
     constant: float = 6
     upper_median: bool = False
@@ -75,7 +75,8 @@ _OF_BOTH = (
 )
 _IS_LOWESS = "it computes lowess, and not loess: verify it with --method lowess"
 _OF_LOESS = (
-    Fault("span for its square root in the radius", "growth", True),
+    Fault("span for its square root in the radius", "growth", 1),
+    Fault("a span above 1 taken as 1", "growth", 0),
     Fault("the 1992 tie rule", "tie_rule", "1992"),
     Fault("the 2006 tie rule", "tie_rule", "2006"),
     Fault("direct for interpolated", "surface", "direct"),
@@ -170,7 +171,7 @@ def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> 
     surface = given.surface or options["surface"]
     method = Method(
         q=_count(given, n, options["span"], 1e-5 * (edition == "r")),
-        stretch=given.stretch * (math.sqrt(max(1, options["span"])) if given.growth else 1),
+        stretch=given.stretch * max(1, options["span"]) ** (given.growth - 0.5),
         surface=surface,
         normalize=options["normalize"] and (given.normalize or p == 1),
         transposed=given.transposed * (p > 1),
