@@ -226,7 +226,8 @@ def warn(message: str, category: type[LoessWarning]) -> None:
             take(message, category)
             return
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "netlib_loess":
+    ours = ("netlib_loess", "contextlib")  # the second runs the ends of our own `with` blocks
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in ours:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 
