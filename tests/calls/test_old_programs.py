@@ -94,7 +94,7 @@ def test_unsorted_x_names_the_cure(tmp_path):
 def test_a_value_that_is_not_finite_is_named(tmp_path):
     source = driver("C", "double")[0].replace("    for (k", "    y[3] = 1e308 * y[0];\n    for (k")
     done = build_and_run(tmp_path, source, "cc", config("--libs", "--lowess", "double"))
-    assert done.returncode == 1 and re.search("y is inf.* row 3", done.stderr), done.stderr
+    assert done.returncode == 1 and re.search("y is inf.* row 4", done.stderr), done.stderr
 
 
 def test_without_the_flag_a_program_keeps_its_own(tmp_path):

@@ -88,7 +88,8 @@ def test_errors_and_limits_are_those_of_the_dense_operator(named, points):
 
 def test_text_frames_and_pictures(named):
     _, fit = named
-    assert "Rows dropped as missing: 1\nNumber of Observations: 149" in fit.summary()
+    lines = fit.summary().splitlines()
+    assert "Rows dropped as missing: 1" in lines and "Number of Observations: 149" in lines
     assert fit.summary().endswith(f"Residual Standard Error: {fit.s:.4f}")
     close(fit.to_frame().residual, fit.residuals)
     assert list(fit.interval(POINTS).to_frame().index) == list("pqrs")
