@@ -12,6 +12,7 @@ from ._base.choices import Edition, Family, SpanCriterion, Statistics, Surface, 
 from ._base.docstrings import documented
 from ._base.messages import require
 from ._base.numbers import Floats, is_null
+from ._inputs.variables import warn_if_floats_blur
 from ._model.fitting import fit
 from ._reader.axes import Axis, warn_if_unpaired
 from ._reader.frames import as_frame
@@ -163,7 +164,11 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         self._columns, self._target_unit = _column_names(X), target.unit and target.unit.text
         if all(map(_is_plain, features)):
             X, y = validate_data(self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=2)
-            X = dict(zip(self.feature_names_in_, X.T)) if hasattr(self, "feature_names_in_") else X
+            if self._columns is not None:  # so that model_ too matches columns by their labels
+                X = dict(zip(map(str, self._columns), X.T))
+            else:
+                for place, column in enumerate(X.T):
+                    warn_if_floats_blur(column, f"Feature {place}")
         else:
             validate_data(self, X, y, skip_check_array=True)
             y = column_or_1d(y, warn=True)

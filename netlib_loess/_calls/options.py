@@ -103,7 +103,7 @@ def checked_options(schema: Schema, given: Mapping[str, Any]) -> Options:
     for name in FLAGS:
         if (flags := fields.pop(name, None)) is not None:
             fields[name] = tuple(schema.flags(flags, name))
-    if schema.unit_clash and not fields.get("normalize", True):
+    if not fields.get("normalize", True):
         schema.warn_of_unit_clash("leave normalize on")
     try:
         options = _remembered(len(schema.variables), **fields)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -73,12 +74,23 @@ class Layout:
 
 
 class Table:
-    """A result whose fields are columns. Its layout is no field, and is not pickled."""
+    """A result whose fields are columns. Its layout is no field, and its pickle has no labels."""
 
     __slots__ = ("_layout",)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self)
+        layout = self._own_layout()
+        return {**vars(self), "_layout": (layout.points, layout.parts, layout.parts_first)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        laid_out(self, Layout(None, *vars(self).pop("_layout", ())))  # releases to 1.2 have none
+
+    def __copy__(self) -> Table:
+        return laid_out(type(self)(**vars(self)), self._own_layout())
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Table:
+        return laid_out(type(self)(**copy.deepcopy(vars(self), memo)), self._own_layout())
 
     def _own_layout(self) -> Layout:
         return getattr(self, "_layout", Layout())

@@ -13,6 +13,7 @@ from .._base.messages import LoessError
 from .._base.numbers import Floats
 from .._reader.axes import BARE, Axis, common_axis
 from .._reader.frames import as_frame
+from .._reader.libraries import is_a
 from .._reader.reading import rows_of
 from .._reader.values import Values
 from .data import Data
@@ -34,6 +35,7 @@ class Points:
     z: Any = None
     are_data: bool = False
     outside: str | None = None  # the caller's rule for points beyond the data, if one was given
+    direct: bool = False  # whether local fits at the points answer, whatever the fit's surface
     slope: int = 0  # unless 0, what is asked for is the slope in this predictor, counted from 1
 
     @classmethod
@@ -45,6 +47,12 @@ class Points:
         x = self.x[piece]
         z = None if self.z is None else self.z[piece]
         return replace(self, x=x, z=z, rows=ALL_ROWS, shape=(len(x),), are_data=False)
+
+    def only(self, is_kept: NDArray[np.bool_]) -> Points:
+        """Return the points with some complete ones left out, as if those were missing."""
+        used = self.rows.align(is_kept, 0).astype(bool)
+        z = None if self.z is None else self.z[is_kept]
+        return replace(self, x=self.x[is_kept], z=z, rows=Rows(used))
 
     def row_number(self, place: int) -> int:
         """Among all the points, of a complete one."""
@@ -92,6 +100,8 @@ def _layout(
     data: Data, points: Any, columns: Mapping[str, Values], axes: tuple[Axis, ...]
 ) -> Layout:
     """Points keep their labels. Those of a mapping are shown as columns, unless they are series."""
+    if len(axes) == 1 and is_a(points, "pandas", "Index"):
+        return Layout(Labels("pandas", Axis(None, points)))
     library = next((column.library for column in columns.values() if column.library), None)
     is_labelled = len(axes) == 1 and (library or axes[0].labels is not None)
     labels = Labels(library or "pandas", axes[0]) if is_labelled else kind_of(data.labels)

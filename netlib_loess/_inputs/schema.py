@@ -16,7 +16,7 @@ from .._reader.frames import Frame, as_frame, as_rows, by_name, has_worded_label
 from .._reader.reading import read, read_column, rows_of
 from .._reader.units import clash_of
 from .._reader.values import Values
-from .variables import Variable
+from .variables import Variable, warn_if_floats_blur
 
 _MAX_COLUMNS = 10_000
 
@@ -77,7 +77,10 @@ class Schema:
         if p and matrix.array.dtype.kind not in "OmMiu":  # there is nothing to learn, or to copy
             unit = matrix.unit and matrix.unit.text
             variables = tuple([Variable(each, unit=unit) for each in names])
-            return cls(variables, named), matrix.holding(matrix.floats())
+            numbers = matrix.floats()
+            if matrix.library and p == 1:  # integers with a missing one have become floats
+                warn_if_floats_blur(numbers, names[0])
+            return cls(variables, named), matrix.holding(numbers)
         return cls.of(list(map(Variable.learn, names, matrix.columns(names))), owner, named)
 
     @property
@@ -93,6 +96,21 @@ class Schema:
         """For a fit that takes distances in the variables' own numbers."""
         if self.unit_clash:
             warn(f"Distances mix units: {self.unit_clash}. Convert them, or {cure}.", LoessWarning)
+        if any(variable.per_day == 1 for variable in self.variables):  # else all scale alike
+            for variable in self.variables:
+                variable.warn_if_in_seconds("Distances are unscaled", f"Convert it, or {cure}")
+
+    def warn_of_other_name(self, points: Any, owner: str) -> None:
+        """Warn if a series is named for another column than the one predictor."""
+        name = getattr(points, "name", None)
+        if not (self.named and len(self.variables) == 1 and name and isinstance(name, str)):
+            return
+        if name not in (*self.names, *self.source_columns):
+            warn(
+                f"{owner} is named {name!r}, but is taken for {self.source_columns[0]!r}. If that "
+                "is meant, rename it or pass its .to_numpy().",
+                LoessWarning,
+            )
 
     def is_in(self, frame: Frame) -> bool:
         return frame.has(self.names) or frame.has(self.source_columns)
@@ -136,6 +154,8 @@ class Schema:
     def columns_in(self, points: Any, owner: str) -> dict[str, Values]:
         """What the variables are made from, by name. A mapping's columns may have any shape."""
         p, frame = len(self.variables), as_frame(points) or self._as_row(points, owner)
+        if frame is None:
+            self.warn_of_other_name(points, owner)
         if frame is None and (frame := self._frame_of_array(points, owner)) is None:
             raise LoessError(
                 f"{owner} has no column names, so it could hold the formula's terms or their "

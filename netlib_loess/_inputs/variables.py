@@ -16,7 +16,7 @@ from .._base.numbers import Floats
 from .._base.stored import require_that, typed
 from .._reader.frames import Frame
 from .._reader.reading import read_column
-from .._reader.times import KIND_NAMES, TimeScale, as_times
+from .._reader.times import KIND_NAMES, TimeScale, are_daily, as_times
 from .._reader.units import clash_of, in_unit, length_in_unit
 from .._reader.values import Values
 from .formula.evaluation import State, angle_columns, check, check_state, counted_columns, evaluate
@@ -40,15 +40,17 @@ class Variable:
     time: TimeScale | None = None
     unit: str | None = None
     sources: tuple[Variable, ...] = ()  # those of the term's columns that have times or a unit
+    zone: Any = field(default=None, compare=False)  # for pictures alone, so it is not saved
 
     @classmethod
     def learn(cls, name: str, values: Values) -> tuple[Variable, Values]:
         """The variable, and the values as floats."""
         if (times := as_times(values.array, name)) is None:
-            _warn_if_floats_blur(values.array, name)
-            return cls(name, unit=values.unit and values.unit.text), values.holding(values.floats())
+            numbers = values.floats()
+            warn_if_floats_blur(numbers, name)
+            return cls(name, unit=values.unit and values.unit.text), values.holding(numbers)
         scale = TimeScale.of(times)
-        return cls(name, time=scale), values.holding(scale.numbers(times))
+        return cls(name, time=scale, zone=values.zone), values.holding(scale.numbers(times))
 
     @classmethod
     def learn_from(
@@ -109,11 +111,29 @@ class Variable:
             raise LoessError(f"{self.name} held {kind} in the fit. Pass {kind} for it here too.")
         return self.time.numbers(times)
 
+    @property
+    def per_day(self) -> float:
+        """What turns a rate in its numbers into one per day; 1 if it holds no times."""
+        return self.time.per_day if self.time else 1
+
+    def warn_if_in_seconds(self, use: str, cure: str) -> None:
+        """Name the unit where the caller's own number depends on it, and it is not the day.
+
+        The data choose it, and a single change to summer time turns days into seconds.
+        """
+        if self.per_day != 1:
+            warn(
+                f"{use}, and {self.name} counts in seconds, as its times are not all whole days "
+                f"apart in UTC. {cure}.",
+                LoessWarning,
+            )
+
     def lengths(self, values: Values) -> Floats:
         """Distances along it, from numbers, quantities or durations."""
         if self.time is not None and as_times(values.array.ravel(), values.owner) is not None:
             each = [self.time.length(length, values.owner) for length in values.array.flat]
             return np.reshape(each, values.array.shape)
+        self.warn_if_in_seconds(f"{values.owner} is a bare number", "Pass a duration")
         return length_in_unit(values.floats(), values.unit, self.unit, values.owner)
 
     def shown(self, numbers: Floats) -> NDArray[Any]:
@@ -188,12 +208,14 @@ class Variable:
         return cls(name, term, state, time, unit, sources)
 
 
-def _warn_if_floats_blur(array: NDArray[Any], name: str) -> None:
-    """For integers that rounding moves by over a millionth of their range."""
-    if array.dtype.kind not in "iu" or not array.size:
+def warn_if_floats_blur(numbers: Floats, name: str) -> None:
+    """Warn of whole numbers that rounding moves by over a millionth of their range."""
+    # If the first is small, then all are small or their range is wide.
+    if not numbers.size or abs(numbers.flat[0]) <= 2**52:
         return
-    least, most = int(array.min()), int(array.max())
-    if (size := max(-least, most)) > 2**53 and 0 < most - least < 1e6 * math.ulp(size):
+    known = numbers[np.isfinite(numbers)]
+    size = np.abs(known).max(initial=0)
+    if size > 2**53 and 0 < np.ptp(known) < 1e6 * math.ulp(size):
         warn(
             f"{name} holds integers so large and so close together that they are rounded "
             "noticeably. Subtract a constant first, or pass times as times.",
@@ -228,6 +250,12 @@ def _sources_of(term: Node, columns: Mapping[str, Values]) -> tuple[Variable, ..
             f"Column {name!r} holds dates or times. Inside a term, write as.numeric({name})."
         )
     scales = TimeScale.as_in_r(list(times.values()))
+    for (name, each), scale in zip(times.items(), scales):
+        # In R the column's type decides, and the midnights of a time zone could be either type.
+        if are_daily(each.seconds[~np.isnan(each.nanoseconds)]):
+            Variable(name, time=scale).warn_if_in_seconds(
+                f"as.numeric({name}) is of daily times", "For days, remove the zone and the hour"
+            )
     return (
         *(Variable(name, unit=unit.text) for name, unit in units.items()),
         *(Variable(name, time=scale) for name, scale in zip(times, scales)),

@@ -48,7 +48,8 @@ def _is_reordered(first: Any, second: Any) -> bool:
 
 def _are_out_of_step(first: Any, second: Any) -> bool:
     """Whether two indexes share only some labels, and not as a series and its own lag do."""
-    if len(first) != len(second) or any(map(_says_no_more_than_places, (first, second))):
+    # Column names may share labels with an index by chance.
+    if len(first) != len(second) or isinstance(first, list) or isinstance(second, list):
         return False
     one, two = _codes(first, second)
     places, others = np.flatnonzero(np.isin(one, two)), np.flatnonzero(np.isin(two, one))
@@ -56,12 +57,6 @@ def _are_out_of_step(first: Any, second: Any) -> bool:
         return False
     is_in_order = np.array_equal(one[places], two[others])
     return not (is_in_order and places[0] != others[0] and np.ptp(places - others) == 0)
-
-
-def _says_no_more_than_places(labels: Any) -> bool:
-    """Column names and pandas' default index may share labels with another by chance."""
-    is_default = getattr(labels, "start", None) == 0 and labels.step == 1
-    return is_default or isinstance(labels, list)
 
 
 def is_alike(one: Axis, two: Axis) -> bool:

@@ -42,14 +42,26 @@ def _by_label(value: Any, labels: Sequence[Any]) -> Frame:
     return Frame(labels, lambda place: value[labels[place]])
 
 
+def _pandas_frame(value: Any) -> Frame:
+    """Return its columns, and the named levels of its index as columns that count if named."""
+    columns = list(value.columns)
+    levels = [name for name in value.index.names if name is not None and name not in columns]
+
+    def fetch(place: int) -> Any:
+        if place < len(columns):
+            return value.iloc[:, place]
+        return value.index.get_level_values(levels[place - len(columns)]).to_series(value.index)
+
+    return Frame(columns, fetch, "cudf" if is_a(value, "cudf", "DataFrame") else "pandas", levels)
+
+
 def _foreign_frame(value: Any) -> Frame | None:
     if is_a(value, "xarray", "Dataset"):
         keys = [*value.data_vars, *value.coords]
         return Frame(value.data_vars, lambda j: value[keys[j]], "xarray", value.coords)
     # Its columns may have labels of any type, and share them, which narwhals does not allow.
     if index_of(value) is not None and value.ndim == 2:
-        library = "cudf" if is_a(value, "cudf", "DataFrame") else "pandas"
-        return Frame(list(value.columns), lambda j: value.iloc[:, j], library)
+        return _pandas_frame(value)
     if (frame := eager_frame(value)) is not None:
         names, library = frame.columns, frame.implementation.name.lower()
         return Frame(names, lambda j: frame.get_column(names[j]).to_native(), library)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import sys
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.messages import LoessError
+from .._base.messages import LoessError, require
 from .._base.numbers import Floats
 from .axes import BARE, Axis, common_axis
 from .frames import Frame, as_frame
@@ -119,11 +120,25 @@ def _from_xarray(value: Any, owner: str, exact: bool) -> Values:
 
 def _from_arrow(column: Any) -> NDArray[Any]:
     arrow = sys.modules["pyarrow"]
+    if getattr(column.type, "extension_name", None) == "pandas.period":
+        return np.asarray(column.to_pandas())  # it is stored as a count of periods
     if arrow.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     if arrow.types.is_time64(column.type):
         column = column.cast(arrow.int64()).cast(arrow.duration(column.type.unit))
     return np.asarray(column)
+
+
+def _is_of_periods(dtype: Any) -> bool:
+    return hasattr(dtype, "ext_name") and dtype.ext_name() == "pandas.period"
+
+
+def _from_counts_of_periods(column: Any) -> NDArray[Any]:
+    """Return the periods of pandas that a series of polars holds as integers."""
+    pandas = require("pandas", "frames")
+    frequency = json.loads(column.dtype.ext_metadata())["freq"]
+    counts = column.ext.storage().fill_null(pandas.NaT.value).to_numpy()
+    return np.asarray(pandas.arrays.PeriodArray(counts, dtype=pandas.PeriodDtype(frequency)))
 
 
 def _content(series: Any, exact: bool) -> Any:
@@ -137,6 +152,8 @@ def _content(series: Any, exact: bool) -> Any:
         return native.array.quantity
     if hasattr(native.dtype, "pyarrow_dtype"):
         return _from_arrow(sys.modules["pyarrow"].array(native))
+    if is_a(native, "polars", "Series") and _is_of_periods(native.dtype):
+        return _from_counts_of_periods(native)
     if series.dtype == nw.Time:
         return series.cast(nw.Int64).cast(nw.Duration("ns")).to_numpy()
     if series.dtype == nw.Datetime and series.dtype.time_zone:
@@ -144,14 +161,28 @@ def _content(series: Any, exact: bool) -> Any:
     return np.asarray(native)
 
 
+def _ordered_levels(series: Any) -> list[Any] | None:
+    """Return the categories of an ordered categorical, in their order; else None."""
+    native = series.to_native()
+    if hasattr(getattr(native, "dtype", None), "pyarrow_dtype"):
+        native = native.array.__arrow_array__()
+    if is_a(native, "pyarrow", "ChunkedArray"):
+        if not getattr(native.type, "ordered", False):
+            return None
+        return native.combine_chunks().dictionary.to_pylist()
+    if narwhals().is_ordered_categorical(series):
+        return series.cat.get_categories().to_list()
+    return None
+
+
 def _from_series(series: Any, value: Any, owner: str, exact: bool) -> Values:
     inner, index = read(_content(series, exact), owner, exact), index_of(value)
     axes = () if index is None else (Axis(None, index), *[BARE] * (inner.array.ndim - 1))
-    is_ordered = exact and narwhals().is_ordered_categorical(series)
-    levels = series.cat.get_categories().to_list() if is_ordered else None
+    levels = _ordered_levels(series) if exact else None
     library = series.implementation.name.lower()
     found = Values(owner, inner.array, axes, inner.unit, library=library, levels=levels)
     found.is_categorical = series.dtype in (narwhals().Categorical, narwhals().Enum)
+    found.zone = getattr(getattr(value, "dtype", None), "tz", None)
     return found
 
 

@@ -11,12 +11,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.iso_dates import BILLION, nanoseconds_of, parse_iso
-from .._base.messages import LoessError
+from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats, is_null
 from .._base.stored import require_that, typed
 from .libraries import is_a
 
 _DAY = 86400
+SECONDS_IN = {
+    "year": 31_557_600,  # 365.25 days
+    "quarter": 7_889_400,
+    "month": 2_629_800,
+    "week": 7 * _DAY,
+    "day": _DAY,
+    "hour": 3600,
+    "minute": 60,
+    "second": 1,
+}
 KIND_NAMES = {"M": "dates", "m": "durations"}
 _NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": BILLION}
 
@@ -114,6 +124,23 @@ def as_times(values: NDArray[Any], name: str, expected: str | None = None) -> Ti
     return None
 
 
+def are_daily(seconds: NDArray[Any]) -> bool:
+    """Return whether times of several days fall at one time of day, give or take summer time."""
+    if not len(seconds) or np.ptp(seconds) < _DAY:
+        return False
+    from_the_first = (seconds - seconds[0] + _DAY / 2) % _DAY
+    return bool(np.ptp(from_the_first) <= SECONDS_IN["hour"])
+
+
+def duration_of(per: Any) -> Any:
+    """Return the duration that a rate is taken over: one given, one named, or else a day."""
+    if per is None:
+        per = "day"
+    if isinstance(per, str):
+        return np.timedelta64(SECONDS_IN[check_choice("per", per, tuple(SECONDS_IN))], "s")
+    return per
+
+
 @dataclass(frozen=True)
 class TimeScale:
     """Counts ``unit`` seconds from ``origin``: days if all times are whole days, else seconds.
@@ -158,8 +185,13 @@ class TimeScale:
         seconds = times.seconds.astype(float) - self.origin - (rest < 0)
         return (seconds + (rest + BILLION * (rest < 0)) / BILLION) / self.unit
 
+    @property
+    def per_day(self) -> float:
+        """How many of its units make a day."""
+        return _DAY / self.unit
+
     def length(self, duration: object, name: str) -> float:
-        """In its unit."""
+        """Return a duration as a number of this scale's days or seconds."""
         kind, nanoseconds = _instant(_unwrapped(duration)) or ("", 0)
         lacks_unit = str(getattr(duration, "dtype", "")) == "timedelta64"
         if kind != "m" or lacks_unit or _is_missing(duration):

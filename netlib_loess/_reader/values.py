@@ -47,6 +47,7 @@ class Values:
     source: Any = None  # the DataArray, whose coordinates a result keeps
     levels: list[Any] | None = None  # of an ordered categorical
     is_categorical: bool = False
+    zone: Any = None  # the tzinfo that pandas had for these times, which are in UTC
 
     def axis(self, place: int = 0) -> Axis:
         return self.axes[place] if self.axes else BARE
@@ -90,7 +91,7 @@ class Values:
         """Of a matrix."""
         array, rows = self.array, self.axes[:1]
         return [
-            Values(owner, array[:, j], rows, self.unit, None, self.library)
+            Values(owner, array[:, j], rows, self.unit, None, self.library, zone=self.zone)
             for j, owner in enumerate(owners)
         ]
 
@@ -98,9 +99,8 @@ class Values:
         """As (m, p) points. A vector is m points for one predictor, and one point for several."""
         array = self.array
         if array.ndim < 2 and p == 1:
-            return Values(
-                self.owner, array.reshape(-1, 1), (self.axis(), BARE), self.unit, None, self.library
-            )
+            column, axes = array.reshape(-1, 1), (self.axis(), BARE)
+            return Values(self.owner, column, axes, self.unit, None, self.library, zone=self.zone)
         if array.ndim < 2 and array.size in (0, p):
             return Values(self.owner, array.reshape(-1, p), (), self.unit)
         if array.ndim != 2 or array.shape[1] != p:

@@ -48,6 +48,39 @@ class _InEachLevel(Points):
         return np.array([Points.restore(self, rows, fill) for rows in each])
 
 
+def _key(label: Any) -> Any:
+    """Return NumPy's times as Python's if that loses nothing, and other labels as they are."""
+    if not isinstance(label, (np.datetime64, np.timedelta64)):
+        return label
+    if not isinstance(label.item(), int):
+        return label.item()
+    rounded = label.astype(f"{label.dtype.kind}8[us]")
+    return rounded.item() if rounded == label else label
+
+
+class _ByLevel(dict[Any, LoessFit]):
+    """Fits that a time finds in NumPy's form too, or in nanoseconds as releases to 1.2 had it."""
+
+    def _own(self, key: Any) -> Any:
+        """Return the key as it is stored, if it stands for one."""
+        forms = [_key(key)]
+        if isinstance(key, (int, np.integer)) and abs(int(key)) < 2**63:
+            forms += [_key(np.datetime64(int(key), "ns")), _key(np.timedelta64(int(key), "ns"))]
+        return next((form for form in forms if dict.__contains__(self, form)), key)
+
+    def __getitem__(self, key: Any) -> LoessFit:
+        return super().__getitem__(self._own(key))
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(self._own(key))
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        return super().get(self._own(key), default)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (list(self.items()),)
+
+
 class LevelFits(Smoother):
     """A loess fit for each level of a category, taken together as one fit; see `by_level`.
 
@@ -71,7 +104,7 @@ class LevelFits(Smoother):
     ) -> None:
         super().__init__(data)
         parts = [LoessSmoother(fit) for fit in fits.values()]
-        vars(self).update(fits=fits, _members=members, _parts=parts)
+        vars(self).update(fits=_ByLevel(fits), _members=members, _parts=parts)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_data": self._data.to_plain(), "fits": self.fits, "_members": self._members}
@@ -150,6 +183,10 @@ class LevelFits(Smoother):
             return Estimate(*map(self._in_row_order, vars(joined).values()))
         return joined
 
+    @property
+    def _knows_its_reach(self) -> bool:
+        return True
+
     def _settings(self) -> list[str]:
         return [f"{level}: {fit.n} rows, span {fit.span:.4g}" for level, fit in self.fits.items()]
 
@@ -172,12 +209,6 @@ class LevelFits(Smoother):
         if ax is not None:
             raise LoessError("Fits by level need a panel each. Pass fig=.")
         return plots.levels(self, fig, **options)
-
-
-def _key(label: Any) -> Any:
-    """NumPy's times as Python's."""
-    is_time = isinstance(label, (np.datetime64, np.timedelta64))
-    return label.item() if is_time else label
 
 
 @documented

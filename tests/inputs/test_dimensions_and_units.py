@@ -154,6 +154,7 @@ DAYS = np.datetime64("2024-02-20") + np.arange(24) * 2
     ],
     ids=["dates", "midnights", "moments"],
 )
+@pytest.mark.filterwarnings("ignore:as.numeric.t. is of daily times")
 def test_as_numeric_counts_times_as_r_does(times, r_times, tmp_path):
     formula = "y ~ I(as.numeric(t) / 365.25)"
     code = f"t <- {r_times}; y <- {r_vector(Y)}; m <- loess({formula}); c(m$x, fitted(m))"
@@ -292,7 +293,8 @@ def test_labels_that_only_overlap_are_doubted_unless_they_are_a_lag():
             nl.fit(x.drop("s0"), other)
     expected = nl.fit(X[:-1], Y[1:]).s
     assert nl.fit(x[:-1], y[1:]).s == nl.fit(x[:-1], y[1:].rename(str.upper)).s == expected
-    assert nl.fit(pd.Series(X[:-1]), pd.Series(Y[1:], 2 * np.arange(23))).s == expected
+    with pytest.warns(nl.LoessWarning, match="only some of the row labels"):
+        assert nl.fit(pd.Series(X[:-1]), pd.Series(Y[1:], 2 * np.arange(23))).s == expected
 
 
 def test_a_score_follows_units_and_doubts_labels():

@@ -203,7 +203,7 @@ def test_a_row_is_one_point():
     for model in (nl.fit("y ~ x", data=data), nl.fit("y ~ log(x)", data=data)):
         for row in (data.iloc[20], list(data.itertuples())[20], data.to_records()[20]):
             assert list(model.predict(row)) == [model.fitted_values[20]]
-    assert len(nl.fit(data.x, Y).predict(data.collect)) == N
+    assert len(nl.fit(data.collect, Y).predict(data.collect)) == N
     numbered = pd.DataFrame(np.c_[X, Y])
     with pytest.raises(nl.LoessError, match="could be a row"):
         nl.fit(numbered[0], Y).predict(numbered.iloc[20])
