@@ -95,6 +95,9 @@ outside : {"nan", "raise", "direct"}, optional
     What a point beyond the range of the data gets: NaN, an error, or a direct local fit. The
     default is what was given to `netlib_loess.fit`. Failing that, a direct surface extrapolates,
     and an interpolated one gives NaN and a warning in edition r, or an error in the others.
+outside@any : {"nan", "raise", "direct"}, optional
+    What a point beyond the range of the data gets: NaN, an error, or an extrapolation. By default
+    the parts that are loess fits do as `netlib_loess.LoessFit.predict`, and others extrapolate.
 coverage : float, default 0.95
     The share of samples in which each interval is meant to hold the true value, between 0 and 1.
 kind : {"confidence", "prediction"}, default "confidence"
@@ -110,8 +113,11 @@ variance : {"constant", "local", "ar1"}, default "constant"
 simultaneous : bool, default False
     Whether the coverage is for the whole curve at once, over the range of the data, and not for
     each point by itself. It needs one predictor, confidence limits and a constant variance.
-per : duration, default one day
-    For a predictor of dates or durations, the time that a slope is taken over.
+per : duration or str, default one day
+    For a predictor of dates or durations, the time that a slope is taken over: a duration, or
+    "year" (365.25 days), "quarter", "month", "week", "day", "hour", "minute" or "second".
+direct : bool, default False
+    Whether to give the slopes of the local polynomials, as a direct surface does.
 z@points : array-like or frame, optional
     The values of z at the points, if the model has z and `points` does not hold it.
 radius@points : float or array-like, optional
@@ -139,10 +145,17 @@ fig : matplotlib.figure.Figure, optional
     The figure to draw in. By default a new one is made.
 coverage@band : float or None, default 0.95
     The coverage of the confidence band, or None for no band.
+hull : bool, default True
+    Whether to leave blank what lies outside the convex hull of the data, where the surface is a
+    guess.
+**line : dict
+    Keywords for matplotlib's ``plot``, such as ``color`` and ``label``. The band and the data take
+    the line's colour.
 data@shown : bool, default True
     Whether to draw the observations too.
-span@guide : float or None, default 2/3
-    The span of the smooth that guides the eye, or None for no smooth.
+span@guide : float, "aicc" or None, default 2/3
+    The span of the smooth that guides the eye, or None for no smooth. With ``"aicc"`` it is
+    chosen from the points, and so follows finer patterns if there are any.
 **options@plot : dict
     Passed on to the function of `netlib_loess.plots` that draws the picture.
 """

@@ -365,10 +365,12 @@ def _repoint(c: native.Loess, name: str, size: int) -> Floats | None:
 
 
 def predict_rows(
-    lo: LoessStruct, points: Floats, flags: int, call: Call
+    lo: LoessStruct, points: Floats, flags: int, call: Call, direct: bool = False
 ) -> tuple[Floats, Floats | None, native.Pred, int]:
     """The fit, its standard errors, the C result, and the status for ``call``."""
     c, _alive = lo._now()
+    if direct:
+        set_fields(c, {"surface": "direct"})
     # An interpolated value rests on the tree alone; the data are then only compared with the fit's.
     may_refit = flags & (native.WITH_SE | native.OUTSIDE_DIRECT) or c.control.surface == b"direct"
     refits = len(points) and may_refit

@@ -24,6 +24,7 @@ from .._model.limits.intervals import KINDS, check_recipe, limits_of
 from .._model.outside import OUTSIDE
 from .._model.result import LoessFit, load
 from .._model.series.smooth import smooth
+from .._reader.times import SECONDS_IN
 from .._tables.dialect import Request
 from .._tables.layout import position_in
 from .._tables.reader import Columns, Table
@@ -45,7 +46,8 @@ def _add_results(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     add = group.add_argument
     add("--keep", type=reading.names, metavar="A,B", help="other columns to copy, as text")
     add("--se", action="store_true", help="add standard errors")
-    add("--slopes", action="store_true", help="add slopes, per day for dates")
+    add("--slopes", action="store_true", help="add the surface's slopes")
+    add("--per", choices=tuple(SECONDS_IN), help="for dates, the time that slopes are over (day)")
     add("--coverage", type=float, metavar="P", help="add limits with this coverage, such as 0.95")
     add(
         "--kind",
@@ -142,9 +144,9 @@ def _results(model: LoessFit, points: Columns | None, arguments: argparse.Namesp
     slopes = {}
     with silenced(LoessWarning):  # the values gave the same
         if arguments.slopes:
-            slopes["slope"] = model._slopes(at, None, Call(threads))
+            slopes["slope"] = model._slopes(at, arguments.per, Call(threads))
         if arguments.slopes and arguments.se:
-            slopes["se_slope"] = model._slopes(at, None, Call(threads), arguments.variance)
+            slopes["se_slope"] = model._slopes(at, arguments.per, Call(threads), arguments.variance)
     for stem, columns in slopes.items():
         found |= {f"{stem}_{name}": column for name, column in zip(model.names, columns.T)}
     return found
@@ -165,6 +167,8 @@ def _check_limits(arguments: argparse.Namespace) -> None:
     if arguments.coverage is not None:
         as_coverage(arguments.coverage)
     check_recipe(arguments.kind, arguments.variance, arguments.simultaneous)
+    if arguments.per and not arguments.slopes:
+        raise LoessError("--per is for slopes. Add --slopes.")
     if arguments.simultaneous and not has_limits:
         raise LoessError("--simultaneous is for limits. Add --coverage, such as --coverage 0.95.")
     if arguments.variance != "constant" and not (has_limits or arguments.se):

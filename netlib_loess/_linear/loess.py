@@ -55,9 +55,8 @@ class LoessSmoother(Smoother):
     def _factors_at(self, at: Points) -> Factors:
         return self._model._factors_at(at)
 
-    @property
-    def _rank_at_points(self) -> int:
-        return self._model._rank_at_points
+    def _rank_at(self, at: Points) -> int:
+        return self._model._rank_at(at)
 
     def _variances(self, at: Points, scale: Floats | None = None) -> Floats:
         return self._model._variances(at, scale)
@@ -73,6 +72,10 @@ class LoessSmoother(Smoother):
     @property
     def _doubts_of_surface(self) -> list[Doubt]:
         return self._model._doubts_of_surface
+
+    @property
+    def _knows_its_reach(self) -> bool:
+        return True
 
     def _settings(self) -> list[str]:
         return self._model._settings()

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 import numpy as np
 
-from .._base.choices import Kind, Variance
+from .._base.choices import Kind, Outside, Variance
 from .._base.docstrings import documented
 from .._base.messages import Doubt, LoessError, LoessWarning, silenced, warn_of
 from .._base.notebooks import facts_html
@@ -19,12 +20,14 @@ from .._inputs.data import Data
 from .._inputs.lining_up import flattened
 from .._inputs.points import Points, gather_points
 from .._inputs.variables import Variable
+from .._reader.frames import as_frame
 from .._reader.reading import read
 from .limits.bands import path_length
 from .limits.errors import Estimate, estimate_of, estimate_of_one_curve
 from .limits.intervals import Interval, limits_of
 from .limits.residuals import doubt_of_idle_rows, doubt_of_independence
 from .limits.spread import LocalSpread
+from .outside import checked_outside, finding_of, report_outside
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,11 +82,36 @@ class Fit:
     def __delattr__(self, name: str) -> NoReturn:
         self.__setattr__(name, None)
 
+    def __copy__(self) -> Fit:
+        """Return the fit itself, as it cannot change. A pickle would lose its rows' labels."""
+        return self
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Fit:
+        return self
+
     def __loess_data__(self) -> Data:
         return self._data
 
     def _points(self, points: Any) -> Points:
         return gather_points(self._data, points)
+
+    def _under_rule(self, at: Points, outside: str | None) -> Points:
+        """Return the points with the caller's rule for those beyond the data."""
+        if outside is None:
+            return at
+        at = replace(at, outside=checked_outside(outside))
+        if outside == "direct" or at.are_data or self._knows_its_reach:
+            return at
+        x = self._data.x
+        is_inside = ((at.x >= x.min(0)) & (at.x <= x.max(0))).all(1)
+        if not is_inside.all():
+            report_outside(outside, "r", finding_of(at, np.where(is_inside, 0, np.nan)))
+        return at.only(is_inside)
+
+    @property
+    def _knows_its_reach(self) -> bool:
+        """Whether its own steps follow ``at.outside``. If not, it extrapolates anywhere."""
+        return False
 
     def _plain_points(self, x: Floats) -> Points:
         """Return points that are already numbers, of shape (m, p)."""
@@ -112,9 +140,8 @@ class Fit:
             return self._factors
         return self._factors_at(at)
 
-    @property
-    def _rank_at_points(self) -> int:
-        """The values that the left factor of ``_factors_at`` holds for each point."""
+    def _rank_at(self, at: Points) -> int:
+        """Return how many values the left factor of ``_factors_at`` holds for each point."""
         return len(self._data.y)
 
     def _variances(self, at: Points, scale: Floats | None = None) -> Floats:
@@ -126,11 +153,11 @@ class Fit:
 
     def _variances_under(self, covariance: Covariance, at: Points) -> Floats:
         """Return the variance at each point, for any covariance of the rows."""
-        if at.are_data:
+        if at.are_data and not at.direct:
             return self._factors_anywhere(at).variances(covariance)
         variances = np.empty(len(at.x))
         with silenced(LoessWarning):  # the values gave them
-            for piece in pieces(len(at.x), self._rank_at_points):
+            for piece in pieces(len(at.x), self._rank_at(at)):
                 variances[piece] = self._factors_at(at.part(piece)).variances(covariance)
         return variances
 
@@ -171,11 +198,11 @@ class Fit:
 
         return Correlation(self)
 
-    def _path_length(self, slope: int) -> float:
+    def _path_length(self, slope: int, direct: bool = False) -> float:
         known = vars(self).setdefault("_path_lengths", {})
-        if slope not in known:
-            known[slope] = path_length(self, slope)
-        return known[slope]
+        if (slope, direct) not in known:
+            known[slope, direct] = path_length(self, slope, direct)
+        return known[slope, direct]
 
     def _check_one_predictor(self, use: str) -> None:
         count = len(self._data.schema.variables)
@@ -211,18 +238,18 @@ class Fit:
 
     @knows_r_words
     @documented
-    def predict(self, points: Any = None) -> Floats:
+    def predict(self, points: Any = None, *, outside: Outside | None = None) -> Floats:
         """Evaluate the fitted surface.
 
         Parameters
         ----------
-        {points}
+        {points, outside@any}
 
         Returns
         -------
         {ndarray@values}
         """
-        at = self._points(points)
+        at = self._under_rule(self._points(points), outside)
         return at.restore(self._estimate(at, False)[0])
 
     def __call__(self, x: Any) -> Any:
@@ -254,6 +281,12 @@ class Fit:
         """
         variable = self._only_variable("Calling a fit")
         name = variable.columns[0] if len(variable.columns) == 1 else variable.name
+        frame = as_frame(x)
+        if frame is not None:  # it is matched by name, and the predictor alone keeps its shape
+            values = self.predict(x)
+            is_alone = len(frame.names) == 1 and not (frame.has([name]) and name not in frame.names)
+            return values[..., None] if is_alone and frame.library else values
+        self._data.schema.warn_of_other_name(x, "x")
         given = read(x, "x")
         values = self.predict({name: flattened(given, given.array.shape)})
         values = values.reshape((*values.shape[:-1], *given.array.shape))
@@ -269,12 +302,14 @@ class Fit:
 
     @knows_r_words
     @documented
-    def standard_errors(self, points: Any = None, *, variance: Variance = "constant") -> Floats:
+    def standard_errors(
+        self, points: Any = None, *, variance: Variance = "constant", outside: Outside | None = None
+    ) -> Floats:
         """Give the standard errors of the fitted surface.
 
         Parameters
         ----------
-        {points, variance}
+        {points, variance, outside@any}
 
         Returns
         -------
@@ -288,7 +323,7 @@ class Fit:
         -----
         With l the point's row of the `operator`, the default is ``s * sqrt(sum(l**2 / weights))``.
         """
-        at = self._points(points)
+        at = self._under_rule(self._points(points), outside)
         return at.restore(estimate_of(self, at, variance).errors)
 
     @knows_r_words
@@ -302,12 +337,13 @@ class Fit:
         weights: Any = None,
         variance: Variance = "constant",
         simultaneous: bool = False,
+        outside: Outside | None = None,
     ) -> Interval:
         """Give confidence limits for the surface, or prediction limits for new observations.
 
         Parameters
         ----------
-        {points, coverage, kind, weights@new, variance, simultaneous}
+        {points, coverage, kind, weights@new, variance, simultaneous, outside@any}
 
         Returns
         -------
@@ -319,7 +355,7 @@ class Fit:
         """
         _, limits = limits_of(
             self,
-            self._points(points),
+            self._under_rule(self._points(points), outside),
             coverage=coverage,
             kind=kind,
             weights=weights,
@@ -329,18 +365,18 @@ class Fit:
         return limits
 
     @documented
-    def operator(self, points: Any = None) -> Floats:
+    def operator(self, points: Any = None, *, outside: Outside | None = None) -> Floats:
         """Give the weight that each observation has in the surface at each point.
 
         Parameters
         ----------
-        {points}
+        {points, outside@any}
 
         Returns
         -------
         {ndarray@operator}
         """
-        return self._operator(self._points(points))
+        return self._operator(self._under_rule(self._points(points), outside))
 
     def summary(self) -> str:
         """Describe the model and its main statistics.

@@ -12,6 +12,7 @@ from .._base.messages import LoessError, LoessWarning, check_choice, silenced, w
 from .._base.numbers import Floats, as_real
 from .._inputs.points import Points
 from .._inputs.roots import crossing_between, misses_of, narrowed
+from .._reader.times import are_daily
 from .limits.bands import places_along
 from .operator import LoessOperator
 
@@ -37,6 +38,16 @@ def _turns(values: Floats, noise: Floats) -> tuple[NDArray[np.intp], Floats]:
         for turn in turns
     ]
     return np.array(places, np.intp), signs[turns]
+
+
+def _prominences(values: Floats, turns: NDArray[np.intp], signs: Floats) -> Floats:
+    """Return how far each peak stands out, and how deep each valley lies."""
+    from scipy.signal import peak_prominences
+
+    found = np.empty(len(turns))
+    for sign in (1, -1):
+        found[signs == sign] = peak_prominences(sign * values, turns[signs == sign])[0]
+    return found
 
 
 class Curve(LoessOperator):
@@ -90,7 +101,7 @@ class Curve(LoessOperator):
             places = self._places_of_direct()
         else:
             with silenced(LoessWarning):
-                spline = self.to_ppoly()
+                spline = self._spline()
             places = np.r_[spline.x, spline.derivative().roots(discontinuity=False)]
         x = self._data.x[:, 0]
         places = np.unique(places[~np.isnan(places)].clip(x.min(), x.max()))
@@ -132,9 +143,14 @@ class Curve(LoessOperator):
         >>> round(float(spline.integrate(0.7, 1.0)), 3)
         1.335
         """
+        variable = self._only_variable("to_ppoly")
+        if variable.time and are_daily(self._data.x[:, 0] * variable.time.unit):
+            variable.warn_if_in_seconds("The spline takes numbers", "For days, remove the zone")
+        return self._spline()
+
+    def _spline(self) -> PPoly:
         from scipy.interpolate import CubicHermiteSpline
 
-        self._only_variable("to_ppoly")
         if self.options["surface"] == "direct":
             raise LoessError('A direct surface is no spline. Fit with surface="interpolate".')
         x, tree = self._data.x[:, 0], self.kd_tree
@@ -202,13 +218,18 @@ class Curve(LoessOperator):
             )
         return self._in_column(np.r_[roots, starts, ends[is_stretch]])
 
-    def turning_points(self, kind: Literal["both", "max", "min"] = "both") -> NDArray[Any]:
+    def turning_points(
+        self, kind: Literal["both", "max", "min"] = "both", *, prominence: float = 0
+    ) -> NDArray[Any]:
         """Find the x of the curve's peaks and valleys. The ends of the data do not count.
 
         Parameters
         ----------
         kind : {"both", "max", "min"}, default "both"
             Whether to give the maxima, the minima or both.
+        prominence : float, default 0
+            How far a peak must stand above the higher of the valleys that part it from any higher
+            ground, in the unit of y, as in ``scipy.signal.find_peaks``; and likewise a valley.
 
         Returns
         -------
@@ -223,7 +244,8 @@ class Curve(LoessOperator):
         Notes
         -----
         A direct surface is searched as by `solve`. It has a slight kink wherever a row enters the
-        neighbourhood, so where it is nearly level it can turn many times.
+        neighbourhood, so where it is nearly level it can turn many times. A `prominence` leaves
+        those turns out.
 
         Examples
         --------
@@ -235,8 +257,13 @@ class Curve(LoessOperator):
         (array([0.9214]), array([5.321]))
         """
         self._only_variable("turning_points")
+        if not as_real(prominence, "prominence") >= 0:
+            raise LoessError(f"prominence is {prominence}. Use a height of 0 or more.")
         wanted = {"both": (1, -1), "max": (1,), "min": (-1,)}
         kinds = wanted[check_choice("kind", kind, tuple(wanted))]
         places, values = self._outline()
         turns, signs = _turns(values, self._noise(places, values))
-        return self._in_column(places[turns[np.isin(signs, kinds)]])
+        is_wanted = np.isin(signs, kinds)
+        if prominence:
+            is_wanted &= _prominences(values, turns, signs) >= prominence
+        return self._in_column(places[turns[is_wanted]])

@@ -29,15 +29,14 @@ class LoessOperator(StructView):
         """Whether L = H V, through the vertices of a tree, is smaller than L itself."""
         return 0 < stages.rank(self._lo) < self.n
 
-    @property
-    def _rank_at_points(self) -> int:
-        if self._has_few_vertices:
+    def _rank_at(self, at: Points) -> int:
+        if self._has_few_vertices and not at.direct:
             return stages.vertices_per_row(self.p) * (self.p + 1)
         return self.n
 
     def _beyond(self, at: Points) -> NDArray[np.bool_]:
         """Return a flag for each point that the fit's own surface does not reach."""
-        is_direct = self._lo.control.surface == "direct"
+        is_direct = at.direct or self._lo.control.surface == "direct"
         if at.are_data or (is_direct and (at.outside or self._outside) in (None, "direct")):
             return np.zeros(len(at.x), bool)
         with silenced(LoessWarning):
@@ -53,7 +52,7 @@ class LoessOperator(StructView):
     def _for_each_point(self, stage: Callable[..., Floats], at: Points) -> Floats:
         """Return a stage's results. Beyond the surface they are NaN, or those of a direct fit."""
         beyond = self._beyond(at)
-        out = stage(self._lo, self._within(at, beyond), slope=at.slope)
+        out = stage(self._lo, self._within(at, beyond), slope=at.slope, direct=at.direct or None)
         if self._extrapolates(at):
             out[beyond] = stage(self._lo, at.x[beyond], slope=at.slope, direct=True)
         else:
@@ -85,7 +84,7 @@ class LoessOperator(StructView):
     def _factors_at(self, at: Points) -> Factors:
         from .algebra import Factors, diagonal_matrix, side_by_side
 
-        if not (self._has_few_vertices and len(at.x)):
+        if at.direct or not (self._has_few_vertices and len(at.x)):
             return Factors.of_matrix(self._operator_rows(at))
         self._report_outside(at)
         beyond, right = self._beyond(at), self._factors.right

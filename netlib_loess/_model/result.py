@@ -18,7 +18,7 @@ from .._base.messages import (
     check_choice,
     silenced,
 )
-from .._base.numbers import Floats
+from .._base.numbers import Floats, as_flag
 from .._base.once import computed_once
 from .._base.r_words import knows_r_words
 from .._base.stored import array_of, require_that, typed
@@ -29,6 +29,7 @@ from .._calls.structs import (
 from .._inputs.points import Points
 from .._inputs.rows import MISSING, Rows
 from .._inputs.schema import Schema
+from .._reader.times import duration_of
 from . import storage
 from .choosing import CRITERION_NAMES
 from .coarseness import doubt_of_surface
@@ -36,8 +37,6 @@ from .curve import Curve
 from .limits.errors import check_variance, estimate_of
 from .limits.intervals import Interval, limits_of
 from .outside import checked_outside
-
-_DAY = np.timedelta64(1, "D")
 
 
 class LoessFit(Curve):
@@ -124,7 +123,7 @@ class LoessFit(Curve):
         >>> model.predict({"C": 12, "E": [0.7, 0.9, 1.5]}, outside="nan").round(2)
         array([2.08, 3.7 ,  nan])
         """
-        at = self._points(points, outside)
+        at = self._under_rule(self._points(points), outside)
         return at.restore(self._estimate(at, False, Call(threads, progress))[0])
 
     @knows_r_words
@@ -172,7 +171,7 @@ class LoessFit(Curve):
         >>> nl.fit(gas.x, gas.y, span=2 / 3).standard_errors([0.7, 1.0]).round(3)
         array([0.17 , 0.132])
         """
-        at = self._points(points, outside)
+        at = self._under_rule(self._points(points), outside)
         return at.restore(estimate_of(self, at, variance, Call(threads, progress)).errors)
 
     @knows_r_words
@@ -227,7 +226,7 @@ class LoessFit(Curve):
         """
         _, limits = limits_of(
             self,
-            self._points(points, outside),
+            self._under_rule(self._points(points), outside),
             coverage=coverage,
             kind=kind,
             weights=weights,
@@ -242,10 +241,19 @@ class LoessFit(Curve):
         scales = [variable.time for variable in self._schema.variables]
         if per is not None and not any(scales):
             raise LoessError("per is for a predictor of dates or durations. Leave it out.")
-        units = [t.length(_DAY if per is None else per, "per") if t else 1 for t in scales]
+        units = [t.length(duration_of(per), "per") if t else 1 for t in scales]
         if not min(units) > 0:
             raise LoessError(f"per is {per!r}. Use a positive duration.")
         return units
+
+    def _points_of_slopes(self, points: Any, outside: str | None, direct: bool) -> Points:
+        """Return the points. Direct slopes reach no further beyond the data than `predict`."""
+        at = self._under_rule(self._points(points), outside)
+        if not as_flag(direct, "direct") or self.options["surface"] == "direct":
+            return at
+        if not at.are_data:
+            at = at.only(~np.isnan(self._estimate(at, False)[0]))
+        return replace(at, direct=True, outside="direct")
 
     def _slopes(self, at: Points, per: Any, call: Call, variance: str | None = None) -> Floats:
         """Return the slopes or, for a model of the variance, their standard errors."""
@@ -266,17 +274,20 @@ class LoessFit(Curve):
         points: Any = None,
         *,
         per: Any = None,
+        direct: bool = False,
         outside: Outside | None = None,
         threads: int | None = None,
     ) -> Floats:
         """Give the slope of the surface in each predictor.
 
         On an interpolated surface this is the gradient of `predict`. On a direct one it is the
-        linear terms of the local polynomial, which are close to that gradient.
+        linear terms of the local polynomial, which `direct` gives for any surface. Those are the
+        rate to quote: the gradient also has the ripples of the interpolation, and can differ from
+        them even in sign.
 
         Parameters
         ----------
-        {points, per, outside, threads}
+        {points, per, direct, outside, threads}
 
         Returns
         -------
@@ -286,14 +297,15 @@ class LoessFit(Curve):
         Raises
         ------
         LoessError
-            For a direct surface of degree 0, which has no linear terms.
+            For direct slopes at degree 0, where there are no linear terms.
         {ExtrapolationError}
 
         Warns
         -----
         {ExtrapolationWarning}
         """
-        return self._slopes(self._points(points, outside), per, Call(threads))
+        at = self._points_of_slopes(points, outside, direct)
+        return self._slopes(at, per, Call(threads))
 
     @documented
     def slope_errors(
@@ -301,6 +313,7 @@ class LoessFit(Curve):
         points: Any = None,
         *,
         per: Any = None,
+        direct: bool = False,
         variance: Variance = "constant",
         outside: Outside | None = None,
         threads: int | None = None,
@@ -309,7 +322,7 @@ class LoessFit(Curve):
 
         Parameters
         ----------
-        {points, per, variance, outside, threads}
+        {points, per, direct, variance, outside, threads}
 
         Returns
         -------
@@ -324,7 +337,7 @@ class LoessFit(Curve):
         -----
         {ExtrapolationWarning, CorrelationWarning}
         """
-        at = self._points(points, outside)
+        at = self._points_of_slopes(points, outside, direct)
         return self._slopes(at, per, Call(threads), check_variance(variance))
 
     @documented
@@ -350,7 +363,7 @@ class LoessFit(Curve):
         -----
         {ExtrapolationWarning}
         """
-        return self._operator(self._points(points, outside))
+        return self._operator(self._under_rule(self._points(points), outside))
 
     def to_frame(self) -> Any:
         """Put the data and the fit in one table.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
 from typing import Any
@@ -28,7 +27,7 @@ from .._inputs.points import Points
 from .._inputs.rows import Rows
 from .._inputs.schema import Schema
 from .contract import Fit
-from .outside import checked_outside, finding_of, outside_flags, report_outside
+from .outside import finding_of, outside_flags, report_outside
 from .overshoot import loess_advice, warn_of_overshoot
 
 
@@ -84,16 +83,17 @@ class StructView(Fit):
     def _is_robust(self) -> bool:
         return self._lo.model.family == "symmetric"
 
-    def _points(self, points: Any, outside: str | None = None) -> Points:
-        at = super()._points(points)
-        return at if outside is None else replace(at, outside=checked_outside(outside))
+    @property
+    def _knows_its_reach(self) -> bool:
+        return True
 
     def _estimate(self, at: Points, se: bool, call: Call | None = None) -> tuple[Floats, Floats]:
         outside, call = at.outside or self._outside, call or Call()
         flags = native.TRUST_DATA | native.SLOPE * at.slope
         if se:
             flags |= native.WITH_SE
-        fit, errors, _, status = predict_rows(self._lo, at.x, flags | outside_flags(outside), call)
+        flags |= outside_flags(outside)
+        fit, errors, _, status = predict_rows(self._lo, at.x, flags, call, at.direct)
         call.check(status)
         if finding := finding_of(at, fit):
             report_outside(outside, self.edition, finding)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import linalg
 
-from .._base.choices import Missing
+from .._base.choices import Missing, Outside
 from .._base.docstrings import documented
 from .._base.messages import (
     LoessError,
@@ -201,27 +201,31 @@ class AdditiveFit(Smoother):
 
     @property
     def slopes(self) -> dict[str, float]:
-        """The slope of each linear term, by the name of its predictor."""
-        c = self._coefficients[1:]
-        return {
-            self._data.schema.names[j]: float(b / np.ptp(self._data.x[:, j]))
-            for j, b in zip(self._linear, c)
-        }
+        """The slope of each linear term, by the name of its predictor. For times it is per day."""
+        slopes = {}
+        for j, coefficient in zip(self._linear, self._coefficients[1:]):
+            variable = self._data.schema.variables[j]
+            slopes[variable.name] = float(
+                coefficient / np.ptp(self._data.x[:, j]) * variable.per_day
+            )
+        return slopes
 
     @documented
-    def components(self, points: Any = None) -> dict[str, Floats]:
+    def components(
+        self, points: Any = None, *, outside: Outside | None = None
+    ) -> dict[str, Floats]:
         """Evaluate each predictor's function by itself.
 
         Parameters
         ----------
-        {points}
+        {points, outside@any}
 
         Returns
         -------
         dict of ndarray
             The values by the name of the predictor. With `intercept`, they add up to the surface.
         """
-        at = self._points(points)
+        at = self._under_rule(self._points(points), outside)
         return {name: at.restore(values) for name, values in self._components(at).items()}
 
     @documented

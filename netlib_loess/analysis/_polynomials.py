@@ -90,8 +90,7 @@ class PolynomialFit(Smoother):
         rest = design - design @ known @ known.T
         return int((abs(rest).max(1) > 1e-6 * abs(design).max(1)).sum())
 
-    @property
-    def _rank_at_points(self) -> int:
+    def _rank_at(self, at: Points) -> int:
         return self._transform.shape[1]
 
     def _settings(self) -> list[str]:

@@ -37,8 +37,7 @@ class TreeSmoother(Smoother):
     def _factors_at(self, at: Points) -> Factors:
         return factors_at(self._fit, at)
 
-    @property
-    def _rank_at_points(self) -> int:
+    def _rank_at(self, at: Points) -> int:
         return self._factors.left.shape[1]
 
     def _values_at(self, at: Points) -> Floats:

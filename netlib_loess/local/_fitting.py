@@ -136,6 +136,7 @@ def fit(
     radius : float, duration, quantity or array-like, optional
         A fixed bandwidth, or one for each fitting point. With `fraction` too, the larger holds. A
         number is in the units of `x` over `scale`; a duration or a quantity is a length of `x`.
+        With `period`, a number is a chord of the unit circle, and gets a warning that says so.
     kernel : str, default "tricube"
         How a row's weight falls with its distance. "tricube", "rectangular", "triangular",
         "epanechnikov", "bisquare" and "triweight" end at the bandwidth. "gaussian",
@@ -204,6 +205,8 @@ def fit(
         raise LoessError("The model has neither an intercept nor z. Keep one of them.")
     regressors = Regressors(given.regressors.schema, products)
     design = regressors.design(rows.x[:, :0] if given.z is None else given.z)
+    for variable in regressors.schema.variables if regressors.schema else ():
+        variable.warn_if_in_seconds("A coefficient is per unit of z", "Pass z as a number of days")
     degrees = _each(degree, "degree", regressors.names, 2, as_count)
     crosses = _each(cross_products, "cross_products", regressors.names, True, as_flag)
     if period is not None:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.choices import Kernel
-from .._base.messages import LoessError
+from .._base.messages import LoessError, LoessWarning, warn
 from .._base.monomials import monomials
 from .._base.numbers import Floats, check_matrix_size, pieces
 from .._calls import stages
@@ -97,6 +97,44 @@ class Model:
         stretch = max(1, self.fraction or 1) ** (1 / len(self.scale))
         return KERNELS.index(self.kernel), geometry, self.neighbours, stretch, self.terms
 
+    @property
+    def unit_of_radius(self) -> str:
+        """The words that follow a radius, where it is not in the caller's own numbers."""
+        first = self.data.schema.variables[0]
+        if self.period:
+            return " (a chord of the unit circle)"
+        if first.time and list(self.scale) == [1]:
+            return " days" if first.per_day == 1 else " seconds"
+        return ""
+
+    def _chords(self, lengths: Floats) -> Floats:
+        """Return the chords of the unit circle that reach so far along x, each way."""
+        assert self.period is not None
+        if (lengths > self.period / 2).any():
+            raise LoessError("radius is over half the period, which is as far as x goes. Use less.")
+        return 2 * np.sin(np.pi * lengths / self.period)
+
+    def warn_of_bare_radius(self, radius: Values) -> None:
+        """Say what a plain number amounts to, where it is not a length in the unit of x."""
+        if radius.unit or as_times(radius.array.ravel(), "radius") or not radius.array.size:
+            return
+        first = self.data.schema.variables[0]
+        if not self.period:
+            if len(self.scale) == 1 and self.scale[0] == 1:
+                first.warn_if_in_seconds("radius is a bare number", "Pass a duration")
+            return
+        chord = float(np.nanmax(radius.floats()))
+        reach = self.period / np.pi * np.arcsin(min(chord / 2, 1))
+        unit, cure = f"units of {first.name}", "For a reach of r, pass 2 * sin(pi * r / period)"
+        if first.time:
+            reach /= first.per_day
+            unit, cure = "days", "Pass a duration to go that far along the circle"
+        warn(
+            f"With a period, a bare radius is a chord of the unit circle: {chord:.4g} reaches "
+            f"{reach:.4g} {unit} each way. {cure}.",
+            LoessWarning,
+        )
+
     def radii(self, radius: Values) -> Floats:
         """In scaled units, from numbers, or for one predictor from quantities or durations."""
         first, *others = self.data.schema.variables
@@ -106,14 +144,16 @@ class Model:
         )
         if radius.unit is None and times is None:
             radii = radius.floats()
-        elif is_one_kind and not self.period and (times is None or (first.time and not others)):
-            radii = first.lengths(radius) / self.scale[0]
-        else:
+        elif not (is_one_kind and (times is None or (first.time and not others))):
             raise LoessError(
                 "radius holds times or has a unit. A duration needs one predictor of dates or "
-                "durations, and a quantity needs predictors of one unit and one scale; neither "
-                "goes with a period. Pass a number, in the units of x over scale."
+                "durations, and a quantity needs predictors of one unit and one scale. Pass a "
+                "number, in the units of x over scale."
             )
+        elif self.period:
+            radii = self._chords(first.lengths(radius))
+        else:
+            radii = first.lengths(radius) / self.scale[0]
         if not ((radii > 0) & np.isfinite(radii)).all():
             raise LoessError(
                 "radius must be positive and finite. Give it in the units of x over scale."

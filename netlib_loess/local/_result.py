@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 import numpy as np
 from scipy import spatial
 
-from .._base.choices import Kind, Variance
+from .._base.choices import Kind, Outside, Variance
 from .._base.docstrings import documented
 from .._base.messages import (
     OVER_LIMIT,
@@ -179,6 +179,7 @@ class LocalFit(LocalSolver):
         *,
         kind: Literal["response", "terms", "coefficients"] = "response",
         radius: Any = None,
+        outside: Outside | None = None,
     ) -> Floats:
         """Evaluate the fitted surface, or its parts.
 
@@ -188,7 +189,7 @@ class LocalFit(LocalSolver):
         kind : {"response", "terms", "coefficients"}, default "response"
             What to give: the surface; each coefficient function times its z, which add up to the
             surface; or the coefficient functions alone.
-        {radius@points}
+        {radius@points, outside@any}
 
         Returns
         -------
@@ -200,7 +201,9 @@ class LocalFit(LocalSolver):
         {RankWarning}
         """
         check_choice("kind", kind, ("response", "terms", "coefficients"))
-        request = self._points(points, z, radius, kind != "coefficients")
+        request: Any = self._under_rule(
+            self._points(points, z, radius, kind != "coefficients"), outside
+        )
         values = self._solved(request).coefficients * (1 if kind == "coefficients" else request.z)
         return request.restore(values.sum(1) if kind == "response" else values)
 
@@ -212,18 +215,19 @@ class LocalFit(LocalSolver):
         *,
         variance: Variance = "constant",
         radius: Any = None,
+        outside: Outside | None = None,
     ) -> Floats:
         """Give the standard errors of the fitted surface.
 
         Parameters
         ----------
-        {points, z@points, variance, radius@points}
+        {points, z@points, variance, radius@points, outside@any}
 
         Returns
         -------
         {ndarray@errors}
         """
-        request = self._points(points, z, radius)
+        request = self._under_rule(self._points(points, z, radius), outside)
         return request.restore(estimate_of(self, request, variance).errors)
 
     @documented
@@ -271,6 +275,7 @@ class LocalFit(LocalSolver):
         variance: Variance = "constant",
         simultaneous: bool = False,
         radius: Any = None,
+        outside: Outside | None = None,
     ) -> Interval:
         """Give confidence limits for the surface, or prediction limits for new observations.
 
@@ -278,7 +283,8 @@ class LocalFit(LocalSolver):
 
         Parameters
         ----------
-        {points, z@points, coverage, kind, weights@new, variance, simultaneous, radius@points}
+        {points, z@points, coverage, kind, weights@new, variance, simultaneous}
+        {radius@points, outside@any}
 
         Returns
         -------
@@ -290,7 +296,7 @@ class LocalFit(LocalSolver):
             )
         _, limits = limits_of(
             self,
-            self._points(points, z, radius),
+            self._under_rule(self._points(points, z, radius), outside),
             coverage=coverage,
             kind=kind,
             weights=weights,
@@ -300,18 +306,25 @@ class LocalFit(LocalSolver):
         return limits
 
     @documented
-    def operator(self, points: Any = None, z: Any = None, *, radius: Any = None) -> Floats:
+    def operator(
+        self,
+        points: Any = None,
+        z: Any = None,
+        *,
+        radius: Any = None,
+        outside: Outside | None = None,
+    ) -> Floats:
         """Give the weight that each observation has in the surface at each point.
 
         Parameters
         ----------
-        {points, z@points, radius@points}
+        {points, z@points, radius@points, outside@any}
 
         Returns
         -------
         {ndarray@operator}
         """
-        return self._operator(self._points(points, z, radius))
+        return self._operator(self._under_rule(self._points(points, z, radius), outside))
 
     @documented
     def coefficient_bands(

@@ -46,7 +46,8 @@ class Estimates:
     coefficients : ndarray
         A column for each coefficient function, in the order of the fit's ``names``.
     bandwidth : ndarray
-        The bandwidth at each point, in the units of x over the scale.
+        The bandwidth at each point, in the units of x over the scale. Times count in days or in
+        seconds, as the fit's ``summary`` says of a radius; with a period it is a chord.
     rank_deficiency : ndarray
         How many terms the neighbourhood could not determine. Unless it is 0, the coefficients are
         NaN.
@@ -63,6 +64,9 @@ class _Request(Points):
     """``z`` is the whole design, if it is needed. ``radii`` are the least bandwidths."""
 
     radii: Floats = field(kw_only=True)
+
+    def only(self, is_kept: NDArray[np.bool_]) -> Points:
+        return replace(super().only(is_kept), radii=self.radii[is_kept])  # type: ignore[call-arg]
 
     def part(self, piece: slice) -> Points:
         return replace(super().part(piece), radii=self.radii[piece])  # type: ignore[call-arg]
@@ -92,6 +96,7 @@ class LocalSolver(Smoother):
             vars(self)["_radius"] = np.array(
                 model.radii(at.per_point(given) if given.array.ndim else given)
             )[()]
+            model.warn_of_bare_radius(given)
         vars(self)["_tree"] = self._grow(call)
         request = self._with_radii(at, self._radius)
         with silenced(PoorFitWarning) as doubts:
@@ -147,7 +152,11 @@ class LocalSolver(Smoother):
             at = replace(at, z=self._model.z, are_data=radius is None)
         elif needs_z:
             at = replace(at, z=regressors.design(at.x[:, :0] if at.z is None else at.z))
-        return self._with_radii(at, self._radius if radius is None else radius)
+        if radius is None:
+            return self._with_radii(at, self._radius)
+        request = self._with_radii(at, radius)
+        self._model.warn_of_bare_radius(read(radius, "radius"))
+        return request
 
     def _plain_points(self, x: Floats) -> Points:
         if self._model.regressors.schema or np.ndim(self._radius):
@@ -156,6 +165,10 @@ class LocalSolver(Smoother):
                 "a radius for each point. Use pointwise limits."
             )
         return self._with_radii(replace(Points.plain(x), z=np.ones((len(x), 1))), self._radius)
+
+    @property
+    def _knows_its_reach(self) -> bool:
+        return self._model.period is not None  # no point lies outside a circle
 
     def _grow(self, call: Call) -> Tree | None:
         if self._model.cut is None:
@@ -222,8 +235,7 @@ class LocalSolver(Smoother):
             return super()._variances(at, scale)
         return quadratic(self._solved(at).covariance, at.z)
 
-    @property
-    def _rank_at_points(self) -> int:
+    def _rank_at(self, at: Points) -> int:
         return self._factors.left.shape[1] if self._tree else len(self._data.y)
 
     def _operator_rows(self, at: Any) -> Floats:
@@ -239,10 +251,10 @@ class LocalSolver(Smoother):
         words = [f"kernel {model.kernel}", f"surface {'direct' if model.cut is None else 'tree'}"]
         if model.fraction is not None:
             words.insert(0, f"fraction {model.fraction:.4g}")
-        if self._radius is not None:
-            words.insert(
-                0, "a radius per point" if np.ndim(self._radius) else f"radius {self._radius}"
-            )
+        if np.ndim(self._radius):
+            words.insert(0, "a radius per point")
+        elif self._radius is not None:
+            words.insert(0, f"radius {self._radius:.12g}{model.unit_of_radius}")
         return [", ".join(words), f"Coefficient functions: {', '.join(model.regressors.names)}"]
 
     def _is_fitted_at_data(self) -> bool:

@@ -4,9 +4,10 @@ import astropy.units as u
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import EDITIONS, close, cloud, in_r, needs_r, r_vector, wave
+from helpers import EDITIONS, close, cloud, in_r, needs_r, needs_r_package, r_vector, wave
 from scipy.integrate import quad
 from scipy.optimize import brentq
+from scipy.signal import find_peaks
 
 import netlib_loess as nl
 from netlib_loess import analysis, local
@@ -191,3 +192,18 @@ def test_a_term_that_rounds_near_zero_has_one_root_there():
     x = np.linspace(0, 2, 41)
     model = nl.fit("y ~ exp(x)", data={"x": x, "y": np.exp(x)})
     close(model.solve(2), [np.log(2)], 1e-9)
+
+
+@needs_r_package("ggplot2")
+def test_prominence_keeps_the_peaks_that_the_eye_sees():
+    days, rate = in_r(
+        "with(ggplot2::economics, c(as.numeric(date), 100 * unemploy / pop))"
+    ).reshape(2, -1)
+    model = nl.fit(days, rate, span=0.15, surface="direct")
+    grid = np.linspace(days[0], days[-1], 20_000)
+    expected = grid[find_peaks(model(grid), prominence=0.1)[0]]
+    assert len(model.turning_points("max")) > 40
+    assert len(expected) == 6
+    assert np.allclose(model.turning_points("max", prominence=0.1), expected, rtol=0, atol=30)
+    with pytest.raises(nl.LoessError, match="0 or more"):
+        model.turning_points(prominence=-1)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base.messages import LoessWarning, silenced, warn
 from ..._base.numbers import Floats, pieces
+from ..._inputs.points import Points
 
 if TYPE_CHECKING:
     from ..contract import Fit
@@ -23,7 +24,7 @@ def places_along(x: Floats, count: int) -> Floats:
     return np.unique(np.r_[by_rank, np.linspace(x.min(), x.max(), count)])
 
 
-def path_length(curve: Fit, slope: int) -> float:
+def path_length(curve: Fit, slope: int, direct: bool) -> float:
     """Return kappa: how far the operator's row, scaled to length 1, travels over the range of x.
 
     It is the sum of the angles between the rows at neighbouring places.
@@ -33,8 +34,9 @@ def path_length(curve: Fit, slope: int) -> float:
     count = max(_FEWEST_PLACES, int(_PLACES_A_PARAMETER * curve.trace))
     places = places_along(curve._data.x[:, 0], count)[:, None]
     length = 0.0
-    for piece in pieces(len(places) - 1, curve._rank_at_points):
-        at = replace(curve._plain_points(places[piece.start : piece.stop + 1]), slope=slope)
+    along = replace(curve._plain_points(places), slope=slope, direct=direct)
+    for piece in pieces(len(places) - 1, curve._rank_at(along)):
+        at = along.part(slice(piece.start, piece.stop + 1))
         with silenced(LoessWarning):  # these places are not the caller's
             rows = curve._factors_at(at)
             unit = diagonal_matrix(inverse_root(curve._variances(at))) @ rows.left
@@ -44,7 +46,7 @@ def path_length(curve: Fit, slope: int) -> float:
     return float(length)
 
 
-def band_multiplier(fit: Fit, slope: int, coverage: float) -> float:
+def band_multiplier(fit: Fit, at: Points, coverage: float) -> float:
     """Return the c for which the fit plus and minus c standard errors holds all its curves."""
     from scipy import optimize, special
 
@@ -56,7 +58,7 @@ def band_multiplier(fit: Fit, slope: int, coverage: float) -> float:
             'higher coverage, or family="gaussian".',
             LoessWarning,
         )
-    kappa = sum(curve._path_length(slope) for curve in curves)
+    kappa = sum(curve._path_length(at.slope, at.direct) for curve in curves)
 
     def excess(c: float) -> float:
         """Return the chance that a curve starts outside or leaves the band, less that allowed."""

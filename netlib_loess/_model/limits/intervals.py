@@ -86,7 +86,7 @@ def limits_of(
     if np.isnan(fit.s):  # the standard errors have warned already
         half_width = np.full(len(estimate.values), np.nan)
     elif simultaneous:
-        half_width = band_multiplier(fit, at.slope, coverage) * estimate.errors
+        half_width = band_multiplier(fit, at, coverage) * estimate.errors
     elif kind == "prediction":
         weights = _weights_of_new_rows(fit._data, at, weights)
         half_width = _prediction_half_width(fit, estimate, coverage, weights)
