@@ -1,27 +1,66 @@
-"""What the pictures share. Everything is black or grey, so they print as they look."""
+"""What the pictures share. They are in the style's own ink and tints of it, so they print well."""
 
 from __future__ import annotations
 
+import contextlib
+import math
+import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import dates, ticker
+from matplotlib import cbook, colors, dates, rcParams, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from .._base.files import PathLike, replacing
-from .._base.messages import LoessError, LoessWarning, check_choice, silenced
+from .._base.messages import LoessError, LoessWarning, SpanError, check_choice, silenced
 from .._base.numbers import Floats, as_real
 from .._inputs.data import Data, data_of
 from .._inputs.variables import Variable
+from .._model.choosing import score_of
 from .._model.fitting import fit
+from .._model.result import LoessFit
+from .places import places_for
 
-LINE: dict[str, Any] = {"color": "black", "linewidth": 1.4}
-GUIDE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8, "linestyle": "--"}
-BAND: dict[str, Any] = {"color": "0.83", "linewidth": 0}
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg")
 _MANY_POINTS = 2000
+# For a guide whose span is chosen: the most rows that the choice looks at, and the spans it tries.
+_ROWS_TO_CHOOSE_BY, _FEWEST_NEIGHBOURS = 10_000, 12
+_SPANS = np.geomspace(1, 0.01, 10)
+
+
+def ink(strength: float = 1) -> tuple[float, ...]:
+    """Return the colour of the style's text, or a tint between that and the axes' background."""
+    text, ground = (
+        np.array(colors.to_rgb(rcParams[key])) for key in ("text.color", "axes.facecolor")
+    )
+    if rcParams["axes.facecolor"] == "none":
+        ground = 1 - text
+    return tuple((ground + strength * (text - ground)).tolist())
+
+
+def guide_style() -> dict[str, Any]:
+    return {"color": ink(0.55), "linewidth": 0.8, "linestyle": "--"}
+
+
+def draw_curve(
+    ax: Axes, x: Any, y: Floats, limits: tuple[Floats, Floats] | None = None, **line: Any
+) -> Any:
+    """Draw a curve with any band around it, and return its colour. ``line`` is the caller's.
+
+    A curve with a label is one of several, so without a colour it takes the next of the style.
+    """
+    style = {"linewidth": 1.4, **cbook.normalize_kwargs(line, Line2D)}
+    if "label" not in style:
+        style.setdefault("color", ink())
+    [drawn] = ax.plot(x, y, zorder=style.pop("zorder", 2.1), **style)
+    if limits:
+        ax.fill_between(x, *limits, color=drawn.get_color(), alpha=0.17, linewidth=0)
+    return drawn.get_color()
 
 
 def new_figure(fig: Figure | None, width: float, height: float) -> Figure:
@@ -74,9 +113,56 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
+def _is_dated(variable: Variable) -> bool:
+    return variable.time is not None and variable.time.kind == "M"
+
+
 def shown(variable: Variable, values: Floats) -> Any:
-    """Dates go back to being dates; durations stay numbers."""
-    return variable.shown(values) if variable.time and variable.time.kind == "M" else values
+    """Return numbers as an axis takes them. Dates go back to being dates; durations do not."""
+    return variable.shown(values) if _is_dated(variable) else values
+
+
+def join_x_axis(ax: Axes, variable: Variable, x: Floats) -> Callable[[Floats], Any]:
+    """Mark the x axis for the rows x, and return what turns such numbers into places on it.
+
+    Call it before drawing. An axis that has dates already keeps its ticks and its way to count.
+    """
+    if not (_is_dated(variable) and ax.xaxis.have_units()):
+        mark_axis(ax.xaxis, variable)
+        return partial(shown, variable)
+    name_axis(ax.xaxis, label_of(variable))
+    frequency = getattr(ax, "freq", None)  # pandas counts a regular series in periods
+    if frequency is None:
+        return lambda values: dates.date2num(variable.shown(values))
+    knots = np.unique(x)
+    counts = _periods(variable, knots, frequency)
+    return lambda values: np.interp(values, knots, counts)
+
+
+def _periods(variable: Variable, x: Floats, frequency: Any) -> Floats:
+    """Return where each ascending x is on an axis of periods, by its own zone's clock."""
+    import pandas
+
+    moments = pandas.DatetimeIndex(variable.shown(x), tz="UTC")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # of business days, which the axis has
+        counts = moments.tz_convert(variable.zone).tz_localize(None).to_period(frequency).asi8
+    # Rows that share a period are spread evenly over it.
+    counts = np.sort(counts)
+    first = np.searchsorted(counts, counts)
+    size = np.searchsorted(counts, counts, side="right") - first
+    return counts + (np.arange(len(x)) - first) / size
+
+
+def name_axis(axis: Any, text: str) -> None:
+    """Label an axis, unless the caller has."""
+    if not axis.get_label_text():
+        axis.set_label_text(text)
+
+
+def name_axes(ax: Axes, x: str = "", y: str = "") -> None:
+    name_axis(ax.xaxis, x)
+    name_axis(ax.yaxis, y)
 
 
 def label_of(variable: Variable) -> str:
@@ -87,13 +173,20 @@ def label_of(variable: Variable) -> str:
 
 
 def mark_axis(axis: Any, variable: Variable, narrow: bool = False, label: bool = True) -> None:
-    """``narrow`` panels get few ticks, kept from the edges where they would meet a neighbour's."""
+    """Give an axis its label and ticks, but leave any that the caller or pandas has set.
+
+    ``narrow`` panels get few ticks, kept from the edges where they would meet a neighbour's.
+    """
     if label:
-        axis.set_label_text(label_of(variable))
-    if variable.time and variable.time.kind == "M":
-        locator = dates.AutoDateLocator(minticks=2, maxticks=4 if narrow else 7)
+        name_axis(axis, label_of(variable))
+    if not (axis.isDefault_majloc and axis.isDefault_majfmt and axis.get_scale() == "linear"):
+        return
+    if _is_dated(variable):
+        locator = dates.AutoDateLocator(variable.zone, minticks=2, maxticks=4 if narrow else 7)
         axis.set_major_locator(locator)
-        axis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=not narrow))
+        axis.set_major_formatter(
+            dates.ConciseDateFormatter(locator, variable.zone, show_offset=not narrow)
+        )
     elif narrow:
         axis.set_major_locator(
             ticker.MaxNLocator(4 + (axis.axis_name == "y"), prune="both", steps=[1, 2, 5, 10])
@@ -106,39 +199,59 @@ def mark_plane(ax: Axes, data: Data) -> None:
 
 
 def scatter(ax: Axes, x: Any, y: Any, size: float = 4) -> None:
+    style: dict[str, Any]
     if len(x) > _MANY_POINTS:
-        ax.plot(
-            x, y, ".", color="0.6", markersize=1.5, markeredgewidth=0, rasterized=True, zorder=0.5
-        )
+        style = {"marker": ".", "markersize": 1.5, "markeredgewidth": 0, "color": ink(0.4)}
+        style |= {"rasterized": True, "zorder": 0.5}
     else:
-        ax.plot(
-            x, y, "o", color="0.3", markersize=size, markerfacecolor="none", markeredgewidth=0.7
-        )
+        style = {"marker": "o", "markersize": size, "markeredgewidth": 0.7, "color": ink(0.7)}
+        style |= {"markerfacecolor": "none"}
+    ax.plot(x, y, linestyle="none", **style)
 
 
-def spread_over(values: Floats, count: int) -> Floats:
-    return np.linspace(values.min(), values.max(), count)
+def _guide(x: Floats, y: Floats, span: float, degree: int) -> LoessFit | None:
+    """Return a smooth, or None where the points are too few or too tied to have one."""
+    try:
+        with silenced(LoessWarning):
+            return fit(x, y, span=span, degree=degree, trace_hat="approximate")
+    except SpanError:
+        return None
+
+
+def _span_by_aicc(x: Floats, y: Floats, degree: int) -> float:
+    """Return the best of a few spans. A guide needs no finer search, which would be slow."""
+    step = math.ceil(len(x) / _ROWS_TO_CHOOSE_BY)
+    x, y = x[::step], y[::step]
+    scores = {1.0: np.inf}
+    for span in _SPANS[len(x) * _SPANS >= _FEWEST_NEIGHBOURS].tolist():
+        with contextlib.suppress(SpanError), silenced(LoessWarning):
+            model = fit(x, y, span=span, degree=degree)
+            score = score_of("aicc", model.residuals, model.diagonal, len(x))
+            scores[span] = np.inf if np.isnan(score) else score
+    return min(scores, key=scores.__getitem__)
 
 
 def add_smooth(
-    ax: Axes, variable: Variable, x: Floats, y: Floats, span: float | None, degree: int = 1
+    ax: Axes,
+    on_axis: Callable[[Floats], Any],
+    x: Floats,
+    y: Floats,
+    span: float | str | None,
+    degree: int = 1,
 ) -> None:
-    """A guide for the eye, left out where the points are too few or too tied to have one."""
-    known = np.isfinite(x) & np.isfinite(y)
-    if span is not None and not as_real(span, "span") > 0:
+    """Draw a guide for the eye. With the span "aicc" it follows any pattern beyond chance."""
+    if span is not None and span != "aicc" and not as_real(span, "span") > 0:
         raise LoessError(f"span is {span}. Use a positive number, or None for no smooth.")
+    known = np.isfinite(x) & np.isfinite(y)
     if span is None or known.sum() <= 2 * (degree + 1):
         return
-    try:
-        with silenced(LoessWarning):
-            smooth = fit(x[known], y[known], span=span, degree=degree, trace_hat="approximate")
-    except LoessError as error:
-        if error.code not in (104, 120, 121):
-            raise
+    x, y = x[known], y[known]
+    smooth = _guide(x, y, _span_by_aicc(x, y, degree) if span == "aicc" else float(span), degree)
+    if smooth is None:
         return
-    grid = spread_over(x[known], 60)
+    places = places_for(x, smooth.predict)
     with silenced(LoessWarning):
-        ax.plot(shown(variable, grid), smooth.predict(grid), **LINE)
+        draw_curve(ax, on_axis(places), smooth.predict(places))
 
 
 def data_to_draw(model: Any, picture: str = "", p: int | None = None) -> Data:

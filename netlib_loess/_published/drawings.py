@@ -14,7 +14,7 @@ from .._base.choices import Edition
 from .._base.files import PathLike
 from .._base.messages import LoessWarning, silenced
 from .._base.numbers import Floats
-from .._drawing.style import BAND, LINE, blank_figure, new_axes, panels, save, scatter
+from .._drawing.style import blank_figure, draw_curve, new_axes, panels, save, scatter
 from .._model.fitting import fit
 
 Drawing = tuple[int, str, Callable[[Figure], object]]
@@ -88,7 +88,9 @@ def _ethanol(edition: Edition) -> Iterator[Drawing]:
             _on_figure(plots.coplot, x, "Residual", given, data=data, number=9, span=1),
         )
         for start, name, model in ((16, "fit", second), (18, "parametric-fit", final)):
-            draw = _on_figure(plots.surface_coplot, model, x, number=16, coverage=_COVERAGE)
+            draw = _on_figure(
+                plots.surface_coplot, model, x, number=16, coverage=_COVERAGE, hull=False
+            )
             yield start + number, f"ethanol-{name}-given-{given}", draw
 
 
@@ -99,7 +101,9 @@ def _air(edition: Edition) -> Iterator[Drawing]:
     yield (
         21,
         "air-fit",
-        _on_figure(plots.surface_coplot, _model(air, edition, span=0.8), coverage=_COVERAGE),
+        _on_figure(
+            plots.surface_coplot, _model(air, edition, span=0.8), coverage=_COVERAGE, hull=False
+        ),
     )
 
 
@@ -127,12 +131,15 @@ def _galaxy(galaxy: datasets.Dataset, edition: Edition) -> Iterator[Drawing]:
     def backbone(fig: Figure) -> None:
         north, ax = np.linspace(-49, 49, 100), new_axes(None, fig)
         limits = model.interval(np.c_[north / -3.7, north], _COVERAGE, outside="direct")
-        ax.fill_between(north, limits.lower, limits.upper, **BAND)
-        ax.plot(north, limits.fit, **LINE)
+        draw_curve(ax, north, limits.fit, (limits.lower, limits.upper))
         ax.set(xlabel="north_south", ylabel="velocity")
 
     for number in (2, 24):
-        yield number, "galaxy-contours", as_in_the_sky(_on_axes(plots.contour, model, data=False))
+        yield (
+            number,
+            "galaxy-contours",
+            as_in_the_sky(_on_axes(plots.contour, model, data=False, hull=False)),
+        )
     yield 22, "galaxy-locations", as_in_the_sky(_on_axes(_points, galaxy, *galaxy.predictors))
     for number, y in ((23, "velocity"), (25, "Residual")):
         draw = _on_figure(

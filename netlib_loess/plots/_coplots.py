@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -13,20 +14,21 @@ from matplotlib.figure import Figure
 
 from .._base.docstrings import documented
 from .._base.messages import BAD_INPUT, OVER_LIMIT, LoessError
-from .._base.numbers import Floats, as_count, as_real
+from .._base.numbers import Floats, as_count, as_flag, as_real
+from .._drawing.places import is_among, places_for
 from .._drawing.style import (
-    BAND,
-    LINE,
     add_smooth,
     data_to_draw,
+    draw_curve,
+    ink,
     label_of,
     literal,
     mark_axis,
     new_figure,
     scatter,
     shown,
-    spread_over,
 )
+from .._inputs.data import Data
 from .._inputs.gathering import learn_predictors
 from .._inputs.variables import Variable
 from .._reader.reading import read, rows_of
@@ -75,7 +77,12 @@ def _given_panel(ax: Axes, given: Given, on_top: bool) -> None:
         line = (shown(variable, ends), [step, step])[:: 1 if on_top else -1]
         marker = "o" if ends[0] == ends[1] else ""
         ax.plot(
-            *line, color="0.3", linewidth=3.5, solid_capstyle="butt", marker=marker, markersize=3.5
+            *line,
+            color=ink(0.7),
+            linewidth=3.5,
+            solid_capstyle="butt",
+            marker=marker,
+            markersize=3.5,
         )
     axis, other = (ax.xaxis, ax.yaxis) if on_top else (ax.yaxis, ax.xaxis)
     (ax.set_ylim if on_top else ax.set_xlim)(-0.8, len(intervals) - 0.2)
@@ -117,7 +124,7 @@ def _layout(
         first = found[0][0] if found else None
         ax = fig.add_subplot(grid[rows - row, column], sharex=first, sharey=first)
         ax.tick_params(labelsize=8, labelbottom=row == 0, labelleft=column == 0)
-        ax.grid(color="0.9", linewidth=0.6)
+        ax.grid(color=ink(0.1), linewidth=0.6)
         ax.set_axisbelow(True)
         found.append((ax, numbers[::-1]))
     found[0][0].xaxis.update_units(shown(along, np.zeros(1)))
@@ -201,8 +208,43 @@ def coplot(
         inside = np.all([(low <= v) & (v <= high) for v, (low, high) in zip(held, ends)], axis=0)
         inside &= np.isfinite(xs)
         scatter(ax, shown(along[0][0], xs[inside]), ys[inside], 3)
-        add_smooth(ax, along[0][0], xs[inside], ys[inside], span, degree)
+        add_smooth(ax, partial(shown, along[0][0]), xs[inside], ys[inside], span, degree)
     return fig
+
+
+def _given_values(
+    rows: Data, others: list[int], given: Any, number: Any, hull: bool
+) -> tuple[list[int], list[Floats]]:
+    """Return the places of the given predictors, and the values that each has in the panels."""
+    schema = rows.schema
+    if given is None:
+        held = others[:2]
+    elif isinstance(given, (str, int, np.integer)):
+        held = [schema.place(given, "given")]
+    else:
+        held = [schema.place(name, "given") for name in given]
+    if not set(held) <= set(others) or len(set(held)) < len(held):
+        raise LoessError("along and given must be different predictors. Name each once.")
+
+    if isinstance(given, Mapping):
+        if number is not None:
+            raise LoessError("given has the values of the panels. Leave number out.")
+        values = []
+        for j, own in zip(held, given.values()):
+            variable = schema.variables[j]
+            values.append(
+                variable.numbers({variable.name: read(own, "given").at_least_1d().column()})
+            )
+        if not all(len(each) and np.isfinite(each).all() for each in values):
+            raise LoessError("given has no values for a predictor, or a missing one. Pass numbers.")
+        return held, values
+
+    margin = 0.1
+    if len(held) == 1:
+        margin = 0.05 if hull else 0  # at the very ends, the hull may be a single row
+    low, high = np.quantile(rows.x, [margin, 1 - margin], axis=0)
+    counts = _numbers(number, len(held), (9, 4))
+    return held, [np.linspace(low[j], high[j], count) for j, count in zip(held, counts)]
 
 
 @documented
@@ -214,6 +256,7 @@ def surface_coplot(
     *,
     number: int | Sequence[int] | None = None,
     coverage: float | None = 0.95,
+    hull: bool = True,
 ) -> Figure:
     """Draw slices of a fitted surface along one predictor, at fixed values of one or two others.
 
@@ -222,13 +265,14 @@ def surface_coplot(
     {model@surface}
     along : str or int, default 0
         The predictor that varies within a panel, by name or index.
-    given : str, int or list, optional
-        The predictors that vary between panels; by default, the first two others. Two keep to their
-        middle 80%, as the corners seldom have data. Any left over are held at their medians.
+    given : str, int, list or mapping, optional
+        The predictors that vary between panels; by default, the first two others. A mapping gives
+        their values too. Otherwise two keep to their middle 80%, as the corners seldom have data,
+        and with `hull` one keeps to its middle 90%. Any left over are held at their medians.
     {fig}
     number : int or list of int, optional
         The number of values of each given predictor. The default is 9 for one, and 4 each for two.
-    {coverage@band}
+    {coverage@band, hull}
 
     Returns
     -------
@@ -237,33 +281,34 @@ def surface_coplot(
     rows = data_to_draw(model)
     schema, moving = rows.schema, rows.schema.place(along, "along")
     others = [j for j in range(rows.x.shape[1]) if j != moving]
-    held = (
-        others[:2]
-        if given is None
-        else [
-            schema.place(g, "given") for g in ([given] if isinstance(given, (str, int)) else given)
-        ]
-    )
-    if not set(held) <= set(others) or len(set(held)) < len(held):
-        raise LoessError("along and given must be different predictors. Name each once.")
-    ranges = np.quantile(rows.x, [0, 1] if len(held) == 1 else [0.1, 0.9], axis=0)
-    values = [
-        spread_over(ranges[:, j], k) for j, k in zip(held, _numbers(number, len(held), (9, 4)))
-    ]
+    held, values = _given_values(rows, others, given, number, as_flag(hull, "hull"))
     givens = [(schema.variables[j], np.c_[v, v]) for j, v in zip(held, values)]
     fig, found = _layout(fig, givens, schema.variables[moving], Variable(rows.response))
-    steps = spread_over(rows.x[:, moving], 50)
-    grid = np.tile(np.median(rows.x, axis=0), (len(found), len(steps), 1))
-    grid[:, :, moving] = steps
-    for panel, (_, numbers) in zip(grid, found):
-        panel[:, held] = [v[k] for v, k in zip(values, numbers)]
-    points, xs = grid.reshape(-1, rows.x.shape[1]), shown(schema.variables[moving], steps)
-    heights, limits = surface_at(model, points), limits_at(model, points, coverage)
-    for index, (ax, _) in enumerate(found):
-        own = slice(index * len(steps), (index + 1) * len(steps))
-        if limits:
-            ax.fill_between(xs, limits[0][own], limits[1][own], **BAND)
-        ax.plot(xs, heights[own], **LINE)
+    centres = np.tile(np.median(rows.x, axis=0), (len(found), 1))
+    centres[:, held] = [[v[k] for v, k in zip(values, numbers)] for _, numbers in found]
+
+    def points_at(steps: Floats) -> Floats:
+        """Return the points of each panel in turn."""
+        points = np.repeat(centres, len(steps), axis=0)
+        points[:, moving] = np.tile(steps, len(found))
+        return points
+
+    def slices(steps: Floats) -> Floats:
+        return surface_at(model, points_at(steps)).reshape(len(found), -1)
+
+    steps = places_for(rows.x[:, moving], slices, even=50, rows=25)
+    points, varied = points_at(steps), [moving, *held]
+    is_drawn = (
+        is_among(rows.x[:, varied], points[:, varied]) if hull else np.ones(len(points), bool)
+    )
+    heights = np.full((3, len(points)), np.nan)  # the surface, and its two limits
+    heights[0, is_drawn] = surface_at(model, points[is_drawn])
+    limits = limits_at(model, points[is_drawn], coverage)
+    if limits:
+        heights[1:, is_drawn] = limits
+    xs = shown(schema.variables[moving], steps)
+    for (ax, _), (height, lower, upper) in zip(found, np.split(heights, len(found), axis=1)):
+        draw_curve(ax, xs, height, (lower, upper) if limits else None)
     if rest := [schema.names[j] for j in others if j not in held]:
         fig.suptitle(literal(f"At the median of {', '.join(rest)}"), fontsize="medium")
     return fig

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,17 +12,16 @@ from scipy import special
 from .._base.docstrings import documented
 from .._base.numbers import Floats
 from .._drawing.style import (
-    GUIDE,
     add_smooth,
     data_to_draw,
+    guide_style,
+    join_x_axis,
     literal,
-    mark_axis,
+    name_axes,
     new_axes,
     panels,
     scatter,
-    shown,
 )
-from .._inputs.variables import Variable
 
 _SPAN = 2 / 3
 
@@ -36,7 +35,11 @@ def _residuals(model: Any) -> Floats:
 
 @documented
 def residuals_against(
-    model: Any, predictor: str | int = 0, ax: Axes | None = None, *, span: float | None = _SPAN
+    model: Any,
+    predictor: str | int = 0,
+    ax: Axes | None = None,
+    *,
+    span: float | Literal["aicc"] | None = _SPAN,
 ) -> Axes:
     """Draw the residuals against a predictor. If their smooth leaves 0, the fit misses something.
 
@@ -54,16 +57,18 @@ def residuals_against(
     data, ax, values = data_to_draw(model), new_axes(ax), _residuals(model)
     j = data.schema.place(predictor, "predictor")
     variable = data.schema.variables[j]
-    scatter(ax, shown(variable, data.x[:, j]), values)
-    ax.axhline(0, **GUIDE)
-    add_smooth(ax, variable, data.x[:, j], values, span)
-    mark_axis(ax.xaxis, variable)
-    ax.set_ylabel("Residual")
+    on_axis = join_x_axis(ax, variable, data.x[:, j])
+    scatter(ax, on_axis(data.x[:, j]), values)
+    ax.axhline(0, **guide_style())
+    add_smooth(ax, on_axis, data.x[:, j], values, span)
+    name_axes(ax, y="Residual")
     return ax
 
 
 @documented
-def spread_location(model: Any, ax: Axes | None = None, *, span: float | None = _SPAN) -> Axes:
+def spread_location(
+    model: Any, ax: Axes | None = None, *, span: float | Literal["aicc"] | None = _SPAN
+) -> Axes:
     """Draw the roots of the absolute residuals against the fitted values.
 
     A trend shows that the variance changes with the level, which weights or a transformation of y
@@ -80,8 +85,8 @@ def spread_location(model: Any, ax: Axes | None = None, *, span: float | None = 
     data, ax, roots = data_to_draw(model), new_axes(ax), np.sqrt(np.abs(_residuals(model)))
     fitted = data.rows.take(model.fitted_values)
     scatter(ax, fitted, roots)
-    add_smooth(ax, Variable("fitted"), fitted, roots, span)
-    ax.set(xlabel=literal(f"Fitted {data.response}"), ylabel="Root absolute residual")
+    add_smooth(ax, np.asarray, fitted, roots, span)
+    name_axes(ax, x=literal(f"Fitted {data.response}"), y="Root absolute residual")
     return ax
 
 
@@ -104,8 +109,10 @@ def normal_quantiles(model: Any, ax: Axes | None = None) -> Axes:
     normal = special.ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
     scatter(ax, normal, ordered)
     low, high = np.quantile(ordered, [0.25, 0.75])
-    ax.axline((0, (low + high) / 2), slope=(high - low) / (2 * special.ndtri(0.75)), **GUIDE)
-    ax.set(xlabel="Normal quantile", ylabel="Residual")
+    ax.axline(
+        (0, (low + high) / 2), slope=(high - low) / (2 * special.ndtri(0.75)), **guide_style()
+    )
+    name_axes(ax, x="Normal quantile", y="Residual")
     return ax
 
 
@@ -123,9 +130,9 @@ def lag(model: Any, ax: Axes | None = None) -> Axes:
     """
     values, ax = data_to_draw(model).rows.align(_residuals(model)), new_axes(ax)
     scatter(ax, values[:-1], values[1:])
-    ax.axhline(0, **GUIDE)
-    ax.axvline(0, **GUIDE)
-    ax.set(xlabel="Previous residual", ylabel="Residual")
+    ax.axhline(0, **guide_style())
+    ax.axvline(0, **guide_style())
+    name_axes(ax, x="Previous residual", y="Residual")
     return ax
 
 
@@ -134,7 +141,8 @@ def residuals(model: Any, fig: Figure | None = None) -> Figure:
     """Draw every check of the residuals, in one figure.
 
     The panels are `residuals_against` each predictor, `spread_location`, `normal_quantiles` and
-    `lag`. In all of them, a residual is multiplied by the root of its row's weight.
+    `lag`. In all of them, a residual is multiplied by the root of its row's weight. The guides
+    against the predictors have their span chosen by AICc, so that they show what the fit missed.
 
     Parameters
     ----------
@@ -147,7 +155,7 @@ def residuals(model: Any, fig: Figure | None = None) -> Figure:
     p = data_to_draw(model).x.shape[1]
     fig, axes = panels(fig, p + 3)
     for j in range(p):
-        residuals_against(model, j, axes[j])
+        residuals_against(model, j, axes[j], span="aicc")
     for draw, ax in zip((spread_location, normal_quantiles, lag), axes[p:]):
         draw(model, ax)
     return fig

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -13,28 +14,31 @@ from matplotlib.figure import Figure
 from .._base.choices import Variance
 from .._base.docstrings import documented
 from .._base.messages import LoessError
-from .._base.numbers import Floats, as_count
+from .._base.numbers import Floats, as_count, as_flag
+from .._drawing.places import is_among, mesh_for, places_for
 from .._drawing.style import (
-    BAND,
-    LINE,
     data_to_draw,
+    draw_curve,
+    ink,
+    join_x_axis,
     literal,
     mark_axis,
     mark_plane,
+    name_axis,
     new_axes,
     scatter,
     shown,
-    spread_over,
 )
 from .._inputs.data import Data
 from .._inputs.points import Points
 from .._inputs.variables import Variable
 from .._model.limits.intervals import limits_of
 from .._model.result import LoessFit
+from .._reader.times import SECONDS_IN
 from ._coplots import surface_coplot
-from ._surfaces import add_contours, has_limits, limits_at, surface_at
+from ._surfaces import add_contours, has_limits, limits_at, places_of, surface_at
 
-_DURATIONS = ((86400, "day"), (3600, "hour"), (60, "minute"), (1, "second"))
+_CONTOUR_STEPS = 80
 
 
 @documented
@@ -46,27 +50,29 @@ def curve(
     data: bool = True,
     variance: Variance = "constant",
     simultaneous: bool = False,
+    **line: Any,
 ) -> Axes:
     """Draw the curve of a fit to one predictor, with the data and a confidence band.
 
     Parameters
     ----------
-    {model@surface, ax, coverage@band, data@shown, variance, simultaneous}
+    {model@surface, ax, coverage@band, data@shown, variance, simultaneous, **line}
 
     Returns
     -------
     {matplotlib.axes.Axes}
     """
-    rows, ax = data_to_draw(model, "A curve", 1), new_axes(ax)
-    variable, grid = rows.schema.variables[0], spread_over(rows.x, 200)[:, None]
+    rows = data_to_draw(model, "A curve", 1)
+    variable, grid = rows.schema.variables[0], places_of(model)[:, None]
     limits = limits_at(model, grid, coverage, variance=variance, simultaneous=simultaneous)
-    if limits:
-        ax.fill_between(shown(variable, grid[:, 0]), *limits, **BAND)
+    ax = new_axes(ax)
+    on_axis = join_x_axis(ax, variable, rows.x[:, 0])
     if data:
-        scatter(ax, shown(variable, rows.x[:, 0]), rows.y)
-    ax.plot(shown(variable, grid[:, 0]), surface_at(model, grid), **LINE)
-    mark_axis(ax.xaxis, variable)
-    ax.set_ylabel(literal(rows.response))
+        scatter(ax, on_axis(rows.x[:, 0]), rows.y)
+    color = draw_curve(ax, on_axis(grid[:, 0]), surface_at(model, grid), limits, **line)
+    if data and color != ink():
+        ax.lines[-2].set(color=color, alpha=0.6)
+    name_axis(ax.yaxis, literal(rows.response))
     return ax
 
 
@@ -79,14 +85,17 @@ def slope(
     per: Any = None,
     variance: Variance = "constant",
     simultaneous: bool = False,
+    **line: Any,
 ) -> Axes:
     """Draw the slope of a curve, with a confidence band and a line at 0.
+
+    It is the slope of the local polynomials, as ``slopes(direct=True)`` gives it.
 
     Parameters
     ----------
     model : LoessFit
         A result of `netlib_loess.fit` with one predictor.
-    {ax, coverage@band, per, variance, simultaneous}
+    {ax, coverage@band, per, variance, simultaneous, **line}
 
     Returns
     -------
@@ -95,36 +104,60 @@ def slope(
     if not isinstance(model, LoessFit):
         raise LoessError("A slope plot is of a loess fit. Pass a result of netlib_loess.fit.")
     rows = data_to_draw(model, "A slope plot", 1)
-    variable, grid = rows.schema.variables[0], spread_over(rows.x, 200)[:, None]
-    points = rows.schema.shown(grid)
-    at, values = shown(variable, grid[:, 0]), model.slopes(points, per=per, outside="direct")[:, 0]
-    ax = new_axes(ax)
-    if coverage is not None and has_limits(model):
-        along = replace(Points.plain(grid), outside="direct", slope=1)
-        _, limits = limits_of(
-            model, along, coverage=coverage, variance=variance, simultaneous=simultaneous
+    variable, [length] = rows.schema.variables[0], model._units_of_slopes(per)
+
+    def points(places: Floats) -> Points:
+        """At degree 0 there are no local slopes, and only an interpolated curve has any."""
+        return replace(
+            Points.plain(places[:, None]), outside="direct", slope=1, direct=model.degree > 0
         )
-        [length] = model._units_of_slopes(per)
-        ax.fill_between(at, length * limits.lower, length * limits.upper, **BAND)
-    ax.axhline(0, color="black", linewidth=0.5)
-    ax.plot(at, values, **LINE)
-    mark_axis(ax.xaxis, variable)
-    unit = variable.name
-    if variable.time:
-        seconds = 86400 if per is None else variable.time.length(per, "per") * variable.time.unit
-        size, word = next((pair for pair in _DURATIONS if seconds % pair[0] == 0), _DURATIONS[-1])
-        unit = word if seconds == size else f"{seconds / size:g} {word}s"
-    ax.set_ylabel(literal(f"{rows.response} per {unit}"))
+
+    def slopes(places: Floats) -> Floats:
+        return length * model._estimate(points(places), False)[0]
+
+    places, band = places_for(rows.x[:, 0], slopes, parameters=3 / model.span), None
+    if coverage is not None and has_limits(model):
+        _, limits = limits_of(
+            model, points(places), coverage=coverage, variance=variance, simultaneous=simultaneous
+        )
+        band = length * limits.lower, length * limits.upper
+    ax = new_axes(ax)
+    on_axis = join_x_axis(ax, variable, rows.x[:, 0])
+    ax.axhline(0, color=ink(), linewidth=0.5)
+    draw_curve(ax, on_axis(places), slopes(places), band, **line)
+    unit = per if isinstance(per, str) else _unit_of_slope(variable, length)
+    name_axis(ax.yaxis, literal(f"{rows.response} per {unit}"))
     return ax
 
 
-def _mesh(model: Any, rows: Data, size: int) -> tuple[Floats, Floats, Floats]:
-    first, second = np.meshgrid(*(spread_over(c, as_count(size, "size", 2)) for c in rows.x.T))
-    return (
-        first,
-        second,
-        surface_at(model, np.c_[first.ravel(), second.ravel()]).reshape(first.shape),
-    )
+def _unit_of_slope(variable: Variable, length: float) -> str:
+    """Return what a slope is per, such as "year" or "7 days", given that length in x's numbers."""
+    if not variable.time:
+        return variable.name
+    seconds = round(length * variable.time.unit, 9)
+    if math.isclose(seconds, SECONDS_IN["year"]):
+        return "year"
+    word = next((w for w in ("day", "hour", "minute") if seconds % SECONDS_IN[w] == 0), "second")
+    count = seconds / SECONDS_IN[word]
+    return word if count == 1 else f"{count:g} {word}s"
+
+
+def _mesh(
+    model: Any, rows: Data, size: int, hull: bool, follows_rows: bool = True
+) -> tuple[Floats, Floats, Floats]:
+    """Return two coordinates and the surface, which with ``hull`` is NaN away from the data."""
+    first, second = mesh_for(rows.x, as_count(size, "size", 2), follows_rows)
+    points = np.c_[first.ravel(), second.ravel()]
+    is_drawn = is_among(rows.x, points) if as_flag(hull, "hull") else np.ones(len(points), bool)
+    height = np.full(len(points), np.nan)
+    height[is_drawn] = surface_at(model, points[is_drawn])
+    return first, second, height.reshape(first.shape)
+
+
+def heights_of(model: Any, hull: bool) -> tuple[float, float]:
+    """Return the least and the greatest height that `contour` draws by default."""
+    height = _mesh(model, data_to_draw(model), _CONTOUR_STEPS, hull)[2]
+    return float(np.nanmin(height)), float(np.nanmax(height))
 
 
 def _scatter_plane(ax: Axes, rows: Data) -> None:
@@ -134,9 +167,15 @@ def _scatter_plane(ax: Axes, rows: Data) -> None:
 
 @documented
 def contour(
-    model: Any, ax: Axes | None = None, *, levels: Any = 8, data: bool = True, size: int = 80
+    model: Any,
+    ax: Axes | None = None,
+    *,
+    levels: Any = 8,
+    data: bool = True,
+    size: int = _CONTOUR_STEPS,
+    hull: bool = True,
 ) -> Axes:
-    """Draw the contours of a fit to two predictors, shaded from low (dark) to high (light).
+    """Draw the contours of a fit to two predictors, shaded more heavily where it is low.
 
     Parameters
     ----------
@@ -145,21 +184,22 @@ def contour(
         About how many contours to draw, or their heights.
     {data@shown}
     size : int, default 80
-        The number of grid points along each predictor.
+        The number of even steps along each predictor. More are put where the rows crowd.
+    {hull}
 
     Returns
     -------
     {matplotlib.axes.Axes}
     """
     rows, ax = data_to_draw(model, "A contour plot", 2), new_axes(ax)
-    add_contours(ax, rows, *_mesh(model, rows, size), rows.response, levels)
+    add_contours(ax, rows, *_mesh(model, rows, size, hull), rows.response, levels)
     if data:
         _scatter_plane(ax, rows)
     return ax
 
 
 @documented
-def perspective(model: Any, ax: Any = None, *, size: int = 30) -> Any:
+def perspective(model: Any, ax: Any = None, *, size: int = 30, hull: bool = True) -> Any:
     """Draw a fit to two predictors as a wire frame.
 
     Parameters
@@ -169,6 +209,7 @@ def perspective(model: Any, ax: Any = None, *, size: int = 30) -> Any:
         Axes that were made with ``projection="3d"``. By default they are made, in a new figure.
     size : int, default 30
         The number of grid points along each predictor.
+    {hull}
 
     Returns
     -------
@@ -177,14 +218,14 @@ def perspective(model: Any, ax: Any = None, *, size: int = 30) -> Any:
     rows, ax = data_to_draw(model, "A perspective plot", 2), new_axes(ax, projection="3d")
     if ax.name != "3d":
         raise LoessError('A perspective plot needs 3D axes. Make them with projection="3d".')
-    first, second, height = _mesh(model, rows, size)
+    first, second, height = _mesh(model, rows, size, hull, follows_rows=False)
     a, b = rows.schema.variables
     ax.plot_surface(
         ax.convert_xunits(shown(a, first)) if ax.xaxis.update_units(shown(a, first)) else first,
         ax.convert_yunits(shown(b, second)) if ax.yaxis.update_units(shown(b, second)) else second,
         height,
-        color="white",
-        edgecolor="0.15",
+        color=ink(0),
+        edgecolor=ink(0.85),
         linewidth=0.4,
         shade=False,
     )
@@ -228,10 +269,10 @@ def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
             0,
             1,
             transform=ax.get_xaxis_transform(),
-            colors="black",
+            colors=[ink()],
             linewidth=0.8,
         )
-        ax.set_ylabel(literal(rows.response))
+        name_axis(ax.yaxis, literal(rows.response))
     else:
         _scatter_plane(ax, rows)
         corners = np.array(boxes)[:, [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]], [0, 1]]
@@ -240,7 +281,7 @@ def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
             for j, (v, convert) in enumerate(zip(variables, (ax.convert_xunits, ax.convert_yunits)))
         ]
         ax.add_collection(
-            LineCollection(list(np.stack(placed, -1)), colors="black", linewidths=0.8)
+            LineCollection(list(np.stack(placed, -1)), colors=[ink()], linewidths=0.8)
         )
     mark_plane(ax, rows)
     return ax

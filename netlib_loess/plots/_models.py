@@ -3,37 +3,44 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from itertools import cycle
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.ticker import MaxNLocator
 
 from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats, as_count
+from .._drawing.places import is_among, mesh_for, places_for
 from .._drawing.style import (
-    BAND,
-    GUIDE,
-    LINE,
     data_to_draw,
+    draw_curve,
+    guide_style,
+    ink,
     literal,
     mark_axis,
+    name_axes,
     new_axes,
     new_figure,
     panels,
     scatter,
     shown,
-    spread_over,
 )
+from .._inputs.points import Points
 from .._linear.smoother import own_radii
 from ..analysis import AdditiveFit, Comparison, LevelFits
 from ..local import LocalFit
 from ._coplots import MAX_PANELS
-from ._fits import show_fit
+from ._fits import heights_of, show_fit
 from ._surfaces import add_contours, surface_at
 
+_EMS_BESIDE_A_LABEL, _EMS_A_LETTER = 6, 0.65
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (8, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)))
 
 
@@ -48,9 +55,9 @@ def _criterion(table: Comparison, scores: str, title: str, ax: Axes | None) -> A
     """Fits that have no span are marked apart, by label."""
     _expect(table, Comparison, "compare_spans")
     ax, spanned = new_axes(ax), np.isfinite(table.span)
-    ax.plot(table.enp[spanned], table[scores][spanned], "o", color="black", markersize=4.5)
+    ax.plot(table.enp[spanned], table[scores][spanned], "o", color=ink(), markersize=4.5)
     for row, marker in zip(np.flatnonzero(~spanned), cycle("s^Dv<>P")):
-        style: dict[str, Any] = {"color": "black", "markerfacecolor": "white"}
+        style: dict[str, Any] = {"color": ink(), "markerfacecolor": ink(0)}
         ax.plot(
             table.enp[row],
             table[scores][row],
@@ -59,8 +66,8 @@ def _criterion(table: Comparison, scores: str, title: str, ax: Axes | None) -> A
             **style,
         )
     if not spanned.all():
-        ax.legend(frameon=False)
-    ax.set(xlabel="Degrees of freedom, tr L'L", ylabel=title)
+        ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1))  # above, off the data
+    name_axes(ax, x="Degrees of freedom, tr L'L", y=title)
     return ax
 
 
@@ -91,8 +98,12 @@ def cp_plot(table: Comparison, ax: Axes | None = None) -> Axes:
     -------
     {matplotlib.axes.Axes}
     """
-    ax = _criterion(table, "cp", "Cp", ax)
-    ax.plot(np.sort(table.enp), np.sort(table.enp), **GUIDE)
+    return _against_the_line(table, "Cp", ax)
+
+
+def _against_the_line(table: Comparison, title: str, ax: Axes | None) -> Axes:
+    ax = _criterion(table, "cp", title, ax)
+    ax.plot(np.sort(table.enp), np.sort(table.enp), **guide_style())
     return ax
 
 
@@ -111,12 +122,18 @@ def m_plot(table: Comparison, ax: Axes | None = None) -> Axes:
     -------
     {matplotlib.axes.Axes}
     """
-    ax = cp_plot(table, ax)  # M and Cp are one statistic
-    ax.vlines(table.enp, table.m05, table.m95, color="0.45", linewidth=0.9, zorder=1)
+    ax = _against_the_line(table, "M", ax)  # M and Cp are one statistic
+    ax.vlines(table.enp, table.m05, table.m95, color=ink(0.55), linewidth=0.9, zorder=1)
     for ticks in (table.m10, table.m90):
-        ax.plot(table.enp, ticks, "_", color="0.45", zorder=1)
-    ax.set_ylabel("M")
+        ax.plot(table.enp, ticks, "_", color=ink(0.55), zorder=1)
     return ax
+
+
+def _component(model: AdditiveFit, column: int, places: Floats) -> Floats:
+    """Return one predictor's function at some of its values."""
+    x = np.tile(model._data.x[0], (len(places), 1))
+    x[:, column] = places
+    return list(model._components(Points.plain(x)).values())[column]
 
 
 @documented
@@ -136,15 +153,23 @@ def component_residuals(model: AdditiveFit, fig: Figure | None = None) -> Figure
     _expect(model, AdditiveFit, "additive")
     data = data_to_draw(model)
     fig, axes = panels(fig, data.x.shape[1], sharey=True)
-    for ax, variable, x, values in zip(
-        axes, data.schema.variables, data.x.T, model.components().values()
-    ):
-        order, term = np.argsort(x), data.rows.take(values)
-        scatter(ax, shown(variable, x), term + data.rows.take(model.residuals))
-        ax.plot(shown(variable, x[order]), term[order], **LINE)
+    for j, (ax, variable) in enumerate(zip(axes, data.schema.variables)):
+        component = partial(_component, model, j)
+        x = data.x[:, j]
+        scatter(ax, shown(variable, x), component(x) + data.rows.take(model.residuals))
+        places = places_for(x, component)
+        draw_curve(ax, shown(variable, places), component(places))
         mark_axis(ax.xaxis, variable)
     fig.supylabel(literal(f"Component of {data.response}"), fontsize="medium")
     return fig
+
+
+def _columns_that_fit(fig: Figure, labels: list[str]) -> int:
+    """Return how many entries of a legend fit side by side, each with its stretch of line."""
+    size = FontProperties(size=rcParams["legend.fontsize"]).get_size_in_points()
+    entry = size * (_EMS_BESIDE_A_LABEL + _EMS_A_LETTER * max(map(len, labels)))
+    width = fig.bbox.width * 72 / fig.dpi
+    return max(1, min(len(labels), int(width / entry)))
 
 
 @documented
@@ -171,11 +196,14 @@ def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
         raise LoessError(
             "The levels have no range of the predictor in common. Draw each with curve()."
         )
-    grid, variable = (
-        np.linspace(ranges[:, 0].max(), ranges[:, 1].min(), 80),
-        data.schema.variables[0],
-    )
-    curves = np.array([surface_at(fit, grid[:, None]) for fit in model.fits.values()])
+    x, variable = data.x[:, 0], data.schema.variables[0]
+    in_common = x[(x >= ranges[:, 0].max()) & (x <= ranges[:, 1].min())]
+
+    def curves_at(places: Floats) -> Floats:
+        return np.array([surface_at(fit, places[:, None]) for fit in model.fits.values()])
+
+    grid = places_for(in_common, curves_at)
+    curves = curves_at(grid)
     fig, axes = panels(fig, 2)
     titles = data.response, f"{data.response} less the mean curve"
     for ax, lines, title in zip(axes, (curves, curves - curves.mean(0)), titles):
@@ -186,7 +214,7 @@ def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
                 line,
                 linestyle=_DASHES[dash],
                 linewidth=1.2,
-                color=("0", "0.55")[shade % 2],
+                color=ink((1, 0.45)[shade % 2]),
             )
         mark_axis(ax.xaxis, variable)
         ax.set_ylabel(literal(title))
@@ -195,7 +223,7 @@ def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
         axes[0].lines,
         labels,
         loc="outside upper center",
-        ncols=min(6, len(labels)),
+        ncols=_columns_that_fit(fig, labels),
         frameon=False,
         handlelength=3,
     )
@@ -204,7 +232,7 @@ def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
 
 @documented
 def levels(model: LevelFits, fig: Figure | None = None, **options: Any) -> Figure:
-    """Draw the fit of each level in a panel of its own, as `show_fit` does.
+    """Draw the fit of each level in a panel of its own, as `show_fit` does, all on one scale.
 
     Parameters
     ----------
@@ -226,10 +254,28 @@ def levels(model: LevelFits, fig: Figure | None = None, **options: Any) -> Figur
     rows, size = math.ceil(count / columns), 4 if data_to_draw(model).x.shape[1] < 3 else 7
     fig = new_figure(fig, size * columns, 0.8 * size * rows)
     parts: Any = fig.subfigures(rows, columns, squeeze=False)
+    if data_to_draw(model).x.shape[1] == 2 and np.ndim(options.get("levels", 8)) == 0:
+        locator = MaxNLocator(options.get("levels", 8) + 1)  # the same contours in every panel
+        heights = [heights_of(fit, options.get("hull", True)) for fit in model.fits.values()]
+        options["levels"] = locator.tick_values(np.min(heights), np.max(heights))
     for part, (level, fit) in zip(parts.flat, model.fits.items()):
         show_fit(fit, fig=part, **options)
         part.suptitle(literal(level), fontsize="medium")
+    _share_limits([ax for part in parts.flat for ax in part.axes if _shows_a_fit(ax)])
     return fig
+
+
+def _shows_a_fit(ax: Axes) -> bool:
+    """Return whether these axes are neither a colour bar nor a coplot's strip of given values."""
+    is_strip = "top" in ax.xaxis.get_label_position() or "right" in ax.yaxis.get_label_position()
+    return ax.get_label() != "<colorbar>" and not is_strip
+
+
+def _share_limits(axes: list[Axes]) -> None:
+    limits = np.array([(ax.get_xlim(), ax.get_ylim()) for ax in axes])
+    shared = np.c_[limits[..., 0].min(0), limits[..., 1].max(0)]
+    for ax in axes:
+        ax.set(xlim=shared[0], ylim=shared[1])
 
 
 @documented
@@ -253,7 +299,7 @@ def coefficients(
         A result of `netlib_loess.local.fit` with one or two predictors.
     {fig}
     size : int, default 50
-        The number of grid points along each predictor.
+        The number of even steps along each predictor. More are put where the rows crowd.
     replicates : int, default 200
         The number of resampled data sets for the bands, or 0 for no bands.
     {coverage, seed}
@@ -270,18 +316,24 @@ def coefficients(
         )
     fig, axes = panels(fig, len(model.names))
     if data.x.shape[1] == 2:
-        points = model.grid(size, hull=True)
-        for ax, name, values in zip(axes, model.names, model.at(points).coefficients.T):
-            add_contours(
-                ax, data, *_on_mesh(data.x, data.schema.read(points), values, size), name, 8
-            )
+        first, second = mesh_for(data.x, as_count(size, "size", 2))
+        points = np.c_[first.ravel(), second.ravel()]
+        is_drawn = is_among(data.x, points)
+        heights = np.full((len(points), len(model.names)), np.nan)
+        heights[is_drawn] = model.at(data.schema.shown(points[is_drawn])).coefficients
+        for ax, name, height in zip(axes, model.names, heights.T):
+            add_contours(ax, data, first, second, height.reshape(first.shape), name, 8)
         return fig
+
+    def coefficients_at(places: Floats) -> Floats:
+        return model.at(data.schema.shown(places[:, None])).coefficients.T
+
     radii = own_radii(model)
-    x = (
-        model.estimates.points[:, 0]
-        if radii is not None
-        else spread_over(data.x, as_count(size, "size", 2))
-    )
+    if radii is None:
+        size = as_count(size, "size", 2)
+        x = places_for(data.x[:, 0], coefficients_at, even=size, rows=size)
+    else:  # the fit exists only at its own points
+        x = model.estimates.points[:, 0]
     order = np.argsort(x)[: np.isfinite(x).sum()]
     at: dict[str, Any] = {
         "points": data.schema.shown(x[order, None]),
@@ -294,18 +346,8 @@ def coefficients(
     )
     values, variable = bands.fit if bands else model.at(**at).coefficients, data.schema.variables[0]
     for j, ax in enumerate(axes):
-        if bands:
-            ax.fill_between(shown(variable, x[order]), bands.lower[:, j], bands.upper[:, j], **BAND)
-        ax.plot(shown(variable, x[order]), values[:, j], **LINE)
+        limits = (bands.lower[:, j], bands.upper[:, j]) if bands else None
+        draw_curve(ax, shown(variable, x[order]), values[:, j], limits)
         mark_axis(ax.xaxis, variable)
         ax.set_ylabel(literal(model.names[j]))
     return fig
-
-
-def _on_mesh(x: Floats, points: Floats, values: Floats, size: int) -> tuple[Floats, Floats, Floats]:
-    """Puts values at some points of a grid back on the whole of it, with NaN elsewhere."""
-    first, second = np.meshgrid(*(spread_over(column, size) for column in x.T))
-    column, row = np.round((points - x.min(0)) / np.ptp(x, axis=0) * (size - 1)).astype(int).T
-    height = np.full(first.shape, np.nan)
-    height[row, column] = values
-    return first, second, height

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 
 from .._base.messages import LoessError
 from .._base.numbers import Floats
-from .._drawing.style import data_to_draw, literal, mark_plane, shown
+from .._drawing.places import places_for
+from .._drawing.style import data_to_draw, ink, literal, mark_plane, shown
 from .._inputs.data import Data
 from .._model.contract import points_for
 from .._model.result import LoessFit
@@ -40,6 +42,17 @@ def surface_at(model: Any, grid: Floats) -> Floats:
     return model.predict(_as_points(model, grid), **_options(model))
 
 
+def places_of(model: Any) -> Floats:
+    """Return the places at which to draw a fit to one predictor."""
+    rows = data_to_draw(model).x[:, 0]
+    return places_for(rows, lambda at: surface_at(model, at[:, None]), parameters=_size(model))
+
+
+def _size(model: Any) -> float:
+    """Return about the number of a fit's parameters, where that costs nothing to know."""
+    return 3 / model.span if isinstance(model, LoessFit) else 0
+
+
 def has_limits(model: Any) -> bool:
     if isinstance(model, LoessFit):
         classic_constant = model.degree == 0 and model.edition != "r"
@@ -64,10 +77,8 @@ def add_contours(
     """With a key beside them, since labels along the lines collide where the surface is steep."""
     a, b = data.schema.variables
     mesh = shown(a, first), shown(b, second), height
-    low, high = np.nanmin(height), np.nanmax(height)
-    shades = ax.contourf(
-        *mesh, levels=levels, cmap="gray", vmin=low - 1.3 * (high - low), vmax=high
-    )
-    ax.contour(*mesh, levels=shades.levels, colors="black", linewidths=0.7, linestyles="solid")
+    tints = LinearSegmentedColormap.from_list("tints", [ink(0.45), ink(0.05)])
+    shades = ax.contourf(*mesh, levels=levels, cmap=tints)
+    ax.contour(*mesh, levels=shades.levels, colors=[ink()], linewidths=0.7, linestyles="solid")
     ax.figure.colorbar(shades, ax=ax, label=literal(name), drawedges=True)
     mark_plane(ax, data)

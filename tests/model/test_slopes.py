@@ -115,6 +115,25 @@ def test_the_plot_has_the_slope_and_its_band():
     model = nl.fit(*wave(60))
     ax = plots.slope(model, Figure().subplots(), coverage=0.9)
     at, values = ax.lines[-1].get_data()
-    close(values, model.slopes(at)[:, 0])
-    top = values + stats.t.ppf(0.95, model.df) * model.slope_errors(at)[:, 0]
+    close(values, model.slopes(at, direct=True)[:, 0])
+    top = values + stats.t.ppf(0.95, model.df) * model.slope_errors(at, direct=True)[:, 0]
     close(ax.collections[0].get_paths()[0].vertices[:, 1].max(), top.max())
+
+
+@pytest.mark.parametrize("p", [1, 2])
+def test_direct_slopes_are_those_of_a_direct_fit(p, rng):
+    x = rng.random((150, p))
+    y = np.sin(5 * x).sum(1) + 0.1 * rng.normal(size=150)
+    model, direct = nl.fit(x, y, span=0.4), nl.fit(x, y, span=0.4, surface="direct")
+    close(model.slopes(direct=True), direct.slopes())
+    close(model.slope_errors(x, direct=True) / model.s, direct.slope_errors(x) / direct.s)
+    assert not np.allclose(model.slopes(), direct.slopes(), atol=0.01)
+
+
+def test_direct_slopes_reach_as_far_as_the_surface():
+    model = nl.fit(*wave(60))
+    points = [model.x.mean(), model.x.max() + 1]
+    for method in (model.slopes, model.slope_errors):
+        with pytest.warns(nl.ExtrapolationWarning):
+            assert np.isnan(method(points, direct=True)[:, 0]).tolist() == [False, True]
+        assert np.isfinite(method(points, direct=True, outside="direct")).all()
