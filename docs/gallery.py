@@ -18,7 +18,14 @@ def pictures() -> Iterator[tuple[str, Any]]:
     ethanol, air, rubber = nl.datasets.ethanol(), nl.datasets.air(), nl.datasets.rubber()
     data = ethanol.columns
     yield "curve", nl.fit("NOx ~ E", data=data, span=0.5).plot()
-    yield "slope", plots.slope(nl.fit("NOx ~ E", data=data, span=0.5, surface="direct"))
+    yield "slope", plots.slope(nl.fit("NOx ~ E", data=data, span=0.5))
+
+    ax = pyplot.figure(figsize=(6, 4.5), layout="constrained").add_subplot()
+    for ratio, model in analysis.by_level("NOx ~ E", levels="C", data=data).fits.items():
+        if ratio in (7.5, 18):
+            model.plot(ax, label=f"C = {ratio:g}")
+    ax.legend()
+    yield "groups", ax
 
     surface = nl.fit("NOx ~ C + E", data=data, span=0.5, parametric="C", drop_square="C")
     fig = pyplot.figure(figsize=(13, 4), layout="constrained")
@@ -37,8 +44,8 @@ def pictures() -> Iterator[tuple[str, Any]]:
         draw(table, ax)
     yield "spans", fig
 
-    model = analysis.additive("loss ~ .", data=rubber.columns, linear="hardness", degree=1)
-    yield "components", plots.component_residuals(model)
+    additive = analysis.additive("loss ~ .", data=rubber.columns, linear="hardness", degree=1)
+    yield "components", plots.component_residuals(additive)
     levels = analysis.by_level("cbrt(NOx) ~ E", levels="C", data=data, span=0.85)
     yield "interaction", plots.interaction(levels)
     yield "coefficients", local.fit("NOx ~ C | E", data=data, fraction=0.5, degree=(2, 1)).plot()
