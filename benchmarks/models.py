@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import shutil
 import subprocess
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from cases import Case
+from matplotlib.figure import Figure
 from runners import median_seconds, rscript
 
 import netlib_loess as nl
@@ -95,6 +97,25 @@ def _limits() -> Iterator[Comparison]:
         yield f"fit and limits, {name}, n = 1e6", seconds(**how), "the defaults", default, 20
 
 
+def _plot() -> Comparison:
+    x, y, _ = Case("plot", 10**6).data()
+    model = nl.fit(x, y, threads=1)
+
+    def ours() -> None:
+        model.plot(Figure().subplots()).figure.savefig(io.BytesIO())
+
+    def at_even_points() -> None:
+        fig, grid = Figure(), np.linspace(x.min(), x.max(), 200)
+        ax, limits = fig.subplots(), model.interval(grid)
+        ax.plot(x, y, ".", markersize=1.5, markeredgewidth=0)
+        ax.fill_between(grid, limits.lower, limits.upper)
+        ax.plot(grid, limits.fit)
+        fig.savefig(io.BytesIO())
+
+    seconds, plain = median_seconds(ours), median_seconds(at_even_points)
+    return "a plot, saved, n = 1e6", seconds, "one at 200 even points", plain, 2
+
+
 def comparisons(slow_peers: bool) -> Iterator[Comparison]:
     yield from map(_spans, (1, 2))
     if slow_peers and shutil.which("Rscript"):
@@ -102,3 +123,4 @@ def comparisons(slow_peers: bool) -> Iterator[Comparison]:
         yield from _locfit_tree()
     yield _bootstrap()
     yield from _limits()
+    yield _plot()
