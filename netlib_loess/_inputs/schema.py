@@ -13,6 +13,7 @@ from .._base.numbers import Floats, as_flag
 from .._base.stored import typed
 from .._reader.axes import BARE, Axis, is_alike
 from .._reader.frames import Frame, as_frame, as_rows, by_name, has_worded_labels
+from .._reader.libraries import is_a
 from .._reader.reading import read, read_column, rows_of
 from .._reader.units import clash_of
 from .._reader.values import Values
@@ -105,7 +106,8 @@ class Schema:
         name = getattr(points, "name", None)
         if not (self.named and len(self.variables) == 1 and name and isinstance(name, str)):
             return
-        if name not in (*self.names, *self.source_columns):
+        is_made_up = is_a(points, "dask.array", "Array")  # it names every array, for its own use
+        if not is_made_up and name not in (*self.names, *self.source_columns):
             warn(
                 f"{owner} is named {name!r}, but is taken for {self.source_columns[0]!r}. If that "
                 "is meant, rename it or pass its .to_numpy().",
