@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import close, cloud, wave
 from scipy import stats
+from scipy.spatial import Delaunay
 
 import netlib_loess as nl
 from netlib_loess import analysis, local
@@ -49,7 +50,7 @@ def test_a_curve_has_the_data_and_a_band_of_95_percent():
 def test_a_slope_has_a_line_at_0_and_a_band_of_95_percent():
     ax = plots.slope(CURVE, axes())
     zero, line = ax.lines
-    half = stats.t.ppf(0.975, CURVE.df) * CURVE.slope_errors(line.get_xdata())[:, 0]
+    half = stats.t.ppf(0.975, CURVE.df) * CURVE.slope_errors(line.get_xdata(), direct=True)[:, 0]
     assert list(zero.get_ydata()) == [0, 0]
     close(band(ax), line.get_ydata() + np.array([-half, half]), 1e-8)
     assert not plots.slope(CURVE, axes(), coverage=None).collections
@@ -105,7 +106,7 @@ def test_a_coplot_takes_its_options():
 
 
 def test_slices_at_one_given_are_nine_with_bands_of_95_percent():
-    top, *panels = plots.surface_coplot(SURFACE, fig=Figure()).axes
+    top, *panels = plots.surface_coplot(SURFACE, fig=Figure(), hull=False).axes
     held = np.linspace(XX[:, 1].min(), XX[:, 1].max(), 9)
     close(given_values(top, 0)[:, 0], held)
     for ax, value in zip(panels, held, strict=True):
@@ -115,7 +116,7 @@ def test_slices_at_one_given_are_nine_with_bands_of_95_percent():
 
 def test_two_givens_keep_to_their_middle_and_the_rest_to_their_medians():
     model = nl.fit(XX, YY, degree=1)
-    top, side, *panels = plots.surface_coplot(model, fig=Figure(), coverage=None).axes
+    top, side, *panels = plots.surface_coplot(model, fig=Figure(), coverage=None, hull=False).axes
     first, second = np.linspace(*np.quantile(XX[:, 1:3], [0.1, 0.9], axis=0), 4).T
     close(given_values(top, 0)[:, 0], first)
     close(given_values(side, 1)[:, 0], second)
@@ -143,8 +144,10 @@ def test_contours_are_about_eight_on_a_grid_of_80_from_dark_to_light(monkeypatch
     calls = calls_of(ax := axes(), "contourf", monkeypatch)
     plots.contour(SURFACE, ax)
     (((a, b, heights), options, shades),) = calls
-    assert heights.shape == (80, 80) and options["levels"] == 8
-    close(heights, SURFACE.predict({"x0": a, "x1": b}))
+    assert np.isin(np.linspace(a.min(), a.max(), 80), a[0]).all() and options["levels"] == 8
+    is_drawn = np.isfinite(heights)
+    assert (is_drawn == (Delaunay(XX[:, :2]).find_simplex(np.dstack([a, b])) >= 0)).mean() > 0.999
+    close(heights[is_drawn], SURFACE.predict({"x0": a, "x1": b})[is_drawn])
     assert (np.diff(shades.to_rgba(shades.layers)[:, 0]) > 0).all()
     close(ax.lines[0].get_xydata(), XX[:, :2])
 
@@ -152,13 +155,14 @@ def test_contours_are_about_eight_on_a_grid_of_80_from_dark_to_light(monkeypatch
 def test_contours_take_their_options(monkeypatch):
     calls = calls_of(ax := axes(), "contourf", monkeypatch)
     plots.contour(SURFACE, ax, levels=[0, 1, 2], size=7, data=False)
-    (((_, _, heights), _, shades),) = calls
-    assert heights.shape == (7, 7) and list(shades.levels) == [0, 1, 2] and not ax.lines
+    (((a, _, _), _, shades),) = calls
+    assert np.isin(np.linspace(a.min(), a.max(), 7), a[0]).all() and len(a[0]) < 14
+    assert list(shades.levels) == [0, 1, 2] and not ax.lines
 
 
 def test_a_wire_frame_has_a_grid_of_30(monkeypatch):
     calls = calls_of(ax := axes(projection="3d"), "plot_surface", monkeypatch)
-    plots.perspective(SURFACE, ax)
+    plots.perspective(SURFACE, ax, hull=False)
     (((a, b, heights), _, _),) = calls
     assert heights.shape == (30, 30)
     close(heights, SURFACE.predict({"x0": a, "x1": b}))
@@ -187,9 +191,10 @@ def test_an_interaction_plot_keeps_to_the_common_range():
 
 def test_coefficients_have_50_points_and_bands_from_200_replicates():
     model = local.fit(X, Y, np.cos(40 * X))
-    grid = np.linspace(X[0], X[-1], 50)
-    bands = model.coefficient_bands(grid, replicates=200, coverage=0.95, seed=0)
     panels = plots.coefficients(model, Figure()).axes
+    grid = panels[0].lines[0].get_xdata()
+    assert np.isin(np.linspace(X[0], X[-1], 50), grid).all()
+    bands = model.coefficient_bands(grid, replicates=200, coverage=0.95, seed=0)
     assert len(panels) == 2
     for j, ax in enumerate(panels):
         close(ax.lines[0].get_xydata(), np.c_[grid, bands.fit[:, j]])

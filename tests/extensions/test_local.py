@@ -20,6 +20,7 @@ FORMS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:With a period, a bare radius")  # LOCFIT's is a chord too
 @pytest.mark.parametrize("kernel", LOCFIT_KERNELS)
 @pytest.mark.parametrize("form", FORMS)
 def test_against_locfit(form, kernel):

@@ -48,7 +48,7 @@ def test_panels_run_left_to_right_then_bottom_to_top():
 def test_a_surface_coplot_shows_slices_of_the_fit():
     x, y = cloud(100, 2)
     model = nl.fit(x, y)
-    panels = plots.surface_coplot(model, fig=Figure(), number=2).axes[1:]
+    panels = plots.surface_coplot(model, fig=Figure(), number=2, hull=False).axes[1:]
     for ax, held in zip(panels, (x[:, 1].min(), x[:, 1].max()), strict=True):
         along, heights = first_line(ax).T
         close(heights, model.predict(np.c_[along, np.full(len(along), held)]))
