@@ -55,8 +55,8 @@ def test_the_residuals_guide_shows_what_the_fit_missed(wave, least, most, rng):
 def test_a_corner_without_data_does_not_set_the_scale():
     columns = in_r('unlist(MASS::Boston[c("medv", "lstat", "rm")])').reshape(3, -1)
     model = nl.fit(columns[1:].T, columns[0])
-    assert model.plot().collections[0].levels[0] >= 0
-    assert model.plot(hull=False).collections[0].levels[0] < -50
+    assert model.plot().figure.axes[-1].get_ylim()[0] >= 0
+    assert model.plot(hull=False).figure.axes[-1].get_ylim()[0] < -50
 
 
 def test_a_coplot_draws_at_the_values_that_it_is_given():
