@@ -10,6 +10,7 @@ from helpers import close
 
 import netlib_loess as nl
 from netlib_loess import analysis, local
+from netlib_loess.sklearn import LoessRegressor
 
 
 @pytest.fixture
@@ -99,3 +100,9 @@ def with_a_gap(x):
 def test_integers_that_floats_blur_get_a_warning_in_any_form(form, frame):
     with pytest.warns(nl.LoessWarning, match="rounded noticeably"):
         nl.fit(form(2**60 + 1000 * np.arange(60)), frame.y.to_numpy(), missing="drop")
+
+
+def test_a_regressor_s_model_matches_numbered_columns_by_their_labels(frame):
+    numbered = pd.DataFrame({1: frame.x, 0: frame.u})
+    model = LoessRegressor().fit(numbered, frame.y).model_
+    close(model.predict(numbered[[0, 1]]), model.fitted_values)
