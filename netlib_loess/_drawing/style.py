@@ -113,13 +113,9 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-def _is_dated(variable: Variable) -> bool:
-    return variable.time is not None and variable.time.kind == "M"
-
-
 def shown(variable: Variable, values: Floats) -> Any:
     """Return numbers as an axis takes them. Dates go back to being dates; durations do not."""
-    return variable.shown(values) if _is_dated(variable) else values
+    return variable.shown(values) if variable.holds_dates else values
 
 
 def join_x_axis(ax: Axes, variable: Variable, x: Floats) -> Callable[[Floats], Any]:
@@ -127,7 +123,7 @@ def join_x_axis(ax: Axes, variable: Variable, x: Floats) -> Callable[[Floats], A
 
     Call it before drawing. An axis that has dates already keeps its ticks and its way to count.
     """
-    if not (_is_dated(variable) and ax.xaxis.have_units()):
+    if not (variable.holds_dates and ax.xaxis.have_units()):
         mark_axis(ax.xaxis, variable)
         return partial(shown, variable)
     name_axis(ax.xaxis, label_of(variable))
@@ -181,7 +177,7 @@ def mark_axis(axis: Any, variable: Variable, narrow: bool = False, label: bool =
         name_axis(axis, label_of(variable))
     if not (axis.isDefault_majloc and axis.isDefault_majfmt and axis.get_scale() == "linear"):
         return
-    if _is_dated(variable):
+    if variable.holds_dates:
         locator = dates.AutoDateLocator(variable.zone, minticks=2, maxticks=4 if narrow else 7)
         axis.set_major_locator(locator)
         axis.set_major_formatter(

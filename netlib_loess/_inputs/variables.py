@@ -112,6 +112,10 @@ class Variable:
         return self.time.numbers(times)
 
     @property
+    def holds_dates(self) -> bool:
+        return self.time is not None and self.time.kind == "M"
+
+    @property
     def per_day(self) -> float:
         """What turns a rate in its numbers into one per day; 1 if it holds no times."""
         return self.time.per_day if self.time else 1

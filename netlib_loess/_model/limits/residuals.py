@@ -65,7 +65,7 @@ def rows_along_x(fit: Fit) -> NDArray[np.intp]:
 
 
 def _holds_dates(variable: Variable) -> bool:
-    return any(each.time and each.time.kind == "M" for each in (variable, *variable.sources))
+    return any(each.holds_dates for each in (variable, *variable.sources))
 
 
 def _residuals_by_date(curve: Fit) -> Floats:
