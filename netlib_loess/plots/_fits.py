@@ -36,7 +36,7 @@ from .._model.limits.intervals import limits_of
 from .._model.result import LoessFit
 from .._reader.times import SECONDS_IN
 from ._coplots import surface_coplot
-from ._surfaces import add_contours, has_limits, limits_at, places_of, surface_at
+from ._surfaces import add_contours, has_limits, limits_at, parameters_of, places_of, surface_at
 
 _CONTOUR_STEPS = 80
 
@@ -115,7 +115,8 @@ def slope(
     def slopes(places: Floats) -> Floats:
         return length * model._estimate(points(places), False)[0]
 
-    places, band = places_for(rows.x[:, 0], slopes, parameters=3 / model.span), None
+    places = places_for(rows.x[:, 0], slopes, parameters=parameters_of(model))
+    band = None
     if coverage is not None and has_limits(model):
         _, limits = limits_of(
             model, points(places), coverage=coverage, variance=variance, simultaneous=simultaneous

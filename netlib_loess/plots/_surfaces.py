@@ -45,10 +45,11 @@ def surface_at(model: Any, grid: Floats) -> Floats:
 def places_of(model: Any) -> Floats:
     """Return the places at which to draw a fit to one predictor."""
     rows = data_to_draw(model).x[:, 0]
-    return places_for(rows, lambda at: surface_at(model, at[:, None]), parameters=_size(model))
+    parameters = parameters_of(model)
+    return places_for(rows, lambda at: surface_at(model, at[:, None]), parameters=parameters)
 
 
-def _size(model: Any) -> float:
+def parameters_of(model: Any) -> float:
     """Return about the number of a fit's parameters, where that costs nothing to know."""
     return 3 / model.span if isinstance(model, LoessFit) else 0
 
