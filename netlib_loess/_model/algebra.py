@@ -142,11 +142,15 @@ class Factors:
         return product(self.left, right)
 
     def diagonal(self) -> Floats:
+        """Return the diagonal of L, (n,), from dense pieces of the factors' rows."""
         parts = []
         for start in range(0, self.left.shape[0], _ROWS_AT_A_TIME):
             rows = slice(start, start + _ROWS_AT_A_TIME)
-            right = self.through_core(dense(self.right[rows]).T).T
-            parts.append(np.einsum("ij,ij->i", dense(self.left[rows]), right))
+            left = dense(self.left[rows])
+            right = left if self.right is self.left else dense(self.right[rows])
+            if self.core is not None:
+                left = product(left, self.core)
+            parts.append(np.einsum("ij,ij->i", left, right))
         return np.concatenate(parts)
 
     def variances(self, covariance: Covariance) -> Floats:

@@ -113,11 +113,15 @@ class _Residuals:
     def _expected(self, rho: float) -> _Expected:
         """Return the sums over C = R - U (R W)' - (R W) U' + U (W' R W) U'."""
         u, links = self._u, rho**self._steps
-        rw = self._w if rho == 0 else _correlate(links, self._w)
-        gram, rw = inner(self._w, rw), dense(rw)
-        squares = len(u) - 2 * dot(u, rw) + dot(self._same_row, gram)
+        rw = _correlate(links, self._w)
+        squares, gram = self.squares(rw)
         crossed = dot(u[:-1], rw[1:]) + dot(u[1:], rw[:-1])
         return _Expected(squares, links.sum() - crossed + dot(self._next_row, gram), gram)
+
+    def squares(self, rw: Matrix) -> tuple[float, Floats]:
+        """Return tr C and W' R W, given R W."""
+        gram = inner(self._w, rw)
+        return len(self._u) - 2 * dot(self._u, dense(rw)) + dot(self._same_row, gram), gram
 
     def solve(self, seen: float) -> float:
         """Return the rho at which C has the lag-1 correlation that was seen, or else a bound."""
@@ -167,7 +171,8 @@ class Correlation:
             u = u.toarray(order="F")
         if factors.core is not None:
             u = product(u, factors.core)
-        sums = _Residuals(u, self._along_x(factors.right, 1 / self._root), self._steps)
+        w = self._along_x(factors.right, 1 / self._root)
+        sums = _Residuals(u, w, self._steps)
         self.rho = sums.solve(seen)
         if self.rho == _MOST_RHO:
             self.doubts.append((_TREND_OR_NOISE, CorrelationWarning))
@@ -175,7 +180,7 @@ class Correlation:
         expected = sums.expected(self.rho)
         self._right, self._gram = factors.right, expected.gram
         self.sigma = fit.s * (squares / expected.squares) ** 0.5
-        one_delta = sums.expected(0).squares
+        one_delta, _ = sums.squares(w)  # as R is the identity for independent errors
         df = one_delta * (1 - self.rho) / (2 * (1 + self.rho))
         self.df = min(max(df, 1), one_delta)
 
