@@ -25,6 +25,9 @@ CURES = {
     "trace.hat": "Use trace_hat=",
     "level": "Use coverage=",
     "evaluation": "Use points=",
+    "method": "Leave it out; the fit's to_frame gives the data",
+    "model": "Leave it out, as every fit keeps its data",
+    "test": "Leave it out, as the test is always an F test",
 }
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._base.messages import ComparisonWarning, Doubt, each_warning_once, warn, warn_of
 from .._base.numbers import Floats, as_flag
+from .._base.r_words import knows_r_words
 from .._calls import five_calls
 from .._calls.five_calls import AnovaStruct, HasStruct
 from .._calls.structs import LoessStruct, struct_of
@@ -133,6 +134,7 @@ def _test(one: Fitted, two: Fitted) -> AnovaStruct:
 def anova(one: Fitted, two: Fitted, *, table: Literal[False] = ...) -> AnovaStruct: ...
 @overload
 def anova(one: Fitted, two: Fitted, *more: Fitted, table: bool = ...) -> AnovaTable: ...
+@knows_r_words
 def anova(one: Fitted, two: Fitted, *more: Fitted, table: bool = False) -> AnovaStruct | AnovaTable:
     """Test whether the more flexible of two fits is really better than the smoother one.
 
