@@ -288,7 +288,9 @@ def test_after_the_manual_s_recipe_every_form_of_import_works():
 import skmisc.loess as sl
 from skmisc import loess as module
 from skmisc.loess import loess
+from skmisc.loess._loess import loess as compiled
 import skmisc, skmisc.loess, importlib
+assert compiled is loess
 assert sl is module is skmisc.loess is importlib.import_module("skmisc.loess")
 assert loess.__module__.startswith("netlib_loess") and skmisc.__version__.startswith("0.5")
 try:
