@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import spatial
 
 from .._base.messages import LoessWarning, silenced
-from .._base.numbers import Floats
+from .._base.numbers import Floats, as_flag
+from .._inputs.rows import Rows
 
 _EVEN_PLACES, _FEWEST_ROWS, _ROWS_A_PARAMETER = 200, 2000, 20
 _CLOSE_ENOUGH = 0.002  # of the curve's height
@@ -65,7 +66,7 @@ def mesh_for(x: Floats, size: int, follows_rows: bool = True) -> tuple[Floats, F
     return first, second
 
 
-def is_among(x: Floats, points: Floats) -> NDArray[np.bool_]:
+def _is_among(x: Floats, points: Floats) -> NDArray[np.bool_]:
     """Return a flag for each point (m, k) within the convex hull of the rows x (n, k).
 
     Rows that lie in a line or a plane have no inside, so then all points count as among them.
@@ -76,3 +77,21 @@ def is_among(x: Floats, points: Floats) -> NDArray[np.bool_]:
     except spatial.QhullError:
         return np.ones(len(points), bool)
     return ((points - low) / ranges @ faces[:, :-1].T + faces[:, -1] <= 1e-9).all(1)
+
+
+def where_data_are(
+    evaluate: Callable[[Floats], Floats],
+    points: Floats,
+    x: Floats,
+    *,
+    hull: bool = True,
+    columns: Sequence[int] | slice = slice(None),
+) -> Floats:
+    """Return a row of ``evaluate`` for each point (m, p), and NaN outside the hull of x (n, p).
+
+    The hull is that of the given ``columns``. Without ``hull``, every point is evaluated.
+    """
+    if not as_flag(hull, "hull"):
+        return evaluate(points)
+    is_drawn = _is_among(x[:, columns], points[:, columns])
+    return Rows(is_drawn).align(evaluate(points[is_drawn]))

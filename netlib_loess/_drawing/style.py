@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,20 +15,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from .._base.files import PathLike, replacing
-from .._base.messages import LoessError, LoessWarning, SpanError, check_choice, silenced
-from .._base.numbers import Floats, as_real
+from .._base.messages import LoessError, check_choice
+from .._base.numbers import Floats
 from .._inputs.data import Data, data_of
 from .._inputs.variables import Variable
-from .._model.choosing import score_of
-from .._model.fitting import fit
-from .._model.result import LoessFit
-from .places import places_for
 
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg")
 _MANY_POINTS = 2000
-# For a guide whose span is chosen: the most rows that the choice looks at, and the spans it tries.
-_ROWS_TO_CHOOSE_BY, _FEWEST_NEIGHBOURS = 10_000, 12
-_SPANS = np.geomspace(1, 0.01, 10)
 
 
 def ink(strength: float = 1) -> tuple[float, ...]:
@@ -48,7 +39,7 @@ def guide_style() -> dict[str, Any]:
 
 
 def draw_curve(
-    ax: Axes, x: Any, y: Floats, limits: tuple[Floats, Floats] | None = None, **line: Any
+    ax: Axes, x: Any, y: Floats, limits: Sequence[Floats] | None = None, **line: Any
 ) -> Any:
     """Draw a curve with any band around it, and return its colour. ``line`` is the caller's.
 
@@ -203,51 +194,6 @@ def scatter(ax: Axes, x: Any, y: Any, size: float = 4) -> None:
         style = {"marker": "o", "markersize": size, "markeredgewidth": 0.7, "color": ink(0.7)}
         style |= {"markerfacecolor": "none"}
     ax.plot(x, y, linestyle="none", **style)
-
-
-def _guide(x: Floats, y: Floats, span: float, degree: int) -> LoessFit | None:
-    """Return a smooth, or None where the points are too few or too tied to have one."""
-    try:
-        with silenced(LoessWarning):
-            return fit(x, y, span=span, degree=degree, trace_hat="approximate")
-    except SpanError:
-        return None
-
-
-def _span_by_aicc(x: Floats, y: Floats, degree: int) -> float:
-    """Return the best of a few spans. A guide needs no finer search, which would be slow."""
-    step = math.ceil(len(x) / _ROWS_TO_CHOOSE_BY)
-    x, y = x[::step], y[::step]
-    scores = {1.0: np.inf}
-    for span in _SPANS[len(x) * _SPANS >= _FEWEST_NEIGHBOURS].tolist():
-        with contextlib.suppress(SpanError), silenced(LoessWarning):
-            model = fit(x, y, span=span, degree=degree)
-            score = score_of("aicc", model.residuals, model.diagonal, len(x))
-            scores[span] = np.inf if np.isnan(score) else score
-    return min(scores, key=scores.__getitem__)
-
-
-def add_smooth(
-    ax: Axes,
-    on_axis: Callable[[Floats], Any],
-    x: Floats,
-    y: Floats,
-    span: float | str | None,
-    degree: int = 1,
-) -> None:
-    """Draw a guide for the eye. With the span "aicc" it follows any pattern beyond chance."""
-    if span is not None and span != "aicc" and not as_real(span, "span") > 0:
-        raise LoessError(f"span is {span}. Use a positive number, or None for no smooth.")
-    known = np.isfinite(x) & np.isfinite(y)
-    if span is None or known.sum() <= 2 * (degree + 1):
-        return
-    x, y = x[known], y[known]
-    smooth = _guide(x, y, _span_by_aicc(x, y, degree) if span == "aicc" else float(span), degree)
-    if smooth is None:
-        return
-    places = places_for(x, smooth.predict)
-    with silenced(LoessWarning):
-        draw_curve(ax, on_axis(places), smooth.predict(places))
 
 
 def data_to_draw(model: Any, picture: str = "", p: int | None = None) -> Data:

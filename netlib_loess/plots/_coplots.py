@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 from .._base.docstrings import documented
 from .._base.messages import BAD_INPUT, OVER_LIMIT, LoessError
 from .._base.numbers import Floats, as_count, as_flag, as_real
-from .._drawing.places import is_among, places_for
+from .._drawing.guides import add_smooth
+from .._drawing.places import places_for, where_data_are
 from .._drawing.style import (
-    add_smooth,
     data_to_draw,
     draw_curve,
     ink,
@@ -296,19 +296,19 @@ def surface_coplot(
     def slices(steps: Floats) -> Floats:
         return surface_at(model, points_at(steps)).reshape(len(found), -1)
 
+    def surface_and_limits(points: Floats) -> Floats:
+        """Return the surface in a column, and any limits in two more."""
+        limits = limits_at(model, points, coverage) or ()
+        return np.column_stack([surface_at(model, points), *limits])
+
     steps = places_for(rows.x[:, moving], slices, even=50, rows=25)
-    points, varied = points_at(steps), [moving, *held]
-    is_drawn = (
-        is_among(rows.x[:, varied], points[:, varied]) if hull else np.ones(len(points), bool)
+    heights = where_data_are(
+        surface_and_limits, points_at(steps), rows.x, hull=hull, columns=[moving, *held]
     )
-    heights = np.full((3, len(points)), np.nan)  # the surface, and its two limits
-    heights[0, is_drawn] = surface_at(model, points[is_drawn])
-    limits = limits_at(model, points[is_drawn], coverage)
-    if limits:
-        heights[1:, is_drawn] = limits
     xs = shown(schema.variables[moving], steps)
-    for (ax, _), (height, lower, upper) in zip(found, np.split(heights, len(found), axis=1)):
-        draw_curve(ax, xs, height, (lower, upper) if limits else None)
+    for (ax, _), own in zip(found, np.split(heights, len(found))):
+        height, *limits = own.T
+        draw_curve(ax, xs, height, limits)
     if rest := [schema.names[j] for j in others if j not in held]:
         fig.suptitle(literal(f"At the median of {', '.join(rest)}"), fontsize="medium")
     return fig

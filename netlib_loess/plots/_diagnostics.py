@@ -11,8 +11,8 @@ from scipy import special
 
 from .._base.docstrings import documented
 from .._base.numbers import Floats
+from .._drawing.guides import add_smooth
 from .._drawing.style import (
-    add_smooth,
     data_to_draw,
     guide_style,
     join_x_axis,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,8 @@ from matplotlib.figure import Figure
 from .._base.choices import Variance
 from .._base.docstrings import documented
 from .._base.messages import LoessError
-from .._base.numbers import Floats, as_count, as_flag
-from .._drawing.places import is_among, mesh_for, places_for
+from .._base.numbers import Floats, as_count
+from .._drawing.places import mesh_for, places_for, where_data_are
 from .._drawing.style import (
     data_to_draw,
     draw_curve,
@@ -149,9 +150,7 @@ def _mesh(
     """Return two coordinates and the surface, which with ``hull`` is NaN away from the data."""
     first, second = mesh_for(rows.x, as_count(size, "size", 2), follows_rows)
     points = np.c_[first.ravel(), second.ravel()]
-    is_drawn = is_among(rows.x, points) if as_flag(hull, "hull") else np.ones(len(points), bool)
-    height = np.full(len(points), np.nan)
-    height[is_drawn] = surface_at(model, points[is_drawn])
+    height = where_data_are(partial(surface_at, model), points, rows.x, hull=hull)
     return first, second, height.reshape(first.shape)
 
 

@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator
 from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats, as_count
-from .._drawing.places import is_among, mesh_for, places_for
+from .._drawing.places import mesh_for, places_for, where_data_are
 from .._drawing.style import (
     data_to_draw,
     draw_curve,
@@ -191,7 +191,7 @@ def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
     """
     _expect(model, LevelFits, "by_level")
     data = data_to_draw(model, "An interaction plot", 1)
-    ranges = np.array([[fit.x.min(), fit.x.max()] for fit in model.fits.values()])
+    ranges = np.array([[fit._data.x.min(), fit._data.x.max()] for fit in model.fits.values()])
     if not ranges[:, 0].max() < ranges[:, 1].min():
         raise LoessError(
             "The levels have no range of the predictor in common. Draw each with curve()."
@@ -318,9 +318,9 @@ def coefficients(
     if data.x.shape[1] == 2:
         first, second = mesh_for(data.x, as_count(size, "size", 2))
         points = np.c_[first.ravel(), second.ravel()]
-        is_drawn = is_among(data.x, points)
-        heights = np.full((len(points), len(model.names)), np.nan)
-        heights[is_drawn] = model.at(data.schema.shown(points[is_drawn])).coefficients
+        heights = where_data_are(
+            lambda among: model.at(data.schema.shown(among)).coefficients, points, data.x
+        )
         for ax, name, height in zip(axes, model.names, heights.T):
             add_contours(ax, data, first, second, height.reshape(first.shape), name, 8)
         return fig

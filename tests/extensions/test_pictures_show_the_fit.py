@@ -69,6 +69,12 @@ def test_a_coplot_draws_at_the_values_that_it_is_given():
         close(heights, model.predict({"C": ratio, "E": places}, outside="direct"))
 
 
+def test_one_given_predictor_keeps_to_its_middle_90_percent():
+    fig = plots.surface_coplot(nl.fit("NOx ~ C + E", data=ETHANOL, span=0.5), "C", number=3)
+    given = [line.get_xdata()[0] for line in fig.axes[0].lines]
+    close(given, np.linspace(*np.quantile(ETHANOL["E"], [0.05, 0.95]), 3))
+
+
 def test_the_slope_plot_is_of_the_local_polynomials(curve):
     places, heights = plots.slope(curve).lines[-1].get_data()
     direct = nl.fit("NOx ~ E", data=ETHANOL, span=0.5, surface="direct")
@@ -103,10 +109,12 @@ def test_a_curve_joins_the_axis_of_pandas(step, zone, count, is_regular, rng):
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("When", "Sales")
 
 
-def test_dates_are_shown_in_their_own_zone(rng):
+def test_dates_are_shown_in_their_own_zone_until_they_are_saved(rng, tmp_path):
     hours = pd.date_range("2024-02-01 09:00", periods=30, freq="10min", tz="Asia/Tokyo")
-    ax = nl.fit(hours, rng.normal(size=30)).plot(coverage=None)
-    assert "12:00" in [label.get_text() for label in ax.get_xticklabels()]
+    model = nl.fit(hours, rng.normal(size=30))
+    model.save(tmp_path / "model")
+    for each, noon in (model, "12:00"), (nl.load(tmp_path / "model"), "03:00"):
+        assert noon in [label.get_text() for label in each.plot(coverage=None).get_xticklabels()]
 
 
 def test_labelled_curves_take_colours_for_their_bands_too(curve):
@@ -143,3 +151,20 @@ def test_the_legend_of_an_interaction_is_whole(cities):
     box = fig.legends[0].get_window_extent()
     assert box.x0 >= 0 and box.x1 <= fig.bbox.x1
     assert not any(box.overlaps(ax.bbox) for ax in fig.axes)
+
+
+def test_levels_share_their_contours(rng):
+    x, level = rng.random((200, 2)), np.arange(200) % 2
+    fig = plots.levels(
+        analysis.by_level(x, x.sum(1) + 5 * level + 0.1 * rng.normal(size=200), level)
+    )
+    first, second = (ax.get_ylim() for ax in fig.axes if ax.get_label() == "<colorbar>")
+    assert first == second and first[0] < 1 and first[1] > 6
+
+
+def test_the_legend_of_an_m_plot_is_off_the_data(curve):
+    line = analysis.least_squares("NOx ~ E", data=ETHANOL)
+    ax = plots.m_plot(analysis.compare_smoothers({"a line": line, "loess": curve}))
+    ax.figure.draw_without_rendering()
+    box = ax.get_legend().get_window_extent()
+    assert not box.overlaps(ax.bbox) and box.y1 <= ax.figure.bbox.y1

@@ -1,0 +1,68 @@
+"""The smooths that guide the eye through a scatter of points."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._base.messages import LoessError, LoessWarning, SpanError, silenced
+from .._base.numbers import Floats, as_real
+from .._model.choosing import score_of
+from .._model.fitting import fit
+from .._model.result import LoessFit
+from .places import places_for
+from .style import draw_curve
+
+# For a guide whose span is chosen: the most rows that the choice looks at, and the spans it tries.
+_ROWS_TO_CHOOSE_BY, _FEWEST_NEIGHBOURS = 10_000, 12
+_SPANS = np.geomspace(1, 0.01, 10)
+
+
+def _guide(x: Floats, y: Floats, span: float, degree: int) -> LoessFit | None:
+    """Return a smooth, or None where the points are too few or too tied to have one."""
+    try:
+        with silenced(LoessWarning):
+            return fit(x, y, span=span, degree=degree, trace_hat="approximate")
+    except SpanError:
+        return None
+
+
+def _span_by_aicc(x: Floats, y: Floats, degree: int) -> float:
+    """Return the best of a few spans. A guide needs no finer search, which would be slow."""
+    step = math.ceil(len(x) / _ROWS_TO_CHOOSE_BY)
+    x, y = x[::step], y[::step]
+    scores = {1.0: np.inf}
+    for span in _SPANS[len(x) * _SPANS >= _FEWEST_NEIGHBOURS].tolist():
+        with contextlib.suppress(SpanError), silenced(LoessWarning):
+            model = fit(x, y, span=span, degree=degree)
+            score = score_of("aicc", model.residuals, model.diagonal, len(x))
+            scores[span] = np.inf if np.isnan(score) else score
+    return min(scores, key=scores.__getitem__)
+
+
+def add_smooth(
+    ax: Axes,
+    on_axis: Callable[[Floats], Any],
+    x: Floats,
+    y: Floats,
+    span: float | str | None,
+    degree: int = 1,
+) -> None:
+    """Draw a guide for the eye. With the span "aicc" it follows any pattern beyond chance."""
+    if span is not None and span != "aicc" and not as_real(span, "span") > 0:
+        raise LoessError(f"span is {span}. Use a positive number, or None for no smooth.")
+    known = np.isfinite(x) & np.isfinite(y)
+    if span is None or known.sum() <= 2 * (degree + 1):
+        return
+    x, y = x[known], y[known]
+    smooth = _guide(x, y, _span_by_aicc(x, y, degree) if span == "aicc" else float(span), degree)
+    if smooth is None:
+        return
+    places = places_for(x, smooth.predict)
+    with silenced(LoessWarning):
+        draw_curve(ax, on_axis(places), smooth.predict(places))
