@@ -132,6 +132,11 @@ class Variable:
                 LoessWarning,
             )
 
+    def warn_if_days_are_seconds(self, numbers: Floats, use: str) -> None:
+        """Name the unit of its own numbers, where they are of daily times and yet in seconds."""
+        if self.time and are_daily(numbers * self.time.unit):
+            self.warn_if_in_seconds(use, "For days, remove the zone")
+
     def lengths(self, values: Values) -> Floats:
         """Distances along it, from numbers, quantities or durations."""
         if self.time is not None and as_times(values.array.ravel(), values.owner) is not None:

@@ -12,7 +12,6 @@ from .._base.messages import LoessError, LoessWarning, check_choice, silenced, w
 from .._base.numbers import Floats, as_real
 from .._inputs.points import Points
 from .._inputs.roots import crossing_between, misses_of, narrowed
-from .._reader.times import are_daily
 from .limits.bands import places_along
 from .operator import LoessOperator
 
@@ -144,8 +143,7 @@ class Curve(LoessOperator):
         1.335
         """
         variable = self._only_variable("to_ppoly")
-        if variable.time and are_daily(self._data.x[:, 0] * variable.time.unit):
-            variable.warn_if_in_seconds("The spline takes numbers", "For days, remove the zone")
+        variable.warn_if_days_are_seconds(self._data.x[:, 0], "The spline takes numbers")
         return self._spline()
 
     def _spline(self) -> PPoly:

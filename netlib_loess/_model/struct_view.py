@@ -181,7 +181,12 @@ class StructView(Fit):
 
     @property
     def x(self) -> Floats:
-        """The predictors as numbers, with a column for each."""
+        """The predictors as numbers, with a column for each.
+
+        Times count from the earliest: in days if all are whole days apart, and else in seconds.
+        """
+        for variable, column in zip(self._schema.variables, self._data.x.T):
+            variable.warn_if_days_are_seconds(column, "x holds numbers")
         return self._by_row(x_of(self._lo))
 
     @property

@@ -36,6 +36,7 @@ USES = {
     "unscaled": (lambda t: nl.fit("y ~ d + u", data=t, normalize=False), True),
     "a dated z": (lambda t: local.fit("y ~ d | u", data=t), True),
     "as.numeric": (lambda t: nl.fit("y ~ as.numeric(d)", data=t), True),
+    "the fit's x": (lambda t: nl.fit(t.d, t.y).x, True),
     "the spline": (lambda t: nl.fit(t.d, t.y).to_ppoly(), True),
 }
 
@@ -55,7 +56,11 @@ def test_a_result_is_the_same_in_every_zone_or_names_its_unit(name):
 
 
 @pytest.mark.parametrize(
-    ("word", "days"), [("year", 365.25), ("month", 365.25 / 12), ("week", 7), ("hour", 1 / 24)]
+    ("word", "days"),
+    [
+        *(("year", 365.25), ("quarter", 365.25 / 4), ("month", 365.25 / 12), ("week", 7)),
+        *(("day", 1), ("hour", 1 / 24), ("minute", 1 / 1440), ("second", 1 / 86400)),
+    ],
 )
 def test_a_rate_may_be_per_a_word(word, days):
     model = nl.fit(days_in(None).d, 2.0 * np.arange(120))
@@ -77,6 +82,14 @@ def test_a_radius_goes_along_the_circle_or_says_how_far_it_reaches(rng):
     with pytest.warns(nl.LoessWarning, match="1 reaches 4 units of"):
         chord = local.fit(minutes / 60, y, period=24, radius=1)
     close(along.fitted_values, chord.fitted_values, 1e-8)
+
+
+def test_a_quantity_as_radius_goes_along_the_circle(rng):
+    units = pytest.importorskip("astropy.units")
+    hours, y = 24 * rng.random(200), rng.normal(size=200)
+    along = local.fit(hours * units.hour, y, period=1 * units.day, radius=240 * units.minute)
+    with pytest.warns(nl.LoessWarning, match="chord"):
+        close(along.fitted_values, local.fit(hours, y, period=24, radius=1).fitted_values, 1e-8)
 
 
 def test_periods_held_in_arrow_are_dates(rng):
