@@ -17,6 +17,8 @@ def neighbours(n, span, slack, fault):
         "q - 1": q - 1,
         "q up + 1": math.ceil(n * span) + 1,
         "q at most 30": min(q, 30),
+        "q at least 3": max(q, 3),
+        "q at least 5": max(q, 5),
     }
     return min(n, wrong.get(fault, q))
 
@@ -160,6 +162,11 @@ def with_option(name, change):
 
 def with_weights(change):
     return lambda c: {"weights": None if c["weights"] is None else change(c["weights"])}
+
+
+def with_a_floor(q):
+    """A guard that no neighbourhood has fewer rows."""
+    return lambda c: engine(c | with_option("span", lambda s: max(s, (q + 0.1) / len(c["y"])))(c))
 
 
 # Faults that any port can have, as changes to its request.

@@ -9,6 +9,7 @@ import gzip
 import json
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ from netlib_loess.ports._random import settled_answer
 
 Rng = np.random.Generator
 Record = dict[str, Any]
+MOST_TRIES = 1000
 
 
 def ties(rng: Rng, case: Record) -> None:
@@ -61,6 +63,9 @@ KINDS: dict[str, tuple[list[habits.Habit], int, tuple[int, ...]]] = {
     "as-given": ([habits.unequal_scales, with_options(normalize=False, cell=0.4)], 30, (2,)),
     "parametric": ([second_column("parametric")], 30, (2,)),
     "drop-square": ([second_column("drop_square")], 30, (2,)),
+    "few-1": ([partial(habits.few_neighbours, spare=1)], 14, (1, 2)),
+    "few-2": ([partial(habits.few_neighbours, spare=2)], 14, (1, 2)),
+    "few-3": ([partial(habits.few_neighbours, spare=3)], 14, (1, 2)),
 }
 
 
@@ -106,14 +111,20 @@ def recorded_by(case: Case) -> Iterator[tuple[str, Record]]:
         yield "2006", from_original(request)
 
 
-def record(rng: Rng, kind: str, p: int, options: Record) -> Record:
-    while True:
+def record(rng: Rng, kind: str, p: int, options: Record) -> Record | None:
+    """Return a recorded case, or None if rounding decides every one that is drawn."""
+    for _ in range(MOST_TRIES):
         case = draw(rng, kind, p, options)
-        settled = [settled_answer(rng, case, edition) for edition in ("1992", "2006", "r")]
-        if all(answer and "pseudoinverse" not in answer["warnings"] for answer in settled):
-            break  # else rounding decides it
+        settled = [settled_answer(rng, case, edition) or {} for edition in ("1992", "2006", "r")]
+        if all(answer and "pseudoinverse" not in answer.get("warnings", ()) for answer in settled):
+            break
+    else:
+        return None
+    has_statistics = all("s" in answer for answer in settled)
     expected: Record = {}
     for edition, answer in recorded_by(case):
+        if not has_statistics:
+            answer = {name: answer[name] for name in ("fitted_values", "fit")}
         # R's standard errors are NaN if a weight is 0, which is no result to hold a port to.
         sound = {name: values for name, values in answer.items() if np.isfinite(values).all()}
         expected[edition] = {**sound, "tolerance": TOLERANCE}
@@ -137,6 +148,6 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", WeightsWarning)  # of the defects that are being recorded
     generator = np.random.default_rng(1991)
     cases = [record(generator, kind, *shape) for kind in KINDS for shape in shapes(kind)]
-    text = "".join(json.dumps(case) + "\n" for case in cases)
+    text = "".join(json.dumps(case) + "\n" for case in cases if case)
     path = Path(__file__).parent.parent / "vendor" / "conformance" / "broad.jsonl.gz"
     path.write_bytes(gzip.compress(text.encode(), mtime=0))

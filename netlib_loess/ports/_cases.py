@@ -39,13 +39,14 @@ WARNING_KINDS = (
     "Chernobyl! trL>n",
 )
 _FAR = "x: far from 0"
+_SOME_0 = "weights: some of 0"
 _OF_BOTH = ("robust: no", "robust: yes", "ties: no", "ties: yes", _FAR)
 # The rows of a report, in order, by method.
 FEATURES = {
     "loess": (
         *(f"predictors: {count}" for count in (1, 2, 3, 4, "5 to 8")),
         *(f"degree: {degree}" for degree in range(3)),
-        *("weights: given", "weights: none", "surface: direct", "surface: interpolate"),
+        *("weights: given", _SOME_0, "weights: none", "surface: direct", "surface: interpolate"),
         *_OF_BOTH,
         *("span: above 1", "parametric", "drop_square", "predictions", "standard errors"),
         *("statistics: approximate", "statistics: exact"),
@@ -131,6 +132,7 @@ class Case:
         return self.options | {
             "predictors": self.shape[1],
             "weights": request["weights"] is not None,
+            "zeros": request["weights"] is not None and not request["weights"].all(),
             "ties": any(len(np.unique(column)) < len(column) for column in request["x"].T),
             "far": _is_far_from_0(request["x"]),
         }
@@ -153,6 +155,7 @@ class Case:
         ]
         rare = {
             _FAR: traits["far"],
+            _SOME_0: traits["zeros"],
             "span: above 1": traits["span"] > 1,
             "parametric": any(traits["parametric"]),
             "drop_square": any(traits["drop_square"]),

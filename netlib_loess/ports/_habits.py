@@ -6,6 +6,7 @@ that a port that declines one still meets the others. Random cases draw several 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -76,6 +77,15 @@ def uneven(rng: np.random.Generator, case: Record) -> None:
 def unequal_scales(rng: np.random.Generator, case: Record) -> None:
     scales = 4.0 ** np.arange(case["x"].shape[1])
     _move_x(case, lambda z: z * scales)
+
+
+def few_neighbours(rng: np.random.Generator, case: Record, spare: int | None = None) -> None:
+    """Make q only ``spare`` more than the polynomial's terms, where a port may have a guard."""
+    if spare is None:
+        spare = int(rng.integers(1, 4))
+    n, p = case["x"].shape
+    terms = math.comb(p + case["options"]["degree"], p)
+    case["options"]["span"] = round((terms + spare + 0.3) / n, 4)
 
 
 def beyond_the_data(rng: np.random.Generator, case: Record) -> None:

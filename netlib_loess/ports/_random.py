@@ -13,11 +13,12 @@ from .._base.numbers import Floats
 from .._calls.fields import EDITIONS
 from . import _habits
 from ._builtin import TOLERANCE, own_engine, reference
-from ._cases import Answer, Case, Only, differences
+from ._cases import Answer, Case, Only, differences, relative_error
 
 _MAX_TRIES = 200
 _CHANCE_OF_A_HABIT = 0.2
 STRETCH = 1 + 2.0**-20  # changes how every distance rounds, and keeps ties
+_OF_THE_SURFACE = ("fitted_values", "fit", "tolerance")
 _LAYOUTS = ("uniform", "normal", "skewed", "levels", "clusters")
 
 
@@ -36,6 +37,10 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
     p = fixed.get("predictors", int(rng.choice([1, 1, 1, 2, 2, 3, 4])))
     layout = str(rng.choice(layouts))
     n = int(rng.integers(25 * p, 250) if rng.random() < 0.9 else rng.integers(480, 620))
+    # Rounding decides many such cases, so more are drawn. Ties would fill their neighbourhoods.
+    has_few_neighbours = rng.random() < 2 * _CHANCE_OF_A_HABIT and layout != "levels"
+    if has_few_neighbours:
+        n = int(rng.integers(10, 20)) * p
     x = draw_x(rng, layout, n, p)
     options: dict[str, Any] = {
         "span": float(rng.choice([0.3, 0.5, 0.58, 2 / 3, 0.75, 1, 1.5])),
@@ -65,6 +70,9 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
     if fixed.get("weights", rng.random() < 0.3):
         weigh = _habits.some_weights_0 if rng.random() < 0.3 else _habits.weighted
         weigh(rng, case)
+    if has_few_neighbours:
+        _habits.few_neighbours(rng, case)
+        case["id"] += "-few_neighbours"
     draw_habits(rng, case)
     return case
 
@@ -78,10 +86,17 @@ def draw_habits(rng: np.random.Generator, case: dict[str, Any]) -> None:
 
 
 def settled_answer(rng: np.random.Generator, case: Case, edition: str) -> Answer | None:
-    """None if changes of the size of rounding move it."""
+    """Return our answer, or None if changes of the size of rounding move it."""
     request = case.request(edition)
     answer = reference(request)
-    if "error" in answer or not np.isfinite(answer["s"]):
+    if "error" in answer:
+        return None
+    if relative_error(request["y"], answer["fitted_values"]) < TOLERANCE:
+        # The fit runs through the data, so its statistics and any robust weights are rounding.
+        if case.options["family"] == "symmetric":
+            return None
+        answer = {name: answer[name] for name in _OF_THE_SURFACE if name in answer}
+    elif not np.isfinite(answer["s"]):
         return None
     n, weights = len(request["y"]), request["weights"]
     request["weights"] = (1 if weights is None else weights) * (1 + 1e-15 * rng.standard_normal(n))

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 import sys
 
 import mutants
@@ -89,6 +90,9 @@ def survivors(cases, p, surface, degree, family, has_weights):
     is_robust = family == "symmetric"
     names = misreadings_of(p, surface, is_robust, has_weights)
     ports = {name: misreading(mutants.engine, name) for name in names}
+    # With fewer spare rows, a robust fit is decided by rounding, so no case can hold it.
+    spare = 2 + is_robust + (is_robust and p > 1)
+    ports["a floor on q"] = mutants.with_a_floor(math.comb(p + degree, p) + spare)
     if surface == "direct":
         for name in faults_of_direct(p, degree, is_robust, has_weights):
             ports[name] = functools.partial(mutants.direct, fault=name)
@@ -125,7 +129,8 @@ def test_lowess_passes_and_its_mutants_fail(rounds, delta):
     assert verify(mutants.lowess, method="lowess", only=only, isolate=False).ok
     cases = [c for c in default_cases("lowess") if c.is_within(read_only(only, "lowess"))]
     faults = [*OF_Q, "bisquare kernel", "radius + 1e-10", "sums about 0"]
-    faults += ["a threshold on the variance", *(OF_ROUNDS if rounds != "0" else [])]
+    faults += ["a threshold on the variance", "q at least 5"]
+    faults += ["q at least 3"] if rounds == "0" else OF_ROUNDS
     ports = {name: functools.partial(mutants.lowess, fault=name) for name in faults}
     assert [name for name, port in ports.items() if not is_caught(port, cases)] == []
 
@@ -140,6 +145,13 @@ def test_random_cases_are_as_broad():
     for fault in "sums about 0", "radius + 1e-10":
         assert is_caught(functools.partial(mutants.lowess, fault=fault), of_lowess)
     assert not is_caught(mutants.lowess, of_lowess)
+
+
+def test_random_cases_have_small_neighbourhoods():
+    only = "predictors=1,surface=direct,degree=1,family=gaussian"
+    port = functools.partial(mutants.direct, fault="q at least 5")
+    assert not verify(port, only=only, random=40, isolate=False).ok
+    assert verify(mutants.direct, only=only, random=40, isolate=False).ok
 
 
 def test_two_faults_of_q_are_both_named():
@@ -161,7 +173,8 @@ def test_the_report_says_what_its_verdict_leaves_out():
     report = verify(port, only="predictors=1,surface=direct,degree=1", isolate=False)
     found = report.to_dict()
     assert report.ok and found["editions"]["1992"]["features"]["weights: given"]["passed"] == 0
-    assert {"weights: given", "degree: 2", "standard errors"} <= set(found["not_covered"])
+    left_out = {"weights: given", "weights: some of 0", "degree: 2", "standard errors"}
+    assert left_out <= set(found["not_covered"])
     assert "x: far from 0" not in found["not_covered"]
     assert "does not cover: predictors: 2; " in str(report)
     assert "no recorded value to compare (cases): fitted_residuals (" in str(report)
