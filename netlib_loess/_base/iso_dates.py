@@ -1,9 +1,16 @@
-"""Dates and times written as ISO 8601 has them, to the nanosecond."""
+"""Dates as files store them: in ISO 8601, to the nanosecond, or as counts of pandas' periods."""
 
 from __future__ import annotations
 
 import datetime as dt
+import json
 import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .messages import require
 
 _ISO_DATE = re.compile(
     r"(\d{4})[-/](\d\d?)[-/](\d\d?)"
@@ -18,6 +25,7 @@ _OTHER_SPELLINGS = (
 )
 _EPOCH = dt.datetime(1970, 1, 1)
 BILLION = 10**9
+NO_COUNT = -(2**63)  # stands for a missing period
 
 
 def nanoseconds_of(moment: dt.datetime) -> int:
@@ -39,3 +47,26 @@ def parse_iso(text: str) -> int:
         zone = dt.datetime.strptime(f"{match[8].replace(':', ''):0<5}", "%z").tzinfo
     moment = dt.datetime(year, month, day, hour, minute, second, tzinfo=zone)
     return nanoseconds_of(moment) + int(f"{match[7] or '':0<9.9}")
+
+
+def starts_of_periods(counts: NDArray[np.int64], description: str | bytes) -> NDArray[Any]:
+    """Return the first moment of each of pandas' periods, given Arrow's JSON about their type."""
+    pandas = require("pandas", "frames")
+    kind = pandas.PeriodDtype(json.loads(description)["freq"])
+    return np.asarray(pandas.arrays.PeriodArray(counts, dtype=kind).to_timestamp())
+
+
+def with_periods_as_dates(column: Any, field: Any) -> Any:
+    """Return a column of Arrow as it is, or as dates if its field says that it counts periods.
+
+    Arrow knows that type only once pandas has written some periods. Until then it is a mere note.
+    """
+    notes = field.metadata or {}
+    if getattr(field.type, "extension_name", None) == "pandas.period":
+        description = field.type.__arrow_ext_serialize__()
+    elif notes.get(b"ARROW:extension:name") == b"pandas.period":
+        description = notes[b"ARROW:extension:metadata"]
+    else:
+        return column
+    counts = column.cast("int64").fill_null(NO_COUNT).to_numpy()
+    return require("pyarrow", "parquet").chunked_array([starts_of_periods(counts, description)])

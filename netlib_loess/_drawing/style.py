@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import datetime as dt
+import re
 import warnings
+import zoneinfo
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -109,21 +112,44 @@ def shown(variable: Variable, values: Floats) -> Any:
     return variable.shown(values) if variable.holds_dates else values
 
 
+def _zone_of(variable: Variable) -> dt.tzinfo:
+    """Return the zone in which its dates are shown: its own, or UTC if that is not known here."""
+    offset = re.fullmatch(r"(?:UTC)?([-+][01][0-9]:[0-5][0-9])", variable.zone or "")
+    if offset:
+        return dt.datetime.strptime(offset[1], "%z").tzinfo or dt.timezone.utc
+    try:
+        return zoneinfo.ZoneInfo(variable.zone or "UTC")
+    except (KeyError, OSError, ValueError):
+        return dt.timezone.utc
+
+
+def _by_pandas(ax: Axes, variable: Variable, x: Floats) -> Callable[[Floats], Any] | None:
+    """Return what turns numbers into places on an x axis that counts in pandas' own way, if so."""
+    formatter = ax.xaxis.get_major_formatter()
+    if variable.time and type(formatter).__name__ == "TimeSeries_TimedeltaFormatter":
+        step = np.timedelta64(1, getattr(formatter, "unit", "ns"))
+        return lambda values: variable.shown(values) / step
+    # A regular series is counted in periods. Of several axes that share x, one may know which.
+    sharing = ax.get_shared_x_axes().get_siblings(ax)
+    frequencies = [each.freq for each in sharing if getattr(each, "freq", None)]  # type: ignore[attr-defined]
+    if not (variable.holds_dates and frequencies):
+        return None
+    knots = np.unique(x)
+    counts = _periods(variable, knots, frequencies[0])
+    return lambda values: np.interp(values, knots, counts)
+
+
 def join_x_axis(ax: Axes, variable: Variable, x: Floats) -> Callable[[Floats], Any]:
     """Mark the x axis for the rows x, and return what turns such numbers into places on it.
 
-    Call it before drawing. An axis that has dates already keeps its ticks and its way to count.
+    Call it before drawing. An axis that has times already keeps its ticks and its way to count.
     """
-    if not (variable.holds_dates and ax.xaxis.have_units()):
+    on_axis = _by_pandas(ax, variable, x)
+    if on_axis is None and not (variable.holds_dates and ax.xaxis.have_units()):
         mark_axis(ax.xaxis, variable)
         return partial(shown, variable)
-    name_axis(ax.xaxis, label_of(variable))
-    frequency = getattr(ax, "freq", None)  # pandas counts a regular series in periods
-    if frequency is None:
-        return lambda values: dates.date2num(variable.shown(values))
-    knots = np.unique(x)
-    counts = _periods(variable, knots, frequency)
-    return lambda values: np.interp(values, knots, counts)
+    name_axis(ax.xaxis, literal(variable.name))
+    return on_axis or (lambda values: dates.date2num(variable.shown(values)))
 
 
 def _periods(variable: Variable, x: Floats, frequency: Any) -> Floats:
@@ -133,7 +159,8 @@ def _periods(variable: Variable, x: Floats, frequency: Any) -> Floats:
     moments = pandas.DatetimeIndex(variable.shown(x), tz="UTC")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)  # of business days, which the axis has
-        counts = moments.tz_convert(variable.zone).tz_localize(None).to_period(frequency).asi8
+        on_the_clock = moments.tz_convert(_zone_of(variable)).tz_localize(None)
+        counts = on_the_clock.to_period(frequency).asi8
     # Rows that share a period are spread evenly over it.
     counts = np.sort(counts)
     first = np.searchsorted(counts, counts)
@@ -169,11 +196,10 @@ def mark_axis(axis: Any, variable: Variable, narrow: bool = False, label: bool =
     if not (axis.isDefault_majloc and axis.isDefault_majfmt and axis.get_scale() == "linear"):
         return
     if variable.holds_dates:
-        locator = dates.AutoDateLocator(variable.zone, minticks=2, maxticks=4 if narrow else 7)
+        zone = _zone_of(variable)
+        locator = dates.AutoDateLocator(zone, minticks=2, maxticks=4 if narrow else 7)
         axis.set_major_locator(locator)
-        axis.set_major_formatter(
-            dates.ConciseDateFormatter(locator, variable.zone, show_offset=not narrow)
-        )
+        axis.set_major_formatter(dates.ConciseDateFormatter(locator, zone, show_offset=not narrow))
     elif narrow:
         axis.set_major_locator(
             ticker.MaxNLocator(4 + (axis.axis_name == "y"), prune="both", steps=[1, 2, 5, 10])

@@ -40,7 +40,7 @@ class Variable:
     time: TimeScale | None = None
     unit: str | None = None
     sources: tuple[Variable, ...] = ()  # those of the term's columns that have times or a unit
-    zone: Any = field(default=None, compare=False)  # for pictures alone, so it is not saved
+    zone: str | None = field(default=None, compare=False)  # for pictures alone
 
     @classmethod
     def learn(cls, name: str, values: Values) -> tuple[Variable, Values]:
@@ -192,13 +192,15 @@ class Variable:
             plain["term"] = {"columns": columns_of(self.term), "text": text_of(self.term)}
         if self.unit is not None:
             plain["unit"] = self.unit
+        if self.zone is not None:
+            plain["zone"] = self.zone
         if self.sources:
             plain["sources"] = [source.to_plain() for source in self.sources]
         return {**plain, "time": self.time and self.time.to_plain()}
 
     @classmethod
     def from_plain(cls, stored: Any) -> Variable:
-        plain: dict[str, Any] = {"term": None, "unit": None, "sources": [], **stored}
+        plain: dict[str, Any] = {"term": None, "unit": None, "zone": None, "sources": [], **stored}
         name, state = typed(plain["name"], "name", str), typed(plain["state"], "state", dict)
         term = None
         if typed(plain["is_expression"], "is_expression", bool):
@@ -214,7 +216,8 @@ class Variable:
         sources = tuple(map(cls.from_plain, typed(plain["sources"], "sources", list)))
         known = columns_of(term) if term else []
         require_that(all(s.name in known and not s.term for s in sources), "sources")
-        return cls(name, term, state, time, unit, sources)
+        zone = typed(plain["zone"], "zone", str, type(None))
+        return cls(name, term, state, time, unit, sources, zone)
 
 
 def warn_if_floats_blur(numbers: Floats, name: str) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.iso_dates import with_periods_as_dates
 from .._base.messages import LoessError
 from .libraries import eager_frame, index_of, is_a, is_foreign
 
@@ -55,6 +56,13 @@ def _pandas_frame(value: Any) -> Frame:
     return Frame(columns, fetch, "cudf" if is_a(value, "cudf", "DataFrame") else "pandas", levels)
 
 
+def _arrow_frame(table: Any) -> Frame:
+    def fetch(place: int) -> Any:
+        return with_periods_as_dates(table.column(place), table.field(place))
+
+    return Frame(table.schema.names, fetch, "pyarrow")
+
+
 def _foreign_frame(value: Any) -> Frame | None:
     if is_a(value, "xarray", "Dataset"):
         keys = [*value.data_vars, *value.coords]
@@ -62,6 +70,10 @@ def _foreign_frame(value: Any) -> Frame | None:
     # Its columns may have labels of any type, and share them, which narwhals does not allow.
     if index_of(value) is not None and value.ndim == 2:
         return _pandas_frame(value)
+    if is_a(value, "pandas", "MultiIndex") and None not in value.names:
+        return _pandas_frame(value.to_frame())
+    if is_a(value, "pyarrow", "Table", "RecordBatch"):
+        return _arrow_frame(value)
     if (frame := eager_frame(value)) is not None:
         names, library = frame.columns, frame.implementation.name.lower()
         return Frame(names, lambda j: frame.get_column(names[j]).to_native(), library)

@@ -36,8 +36,6 @@ def index_of(value: Any) -> Any:
 def eager_frame(value: object) -> Any:
     """A narwhals frame, or None if the value is none that it knows."""
     nw = narwhals()
-    if is_a(value, "pyarrow", "RecordBatch"):
-        value = sys.modules["pyarrow"].Table.from_batches([value])
     try:
         frame = nw.from_native(value, pass_through=True)
     except nw.exceptions.DuplicateError:

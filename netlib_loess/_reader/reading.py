@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 import sys
 from collections.abc import Sequence
@@ -13,7 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.messages import LoessError, require
+from .._base.iso_dates import NO_COUNT, starts_of_periods
+from .._base.messages import LoessError
 from .._base.numbers import Floats
 from .axes import BARE, Axis, common_axis
 from .frames import Frame, as_frame
@@ -22,6 +22,7 @@ from .units import in_unit, noted_unit, split_unit
 from .values import Values
 
 _MADE_UP_DIMENSION = re.compile(r"dim_\d+")  # as xarray calls those that have no name
+_ZONE_OF_DATEUTIL = re.compile(r"tzfile\('(?:.*zoneinfo/)?(.*)'\)")  # it is named by its file
 
 
 def read(value: Any, owner: str, exact: bool = False) -> Values:
@@ -135,10 +136,8 @@ def _is_of_periods(dtype: Any) -> bool:
 
 def _from_counts_of_periods(column: Any) -> NDArray[Any]:
     """Return the periods of pandas that a series of polars holds as integers."""
-    pandas = require("pandas", "frames")
-    frequency = json.loads(column.dtype.ext_metadata())["freq"]
-    counts = column.ext.storage().fill_null(pandas.NaT.value).to_numpy()
-    return np.asarray(pandas.arrays.PeriodArray(counts, dtype=pandas.PeriodDtype(frequency)))
+    counts = column.ext.storage().fill_null(NO_COUNT).to_numpy()
+    return starts_of_periods(counts, column.dtype.ext_metadata())
 
 
 def _content(series: Any, exact: bool) -> Any:
@@ -182,7 +181,8 @@ def _from_series(series: Any, value: Any, owner: str, exact: bool) -> Values:
     library = series.implementation.name.lower()
     found = Values(owner, inner.array, axes, inner.unit, library=library, levels=levels)
     found.is_categorical = series.dtype in (narwhals().Categorical, narwhals().Enum)
-    found.zone = getattr(getattr(value, "dtype", None), "tz", None)
+    if series.dtype == narwhals().Datetime and series.dtype.time_zone:
+        found.zone = _ZONE_OF_DATEUTIL.sub(r"\1", series.dtype.time_zone)
     return found
 
 

@@ -47,7 +47,7 @@ class Values:
     source: Any = None  # the DataArray, whose coordinates a result keeps
     levels: list[Any] | None = None  # of an ordered categorical
     is_categorical: bool = False
-    zone: Any = None  # the tzinfo that pandas had for these times, which are in UTC
+    zone: str | None = None  # the name of the zone that these times had; they are in UTC
 
     def axis(self, place: int = 0) -> Axis:
         return self.axes[place] if self.axes else BARE

@@ -1,8 +1,11 @@
 """What a picture shows is the fit, where there are data, on axes that stay the caller's."""
 
+import datetime as dt
+
 import matplotlib
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from helpers import close, in_r, needs_r_package
 from matplotlib import colors, pyplot
@@ -109,12 +112,32 @@ def test_a_curve_joins_the_axis_of_pandas(step, zone, count, is_regular, rng):
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("When", "Sales")
 
 
-def test_dates_are_shown_in_their_own_zone_until_they_are_saved(rng, tmp_path):
-    hours = pd.date_range("2024-02-01 09:00", periods=30, freq="10min", tz="Asia/Tokyo")
+@pytest.mark.parametrize(
+    "zone", ["Asia/Tokyo", "dateutil/Asia/Tokyo", dt.timezone(dt.timedelta(hours=9))]
+)
+def test_dates_are_shown_in_their_own_zone(zone, rng, tmp_path):
+    hours = pd.date_range("2024-02-01 09:00", periods=30, freq="10min", tz=zone)
+    in_polars = pl.Series(hours.tz_convert("Asia/Tokyo").to_pydatetime().tolist())
     model = nl.fit(hours, rng.normal(size=30))
     model.save(tmp_path / "model")
-    for each, noon in (model, "12:00"), (nl.load(tmp_path / "model"), "03:00"):
-        assert noon in [label.get_text() for label in each.plot(coverage=None).get_xticklabels()]
+    for each in model, nl.load(tmp_path / "model"), nl.fit(in_polars, model.y):
+        assert "12:00" in [label.get_text() for label in each.plot(coverage=None).get_xticklabels()]
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.date_range("2000", periods=40, freq="MS"),
+        pd.timedelta_range("1h", periods=40, freq="60min"),
+    ],
+)
+def test_a_curve_joins_axes_that_share_x_with_those_of_pandas(index, rng):
+    series = pd.Series(rng.normal(size=40), index)
+    _, (top, bottom) = pyplot.subplots(2, sharex=True)
+    theirs = series.plot(ax=top).lines[0].get_xydata()[:, 0]
+    for ax in top, bottom, top.twinx():
+        places = nl.fit(index, series).plot(ax=ax, coverage=None).lines[-1].get_xydata()[:, 0]
+        close(places[[0, -1]], theirs[[0, -1]])
 
 
 def test_labelled_curves_take_colours_for_their_bands_too(curve):

@@ -28,6 +28,14 @@ def test_an_index_is_a_column_by_name_and_labels_the_limits(frame):
     assert nl.fit("y ~ .", data=frame).p == 2
 
 
+def test_the_named_levels_of_an_index_are_points(frame):
+    model = nl.fit("y ~ x + u", data=frame)
+    points = pd.MultiIndex.from_product([[0.4, 0.6], [0.5]], names=["u", "x"])
+    limits = model.interval(points).to_frame()
+    assert limits.index.equals(points)
+    close(limits.fit, model.predict({"u": [0.4, 0.6], "x": 0.5}))
+
+
 def test_a_call_follows_names(frame):
     model = nl.fit("y ~ x", data=frame)
     close(model(frame[["x"]])[:, 0], model.fitted_values)

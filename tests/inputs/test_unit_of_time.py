@@ -97,7 +97,10 @@ def test_periods_held_in_arrow_are_dates(rng):
     frame = pd.DataFrame({"m": pd.period_range("2020-01", periods=40, freq="M")})
     frame["y"] = rng.normal(size=40)
     table = arrow.Table.from_pandas(frame)
-    tables = [table]
+    # This is how a file gives them, until pandas has told Arrow of their type.
+    notes = {"ARROW:extension:name": "pandas.period", "ARROW:extension:metadata": '{"freq": "M"}'}
+    noted = table.set_column(0, arrow.field("m", "int64", metadata=notes), table[0].cast("int64"))
+    tables = [table, noted]
     if hasattr(pl, "Extension"):  # older versions drop the type, and see integers
         tables.append(pl.from_arrow(table))
     for each in tables:
