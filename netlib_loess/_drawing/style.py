@@ -53,7 +53,8 @@ def draw_curve(
         style.setdefault("color", ink())
     [drawn] = ax.plot(x, y, zorder=style.pop("zorder", 2.1), **style)
     if limits:
-        ax.fill_between(x, *limits, color=drawn.get_color(), alpha=0.17, linewidth=0)
+        lower, upper = limits
+        ax.fill_between(x, lower, upper, color=drawn.get_color(), alpha=0.17, linewidth=0)
     return drawn.get_color()
 
 

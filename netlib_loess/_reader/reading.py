@@ -181,8 +181,9 @@ def _from_series(series: Any, value: Any, owner: str, exact: bool) -> Values:
     library = series.implementation.name.lower()
     found = Values(owner, inner.array, axes, inner.unit, library=library, levels=levels)
     found.is_categorical = series.dtype in (narwhals().Categorical, narwhals().Enum)
-    if series.dtype == narwhals().Datetime and series.dtype.time_zone:
-        found.zone = _ZONE_OF_DATEUTIL.sub(r"\1", series.dtype.time_zone)
+    zone = getattr(getattr(value, "dtype", None), "tz", getattr(series.dtype, "time_zone", None))
+    if zone:
+        found.zone = _ZONE_OF_DATEUTIL.sub(r"\1", str(zone))
     return found
 
 

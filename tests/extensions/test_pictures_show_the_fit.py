@@ -117,7 +117,8 @@ def test_a_curve_joins_the_axis_of_pandas(step, zone, count, is_regular, rng):
 )
 def test_dates_are_shown_in_their_own_zone(zone, rng, tmp_path):
     hours = pd.date_range("2024-02-01 09:00", periods=30, freq="10min", tz=zone)
-    in_polars = pl.Series(hours.tz_convert("Asia/Tokyo").to_pydatetime().tolist())
+    in_utc = pl.Series(hours.tz_convert(None).to_numpy()).dt.replace_time_zone("UTC")
+    in_polars = in_utc.dt.convert_time_zone("Asia/Tokyo")
     model = nl.fit(hours, rng.normal(size=30))
     model.save(tmp_path / "model")
     for each in model, nl.load(tmp_path / "model"), nl.fit(in_polars, model.y):
