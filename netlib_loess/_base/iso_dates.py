@@ -1,4 +1,4 @@
-"""Dates as files store them: in ISO 8601, to the nanosecond, or as counts of pandas' periods."""
+"""Times as files store them: in ISO 8601, to the nanosecond, or as counts of pandas' periods."""
 
 from __future__ import annotations
 
@@ -70,3 +70,33 @@ def with_periods_as_dates(column: Any, field: Any) -> Any:
         return column
     counts = column.cast("int64").fill_null(NO_COUNT).to_numpy()
     return require("pyarrow", "parquet").chunked_array([starts_of_periods(counts, description)])
+
+
+def duration_text(microseconds: int) -> str:
+    """Return a duration as hours, minutes and seconds, such as 24:15:00."""
+    seconds, fraction = divmod(abs(microseconds), 10**6)
+    minutes, seconds = divmod(seconds, 60)
+    hours, minutes = divmod(minutes, 60)
+    sign = "-" if microseconds < 0 else ""
+    decimals = f".{fraction:06}".rstrip("0").rstrip(".")
+    return f"{sign}{hours:02}:{minutes:02}:{seconds:02}{decimals}"
+
+
+def in_coarsest_unit(values: NDArray[Any]) -> NDArray[Any]:
+    """Return dates in the largest unit that holds them all, and other values as they are."""
+    if values.dtype.kind != "M":
+        return values
+    known = values[~np.isnat(values)]
+    unit = next(u for u in ("D", "s", "us", "ns") if (known.astype(f"M8[{u}]") == known).all())
+    return values.astype(f"M8[{unit}]")
+
+
+def times_as_text(values: NDArray[Any]) -> list[str]:
+    """Return dates or durations as a table writes them, with NA for those that are missing."""
+    if values.dtype.kind == "M":
+        cells = values.astype(str).tolist()
+    else:
+        cells = list(map(duration_text, values.astype("m8[us]").view(np.int64).tolist()))
+    for row in np.flatnonzero(np.isnat(values)):
+        cells[row] = "NA"
+    return cells

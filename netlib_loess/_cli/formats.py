@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.iso_dates import in_coarsest_unit, times_as_text
 from .._base.messages import OVER_LIMIT, LoessError, require
 from .._tables.reader import Columns
 from .output import COMPRESSORS, STDOUT_NAMES, goes_to_stdout, progress_bar, write_bytes
@@ -50,21 +51,13 @@ def format_of(output: str, given: str | None) -> str:
     return form
 
 
-def in_coarsest_unit(values: NDArray[Any]) -> NDArray[Any]:
-    if values.dtype.kind != "M":
-        return values
-    known = values[~np.isnat(values)]
-    unit = next(u for u in ("D", "s", "us", "ns") if (known.astype(f"M8[{u}]") == known).all())
-    return values.astype(f"M8[{unit}]")
-
-
 def _cells(
     values: NDArray[Any], missing: str, text: Callable[[str | None], str], quote: str = ""
 ) -> list[str]:
     if values.dtype.kind == "O":
         return list(map(text, values))
-    if values.dtype.kind == "M":
-        cells = [f"{quote}{each}{quote}" for each in values.astype(str).tolist()]
+    if values.dtype.kind in "mM":
+        cells = [f"{quote}{each}{quote}" for each in times_as_text(values)]
     else:
         cells = list(map(repr, values.tolist()))
     for row in np.flatnonzero(~np.isfinite(values)):
@@ -117,6 +110,8 @@ def _as_xlsx(columns: Columns, parts: list[slice]) -> Pieces:
             return [None if math.isnan(value) else value for value in values.tolist()]
         if values.dtype.kind == "O":
             return list(map(text, values))
+        if values.dtype.kind == "m":
+            return values.astype("m8[us]").tolist()
         moments = values.astype("M8[us]" if values.dtype == "M8[ns]" else values.dtype).tolist()
         # A sheet has no dates before 1900.
         return [text(each.isoformat()) if each and each.year < 1900 else each for each in moments]

@@ -10,6 +10,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from .._base.iso_dates import in_coarsest_unit, times_as_text
 from .._base.messages import BAD_FILE, LoessError
 from .._tables.dialect import DELIMITERS, FIXED
 from .._tables.overview import Overview, overview_of
@@ -17,7 +18,6 @@ from .._tables.reader import Table
 from .._tables.sheets.source import Sheet
 from .._tables.splitting import lines_from
 from . import reading
-from .formats import in_coarsest_unit
 from .output import AddParser
 from .wording import printable
 
@@ -38,7 +38,9 @@ def add_commands(add: AddParser) -> None:
 def _as_text(values: NDArray[Any]) -> list[str]:
     if values.dtype.kind == "f":
         return [repr(value).removesuffix(".0").replace("nan", "NA") for value in values.tolist()]
-    return [str(value) for value in in_coarsest_unit(values)]
+    if values.dtype.kind == "O":
+        return list(map(str, values))
+    return times_as_text(in_coarsest_unit(values))
 
 
 def first_row(table: Table) -> str:

@@ -43,6 +43,7 @@ class Refusal(LoessError):
 class Account:
     def __init__(self, name: str) -> None:
         self.name, self.rows = name, 0
+        self.doubts: list[str] = []
         self._runs: list[tuple[int, int, str]] = []
         self._listed: Counter[str] = Counter()
         self._unlisted: Counter[str] = Counter()
@@ -70,6 +71,11 @@ class Account:
 
     def warn(self, line: int, text: str) -> None:
         warn(f"{self._place(line)}{text}", LoessWarning)
+
+    def doubt(self, line: int, text: str) -> None:
+        """Warn of values that may well be wrong. No cure is offered that leads to this."""
+        self.doubts.append(f"Line {line}{text}")
+        self.warn(line, text)
 
     def __str__(self) -> str:
         """Empty if every line below the header is a row."""

@@ -27,7 +27,7 @@ _FIRST_VALUES = 3
 class ColumnOverview:
     position: int
     name: str
-    kind: str  # number, date, text or empty; or mixed, if fit would refuse some cell
+    kind: str  # number, date, duration, text or empty; or mixed, if fit would refuse some cell
     first: list[str]  # as they are written
     ends: NDArray[Any] | None
     missing: int
@@ -55,7 +55,7 @@ def _values_of(
 ) -> tuple[str, NDArray[Any] | None]:
     try:
         if (dates := dates_in(column, dialect, False)) is not None:
-            return "date", dates
+            return "date" if dates.dtype.kind == "M" else "duration", dates
         return "number", numbers_in(column, marks, delimiter, dialect, False)
     except Refusal as refusal:
         faults.append(refusal.finding)

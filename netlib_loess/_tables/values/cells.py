@@ -1,13 +1,12 @@
-"""What one cell's text could be: missing, a number or a date."""
+"""What one cell's text could be: missing, a number, a date or a duration."""
 
 from __future__ import annotations
 
-import contextlib
 import re
-from datetime import datetime
 
 from ..dialect import Dialect
-from .date_cells import parse_cell
+from .date_cells import DURATION, parse_cell
+from .date_formats import DateFormat, date_format
 
 _MISSING = r"|na|n/a|#n/a|<na>|nan|nat|null|none|\.+|-+|\*+|\?|:"
 _FULL_WIDTH = {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789+-.,%/:"}
@@ -49,7 +48,10 @@ class Cells:
     def __init__(self, dialect: Dialect) -> None:
         self.missing = "|".join([_MISSING, *(re.escape(clean(code)) for code in dialect.na)])
         self._missing = re.compile(self.missing, re.IGNORECASE)
-        self._format, self._ignores_flags = dialect.date_format, dialect.ignore_flags
+        self._ignores_flags = dialect.ignore_flags
+        self.format: DateFormat | None = None
+        if dialect.date_format:
+            self.format = date_format(dialect.date_format, dialect.first_year)
 
     def _bare(self, cell: str) -> str:
         return match[1] if self._ignores_flags and (match := FLAGGED.fullmatch(cell)) else cell
@@ -57,10 +59,11 @@ class Cells:
     def is_missing(self, cell: str) -> bool:
         return bool(self._missing.fullmatch(self._bare(cell)))
 
-    def in_format(self, cell: str) -> datetime | None:
-        with contextlib.suppress(ValueError, re.error):
-            return datetime.strptime(cell, self._format) if self._format else None
-        return None
+    def in_format(self, cell: str) -> bool:
+        """Return whether the cell has the shape of the caller's date format."""
+        return self.format is not None and self.format.has_shape(cell)
 
     def is_value(self, cell: str) -> bool:
-        return bool(is_number(self._bare(cell)) or parse_cell(cell) or self.in_format(cell))
+        if is_number(self._bare(cell)) or parse_cell(cell) or DURATION.fullmatch(cell):
+            return True
+        return self.in_format(cell)

@@ -12,28 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..account import Account, Cure, Refusal, skipping
-from ..dialect import Dialect
-from .cells import FLAGGED, Cells
-
-# Those that the reader does not take unless it is told, and that have one meaning.
-_RARE_FORMATS = (
-    "%H:%M",
-    "%H:%M:%S",
-    "%b-%y",
-    "%Y%b",
-    "%b%Y",
-    "%b %y",
-    "%Y_%j",
-    "%Y-%j",
-    "%Y_%m_%d",
-    "%Y%m%d %H%M",
-    "%Y%m%d %H:%M",
-    "%Y%m%dT%H%M%S",
-    "%Y%m%d_%H%M%S",
-    "%Y-%m-%d %H",
-    "%Y-%m-%dT%H",
-    "%Y:%m:%d %H:%M:%S",
-)
+from .cells import FLAGGED
+from .date_formats import formats_of
 
 
 @dataclass
@@ -83,10 +63,7 @@ class ColumnText:
         is_worded = not re.search("[0-9]", cell)
         cures = [Cure("ignore_flags")] if FLAGGED.fullmatch(cell) else []
         cures += [Cure("predictors", self.name)] if self.is_optional and not cures else []
-        formats = (
-            form for form in _RARE_FORMATS if Cells(Dialect(date_format=form)).in_format(cell)
-        )
-        cures += [Cure("date_format", form) for form in formats]
+        cures += [Cure("date_format", form) for form in formats_of(cell)]
         cures += [Cure("na", cell)] if is_worded and is_alone else []
         advice = "Mend it. The command show tells how the file is read."
         return self.error(found, what, advice, *cures, skipping(line))

@@ -13,7 +13,8 @@ from ..._base.messages import BAD_FILE, LoessError
 from ..dialect import Dialect
 from .cells import FLAGGED, Cells, is_number
 from .column_text import ColumnText
-from .dates import as_dates, as_formatted_dates
+from .date_cells import parse_cell, parse_duration
+from .dates import as_dates, as_durations, as_formatted_dates
 from .numbers import as_numbers, choose_mark, settled_marks, warn_if_dates
 
 
@@ -38,11 +39,19 @@ def blank_out_missing(column: ColumnText, judge: Cells, dialect: Dialect) -> Non
 
 
 def dates_in(column: ColumnText, dialect: Dialect, is_numeric: bool) -> NDArray[Any] | None:
-    """None if its first cell is no date. A column that is numeric ignores the date format."""
-    judge, first = Cells(dialect), (column.find(".+") or (0, "0"))[1]
-    if not is_numeric and judge.in_format(first):
+    """Return dates or durations, or None if the first cell is neither.
+
+    A column that ``is_numeric``, such as the response, ignores the date format.
+    """
+    first = (column.find(".+") or (0, "0"))[1]
+    form = Cells(dialect).format
+    if form and not is_numeric and form.has_shape(first) and column.find(form.long_enough):
         return as_formatted_dates(column, dialect)
-    return as_dates(column, dialect) if not is_number(first) and judge.is_value(first) else None
+    if parse_duration(first) is not None:
+        return as_durations(column)
+    if not is_number(first) and parse_cell(first):
+        return as_dates(column, dialect)
+    return None
 
 
 def numbers_in(

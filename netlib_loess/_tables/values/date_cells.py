@@ -1,4 +1,4 @@
-"""One cell as a date: the days that it could mean, and the time on that day."""
+"""One cell as a date, with the days that it could mean, or as a duration."""
 
 from __future__ import annotations
 
@@ -13,17 +13,25 @@ from ..._base.iso_dates import BILLION
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
 )
-_MONTHS = {
-    spelling: number
-    for number, name in enumerate(_MONTH_NAMES.split(), 1)
-    for spelling in (name, name[:3], name[:4])
-}
+_WEEKDAY_NAMES = "monday tuesday wednesday thursday friday saturday sunday"
+
+
+def _by_spelling(names: str) -> dict[str, int]:
+    """Return the number of each name, counted from 1, in full and cut to three or four letters."""
+    numbered = enumerate(names.split(), 1)
+    return {
+        spelling: number for number, name in numbered for spelling in (name, name[:3], name[:4])
+    }
+
+
+MONTHS = _by_spelling(_MONTH_NAMES)
+WEEKDAYS = _by_spelling(_WEEKDAY_NAMES)
 _FIELD = r"(?:[0-9]{4}|[0-9]{1,2}(?:st|nd|rd|th)?|[a-z]{3,9})"
 _CELL = re.compile(
-    rf"""(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?[ ])?
+    rf"""(?:(?P<weekday>mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?[ ])?
     (?P<date>{_FIELD}(?:[-/., ]{{1,2}}{_FIELD}){{1,2}}?|[0-9]{{4}}m[0-9]{{1,2}}
         |[0-9]{{1,2}}[a-z]{{3}}[0-9]{{4}})
-    (?:(?:t|,?[ ]+)(?P<hour>[0-9]{{1,2}}):(?P<minute>[0-5][0-9])
+    (?:(?:[t:]|,?[ ]+)(?P<hour>[0-9]{{1,2}}):(?P<minute>[0-5][0-9])
         (?::(?P<second>[0-5][0-9])(?:[.,](?P<fraction>[0-9]+))?)?
         [ ]?(?P<half>[ap]m)?
         [ ]?(?:z|utc|gmt|(?P<sign>[+-])(?P<hours>[01][0-9]):?(?P<minutes>[0-5][0-9])?)?)?""",
@@ -33,8 +41,14 @@ _EPOCH = dt.date(1970, 1, 1).toordinal()
 _SECONDS_IN_A_DAY = 86400
 CERTAIN = ""
 FIRST_YEAR = 1969  # of the hundred that two digits mean, as for strptime
-_QUARTER = re.compile(
+QUARTER = re.compile(
     r"(?P<year>[0-9]{4})[-/ :]?q(?P<a>[1-4])|q(?P<b>[1-4])[-/ ]?(?P<last>[0-9]{4})"
+)
+# As a stopwatch, a sheet, Python and pandas write them.
+DURATION = re.compile(
+    r"(?:(?P<days>-?[0-9]{1,5}) days?,? \+?|(?P<minus>-))?"
+    r"(?P<hours>[0-9]{1,6}):(?P<minutes>[0-5][0-9]):(?P<seconds>[0-5][0-9])"
+    r"(?:[.,](?P<fraction>[0-9]+))?"
 )
 _WEEK = re.compile(r"([0-9]{4})-?w([0-5][0-9])")
 
@@ -45,9 +59,13 @@ class DateCell(NamedTuple):
     days: dict[str, int]
     short_year: bool
     nanoseconds: int
+    weekday: int | None = None  # if the cell names one; Monday is 1
 
-    def at(self, order: str) -> int:
+    def at(self, order: str) -> int | None:
+        """Return the nanoseconds since 1970, or None if that is not the weekday that it names."""
         day = self.days[CERTAIN if CERTAIN in self.days else order]
+        if self.weekday not in (None, dt.date.fromordinal(day + _EPOCH).isoweekday()):
+            return None
         return day * _SECONDS_IN_A_DAY * BILLION + self.nanoseconds
 
 
@@ -70,7 +88,7 @@ def full_year(year: int, first_year: int) -> int:
 
 def _start_of_period(cell: str) -> str:
     """A quarter or an ISO week as its first day; anything else as it is."""
-    if quarter := _QUARTER.fullmatch(cell):
+    if quarter := QUARTER.fullmatch(cell):
         month = 3 * int(quarter["a"] or quarter["b"]) - 2
         return f"{quarter['year'] or quarter['last']}-{month:02}-01"
     with contextlib.suppress(ValueError):
@@ -83,9 +101,9 @@ def _start_of_period(cell: str) -> str:
 def _days(text: str, first_year: int) -> tuple[dict[str, int], bool] | None:
     fields = re.findall("[0-9]+|[a-z]{3,}", re.sub("(?<=[0-9])(st|nd|rd|th)", " ", text))
     orders = _orders(fields, text)
-    if orders is None or not all(field.isdigit() or field in _MONTHS for field in fields):
+    if orders is None or not all(field.isdigit() or field in MONTHS for field in fields):
         return None
-    numbers, days = [_MONTHS.get(field) or int(field) for field in fields], {}
+    numbers, days = [MONTHS.get(field) or int(field) for field in fields], {}
     short = not any(field.isdigit() and len(field) == 4 for field in fields)
     for order in orders:
         found = {"d": 1} | dict(zip(order, numbers))
@@ -103,8 +121,9 @@ def parse_cell(cell: str, first_year: int = FIRST_YEAR) -> DateCell | None:
     match = _CELL.fullmatch(_start_of_period(cell.lower()))
     if not match or not (found := _days(match["date"], first_year)):
         return None
+    weekday = WEEKDAYS.get(match["weekday"])
     if not match["hour"]:
-        return DateCell(*found, 0)
+        return DateCell(*found, 0, weekday)
     hour = int(match["hour"])
     if hour > (12 if match["half"] else 23):
         return DateCell({}, False, 0)
@@ -113,4 +132,20 @@ def parse_cell(cell: str, first_year: int = FIRST_YEAR) -> DateCell | None:
     offset = 60 * int(match["hours"] or 0) + int(match["minutes"] or 0)
     minutes = 60 * hour + int(match["minute"]) - (-offset if match["sign"] == "-" else offset)
     seconds = 60 * minutes + int(match["second"] or 0)
-    return DateCell(*found, seconds * BILLION + int(f"{match['fraction'] or '':0<9.9}"))
+    return DateCell(*found, seconds * BILLION + _nanoseconds_in(match["fraction"]), weekday)
+
+
+def _nanoseconds_in(fraction: str | None) -> int:
+    """Return those that the decimals of a second stand for."""
+    return int((fraction or "").ljust(9, "0")[:9])
+
+
+def parse_duration(cell: str) -> int | None:
+    """Return the nanoseconds in a cell such as 24:15:00, or None if it has another shape."""
+    match = DURATION.fullmatch(cell)
+    if match is None:
+        return None
+    hours = 24 * int(match["days"] or 0) + int(match["hours"])
+    seconds = 3600 * hours + 60 * int(match["minutes"]) + int(match["seconds"])
+    nanoseconds = seconds * BILLION + _nanoseconds_in(match["fraction"])
+    return -nanoseconds if match["minus"] else nanoseconds

@@ -1,11 +1,11 @@
-"""Columns of dates. The order of day and month is never guessed: some cell must settle it."""
+"""Columns of times. The order of day and month is never guessed: some cell must settle it."""
 
 from __future__ import annotations
 
 import contextlib
 import re
 from collections.abc import Callable
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
@@ -15,31 +15,14 @@ from ..._base.iso_dates import nanoseconds_of
 from ..._base.messages import LoessWarning, warn
 from ..account import Cure, Refusal
 from ..dialect import Dialect
-from .cells import Cells
 from .column_text import ColumnText
-from .date_cells import CERTAIN, FIRST_YEAR, DateCell, full_year, parse_cell
+from .date_cells import CERTAIN, FIRST_YEAR, DateCell, parse_cell, parse_duration
+from .date_formats import COMMON_YEAR, LEAP_YEAR, TIMES, date_format, format_for, formats_of
 
 _NOT_PLAIN_ISO = (
     r"(?![0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ][0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]{1,6})?)?)?Z?$).+"
 )
 _UNSURE_YEARS = range(2041, 2069)  # from two digits; they are as likely a century less
-
-
-def _example_format(cell: str, order: str) -> str:
-    """A --date-format that would read the cell."""
-    fields = iter([*order, "H", "M", "S", "f"])
-
-    def code(match: re.Match[str]) -> str:
-        if match[0].lower() in ("am", "pm"):
-            return "%p"
-        if match[0].isalpha():  # a weekday or a zone, since a month's name leaves no doubt
-            weekday = "%a" if len(match[0]) == 3 else "%A"
-            return weekday if match.start() == 0 else match[0]
-        field = next(fields, "z")
-        return "%" + ("Y" if field == "y" and len(match[0]) == 4 else field)
-
-    text = re.sub("[0-9]+|[A-Za-z]{2,}", code, cell)
-    return text.replace("%H", "%I") if "%p" in text else text
 
 
 def _parsed(column: ColumnText, found: tuple[int, str], first_year: int) -> DateCell:
@@ -63,6 +46,20 @@ def _no_century(column: ColumnText, dates: NDArray[Any], is_short: Any) -> Refus
     )
 
 
+def _two_orders(column: ColumnText, found: tuple[int, str], orders: list[str]) -> Refusal:
+    """Return the refusal of a cell that can be read in either of these orders, such as "dmy"."""
+    formats = []
+    for order, year, time in product(orders, "Yy", ("", *TIMES)):
+        form = format_for(found[1], order.replace("y", year) + time)
+        if form:
+            formats.append(form)
+    what = "can be read in two ways, and no day settles it"
+    if formats:
+        what += ": as " + " or ".join(f"'{form}'" for form in formats)
+    cures = [Cure("date_format", form) for form in formats]
+    return column.error(found, what, "Set --date-format.", *cures)
+
+
 def _settle_order(column: ColumnText, first_year: int) -> str:
     possible: set[str] | None = None
     unlike: dict[frozenset[str], tuple[int, str]] = {}  # a cell on which two orders disagree
@@ -80,12 +77,7 @@ def _settle_order(column: ColumnText, first_year: int) -> str:
                 unlike.setdefault(pair, found)
     for pair, found in unlike.items():
         if possible and pair <= possible:
-            first, second = (f"'{_example_format(found[1], order)}'" for order in sorted(pair))
-            raise column.error(
-                found,
-                "can be read in two ways, and no day settles it",
-                f"Set --date-format to {first} or {second}.",
-            )
+            raise _two_orders(column, found, sorted(pair))
     return min(possible or {CERTAIN})
 
 
@@ -98,12 +90,19 @@ def _refuse_seasons(column: ColumnText) -> None:
         first = column.find(".+")
         assert first
         raise column.error(
-            first, "could be a month or two years", "If it is a month, set --date-format."
+            first,
+            "could be a month or two years",
+            "If it is a month, set --date-format. For years, write the first alone.",
         )
 
 
-def _assemble(column: ColumnText, moment: Callable[[tuple[int, str]], int]) -> NDArray[Any]:
-    """In microseconds, unless some cell has nanoseconds."""
+def _assemble(
+    column: ColumnText, moment: Callable[[tuple[int, str]], int], kind: str = "M"
+) -> NDArray[Any]:
+    """Return dates, or durations for the ``kind`` "m", from the nanoseconds of each filled cell.
+
+    They are in microseconds, unless some cell has nanoseconds.
+    """
     micro = np.full(sum(len(piece.lines) for piece in column.pieces), np.iinfo(np.int64).min)
     nano, far = np.zeros(len(micro), np.int16), None
     for row, found in enumerate(column.cells()):
@@ -111,10 +110,41 @@ def _assemble(column: ColumnText, moment: Callable[[tuple[int, str]], int]) -> N
             micro[row], nano[row] = divmod(count := moment(found), 1000)
             far = far or (found if abs(count) >= 2**63 else None)
     if not nano.any():
-        return micro.view("M8[us]")
+        return micro.view(f"{kind}8[us]")
     if far:
         raise column.error(far, "is too far from 1970 for the column's nanoseconds", "Round them.")
-    return micro.view("M8[us]") + nano.astype("m8[ns]")
+    return micro.view(f"{kind}8[us]") + nano.astype("m8[ns]")
+
+
+def _doubt_steps_back(column: ColumnText, times: NDArray[Any]) -> None:
+    """Warn if times that lack their day or their year are in no order, as one may have turned."""
+    rows = np.flatnonzero(~np.isnat(times))
+    steps = np.diff(times[rows]).view(np.int64)
+    is_back, is_forward = steps < 0, steps > 0
+    if not (is_back.any() and is_forward.any()):
+        return
+    against = is_back if is_back.sum() <= is_forward.sum() else is_forward
+    line, cell = column.cell(int(rows[against.argmax() + 1]))
+    doubt = (
+        "steps back from the cell above. If a new day or year began there, the rows are put out of "
+        "order: write the dates in full"
+    )
+    column.account.doubt(line, column.about(cell, doubt))
+
+
+def as_durations(column: ColumnText) -> NDArray[Any]:
+    """Return the cells as durations. A time of day is the duration since midnight."""
+
+    def length(found: tuple[int, str]) -> int:
+        nanoseconds = parse_duration(found[1])
+        if nanoseconds is None:
+            raise column.spoiled(found, "is not a duration like the others")
+        return nanoseconds
+
+    durations = _assemble(column, length, "m")
+    if not (durations >= np.timedelta64(1, "D")).any():
+        _doubt_steps_back(column, durations)
+    return durations
 
 
 def as_dates(column: ColumnText, dialect: Dialect) -> NDArray[Any]:
@@ -127,8 +157,13 @@ def as_dates(column: ColumnText, dialect: Dialect) -> NDArray[Any]:
     order, is_short = _settle_order(column, first_year), []
 
     def moment(found: tuple[int, str]) -> int:
-        is_short.append((date := _parsed(column, found, first_year)).short_year)
-        return date.at(order)
+        date = _parsed(column, found, first_year)
+        is_short.append(date.short_year)
+        nanoseconds = date.at(order)
+        if nanoseconds is None:
+            cures = [Cure("first_year", 1900)] if date.short_year and not dialect.first_year else []
+            raise column.error(found, "names another weekday than its date's", "Mend it.", *cures)
+        return nanoseconds
 
     dates = _assemble(column, moment)
     if any(is_short) and not dialect.first_year:
@@ -140,17 +175,46 @@ def as_dates(column: ColumnText, dialect: Dialect) -> NDArray[Any]:
     return dates
 
 
+def _refuse_lost_decimals(column: ColumnText) -> None:
+    """Refuse 2019.1 beside 2019.09, where a program has dropped the zero of October."""
+    padded = column.find(r"[0-9]+\.0[0-9]", ".0")
+    short = column.find(r"[0-9]+\.[0-9]") if padded else None
+    if padded and short:
+        what = f"has lost a zero, by the look of {padded[1]!r}"
+        raise column.error(short, what, "Write the column as text, with all its digits.")
+
+
 def as_formatted_dates(column: ColumnText, dialect: Dialect) -> NDArray[Any]:
-    cells, is_short = Cells(dialect), "%y" in str(dialect.date_format)
+    """Return the cells as the caller's format reads them; as durations if a time runs on."""
+    text = str(dialect.date_format)
+    form = date_format(text, dialect.first_year)
+    if form.is_partial and any(cell and not form.read(cell) for _, cell in column.cells()):
+        form = date_format(text, dialect.first_year, LEAP_YEAR)  # it may be 29 February
+    if "f" not in form.codes:
+        _refuse_lost_decimals(column)
 
     def moment(found: tuple[int, str]) -> int:
-        with contextlib.suppress(ValueError):  # 29 February of 1900
-            if date := cells.in_format(found[1]):
-                year = full_year(date.year, dialect.first_year or FIRST_YEAR)
-                return nanoseconds_of(date.replace(year=year) if is_short else date)
-        raise column.error(found, "does not fit --date-format", "Mend one or the other.")
+        date = form.read(found[1])
+        if date is not None:
+            return nanoseconds_of(date)
+        what = "does not fit --date-format"
+        if form.has_shape(found[1]):
+            what += ", as the date that it gives would be written otherwise"
+        advice = "Mend one or the other."
+        if "Z" in form.codes:
+            advice = "The name of a zone does not tell its offset. Write the offsets, for %z."
+        cures = [Cure("date_format", other) for other in formats_of(found[1]) if other != text]
+        raise column.error(found, what, advice, *cures)
 
     dates = _assemble(column, moment)
+    if form.clock:
+        unit, turn = form.clock
+        durations = dates - np.datetime64(str(COMMON_YEAR))
+        if (durations >= np.timedelta64(turn * unit)).any():
+            return durations
+    if form.is_partial:
+        _doubt_steps_back(column, dates)
+    is_short = "y" in form.codes
     if not dialect.first_year and (refusal := _no_century(column, dates, is_short)):
         if (dates < np.datetime64("2000")).any():  # the series would be torn in two
             raise refusal
