@@ -27,10 +27,9 @@ from .._model.series.smooth import smooth
 from .._reader.times import SECONDS_IN
 from .._tables.dialect import Request
 from .._tables.layout import position_in
-from .._tables.reader import Columns, Table
 from .._tables.sheets.source import Source
+from .._tables.table import Columns, Table
 from . import formats, models, output, reading
-from .show import first_row
 from .wording import printable, speaking_of
 
 _EXAMPLES = """examples:
@@ -222,7 +221,7 @@ def _speaking(given: models.Model) -> AbstractContextManager[None]:
 
 def _tell(table: Table, summary: str, destinations: list[str | None]) -> None:
     taken = any(map(output.goes_to_stdout, filter(None, destinations)))
-    text = "\n".join(filter(None, [table.account, first_row(table), summary]))
+    text = "\n".join(filter(None, [table.account, table.row_in_words(0), summary]))
     print(printable(text), file=sys.stderr if taken else sys.stdout)
 
 

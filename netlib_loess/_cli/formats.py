@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from .._base.iso_dates import in_coarsest_unit, times_as_text
 from .._base.messages import OVER_LIMIT, LoessError, require
-from .._tables.reader import Columns
+from .._tables.table import Columns
 from .output import COMPRESSORS, STDOUT_NAMES, goes_to_stdout, progress_bar, write_bytes
 from .wording import printable
 

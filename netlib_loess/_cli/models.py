@@ -15,8 +15,8 @@ from .._inputs.formula.nodes import columns_of
 from .._inputs.formula.terms import Factor, parse_formula
 from .._tables.dialect import Request
 from .._tables.layout import position_in
-from .._tables.reader import Table
 from .._tables.sheets.source import Source
+from .._tables.table import Table
 from . import reading
 
 _MAX_QUADRATIC = 4

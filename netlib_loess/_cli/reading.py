@@ -12,8 +12,9 @@ from typing import Any
 from .._inputs.rows import MISSING
 from .._tables.dialect import DELIMITERS, FIRST_FILE_ONLY, FIXED, Dialect, Request
 from .._tables.layout import key_of, places_of
-from .._tables.reader import Table, read_source
+from .._tables.reader import read_source
 from .._tables.sheets.source import Source
+from .._tables.table import Table
 from .output import progress_bar
 from .wording import printable
 
@@ -125,12 +126,18 @@ def missing_rule(arguments: argparse.Namespace) -> str:
     return arguments.missing or ("drop" if arguments.ignore_flags else "raise")
 
 
-def open_table(arguments: argparse.Namespace, points: bool = False) -> Source:
-    """FILE; or with ``points`` the table of --at, which shares only the spelling of values."""
+def dialect_of(arguments: argparse.Namespace, points: bool = False) -> Dialect:
+    """Return how FILE is read; or the table of ``points``, which shares the spelling of values."""
     given: dict[str, Any] = vars(arguments) | {"keep_missing": missing_rule(arguments) == "drop"}
-    names = {field.name for field in fields(Dialect)} - set(FIRST_FILE_ONLY if points else ())
-    dialect = Dialect(**{name: given[name] for name in names})
-    return Source(arguments.at if points else arguments.file, dialect)
+    names = {field.name for field in fields(Dialect)}
+    if points:
+        names -= set(FIRST_FILE_ONLY)
+    return Dialect(**{name: given[name] for name in names})
+
+
+def open_table(arguments: argparse.Namespace, points: bool = False) -> Source:
+    """Return FILE, or with ``points`` the table of --at."""
+    return Source(arguments.at if points else arguments.file, dialect_of(arguments, points))
 
 
 def read(source: Source, request: Request) -> Table:

@@ -6,17 +6,13 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from typing import Any
 
-from numpy.typing import NDArray
-
-from .._base.iso_dates import in_coarsest_unit, times_as_text
 from .._base.messages import BAD_FILE, LoessError
 from .._tables.dialect import DELIMITERS, FIXED
 from .._tables.overview import Overview, overview_of
-from .._tables.reader import Table
 from .._tables.sheets.source import Sheet
 from .._tables.splitting import lines_from
+from .._tables.table import as_text
 from . import reading
 from .output import AddParser
 from .wording import printable
@@ -33,21 +29,6 @@ def add_commands(add: AddParser) -> None:
     )
     reading.add_options(parser)
     parser.set_defaults(run=_show)
-
-
-def _as_text(values: NDArray[Any]) -> list[str]:
-    if values.dtype.kind == "f":
-        return [repr(value).removesuffix(".0").replace("nan", "NA") for value in values.tolist()]
-    if values.dtype.kind == "O":
-        return list(map(str, values))
-    return times_as_text(in_coarsest_unit(values))
-
-
-def first_row(table: Table) -> str:
-    """As it was read, for a summary."""
-    columns = {**table.kept, **table.columns}
-    cells = (f"{name} = {_as_text(values[:1])[0]}" for name, values in columns.items())
-    return f"line {table.lines[0]}: {', '.join(cells)}"
 
 
 def _short(text: str, width: int) -> str:
@@ -67,7 +48,7 @@ def _lines_of(sheet: Sheet, found: Overview, is_fixed: bool) -> Iterator[str]:
         if sheet.title is not None and column.kind != "text":  # as the sheet has them
             cells = [cell.removesuffix("e0").removesuffix("T00:00:00") for cell in cells]
         first = "  ".join(_short(cell, _CELL_WIDTH) or '""' for cell in cells)
-        ends = "" if column.ends is None else " to ".join(_as_text(column.ends))
+        ends = "" if column.ends is None else " to ".join(as_text(column.ends))
         name = printable(column.name)
         table.append([f"@{column.position}", name, column.kind, first, ends, f"{column.missing:,}"])
     widths = [max(map(len, cells)) for cells in zip(*table)]

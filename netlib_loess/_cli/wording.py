@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .._base.messages import LoessError, LoessWarning, silenced, warn
-from .._tables.reader import Table
+from .._tables.table import Table
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _COUNTED = r" \(counting from 0\)"

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
 from .._base.messages import BAD_FILE, LoessError, LoessWarning, warn
 
 _RUNS_LISTED = 20  # for each reason; the rest are counted
+_MOST_TABLES = 6  # of one file, that are offered
 
 
 def lines_in_words(first: int, last: int) -> str:
@@ -24,12 +25,28 @@ def ranges_in_words(lines: Iterable[int]) -> str:
 
 
 class Cure(NamedTuple):
-    option: str  # a field of the dialect; or "predictors", to leave a column out
+    # A field of the dialect; "predictors", to leave a column out; or "table", to skip the others.
+    option: str
     value: Any = True
+    # Of a line to skip: the number of its cells if it has values, or "header" if it may be one.
+    stray: int | str | None = None
 
 
-def skipping(first: int, last: int = 0) -> Cure:
-    return Cure("skip_lines", range(first, max(first, last) + 1))
+def skipping(line: int, stray: int | str | None = None) -> Cure:
+    return Cure("skip_lines", [range(line, line + 1)], stray)
+
+
+def choosing_among(starts: Sequence[tuple[int, Hashable]], last_line: int) -> list[Cure]:
+    """Return a cure for each table, given the line on which each part starts, and whose it is."""
+    ends = [*(line for line, _ in starts[1:]), last_line + 1]
+    parts = [(range(start, end), table) for (start, table), end in zip(starts, ends)]
+    tables = list(dict.fromkeys(table for _, table in parts))
+    if len(tables) < 2:
+        return []
+    return [
+        Cure("table", [lines for lines, table in parts if table != own])
+        for own in tables[:_MOST_TABLES]
+    ]
 
 
 class Refusal(LoessError):

@@ -71,7 +71,9 @@ class HeaderSearch:
 
     def _rows(self, layout: Layout, sample: list[str]) -> list[list[str]]:
         rows = map(layout.split, sample) if layout.has_columns else ()
-        return [cells for cells in rows if layout.values_in(cells, self.judge)]
+        return [
+            cells for cells in map(layout.completed, rows) if layout.values_in(cells, self.judge)
+        ]
 
     def _score(self, layout: Layout, sample: list[str]) -> tuple[int, bool, bool, bool]:
         """Rows first. In "1 123,22" the space parts two cells sooner than it groups thousands."""

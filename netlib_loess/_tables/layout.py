@@ -90,6 +90,15 @@ class Layout:
             extra = [cell for cell in extra if is_number(clean(cell))]
         return (self.ragged or len(cells) >= self.least) and not extra
 
+    def completed(self, cells: list[str]) -> list[str]:
+        """Return the cells with any empty last ones that the line omits.
+
+        Among spaces there is no telling which cell is lacking, so such a line stays short.
+        """
+        if self.delimiter == " ":
+            return cells
+        return cells + [""] * (self.least - len(cells))
+
     def split(self, line: str) -> list[str]:
         """Cleaned, in the reading of its quotes that fits, if one does."""
         found = readings(line, self.delimiter) or [split_literally(line, self.delimiter)]

@@ -4,46 +4,26 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.files import PathLike
 from .._base.messages import BAD_FILE, OVER_LIMIT, LoessError
 from .account import Account, Cure, Refusal
-from .cures import with_cure
+from .cures import with_cures
 from .dialect import Dialect, Request
 from .layout import Layout, places_of
 from .scan import Scan
 from .sheets.source import Sheet, Source
+from .table import Table
 from .values.cells import Cells
 from .values.column_text import ColumnText
 from .values.converting import as_labels, convert
 from .values.totals import rows_that_are_totals, warn_of_odd_first_rows
 
-Columns = dict[str, NDArray[Any]]
 Progress = Callable[[float], object]
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    name: str  # of the file, for messages
-    columns: Columns  # of numbers and dates
-    kept: Columns  # of text; None stands for an empty label
-    lines: NDArray[np.int32]  # of each row
-    account: str  # of the lines that are no rows; empty if there are none
-    layout: Layout
-
-    def place_of(self, asked: str) -> int | None:
-        return next(iter(places_of(self.layout.header, asked)), None)
-
-    def name_for(self, asked: str) -> str:
-        """The key of a column that was read, from any of its names."""
-        own = (*self.layout.wanted, *self.layout.kept)
-        same = [name for name in own if self.place_of(name) == self.place_of(asked)]
-        return self.layout.name_for(asked if asked in own else same[0]) if same else asked
 
 
 def _with_others(layout: Layout, request: Request, name: str) -> Layout:
@@ -152,21 +132,18 @@ def _read(
     if totals := rows_that_are_totals(found, lines, scan.totals, scan.statistics, account):
         found, kept = ({n: np.delete(v, totals) for n, v in each.items()} for each in (found, kept))
         lines = np.delete(lines, totals)
-    warn_of_odd_first_rows(found, lines, account)
+    warn_of_odd_first_rows(found, lines, account, has_header=bool(layout.header_text))
     account.rows = len(lines)
-    return Table(sheet.name, found, kept, lines, str(account), layout)
+    return Table(sheet.name, found, kept, lines, str(account), layout, account.doubts)
 
 
 def read_source(source: Source, request: Request, progress: Progress | None = None) -> Table:
-    def trial(request: Request, dialect: Dialect) -> tuple[Sequence[str], int]:
-        table = _read(source, request, dialect)
-        asked = {table.name_for(name) for name in request.columns}
-        return [name for name in table.columns if name not in asked], len(table.lines)
-
     try:
         table = _read(source, request, source.dialect, progress)
     except Refusal as refusal:
-        raise with_cure(refusal, trial, request, source.dialect, source.size) from None
+        raise with_cures(
+            refusal, partial(_read, source), request, source.dialect, source.size
+        ) from None
     if progress:
         progress(1)
     return table

@@ -11,10 +11,12 @@ from itertools import islice, pairwise
 from .alignment import cut_at, names_over_cells, stretches_of
 from .dialect import Dialect
 from .layout import LINES_ABOVE, Layout, is_comment, without_marks
+from .metadata import metadata_from
 from .splitting import cells_of, lines_from, sample_of
 from .values.cells import NEARLY_A_NUMBER, Cells, clean
 
 _UNIT = re.compile(r"m?s|sec|min|h|hours|days|[cmk]?m|k?g|deg ?[cf]|k|h?pa|m?v|ppm", re.IGNORECASE)
+_TWO_CELLS = re.compile("^[-0-9.]+[\t;][-0-9.]+")
 
 
 def header_cells(line: str, delimiter: str) -> tuple[str, ...]:
@@ -61,6 +63,12 @@ class Survey:
 
     def _score(self, rows: list[tuple[str, list[str]]]) -> tuple[float, bool]:
         """In "1 123,22" the space parts two cells sooner than it groups thousands."""
+        # A tab or a semicolon between digits parts cells, whatever commas or spaces do beside it.
+        rows = [row for row in rows if not any(map(_TWO_CELLS.search, row[1]))]
+        # Lines of metadata have a word first, and must not outvote the rows below them.
+        with_keys = [row for row in rows if self._judge.is_value(row[1][0])]
+        if 2 * len(with_keys) > len(rows):
+            rows = with_keys
         cells = [cell for _, own in rows for cell in own]
         sound = sum(self._judge.is_missing(cell) or self._judge.is_value(cell) for cell in cells)
         is_spaced = any(re.fullmatch("[-0-9]+ [0-9.,]+", cell) for cell in cells)
@@ -87,14 +95,30 @@ class Survey:
         is_shaped &= not is_comment(line) or all(map(self._judge.is_value, filled))
         return is_shaped and 2 * sum(map(self._could_be_value, filled)) > len(filled)
 
+    def _is_short_row(self, line: str) -> bool:
+        """Return whether a line is values alone, and omits the last cells."""
+        cells = self._cells(line)
+        is_short = self._delimiter != " " and 1 < len(cells) < self._width
+        return is_short and all(map(self._judge.is_value, cells))
+
+    def _starts_the_rows(self, line: str, following: list[str], above: Sequence[str]) -> bool:
+        if self._is_short_row(line) and following and self._is_short_row(following[0]):
+            return bool(above and self._names_in(above[-1]))
+        if not self._is_row(line) or _is_years(self._cells(line)):
+            return False
+        return not following or any(map(self._is_row, following))
+
     def _find(self, text: str, dialect: Dialect) -> Layout | None:
         above: deque[str] = deque(maxlen=LINES_ABOVE)
         for end, line in lines_from(text, 0):
-            if self._is_row(line) and not _is_years(self._cells(line)):
+            start = end - len(line) - 1
+            if self._is_row(line) or self._is_short_row(line):
+                if 0 in metadata_from(text, start, self._cells, self._judge).sure:
+                    continue
                 following = islice((each for _, each in lines_from(text, end) if each.strip()), 3)
-                if any(verdicts := list(map(self._is_row, following))) or not verdicts:
+                if self._starts_the_rows(line, list(following), above):
                     self._above = list(above)
-                    return self._layout(list(above), end - len(line) - 1, dialect)
+                    return self._layout(list(above), start, dialect)
             if re.search(r"\w", line):
                 above.append(line)
         return None
@@ -122,15 +146,31 @@ class Survey:
                 return ("", *names) if self._filled[-1] else (*names, "")
         return None
 
+    def _is_longer_header(self, line: str) -> bool:
+        """Return whether a line names more columns than the rows fill, as they may omit some."""
+        names = header_cells(line, self._delimiter)
+        if self._delimiter == " " or is_comment(line) or not self._width < len(names):
+            return False
+        return self._width > 1 and all(names) and not any(map(self._judge.is_value, names))
+
+    def _likeness_to_a_header(
+        self, names: Sequence[str], line: str
+    ) -> tuple[bool, bool, bool, int]:
+        has_words_alone = not any(map(self._judge.is_value, names)) or _is_years(names)
+        is_as_wide = self._ragged or len(names) == self._width
+        return not is_comment(line), has_words_alone, is_as_wide, _plain_words(names)
+
     def _layout(self, above: list[str], start: int, dialect: Dialect) -> Layout:
         positions = tuple(f"@{j}" * filled for j, filled in enumerate(self._filled, 1))
         layout = Layout(self._delimiter, positions, ragged=self._ragged, start=start, end=start)
         layout = replace(layout, flagged=dialect.ignore_flags)
         named = [(names, line) for line in reversed(above) if (names := self._names_in(line))]
+        if above and self._is_longer_header(above[-1]):
+            named.append((header_cells(above[-1], self._delimiter), above[-1]))
         if not named:
             return layout
 
-        names, line = max(named, key=lambda each: (not is_comment(each[1]), _plain_words(each[0])))
+        names, line = max(named, key=lambda each: self._likeness_to_a_header(*each))
         has_values = any(self._judge.is_value(names[j]) for j in self.numeric)
         doubt = "is taken for the header, though it has numbers. If it is a row, mend it"
         is_doubtful = has_values and not _is_years(names) and not is_comment(line)

@@ -12,6 +12,8 @@ _MISSING = r"|na|n/a|#n/a|<na>|nan|nat|null|none|\.+|-+|\*+|\?|:"
 _FULL_WIDTH = {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789+-.,%/:"}
 _PLAIN_SIGNS = str.maketrans(dict(zip("\u2212\u00a0\u202f\u2009\u2019", "-   '")) | _FULL_WIDTH)
 UNIT = r"(?:[%$¢£¤¥₠-₿￥]|(?:US|[ACR])\$|kr\.?|zł|Kč|CHF|EUR|GBP|USD)"
+# How the text starts that stands for a cell of a workbook which has no value that can be trusted.
+UNREAD = ("#FORMULA!", "#DATE!")
 
 
 def _number(mark: str, other: str) -> str:

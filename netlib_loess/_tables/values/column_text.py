@@ -12,8 +12,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..account import Account, Cure, Refusal, skipping
-from .cells import FLAGGED
+from .cells import FLAGGED, UNREAD
 from .date_formats import formats_of
+
+_BOUND = re.compile(
+    r"[<>≤≥].+|[0-9.,]+ ?\+|(?i:(less|more|greater) than|under|over|below|above) .+"
+)
+_WITH_LETTERS = re.compile(r"[-+]?[0-9][0-9.,]* ?°?[^\W\d]+")
+
+
+def _what_it_seems(cell: str, is_like_a_date: bool) -> str:
+    """Return the advice for a cell that no option reads."""
+    if cell.startswith(UNREAD):
+        return "Or save the table as CSV."
+    if _BOUND.fullmatch(cell):
+        return (
+            "It seems to be censored: a bound, and no value. To leave such rows out would bias the "
+            "fit. Mend it, by putting a value in its place."
+        )
+    if _WITH_LETTERS.fullmatch(cell):
+        return "It seems to have a sign or a unit. Mend it, to plain numbers in one unit."
+    if is_like_a_date:
+        return "It seems to be a date or a time. Mend it, to a form such as 2024-01-31 13:00."
+    return "Mend it. The command show tells how the file is read."
 
 
 @dataclass
@@ -31,6 +52,7 @@ class ColumnText:
     account: Account
     pieces: list[Piece] = field(default_factory=list)
     is_optional: bool = False  # the user did not name it
+    words_after: list[tuple[int, str]] = field(default_factory=list)  # a row's end, by line
 
     def find(self, pattern: str, having: str = "") -> tuple[int, str] | None:
         """The line and the text of the first cell that matches. Such a cell has ``having``."""
@@ -58,12 +80,24 @@ class ColumnText:
         return self.error(found, "is missing", "Fill it in, or use --missing drop.", *cures)
 
     def spoiled(self, found: tuple[int, str], what: str, is_alone: bool = True) -> Refusal:
-        """For a cell that is no value. Unless it ``is_alone``, the rest of its line is none."""
+        """Return the refusal of a cell that is no value.
+
+        If it ``is_alone``, other wanted cells of its line are values, so the line is a row.
+        """
         line, cell = found
-        is_worded = not re.search("[0-9]", cell)
-        cures = [Cure("ignore_flags")] if FLAGGED.fullmatch(cell) else []
-        cures += [Cure("predictors", self.name)] if self.is_optional and not cures else []
-        cures += [Cure("date_format", form) for form in formats_of(cell)]
-        cures += [Cure("na", cell)] if is_worded and is_alone else []
-        advice = "Mend it. The command show tells how the file is read."
-        return self.error(found, what, advice, *cures, skipping(line))
+        formats = formats_of(cell)
+        advice = _what_it_seems(cell, is_like_a_date=bool(formats))
+        cures = []
+        if FLAGGED.fullmatch(cell):
+            cures.append(Cure("ignore_flags"))
+        elif self.is_optional and not cell.startswith(UNREAD):
+            cures.append(Cure("predictors", self.name))
+        cures += [Cure("date_format", form) for form in formats]
+        # A cell that tells something of its value is not given up, as that could bias the fit.
+        if not _BOUND.fullmatch(cell) and not cell.startswith(UNREAD):
+            is_a_word = not re.search("[0-9]", cell)
+            if is_a_word and is_alone:
+                cures.append(Cure("na", cell))
+            if is_a_word or (cell[0].isalpha() and not is_alone):
+                cures.append(skipping(line))
+        return self.error(found, what, advice, *cures)

@@ -11,25 +11,17 @@ from numpy.typing import NDArray
 
 from ..._base.messages import BAD_FILE, LoessError
 from ..dialect import Dialect
-from .cells import FLAGGED, Cells, is_number
+from .cells import Cells, is_number
 from .column_text import ColumnText
 from .date_cells import parse_cell, parse_duration
-from .dates import as_dates, as_durations, as_formatted_dates
+from .dates import as_dates, as_durations, as_formatted_dates, refuse_stacked_periods
+from .flags import drop_flags
 from .numbers import as_numbers, choose_mark, settled_marks, warn_if_dates
-
-
-def _drop_flags(column: ColumnText) -> None:
-    pattern = re.compile(f"^{FLAGGED.pattern}$", re.MULTILINE)
-    for piece in column.pieces:
-        if found := pattern.search(piece.text):
-            line = piece.line_at(found.start())
-            column.account.remark("flags", f"flags are ignored, as in {found[0]} on line {line}")
-            piece.text = pattern.sub(r"\1", piece.text)
 
 
 def blank_out_missing(column: ColumnText, judge: Cells, dialect: Dialect) -> None:
     if dialect.ignore_flags:
-        _drop_flags(column)
+        drop_flags(column)
     not_plain = "" if dialect.na else "(?!-?[0-9])"  # spares most cells the comparisons
     if not dialect.keep_missing and (gap := column.find(f"{not_plain}(?i:{judge.missing})")):
         raise column.missing(gap)
@@ -44,6 +36,8 @@ def dates_in(column: ColumnText, dialect: Dialect, is_numeric: bool) -> NDArray[
     A column that ``is_numeric``, such as the response, ignores the date format.
     """
     first = (column.find(".+") or (0, "0"))[1]
+    if not is_numeric:
+        refuse_stacked_periods(column)
     form = Cells(dialect).format
     if form and not is_numeric and form.has_shape(first) and column.find(form.long_enough):
         return as_formatted_dates(column, dialect)

@@ -165,6 +165,7 @@ _ORDERS = (
     "MSf",
 )
 _PIECE = re.compile(r"(?<=:[0-9]{2}) ?[-+][0-9]{2}:?[0-9]{2}$|[0-9]+|[A-Za-z]+|.")
+_SEPARATORS = (*"-/.:_,' tzhw", "wk", "week", *_UTC)
 _OFFSET = re.compile("[-+][0-9]{2}:?[0-9]{2}$")
 _UNLIKELY = re.compile(
     r"""%[mdy][:,h]%[mdy]$  # a colon, a comma or an h within a date
@@ -173,7 +174,7 @@ _UNLIKELY = re.compile(
     | ^%[HM][^:h]  # a time alone, without its colon
     | %S[^.,]*%f
     | [Ww][EeKk]*\W?%[md]  # a month or a day that is called a week
-    | ^(%%|\W)*%m(%%|\W)*$  # a mere number""",
+    | ^\W*%m\W*$  # a mere number""",
     re.VERBOSE,
 )
 
@@ -209,10 +210,10 @@ def format_for(cell: str, order: str) -> str | None:
             text = text.replace("%H", "%I") + "%p"
         elif _OFFSET.search(piece):
             text += _OFFSET.sub("%z", piece)
-        elif word.isalpha() and word not in ("t", "z", "h", "w", "wk", "week", *_UTC):
-            return None  # it may be a unit, or a zone
+        elif word in _SEPARATORS:
+            text += piece
         else:
-            text += piece.replace("%", "%%")
+            return None  # it may be a unit, a bound or a zone
     return None if order or _UNLIKELY.search(text) else text
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import re
 from collections.abc import Callable
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from ..._base.iso_dates import nanoseconds_of
 from ..._base.messages import LoessWarning, warn
-from ..account import Cure, Refusal
+from ..account import Cure, Refusal, choosing_among
 from ..dialect import Dialect
 from .column_text import ColumnText
-from .date_cells import CERTAIN, FIRST_YEAR, DateCell, parse_cell, parse_duration
+from .date_cells import CERTAIN, FIRST_YEAR, QUARTER, DateCell, parse_cell, parse_duration
 from .date_formats import COMMON_YEAR, LEAP_YEAR, TIMES, date_format, format_for, formats_of
 
 _NOT_PLAIN_ISO = (
@@ -93,6 +93,44 @@ def _refuse_seasons(column: ColumnText) -> None:
             first,
             "could be a month or two years",
             "If it is a month, set --date-format. For years, write the first alone.",
+        )
+
+
+def _period_of(cell: str) -> tuple[str, int] | None:
+    """Return whether a cell is a year, a quarter or another date, and a day on which it starts."""
+    if re.fullmatch("[12][0-9]{3}", cell):
+        kind, cell = "year", f"{cell}-01"
+    else:
+        kind = "quarter" if QUARTER.fullmatch(cell.lower()) else "date"
+    date = parse_cell(cell)
+    if date is None or not date.days:
+        return None
+    return kind, min(date.days.values())
+
+
+def refuse_stacked_periods(column: ColumnText) -> None:
+    """Refuse a series that is given by years, again by quarters and perhaps again by months."""
+    first = column.find(".+")
+    last = column.pieces[-1].text.rstrip("\n").rpartition("\n")[2]
+    ends = [_period_of(cell) for cell in (first[1] if first else "", last)]
+    if not (ends[0] and ends[1]) or ends[0][0] == ends[1][0]:
+        return
+    blocks: dict[str, list[tuple[int, int, str]]] = {}  # the day, line and text of each cell
+    for line, cell in column.cells():
+        period = _period_of(cell)
+        if period:
+            blocks.setdefault(period[0], []).append((period[1], line, cell))
+    first_block, second_block, *_ = blocks.values()
+    follow_each_other = all(a[-1][1] < b[0][1] for a, b in pairwise(blocks.values()))
+    first_days, second_days = ([day for day, _, _ in each] for each in (first_block, second_block))
+    overlap = min(first_days) <= max(second_days) and min(second_days) <= max(first_days)
+    if follow_each_other and overlap:
+        starts = [(block[0][1], kind) for kind, block in blocks.items()]
+        raise column.error(
+            second_block[0][1:],
+            "starts the series again, by other periods",
+            "Keep the rows of one kind of period.",
+            *choosing_among(starts, int(column.pieces[-1].lines[-1])),
         )
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..._base.numbers import Floats
-from ..account import Refusal
+from ..account import Cure, Refusal
 from ..dialect import Dialect
 from .cells import NUMBER, UNIT, clean
 from .column_text import ColumnText, Piece
@@ -30,7 +30,7 @@ _DATES_AS_NUMBERS = {
     "%Y%m%d.%H%M": rf"{_YEAR}{_MONTH}{_DAY}\.{_HOUR}{_SIXTY}",
     "%m.%Y": rf"{_MONTH}\.{_YEAR}",
     "%Y.%m": rf"{_YEAR}\.{_MONTH}",
-    "%Y.%m, once October is written .10": rf"{_YEAR}\.(?:{_MONTH}|1)",
+    "%Y.%m, once October is written .10": rf"{_YEAR}\.(?:0[1-9]|1[12]?)",
     "%d%m%Y": f"(?:0[1-9]|[12][0-9]|3[01]){_MONTH}{_YEAR}",
     "%m%d%Y": _MONTH + _DAY + _YEAR,
 }
@@ -53,11 +53,17 @@ _PLAIN = str.maketrans("", "", "0123456789+-eE\n")
 
 
 def settled_marks(column: ColumnText) -> set[str]:
-    """The marks that some cell can only be read with."""
-    return {
+    """Return the decimal marks that some cell can only be read with."""
+    by_decimals = {
         mark
         for mark, other in _OTHER.items()
         if column.find(f"(?!{NUMBER[other].pattern}$){NUMBER[mark].pattern}", mark)
+    }
+    # A mark that stands twice in a number groups its thousands.
+    return by_decimals or {
+        mark
+        for mark, other in _OTHER.items()
+        if column.find(f"(?=.*[{other}].*[{other}]){NUMBER[mark].pattern}", other)
     }
 
 
@@ -74,7 +80,8 @@ def choose_mark(column: ColumnText, in_file: set[str], delimiter: str) -> str:
         if not NUMBER[mark].fullmatch(marked[mark][1]):
             return mark
         advice = "Set --decimal to '.' or ','."
-        raise column.error(marked[mark], "could have decimals or thousands", advice)
+        cures = [Cure("decimal", each) for each in _OTHER]
+        raise column.error(marked[mark], "could have decimals or thousands", advice, *cures)
     whole = column.find(r"[^0-9\n]*[0-9]{1,3}[^0-9\n]*")
     continental = mark == "." and (delimiter == ";" or column.find(".*€.*", "€"))
     if not in_file and (whole or continental):
@@ -87,15 +94,17 @@ def choose_mark(column: ColumnText, in_file: set[str], delimiter: str) -> str:
 
 def warn_if_dates(column: ColumnText) -> None:
     """Steps between such numbers are uneven, or they are not even in order."""
-    for form, pattern in _DATES_AS_NUMBERS.items():
-        if (
-            (first := column.find(".+"))
-            and re.fullmatch(pattern, first[1])
-            and not column.find(f"(?!{pattern}$).+")
-        ):
-            doubt = f"is read as a number. If it is a date, set --date-format {form}"
-            column.account.warn(first[0], column.about(first[1], doubt))
-            return
+    first = column.find(".+")
+    if first is None:
+        return
+    formats = [
+        f"--date-format {form}"
+        for form, pattern in _DATES_AS_NUMBERS.items()
+        if re.fullmatch(pattern, first[1]) and not column.find(f"(?!{pattern}$).+")
+    ]
+    if formats:
+        doubt = f"is read as a number. If it is a date, set {'. Or set '.join(formats)}"
+        column.account.warn(first[0], column.about(first[1], doubt))
 
 
 def _warn_of_codes(column: ColumnText, values: Floats) -> None:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ..account import Account, ranges_in_words
 
 _LEAST_ROWS, _ROUNDING, _MOST_DOUBTED = 3, 1e-3, 100
-_FIRST_ROWS = 3
+_FIRST_ROWS, _FEWEST_TO_JUDGE_BY = 3, 8
+_FAR, _VERY_FAR = 2, 10  # times the range of the other rows
 
 
 def _sums_up(value: float, above: NDArray[Any], or_mean: bool) -> bool:
@@ -65,22 +66,38 @@ def rows_that_are_totals(
     return totals
 
 
+def _ranges_beyond(first: NDArray[Any], rest: NDArray[Any]) -> NDArray[Any]:
+    """Return how far each of the first values lies outside the rest, over the range of those."""
+    low, high = np.fmin.reduce(rest), np.fmax.reduce(rest)
+    with np.errstate(all="ignore"):
+        return np.maximum(low - first, first - high) / (high - low)
+
+
+def _breaks_the_order(values: NDArray[Any]) -> bool:
+    """Return whether all values but the first rise, and that one belongs in their upper half."""
+    return bool((np.diff(values[1:]) > 0).all() and values[0] > np.median(values[1:]))
+
+
 def warn_of_odd_first_rows(
-    columns: dict[str, NDArray[Any]], lines: NDArray[Any], account: Account
+    columns: dict[str, NDArray[Any]], lines: NDArray[Any], account: Account, has_header: bool
 ) -> None:
-    """A header of numbers, or a count of the rows, lies outside the data in every column, and far
-    outside in some."""
+    """Warn of first rows that may be a header of numbers, or a count of the rows.
+
+    Those lie outside the others in every column, and far outside in some. Where the file has no
+    other header, one column that is far out of line is enough.
+    """
     numbers = [values for values in columns.values() if values.dtype.kind == "f"]
-    if len(numbers) < max(2, len(columns)) or len(lines) < 4 * _FIRST_ROWS:
+    if len(numbers) < max(2, len(columns)) or len(lines) < _FEWEST_TO_JUDGE_BY:
         return
-    is_outside, is_far = np.ones(_FIRST_ROWS, bool), np.zeros(_FIRST_ROWS, bool)
-    for values in numbers:
-        first, rest = values[:_FIRST_ROWS], values[_FIRST_ROWS:]
-        low, high = float(np.fmin.reduce(rest)), float(np.fmax.reduce(rest))
-        beyond = np.maximum(low - first, first - high)
-        is_outside &= beyond > 0
-        is_far |= beyond > 2 * (high - low)
-    if odd := lines[:_FIRST_ROWS][is_outside & is_far].tolist():
+    is_odd = np.zeros(_FIRST_ROWS, bool)
+    if len(lines) >= 4 * _FIRST_ROWS:
+        beyond = np.array([_ranges_beyond(v[:_FIRST_ROWS], v[_FIRST_ROWS:]) for v in numbers])
+        is_odd |= (beyond > 0).all(0) & (beyond > _FAR).any(0)
+    if not has_header:
+        is_odd[0] |= any(_ranges_beyond(values[0], values[1:]) > _VERY_FAR for values in numbers)
+        is_odd[0] |= _breaks_the_order(numbers[0])
+    odd = lines[:_FIRST_ROWS][is_odd].tolist()
+    if odd:
         account.warn(
             odd[0],
             " lies far from the other rows, and is read as a row. If it belongs to "
