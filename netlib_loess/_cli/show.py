@@ -11,6 +11,7 @@ from .._base.messages import BAD_FILE, LoessError
 from .._tables.dialect import DELIMITERS, FIXED
 from .._tables.overview import Overview, overview_of
 from .._tables.sheets.source import Sheet
+from .._tables.sheets.typed_cells import as_shown
 from .._tables.splitting import lines_from
 from .._tables.table import as_text
 from . import reading
@@ -46,7 +47,7 @@ def _lines_of(sheet: Sheet, found: Overview, is_fixed: bool) -> Iterator[str]:
     for column in found.columns:
         cells = column.first
         if sheet.title is not None and column.kind != "text":  # as the sheet has them
-            cells = [cell.removesuffix("e0").removesuffix("T00:00:00") for cell in cells]
+            cells = [as_shown(cell).removesuffix("T00:00:00") for cell in cells]
         first = "  ".join(_short(cell, _CELL_WIDTH) or '""' for cell in cells)
         ends = "" if column.ends is None else " to ".join(as_text(column.ends))
         name = printable(column.name)

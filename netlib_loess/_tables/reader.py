@@ -124,7 +124,9 @@ def _read(
     found = convert(scan.columns[: len(layout.wanted)], delimiter, dialect, numeric)
     kept = {
         names[asked]: as_labels(
-            texts[asked], asked in request.complete and not dialect.keep_missing
+            texts[asked],
+            must_be_complete=asked in request.complete and not dialect.keep_missing,
+            is_typed=sheet.title is not None,
         )
         for asked in layout.kept
     }
@@ -142,7 +144,7 @@ def read_source(source: Source, request: Request, progress: Progress | None = No
         table = _read(source, request, source.dialect, progress)
     except Refusal as refusal:
         raise with_cures(
-            refusal, partial(_read, source), request, source.dialect, source.size
+            refusal, partial(_read, source), request, source.dialect, source.size_for(request)
         ) from None
     if progress:
         progress(1)

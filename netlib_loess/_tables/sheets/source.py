@@ -16,6 +16,7 @@ from ..header import HeaderSearch
 from ..layout import Layout, places_of, position_in
 from ..splitting import lines_from
 from ..survey import Survey
+from .parquet import ParquetTable, is_parquet
 from .text import decode, display_name, read_bytes, too_large
 from .workbook import sheets_of
 
@@ -100,20 +101,35 @@ class Source:
     def __init__(self, path: PathLike, dialect: Dialect, data: bytes | None = None) -> None:
         self.name, self.dialect, self._is_code_page_assumed = display_name(path), dialect, False
         data = read_bytes(path) if data is None else data
-        self._texts: Sequence[tuple[str | None, str]]
-        if (sheets := sheets_of(data, self.name, dialect.sheet)) is not None:
+        self._parquet: ParquetTable | None = None
+        self._texts: Sequence[tuple[str | None, str]] = []
+        sheets = sheets_of(data, self.name, dialect.sheet)
+        if sheets is not None:
             self._texts = sheets
         elif dialect.sheet is not None:
             raise LoessError(f"{self.name} is not a workbook. Leave --sheet out.", BAD_FILE)
+        elif is_parquet(data):
+            self._parquet = ParquetTable(data, self.name)
         else:
             text, self._is_code_page_assumed = decode(data, self.name, dialect.encoding)
             self._texts = [(None, text)]
-        if any(text.count("\n") > MAX_LINES for _, text in self._texts):
-            raise too_large(self.name, f"{MAX_LINES:,} lines")
-        self.size = sum(len(text) for _, text in self._texts)
 
-    def sheets(self, dialect: Dialect) -> Iterator[Sheet]:
-        for title, text in self._texts:
+    def _texts_for(self, request: Request | None) -> Sequence[tuple[str | None, str]]:
+        """Return the title and the text of each sheet, with at least the requested columns."""
+        if self._parquet is None:
+            return self._texts
+        if request is None or request.others or self.dialect.names:
+            return [("", self._parquet.text(None))]
+        return [("", self._parquet.text([*request.columns, *request.kept]))]
+
+    def size_for(self, request: Request) -> int:
+        """Return the number of characters that are read for a request."""
+        return sum(len(text) for _, text in self._texts_for(request))
+
+    def sheets(self, dialect: Dialect, request: Request | None = None) -> Iterator[Sheet]:
+        for title, text in self._texts_for(request):
+            if text.count("\n") > MAX_LINES:
+                raise too_large(self.name, f"{MAX_LINES:,} lines")
             name = f"{self.name}, sheet {title!r}," if title else self.name
             own = dialect if title is None else replace(dialect, delimiter="\t")
             text = _without(text, dialect.skip_lines)
@@ -124,13 +140,15 @@ class Source:
     @computed_once
     def header(self) -> list[str]:
         """The names that seem to stand over the columns, on any sheet."""
-        layouts = [sheet.survey.layout for sheet in self.sheets(self.dialect)]
-        names = self.dialect.names or [name for each in layouts if each for name in each.header]
+        names = self.dialect.names or (self._parquet and self._parquet.names)
+        if not names:
+            layouts = [sheet.survey.layout for sheet in self.sheets(self.dialect)]
+            names = [name for each in layouts if each for name in each.header]
         return list(dict.fromkeys(filter(None, names)))
 
     def find(self, request: Request, dialect: Dialect) -> tuple[Sheet, Layout]:
         found, errors = [], []
-        for sheet in self.sheets(dialect):
+        for sheet in self.sheets(dialect, request):
             try:
                 found.append((sheet, sheet.layout_for(request)))
             except Refusal:

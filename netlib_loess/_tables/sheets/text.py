@@ -12,6 +12,8 @@ import re
 import sys
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any
 
 from ..._base.files import PathLike
@@ -30,6 +32,12 @@ _COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh[1-9]1AY": bz2, b"\xfd7
 _ZIP = b"PK\x03\x04"
 _NOT_A_TABLE = re.compile(r"__MACOSX/|(.*/)?(\.|readme|licen[cs]e|thumbs\.db)", re.IGNORECASE)
 _BINARY = re.compile("[\x01-\x08\x0e-\x19]")
+# How the files of other programs start.
+_PROGRAMS = {
+    "Stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00",
+    "SAS": rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB",
+    "SPSS": rb"\$FL[23]@",
+}
 
 
 def display_name(path: PathLike) -> str:
@@ -41,6 +49,19 @@ def too_large(name: str, limit: str = "1 GiB") -> LoessError:
         f"{name} holds more than the limit of {limit}. Read it in Python and call fit().",
         OVER_LIMIT,
     )
+
+
+@contextmanager
+def naming_damage(name: str, kind: str) -> Iterator[None]:
+    """Turn the errors of the library that reads a file of this kind into one of ours."""
+    try:
+        yield
+    except (LoessError, MemoryError, ImportError):
+        raise
+    except Exception as error:  # zipfile, the XML parser and the libraries each have their own
+        raise LoessError(
+            f"{name} is a damaged {kind} ({str(error)[:200]}). Save the table as CSV.", BAD_FILE
+        ) from None
 
 
 def _read_all(file: IO[bytes], name: str) -> bytes:
@@ -94,6 +115,10 @@ def read_bytes(path: PathLike) -> bytes:
         raise LoessError(f"{name} {kind} ({error}). Use another copy.", BAD_FILE) from None
 
 
+def _not_text(name: str, kind: str = "not a text file") -> LoessError:
+    return LoessError(f"{name} is {kind}. Save the table as CSV.", BAD_FILE)
+
+
 def _likely_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -110,12 +135,19 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bo
     Code pages agree on digits and separators, so a wrong one can garble only names, which are then
     not found.
     """
+    for program, start in _PROGRAMS.items():
+        if re.match(start, data):
+            raise _not_text(name, f"a binary file of {program}")
     chosen, assumed = encoding or _likely_encoding(data), False
+    # Binary files have zeros too.
+    is_told_by_zeros = not encoding and chosen.endswith(("-le", "-be"))
     try:
         text = data.decode(chosen)
     except LookupError:
         raise LoessError(f"The encoding {chosen!r} is unknown. Use one such as cp1250.") from None
     except UnicodeError as error:
+        if is_told_by_zeros:
+            raise _not_text(name) from None
         if encoding or chosen != "utf-8":
             raise LoessError(
                 f"{name} is not {chosen}: {error}. Set --encoding.", BAD_FILE
@@ -124,8 +156,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bo
     text = text.replace("\ufeff", "").rstrip("\0\x1a")  # joined files have a mark each
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        if _BINARY.search(text, 0, 4096):
-            raise LoessError(f"{name} is not a text file. Save the table as CSV.", BAD_FILE)
+        if _BINARY.search(text, 0, 4096) or (is_told_by_zeros and "\0\0" in text[:4096]):
+            raise _not_text(name)
         # Instruments pad lines with them. Within a line they spoil their cell.
         text = "\n".join(line.strip("\0") for line in text.split("\n")).replace("\0", "\ufffd")
     return text, assumed

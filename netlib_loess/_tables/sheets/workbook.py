@@ -1,4 +1,4 @@
-"""Workbooks and Parquet files as tab-separated text. Their libraries are extras."""
+"""Workbooks as tab-separated text. Their libraries are extras."""
 
 from __future__ import annotations
 
@@ -7,135 +7,167 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
-from decimal import Decimal
+from collections.abc import Iterator
+from functools import lru_cache
 from itertools import repeat
 from typing import Any
 
 from ..._base.messages import BAD_FILE, LoessError, require
-from .text import MAX_BYTES, too_large
+from .text import MAX_BYTES, naming_damage, too_large
+from .typed_cells import joined, percent_text, text_of
 
-_PLAIN = str.maketrans("\t\n\r\0", "    ")
-# What a number format only shows or pads with: "text", \x, _x, *x and [conditions].
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
-Sheets = list[tuple[str, str]]
+Sheets = list[tuple[str, str]]  # the title and the text of each
 
-
-def _text_of(value: Any, number_format: str = "") -> str:
-    if isinstance(value, (int, float, Decimal)) and not isinstance(value, bool):
-        if "%" in number_format and "%" in _LITERAL.sub("", number_format):
-            return f"{Decimal(str(value)).scaleb(2):E}%"  # as the sheet shows it
-        # An exponent shows that the point is a decimal mark.
-        text = str(value)
-        return f"{text}e0" if "." in text and "e" not in text.lower() else text
-    if isinstance(value, dt.datetime):
-        return value.isoformat()
-    text = "" if value is None else str(value).translate(_PLAIN)
-    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+_UNCALCULATED = "#FORMULA! Open and save the workbook, to calculate it"
+_TOO_EARLY = "#DATE! Write the dates before 1900 as text"
+# What a number format only shows or pads with: "text", \x, _x, *x and [conditions], but not [h].
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
+# The built-in formats of East Asian and Thai dates, which a file names by number alone.
+_LOCAL_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}
+_DAYS_TO_1905 = 1828  # a later moment in the format of a time is a date
+_FORMULA = re.compile(rb"</(?:\w+:)?f>")
+_FORMULA_WITHOUT_VALUE = re.compile(rb"</(?:\w+:)?f></(?:\w+:)?c>")
+_CALCULATE_ON_LOAD = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_ROW = re.compile(rb'<row [^>]*?\br="([0-9]+)"')
 
 
-def _joined(rows: Iterable[Iterable[str]], name: str) -> str:
-    text = io.StringIO()
-    for cells in rows:
-        text.write("\t".join(cells).rstrip("\t") + "\n")
-        if text.tell() > MAX_BYTES:
-            raise too_large(name)
-    return text.getvalue()
+@lru_cache(256)
+def _kind_of(number_format: str) -> str:
+    """Return whether a format shows a "percent", a "duration" or some "other" number."""
+    codes = _LITERAL.sub("", number_format).lower()
+    if "%" in codes:
+        return "percent"
+    return "duration" if re.search("[hs]", codes) and not re.search("[dy]", codes) else "other"
 
 
 def _chosen(titles: list[str], wanted: str | None, name: str) -> list[str]:
     if wanted is None:
         return titles
     by_title = [title for title in titles if title.casefold() == wanted.casefold()]
-    if found := by_title or [t for place, t in enumerate(titles, 1) if str(place) == wanted]:
-        return found
-    raise LoessError(f"{name} has no sheet {wanted!r}. It has: {', '.join(titles)}.", BAD_FILE)
+    by_number = [title for place, title in enumerate(titles, 1) if str(place) == wanted]
+    if not (by_title or by_number):
+        raise LoessError(f"{name} has no sheet {wanted!r}. It has: {', '.join(titles)}.", BAD_FILE)
+    return by_title or by_number
 
 
-def _rows_of(sheet: Any) -> Any:
-    sheet.reset_dimensions()  # some programs record them wrongly
-    return sheet.iter_rows()
+def _last_filled_row(sheet: bytes) -> int | None:
+    """Return the number of the last row with a value in a sheet's XML; None if it does not tell."""
+    end = max(sheet.rfind(tag) for tag in (b"</v>", b"</is>", b"</f>"))
+    if end < 0:
+        return 1 if b"<sheetData" in sheet else None
+    row = _ROW.match(sheet, max(0, sheet.rfind(b"<row", 0, end)))
+    return int(row[1]) if row else None
 
 
-def _xlsx_rows(sheet: Any, formulas: Any) -> Iterator[list[str]]:
-    """``formulas`` is the same sheet with its formulas, if some may lack their values."""
-    for row, written in zip(_rows_of(sheet), _rows_of(formulas) if formulas else repeat(())):
-        cells = [_text_of(cell.value, cell.number_format or "") for cell in row]
-        for place, cell in enumerate(written):
-            if cell.data_type == "f" and row[place].value is None and row[place].data_type == "n":
-                cells[place] = "#FORMULA! Open and save the workbook, to calculate it"
-        yield cells
+class _Xlsx:
+    def __init__(self, data: bytes, name: str) -> None:
+        self._openpyxl = openpyxl = require("openpyxl", "xlsx")
+        has_formulas = self._is_uncalculated = False
+        ends = []
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+                raise too_large(name)
+            for member in archive.namelist():
+                xml = archive.read(member)
+                has_formulas |= bool(_FORMULA.search(xml))
+                # A program that cannot calculate stores 0 or nothing, and may leave this note.
+                if _CALCULATE_ON_LOAD.search(xml) or _FORMULA_WITHOUT_VALUE.search(xml):
+                    self._is_uncalculated = True
+                if b"sheetData" in xml:
+                    ends.append(_last_filled_row(xml))
+        # A cell that only has a format may lie a million rows further down.
+        self._last_row = None if None in ends else max(filter(None, ends), default=None)
+        self.book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        self._formulas = None
+        if has_formulas:
+            self._formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+
+    def _cells_of(self, sheet: Any) -> Any:
+        sheet.reset_dimensions()  # some programs record them wrongly
+        return sheet.iter_rows(max_row=self._last_row)
+
+    def _text_of(self, cell: Any) -> str:
+        value, serials = cell.value, self._openpyxl.utils.datetime
+        if value is None or isinstance(value, (str, bool)):
+            return text_of(value)
+        kind = _kind_of(cell.number_format or "")
+        if cell.data_type == "n" and kind == "percent":
+            return percent_text(value)
+        if cell.data_type == "n" and cell.style_array.numFmtId in _LOCAL_DATES:
+            value = serials.from_excel(value, self.book.epoch)
+        elif isinstance(value, dt.datetime) and kind == "duration" and value.year <= 1904:
+            value = serials.from_excel(serials.to_excel(value, self.book.epoch), timedelta=True)
+        return text_of(value)
+
+    def _lacks_its_value(self, cell: Any) -> bool:
+        """Return whether a cell with a formula was never calculated. Empty text may be a result."""
+        if self._is_uncalculated:
+            return cell.value in (None, 0, "")
+        return cell.value is None and cell.data_type == "n"
+
+    def rows(self, title: str) -> Iterator[list[str]]:
+        written = self._cells_of(self._formulas[title]) if self._formulas else repeat(())
+        for row, formulas in zip(self._cells_of(self.book[title]), written):
+            cells = list(map(self._text_of, row))
+            for place, formula in enumerate(formulas):
+                if formula.data_type == "f" and self._lacks_its_value(row[place]):
+                    cells[place] = _UNCALCULATED
+            yield cells
 
 
 def _from_xlsx(data: bytes, name: str, wanted: str | None) -> Sheets:
-    openpyxl = require("openpyxl", "xlsx")
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-            raise too_large(name)
-        has_formulas = any(b"</f>" in archive.read(member) for member in archive.infolist())
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    titles = _chosen([sheet.title for sheet in book.worksheets], wanted, name)
-    twin = has_formulas and openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-    return [(t, _joined(_xlsx_rows(book[t], twin and twin[t]), name)) for t in titles]
+    file = _Xlsx(data, name)
+    titles = _chosen([sheet.title for sheet in file.book.worksheets], wanted, name)
+    return [(title, joined(file.rows(title), name)) for title in titles]
 
 
 def _from_xls(data: bytes, name: str, wanted: str | None) -> Sheets:
     xlrd = require("xlrd", "xls")
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    # Spreadsheets write this summary. Other programs give empty text for a formula's value.
+    is_calculated = "SummaryInformation".encode("utf-16-le") in data
 
-    def text_of(cell: Any) -> str:
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            return _text_of(moment if cell.value >= 1 else moment.time())
+    def cell_text(cell: Any) -> str:
+        value = cell.value
         if cell.ctype == xlrd.XL_CELL_ERROR:
-            return str(xlrd.error_text_from_code[cell.value])
-        if cell.ctype != xlrd.XL_CELL_NUMBER:
-            return _text_of(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
-        shown = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
-        return _text_of(int(cell.value) if cell.value.is_integer() else cell.value, shown)
+            return str(xlrd.error_text_from_code[value])
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return text_of(bool(value))
+        if cell.ctype == xlrd.XL_CELL_TEXT and not (value or is_calculated):
+            return _UNCALCULATED
+        if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+            return text_of(value)
+        number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+        kind = _kind_of(number_format)
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            number = int(value) if value.is_integer() else value
+            return percent_text(number) if kind == "percent" else text_of(number)
+        is_elapsed = "[" in _LITERAL.sub("", number_format) or value < _DAYS_TO_1905
+        if (kind == "duration" and is_elapsed) or (0 <= value < 1 and not number_format):
+            return text_of(dt.timedelta(milliseconds=round(value * 86_400_000)))
+        # Programs differ by a day in how they count back from 1900.
+        if value < 1 - book.datemode:
+            return _TOO_EARLY
+        return text_of(xlrd.xldate_as_datetime(value, book.datemode))
 
-    sheets = map(book.sheet_by_name, _chosen(book.sheet_names(), wanted, name))
-    return [(s.name, _joined((map(text_of, row) for row in s.get_rows()), name)) for s in sheets]
+    def rows(sheet: Any) -> Iterator[Iterator[str]]:
+        filled = [at for at in range(sheet.nrows) if any(v != "" for v in sheet.row_values(at))]
+        return (map(cell_text, sheet.row(at)) for at in range(max(filled, default=-1) + 1))
 
-
-def _from_parquet(data: bytes, name: str, wanted: str | None) -> Sheets:
-    file = require("pyarrow.parquet", "parquet").ParquetFile(io.BytesIO(data))
-    if wanted is not None:
-        raise LoessError(f"{name} is not a workbook. Leave --sheet out.", BAD_FILE)
-
-    def rows() -> Iterator[Iterable[str]]:
-        # An index without a name comes first and unnamed, as pandas writes it in a CSV file.
-        names = [re.sub("^__index_level_[0-9]+__$", "", each) for each in file.schema_arrow.names]
-        order = sorted(range(len(names)), key=lambda place: bool(names[place]))
-        yield (_text_of(names[place]) for place in order)
-        for batch in file.iter_batches():
-            for row in zip(*(batch.column(place).to_pylist() for place in order)):
-                cells = list(map(_text_of, row))
-                yield cells if any(cells) else ["NA"] * len(cells)  # which is no blank line
-
-    return [("", _joined(rows(), name))]
-
-
-def _reader_for(data: bytes) -> tuple[Callable[[bytes, str, str | None], Sheets], str] | None:
-    if data.startswith(b"PK\x03\x04") and b"xl/workbook" in data:
-        return _from_xlsx, "workbook"
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        return _from_xls, "or encrypted workbook"
-    is_parquet = data.startswith(b"PAR1") and b"\0" in data
-    return (_from_parquet, "Parquet file") if is_parquet else None
+    titles = _chosen(book.sheet_names(), wanted, name)
+    return [(title, joined(rows(book.sheet_by_name(title)), name)) for title in titles]
 
 
 def sheets_of(data: bytes, name: str, wanted: str | None) -> Sheets | None:
-    """The title and the text of the wanted sheet, or of each; None if the data are text."""
-    if (found := _reader_for(data)) is None:
+    """Return the wanted sheet, or each; None if the data are no workbook."""
+    if data.startswith(b"PK\x03\x04") and b"xl/workbook" in data:
+        read, kind = _from_xlsx, "workbook"
+    elif data.startswith(b"\xd0\xcf\x11\xe0"):
+        read, kind = _from_xls, "or encrypted workbook"
+    else:
         return None
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # about styles and extensions
-            return found[0](data, name, wanted)
-    except (LoessError, MemoryError, ImportError):
-        raise
-    except Exception as error:  # zipfile, the XML parser and the libraries each have their own
-        raise LoessError(
-            f"{name} is a damaged {found[1]} ({str(error)[:200]}). Save the table as CSV.", BAD_FILE
-        ) from None
+    with naming_damage(name, kind), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # about styles and extensions
+        return read(data, name, wanted)

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from ..._base.messages import BAD_FILE, LoessError
 from ..dialect import Dialect
-from .cells import Cells, is_number
+from ..sheets.typed_cells import as_shown
+from .cells import UNREAD, Cells, is_number
 from .column_text import ColumnText
 from .date_cells import parse_cell, parse_duration
 from .dates import as_dates, as_durations, as_formatted_dates, refuse_stacked_periods
@@ -76,9 +77,18 @@ def convert(
     return {column.name: columns[column.name] for column in texts}
 
 
-def as_labels(column: ColumnText, must_be_complete: bool) -> NDArray[Any]:
-    """Only an empty cell is missing, since NA is a label too: that of Namibia."""
-    if must_be_complete and (gap := column.find("")):
+def as_labels(column: ColumnText, *, must_be_complete: bool, is_typed: bool) -> NDArray[Any]:
+    """Return the cells as text. Only an empty one is missing, since NA is a label too: Namibia's.
+
+    The cells of a workbook or a Parquet file are typed, and their text was made for the reader.
+    """
+    gap = column.find("") if must_be_complete else None
+    if gap:
         raise column.missing(gap)
-    known: dict[str, str | None] = {"": None}  # equal labels share their memory
-    return np.array([known.setdefault(cell, cell) for _, cell in column.cells()], object)
+    unread = column.find(f"(?:{'|'.join(UNREAD)}).*", "#")
+    if unread:
+        raise column.spoiled(unread, "is no label")
+    cells = [cell for _, cell in column.cells()]
+    # Equal labels then share their memory.
+    labels = {cell: as_shown(cell) if is_typed else cell for cell in set(cells) - {""}}
+    return np.array([labels.get(cell) for cell in cells], object)

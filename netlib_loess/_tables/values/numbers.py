@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.numbers import Floats
 from ..account import Cure, Refusal
@@ -107,9 +108,15 @@ def warn_if_dates(column: ColumnText) -> None:
         column.account.warn(first[0], column.about(first[1], doubt))
 
 
+def _is_any_of(values: Floats, codes: Sequence[float]) -> NDArray[np.bool_]:
+    """Return a flag for each value that is one of the codes, or what a float32 makes of one."""
+    with np.errstate(over="ignore"):
+        return np.isin(values, np.r_[codes, np.array(codes, np.float32)])
+
+
 def _warn_of_codes(column: ColumnText, values: Floats) -> None:
     """Of such a number that lies far beyond the others, or is the only negative one."""
-    is_code = np.isin(values, _CODES)
+    is_code = _is_any_of(values, _CODES)
     if not is_code.any() or len(rest := values[~(is_code | np.isnan(values))]) < 3:
         return
     low, high = float(rest.min()), float(rest.max())
@@ -167,7 +174,7 @@ def as_numbers(column: ColumnText, mark: str, dialect: Dialect) -> Floats:
         if piece.text.translate(_PLAIN).replace(mark, "") and (unit := re.search(UNIT, piece.text)):
             _check_units(column, unit[0])
             break
-    coded = np.isin(values, list(_codes(dialect, mark)))
+    coded = _is_any_of(values, list(_codes(dialect, mark)))
     if coded.any() and not dialect.keep_missing:
         raise column.missing(column.cell(int(coded.argmax())))
     values[coded] = np.nan
