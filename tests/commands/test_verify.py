@@ -102,7 +102,8 @@ def test_broken_commands(code, note, few):
 @needs_skmisc
 @pytest.mark.slow
 def test_the_smallest_failure_is_saved_and_runs_again(run):
-    status, out, _ = run("verify", "scikit-misc", "--edition", "2006")
+    only = "predictors=1,surface=direct,degree=1,weights=yes"  # each case takes a process
+    status, out, _ = run("verify", "scikit-misc", "--edition", "2006", "--only", only)
     assert status == 1 and "--cases verify-failure.jsonl" in out
     assert (
         "0 passed, 1 failed" in run("verify", "scikit-misc", "--cases", "verify-failure.jsonl")[1]
