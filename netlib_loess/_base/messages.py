@@ -256,10 +256,17 @@ def silenced(*categories: type[LoessWarning]) -> Iterator[list[str]]:
 
 
 @contextmanager
-def each_warning_once() -> Iterator[None]:
-    """Hold warnings back to the end, where those that several steps gave alike come once."""
+def held_back() -> Iterator[list[Doubt]]:
+    """Collect the text and the category of every warning."""
     doubts: list[Doubt] = []
     with _holding(((LoessWarning,), lambda *doubt: doubts.append(doubt))):
+        yield doubts
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """Hold warnings back to the end, where those that several steps gave alike come once."""
+    with held_back() as doubts:
         yield
     warn_of(doubts)
 

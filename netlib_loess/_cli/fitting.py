@@ -5,31 +5,29 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from .._base.messages import LoessError, LoessWarning, silenced
+from .._base.messages import LoessError
 from .._base.numbers import as_coverage
-from .._calls.context import Call
-from .._inputs.data import data_of
-from .._inputs.gathering import gather
 from .._inputs.labels import beside
 from .._inputs.points import gather_points
+from .._inputs.schema import Schema
 from .._model.fitting import fit
-from .._model.limits.errors import VARIANCES, estimate_of
-from .._model.limits.intervals import KINDS, check_recipe, limits_of
+from .._model.limits.errors import VARIANCES
+from .._model.limits.intervals import KINDS, check_recipe
 from .._model.outside import OUTSIDE
 from .._model.result import LoessFit, load
-from .._model.series.smooth import smooth
 from .._reader.times import SECONDS_IN
 from .._tables.dialect import Request
-from .._tables.layout import position_in
+from .._tables.layout import places_of, position_in
 from .._tables.sheets.source import Source
 from .._tables.table import Columns, Table
 from . import formats, models, output, reading
+from .results import GroupFits, band_of, results_at
 from .wording import printable, speaking_of
 
 _EXAMPLES = """examples:
@@ -37,7 +35,7 @@ _EXAMPLES = """examples:
   netlib-loess fit co2.txt --response @4 --predictors @3 --span aicc --plot co2.png
   netlib-loess fit sales.xlsx --formula "log(sold) ~ day" --by shop --family symmetric
   netlib-loess show co2.txt      lists the columns, and the lines that are skipped"""
-_NOT_BY_GROUP = ("se", "coverage", "slopes", "at", "save", "plot")
+_NOT_BY_GROUP = ("save", "plot")
 
 
 def _add_results(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -118,46 +116,9 @@ def add_commands(add: output.AddParser) -> None:
 
 def _results(model: LoessFit, points: Columns | None, arguments: argparse.Namespace) -> Columns:
     """Return the columns that the options ask for, at the points or else at the data."""
-    at = gather_points(data_of(model), points, reading.missing_rule(arguments))
-    at = replace(at, outside=arguments.outside)
-    threads = getattr(arguments, "threads", None)
+    at = gather_points(model._data, points, reading.missing_rule(arguments))
     with output.progress_bar("predict") as progress:
-        call = Call(threads, progress)
-        if arguments.coverage is not None:
-            estimate, limits = limits_of(
-                model, at, kind=arguments.kind, call=call, **_band(arguments)
-            )
-            values = estimate.values
-        elif arguments.se:
-            estimate = estimate_of(model, at, arguments.variance, call)
-            values = estimate.values
-        else:
-            values = model._estimate(at, False, call)[0]
-    found = {"fit": at.restore(values)}
-    if points is None:
-        found["residual"] = model.fitted_residuals
-    if arguments.se:
-        found["se_fit"] = at.restore(estimate.errors)
-    if arguments.coverage is not None:
-        found |= {"lower": limits.lower, "upper": limits.upper}
-    slopes = {}
-    with silenced(LoessWarning):  # the values gave the same
-        if arguments.slopes:
-            slopes["slope"] = model._slopes(at, arguments.per, Call(threads))
-        if arguments.slopes and arguments.se:
-            slopes["se_slope"] = model._slopes(at, arguments.per, Call(threads), arguments.variance)
-    for stem, columns in slopes.items():
-        found |= {f"{stem}_{name}": column for name, column in zip(model.names, columns.T)}
-    return found
-
-
-def _band(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Return the keywords that choose the limits, for the table and for the picture alike."""
-    return {
-        "coverage": arguments.coverage or 0.95,
-        "variance": arguments.variance,
-        "simultaneous": arguments.simultaneous,
-    }
+        return results_at(model, at, arguments, progress)
 
 
 def _check_limits(arguments: argparse.Namespace) -> None:
@@ -179,7 +140,7 @@ def _draw(model: LoessFit, arguments: argparse.Namespace) -> None:
 
     band = {}  # contours have none
     if model.p == 1:
-        band = _band(arguments)
+        band = band_of(arguments)
     elif arguments.simultaneous or arguments.variance != "constant":
         model._check_one_predictor("--variance or --simultaneous")
     elif model.p > 2 and arguments.coverage:
@@ -194,10 +155,16 @@ def _write(table: Table, found: Columns, arguments: argparse.Namespace) -> None:
 
 
 def _read_points(
-    source: Source, model: LoessFit, arguments: argparse.Namespace, given: list[str]
+    source: Source,
+    schema: Schema,
+    arguments: argparse.Namespace,
+    given: Sequence[str] = (),
+    labels: Sequence[str] = (),
 ) -> tuple[Table, Columns]:
-    """The table, and its columns under the model's names."""
-    schema = data_of(model).schema
+    """Return the table, and its columns under the model's names.
+
+    ``given`` are the names that the table has for those, and ``labels`` the columns of its groups.
+    """
     names = schema.source_columns
     is_by_position = not given and all(map(position_in, arguments.predictors or [""]))
     lacks_names = all(map(position_in, names)) or (
@@ -209,8 +176,9 @@ def _read_points(
         raise LoessError(f"--predictors must stand for the model's {', '.join(names)}. Give each.")
     dated = {each.name for v in schema.variables for each in (v, *v.sources) if each.time}
     numeric = [own for own, name in zip(asked, names) if name not in dated]
-    keep = reading.rejoined(arguments.keep or [], source)
-    table = reading.read(source, Request(asked, numeric, keep, is_second_file="at" in arguments))
+    keep = list(dict.fromkeys([*labels, *reading.rejoined(arguments.keep or [], source)]))
+    request = Request(asked, numeric, keep, labels, is_second_file="at" in arguments)
+    table = reading.read(source, request)
     reading.tell(table)
     return table, {name: table.columns[table.name_for(own)] for own, name in zip(asked, names)}
 
@@ -225,29 +193,48 @@ def _tell(table: Table, summary: str, destinations: list[str | None]) -> None:
     print(printable(text), file=sys.stderr if taken else sys.stdout)
 
 
+def _labels_of_points(source: Source, by: list[str]) -> list[str]:
+    """Return the columns of --by if the points have them all, and nothing if they have none."""
+    present = [name for name in by if places_of(source.header, name)]
+    if present and present != by:
+        absent = ", ".join(name for name in by if name not in present)
+        raise LoessError(f"{source.name} has only some columns of --by. Add {absent}.")
+    return present
+
+
+def _for_each_group(table: Table, by: list[str], labels: list[tuple[str, ...]]) -> Table:
+    """Return a table of points again for each group, with that group's labels before it."""
+    count = len(table.lines)
+    kept = {name: np.array(cells, object).repeat(count) for name, cells in zip(by, zip(*labels))}
+    kept |= {name: np.tile(cells, len(labels)) for name, cells in table.kept.items()}
+    columns = {name: np.tile(values, len(labels)) for name, values in table.columns.items()}
+    return replace(table, columns=columns, kept=kept)
+
+
 def _fit_groups(given: models.Model, arguments: argparse.Namespace) -> None:
-    call, by = given.call, {name: given.table.kept[name] for name in given.by}
-    with _speaking(given), output.progress_bar("fit") as progress:
-        values, spans = smooth(
-            **call, by=by, outside=arguments.outside, progress=progress, return_spans=True
+    with _speaking(given):
+        groups = GroupFits(
+            given.call, {name: given.table.kept[name] for name in given.by}, arguments
         )
-        if np.isnan(spans).all():
-            raise LoessError("No group could be fitted. The warning above says why.")
-    with silenced(LoessWarning):  # smooth gave them
-        rows, _, groups, *_ = gather(
-            call["x"], call.get("y"), call["weights"], call["data"], call["missing"], axis=0, by=by
-        )
-    assert groups is not None
-    found = {"fit": np.asarray(values), "residual": rows.rows.align(rows.y[0]) - values}
-    if isinstance(arguments.span, str):
-        found["span"] = rows.rows.align(np.asarray(spans)[groups.number])
+    table, points, labels = given.table, None, {}
+    if arguments.at:
+        source = reading.open_table(arguments, points=True)
+        present = _labels_of_points(source, given.by)
+        table, points = _read_points(source, groups.data.schema, arguments, labels=present)
+        labels = {name: table.kept[table.name_for(name)] for name in present}
+    speaking = speaking_of(table, given.predictors, given.response, given.weights)
+    with speaking, output.progress_bar("fit") as progress:
+        found = groups.results(points, labels, progress)
+    if arguments.at and not labels:
+        table = _for_each_group(table, given.by, groups.labels)
+    model = f"{given.response} on {', '.join(given.predictors)}"
     summary = [
-        f"Loess fits of {given.response} on {', '.join(given.predictors)}, by {', '.join(by)}",
-        f"Groups fitted: {np.isfinite(spans).sum():,} of {len(spans):,}",
-        f"Rows fitted: {np.isfinite(values).sum():,} of {len(values):,}",
+        f"Loess fits of {model}, by {', '.join(given.by)}",
+        f"Groups fitted: {groups.fitted_groups:,} of {len(groups.labels):,}",
+        f"Rows fitted: {groups.fitted_rows:,} of {len(given.table.lines):,}",
     ]
     _tell(given.table, "\n".join(summary), [arguments.output])
-    _write(given.table, found, arguments)
+    _write(table, found, arguments)
 
 
 def _check_before_reading(arguments: argparse.Namespace, destinations: list[str | None]) -> None:
@@ -256,8 +243,7 @@ def _check_before_reading(arguments: argparse.Namespace, destinations: list[str 
     for name in _NOT_BY_GROUP if arguments.by else ():
         if getattr(arguments, name) not in (None, False):
             raise LoessError(
-                f"--by gives only fitted values and residuals, and cannot serve --{name}. Leave "
-                "one of the two out."
+                f"--by makes many fits, and cannot serve --{name}. Leave one of the two out."
             )
     output.check_destinations([arguments.file, arguments.at], destinations)
     formats.format_of(arguments.output, arguments.format)
@@ -280,9 +266,8 @@ def _fit(arguments: argparse.Namespace) -> int:
         model = fit(**given.call, outside=arguments.outside, progress=progress)
     table, points = given.table, None
     if arguments.at:
-        table, points = _read_points(
-            reading.open_table(arguments, points=True), model, arguments, []
-        )
+        source = reading.open_table(arguments, points=True)
+        table, points = _read_points(source, model._data.schema, arguments)
     _tell(given.table, model.summary(), destinations)
     if arguments.save:
         model.save(arguments.save)
@@ -299,7 +284,9 @@ def _predict(arguments: argparse.Namespace) -> int:
     formats.format_of(arguments.output, arguments.format)
     _check_limits(arguments)
     model, given = load(arguments.model), arguments.predictors or []
-    table, points = _read_points(reading.open_table(arguments), model, arguments, given)
+    table, points = _read_points(
+        reading.open_table(arguments), model._data.schema, arguments, given
+    )
     with speaking_of(table, model.names):
         found = _results(model, points, arguments)
     _write(table, found, arguments)

@@ -36,6 +36,9 @@ class Points:
     are_data: bool = False
     outside: str | None = None  # the caller's rule for points beyond the data, if one was given
     direct: bool = False  # whether local fits at the points answer, whatever the fit's surface
+    given_rows: NDArray[np.intp] | None = (
+        None  # the caller's numbers, if these are some of its points
+    )
     slope: int = 0  # unless 0, what is asked for is the slope in this predictor, counted from 1
 
     @classmethod
@@ -48,6 +51,11 @@ class Points:
         z = None if self.z is None else self.z[piece]
         return replace(self, x=x, z=z, rows=ALL_ROWS, shape=(len(x),), are_data=False)
 
+    def among(self, places: NDArray[np.intp]) -> Points:
+        """Return some of the complete points by themselves. Messages still count all the points."""
+        given_rows = self.take(np.arange(self.shape[0]))[places]
+        return replace(Points.plain(self.x[places]), given_rows=given_rows)
+
     def only(self, is_kept: NDArray[np.bool_]) -> Points:
         """Return the points with some complete ones left out, as if those were missing."""
         used = self.rows.align(is_kept, 0).astype(bool)
@@ -56,7 +64,9 @@ class Points:
 
     def row_number(self, place: int) -> int:
         """Among all the points, of a complete one."""
-        return int(place if self.rows.used is None else np.flatnonzero(self.rows.used)[place])
+        if self.rows.used is not None:
+            place = np.flatnonzero(self.rows.used)[place]
+        return int(place if self.given_rows is None else self.given_rows[place])
 
     def per_point(self, values: Values) -> Values:
         """Of an argument with one value, or with one for each point, for all the points."""

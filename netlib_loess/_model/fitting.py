@@ -139,10 +139,10 @@ def fit(
         "edition": edition,
     }
     rows = gather(x, y, weights, data, missing).data
-    return _fit_with(rows, checked_options(rows.schema, options), outside, threads, progress)
+    return fit_with(rows, checked_options(rows.schema, options), outside, threads, progress)
 
 
-def _fit_with(
+def fit_with(
     data: Data,
     options: Options,
     outside: str | None,
@@ -173,7 +173,7 @@ def fit_data(
     **options: Any,
 ) -> LoessFit:
     """``fit`` for data that are already gathered."""
-    return _fit_with(data, checked_options(data.schema, options), outside, threads, progress)
+    return fit_with(data, checked_options(data.schema, options), outside, threads, progress)
 
 
 def refit(model: LoessFit, y: Floats | None = None, **changes: Any) -> LoessFit:

@@ -14,7 +14,7 @@ import pytest
 from helpers import close, fitted
 
 import netlib_loess as nl
-from netlib_loess._cli import _parser, formats
+from netlib_loess._cli import _parser, formats, results
 
 ROW = np.arange(60)
 LABELS = ["=1+1", "Côte d’Ivoire", "NA", 'a "b", c', "007", "-5"]  # noqa: RUF001
@@ -126,6 +126,42 @@ def test_by(span, run):
         assert span != "gcv" or np.allclose(found["span"][rows.index], model.span)
 
 
+ALL_RESULTS = "--se --slopes --per week --coverage 0.9 --kind prediction --variance local"
+
+
+@pytest.mark.parametrize("points", [[], ["--at", "points"]])
+def test_a_group_gets_what_its_rows_alone_would(points, run):
+    Path("points").write_text("day\n2024-01-20\n2024-02-10\n")
+    words = [*FIT[2:], *ALL_RESULTS.split(), *points]
+    found = table(run("fit", "data", *words, "--by", "w")[1])
+    assert list(found)[:2] == ["w", "day"]
+    for w, rows in DATA.groupby("w"):
+        rows.to_csv("alone", index=False)
+        alone = table(run("fit", "alone", *words)[1])
+        own = found[found["w"] == w].drop(columns="w").reset_index(drop=True)
+        pd.testing.assert_frame_equal(own, alone, rtol=1e-9)
+
+
+def test_points_that_have_labels_are_evaluated_in_their_own_groups(run):
+    Path("points").write_text("day,W\n2024-01-20,3\n2024-01-20,7\n2024-02-10,1\n2025-01-01,1\n")
+    status, out, err = run(*FIT, "--by", "w", "--at", "points")
+    fits = nl.analysis.by_level("y ~ day", levels="w", data=DATA).fits
+    expected = [fits[3]("2024-01-20"), np.nan, fits[1]("2024-02-10"), np.nan]
+    close(table(out, na_values="NA")["fit"], expected)
+    assert status == 0 and "no group '7', which is that of the point on line 3 of points" in err
+    assert re.search("In group '1': 1 of 2 points lie outside.*on line 5 of points", err)
+    assert "Add month" in run(*FIT, "--by", "w,month", "--at", "points")[2]
+
+
+def test_groups_are_gathered_once_and_one_that_fails_is_named(run, monkeypatch):
+    calls, gather = [], results.gather
+    monkeypatch.setattr(results, "gather", lambda *a, **k: calls.append(a) or gather(*a, **k))
+    DATA.assign(w=np.minimum(ROW, 1)).to_csv("data", index=False)
+    status, out, err = run(*FIT, "--by", "w", "--se")
+    assert status == 0 and len(calls) == 1 and out.splitlines()[1].endswith("NA,NA,NA")
+    assert re.search("1 of 2 fits failed.*\nIn group '0': ", err) and "Rows fitted: 59 of 60" in err
+
+
 def test_only_an_empty_label_is_missing(run):
     assert "Groups fitted: 6 of 6" in run(*FIT, "--by", "site")[2]
     Path("data").write_text(DATA.replace({"007": ""}).to_csv(index=False), "utf-8")
@@ -136,10 +172,7 @@ def test_only_an_empty_label_is_missing(run):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        *(
-            (f"--by w {o}", f"cannot serve {o.split()[0]}")
-            for o in ("--se", "--slopes", "--coverage 0.9", "--at p", "--save m", "--plot p.png")
-        ),
+        *((f"--by w {o}", f"cannot serve {o.split()[0]}") for o in ("--save m", "--plot p.png")),
         ("--by day", "No group could be fitted"),
         ("--formula y~day", "Give either"),
         ("-o out.xls", "would not be the .xls file"),
