@@ -19,7 +19,7 @@ from everyday import bytes_a_row, races
 from growth import tenfold
 from models import comparisons
 from runners import RRunner, Runner, in_turns
-from tables import compare
+from tables import compare, with_idle_parts
 
 Rows = Iterator[list[str]]
 CLASSIC = ("1992", "2006")
@@ -146,8 +146,15 @@ def tables(slow_peers: bool) -> Rows:
         yield [f"{n:,}", duration(ours), duration(theirs), ratio, size]
 
 
+def idle(slow_peers: bool) -> Rows:
+    yield ["file", "time", "without that", "ratio", "at most"]
+    for name, padded, plain in with_idle_parts():
+        met = f"2, {verdict(padded <= 2 * plain)}"
+        yield [name, duration(padded), duration(plain), f"{padded / plain:.1f}", met]
+
+
 def main() -> None:
-    every = (everyday, peers, beyond, memory, scaling, growth, threads, models, tables)
+    every = (everyday, peers, beyond, memory, scaling, growth, threads, models, tables, idle)
     sections = {section.__name__: section for section in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=", ".join(sections))

@@ -1,16 +1,23 @@
-"""``netlib-loess fit`` against a pandas script that reads, fits and writes the same columns."""
+"""``netlib-loess fit`` against a pandas script, and on files with much that it does not need."""
 
 from __future__ import annotations
 
+import contextlib
+import io
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 from cases import Case
+from runners import median_seconds
+
+from netlib_loess._cli import main
 
 _PEAK = """
 import atexit, re, sys
@@ -47,3 +54,31 @@ def compare(n: int) -> tuple[tuple[float, float], tuple[float, float]]:
         if not np.allclose(pd.read_csv(ours), pd.read_csv(theirs), rtol=0, atol=1e-8):
             raise SystemExit("The command and the pandas script differ.")
     return found
+
+
+def _seconds(table: Path) -> float:
+    """Return the time of the command in this process, so that starting Python hides nothing."""
+    words = ["fit", str(table), "--formula", "y ~ x", "--threads", "1", "-o", f"{table}.csv"]
+    with contextlib.redirect_stdout(io.StringIO()):
+        return median_seconds(lambda: main(words))
+
+
+def with_idle_parts() -> Iterator[tuple[str, float, float]]:
+    """Yield a file's description, its time, and that of the same file without its idle part."""
+    with tempfile.TemporaryDirectory() as name:
+        plain, padded = Path(name, "plain"), Path(name, "padded")
+        x, y, _ = Case("table", 1000).data()
+        book = openpyxl.Workbook()
+        for row in [("x", "y"), *zip(x[:, 0], y)]:
+            book.active.append(row)
+        book.save(plain)
+        book.active.cell(10**6, 1).number_format = "0.0"
+        book.save(padded)
+        yield "1,000 rows, and a formatted cell in row 1,000,000", _seconds(padded), _seconds(plain)
+
+        x, y, _ = Case("table", 10**5).data()
+        frame = pd.DataFrame({"x": x[:, 0], "y": y})
+        frame.to_parquet(plain)
+        unused = pd.DataFrame(np.random.default_rng(0).random((len(y), 100))).add_prefix("c")
+        pd.concat([unused, frame], axis=1).to_parquet(padded)
+        yield "Parquet, 100,000 rows, and 100 unused columns", _seconds(padded), _seconds(plain)
