@@ -65,33 +65,56 @@ def _take_rights(draft: Path, old: os.stat_result) -> None:
 
 
 @contextmanager
-def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """A file that takes the place of ``path`` only once it is complete. Streams are written to."""
-    descriptor = descriptor_of(path)
-    if descriptor is not None or (os.path.exists(path) and not os.path.isfile(path)):
-        sys.stdout.flush()
-        with _Stream(io.FileIO(path if descriptor is None else os.dup(descriptor), "w")) as stream:
-            yield stream
-        return
-    check_writable(path)
-    target = Path(os.path.realpath(path))
+def naming(path: PathLike) -> Iterator[None]:
+    """Make the system's errors name this file, and not a draft or nothing."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is not None:
+            error.filename = os.fspath(path)
+        raise
+
+
+def _open_draft(draft: Path, is_private: bool) -> BinaryIO:
+    try:
+        return open(draft, "xb", opener=partial(os.open, mode=0o600 if is_private else 0o666))
+    except PermissionError as error:
+        error.strerror = "No file can be made in its folder"
+        raise
+
+
+@contextmanager
+def _drafting(target: Path) -> Iterator[BinaryIO]:
+    """Yield a file beside the target, which takes its place if all goes well."""
     old = target.stat() if target.exists() else None
     draft = target.with_name(f".{secrets.token_hex(6)}.draft")
     try:
-        opener = partial(os.open, mode=0o600 if old else 0o666)
-        with open(draft, "xb", opener=opener) as file:
+        with _open_draft(draft, is_private=old is not None) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
         if old:
             _take_rights(draft, old)
         os.replace(draft, target)
-    except OSError as error:
-        error.filename = os.fspath(path)
-        raise
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """A file that takes the place of ``path`` only once it is complete. Streams are written to."""
+    descriptor = descriptor_of(path)
+    is_stream = descriptor is not None or (os.path.exists(path) and not os.path.isfile(path))
+    if is_stream:
+        sys.stdout.flush()
+        target = path if descriptor is None else os.dup(descriptor)
+        with naming(path), _Stream(io.FileIO(target, "w")) as stream:
+            yield stream
+        return
+    check_writable(path)
+    with naming(path), _drafting(Path(os.path.realpath(path))) as file:
+        yield file
 
 
 def installed_file(*parts: str) -> Path:

@@ -20,7 +20,11 @@ from .wording import with_flags
 
 _CURES: dict[int | None, str] = {
     errno.EACCES: "Change its permissions, or choose another name",
+    errno.EDQUOT: "Free some space",
+    errno.EFBIG: "Raise the limit on the size of files, or write to another disk",
+    errno.EIO: "Check the disk",
     errno.ENOSPC: "Free some space",
+    errno.EROFS: "Write to another disk",
 }
 
 
@@ -62,11 +66,28 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"netlib-loess: warning: {with_flags(message)}", file=sys.stderr)
 
 
+def _drop_standard_output() -> None:
+    """Let go of what could not be written, or Python would try again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _describe(error: OSError) -> str:
+    """Return the file, the cause and the cure. Only standard output fails without a name."""
+    if error.strerror is None:
+        return str(error)
+    if sys.platform == "win32" and os.path.isdir(error.filename or ""):  # "Permission denied"
+        error.errno, error.strerror = errno.EISDIR, os.strerror(errno.EISDIR)
+    cure = _CURES.get(error.errno, "Check the path")
+    return f"{error.filename or 'standard output'}: {error.strerror}. {cure}."
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(list(_unambiguous(sys.argv[1:] if argv is None else argv)))
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        if sys.stdout is None:
+            raise LoessError("Standard output is closed. Send it to a file, or to /dev/null.")
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             warnings.simplefilter("default", netlib_loess.LoessWarning)
@@ -74,16 +95,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return int(status)
     except BrokenPipeError:  # the reader, such as head, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_standard_output()
         return 141
     except KeyboardInterrupt:
         print("netlib-loess: interrupted", file=sys.stderr)
         return 130
     except OSError as error:
-        if sys.platform == "win32" and os.path.isdir(error.filename or ""):  # "Permission denied"
-            error.errno, error.strerror = errno.EISDIR, os.strerror(errno.EISDIR)
-        cure = _CURES.get(error.errno, "Check the path")
-        message = f"{error.filename}: {error.strerror}. {cure}." if error.filename else str(error)
+        message = _describe(error)
+        try:
+            sys.stdout.flush()
+        except OSError:
+            _drop_standard_output()
     except (LoessError, ImportError) as error:
         message = str(error)
     except MemoryError as error:

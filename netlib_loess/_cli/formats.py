@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import json
 import math
 import re
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -116,12 +118,21 @@ def _as_xlsx(columns: Columns, parts: list[slice]) -> Pieces:
         # A sheet has no dates before 1900.
         return [text(each.isoformat()) if each and each.year < 1900 else each for each in moments]
 
-    sheet.append(list(map(text, columns)))
-    for done, rows in enumerate(parts):
-        for row in zip(*(cells(values[rows]) for values in columns.values())):
-            sheet.append(row)
-        yield done / len(parts), b""
-    book.save(file := io.BytesIO())
+    file = io.BytesIO()
+    try:
+        sheet.append(list(map(text, columns)))
+        for done, rows in enumerate(parts):
+            for row in zip(*(cells(values[rows]) for values in columns.values())):
+                sheet.append(row)
+            yield done / len(parts), b""
+        book.save(file)
+    except OSError as error:
+        # openpyxl drafts the sheet in a file of its own. Left open, that would fail again at exit.
+        for close in (sheet._rows.close, sheet._writer.close) if sheet._writer else ():
+            with contextlib.suppress(Exception):
+                close()
+        error.strerror = f"{error.strerror}, for its draft in {tempfile.gettempdir()}"
+        raise
     yield 1, file.getvalue()
 
 

@@ -5,12 +5,14 @@ import os
 import stat
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
 from helpers import wave
 
 import netlib_loess as nl
+from netlib_loess._base import files
 from netlib_loess._cli import formats, output
 
 FIT = ("fit", "data", "--response", "y")
@@ -97,3 +99,44 @@ def test_standard_input_is_not_overwritten():
 def test_a_name_in_gz_is_compressed(run):
     run(*FIT, "-o", "out.csv.gz")
     assert gzip.decompress(Path("out.csv.gz").read_bytes()).decode().split() == run(*FIT)[1].split()
+
+
+def failure_of(*words, **how):
+    command = [sys.executable, "-m", "netlib_loess", *words]
+    how = {"stdout": subprocess.DEVNULL, "env": os.environ | {"PYTHONUNBUFFERED": ""}, **how}
+    done = subprocess.run(command, stderr=subprocess.PIPE, text=True, **how)
+    assert done.returncode == 2 and "Traceback" not in done.stderr
+    return done.stderr.splitlines()[-1].removeprefix("netlib-loess: error: ")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is full")
+def test_a_full_disk_is_named(run):
+    said = "No space left on device. Free some space."
+    assert run(*FIT, "-o", "/dev/full")[2].endswith(f"error: /dev/full: {said}\n")
+    with open("/dev/full", "w") as full:
+        assert failure_of("show", "data", stdout=full) == f"standard output: {said}"
+
+
+@posix
+@pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
+def test_a_limit_on_the_size_of_files_is_named(name):
+    import resource
+
+    Path("data").write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in zip(*wave(3000))))
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (50_000, 50_000))
+    said = failure_of(*FIT, "-o", name, preexec_fn=limit)
+    assert said.startswith(f"{name}: File too large") and "Raise the limit" in said
+    assert os.listdir() == ["data"]
+
+
+@posix
+def test_a_closed_standard_output_is_named():
+    assert "Standard output is closed" in failure_of(*FIT, preexec_fn=partial(os.close, 1))
+
+
+def test_a_folder_that_takes_no_file_is_named(run, monkeypatch):
+    def refuse(path, *_, **__):
+        raise PermissionError(13, "Permission denied", path)
+
+    monkeypatch.setattr(files, "open", refuse, raising=False)
+    assert "out: No file can be made in its folder" in run(*FIT, "-o", "out")[2]

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
-from ..._base.files import PathLike
+from ..._base.files import PathLike, naming
 from ..._base.messages import BAD_FILE, OVER_LIMIT, LoessError
 
 MAX_BYTES = 2**30
@@ -96,7 +96,8 @@ def read_bytes(path: PathLike) -> bytes:
     name = display_name(path)
     if path != "-" and os.path.getsize(path) > MAX_BYTES:
         raise too_large(name)
-    with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
+    source = sys.stdin.fileno() if path == "-" else path
+    with naming(name), open(source, "rb", closefd=path != "-") as file:
         data = _read_all(file, name)
     try:
         for start, module in _COMPRESSED.items():
