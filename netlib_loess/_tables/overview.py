@@ -77,8 +77,9 @@ def overview_of(sheet: Sheet) -> Overview | None:
     asked, count = tuple(f"@{place + 1}" for place in places), len(survey.numeric)
     account = Account(sheet.name)
     faults: list[str] = []
-    scan = Scan(replace(layout, wanted=asked[:count], kept=asked[count:]), dialect, account, faults)
-    scan.run(sheet.text, lambda _: None)
+    every_column = replace(layout, wanted=asked[:count], kept=asked[count:])
+    scan = Scan(sheet.text, every_column, dialect, account, faults)
+    scan.run(lambda _: None)
     if not (pieces := scan.columns[0].pieces):
         return None
     account.rows = sum(len(piece.lines) for piece in pieces)

@@ -102,12 +102,13 @@ def _read(
         account.warn(sheet.header_line(layout), f" {layout.doubt}.")
     if layout.labelled and not dialect.labelled_rows:
         _check_labels(sheet, layout, dialect, account)
-    scan = Scan(replace(layout, kept=(*layout.kept, *_twins_of(layout))), dialect, account)
+    with_twins = replace(layout, kept=(*layout.kept, *_twins_of(layout)))
+    scan = Scan(sheet.text, with_twins, dialect, account)
     optional = layout.wanted[: len(layout.wanted) - len(request.columns)]
     for column in scan.columns[: len(optional)]:
         column.is_optional = len(optional) > 1
     try:
-        scan.run(sheet.text, lambda done: progress and progress(0.7 * done))
+        scan.run(lambda done: progress and progress(0.7 * done))
     except Refusal:
         _check_names(sheet, layout, dialect, False)
         raise
@@ -131,7 +132,8 @@ def _read(
         for asked in layout.kept
     }
     lines = np.concatenate([piece.lines for piece in scan.columns[0].pieces])
-    if totals := rows_that_are_totals(found, lines, scan.totals, scan.statistics, account):
+    totals = rows_that_are_totals(found, lines, scan.fates.totals, scan.fates.statistics, account)
+    if totals:
         found, kept = ({n: np.delete(v, totals) for n, v in each.items()} for each in (found, kept))
         lines = np.delete(lines, totals)
     warn_of_odd_first_rows(found, lines, account, has_header=bool(layout.header_text))
