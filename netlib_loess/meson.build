@@ -25,7 +25,7 @@ py.extension_module(
 caches = ['__pycache__']
 packages = '''
   _base _calls _cli _drawing _inputs _inputs/formula _linear _model _model/limits _model/series
-  _published _reader _tables _tables/sheets _tables/values analysis compat local plots ports
+  _published _tables _tables/sheets _tables/values analysis compat local plots ports
   ports/_builtin ports/_causes
 '''
 foreach package : packages.split()

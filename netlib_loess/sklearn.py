@@ -12,14 +12,14 @@ from ._base.choices import Edition, Family, SpanCriterion, Statistics, Surface, 
 from ._base.docstrings import documented
 from ._base.messages import require
 from ._base.numbers import Floats, is_null
+from ._inputs.axes import Axis, warn_if_unpaired
+from ._inputs.frames import as_frame
+from ._inputs.reading import read
+from ._inputs.times import as_times
+from ._inputs.units import in_unit
+from ._inputs.values import Values
 from ._inputs.variables import warn_if_floats_blur
 from ._model.fitting import fit
-from ._reader.axes import Axis, warn_if_unpaired
-from ._reader.frames import as_frame
-from ._reader.reading import read
-from ._reader.times import as_times
-from ._reader.units import in_unit
-from ._reader.values import Values
 
 require("sklearn", "sklearn")
 

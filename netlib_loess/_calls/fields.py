@@ -13,7 +13,7 @@ from .._base.choices import Edition, Family, Statistics, Surface, TraceHat
 from .._base.messages import BAD_DEGREE, LoessError, check_choice
 from .._base.numbers import Floats, as_flag, as_real, as_whole
 from .._base.r_words import CURES, error_for_r_word
-from .._reader.reading import as_vector
+from .._inputs.reading import as_vector
 from .native import MAX_PREDICTORS, Loess
 
 T = TypeVar("T")

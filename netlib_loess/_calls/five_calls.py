@@ -10,10 +10,10 @@ import numpy as np
 from .._base.docstrings import documented
 from .._base.messages import ComparisonWarning, LoessError, out_of_memory, warn
 from .._base.numbers import Floats, address, as_count, as_flag, as_real
+from .._inputs.axes import warn_if_unpaired
+from .._inputs.reading import as_vector, read
 from .._inputs.schema import Schema
-from .._reader.axes import warn_if_unpaired
-from .._reader.reading import as_vector, read
-from .._reader.values import Values
+from .._inputs.values import Values
 from . import native
 from .context import Call, Progress
 from .native import library

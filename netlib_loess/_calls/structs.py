@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from .._base.messages import LoessError
 from .._base.numbers import Floats, address, new_block
+from .._inputs.axes import BARE, Axis, warn_if_unpaired
+from .._inputs.frames import by_name
+from .._inputs.reading import as_vector, read
 from .._inputs.schema import Schema
-from .._reader.axes import BARE, Axis, warn_if_unpaired
-from .._reader.frames import by_name
-from .._reader.reading import as_vector, read
-from .._reader.units import in_unit
+from .._inputs.units import in_unit
 from . import native
 from .context import Call, Progress
 from .fields import FLAGS, Control, In, KdTree, Model, Out, no_such_field, set_fields, values_of

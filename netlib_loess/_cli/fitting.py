@@ -16,12 +16,12 @@ from .._base.numbers import as_coverage
 from .._inputs.labels import beside
 from .._inputs.points import gather_points
 from .._inputs.schema import Schema
+from .._inputs.times import SECONDS_IN
 from .._model.fitting import fit
 from .._model.limits.errors import VARIANCES
 from .._model.limits.intervals import KINDS, check_recipe
 from .._model.outside import OUTSIDE
 from .._model.result import LoessFit, load
-from .._reader.times import SECONDS_IN
 from .._tables.dialect import Request
 from .._tables.layout import places_of, position_in
 from .._tables.sheets.source import Source

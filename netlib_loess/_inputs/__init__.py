@@ -1,4 +1,5 @@
-"""Frames, times and formulas in; plain float arrays and a schema out.
+"""Callers' objects and formulas in; plain float arrays and a schema out.
 
-Nothing above this layer sees a frame, a date or a formula. It may use ``_base``.
+Only this layer knows the containers of other libraries, their masks and their units. Nothing above
+it sees a frame, a date or a formula.
 """

@@ -9,17 +9,17 @@ import numpy as np
 
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats
-from .._reader.axes import BARE
-from .._reader.frames import Frame, as_frame
-from .._reader.reading import read, read_column
-from .._reader.values import Values
+from .axes import BARE
 from .data import Data
 from .formula.terms import Factor, Part, parse_formula
+from .frames import Frame, as_frame
 from .groups import Groups, groups_of, label_columns, names_in
 from .labels import Labels
+from .reading import read, read_column
 from .rows import MISSING, incomplete_rows, rows_without
 from .schema import Schema
 from .series import Stack
+from .values import Values
 from .variables import Variable
 
 

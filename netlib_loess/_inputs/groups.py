@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from .._base.messages import LoessError
 from .._base.numbers import is_null
-from .._reader.frames import Frame, as_frame
-from .._reader.reading import read, read_column
-from .._reader.values import Values
+from .frames import Frame, as_frame
+from .reading import read, read_column
+from .values import Values
 
 
 class Groups(NamedTuple):

@@ -12,8 +12,8 @@ import numpy as np
 
 from .._base.messages import LoessError, require
 from .._base.notebooks import columns_html
-from .._reader.axes import BARE, Axis
-from .._reader.libraries import narwhals
+from .axes import BARE, Axis
+from .libraries import narwhals
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, warn
-from .._reader.axes import Axis, common_axis
-from .._reader.values import Values
+from .axes import Axis, common_axis
+from .values import Values
 
 Shape = tuple[int, ...]
 _MAX_POINTS = 10**8

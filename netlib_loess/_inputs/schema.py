@@ -11,12 +11,12 @@ import numpy as np
 from .._base.messages import BAD_INPUT, LoessError, LoessWarning, warn
 from .._base.numbers import Floats, as_flag
 from .._base.stored import typed
-from .._reader.axes import BARE, Axis, is_alike
-from .._reader.frames import Frame, as_frame, as_rows, by_name, has_worded_labels
-from .._reader.libraries import is_a
-from .._reader.reading import read, read_column, rows_of
-from .._reader.units import clash_of
-from .._reader.values import Values
+from .axes import BARE, Axis, is_alike
+from .frames import Frame, as_frame, as_rows, by_name, has_worded_labels
+from .libraries import is_a
+from .reading import read, read_column, rows_of
+from .units import clash_of
+from .values import Values
 from .variables import Variable, warn_if_floats_blur
 
 _MAX_COLUMNS = 10_000

@@ -8,11 +8,11 @@ import numpy as np
 
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_whole
-from .._reader.axes import BARE, Axis, common_axis, is_alike
-from .._reader.values import Values
+from .axes import BARE, Axis, common_axis, is_alike
 from .labels import Labels
 from .lining_up import alike_in_shape
 from .rows import Mask, gaps_in, incomplete_rows
+from .values import Values
 
 
 class Stack(NamedTuple):

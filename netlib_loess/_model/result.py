@@ -29,7 +29,7 @@ from .._calls.structs import (
 from .._inputs.points import Points
 from .._inputs.rows import MISSING, Rows
 from .._inputs.schema import Schema
-from .._reader.times import duration_of
+from .._inputs.times import duration_of
 from . import storage
 from .choosing import CRITERION_NAMES
 from .coarseness import doubt_of_surface

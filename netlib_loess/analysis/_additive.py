@@ -23,6 +23,7 @@ from .._base.once import computed_once
 from .._calls.context import Progress, check_running
 from .._calls.options import SIZES, SPAN_CRITERIA, checked_options
 from .._inputs.data import Data
+from .._inputs.frames import by_name
 from .._inputs.gathering import gather
 from .._inputs.points import Points
 from .._inputs.rows import ALL_ROWS
@@ -35,7 +36,6 @@ from .._model.fitting import fit_data, refit
 from .._model.keywords import MethodKeywords
 from .._model.outside import checked_outside
 from .._model.result import LoessFit
-from .._reader.frames import by_name
 from ._polynomials import polynomial, projection
 
 if TYPE_CHECKING:

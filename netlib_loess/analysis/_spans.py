@@ -27,6 +27,7 @@ from .._calls.options import SIZES, SPAN_CRITERIA
 from .._inputs.data import Data, data_of
 from .._inputs.gathering import gather
 from .._inputs.labels import Layout, Table, kind_of, laid_out
+from .._inputs.reading import as_floats, as_vector
 from .._linear.loess import LoessSmoother, smoother
 from .._linear.smoother import Smoother, diagonal_of
 from .._model.choosing import score_of, sorted_if_harmless
@@ -34,7 +35,6 @@ from .._model.coarseness import is_tiny
 from .._model.fitting import fit_data
 from .._model.keywords import UnsizedKeywords
 from .._model.limits.residuals import weighted_residuals
-from .._reader.reading import as_floats, as_vector
 from ._inference import check_same_data
 from ._two_moments import two_moments
 

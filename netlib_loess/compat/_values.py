@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from .._base.messages import LoessError, LoessWarning, warn
 from .._base.numbers import Floats, as_real
-from .._reader.reading import read
-from .._reader.values import Values
+from .._inputs.reading import read
+from .._inputs.values import Values
 
 _NUMPY_TIMES = ({np.datetime64}, {np.timedelta64})
 _NOT_A_TIME = float(np.iinfo(np.int64).min)

@@ -11,10 +11,10 @@ from .._base.docstrings import documented
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_count, as_real, pieces
 from .._calls import stages
+from .._inputs.axes import warn_if_unpaired
+from .._inputs.reading import read
+from .._inputs.values import Values
 from .._inputs.variables import Variable
-from .._reader.axes import warn_if_unpaired
-from .._reader.reading import read
-from .._reader.values import Values
 from ._values import numbers, points_like
 
 __all__ = ["lowess"]

@@ -18,8 +18,8 @@ from .._calls.context import Call
 from .._inputs.data import Data
 from .._inputs.gathering import Regressors
 from .._inputs.schema import Schema
-from .._reader.times import as_times
-from .._reader.values import Values
+from .._inputs.times import as_times
+from .._inputs.values import Values
 
 KERNELS = get_args(Kernel)
 _SPHERICAL, _PRODUCT, _CIRCULAR = range(3)

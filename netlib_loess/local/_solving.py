@@ -19,10 +19,10 @@ from .._base.numbers import Floats, pieces, read_only
 from .._base.once import computed_once
 from .._calls.context import Call
 from .._inputs.points import Points, gather_points
+from .._inputs.reading import read
 from .._linear.smoother import Smoother
 from .._model.algebra import Factors, check_order
 from .._model.overshoot import warn_of_overshoot
-from .._reader.reading import read
 from ._exact import TreeSmoother
 from ._problem import Model, Solved
 from ._tree import Tree

@@ -30,9 +30,9 @@ from .._drawing.style import (
 )
 from .._inputs.data import Data
 from .._inputs.gathering import learn_predictors
+from .._inputs.reading import read, rows_of
+from .._inputs.values import Values
 from .._inputs.variables import Variable
-from .._reader.reading import read, rows_of
-from .._reader.values import Values
 from ._surfaces import limits_at, surface_at
 
 Given = tuple[Variable, Floats]  # a conditioning variable, and its intervals by row

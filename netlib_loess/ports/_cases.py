@@ -15,8 +15,8 @@ from .._base.files import installed_file
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats
 from .._base.once import computed_once
+from .._inputs.reading import as_floats, as_vector, read
 from .._inputs.schema import Schema
-from .._reader.reading import as_floats, as_vector, read
 
 Answer = dict[str, Any]
 """Results by field name, or "error", or "declined". docs/ports.md lists the fields."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base.messages import LoessError
-from .._reader.reading import as_floats
+from .._inputs.reading import as_floats
 from ._cases import NUMBERS, PER_ROW, Answer, Case, differences
 
 _STOPS = ("error", "predict_error", "se_error")

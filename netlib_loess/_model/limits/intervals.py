@@ -15,8 +15,8 @@ from ..._calls.five_calls import PredStruct, pointwise
 from ..._inputs.data import Data
 from ..._inputs.labels import Table
 from ..._inputs.points import Points
-from ..._reader.reading import read
-from ..._reader.units import in_unit
+from ..._inputs.reading import read
+from ..._inputs.units import in_unit
 from .bands import band_multiplier
 from .errors import Estimate, check_variance, estimate_of
 

@@ -16,7 +16,7 @@ from ..._calls.context import Call, Progress
 from ..._inputs.data import Data
 from ..._inputs.gathering import gather
 from ..._inputs.points import Points, gather_points
-from ..._reader.reading import read
+from ..._inputs.reading import read
 from ..outside import finding_of, report_outside
 from .smooth import like_y
 

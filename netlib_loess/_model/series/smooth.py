@@ -23,12 +23,12 @@ from ..._base.numbers import Floats, PlainNumbers, as_flag, check_matrix_size
 from ..._calls import native
 from ..._calls.context import Call, Progress
 from ..._calls.options import Options, checked_options
+from ..._inputs.axes import Axis
+from ..._inputs.frames import as_frame
 from ..._inputs.gathering import Gathered, gather
 from ..._inputs.points import Points, gather_points
+from ..._inputs.reading import read
 from ..._inputs.series import Stack
-from ..._reader.axes import Axis
-from ..._reader.frames import as_frame
-from ..._reader.reading import read
 from ..contract import values_at
 from ..fitting import fit_data
 from ..keywords import OptionKeywords

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base.messages import LoessError
 from ..._base.numbers import Floats
-from ..._reader.reading import as_floats
+from ..._inputs.reading import as_floats
 from .._cases import Answer, relative_error
 from .._outcomes import Outcome
 from . import faults as _faults
