@@ -1,13 +1,11 @@
 """Habits of old C and Fortran, and of CMake projects."""
 
-import ctypes
 import shutil
 import subprocess
+import sys
 
-import numpy as np
 import pytest
 from building import build_and_run, config, needs_gfortran, output_of
-from fortran_calls import call
 from helpers import ROOT
 
 import netlib_loess as nl
@@ -62,13 +60,22 @@ def test_strcpy_sets_a_choice_of_one_struct(tmp_path):
     assert (done.returncode, done.stdout) == (0, "gaussian interpolate\n1 1\n")
 
 
-def test_lowesw_tells_when_most_residuals_are_0(capfd):
-    library, weights = ctypes.CDLL(native.library._name), np.empty(9)
-    call(library, "lowesw", np.r_[np.zeros(7), 5, -8], 9, weights, np.empty(9))
-    assert (weights == 1).all() and "s is 0 although residuals reach 8" in capfd.readouterr().err
-    for residuals in np.zeros(9), np.r_[np.ones(8), 1e30]:
-        call(library, "lowesw", residuals, 9, weights, np.empty(9))
-    assert capfd.readouterr().err == ""
+CALLS_LOWESW = """
+import ctypes, numpy as np
+from fortran_calls import call
+from netlib_loess._calls import native
+library, weights = ctypes.CDLL(native.library._name), np.empty(9)
+for residuals in np.zeros(9), np.r_[np.ones(8), 1e30], np.r_[np.zeros(7), 5, -8]:
+    call(library, "lowesw", residuals, 9, weights, np.empty(9))
+assert (weights == 1).all()
+"""
+
+
+def test_lowesw_tells_when_most_residuals_are_0():
+    # On Windows the library may have a C runtime of its own, whose output pytest cannot capture.
+    command = [sys.executable, "-c", CALLS_LOWESW]
+    done = subprocess.run(command, cwd=ROOT / "tests", capture_output=True, text=True, check=True)
+    assert done.stderr.count("s is 0") == 1 and "although residuals reach 8" in done.stderr
 
 
 @needs_gfortran
