@@ -26,6 +26,7 @@ STATISTIC_WORDS = (
 _STATISTIC = re.compile(rf"(?:{STATISTIC_WORDS})\W*", re.I)
 _FIELD_WIDTH = re.compile("[0-9]+[sdn]", re.I)
 _THOUSANDS = re.compile(r"[0-9]{3}(\.[0-9]*)?")
+_WITH_THOUSANDS = re.compile(r" *-?[1-9][0-9]{0,2}," + _THOUSANDS.pattern)
 
 
 class Fates:
@@ -56,6 +57,7 @@ class Fates:
             self.first_line += 1
         self.totals: list[int] = []  # the lines of rows that are labelled so
         self.statistics: list[int] = []  # likewise
+        self.notes: list[int] = []  # the lines of words between rows
         self.short: list[int] = []  # the lines of rows that omit their last cells
         self._text = text
         self._header = names_in(layout.header_text, layout)
@@ -98,7 +100,10 @@ class Fates:
             return "another shape"
         if layout.fits(cells) and layout.end:
             return "units"
-        return "note" if self._rows_since_header else "title"
+        if not self._rows_since_header:
+            return "title"
+        self.notes.append(number)
+        return "note"
 
     def _compare_units(self, number: int, units: list[str]) -> None:
         """With those in the same place below the first header."""
@@ -322,13 +327,10 @@ class Fates:
     def above_the_header(self) -> None:
         """Account for the lines above the table, with a warning if any looks like a row."""
         text = self._text
-        rows, kind_of_text = [], "title"
+        rows = []
         for number, (_, line) in enumerate(lines_from(text[: self.layout.start], 0), 1):
             if not line.strip():
                 reason = self._blank_reason(number)
-            elif line == self.layout.header_text and self.layout.start == self.layout.end:
-                kind_of_text = "units"
-                continue
             elif is_comment(line):
                 reason = "comment"
             else:
@@ -336,10 +338,10 @@ class Fates:
                 is_row = self.layout.values_in(cells, self.judge) and all(
                     cells[j] for j in self.layout.places
                 )
-                if self.layout.start == self.layout.end and not self.layout.fits(cells):
+                if self.layout.by_shape and not self.layout.fits(cells):
                     is_row = all(map(self.judge.is_value, filter(None, cells)))  # but a short one
                 is_row = is_row and not self.metadata.has_word_for_key(cells, self.judge)
-                reason = "above the table" if is_row else kind_of_text
+                reason = "above the table" if is_row else "title"
                 rows += [number] * bool(is_row)
             self.account.skip(number, reason)
         if rows:
@@ -349,6 +351,19 @@ class Fates:
                 "its header and its cells, or confirm with "
                 f"--skip-lines {lines_in_words(rows[0], rows[-1])}.",
             )
+
+    def _line(self, number: int) -> tuple[int, str]:
+        """Return where a line ends in the text, and the line."""
+        return next(islice(lines_from(self._text, 0), number - 1, None))
+
+    def _has_parted_thousands(self, short: int) -> bool:
+        """Return whether the rows that are longer than a short one all go on as 1,020 does."""
+        if self.layout.delimiter != ",":
+            return False
+        before = len(self.layout.split(self._line(short)[1])) - 1
+        pattern = re.compile(rf"^(?:[^,\n]*,){{{before}}}([^,\n]*,[^,\n]+)", re.MULTILINE)
+        ends = pattern.findall(self._text, self.layout.end)
+        return bool(ends) and all(map(_WITH_THOUSANDS.fullmatch, ends))
 
     def account_for_short_rows(self) -> None:
         """Several short rows are the file's habit. One alone may be cut, or have lost a cell."""
@@ -361,10 +376,16 @@ class Fates:
             self.account.warn(
                 first, " is shorter than the header. If a name holds a comma, quote it."
             )
+        elif self._has_parted_thousands(first):
+            self.account.warn(
+                first,
+                " has fewer cells than other rows, whose next cell always has three digits. If "
+                "commas group thousands, quote the numbers. If not, end short rows with a comma.",
+            )
         elif len(self.short) > 1:
             self.account.remark("short", f"rows omit empty last cells, as line {first} does")
         else:
-            end, line = next(islice(lines_from(self._text, 0), first - 1, None))
+            end, line = self._line(first)
             cells = self.layout.split(line)
             if len(cells) <= max(self.layout.places) or not self._text[end:].strip():
                 self.refuse(self._bad_shape(first, cells))

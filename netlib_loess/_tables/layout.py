@@ -56,8 +56,9 @@ class Layout:
     flagged: bool = False  # words may follow a row's last cell
     labelled: bool = False  # the first place is for R's row names, which the header lacks
     header_text: str = ""
-    start: int = 0  # of the header in the text; or of the rows, if they were found without it
+    start: int = 0  # of the header in the text; or of the rows, if there is none
     end: int = 0
+    by_shape: bool = False  # the table was found from its rows, and not from its names
     doubt: str = ""  # about the header, for a warning
 
     @computed_once

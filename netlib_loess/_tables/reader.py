@@ -21,7 +21,7 @@ from .table import Table
 from .values.cells import Cells
 from .values.column_text import ColumnText
 from .values.converting import as_labels, convert
-from .values.totals import rows_that_are_totals, warn_of_odd_first_rows
+from .values.totals import rows_that_are_totals, warn_of_new_starts, warn_of_odd_first_rows
 
 Progress = Callable[[float], object]
 
@@ -137,6 +137,7 @@ def _read(
         found, kept = ({n: np.delete(v, totals) for n, v in each.items()} for each in (found, kept))
         lines = np.delete(lines, totals)
     warn_of_odd_first_rows(found, lines, account, has_header=bool(layout.header_text))
+    warn_of_new_starts(next(iter(found.values())), lines, scan.fates.notes, account)
     account.rows = len(lines)
     return Table(sheet.name, found, kept, lines, str(account), layout, account.doubts)
 

@@ -118,7 +118,7 @@ class Survey:
                 following = islice((each for _, each in lines_from(text, end) if each.strip()), 3)
                 if self._starts_the_rows(line, list(following), above):
                     self._above = list(above)
-                    return self._layout(list(above), start, dialect)
+                    return self._layout(text, list(above), start, dialect)
             if re.search(r"\w", line):
                 above.append(line)
         return None
@@ -160,10 +160,11 @@ class Survey:
         is_as_wide = self._ragged or len(names) == self._width
         return not is_comment(line), has_words_alone, is_as_wide, _plain_words(names)
 
-    def _layout(self, above: list[str], start: int, dialect: Dialect) -> Layout:
+    def _layout(self, text: str, above: list[str], start: int, dialect: Dialect) -> Layout:
+        """Return the layout of rows that begin at ``start``, below those lines."""
         positions = tuple(f"@{j}" * filled for j, filled in enumerate(self._filled, 1))
         layout = Layout(self._delimiter, positions, ragged=self._ragged, start=start, end=start)
-        layout = replace(layout, flagged=dialect.ignore_flags)
+        layout = replace(layout, flagged=dialect.ignore_flags, by_shape=True)
         named = [(names, line) for line in reversed(above) if (names := self._names_in(line))]
         if above and self._is_longer_header(above[-1]):
             named.append((header_cells(above[-1], self._delimiter), above[-1]))
@@ -171,7 +172,20 @@ class Survey:
             return layout
 
         names, line = max(named, key=lambda each: self._likeness_to_a_header(*each))
+        # What lies between the header and the rows is then judged as if names had found the header.
+        start = f"\n{text[:start]}".rfind(f"\n{line}\n")
+        layout = replace(layout, start=start, end=start + len(line) + 1)
+        return replace(layout, header=names, header_text=line, doubt=self._doubt(names, line))
+
+    def _doubt(self, names: Sequence[str], line: str) -> str:
+        """Return what is doubtful about a header; nothing, as a rule."""
         has_values = any(self._judge.is_value(names[j]) for j in self.numeric)
-        doubt = "is taken for the header, though it has numbers. If it is a row, mend it"
-        is_doubtful = has_values and not _is_years(names) and not is_comment(line)
-        return replace(layout, header=names, header_text=line, doubt=doubt * is_doubtful)
+        if has_values and not _is_years(names) and not is_comment(line):
+            return "is taken for the header, though it has numbers. If it is a row, mend it"
+        lacks_a_name = len(header_cells(line, self._delimiter)) < self._width and not names[0]
+        if lacks_a_name and self._delimiter == "," and self._lines[0].lstrip("-")[:1].isdigit():
+            return (
+                "has one name fewer than the rows have cells. If commas are decimal marks or group "
+                "thousands, quote the numbers. If not, add the name"
+            )
+        return ""

@@ -175,3 +175,46 @@ def test_both_decimal_marks_are_offered_with_their_results():
     assert offers_in(said) == ["--decimal .", "--decimal ,"]
     assert "12 rows, from line 2: x = 1250, y = 1 to line 13: x = 12250, y = 12." in said
     assert "from line 2: x = 1.25, y = 1 to" in said
+
+
+PLAIN = rows("{x},{y}")
+DOUBTFUL = {
+    "a word in the first rows": (["x,y", "1,BDL", "2,BDL", *PLAIN[2:]], "'BDL'"),
+    "a word first": (["x,y", "Control,3.5", *PLAIN], "may be metadata"),
+    "other units": (["x,y", "s,mV", *PLAIN[:6], "", "x,y", "s,V", *PLAIN[6:]], "other units"),
+    "thousands in short rows": (["x,y,note", *rows("{x},87{x}")[:5], "6,1,020"], "thousands"),
+    "decimal commas": (["x,y", *rows("{x},1{x},5")], "decimal marks"),
+    "a title alone": (["x,y", *PLAIN, "", "Peaks", "3,99", "7,120"], "--skip-lines 15-17"),
+    "a fill value": (["x,y", *PLAIN, "13,-3.4028235e+38"], "--na -3.4028235e+38"),
+    "a logger's code": (["x,y", *PLAIN, "13,6999"], "--na 6999"),
+}
+
+
+@pytest.mark.parametrize("options", [BY_NAME, BY_POSITION])
+@pytest.mark.parametrize("kind", DOUBTFUL)
+def test_doubts_are_told_by_name_and_by_position(kind, options):
+    lines, words = DOUBTFUL[kind]
+    assert words in read(lines, options).said
+
+
+def test_a_note_between_rows_that_run_on_is_no_title():
+    assert read(["x,y", *PLAIN[:6], "Paused", *PLAIN[6:]]).said == ""
+
+
+def test_units_in_brackets_are_no_flags():
+    said = read(["x,y", *rows("{x},85{x} (ms)")[:6], *rows("{x},1.{x} (s)")[6:]]).said
+    assert "a sign or a unit" in said and not offers_in(said)
+
+
+@pytest.mark.parametrize(
+    ("cells", "formats"),
+    [
+        ([f"{k // 2}:{k % 2 * 3}0" for k in range(12)], ["%H:%M", "%M:%S"]),
+        ([f"{1 + k // 12:02}/{1 + k % 12:02}" for k in range(30)], ["%y/%m"]),
+        ([f"2020-W{41 + k}-1" for k in range(12)], ["%G-W%V-%u"]),
+        ([f"Oct {10 + k} 2023 22:00:00 GMT+0200" for k in range(12)], ["GMT%z"]),
+    ],
+)
+def test_stopwatches_months_weeks_and_offsets_get_their_formats(cells, formats):
+    said = read(["x,y", *(f"{cell},{k % 5}" for k, cell in enumerate(cells))]).said
+    assert all(form in said for form in formats)

@@ -99,10 +99,7 @@ def test_a_label_may_look_like_a_comment_mark(options, fit):
 
 
 def test_a_short_first_row_is_never_skipped_in_silence(fit):
-    assert (
-        "line 2: 1 line(s) above the table"
-        in fit(["x,y,z", "0,22", *rows("{x},{y},1")], BY_POSITION)[2]
-    )
+    assert "line 2 has 2 cells" in fit(["x,y,z", "0,22", *rows("{x},{y},1")], BY_POSITION)[2]
 
 
 def test_a_header_of_numbers_gets_a_warning(fit):

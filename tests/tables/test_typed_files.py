@@ -15,6 +15,7 @@ import xlwt
 from helpers import close
 
 import netlib_loess as nl
+from netlib_loess._base.iso_dates import NO_COUNT, starts_of_periods
 from netlib_loess._tables.sheets import parquet, workbook
 
 X = np.arange(1, 21)
@@ -145,3 +146,8 @@ def test_other_binary_files_are_too(start, words, refusal):
     Path("data").write_bytes(start + np.arange(200.0).tobytes())
     said = refusal(*FIT)
     assert f"{words}. Save the table as CSV" in said and "encoding" not in said
+
+
+def test_business_days_count_from_a_thursday():
+    days = starts_of_periods(np.array([-1, 0, 2, NO_COUNT]), '{"freq": "B"}').astype("M8[D]")
+    assert days.astype(str).tolist() == ["1969-12-31", "1970-01-01", "1970-01-05", "NaT"]

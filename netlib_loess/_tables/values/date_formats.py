@@ -155,16 +155,17 @@ date_format = lru_cache(64)(DateFormat)
 # ---- The formats that a cell could have. The likelier come first.
 
 _WHOLE_DATES = ("Ymd", "dmY", "mdY", "dmy", "mdy", "ymd", "Yj")
-_OTHER_DATES = ("Ym", "mY", "YW", "GV", "md", "dm", "my", "m")
+_OTHER_DATES = ("Ym", "mY", "YW", "GV", "WY", "VG", "GVu", "md", "dm", "my", "ym", "m")
 TIMES = ("HM", "HMS", "HMSf")
 _ORDERS = (
     *_WHOLE_DATES,
     *_OTHER_DATES,
     *(date + time for date in _WHOLE_DATES for time in ("H", *TIMES)),
     *(date + time for date in ("", "md", "dm") for time in TIMES),
+    "MS",
     "MSf",
 )
-_PIECE = re.compile(r"(?<=:[0-9]{2}) ?[-+][0-9]{2}:?[0-9]{2}$|[0-9]+|[A-Za-z]+|.")
+_PIECE = re.compile(r"(?:(?<=:[0-9]{2}) ?|(?<=GMT|UTC))[-+][0-9]{2}:?[0-9]{2}$|[0-9]+|[A-Za-z]+|.")
 _SEPARATORS = (*"-/.:_,' tzhw", "wk", "week", *_UTC)
 _OFFSET = re.compile("[-+][0-9]{2}:?[0-9]{2}$")
 _UNLIKELY = re.compile(
@@ -179,13 +180,14 @@ _UNLIKELY = re.compile(
 )
 
 
-def _fields_in(digits: str, order: str) -> str | None:
+def _fields_in(digits: str, order: str, is_first: bool) -> str | None:
     """Return the codes at the start of ``order`` that a run of digits can stand for."""
     if order[:1] == "f":
         return "f"
     for count in range(1, len(order.rstrip("f")) + 1):
         run = order[:count]
-        if len(digits) == _width(run) or (len(digits) == 1 and run in set("mdHWV")):
+        may_lack_its_zero = run in set("mdHWV") or (run == "M" and is_first)
+        if len(digits) == _width(run) or (len(digits) == 1 and may_lack_its_zero):
             return run
     return None
 
@@ -196,7 +198,7 @@ def format_for(cell: str, order: str) -> str | None:
     for piece in _PIECE.findall(cell):
         word = piece.lower()
         if piece.isdigit():
-            run = _fields_in(piece, order)
+            run = _fields_in(piece, order, is_first=not text)
             if run is None:
                 return None
             text += "%" + "%".join(run)

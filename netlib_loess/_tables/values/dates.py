@@ -161,8 +161,7 @@ def _doubt_steps_back(column: ColumnText, times: NDArray[Any]) -> None:
     is_back, is_forward = steps < 0, steps > 0
     if not (is_back.any() and is_forward.any()):
         return
-    against = is_back if is_back.sum() <= is_forward.sum() else is_forward
-    line, cell = column.cell(int(rows[against.argmax() + 1]))
+    line, cell = column.cell(int(rows[is_back.argmax() + 1]))
     doubt = (
         "steps back from the cell above. If a new day or year began there, the rows are put out of "
         "order: write the dates in full"

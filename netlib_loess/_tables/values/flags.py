@@ -41,7 +41,7 @@ def drop_flags(column: ColumnText) -> None:
             line = line_of[place]
             column.account.remark("flags", f"flags are ignored, as in {found[0]} on line {line}")
             if found[1] != ":":
-                flags.append((line, found[0].removeprefix(found[1]).strip()))
+                flags.append((line, found[0].removeprefix(found[1]).strip(" ()[]")))
         piece.text = _FLAGGED_CELL.sub(r"\1", piece.text)
         filled += len(re.findall("[0-9].*", piece.text))
     word = _meaningful(Counter(flag for _, flag in flags if flag.isalpha()), filled)

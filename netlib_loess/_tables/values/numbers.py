@@ -37,18 +37,13 @@ _DATES_AS_NUMBERS = {
 }
 # Numbers that files often have in place of a missing value.
 _NINES = [float("9" * whole + "." + "9" * rest) for whole in range(1, 10) for rest in range(5)]
+_LEAST_FILL_VALUE = 1e36  # instruments, netCDF and maps mark gaps near the end of float32
 _CODES = [
     *_NINES[5:],
     *(-each for each in _NINES),
-    -888,
-    -8888,
-    -32767,
-    -32768,
-    1e20,
-    -1e30,
-    1e30,
-    -1e34,
-    9.96921e36,
+    *(-888, -8888, 6999, -6999, 7999, -7999),
+    *(32767, -32767, -32768, 65535),  # the ends of integers of 16 bits
+    *(1e20, -1e30, 1e30, -1e34),
 ]
 _PLAIN = str.maketrans("", "", "0123456789+-eE\n")
 
@@ -116,7 +111,7 @@ def _is_any_of(values: Floats, codes: Sequence[float]) -> NDArray[np.bool_]:
 
 def _warn_of_codes(column: ColumnText, values: Floats) -> None:
     """Of such a number that lies far beyond the others, or is the only negative one."""
-    is_code = _is_any_of(values, _CODES)
+    is_code = _is_any_of(values, _CODES) | (np.abs(values) > _LEAST_FILL_VALUE)
     if not is_code.any() or len(rest := values[~(is_code | np.isnan(values))]) < 3:
         return
     low, high = float(rest.min()), float(rest.max())

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..account import Account, ranges_in_words
+from ..account import Account, lines_in_words, ranges_in_words
 
 _LEAST_ROWS, _ROUNDING, _MOST_DOUBTED = 3, 1e-3, 100
 _FIRST_ROWS, _FEWEST_TO_JUDGE_BY = 3, 8
@@ -102,4 +102,22 @@ def warn_of_odd_first_rows(
             odd[0],
             " lies far from the other rows, and is read as a row. If it belongs to "
             f"the header, use --skip-lines {ranges_in_words(odd)}.",
+        )
+
+
+def warn_of_new_starts(
+    values: NDArray[Any], lines: NDArray[Any], notes: list[int], account: Account
+) -> None:
+    """Warn if a column that rises down to the first note between rows steps back below it."""
+    if not notes:
+        return
+    rows_above = int(np.searchsorted(lines, notes[0]))
+    if not _LEAST_ROWS <= rows_above < len(lines):
+        return
+    above = values[:rows_above]
+    if (above[1:] >= above[:-1]).all() and values[rows_above] < above[-1]:
+        account.warn(
+            notes[0],
+            " may be the title of another table, as the rows start anew below it. If so, use "
+            f"--skip-lines {lines_in_words(notes[0], int(lines[-1]))}. If not, remove it.",
         )
