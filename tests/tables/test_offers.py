@@ -218,3 +218,8 @@ def test_units_in_brackets_are_no_flags():
 def test_stopwatches_months_weeks_and_offsets_get_their_formats(cells, formats):
     said = read(["x,y", *(f"{cell},{k % 5}" for k, cell in enumerate(cells))]).said
     assert all(form in said for form in formats)
+
+
+def test_a_spreadsheet_s_error_may_be_taken_for_missing():
+    said = read(["x,y", *PLAIN, "13,#DIV/0!"]).said
+    assert offers_in(said) == ["--na '#DIV/0!' --missing drop"]

@@ -95,7 +95,7 @@ class ColumnText:
         cures += [Cure("date_format", form) for form in formats]
         # A cell that tells something of its value is not given up, as that could bias the fit.
         if not _BOUND.fullmatch(cell) and not cell.startswith(UNREAD):
-            is_a_word = not re.search("[0-9]", cell)
+            is_a_word = cell == "#DIV/0!" or not re.search("[0-9]", cell)
             if is_a_word and is_alone:
                 cures.append(Cure("na", cell))
             if is_a_word or (cell[0].isalpha() and not is_alone):
