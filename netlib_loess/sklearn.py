@@ -13,8 +13,7 @@ from ._base.docstrings import documented
 from ._base.messages import require
 from ._base.numbers import Floats, is_null
 from ._inputs.axes import Axis, warn_if_unpaired
-from ._inputs.frames import as_frame
-from ._inputs.reading import read
+from ._inputs.reading import as_frame, read
 from ._inputs.times import as_times
 from ._inputs.units import in_unit
 from ._inputs.values import Values

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from .._base.messages import LoessError
 from .._base.numbers import Floats, address, new_block
 from .._inputs.axes import BARE, Axis, warn_if_unpaired
-from .._inputs.frames import by_name
 from .._inputs.reading import as_vector, read
+from .._inputs.records import by_name
 from .._inputs.schema import Schema
 from .._inputs.units import in_unit
 from . import native

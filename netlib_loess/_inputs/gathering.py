@@ -12,10 +12,10 @@ from .._base.numbers import Floats
 from .axes import BARE
 from .data import Data
 from .formula.terms import Factor, Part, parse_formula
-from .frames import Frame, as_frame
+from .frames import Frame
 from .groups import Groups, groups_of, label_columns, names_in
 from .labels import Labels
-from .reading import read, read_column
+from .reading import as_frame, read, read_column
 from .rows import MISSING, incomplete_rows, rows_without
 from .schema import Schema
 from .series import Stack

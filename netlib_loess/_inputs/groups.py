@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from .._base.messages import LoessError
 from .._base.numbers import is_null
-from .frames import Frame, as_frame
-from .reading import read, read_column
+from .frames import Frame
+from .reading import as_frame, read, read_column
 from .values import Values
 
 

@@ -7,17 +7,11 @@ from typing import Any
 
 from .._base.messages import LoessError
 
-_NOT_FRAMES = ("builtins", "numpy", "collections", "datetime", "netlib_loess")
-
 
 def narwhals() -> Any:
     from narwhals.stable import v2
 
     return v2
-
-
-def is_foreign(value: object) -> bool:
-    return type(value).__module__.partition(".")[0] not in _NOT_FRAMES
 
 
 def is_a(value: object, library: str, *classes: str) -> bool:
@@ -41,19 +35,13 @@ def eager_frame(value: object) -> Any:
     except nw.exceptions.DuplicateError:
         raise LoessError("The frame has several columns of one name. Rename all but one.") from None
     if isinstance(frame, nw.LazyFrame):
-        if not frame.implementation.is_dask():
+        if not frame.implementation.is_dask():  # which narwhals' own wrapper may hold
             raise LoessError("This frame is lazy. Pass frame.collect().")
         return frame.collect()
     return frame if isinstance(frame, nw.DataFrame) else None
 
 
 def series_of(value: Any) -> Any:
-    """A narwhals series, or None. Indexes and the libraries' plain arrays count."""
-    if is_a(value, "pyarrow", "Array"):
-        value = sys.modules["pyarrow"].chunked_array([value])
-    elif is_a(value, "pandas.api.extensions", "ExtensionArray") or (
-        is_a(value, "pandas", "Index") and value.nlevels == 1
-    ):
-        value = sys.modules["pandas"].Series(value)
+    """Return a narwhals series, or None if the value is none that it knows."""
     series = narwhals().from_native(value, series_only=True, pass_through=True)
     return series if isinstance(series, narwhals().Series) else None

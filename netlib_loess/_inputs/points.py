@@ -13,11 +13,10 @@ from .._base.messages import LoessError
 from .._base.numbers import Floats
 from .axes import BARE, Axis, common_axis
 from .data import Data
-from .frames import as_frame
 from .labels import AnyTable, Labels, Layout, kind_of, laid_out
 from .libraries import is_a
 from .lining_up import Shape, by_dimension, common_axes, flattened, grid_shape
-from .reading import rows_of
+from .reading import as_frame, rows_of
 from .rows import ALL_ROWS, Rows, incomplete_rows, rows_without
 from .schema import Schema
 from .values import Values

@@ -1,52 +1,69 @@
-"""``read``: any container to ``Values``, with nothing lost that it says of its values."""
+"""The one reader: any container to ``Values``, with nothing lost that it says of its values.
+
+An object's type picks its adapter, from the table at the end.
+"""
 
 from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.iso_dates import NO_COUNT, starts_of_periods
 from .._base.messages import LoessError
 from .._base.numbers import Floats
+from . import frames
 from .axes import BARE, Axis, common_axis
-from .frames import Frame, as_frame
-from .libraries import index_of, is_a, is_foreign, narwhals, series_of
+from .columns import content_of, ordered_levels, zone_of
+from .frames import Frame
+from .libraries import index_of, narwhals, series_of
 from .units import in_unit, noted_unit, split_unit
 from .values import Values
 
 _MADE_UP_DIMENSION = re.compile(r"dim_\d+")  # as xarray calls those that have no name
-_ZONE_OF_DATEUTIL = re.compile(r"tzfile\('(?:.*zoneinfo/)?(.*)'\)")  # it is named by its file
+_NUMBERS_AND_TIMES = "fiubmM"  # kinds of dtype
 
 
 def read(value: Any, owner: str, exact: bool = False) -> Values:
-    """``owner`` is what messages call the value.
+    """Return what any object holds. ``owner`` is what messages call it.
 
     With ``exact``, values are labels, which must not change: tuples stay whole, times keep their
     zone, and integers do not become floats to make room for NaN.
     """
-    if type(value) is np.ndarray and value.dtype.kind in "fiubmM":
+    kind = type(value)
+    if kind is np.ndarray and value.dtype.kind in _NUMBERS_AND_TIMES:
         return Values(owner, value)
-    if isinstance(value, Values):
+    if kind is Values:
         return value
-    if (frame := as_frame(value)) is not None:
+    adapter = _adapter_for(kind)
+    frame = adapter.frame(value)
+    if frame is not None:
         return _from_frame(frame, value, owner)
-    if not is_foreign(value):
-        return _from_plain(value, owner, exact)
-    found = _from_foreign(value, owner, exact) or _from_plain(value, owner, exact)
+    found = adapter.values(value, owner, exact)
     name = getattr(value, "name", None)
-    return replace(found, name=None if isinstance(name, str) and not name else name)
+    found.name = None if isinstance(name, str) and not name else name
+    return found
+
+
+def as_frame(value: Any) -> Frame | None:
+    """Return the named columns of any object; None if it has none."""
+    return _adapter_for(type(value)).frame(value)
 
 
 def read_column(frame: Frame, name: str, owner: str, exact: bool = False) -> Values:
-    found = read(frame.column(name, owner), f"{owner}, column {name!r},", exact)
-    return replace(found, name=name, library=frame.library or found.library)
+    column = frame.column(name, owner)
+    found = read(column, f"{owner}, column {name!r},", exact)
+    if found is column:  # it was read before, and others may hold it
+        found = replace(found)
+    found.name = name
+    found.library = frame.library or found.library
+    return found
 
 
 def as_floats(value: object, owner: str) -> Floats:
@@ -57,6 +74,21 @@ def as_floats(value: object, owner: str) -> Floats:
 
 def as_vector(value: object, owner: str, length: int | None = None) -> Floats:
     return as_floats(read(value, owner).column(length), owner)
+
+
+def rows_of(columns: Sequence[Values]) -> Axis:
+    """The first axis of columns that must have the same rows."""
+    first = columns[0]
+    for column in columns:
+        if len(column.array) != len(first.array):
+            raise LoessError(
+                f"{column.owner} has {len(column.array)} values, but {first.owner} has "
+                f"{len(first.array)}. Pass one value per row."
+            )
+    return common_axis((column.owner, column.axis()) for column in columns)
+
+
+# ---- Python's and NumPy's own containers
 
 
 def _as_array(value: Any, owner: str) -> NDArray[Any]:
@@ -85,137 +117,6 @@ def _from_plain(value: Any, owner: str, exact: bool) -> Values:
     if array.dtype.kind == "O" and array.ndim and _holds_containers(array.ravel()):
         return _from_items(array.tolist(), owner, exact)
     return Values(owner, array.astype(object) if array.dtype.kind in "US" else array)
-
-
-def _from_foreign(value: Any, owner: str, exact: bool) -> Values | None:
-    """Wrappers nest, as a quantity in a DataArray does, so each is read by taking it off."""
-    if is_a(value, "xarray", "DataArray", "Variable"):
-        return _from_xarray(value, owner, exact)
-    if (series := series_of(value)) is not None:
-        return _from_series(series, value, owner, exact)
-    if is_a(value, "astropy.utils.masked", "Masked"):
-        inner = read(value.unmasked, owner, exact)
-        return replace(inner, array=_blanked(inner.array, np.asarray(value.mask), exact))
-    if is_a(value, "astropy.time", "Time", "TimeDelta"):  # a change of scale may need a download
-        raise LoessError(
-            f"{owner} holds astropy's times. Pass .datetime64 of a Time, with all in one scale, or "
-            '.to("day") of a TimeDelta.'
-        )
-    if (quantity := split_unit(value)) is not None:
-        return replace(read(quantity[0], owner, exact), unit=quantity[1])
-    if hasattr(type(value), "__dask_graph__"):
-        return read(value.compute(), owner, exact)
-    return None
-
-
-def _from_xarray(value: Any, owner: str, exact: bool) -> Values:
-    indexes = getattr(value, "indexes", {})
-    axes = tuple(
-        Axis(None if _MADE_UP_DIMENSION.fullmatch(str(name)) else name, indexes.get(name))
-        for name in value.dims
-    )
-    inner = read(value.data, owner, exact)
-    unit = inner.unit or noted_unit(value.attrs.get("units"))
-    return Values(owner, inner.array, axes, unit, library="xarray", source=value)
-
-
-def _from_arrow(column: Any) -> NDArray[Any]:
-    arrow = sys.modules["pyarrow"]
-    if getattr(column.type, "extension_name", None) == "pandas.period":
-        return np.asarray(column.to_pandas())  # it is stored as a count of periods
-    if arrow.types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
-    if arrow.types.is_time64(column.type):
-        column = column.cast(arrow.int64()).cast(arrow.duration(column.type.unit))
-    return np.asarray(column)
-
-
-def _is_of_periods(dtype: Any) -> bool:
-    return hasattr(dtype, "ext_name") and dtype.ext_name() == "pandas.period"
-
-
-def _from_counts_of_periods(column: Any) -> NDArray[Any]:
-    """Return the periods of pandas that a series of polars holds as integers."""
-    counts = column.ext.storage().fill_null(NO_COUNT).to_numpy()
-    return starts_of_periods(counts, column.dtype.ext_metadata())
-
-
-def _content(series: Any, exact: bool) -> Any:
-    """Of a narwhals series. Times keep their unit, and those with a zone become UTC."""
-    nw, native = narwhals(), series.to_native()
-    if exact and (not series.dtype.is_numeric() or series.null_count()):
-        return series.to_list()
-    if is_a(native, "pyarrow", "ChunkedArray"):
-        return _from_arrow(native)
-    if is_a(native.dtype, "pint_pandas", "PintType"):
-        return native.array.quantity
-    if hasattr(native.dtype, "pyarrow_dtype"):
-        return _from_arrow(sys.modules["pyarrow"].array(native))
-    if is_a(native, "polars", "Series") and _is_of_periods(native.dtype):
-        return _from_counts_of_periods(native)
-    if series.dtype == nw.Time:
-        return series.cast(nw.Int64).cast(nw.Duration("ns")).to_numpy()
-    if series.dtype == nw.Datetime and series.dtype.time_zone:
-        return series.dt.convert_time_zone("UTC").dt.replace_time_zone(None).to_numpy()
-    return np.asarray(native)
-
-
-def _ordered_levels(series: Any) -> list[Any] | None:
-    """Return the categories of an ordered categorical, in their order; else None."""
-    native = series.to_native()
-    if hasattr(getattr(native, "dtype", None), "pyarrow_dtype"):
-        native = native.array.__arrow_array__()
-    if is_a(native, "pyarrow", "ChunkedArray"):
-        if not getattr(native.type, "ordered", False):
-            return None
-        return native.combine_chunks().dictionary.to_pylist()
-    if narwhals().is_ordered_categorical(series):
-        return series.cat.get_categories().to_list()
-    return None
-
-
-def _from_series(series: Any, value: Any, owner: str, exact: bool) -> Values:
-    inner, index = read(_content(series, exact), owner, exact), index_of(value)
-    axes = () if index is None else (Axis(None, index), *[BARE] * (inner.array.ndim - 1))
-    levels = _ordered_levels(series) if exact else None
-    library = series.implementation.name.lower()
-    found = Values(owner, inner.array, axes, inner.unit, library=library, levels=levels)
-    found.is_categorical = series.dtype in (narwhals().Categorical, narwhals().Enum)
-    zone = getattr(getattr(value, "dtype", None), "tz", getattr(series.dtype, "time_zone", None))
-    if zone:
-        found.zone = _ZONE_OF_DATEUTIL.sub(r"\1", str(zone))
-    return found
-
-
-def _from_frame(frame: Frame, value: Any, owner: str) -> Values:
-    """As a matrix, with the columns along its last axis. One column keeps its type."""
-    if not frame.names:
-        raise LoessError(f"{owner} has no columns. Pass some data.")
-    if (index := index_of(value)) is not None:
-        if all(kind == np.float64 for kind in value.dtypes):
-            axes = Axis(None, index), Axis(None, value.columns)
-            return Values(owner, np.asarray(value), axes, library=frame.library)
-        names = value.columns
-    else:
-        names = frame.names
-    owners = [f"{owner}, column {name!r}," for name in frame.names]
-    columns = [read(frame.fetch(j), each).column() for j, each in enumerate(owners)]
-    arrays = [column.array if len(columns) == 1 else column.floats() for column in columns]
-    rows, unit = rows_of(columns), next((c.unit for c in columns if c.unit), None)
-    axes = rows, Axis(None, names)
-    return Values(owner, np.array(arrays).T, axes, unit, library=frame.library)
-
-
-def rows_of(columns: Sequence[Values]) -> Axis:
-    """The first axis of columns that must have the same rows."""
-    first = columns[0]
-    for column in columns:
-        if len(column.array) != len(first.array):
-            raise LoessError(
-                f"{column.owner} has {len(column.array)} values, but {first.owner} has "
-                f"{len(first.array)}. Pass one value per row."
-            )
-    return common_axis((column.owner, column.axis()) for column in columns)
 
 
 def _holds_containers(items: Any) -> bool:
@@ -260,3 +161,172 @@ def _from_items(items: Sequence[Any], owner: str, exact: bool) -> Values:
         for place in range(array.ndim - 1)
     ]
     return Values(owner, array, (BARE, *inner), next(iter(units.values()), None))
+
+
+# ---- Series and frames
+
+
+def _from_series(value: Any, owner: str, exact: bool) -> Values:
+    """Read any series that narwhals knows."""
+    series = series_of(value)
+    inner = read(content_of(series, exact), owner, exact)
+    library = series.implementation.name.lower()
+    found = Values(owner, inner.array, unit=inner.unit, library=library, zone=zone_of(series))
+    index = index_of(value)
+    if index is not None:
+        found.axes = (Axis(None, index), *[BARE] * (inner.array.ndim - 1))
+    if exact:
+        found.levels = ordered_levels(series)
+    found.is_categorical = series.dtype in (narwhals().Categorical, narwhals().Enum)
+    return found
+
+
+def _from_pandas_series(series: Any, owner: str, exact: bool) -> Values:
+    dtype = series.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in _NUMBERS_AND_TIMES and not exact:
+        return Values(owner, series.values, (Axis(None, series.index),), library="pandas")
+    return _from_series(series, owner, exact)
+
+
+def _from_pandas_array(value: Any, owner: str, exact: bool) -> Values:
+    """Read an index, or an array of pandas' own types. Neither has labels."""
+    if getattr(value, "nlevels", 1) > 1:
+        return _from_plain(value, owner, exact)
+    return replace(read(sys.modules["pandas"].Series(value), owner, exact), axes=())
+
+
+def _from_polars_series(series: Any, owner: str, exact: bool) -> Values:
+    dtype = series.dtype
+    if (dtype.is_float() or dtype.is_integer()) and not exact:
+        return Values(owner, series.to_numpy(), library="polars")
+    return _from_series(series, owner, exact)
+
+
+def _from_arrow_array(array: Any, owner: str, exact: bool) -> Values:
+    return _from_series(sys.modules["pyarrow"].chunked_array([array]), owner, exact)
+
+
+def _from_frame(frame: Frame, value: Any, owner: str) -> Values:
+    """As a matrix, with the columns along its last axis. One column keeps its type."""
+    if not frame.names:
+        raise LoessError(f"{owner} has no columns. Pass some data.")
+    if (index := index_of(value)) is not None:
+        if all(kind == np.float64 for kind in value.dtypes):
+            axes = Axis(None, index), Axis(None, value.columns)
+            return Values(owner, np.asarray(value), axes, library=frame.library)
+        names = value.columns
+    else:
+        names = frame.names
+    owners = [f"{owner}, column {name!r}," for name in frame.names]
+    columns = [read(frame.fetch(j), each).column() for j, each in enumerate(owners)]
+    arrays = [column.array if len(columns) == 1 else column.floats() for column in columns]
+    rows, unit = rows_of(columns), next((c.unit for c in columns if c.unit), None)
+    axes = rows, Axis(None, names)
+    return Values(owner, np.array(arrays).T, axes, unit, library=frame.library)
+
+
+# ---- Wrappers. They nest, as a quantity in a DataArray does, so each is read by taking it off.
+
+
+def _from_xarray(value: Any, owner: str, exact: bool) -> Values:
+    indexes = getattr(value, "indexes", {})
+    axes = tuple(
+        Axis(None if _MADE_UP_DIMENSION.fullmatch(str(name)) else name, indexes.get(name))
+        for name in value.dims
+    )
+    inner = read(value.data, owner, exact)
+    unit = inner.unit or noted_unit(value.attrs.get("units"))
+    return Values(owner, inner.array, axes, unit, library="xarray", source=value)
+
+
+def _from_astropy_masked(value: Any, owner: str, exact: bool) -> Values:
+    inner = read(value.unmasked, owner, exact)
+    return replace(inner, array=_blanked(inner.array, np.asarray(value.mask), exact))
+
+
+def _refuse_astropy_times(value: Any, owner: str, exact: bool) -> NoReturn:
+    """Refuse them, as a change of their scale may need a download."""
+    raise LoessError(
+        f"{owner} holds astropy's times. Pass .datetime64 of a Time, with all in one scale, or "
+        '.to("day") of a TimeDelta.'
+    )
+
+
+def _from_dask(value: Any, owner: str, exact: bool) -> Values:
+    return read(value.compute(), owner, exact)
+
+
+def _from_quantity(value: Any, owner: str, exact: bool) -> Values:
+    """Read an object that may have a unit."""
+    quantity = split_unit(value)
+    if quantity is None:
+        return _from_plain(value, owner, exact)
+    bare, unit = quantity
+    return replace(read(bare, owner, exact), unit=unit)
+
+
+def _from_unknown(value: Any, owner: str, exact: bool) -> Values:
+    """Read an object of any other library, by asking narwhals and the object."""
+    if series_of(value) is not None:
+        return _from_series(value, owner, exact)
+    if hasattr(type(value), "__dask_graph__") and split_unit(value) is None:
+        return _from_dask(value, owner, exact)
+    return _from_quantity(value, owner, exact)
+
+
+# ---- The table
+
+
+class _Adapter(NamedTuple):
+    frame: Callable[[Any], Frame | None]  # gives an object's named columns, if it has any
+    values: Callable[[Any, str, bool], Values] = _from_plain  # reads it otherwise
+
+
+# By the library and the name of a class or of one of its bases. The first row that fits counts.
+_ADAPTERS = {
+    ("pandas", "DataFrame"): _Adapter(frames.pandas_frame),
+    ("pandas", "Series"): _Adapter(frames.no_frame, _from_pandas_series),
+    ("pandas", "MultiIndex"): _Adapter(frames.multi_index_frame, _from_pandas_array),
+    ("pandas", "Index"): _Adapter(frames.no_frame, _from_pandas_array),
+    ("pandas", "ExtensionArray"): _Adapter(frames.no_frame, _from_pandas_array),
+    ("polars", "DataFrame"): _Adapter(frames.polars_frame),
+    ("polars", "Series"): _Adapter(frames.no_frame, _from_polars_series),
+    ("pyarrow", "Table"): _Adapter(frames.arrow_frame),
+    ("pyarrow", "RecordBatch"): _Adapter(frames.arrow_frame),
+    ("pyarrow", "ChunkedArray"): _Adapter(frames.no_frame, _from_series),
+    ("pyarrow", "Array"): _Adapter(frames.no_frame, _from_arrow_array),
+    ("xarray", "Dataset"): _Adapter(frames.dataset_frame),
+    ("xarray", "DataArray"): _Adapter(frames.fields_frame, _from_xarray),
+    ("xarray", "Variable"): _Adapter(frames.fields_frame, _from_xarray),
+    ("dask", "Array"): _Adapter(frames.fields_frame, _from_dask),
+    ("dask", "DataFrame"): _Adapter(frames.dask_frame),
+    ("dask_expr", "DataFrame"): _Adapter(frames.dask_frame),
+    ("dask", "Series"): _Adapter(frames.no_frame, _from_dask),
+    ("dask_expr", "Series"): _Adapter(frames.no_frame, _from_dask),
+    ("astropy", "Table"): _Adapter(frames.fields_frame),
+    ("astropy", "Row"): _Adapter(frames.astropy_row_frame),
+    ("astropy", "TimeBase"): _Adapter(frames.no_frame, _refuse_astropy_times),
+    ("astropy", "Masked"): _Adapter(frames.fields_frame, _from_astropy_masked),
+    ("astropy", "Quantity"): _Adapter(frames.fields_frame, _from_quantity),
+    ("astropy", "Column"): _Adapter(frames.fields_frame, _from_quantity),
+    ("pint", "Quantity"): _Adapter(frames.fields_frame, _from_quantity),
+    ("netlib_loess", "Frame"): _Adapter(lambda frame: frame),
+}
+_PLAIN_LIBRARIES = ("builtins", "numpy", "collections", "datetime", "netlib_loess")
+
+
+def _library_of(kind: type) -> str:
+    return str(kind.__module__).partition(".")[0]
+
+
+@lru_cache(maxsize=256)
+def _adapter_for(kind: type) -> _Adapter:
+    bases = {(_library_of(base), base.__name__) for base in kind.__mro__}
+    for base, adapter in _ADAPTERS.items():
+        if base in bases:
+            return adapter
+    if _library_of(kind) not in _PLAIN_LIBRARIES:
+        return _Adapter(frames.unknown_frame, _from_unknown)
+    if issubclass(kind, Mapping):
+        return _Adapter(frames.mapping_frame)
+    return _Adapter(frames.fields_frame)

@@ -12,9 +12,10 @@ from .._base.messages import BAD_INPUT, LoessError, LoessWarning, warn
 from .._base.numbers import Floats, as_flag
 from .._base.stored import typed
 from .axes import BARE, Axis, is_alike
-from .frames import Frame, as_frame, as_rows, by_name, has_worded_labels
+from .frames import Frame
 from .libraries import is_a
-from .reading import read, read_column, rows_of
+from .reading import as_frame, read, read_column, rows_of
+from .records import as_rows, by_name, has_worded_labels
 from .units import clash_of
 from .values import Values
 from .variables import Variable, warn_if_floats_blur

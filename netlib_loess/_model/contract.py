@@ -17,10 +17,9 @@ from .._base.once import computed_once
 from .._base.r_words import knows_r_words
 from .._calls.context import Call
 from .._inputs.data import Data
-from .._inputs.frames import as_frame
 from .._inputs.lining_up import flattened
 from .._inputs.points import Points, gather_points
-from .._inputs.reading import read
+from .._inputs.reading import as_frame, read
 from .._inputs.variables import Variable
 from .limits.bands import path_length
 from .limits.errors import Estimate, estimate_of, estimate_of_one_curve

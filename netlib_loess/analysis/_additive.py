@@ -23,9 +23,9 @@ from .._base.once import computed_once
 from .._calls.context import Progress, check_running
 from .._calls.options import SIZES, SPAN_CRITERIA, checked_options
 from .._inputs.data import Data
-from .._inputs.frames import by_name
 from .._inputs.gathering import gather
 from .._inputs.points import Points
+from .._inputs.records import by_name
 from .._inputs.rows import ALL_ROWS
 from .._inputs.schema import Schema
 from .._linear.loess import LoessSmoother, model_of

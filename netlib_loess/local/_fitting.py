@@ -13,9 +13,9 @@ from .._base.messages import LoessError, SpanError, check_choice
 from .._base.numbers import Floats, as_count, as_flag, as_real
 from .._calls.context import Call, Progress
 from .._inputs.data import Data
-from .._inputs.frames import by_name
 from .._inputs.gathering import Regressors, gather
 from .._inputs.reading import read
+from .._inputs.records import by_name
 from .._inputs.values import Values
 from ._problem import KERNELS, Model, term_table
 from ._result import LocalFit

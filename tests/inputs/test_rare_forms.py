@@ -38,6 +38,14 @@ def test_other_tables(make):
     close(nl.fit("y ~ x", data=make()).fitted_values, nl.fit(X, Y).fitted_values)
 
 
+def test_series_of_dask_are_computed():
+    table = lazy_table()
+    model = nl.fit(table.x, table.y)
+    close(model.fitted_values, nl.fit(X, Y).fitted_values)
+    close(model.predict(table.x), model.fitted_values)
+    assert model.names == ("x",) and model.to_frame().index.equals(table.compute().index)
+
+
 def test_the_unit_of_an_unknown_library_is_not_dropped():
     with pytest.raises(nl.LoessError, match="furlong"):
         nl.fit(X, Y).predict(X.view(ForeignQuantity))

@@ -24,10 +24,9 @@ from ..._calls import native
 from ..._calls.context import Call, Progress
 from ..._calls.options import Options, checked_options
 from ..._inputs.axes import Axis
-from ..._inputs.frames import as_frame
 from ..._inputs.gathering import Gathered, gather
 from ..._inputs.points import Points, gather_points
-from ..._inputs.reading import read
+from ..._inputs.reading import as_frame, read
 from ..._inputs.series import Stack
 from ..contract import values_at
 from ..fitting import fit_data
