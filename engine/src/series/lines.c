@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "local/sample.h"
+#include "numeric/kernels.h"
 #include "numeric/sort.h"
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
@@ -14,6 +15,7 @@
 
 #define TOO_CLOSE_TO_CALL 1e-6
 enum { WINDOWS_PER_TASK = 16 };
+enum { FEWEST_ROWS_TO_SWEEP = 96 }; /* in a window; below this, plain sums cost less */
 
 typedef struct {
     const nl_lines *lines;
@@ -21,6 +23,8 @@ typedef struct {
     nl_series weighted;        /* the rows that have weight */
     int64_t weighted_count;
     nl_counter rows_summed;
+    const nl_kernels *kernels;
+    double ones[NL_BLOCK];
 } job;
 
 /* The first row, from that of the window before on, that is past `distance` from z. */
@@ -67,27 +71,51 @@ static void take_fits(void *client, int64_t first, int count, const nl_window *w
     }
 }
 
-static double weight_of(const job *job, const nl_window *window, int64_t i) {
-    const double distance = fabs(job->weighted.x[i] - window->z);
-    const double u = distance <= job->lines->near * window->h ? 0 : distance / window->h;
-    const double rest = 1 - u * u * u;
-    return rest * rest * rest * (job->weighted.weight ? job->weighted.weight[i] : 1);
+/* Writes the weight of each of `count` rows in a window, and its x less the window's z. */
+static void weigh(const job *job, const nl_window *window, int64_t first, int64_t count,
+                  double *restrict weight, double *restrict offset) {
+    const double *x = job->weighted.x + first;
+    const double z = window->z, h = window->h, near = job->lines->near * h;
+    for (int64_t i = 0; i < count; i++) {
+        offset[i] = x[i] - z;
+        const double distance = fabs(offset[i]);
+        const double u = distance <= near ? 0 : distance / h;
+        const double rest = 1 - u * u * u;
+        weight[i] = rest * rest * rest;
+    }
+    for (int64_t i = 0; job->weighted.weight && i < count; i++)
+        weight[i] *= job->weighted.weight[first + i];
 }
 
+/* The line's value from two passes over the rows: for their means, and for the sums about those. */
 static double from_rows(const job *job, const nl_window *window, nl_range rows, double *deviation) {
-    const double *x = job->weighted.x, *y = job->weighted.y;
+    const nl_kernels *kernels = job->kernels;
+    const double *y = job->weighted.y;
+    double weight[NL_BLOCK], offset[NL_BLOCK], centred_y[NL_BLOCK];
     double total = 0, mean_x = 0, mean_y = 0, squares = 0, products = 0;
-    for (int64_t i = rows.first; i < rows.end; i++) {
-        const double w = weight_of(job, window, i);
-        total += w, mean_x += w * (x[i] - window->z), mean_y += w * y[i];
+    for (int64_t first = rows.first; first < rows.end; first += NL_BLOCK) {
+        const int64_t count = nl_min(NL_BLOCK, rows.end - first);
+        weigh(job, window, first, count, weight, offset);
+        total += kernels->dot(weight, job->ones, count);
+        mean_x += kernels->dot(weight, offset, count);
+        mean_y += kernels->dot(weight, y + first, count);
     }
     *deviation = 0;
     if (!(total > 0))
         return NAN;
-    mean_x /= total, mean_y /= total;
-    for (int64_t i = rows.first; i < rows.end; i++) {
-        const double offset = x[i] - window->z - mean_x, w = weight_of(job, window, i);
-        squares += w * offset * offset, products += w * offset * (y[i] - mean_y);
+    mean_x /= total;
+    mean_y /= total;
+    for (int64_t first = rows.first; first < rows.end; first += NL_BLOCK) {
+        const int64_t count = nl_min(NL_BLOCK, rows.end - first);
+        if (rows.end - rows.first > NL_BLOCK) /* else the one block is still there */
+            weigh(job, window, first, count, weight, offset);
+        for (int64_t i = 0; i < count; i++) {
+            offset[i] -= mean_x;
+            weight[i] *= offset[i];
+            centred_y[i] = y[first + i] - mean_y;
+        }
+        squares += kernels->dot(weight, offset, count);
+        products += kernels->dot(weight, centred_y, count);
     }
     *deviation = sqrt(squares / total);
     return *deviation > job->lines->flat ? mean_y - mean_x * (products / squares) : mean_y;
@@ -125,7 +153,7 @@ static int fit_the_rest(void *argument, int worker, int64_t task) {
 
 int nl_fit_lines(nl_run *run, const nl_lines *lines, double *value, double *deviation) {
     job job = {
-        lines, value, deviation, {lines->x, lines->weight, lines->y, 0}, .weighted_count = 0};
+        lines, value, deviation, {lines->x, lines->weight, lines->y, 0}, .kernels = run->kernels};
     const nl_sweep sweep = {.shape = {3, 3, 2},
                             .batch_width = 0.5,
                             .n = lines->n,
@@ -136,16 +164,17 @@ int nl_fit_lines(nl_run *run, const nl_lines *lines, double *value, double *devi
                             .take = take_fits};
     int64_t left = 0;
     nl_fill(value, lines->count, NAN);
-    if (lines->q >= NL_FEWEST_WINDOW_ROWS)
+    if (lines->q >= FEWEST_ROWS_TO_SWEEP)
         NL_TRY(nl_run_sweep(run, &sweep));
     for (int64_t i = 0; i < lines->count; i++)
         left += isnan(value[i]) != 0;
     if (!left)
         return LOESS_OK;
+    nl_fill(job.ones, NL_BLOCK, 1);
     nl_sample sample = {.n = lines->n, .p = 1, .x = {lines->x}};
     const double **const vectors[] = {&job.weighted.weight, &job.weighted.y};
     double *room = NULL;
-    if (lines->q >= NL_FEWEST_WINDOW_ROWS)
+    if (lines->q >= FEWEST_ROWS_TO_SWEEP)
         NL_TRY(nl_drop_weightless(run, &sample, vectors, 2, &room));
     job.weighted.x = sample.x[0], job.weighted_count = sample.n;
     const int64_t tasks = (lines->count + WINDOWS_PER_TASK - 1) / WINDOWS_PER_TASK;

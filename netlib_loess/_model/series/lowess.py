@@ -134,7 +134,7 @@ def lowess(
         check_choice("outside", outside, ("nan", "raise"))
     column, variable = np.array(rows.x[:, 0]), rows.schema.variables[0]
     if delta is None:
-        delta = 0.01 * (column.max() - column.min())
+        delta = 0.01 * float(np.ptp(column))
     elif variable.time is not None and not (isinstance(delta, int | float) and delta == 0):
         delta = variable.time.length(delta, "delta")
     else:

@@ -123,9 +123,11 @@ def _axes_of(at: Points, points: Any, stack: Stack) -> list[Axis]:
 def like_y(stack: Stack, values: Floats, at: Points, points: Any, groups: Any = None) -> Any:
     """From values by series, by group if the points have an axis of them, and by point."""
     across = [stack.y.array.shape[place] for place in stack.across]
-    values = at.restore(np.moveaxis(values.reshape(*across, *values.shape[1:]), -1, 0))
-    along = np.arange(len(at.shape))
-    values = np.moveaxis(values, along, stack.axis + along)
+    values = values.reshape(*across, *values.shape[1:])
+    values = at.restore(values.transpose(-1, *range(values.ndim - 1)))
+    if stack.axis:
+        along = np.arange(len(at.shape))
+        values = np.moveaxis(values, along, stack.axis + along)
     if at.are_data:
         return stack.like_y(values)
     return stack.like_y(values, _axes_of(at, points, stack), groups)
