@@ -22,10 +22,13 @@ MAX_MATRIX_ELEMENTS = 10**9
 
 
 def address(array: NDArray[Any]) -> int:
-    """Of a contiguous array's data."""
-    if array.flags.writeable and array.flags.c_contiguous:
-        return ctypes.addressof(_BYTE.from_buffer(array.data))  # a third of the time of the other
-    return array.ctypes.data
+    """Return the address of a contiguous array's data."""
+    try:
+        return ctypes.addressof(
+            _BYTE.from_buffer(array.data)
+        )  # a third of the time of the other way
+    except TypeError:  # it is read-only, or not in C's order
+        return array.ctypes.data
 
 
 def new_block(count: int) -> Floats:
@@ -34,6 +37,14 @@ def new_block(count: int) -> Floats:
         return np.empty(count)
     room = np.empty(count + 2 * _HUGE_PAGE // 8)
     return room[-address(room) % _HUGE_PAGE // 8 :][:count]
+
+
+def lies_within(values: Floats, low: float, high: float) -> bool:
+    """Return whether all of a vector is in that range, and none of it is NaN."""
+    if not len(values):
+        return True
+    # These two find any NaN too, and on short arrays take a fraction of the time of min and max.
+    return low <= values.item(values.argmin()) and values.item(values.argmax()) <= high
 
 
 def is_null(value: object) -> bool:

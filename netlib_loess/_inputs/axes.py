@@ -30,6 +30,13 @@ def _are_equal(first: Any, second: Any) -> bool:
     return first is second or bool(first.equals(second))
 
 
+def _is_among(labels: Any, labelled: list[tuple[str, Any]]) -> bool:
+    for _, seen in labelled:  # noqa: SIM110  (a generator would take as long as the comparison)
+        if _are_equal(labels, seen):
+            return True
+    return False
+
+
 def _codes(first: Any, second: Any) -> list[NDArray[np.intp]]:
     """A number for each label, which is the same in both."""
     if first.dtype != second.dtype or first.nlevels + second.nlevels > 2:
@@ -85,7 +92,7 @@ def common_axis(owned: Iterable[tuple[str, Axis]], of: str = "row") -> Axis:
                 "Give them one dimension, as .stack() does for a grid, or pass .to_numpy() to pair "
                 f"the {of}s by position."
             )
-        if labels is None or any(_are_equal(labels, seen) for _, seen in labelled):
+        if labels is None or _is_among(labels, labelled):
             continue
         for earlier, seen in labelled:
             if _is_reordered(seen, labels):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._base.numbers import Floats
 from .._base.once import computed_once
-from .labels import Labels, beside, frame_with
+from .labels import Labels, Layout, beside, frame_with, kind_of
 from .rows import ALL_ROWS, Rows
 from .schema import Schema
 
@@ -40,6 +40,11 @@ class Data:
         """Over the rows that have weight."""
         y = self.y if self.weights is None else self.y[self.weights > 0]
         return float(y.min()), float(y.max())
+
+    @computed_once
+    def layout_of_plain_points(self) -> Layout:
+        """Tables at points without labels are frames of the data's own library."""
+        return Layout(kind_of(self.labels))
 
     def part(self, rows: NDArray[np.intp]) -> Data:
         """Some of its rows, as if they were all that had been given."""

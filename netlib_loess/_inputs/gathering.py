@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.messages import LoessError, check_choice
+from .._base.messages import Doubt, LoessError, check_choice, held_back, warn_of
 from .._base.numbers import Floats
 from .axes import BARE
 from .data import Data
@@ -16,7 +16,7 @@ from .frames import Frame
 from .groups import Groups, groups_of, label_columns, names_in
 from .labels import Labels
 from .reading import as_frame, read, read_column
-from .rows import MISSING, incomplete_rows, rows_without
+from .rows import ALL_ROWS, MISSING, incomplete_rows, rows_without
 from .schema import Schema
 from .series import Stack
 from .values import Values
@@ -48,9 +48,6 @@ class Gathered(NamedTuple):
     z: Floats | None  # the variables of the regressors
 
 
-_INTERCEPT_ALONE = Regressors()
-
-
 def frame_of(data: Any) -> Frame:
     if (frame := as_frame(data)) is None:
         given = "" if data is None else f" It is a {type(data).__name__}."
@@ -72,72 +69,113 @@ def look_up(value: Any, data: Any) -> Any:
 
 
 def learn_predictors(x: Any, data: Any, owner: str = "x") -> tuple[Schema, Values]:
-    is_column = isinstance(x, str)
-    return Schema.learn(look_up([x], frame_of(data)) if is_column else look_up(x, data), owner)
+    """Return the schema and the (n, p) floats of x, which may be names of columns in ``data``."""
+    if isinstance(x, str):
+        x = look_up([x], frame_of(data))
+    elif data is not None:
+        x = look_up(x, data)
+    return Schema.learn(x, owner)
 
 
-def _learn_factors(part: Part, data: Frame, owner: str, missing: str) -> tuple[Schema, Values]:
-    return Schema.of([Variable.learn_from(factor, data, missing) for factor in part.factors], owner)
+class _Formula(NamedTuple):
+    """What a formula says, given the names of the data's columns."""
+
+    response: Factor
+    predictors: list[Factor]
+    has_bar: bool
+    z: list[Factor]  # the variables to the left of a bar
+    products: tuple[tuple[int, ...], ...]  # of those, as in Regressors
+    doubts: list[Doubt]
 
 
-def _read_response(y: Any, data: Any, missing: str) -> Values:
-    if y is None:
-        raise LoessError("y is missing. Pass the response, or a formula such as 'y ~ a + b'.")
-    if isinstance(y, Factor) and y.term is not None:
-        found = Variable.learn_from(y, data, missing)[1]
-    elif isinstance(y, (Factor, str)):
-        found = look_up(y if isinstance(y, str) else y.text, data)
-    else:
-        return read(look_up(y, data), "y")
-    return replace(found, owner="y", library=data.library)
+class _Arguments(NamedTuple):
+    """The parts of a model, from a formula or from separate arguments."""
+
+    schema: Schema
+    x: Values  # (n, p) floats
+    y: Values
+    regressors: Regressors = Regressors()
+    z: Values | None = None
 
 
-def _from_formula(
-    text: str, data: Frame, by: Any, takes_z: bool, missing: str
-) -> tuple[Factor, tuple[Schema, Values], Regressors, Values | None]:
-    reserved = [*data.all_names[len(data.names) :], *names_in([by] if isinstance(by, str) else by)]
-    response, (*outer, inner) = parse_formula(text, data.all_names, reserved)
-    if outer and not takes_z:
+@lru_cache(maxsize=64)
+def _formula_of(text: str, columns: tuple[str, ...], reserved: tuple[str, ...]) -> _Formula:
+    """Parse a formula. That takes longer than a small fit, and programs repeat their formulas."""
+    with held_back() as doubts:
+        response, (*outer, inner) = parse_formula(text, columns, reserved)
+    part = outer[0] if outer else Part([], intercept=True)
+    products = [tuple(map(part.factors.index, term)) for term in part.terms]
+    if part.intercept:
+        products.insert(0, ())
+    return _Formula(response, inner.factors, bool(outer), part.factors, tuple(products), doubts)
+
+
+def _learn_factors(
+    factors: list[Factor], data: Frame, owner: str, missing: str
+) -> tuple[Schema, Values]:
+    return Schema.of([Variable.learn_from(factor, data, missing) for factor in factors], owner)
+
+
+def _as_response(column: Values, data: Frame) -> Values:
+    """Return a column that was just made from the data, as messages call it."""
+    column.owner = "y"
+    column.library = data.library
+    return column
+
+
+def _from_formula(text: str, data: Frame, by: Any, takes_z: bool, missing: str) -> _Arguments:
+    reserved = data.all_names[len(data.names) :]  # a dot does not stand for these
+    if by is not None:
+        reserved += names_in([by] if isinstance(by, str) else by)
+    formula = _formula_of(text, tuple(data.all_names), tuple(reserved))
+    if formula.doubts:
+        warn_of(formula.doubts)
+    if formula.has_bar and not takes_z:
         raise LoessError(
             "A formula with | is a varying-coefficient model. Use local.fit; or for a fit to each "
             "group, smooth with by=."
         )
-    part = outer[0] if outer else Part([], True)
-    products = [()] * part.intercept + [tuple(map(part.factors.index, t)) for t in part.terms]
-    schema, z = _learn_factors(part, data, "z", missing) if part.terms else (None, None)
-    return (
-        response,
-        _learn_factors(inner, data, "x", missing),
-        Regressors(schema, tuple(products)),
-        z,
+    z_schema, z = _learn_factors(formula.z, data, "z", missing) if formula.z else (None, None)
+    schema, x = _learn_factors(formula.predictors, data, "x", missing)
+    if formula.response.term is None:
+        y = read_column(data, formula.response.text, "data")
+    else:
+        _, y = Variable.learn_from(formula.response, data, missing)
+    return _Arguments(schema, x, _as_response(y, data), Regressors(z_schema, formula.products), z)
+
+
+def _from_arguments(x: Any, y: Any, z: Any, data: Any) -> _Arguments:
+    schema, predictors = learn_predictors(x, data)
+    if y is None:
+        raise LoessError("y is missing. Pass the response, or a formula such as 'y ~ a + b'.")
+    response = read(look_up(y, data), "y")
+    if isinstance(y, str):
+        response = _as_response(response, data)
+    if z is None:
+        return _Arguments(schema, predictors, response)
+    z_schema, variables = learn_predictors(z, data, "z")
+    each_alone = [(j,) for j in range(len(z_schema.variables))]
+    return _Arguments(
+        schema, predictors, response, Regressors(z_schema, ((), *each_alone)), variables
     )
 
 
-def _read_model(
-    x: Any, y: Any, z: Any, data: Any, by: Any, takes_z: bool, missing: str
-) -> tuple[Any, tuple[Schema, Values], Regressors, Values | None]:
-    """The response, still unread; the predictors; and the regressors with their variables."""
-    if isinstance(x, str) and "~" in x:
-        if y is not None:
-            raise LoessError(
-                "A formula names the response itself. Leave y out and pass data=frame."
-            )
-        if z is not None:
-            raise LoessError("A formula names z itself, as in 'y ~ z | x'. Leave z out.")
-        return _from_formula(x, frame_of(data), by, takes_z, missing)
-    predictors = learn_predictors(x, data)
-    if z is None:
-        return y, predictors, _INTERCEPT_ALONE, None
-    schema, z = learn_predictors(z, data, "z")
-    return y, predictors, Regressors(schema, ((), *((j,) for j in range(len(schema.names))))), z
-
-
 def _check_weights(weights: Floats) -> None:
-    for place in np.argwhere(weights < 0)[:1]:
+    is_negative = weights < 0
+    if is_negative.any():
+        place = tuple(np.argwhere(is_negative)[0])
         raise LoessError(
-            f"weights is negative ({weights[tuple(place)]:g}) in row {place[-1]} (counting from "
-            "0). Use 0 to leave a row out."
+            f"weights is negative ({weights[place]:g}) in row {place[-1]} (counting from 0). Use 0 "
+            "to leave a row out."
         )
+
+
+def _check_has_rows(data: Data, given_rows: int, has_many_series: bool) -> None:
+    if not len(data.x):
+        cause = "Every row has a missing value" if given_rows else "x and y have no rows"
+        raise LoessError(f"{cause}. Pass some data.")
+    if not has_many_series and data.weights is not None and not data.weights.any():
+        raise LoessError("All weights are zero. Give some rows a positive weight.", 121)
 
 
 def gather(
@@ -154,47 +192,71 @@ def gather(
     takes_z: bool = False,
     keeps_gaps: bool = False,
 ) -> Gathered:
-    """With an ``axis``, y holds many series, and that axis of it runs along x. Each keeps its gaps,
-    and with ``keeps_gaps`` so do weights that they share.
+    """Read the arguments of any fit, line them up, and return their complete rows as floats.
 
-    Values are checked before any row is dropped, so that messages give the caller's row numbers.
+    With an ``axis``, y holds many series, and that axis of it runs along x. Each keeps its gaps,
+    and with ``keeps_gaps`` so do weights that they share.
     """
     check_choice("missing", missing, MISSING)
-    data = None if data is None else as_frame(data) or data
-    y, (schema, predictors), regressors, z = _read_model(x, y, z, data, by, takes_z, missing)
-    response, n = _read_response(y, data, missing), len(predictors.array)
-    weights = None if weights is None else read(look_up(weights, data), "weights")
+    if data is not None:
+        data = as_frame(data) or data
+
+    # Read each argument.
+    if not (isinstance(x, str) and "~" in x):
+        model = _from_arguments(x, y, z, data)
+    elif y is not None:
+        raise LoessError("A formula names the response itself. Leave y out and pass data=frame.")
+    elif z is not None:
+        raise LoessError("A formula names z itself, as in 'y ~ z | x'. Leave z out.")
+    else:
+        model = _from_formula(x, frame_of(data), by, takes_z, missing)
+    schema, predictors, response, regressors, z = model
+    n = len(predictors.array)
+    if weights is not None:
+        weights = read(look_up(weights, data), "weights")
     keys = [] if by is None else label_columns(by, data, n, by_name)
 
+    # Line them up, and keep the labels of their rows.
     stack = Stack.of(response, axis, n)
     if weights is not None:
         weights = stack.matching(weights)
-        schema.weight_unit = weights.unit and weights.unit.text
+        schema.weight_unit = weights.unit.text if weights.unit else None
     if z is not None:
         z.check_length(n)
     rows_axis = stack.rows_axis([predictors, z, weights, *keys])
     library = predictors.library or response.library
-    labels = Labels(library or "pandas", rows_axis) if library or rows_axis is not BARE else None
+    labels = None
+    if library or rows_axis is not BARE:
+        labels = Labels(library or "pandas", rows_axis)
 
-    x, y = predictors.array, stack.rows_last(stack.y)
+    # Check the values before any row is dropped, so that messages give the caller's row numbers.
+    x = predictors.array
+    y = stack.rows_last(stack.y)
     gaps = [incomplete_rows(x, missing, "x", schema), stack.incomplete_rows(y, missing, "y")]
     if z is not None:
-        gaps.append(incomplete_rows(z.array, missing, "z", regressors.schema))
-    if groups := groups_of(keys) if keys else None:
+        z = z.array
+        gaps.append(incomplete_rows(z, missing, "z", regressors.schema))
+    groups = groups_of(keys) if keys else None
+    if groups is not None:
         gaps.append(incomplete_rows(np.where(groups.number < 0, np.nan, 0), missing, by_name))
     if weights is not None:
-        _check_weights(weights := stack.rows_last(weights))
+        weights = stack.rows_last(weights)
+        _check_weights(weights)
         unweighted = stack.incomplete_rows(weights, missing, "weights")
-        gaps.append(None if keeps_gaps else unweighted)
-    rows = rows_without(gaps)
+        if not keeps_gaps:
+            gaps.append(unweighted)
 
+    rows = rows_without(gaps)
+    if rows is not ALL_ROWS:
+        x = rows.take(x)
+        y = rows.take(y, -1)
+        if weights is not None:
+            weights = rows.take(weights, -1)
+        if z is not None:
+            z = rows.take(z)
+        if groups is not None:
+            groups = groups._replace(number=rows.take(groups.number))
     name = "y" if response.name is None else str(response.name)
-    weights = None if weights is None else rows.take(weights, -1)
-    found = Data(schema, name, rows.take(x), rows.take(y, -1), weights, rows, missing, labels)
-    if not len(found.x):
-        cause = "Every row has a missing value" if n else "x and y have no rows"
-        raise LoessError(f"{cause}. Pass some data.")
-    if axis is None and weights is not None and not weights.any():
-        raise LoessError("All weights are zero. Give some rows a positive weight.", 121)
-    groups = groups and groups._replace(number=rows.take(groups.number))
-    return Gathered(found, stack, groups, regressors, z and rows.take(z.array))
+    found = Data(schema, name, x, y, weights, rows, missing, labels)
+    _check_has_rows(found, n, has_many_series=stack.many)
+    return Gathered(found, stack, groups, regressors, z)

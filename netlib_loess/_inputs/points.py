@@ -10,19 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import LoessError
-from .._base.numbers import Floats
+from .._base.numbers import Floats, lies_within
 from .axes import BARE, Axis, common_axis
 from .data import Data
 from .labels import AnyTable, Labels, Layout, kind_of, laid_out
 from .libraries import is_a
 from .lining_up import Shape, by_dimension, common_axes, flattened, grid_shape
 from .reading import as_frame, rows_of
-from .rows import ALL_ROWS, Rows, incomplete_rows, rows_without
+from .rows import ALL_ROWS, MAX_VALUE, Rows, incomplete_rows, rows_without
 from .schema import Schema
 from .values import Values
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Points:
     """``x`` and ``z`` have a row for each complete point. ``shape`` is that of all the points."""
 
@@ -98,6 +98,8 @@ class Points:
 
     def restore(self, values: NDArray[Any], fill: float = np.nan) -> Floats:
         """A result with a row for each complete point, in the shape of all the points."""
+        if self.rows.used is None and len(self.shape) == 1:
+            return values
         return self.rows.align(values, fill).reshape(*self.shape, *values.shape[1:])
 
     def table(self, table: AnyTable, parts: tuple[str, ...] = ()) -> AnyTable:
@@ -124,6 +126,9 @@ def _layout(
 
 
 def _on_one_grid(columns: list[Values]) -> tuple[Shape, tuple[Axis, ...], list[Values]]:
+    """Return the shape and the axes of all the points, and each column with a value for each."""
+    if len(columns) == 1 and columns[0].array.ndim == 1:
+        return columns[0].array.shape, (columns[0].axis(),), columns
     columns = by_dimension(columns)
     if (shape := grid_shape(columns)) is not None:
         flat = [replace(flattened(each, shape), library=each.library) for each in columns]
@@ -166,13 +171,20 @@ def gather_points(
         count = len(data.x if data.rows.used is None else data.rows.used)
         along = data.labels.rows if data.labels else BARE
         return Points(data.x, data.rows, (count,), (along,), Layout(data.labels), are_data=True)
-    columns, missing = data.schema.columns_in(points, "points"), missing or data.missing
-    held = z_schema.columns_in(points, "points") if z_schema and holds(points, z_schema) else {}
+    x = data.schema.plain_numbers(points)
+    if x is not None and z_schema is None and lies_within(x.ravel("K"), -MAX_VALUE, MAX_VALUE):
+        return Points(x, ALL_ROWS, (len(x),), (BARE,), data.layout_of_plain_points)
+    missing = missing or data.missing
+    columns = data.schema.columns_in(points, "points")
+    held = {}  # the columns of z, if the points have them
+    if z_schema and holds(points, z_schema):
+        held = z_schema.columns_in(points, "points")
     shape, axes, flat = _on_one_grid([*columns.values(), *held.values()])
-    columns, held = dict(zip(columns, flat)), dict(zip(held, flat[len(columns) :]))
-    x = data.schema.numbers(columns)
-    at = Points(x, ALL_ROWS, shape, axes, _layout(data, points, columns, axes))
-    gaps, variables = [incomplete_rows(x, missing, "points", data.schema)], None
+    held = dict(zip(held, flat[len(columns) :]))
+    columns = dict(zip(columns, flat))
+    at = Points(data.schema.numbers(columns), ALL_ROWS, shape, axes)
+    at.layout = _layout(data, points, columns, axes)
+    gaps = [incomplete_rows(at.x, missing, "points", data.schema)]
     if needs_z and z_schema:
         if z is None and not held:
             raise LoessError(
@@ -181,9 +193,10 @@ def gather_points(
             )
         if z is not None:
             at, held = _with_z(at, z_schema, z)
-        variables = z_schema.numbers(held)
-        gaps.append(incomplete_rows(variables, missing, "z", z_schema))
-    rows = rows_without(gaps)
-    return replace(
-        at, x=rows.take(x), rows=rows, z=None if variables is None else rows.take(variables)
-    )
+        at.z = z_schema.numbers(held)
+        gaps.append(incomplete_rows(at.z, missing, "z", z_schema))
+    at.rows = rows_without(gaps)
+    at.x = at.rows.take(at.x)
+    if at.z is not None:
+        at.z = at.rows.take(at.z)
+    return at

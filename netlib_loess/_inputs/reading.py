@@ -27,7 +27,6 @@ from .units import in_unit, noted_unit, split_unit
 from .values import Values
 
 _MADE_UP_DIMENSION = re.compile(r"dim_\d+")  # as xarray calls those that have no name
-_NUMBERS_AND_TIMES = "fiubmM"  # kinds of dtype
 
 
 def read(value: Any, owner: str, exact: bool = False) -> Values:
@@ -37,7 +36,7 @@ def read(value: Any, owner: str, exact: bool = False) -> Values:
     zone, and integers do not become floats to make room for NaN.
     """
     kind = type(value)
-    if kind is np.ndarray and value.dtype.kind in _NUMBERS_AND_TIMES:
+    if kind is np.ndarray and value.dtype.kind in "fiubmM":
         return Values(owner, value)
     if kind is Values:
         return value
@@ -79,6 +78,8 @@ def as_vector(value: object, owner: str, length: int | None = None) -> Floats:
 def rows_of(columns: Sequence[Values]) -> Axis:
     """The first axis of columns that must have the same rows."""
     first = columns[0]
+    if len(columns) == 1:
+        return first.axis()
     for column in columns:
         if len(column.array) != len(first.array):
             raise LoessError(
@@ -182,9 +183,9 @@ def _from_series(value: Any, owner: str, exact: bool) -> Values:
 
 
 def _from_pandas_series(series: Any, owner: str, exact: bool) -> Values:
-    dtype = series.dtype
-    if isinstance(dtype, np.dtype) and dtype.kind in _NUMBERS_AND_TIMES and not exact:
-        return Values(owner, series.values, (Axis(None, series.index),), library="pandas")
+    array = series.values
+    if type(array) is np.ndarray and array.dtype.kind in "fiub" and not exact:
+        return Values(owner, array, (Axis(None, series.index),), library="pandas")
     return _from_series(series, owner, exact)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any, get_args
 
 import numpy as np
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._base.choices import Missing
 from .._base.messages import OVER_LIMIT, LoessError
-from .._base.numbers import Floats, pieces
+from .._base.numbers import Floats, lies_within, pieces
 from .schema import Schema
 
 MISSING = get_args(Missing)
@@ -45,8 +44,12 @@ ALL_ROWS = Rows(None)
 
 
 def rows_without(gaps: Iterable[Mask | None]) -> Rows:
-    known = [mask for mask in gaps if mask is not None]
-    return Rows(~reduce(np.logical_or, known)) if known else ALL_ROWS
+    """Return the rows that none of the masks marks."""
+    used = None
+    for mask in gaps:
+        if mask is not None:
+            used = ~mask if used is None else used & ~mask
+    return ALL_ROWS if used is None else Rows(used)
 
 
 def gaps_in(values: Floats, missing: str, name_of: Callable[[int], str]) -> Mask | None:
@@ -54,9 +57,7 @@ def gaps_in(values: Floats, missing: str, name_of: Callable[[int], str]) -> Mask
 
     It refuses the values that cannot be left out. ``name_of`` gives the name of a matrix's row.
     """
-    flat = values.ravel("K")
-    # These two find any NaN too, and on short arrays take a fraction of the time of min and max.
-    if not len(flat) or -MAX_VALUE <= flat[flat.argmin()] <= flat[flat.argmax()] <= MAX_VALUE:
+    if lies_within(values.ravel("K"), -MAX_VALUE, MAX_VALUE):
         return None
     values = np.atleast_2d(values)
     refused = abs(values) > MAX_VALUE if missing == "drop" else ~(abs(values) <= MAX_VALUE)
@@ -80,6 +81,8 @@ def incomplete_rows(
     values: Floats, missing: str, owner: str, schema: Schema | None = None
 ) -> Mask | None:
     """Of a vector, or of a matrix with a column for each of the schema's variables."""
+    if lies_within(values.ravel("K"), -MAX_VALUE, MAX_VALUE):
+        return None
 
     def name_of(column: int) -> str:
         name = schema.names[column] if schema else owner

@@ -17,7 +17,7 @@ from .libraries import is_a
 from .reading import as_frame, read, read_column, rows_of
 from .records import as_rows, by_name, has_worded_labels
 from .units import clash_of
-from .values import Values
+from .values import FLOAT, Values
 from .variables import Variable, warn_if_floats_blur
 
 _MAX_COLUMNS = 10_000
@@ -46,28 +46,38 @@ class Schema:
     def of(
         cls, learned: Sequence[tuple[Variable, Values]], owner: str, named: bool = True
     ) -> tuple[Schema, Values]:
+        """Return the schema of some variables, and their values side by side, (n, p)."""
         if not learned:
             raise LoessError(f"{owner} has no columns. Pass a predictor.")
-        columns = [values.column() for _, values in learned]
+        variables, columns, units = [], [], {}
+        library = None
+        for variable, values in learned:
+            variables.append(variable)
+            columns.append(values.column())
+            library = library or values.library
+            if values.unit:
+                units[variable.name] = values.unit
         axes = rows_of(columns), BARE
-        library = next((column.library for column in columns if column.library), None)
         matrix = Values(owner, _side_by_side([c.array for c in columns]), axes, library=library)
-        clash = clash_of({variable.name: values.unit for variable, values in learned})
-        return cls(tuple(variable for variable, _ in learned), named, unit_clash=clash), matrix
+        return cls(tuple(variables), named, unit_clash=clash_of(units) if units else None), matrix
 
     @classmethod
     def learn(cls, x: Any, owner: str = "x") -> tuple[Schema, Values]:
         """The schema, and x as (n, p) floats."""
-        if (frame := as_frame(x)) is None:
+        frame = as_frame(x)
+        if frame is None:
             values = read(x, owner)
             shape = values.array.shape
-            if len(shape) not in (1, 2) or shape[1:] > (_MAX_COLUMNS,):
+            if len(shape) == 1:
+                return cls._of_matrix(values.as_rows(1), values.name)
+            if len(shape) != 2 or shape[1] > _MAX_COLUMNS:
                 raise LoessError(
                     f"{owner} has shape {shape}. Pass (n,) or (n, p), a row per case.",
                     101 if len(shape) == 2 else BAD_INPUT,
                 )
-            if (frame := _named_columns(matrix := values.as_rows((*shape, 1)[1]))) is None:
-                return cls._of_matrix(matrix, values.name if len(shape) == 1 else None)
+            frame = _named_columns(values)
+            if frame is None:
+                return cls._of_matrix(values, None)
         learned = [Variable.learn(name, read_column(frame, name, owner)) for name in frame.names]
         return cls.of(learned, owner)
 
@@ -178,8 +188,24 @@ class Schema:
         """(m, p) points, from columns of one length."""
         return _side_by_side([variable.numbers(columns) for variable in self.variables])
 
+    def plain_numbers(self, points: Any) -> Floats | None:
+        """Return the points as (m, p) if they are just such floats already, and else None."""
+        if type(points) is Values and not points.axes and points.unit is None:
+            points = points.array
+        if type(points) is not np.ndarray or points.dtype is not FLOAT:
+            return None
+        for variable in self.variables:
+            if variable.term is not None or variable.time is not None:
+                return None
+        if points.ndim == 1 and len(self.variables) == 1:
+            return points[:, None]
+        return points if points.shape[1:] == (len(self.variables),) else None
+
     def read(self, points: Any, owner: str = "points") -> Floats:
-        """New points as (m, p) numbers. Unlike ``gather_points``, it takes no grid."""
+        """Return new points as (m, p) numbers. Unlike ``gather_points``, it takes no grid."""
+        numbers = self.plain_numbers(points)
+        if numbers is not None:
+            return numbers
         columns = {
             name: each.at_least_1d().column()
             for name, each in self.columns_in(points, owner).items()

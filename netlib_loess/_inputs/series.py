@@ -61,13 +61,19 @@ class Stack(NamedTuple):
 
     def rows_axis(self, beside: list[Values | None]) -> Axis:
         """What y and the other arguments say of the rows, if they agree."""
-        owned = [
-            (each.owner, each.axis(self.axis if each.array.shape == self.y.array.shape else 0))
-            for each in beside
-            if each is not None and each.axes
-        ]
-        if not self.y.axes:
-            return common_axis(owned) if owned else BARE
+        owned = []
+        for each in beside:
+            if each is not None and each.axes:
+                is_like_y = self.many and each.array.shape == self.y.array.shape
+                owned.append((each.owner, each.axes[self.axis if is_like_y else 0]))
+        if self.y.axes:
+            if self.many:
+                self._check_none_runs_across(owned)
+            owned.insert(1, (self.y.owner, self.y.axes[self.axis]))
+        return common_axis(owned)
+
+    def _check_none_runs_across(self, owned: list[tuple[str, Axis]]) -> None:
+        """Refuse an argument whose rows are like another axis of y than the one that was named."""
         own = self.y.axis(self.axis)
         for owner, axis in owned:
             for place in self.across:
@@ -77,7 +83,6 @@ class Stack(NamedTuple):
                         f"{'name' if axis.name else 'labels'}, but axis is {self.axis}. Pass "
                         f"axis={other.name or place!r}, or .to_numpy() to pair by position."
                     )
-        return common_axis([*owned[:1], (self.y.owner, own), *owned[1:]])
 
     def rows_last(self, values: Values) -> Floats:
         """A column as it is; for many series, a copy with a row for each."""

@@ -15,7 +15,7 @@ from .axes import BARE, Axis
 from .units import Unit
 
 _NOT_REAL = (str, bytes, complex, np.complexfloating, np.datetime64, np.timedelta64)
-_FLOAT = np.dtype(np.float64)
+FLOAT = np.dtype(np.float64)
 
 
 def _from_objects(array: NDArray[Any], owner: str) -> Floats:
@@ -62,7 +62,7 @@ class Values:
     def floats(self) -> Floats:
         """In its own unit, and a view if possible."""
         array = self.array
-        if array.dtype is _FLOAT and array.flags.aligned:
+        if array.dtype is FLOAT and array.flags.aligned:
             return array
         if array.dtype.kind in "mM":
             raise LoessError(f"{self.owner} holds dates or times. Convert them to numbers.")

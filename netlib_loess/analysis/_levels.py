@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 _MAX_LEVELS = 1000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class _InEachLevel(Points):
     """Results have these points' rows for one level, then for the next."""
 

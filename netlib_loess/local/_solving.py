@@ -59,7 +59,7 @@ class Estimates:
     rank_deficiency: NDArray[np.int64]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class _Request(Points):
     """``z`` is the whole design, if it is needed. ``radii`` are the least bandwidths."""
 
