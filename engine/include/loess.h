@@ -202,6 +202,16 @@ LOESS_API int loess_try_defaults(long n, long p, struct loess_struct *lo,
 LOESS_API int loess_try_adopt(struct loess_struct *lo, struct loess_context *context);
 LOESS_API void loess_free_tree(struct loess_struct *lo);
 
+/* For many calls that each want a few standard errors of one large, interpolated fit.
+ * loess_try_gram writes all that they need of the data: a square matrix whose order is the length
+ * of kd_tree.vval, (p + 1) * kd_tree.parameter[4]. With it and LOESS_TRUST_DATA, the time of a
+ * prediction does not grow with n. With NULL for `gram`, the second call is loess_try_predict. */
+LOESS_API int loess_try_gram(const struct loess_struct *lo, double *gram,
+                             struct loess_context *context);
+LOESS_API int loess_try_predict_from_gram(const double *eval, long m, const struct loess_struct *lo,
+                                          const double *gram, struct pred_struct *pre, long flags,
+                                          struct loess_context *context);
+
 /* Compile with -DLOESS_EDITION=1992, 2006 or r to choose the control.edition that the two set-up
  * calls leave. They then stand for these. */
 LOESS_API void loess_setup_2006(const double *x, const double *y, long n, long p,

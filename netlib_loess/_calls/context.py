@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Generator
+from types import GeneratorType
 
 from .._base.messages import WARNINGS, LoessError, error_for, warn
 from . import native
 
 Progress = Callable[[float], object]
+# The engine passes `user` first. Making that a generator keeps Python frames out; see _watch.
+_SEND = native.ProgressFunction(GeneratorType.send)
 
 
 def check_running(threads: int | None = None, progress: Progress | None = None) -> None:
@@ -53,14 +56,14 @@ class Call:
         self.context = native.Context()
         self._progress = progress
         self._raised: list[BaseException] = []
-        check_running(threads, progress)
+        if threads is not None or progress is not None:
+            check_running(threads, progress)
         if threads is not None:
             self.context.threads = min(operator.index(threads), 2**16)
         if progress is not None or not brief:
             watcher = _watch(progress, self._raised)
             next(watcher)
-            # The engine passes `user` first; making it the generator keeps Python frames out.
-            self.context.progress = native.ProgressFunction(type(watcher).send)
+            self.context.progress = _SEND
             self.context.user = watcher
 
     def check(self, status: int) -> None:

@@ -18,7 +18,7 @@ from . import native
 from .context import Call, Progress
 from .native import library
 from .nesting import why_not_comparable
-from .structs import LoessStruct, predict_rows, schema_of, struct_of
+from .structs import LoessStruct, Surface, schema_of, struct_of
 
 AnyStruct = TypeVar("AnyStruct", bound=LoessStruct)
 
@@ -284,10 +284,12 @@ def predict(
     lo, se = _struct(lo, "lo"), as_flag(se, "se")
     try:
         rows = points_of(points, lo, m)
-        call = Call(threads, progress, lo._is_brief(len(rows)))
-        fit, errors, pre, status = predict_rows(lo, rows, native.WITH_SE if se else 0, call)
+        call = Call(threads, progress, len(rows) < lo._brief_points())
+        flags = native.WITH_SE if se else 0
+        fit, errors, pre, status = Surface(lo, may_refit=se).predict(rows, flags, call)
         call.finish(status)
-        errors = np.full(len(fit), np.nan) if errors is None else errors
+        if errors is None:
+            errors = fit * np.nan
     except MemoryError as error:
         raise out_of_memory(error) from None
     return PredStruct(fit, errors, pre.residual_scale, pre.df, se)

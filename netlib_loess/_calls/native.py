@@ -121,6 +121,8 @@ _SIGNATURES: dict[str, list[Any]] = {
     "adopt": [POINTER(Loess)],
     "summary": [POINTER(Loess), POINTER(Message)],
     "predict": [c_void_p, c_long, POINTER(Loess), POINTER(Pred), c_long],
+    "gram": [POINTER(Loess), c_void_p],
+    "predict_from_gram": [c_void_p, c_long, POINTER(Loess), c_void_p, POINTER(Pred), c_long],
     "pointwise": [POINTER(Pred), c_long, c_double, POINTER(Ci)],
     "anova": [POINTER(Loess), POINTER(Loess), POINTER(Anova)],
 }

@@ -20,7 +20,18 @@ from .._inputs.schema import Schema
 from .._inputs.units import in_unit
 from . import native
 from .context import Call, Progress
-from .fields import FLAGS, Control, In, KdTree, Model, Out, no_such_field, set_fields, values_of
+from .fields import (
+    C_STRINGS,
+    FLAGS,
+    Control,
+    In,
+    KdTree,
+    Model,
+    Out,
+    no_such_field,
+    set_fields,
+    values_of,
+)
 from .held_data import Block, HeldData
 from .native import library
 
@@ -68,7 +79,17 @@ class LoessStruct:
     Each fit writes its results to new arrays.
     """
 
-    __slots__ = ("__weakref__", "_c", "_data", "_lock", "_outputs", "_rows", "_schema", "_tree")
+    __slots__ = (
+        "__weakref__",
+        "_c",
+        "_data",
+        "_lock",
+        "_outputs",
+        "_rows",
+        "_schema",
+        "_tree",
+        "_work",
+    )
     _PARTS = ("in_", "model", "control", "kd_tree", "out")
 
     def __init__(self, x: Floats, y: Floats, weights: Floats | None = None) -> None:
@@ -76,6 +97,7 @@ class LoessStruct:
         is_usual = 0 < n < 2**31 and 0 < p <= native.MAX_PREDICTORS
         self._c = native.Loess.from_buffer_copy(DEFAULTS) if is_usual else _defaults(n, p)
         self._c.in_ = n, p
+        self._work = n * p**2  # of one local fit, at most
         self._data = HeldData(x, y, weights)
         self._lock = threading.RLock()  # the C struct and the arrays that it points to go together
         self._outputs: Floats | None = None
@@ -194,9 +216,9 @@ class LoessStruct:
         out.pseudovalues, out.diagonal, out.divisor = start + 24 * n, start + 32 * n, start + 40 * n
         return outputs
 
-    def _is_brief(self, points: int) -> bool:
-        given, control = self._c.in_, self._c.control
-        return given.n * points * (control.iterations + 2) * given.p**2 < _BRIEF_WORK
+    def _brief_points(self) -> int:
+        """Return the count of local fits below which a call is too brief to need Ctrl-C."""
+        return _BRIEF_WORK // (self._work * (abs(self._c.control.iterations) + 2))
 
     def _check_flags(self) -> None:
         p, model = self._c.in_.p, self._c.model
@@ -209,7 +231,7 @@ class LoessStruct:
     def _fit(self, threads: int | None, progress: Progress | None) -> None:
         """Works on a copy of the C struct, so that a fit that fails changes nothing."""
         self._check_flags()
-        call = Call(threads, progress, self._is_brief(self._c.in_.n))
+        call = Call(threads, progress, self._c.in_.n < self._brief_points())
         c, block = native.Loess.from_buffer_copy(self._c), self._data.frozen()
         _point_at(c, block)
         outputs = self._new_outputs(c)
@@ -227,7 +249,7 @@ class LoessStruct:
         with self._lock:
             own, self._outputs, self._tree = self._c, outputs, packed
             own.out, own.kd_tree, own.record = c.out, c.kd_tree, c.record
-            own.control.trace_hat = c.control.trace_hat
+            own.control.trace_hat = C_STRINGS[c.control.trace_hat.decode()]
         call.finish(0)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -355,40 +377,71 @@ def unfitted_copy(lo: LoessStruct) -> LoessStruct:
     return copy
 
 
-def _repoint(c: native.Loess, name: str, size: int) -> Floats | None:
-    """Points an array of ``out`` at a copy that no thread can write to, and returns that."""
-    if not (start := getattr(c.out, name)):
+class Surface:
+    """A fitted struct as it is now, ready for any number of predictions.
+
+    No thread can change what the engine relies on. An interpolated value rests on the tree alone,
+    so the data are frozen only if the predictions ``may_refit``, as standard errors and direct fits
+    do. With ``direct`` all values are of direct fits.
+    """
+
+    __slots__ = ("_alive", "_c", "gram")
+
+    def __init__(self, lo: LoessStruct, may_refit: bool, direct: bool = False) -> None:
+        c, arrays = lo._now()
+        if direct:
+            set_fields(c, {"surface": "direct"})
+        block = block_of(lo)
+        robust = None
+        if may_refit or c.control.surface == b"direct":
+            block = frozen_block(lo)
+            robust = _repoint_robust(c)
+        _point_at(c, block)
+        self._c = c
+        self._alive = arrays, block, robust
+        self.gram: Floats | None = None
+
+    def keep_gram(self, order: int, call: Call) -> None:
+        """Work out what standard errors need of the data, so that later ones do not read them."""
+        gram = np.empty((order, order))
+        call.check(library.loess_try_gram(self._c, address(gram), call.context))
+        self.gram = gram
+
+    def predict(
+        self, points: Floats, flags: int, call: Call
+    ) -> tuple[Floats, Floats | None, native.Pred, int]:
+        """Return the values at (m, p) points, any errors, the C result, and the call's status."""
+        columns = points.T.copy()
+        fit = np.empty(len(points))
+        pre = native.Pred(address(fit))
+        errors = None
+        gram = None
+        if flags & native.WITH_SE:
+            errors = np.empty(len(points))
+            pre.se_fit = address(errors)
+            gram = None if self.gram is None else address(self.gram)
+        status = library.loess_try_predict_from_gram(
+            address(columns), len(fit), self._c, gram, pre, flags, call.context
+        )
+        return fit, errors, pre, status
+
+
+def _repoint_robust(c: native.Loess) -> Floats | None:
+    """Point ``out.robust`` at a copy that no thread can write to, and return that."""
+    if not c.out.robust:
         return None
-    ctypes.memmove(address(copy := np.empty(size)), start, 8 * size)
-    setattr(c.out, name, address(copy))
+    copy = np.empty(c.in_.n)
+    ctypes.memmove(address(copy), c.out.robust, copy.nbytes)
+    c.out.robust = address(copy)
     return copy
 
 
-def predict_rows(
-    lo: LoessStruct, points: Floats, flags: int, call: Call, direct: bool = False
-) -> tuple[Floats, Floats | None, native.Pred, int]:
-    """The fit, its standard errors, the C result, and the status for ``call``."""
-    c, _alive = lo._now()
-    if direct:
-        set_fields(c, {"surface": "direct"})
-    # An interpolated value rests on the tree alone; the data are then only compared with the fit's.
-    may_refit = flags & (native.WITH_SE | native.OUTSIDE_DIRECT) or c.control.surface == b"direct"
-    refits = len(points) and may_refit
-    block = frozen_block(lo) if refits else block_of(lo)
-    _point_at(c, block)
-    _copies = [_repoint(c, "divisor", c.in_.p), _repoint(c, "robust", c.in_.n) if refits else None]
-    columns = np.array(points.T, order="C")
-    fit = np.empty(len(points))
-    errors = np.empty(len(points)) if flags & native.WITH_SE else None
-    pre = native.Pred(address(fit), None if errors is None else address(errors))
-    status = library.loess_try_predict(address(columns), len(fit), c, pre, flags, call.context)
-    return fit, errors, pre, status
-
-
 def is_current(lo: LoessStruct) -> bool:
-    """Whether the fields still describe the last fit."""
-    nowhere = np.empty((0, lo.in_.p))
-    return lo._outputs is not None and not predict_rows(lo, nowhere, 0, Call())[3]
+    """Return whether the fields still describe the last fit."""
+    if lo._outputs is None:
+        return False
+    *_, status = Surface(lo, may_refit=False).predict(np.empty((0, lo.in_.p)), 0, Call())
+    return not status
 
 
 def take_results(lo: LoessStruct, trial: LoessStruct, out: dict[str, Any]) -> None:

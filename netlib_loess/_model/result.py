@@ -124,7 +124,7 @@ class LoessFit(Curve):
         array([2.08, 3.7 ,  nan])
         """
         at = self._under_rule(self._points(points), outside)
-        return at.restore(self._estimate(at, False, Call(threads, progress))[0])
+        return at.restore(self._estimate(at, False, self._call_for(at, threads, progress))[0])
 
     @knows_r_words
     @documented

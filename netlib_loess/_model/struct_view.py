@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from .._base.numbers import Floats, read_only
+from .._base.numbers import Floats, lies_within, read_only
 from .._base.once import computed_once
 from .._calls import native
-from .._calls.context import Call
+from .._calls.context import Call, Progress
 from .._calls.fields import KdTree
 from .._calls.structs import (
     LoessStruct,
+    Surface,
     block_of,
     options_of,
     output_of,
-    predict_rows,
     x_of,
 )
 from .._inputs.data import Data
@@ -28,7 +28,9 @@ from .._inputs.rows import Rows
 from .._inputs.schema import Schema
 from .contract import Fit
 from .outside import finding_of, outside_flags, report_outside
-from .overshoot import loess_advice, warn_of_overshoot
+from .overshoot import loess_advice, overshoot_limits, warn_of_overshoot
+
+_NO_ERRORS = read_only(np.empty(0))
 
 
 class StructView(Fit):
@@ -87,21 +89,56 @@ class StructView(Fit):
     def _knows_its_reach(self) -> bool:
         return True
 
+    @computed_once
+    def _surface(self) -> Surface:
+        return Surface(self._lo, may_refit=True)
+
+    @computed_once
+    def _direct_surface(self) -> Surface:
+        return Surface(self._lo, may_refit=True, direct=True)
+
+    @computed_once
+    def _order_of_gram(self) -> int:
+        """The order of the matrix that is kept for standard errors; 0 if none is worth keeping."""
+        order = len(self.kd_tree.vval)
+        # The classic editions warn of their weights while they read the data, so they always do.
+        is_warned_of = self.edition != "r" and self._data.weights is not None
+        if order**2 > self.n or is_warned_of or self._lo.control.surface == "direct":
+            return 0
+        return order
+
+    @computed_once
+    def _brief_points(self) -> int:
+        return self._lo._brief_points()
+
+    def _call_for(self, at: Points, threads: int | None, progress: Progress | None) -> Call:
+        return Call(threads, progress, len(at.x) < self._brief_points)
+
     def _estimate(self, at: Points, se: bool, call: Call | None = None) -> tuple[Floats, Floats]:
-        outside, call = at.outside or self._outside, call or Call()
-        flags = native.TRUST_DATA | native.SLOPE * at.slope
+        call = call or self._call_for(at, None, None)
+        outside = at.outside or self._outside
+        surface = self._direct_surface if at.direct else self._surface
+        flags = native.TRUST_DATA | native.SLOPE * at.slope | outside_flags(outside)
         if se:
             flags |= native.WITH_SE
-        flags |= outside_flags(outside)
-        fit, errors, _, status = predict_rows(self._lo, at.x, flags, call, at.direct)
+            if surface.gram is None and not at.direct and self._order_of_gram:
+                surface.keep_gram(self._order_of_gram, call)
+        fit, errors, _, status = surface.predict(at.x, flags, call)
         call.check(status)
-        if finding := finding_of(at, fit):
+        is_usual = lies_within(fit, *self._usual_values)
+        if not is_usual and (finding := finding_of(at, fit)):
             report_outside(outside, self.edition, finding)
         call.finish(status)
-        if not (at.slope or at.are_data):
+        if not (is_usual or at.slope or at.are_data):
             advice = partial(loess_advice, self._data, self.span, self.degree)
             warn_of_overshoot(self._data, at.x, fit, advice)
-        return fit, np.empty(0) if errors is None else errors
+        return fit, _NO_ERRORS if errors is None else errors
+
+    @computed_once
+    def _usual_values(self) -> tuple[float, float]:
+        """The range in which values of the surface need no second look."""
+        low, high = overshoot_limits(*self._data.y_range)
+        return float(low), float(high)
 
     def _by_row(self, values: Floats) -> Floats:
         return read_only(self._rows.align(values))

@@ -8,7 +8,7 @@ the options say of others does not apply.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -63,11 +63,16 @@ def raise_warnings(on: bool = True) -> None:
 
 
 @contextmanager
-def _raising() -> Iterator[None]:
+def _raising_warnings() -> Iterator[None]:
     with silenced(*_raised) as texts:
         yield
     if texts:
         raise LoessError(texts[0])
+
+
+def _raising() -> AbstractContextManager[None]:
+    """Return a context in which warnings become errors, if `raise_warnings` has asked for that."""
+    return _raising_warnings() if _raised else nullcontext()
 
 
 class _Copied:

@@ -71,13 +71,13 @@ def test_a_part_of_the_drop_in_needs_its_constructor():
     [
         (five_calls, "read", lambda lo: nl.loess_setup(X, Y)),
         (five_calls, "LoessStruct", lambda lo: nl.fit(X, Y)),
-        (five_calls, "predict_rows", lambda lo: nl.predict([0.5], lo)),
+        (five_calls, "Surface", lambda lo: nl.predict([0.5], lo)),
         (stages, "_bytes_of", lambda lo: nl.lowess(X, Y)),
     ],
     ids=["setup", "fit", "predict", "lowess"],
 )
 def test_memory_that_runs_out_in_numpy_is_error_1007(module, name, call, monkeypatch):
-    def run_out(*_):
+    def run_out(*_, **__):
         raise MemoryError
 
     lo = fitted(X, Y)

@@ -146,22 +146,38 @@ int nl_check_has_slopes(nl_run *run, const nl_model *model) {
     return LOESS_OK;
 }
 
+/* The operator of an interpolated fit, and in `pass` the weights for its sums of squares. */
+static int rebuild_operator(nl_run *run, nl_model *model, const nl_surface *surface,
+                            nl_sample *sample, nl_operator *op, nl_pass *pass) {
+    nl_pass at_vertices = {0};
+    NL_TRY(arrange(run, model, surface, sample, &at_vertices.weight));
+    NL_TRY(nl_operator_new(run, op, model, sample, surface->tree, &at_vertices));
+    nl_stage(run, 0.3);
+    NL_TRY(nl_explained_pass(run, model, sample, &at_vertices, true));
+    pass->weight = op->weight;
+    nl_stage(run, 1);
+    return set_variance_factor(run, model, op->weight, pass);
+}
+
+int nl_gram_of_fit(nl_run *run, nl_model *model, const nl_surface *surface, double *gram) {
+    nl_sample sample;
+    nl_operator op;
+    nl_pass pass = {0};
+    NL_TRY(nl_check_influence(run, model));
+    NL_TRY(rebuild_operator(run, model, surface, &sample, &op, &pass));
+    return nl_write_gram(run, &op, pass.factor, gram);
+}
+
 static int interpolated_spread(nl_run *run, nl_model *model, const nl_surface *surface,
                                nl_points points, double *spread) {
     nl_sample sample;
     nl_operator op;
-    nl_pass at_vertices = {0};
-    NL_TRY(arrange(run, model, surface, &sample, &at_vertices.weight));
-    NL_TRY(nl_operator_new(run, &op, model, &sample, surface->tree, &at_vertices));
-    nl_stage(run, 0.3);
-    NL_TRY(nl_explained_pass(run, model, &sample, &at_vertices, true));
-    nl_pass at_points = {.points = points,
-                         .weight = op.weight,
-                         .slope = nl_slope_in_pass(model, surface->slope),
-                         .spread = spread};
-    NL_TRY(set_variance_factor(run, model, op.weight, &at_points));
-    nl_stage(run, 1);
-    return nl_operator_rows(run, &op, &at_points);
+    nl_pass pass = {
+        .points = points, .slope = nl_slope_in_pass(model, surface->slope), .spread = spread};
+    if (surface->gram)
+        return nl_spread_from_dense(run, surface->tree, surface->gram, &pass);
+    NL_TRY(rebuild_operator(run, model, surface, &sample, &op, &pass));
+    return nl_operator_rows(run, &op, &pass);
 }
 
 /* a * r in the sample's order. */

@@ -11,7 +11,8 @@ typedef struct {
     const double *x, *y, *weights, *robust, *divisor; /* as in the struct */
     const nl_tree *tree;                              /* NULL for a direct surface */
     const double *vval;
-    int slope; /* unless 0, what is wanted is the slope along given column slope - 1 */
+    int slope;          /* unless 0, what is wanted is the slope along given column slope - 1 */
+    const double *gram; /* from nl_gram_of_fit, or NULL to make standard errors from the data */
 } nl_surface;
 
 /* `model` is described, and has its divisors and its range. The loess_predict_flag values in
@@ -19,6 +20,9 @@ typedef struct {
  * warning. `spread` (or NULL) receives se_fit / s. */
 int nl_predict(nl_run *run, nl_model *model, const nl_surface *surface, const double *points,
                int64_t m, long flags, double *fit, double *spread);
+/* All that the standard errors of an interpolated surface need of the data: a square matrix with a
+ * row for each value of vval. */
+int nl_gram_of_fit(nl_run *run, nl_model *model, const nl_surface *surface, double *gram);
 /* Error 122 unless the tree covers every point. */
 int nl_check_covered(nl_run *run, const nl_model *model, const nl_tree *tree,
                      const nl_points *points);

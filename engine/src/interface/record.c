@@ -75,10 +75,12 @@ int nl_check_fitted(nl_run *run, const struct loess_struct *lo, const char *name
     return nl_fail(run, LOESS_NOT_FITTED, "%s is not fitted. Call loess() on it first.", name);
 }
 
-int nl_check_divisors(nl_run *run, const struct loess_struct *lo) {
-    for (long j = 0; j < lo->in.p; j++)
-        if (!lo->out.divisor || !(lo->out.divisor[j] > 0 && isfinite(lo->out.divisor[j])))
+int nl_copy_divisors(nl_run *run, const struct loess_struct *lo, double *divisor) {
+    for (long j = 0; j < lo->in.p; j++) {
+        divisor[j] = lo->out.divisor ? lo->out.divisor[j] : 0;
+        if (!(divisor[j] > 0 && isfinite(divisor[j])))
             return nl_fail(run, LOESS_NOT_FITTED, "out.divisor is damaged. Call loess() again.");
+    }
     return LOESS_OK;
 }
 

@@ -78,16 +78,18 @@ static int store_tree(nl_run *run, struct loess_struct *lo, const nl_fit *fit) {
     return LOESS_OK;
 }
 
-/* `divisor` is NULL to compute them. */
-static int read_model(nl_run *run, const struct loess_struct *lo, const double *divisor,
+/* Unless the struct `has_divisors`, they are computed. */
+static int read_model(nl_run *run, const struct loess_struct *lo, bool has_divisors,
                       nl_model *model) {
     nl_options options;
     double least, most;
     NL_TRY(nl_read_options(run, lo, &options));
     NL_TRY(nl_describe(run, model, &options, lo->in.n, lo->in.p));
     NL_TRY(nl_check_values(run, "y", -1, lo->in.y, lo->in.n, &least, &most));
-    if (divisor)
-        NL_TRY(nl_check_divisors(run, lo));
+    if (!has_divisors)
+        return nl_prepare(run, model, lo->in.x, lo->in.weights, NULL);
+    double divisor[NL_MAX_P];
+    NL_TRY(nl_copy_divisors(run, lo, divisor));
     return nl_prepare(run, model, lo->in.x, lo->in.weights, divisor);
 }
 
@@ -100,7 +102,7 @@ static int fit_struct(nl_run *run, struct loess_struct *lo) {
         loess_free_tree(lo);
     }
     NL_TRY(nl_replace_outputs(run, lo));
-    NL_TRY(read_model(run, lo, NULL, &model));
+    NL_TRY(read_model(run, lo, false, &model));
     nl_fit fit = {lo->out.fitted_values, lo->out.fitted_residuals, lo->out.robust,
                   lo->out.pseudovalues,  lo->out.diagonal,         .enp = NAN};
     int status = nl_fit_model(run, &model, lo->in.y, &fit);
@@ -133,7 +135,7 @@ static int adopt(nl_run *run, struct loess_struct *lo) {
     nl_model model;
     nl_tree tree;
     NL_TRY(nl_check_set_up(run, lo));
-    NL_TRY(read_model(run, lo, lo->out.divisor, &model));
+    NL_TRY(read_model(run, lo, lo->out.divisor != NULL, &model));
     if (lo->kd_tree.parameter && lo->kd_tree.parameter[3] > 0)
         NL_TRY(nl_tree_import(run, &tree, &model, lo->kd_tree.parameter, lo->kd_tree.a,
                               lo->kd_tree.xi, lo->kd_tree.vert));

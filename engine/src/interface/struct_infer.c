@@ -40,23 +40,25 @@ static void warn_no_freedom(nl_run *run, double df, const char *what) {
             isnan(df) ? "statistics other than \"none\"; or else " : "");
 }
 
-static int predict_struct(nl_run *run, const double *eval, long m, const struct loess_struct *lo,
-                          struct pred_struct *pre, long flags) {
-    const bool with_se = flags & LOESS_WITH_SE;
-    nl_options options;
+/* A fitted struct as the engine takes it. `surface` points into the other members. */
+typedef struct {
     nl_model model;
     nl_tree tree;
-    NL_TRY(nl_check_fitted(run, lo, "lo"));
-    if (!pre || !pre->fit || (with_se && !pre->se_fit))
-        return nl_fail(run, LOESS_BAD_INPUT, "pre or its arrays are NULL. Pass room for m values.");
+    double divisor[NL_MAX_P];
+    nl_surface surface;
+} fitted;
+
+static int open_fitted(nl_run *run, const struct loess_struct *lo, long flags, fitted *fit) {
+    nl_options options;
+    nl_model *model = &fit->model;
     NL_TRY(nl_read_options(run, lo, &options));
     NL_TRY(nl_check_unchanged(run, lo, &options, !(flags & LOESS_TRUST_DATA)));
-    NL_TRY(nl_describe(run, &model, &options, lo->in.n, lo->in.p));
+    NL_TRY(nl_describe(run, model, &options, lo->in.n, lo->in.p));
     run->context->warning_count = 0; /* the fit gave them */
-    NL_TRY(nl_check_divisors(run, lo));
-    memcpy(model.divisor, lo->out.divisor, (size_t)model.p * sizeof(double));
-    memcpy(model.least, lo->record_.least, sizeof model.least);
-    memcpy(model.most, lo->record_.most, sizeof model.most);
+    NL_TRY(nl_copy_divisors(run, lo, fit->divisor));
+    memcpy(model->divisor, fit->divisor, (size_t)model->p * sizeof(double));
+    memcpy(model->least, lo->record_.least, sizeof model->least);
+    memcpy(model->most, lo->record_.most, sizeof model->most);
     const bool refits = options.direct || flags & LOESS_OUTSIDE_DIRECT;
     const bool lacks_robust = refits && options.symmetric && lo->storage_ && !lo->out.robust;
     if (lacks_robust || (!options.direct && !lo->kd_tree.vval))
@@ -64,19 +66,52 @@ static int predict_struct(nl_run *run, const double *eval, long m, const struct 
                        "%s is NULL, and predict needs it. Take it only after the last predict, or "
                        "call loess() again.",
                        lacks_robust ? "out.robust" : "kd_tree.vval");
-    nl_surface surface = {
-        lo->in.x,        lo->in.y, lo->in.weights,   lo->out.robust,
-        lo->out.divisor, NULL,     lo->kd_tree.vval, (int)(flags / LOESS_SLOPE & 15)};
-    if (surface.slope > model.p)
+    fit->surface = (nl_surface){.x = lo->in.x,
+                                .y = lo->in.y,
+                                .weights = lo->in.weights,
+                                .robust = lo->out.robust,
+                                .divisor = fit->divisor,
+                                .vval = lo->kd_tree.vval,
+                                .slope = (int)(flags / LOESS_SLOPE & 15)};
+    if (fit->surface.slope > model->p)
         return nl_fail(run, LOESS_BAD_INPUT, "flags asks for slope %d of %d. Count from 1.",
-                       surface.slope, model.p);
-    if (!options.direct) {
-        NL_TRY(nl_tree_import(run, &tree, &model, lo->kd_tree.parameter, lo->kd_tree.a,
-                              lo->kd_tree.xi, lo->kd_tree.vert));
-        surface.tree = &tree;
-    }
-    NL_TRY(
-        nl_predict(run, &model, &surface, eval, m, flags, pre->fit, with_se ? pre->se_fit : NULL));
+                       fit->surface.slope, model->p);
+    if (options.direct)
+        return LOESS_OK;
+    fit->surface.tree = &fit->tree;
+    return nl_tree_import(run, &fit->tree, model, lo->kd_tree.parameter, lo->kd_tree.a,
+                          lo->kd_tree.xi, lo->kd_tree.vert);
+}
+
+static int write_gram(nl_run *run, const struct loess_struct *lo, double *gram) {
+    fitted fit;
+    NL_TRY(nl_check_fitted(run, lo, "lo"));
+    NL_TRY(open_fitted(run, lo, 0, &fit));
+    NL_TRY(nl_check_pointers(run, NL_POINTERS(gram)));
+    if (!fit.surface.tree)
+        return nl_fail(run, LOESS_BAD_INPUT,
+                       "A direct surface has no vertices, and so no such matrix. Pass NULL for it "
+                       "to loess_try_predict_from_gram.");
+    return nl_gram_of_fit(run, &fit.model, &fit.surface, gram);
+}
+
+int loess_try_gram(const struct loess_struct *lo, double *gram, struct loess_context *context) {
+    nl_run run;
+    NL_TRY(nl_open_call(&run, context));
+    return nl_end(&run, write_gram(&run, lo, gram));
+}
+
+static int predict_struct(nl_run *run, const double *eval, long m, const struct loess_struct *lo,
+                          const double *gram, struct pred_struct *pre, long flags) {
+    const bool with_se = flags & LOESS_WITH_SE;
+    fitted fit;
+    NL_TRY(nl_check_fitted(run, lo, "lo"));
+    if (!pre || !pre->fit || (with_se && !pre->se_fit))
+        return nl_fail(run, LOESS_BAD_INPUT, "pre or its arrays are NULL. Pass room for m values.");
+    NL_TRY(open_fitted(run, lo, flags, &fit));
+    fit.surface.gram = gram;
+    NL_TRY(nl_predict(run, &fit.model, &fit.surface, eval, m, flags, pre->fit,
+                      with_se ? pre->se_fit : NULL));
     for (long i = 0; pre->se_fit && i < m; i++)
         pre->se_fit[i] = with_se ? pre->se_fit[i] * lo->out.s : NAN;
     if (with_se && isnan(lo->out.s))
@@ -86,11 +121,17 @@ static int predict_struct(nl_run *run, const double *eval, long m, const struct 
     return LOESS_OK;
 }
 
-int loess_try_predict(const double *eval, long m, const struct loess_struct *lo,
-                      struct pred_struct *pre, long flags, struct loess_context *context) {
+int loess_try_predict_from_gram(const double *eval, long m, const struct loess_struct *lo,
+                                const double *gram, struct pred_struct *pre, long flags,
+                                struct loess_context *context) {
     nl_run run;
     NL_TRY(nl_open_call(&run, context));
-    return nl_end(&run, predict_struct(&run, eval, m, lo, pre, flags));
+    return nl_end(&run, predict_struct(&run, eval, m, lo, gram, pre, flags));
+}
+
+int loess_try_predict(const double *eval, long m, const struct loess_struct *lo,
+                      struct pred_struct *pre, long flags, struct loess_context *context) {
+    return loess_try_predict_from_gram(eval, m, lo, NULL, pre, flags, context);
 }
 
 int loess_try_pointwise(const struct pred_struct *pre, long m, double coverage,

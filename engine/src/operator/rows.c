@@ -13,10 +13,10 @@
 #include "surface/interpolate.h"
 #include "surface/tree.h"
 
-static void basis_of_point(const nl_operator *op, const nl_pass *pass, int64_t i, nl_basis *basis) {
+static void basis_of_point(const nl_tree *tree, const nl_pass *pass, int64_t i, nl_basis *basis) {
     double z[NL_MAX_P];
-    nl_point_at(&pass->points, op->tree->p, i, z);
-    nl_slope_basis_at(op->tree, z, pass->slope, basis);
+    nl_point_at(&pass->points, tree->p, i, z);
+    nl_slope_basis_at(tree, z, pass->slope, basis);
 }
 
 /* Adds one block's part of the row at one point. */
@@ -24,7 +24,7 @@ static void add_row_part(const nl_run *run, const nl_operator *op, const nl_pass
                          const nl_tile *v, int64_t first, int64_t point) {
     double part[NL_BLOCK];
     nl_basis basis;
-    basis_of_point(op, pass, point, &basis);
+    basis_of_point(op->tree, pass, point, &basis);
     nl_fill(part, v->rows, 0);
     for (int b = 0; b < basis.count; b++) {
         int64_t slot = v->slot[basis.vertex[b]];
@@ -93,25 +93,55 @@ static int spread_on_line(nl_run *run, const nl_tree *tree, const nl_band *gram,
     return LOESS_OK;
 }
 
-static int spread_from_gram(nl_run *run, const nl_operator *op, const nl_pass *pass,
-                            const nl_vertex_lists *lists, nl_tile *v) {
-    nl_band gram;
-    NL_TRY(nl_band_new(run, &gram, op->tree));
+/* Adds V V' to a band, with `factor` in place of the weights. */
+static int add_gram(nl_run *run, const nl_operator *op, const double *factor,
+                    const nl_vertex_lists *lists, nl_tile *v, nl_band *gram) {
     for (int64_t block = 0, blocks = nl_block_count(op->sample->n); block < blocks; block++) {
-        NL_TRY(nl_load_v(run, v, op, lists, block, pass->factor));
-        NL_TRY(nl_band_add_cross(run, &gram, v, v));
+        NL_TRY(nl_load_v(run, v, op, lists, block, factor));
+        NL_TRY(nl_band_add_cross(run, gram, v, v));
         NL_TRY(nl_poll(run, (double)block / (double)blocks));
     }
-    if (op->tree->p == 1)
-        return spread_on_line(run, op->tree, &gram, pass);
+    return LOESS_OK;
+}
+
+static int spread_from_gram(nl_run *run, const nl_tree *tree, const nl_band *gram,
+                            const nl_pass *pass) {
+    if (tree->p == 1)
+        return spread_on_line(run, tree, gram, pass);
     for (int64_t i = 0; i < pass->points.count; i++) {
         nl_basis basis;
-        basis_of_point(op, pass, i, &basis);
-        pass->spread[i] = quadratic_form(&gram, &basis, v->width);
+        basis_of_point(tree, pass, i, &basis);
+        pass->spread[i] = quadratic_form(gram, &basis, tree->p + 1);
         if (i % 16 == 0)
             NL_TRY(nl_poll(run, 1));
     }
     return LOESS_OK;
+}
+
+/* A square band over the vertices, whose values are those of a dense matrix. */
+static int band_of_dense(nl_run *run, const nl_tree *tree, double *dense, nl_band *band) {
+    NL_TRY(nl_band_new(run, band, tree));
+    for (int64_t i = 0; i < band->rows; i++)
+        band->row[i] = (struct nl_band_row){0, band->columns, dense + i * band->columns};
+    return LOESS_OK;
+}
+
+int nl_write_gram(nl_run *run, const nl_operator *op, const double *factor, double *dense) {
+    nl_vertex_lists lists;
+    nl_tile v;
+    nl_band gram;
+    NL_TRY(nl_vertex_lists_new(run, &lists, op, NULL));
+    NL_TRY(nl_tile_new(run, &v, op->tree));
+    NL_TRY(band_of_dense(run, op->tree, dense, &gram));
+    nl_fill(dense, gram.rows * gram.columns, 0);
+    return add_gram(run, op, factor, &lists, &v, &gram);
+}
+
+int nl_spread_from_dense(nl_run *run, const nl_tree *tree, const double *dense,
+                         const nl_pass *pass) {
+    nl_band gram;
+    NL_TRY(band_of_dense(run, tree, (double *)dense, &gram)); /* it is only read */
+    return spread_from_gram(run, tree, &gram, pass);
 }
 
 /* A few points need few vertices. With more points than vertices, *wanted is NULL, meaning all. */
@@ -123,7 +153,7 @@ static int mark_vertices(nl_run *run, const nl_operator *op, const nl_pass *pass
     memset(*wanted, 0, (size_t)op->tree->vertex_count * sizeof **wanted);
     for (int64_t i = 0; i < pass->points.count; i++) {
         nl_basis basis;
-        basis_of_point(op, pass, i, &basis);
+        basis_of_point(op->tree, pass, i, &basis);
         for (int b = 0; b < basis.count; b++)
             (*wanted)[basis.vertex[b]] = true;
     }
@@ -146,8 +176,12 @@ int nl_operator_rows(nl_run *run, const nl_operator *op, const nl_pass *pass) {
     NL_TRY(mark_vertices(run, op, pass, &wanted));
     NL_TRY(nl_vertex_lists_new(run, &lists, op, wanted));
     NL_TRY(nl_tile_new(run, &v, op->tree));
-    if (!pass->rows && gram_is_cheaper(op, (double)m))
-        return spread_from_gram(run, op, pass, &lists, &v);
+    if (!pass->rows && gram_is_cheaper(op, (double)m)) {
+        nl_band gram;
+        NL_TRY(nl_band_new(run, &gram, op->tree));
+        NL_TRY(add_gram(run, op, pass->factor, &lists, &v, &gram));
+        return spread_from_gram(run, op->tree, &gram, pass);
+    }
     nl_fill(pass->spread, m, 0);
     for (int64_t block = 0, blocks = nl_block_count(op->sample->n); block < blocks; block++) {
         NL_TRY(nl_load_v(run, &v, op, &lists, block, pass->factor));

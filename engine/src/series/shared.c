@@ -125,13 +125,11 @@ int nl_finish_shared(nl_run *run, const nl_shared *self, const nl_part *part, in
     nl_warn_if_poor(run, model, part->y, residuals, nl_weighted_norm(run, model, residuals), NAN);
     if (!part->many->points)
         return LOESS_OK;
-    const nl_surface surface = {common->x,
-                                part->y,
-                                part->weights,
-                                NULL,
-                                model->divisor,
-                                &common->tree,
-                                self->vval + s * rank_of(common),
-                                0};
+    const nl_surface surface = {.x = common->x,
+                                .y = part->y,
+                                .weights = part->weights,
+                                .divisor = model->divisor,
+                                .tree = &common->tree,
+                                .vval = self->vval + s * rank_of(common)};
     return nl_predict_part(run, part, *model, &surface);
 }

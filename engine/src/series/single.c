@@ -91,8 +91,13 @@ int nl_fit_part(nl_run *run, nl_part part, const nl_common *common) {
         fit.tree = common->tree;
     NL_TRY(nl_fit_model(run, &model, part.y, &fit));
     const nl_tree *tree = model.options.direct ? NULL : &fit.tree;
-    const nl_surface surface = {part.x,        part.y, part.weights, fit.robust,
-                                model.divisor, tree,   fit.vval,     0};
+    const nl_surface surface = {.x = part.x,
+                                .y = part.y,
+                                .weights = part.weights,
+                                .robust = fit.robust,
+                                .divisor = model.divisor,
+                                .tree = tree,
+                                .vval = fit.vval};
     if (part.many->points)
         return nl_predict_part(run, &part, model, &surface);
     for (int64_t i = 0, row = 0; i < part.size; i++)
