@@ -10,6 +10,7 @@ from typing import Any
 from .._base.files import installed_file
 
 MAX_PREDICTORS = 8
+MAX_DENSE_ROWS = 10_000  # for the exact statistics of a direct surface
 WITH_SE, OUTSIDE_NAN, TRUST_DATA, OUTSIDE_DIRECT, INSIDE_ONLY, SLOPE = 1, 2, 4, 8, 16, 256
 FILL_GAPS = 32
 LIBRARY_FILE = "libnetlib_loess." + {"darwin": "dylib", "win32": "dll"}.get(sys.platform, "so")

@@ -73,6 +73,12 @@ class Options:
     def edition(self) -> str:
         return self.struct.control.edition.decode()
 
+    def is_too_exact_for(self, n: int) -> bool:
+        """Return whether the engine will refuse the statistics of a fit to n rows."""
+        control = self.struct.control
+        is_dense = control.surface == b"direct" and control.statistics == b"exact"
+        return is_dense and n > native.MAX_DENSE_ROWS
+
     def with_neighbours(self, neighbours: int) -> Options:
         other = copy.copy(self)
         other.neighbours = neighbours

@@ -11,7 +11,8 @@ import numpy as np
 
 from .._base.messages import Doubt, LoessWarning, SpanError, silenced, warn_of
 from .._base.numbers import Floats
-from .._calls.context import Progress, check_running
+from .._calls import stages
+from .._calls.context import Call, Progress, check_running
 from .._calls.five_calls import loess, new_struct
 from .._calls.options import Options
 from .._calls.structs import LoessStruct
@@ -33,20 +34,30 @@ def _penalty(criterion: str, n: int, trace: float) -> float:
     return -2 * math.log(abs(1 - trace / n)) if abs(n - trace) > 1e-5 * n else math.nan
 
 
-def score_of(
-    criterion: str, misses: Floats, diagonal: Floats, n: int, cutoff: float = math.inf
-) -> float:
-    """AICc, or the logarithm of GCV or CV; NaN where the fit is too flexible to have one.
+def scores_of(
+    criterion: str, residuals: Floats, diagonal: Floats, n: int, cutoff: float = math.inf
+) -> Floats:
+    """Return AICc, or the logarithm of GCV or CV; NaN if the fit is too flexible to have one.
 
-    ``misses`` are the residuals times the roots of the weights. None counts for over ``cutoff``.
+    ``residuals`` are (series, rows), times the roots of the weights, and the scores are (series,).
+    No residual counts for more than ``cutoff``.
     """
-    if criterion == "cv":
-        if not np.abs(1 - diagonal).min() > 1e-10:
-            return math.nan
-        misses = misses / (1 - diagonal)
-    mean_square = np.square(np.clip(misses, -cutoff, cutoff)).sum() / n
-    misfit = math.log(mean_square) if mean_square else -math.inf
-    return misfit + (0 if criterion == "cv" else _penalty(criterion, n, float(diagonal.sum())))
+    penalty = 0.0
+    if criterion != "cv":
+        penalty = _penalty(criterion, n, float(diagonal.sum()))
+    elif np.abs(1 - diagonal).min() > 1e-10:
+        residuals = residuals / (1 - diagonal)
+    else:
+        return np.full(len(residuals), np.nan)
+    if cutoff < math.inf:
+        residuals = np.clip(residuals, -cutoff, cutoff)
+    with np.errstate(divide="ignore"):  # an exact fit scores minus infinity
+        return np.log(np.square(residuals).sum(1) / n) + penalty
+
+
+def score_of(criterion: str, residuals: Floats, diagonal: Floats, n: int) -> float:
+    """Return the score of one series, as `scores_of` does."""
+    return float(scores_of(criterion, residuals[None], diagonal, n)[0])
 
 
 def sorted_if_harmless(data: Data, edition: str) -> Data:
@@ -56,29 +67,41 @@ def sorted_if_harmless(data: Data, edition: str) -> Data:
     return replace(data.part(np.argsort(data.x[:, 0])), labels=data.labels)
 
 
-class _Trial(NamedTuple):
-    score: float  # infinite if there is none
-    trace: float
+class _Judge:
+    """Scores spans for series that share x and their weights; ``data.y`` is (series, rows).
 
+    A robust fit's weights are its own, so it must be the only series.
+    """
 
-class _Search:
     def __init__(self, data: Data, options: Options, threads: int | None) -> None:
         assert options.criterion is not None
-        self.data = data = sorted_if_harmless(data, options.edition)
-        self.options, self.criterion, self.threads = options, options.criterion, threads
+        assert len(data.y) == 1 or not options.is_robust
+        self.data = data
+        self.options = options
+        self.criterion = options.criterion
+        self.threads = threads
+        self.rows = len(data.x)
         self.n = int(np.count_nonzero(data.prior))
         if not self.n:
             raise SpanError("No row has any weight. Give some rows a positive one.", 121)
         self.root = np.sqrt(data.prior / data.prior.max())
-        self.scale = self.root / (max(np.abs(data.y_range)) or 1)  # so that no square underflows
-        self.struct = new_struct(data.x, data.y, data.weights)
+        sizes = np.abs(data.y[:, data.prior > 0]).max(1, keepdims=True)
+        self.scale = self.root / np.where(sizes > 0, sizes, 1)  # so that no square underflows
+        self.struct = new_struct(data.x, data.y[0], data.weights)
         self.error: SpanError | None = None
-        self.trials: dict[int, _Trial] = {}
         self.cutoff = self._pilot_cutoff() if options.is_robust else math.inf
 
+    def alone(self, series: int) -> _Judge:
+        """Return a judge of one of the series."""
+        if len(self.data.y) == 1:
+            return self
+        return _Judge(replace(self.data, y=self.data.y[[series]]), self.options, self.threads)
+
     def _fit(self, neighbours: int) -> LoessStruct | None:
+        """Return the fit to the first series, or None if there is none at that span."""
         self.options.with_neighbours(neighbours).give_to(self.struct)
-        self.struct.control.statistics, self.struct.control.trace_hat = "approximate", "exact"
+        self.struct.control.statistics = "approximate"
+        self.struct.control.trace_hat = "exact"
         try:
             with silenced(LoessWarning):
                 loess(self.struct, threads=self.threads)
@@ -87,64 +110,88 @@ class _Search:
             return None
         return self.struct
 
-    def _misses(self, fit: LoessStruct) -> Floats:
-        """Rounding is no reason to prefer a span, so none is smaller than that."""
-        return np.maximum(np.abs(fit.out.fitted_residuals) * self.scale, _ROUNDING * self.root)
+    def _residuals(self, first: LoessStruct, neighbours: int) -> Floats:
+        """Return the scaled sizes of every series' residuals, given the fit to the first."""
+        if len(self.data.y) == 1:
+            residuals = first.out.fitted_residuals[None]
+        else:
+            options = self.options.with_neighbours(neighbours)
+            all_rows = np.array([0, self.rows])
+            fitted = stages.fit_many(options, self.data, all_rows, None, 0, Call(self.threads))[0]
+            residuals = np.subtract(self.data.y, fitted, out=fitted)
+        sizes = np.abs(residuals)
+        sizes *= self.scale
+        # Rounding is no reason to prefer a span, so no residual is smaller than that.
+        return np.maximum(sizes, _ROUNDING * self.root, out=sizes)
 
     def _pilot_cutoff(self) -> float:
-        rows, neighbours = len(self.data.y), _PILOT_ROWS_A_TERM * self.options.terms
-        while (fit := self._fit(min(neighbours, rows))) is None and neighbours < rows:
-            neighbours *= 2
+        """Return the size beyond which a residual is an outlier's, from a fit at a small span."""
+        neighbours = min(_PILOT_ROWS_A_TERM * self.options.terms, self.rows)
+        fit = self._fit(neighbours)
+        while fit is None and neighbours < self.rows:
+            neighbours = min(2 * neighbours, self.rows)
+            fit = self._fit(neighbours)
         if fit is None:
             return math.inf
         has_weight = self.root > 0
-        usual = float(np.median(self._misses(fit)[has_weight]))
+        usual = float(np.median(self._residuals(fit, neighbours)[0, has_weight]))
         # If y is rounded, the pilot can run through its ties and leave a median of 0. But rounding
         # alone makes errors whose median size is a quarter of its step.
-        gaps = np.diff(np.unique(self.data.y[has_weight]))
+        gaps = np.diff(np.unique(self.data.y[0, has_weight]))
         if 0 < len(gaps) < self.n / 2:
-            usual = max(usual, float(gaps.min() / 4 * np.median(self.scale[has_weight])))
+            usual = max(usual, float(gaps.min() / 4 * np.median(self.scale[0, has_weight])))
         return _CUTOFF_MEDIANS * usual
 
-    def attempt(self, neighbours: int) -> None:
-        score = trace = math.nan
-        if (fit := self._fit(neighbours)) is not None:
-            misses, trace = self._misses(fit), fit.out.trace_hat
-            score = score_of(self.criterion, misses, fit.out.diagonal, self.n, self.cutoff)
-        self.trials[neighbours] = _Trial(math.inf if math.isnan(score) else score, trace)
+    def attempt(self, neighbours: int) -> tuple[Floats, float]:
+        """Return each series' score, which is infinite if it has none, and the operator's trace."""
+        fit = self._fit(neighbours)
+        if fit is None:
+            return np.full(len(self.data.y), np.inf), math.nan
+        residuals = self._residuals(fit, neighbours)
+        scores = scores_of(self.criterion, residuals, fit.out.diagonal, self.n, self.cutoff)
+        return np.where(np.isnan(scores), np.inf, scores), fit.out.trace_hat
 
-    def best(self) -> int:
-        """Of equals, the smoothest."""
-        return min(self.trials, key=lambda neighbours: (self.trials[neighbours].score, -neighbours))
-
-    def doubt_of_surfaces(self) -> list[Doubt]:
+    def doubt_of_surfaces(self, best: int) -> list[Doubt]:
         """Return a warning if the best fit is coarse, or some rival is and so scored unfairly."""
-        if self.data.x.shape[1] == 1:
-            return []
-        best, rows = self.best(), len(self.data.y)
-        for neighbours in (best, 3 * rows // 4, rows // 2, rows // 4):
+        first = replace(self.data, y=self.data.y[0])
+        for neighbours in (best, 3 * self.rows // 4, self.rows // 2, self.rows // 4):
             fit = self._fit(max(neighbours, 1))
             if fit is not None and (neighbours == best or not is_tiny(fit)):
-                doubts = doubt_of_surface(fit, self.data)
+                doubts = doubt_of_surface(fit, first)
                 if doubts:
                     return doubts
         return []
 
-    def _hope(self, low: int, high: int) -> float:
-        """The least score to expect between two trials: the closer fit, with the less penalty."""
-        ends = self.trials[low], self.trials[high]
+
+class _Trial(NamedTuple):
+    score: float  # infinite if there is none
+    trace: float
+
+
+class _Trials(dict[int, _Trial]):
+    """Those of one series, by the number of neighbours."""
+
+    def best(self) -> int:
+        """Return the neighbours of the least score; of equals, the smoothest."""
+        return min(self, key=lambda neighbours: (self[neighbours].score, -neighbours))
+
+    def _hope(self, low: int, high: int, judge: _Judge) -> float:
+        """Return the best to hope for between two trials: the closer fit, with the less penalty."""
+        ends = self[low], self[high]
         if math.isinf(ends[0].score) or math.isinf(ends[1].score):
             return math.inf if ends[0].score == ends[1].score else -math.inf
-        penalties = [_penalty(self.criterion, self.n, end.trace) for end in ends]
+        penalties = [_penalty(judge.criterion, judge.n, end.trace) for end in ends]
         return min(end.score - own for end, own in zip(ends, penalties)) + min(penalties)
 
-    def most_hopeful(self) -> int | None:
-        """The middle of the gap that promises most, if any promises a real gain."""
-        best = self.trials[self.best()]
-        gaps = [(low, high) for low, high in pairwise(sorted(self.trials)) if high > low + 1]
-        hope, low, high = min([(self._hope(*gap), *gap) for gap in gaps], default=(math.inf, 0, 0))
+    def most_hopeful(self, judge: _Judge) -> int | None:
+        """Return the middle of the gap that promises most, if any promises a real gain."""
+        gaps = [(low, high) for low, high in pairwise(sorted(self)) if high > low + 1]
+        if not gaps:
+            return None
+        hope, low, high = min((self._hope(low, high, judge), low, high) for low, high in gaps)
+        best = self[self.best()]
         # The scores of smooth fits to many rows differ little, so a parameter or so counts too.
-        if not hope < best.score - min(_TOLERANCE, (2 + 0.05 * best.trace) / self.n):
+        if not hope < best.score - min(_TOLERANCE, (2 + 0.05 * best.trace) / judge.n):
             return None
         return max(low + 1, math.isqrt(low * high))
 
@@ -156,26 +203,63 @@ def _grid(fewest: int, rows: int) -> list[int]:
     return np.unique(np.geomspace(fewest, rows, count).round().astype(int)).tolist()
 
 
-def choose_span(
-    data: Data, options: Options, threads: int | None, progress: Progress | None = None
-) -> Options:
-    """The options, with the number of neighbours that their criterion prefers."""
-    check_running(threads, progress)
-    search, rows = _Search(data, options, threads), len(data.y)
-    grid = _grid(min(options.terms + 1, rows), rows)
-    for done, neighbours in enumerate(grid):
-        if progress is not None:
-            progress(done / len(grid))
-        search.attempt(neighbours)
-    while (between := search.most_hopeful()) is not None:
-        search.attempt(between)
-    if math.isfinite(search.trials[search.best()].score):
-        warn_of(search.doubt_of_surfaces())
-        return options.with_neighbours(search.best())
-    if search.error is not None and math.isnan(search.trials[rows].trace):
-        raise search.error
+class Choice(NamedTuple):
+    neighbours: int
+    doubts: list[Doubt]
+
+
+def _choice(judge: _Judge, series: int, trials: _Trials) -> Choice:
+    """Return one series' choice, after trying the hopeful gaps between its trials so far."""
+    between = trials.most_hopeful(judge)
+    has_one_predictor = judge.data.x.shape[1] == 1
+    if between is not None or not has_one_predictor:
+        judge = judge.alone(series)
+    while between is not None:
+        scores, trace = judge.attempt(between)
+        trials[between] = _Trial(scores[0], trace)
+        between = trials.most_hopeful(judge)
+    best = trials.best()
+    if math.isfinite(trials[best].score):
+        return Choice(best, [] if has_one_predictor else judge.doubt_of_surfaces(best))
+    if judge.error is not None and math.isnan(trials[judge.rows].trace):
+        raise judge.error
     raise SpanError(
-        f"No span has a score by {CRITERION_NAMES[search.criterion]}: with {search.n} rows, each "
+        f"No span has a score by {CRITERION_NAMES[judge.criterion]}: with {judge.n} rows, each "
         "fit runs through some of them. Use more rows or a lower degree, or give a number as span.",
         104,
     )
+
+
+def choose_spans(
+    data: Data, options: Options, threads: int | None, progress: Progress | None = None
+) -> list[Choice]:
+    """Return what the criterion prefers for each of some series, as `_Judge` takes them.
+
+    Whether any span has a score depends on x and the weights, so an error holds for all series.
+    """
+    check_running(threads, progress)
+    judge = _Judge(sorted_if_harmless(data, options.edition), options, threads)
+    grid = _grid(min(options.terms + 1, judge.rows), judge.rows)
+    scores = np.empty((len(data.y), len(grid)))
+    traces = []
+    for done, neighbours in enumerate(grid):
+        if progress is not None:
+            progress(done / len(grid))
+        scores[:, done], trace = judge.attempt(neighbours)
+        traces.append(trace)
+    choices = []
+    for series, own in enumerate(scores):
+        trials = _Trials(zip(grid, map(_Trial, own.tolist(), traces)))
+        choices.append(_choice(judge, series, trials))
+    return choices
+
+
+def choose_span(
+    data: Data, options: Options, threads: int | None, progress: Progress | None = None
+) -> Options:
+    """Return the options, with the number of neighbours that their criterion prefers."""
+    if options.is_too_exact_for(len(data.y)):
+        return options.with_neighbours(len(data.y))  # the fit refuses any span, and says why
+    (choice,) = choose_spans(replace(data, y=data.y[None]), options, threads, progress)
+    warn_of(choice.doubts)
+    return options.with_neighbours(choice.neighbours)

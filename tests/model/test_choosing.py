@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -105,8 +106,8 @@ def test_the_choices_that_sas_prints(name):
 def test_beyond_a_thousand_rows_few_fits_come_close(surface, frequency, rng, monkeypatch):
     x = rng.random(1500)
     y = np.sin(frequency * x) + 0.1 * np.sin(500 * x) + 0.3 * rng.standard_normal(len(x))
-    tried, attempt = [], choosing._Search.attempt
-    monkeypatch.setattr(choosing._Search, "attempt", lambda s, q: tried.append(q) or attempt(s, q))
+    tried, attempt = [], choosing._Judge.attempt
+    monkeypatch.setattr(choosing._Judge, "attempt", lambda s, q: tried.append(q) or attempt(s, q))
     found = nl.fit(x, y, span="aicc", surface=surface).span
     assert len(tried) < 80
     monkeypatch.setattr(choosing, "_ROWS_TO_TRY_ALL", len(x))
@@ -280,7 +281,34 @@ def test_smooth_reports_progress_from_one_search_to_the_next():
     x, y = wave(30)
     seen = []
     nl.smooth(x, np.c_[y, -y], span="aicc", progress=seen.append)
-    assert seen == [0, 0.5, 1]
+    assert seen == sorted(seen) and seen[0] == 0 and seen[-1] == 1 and len(seen) > 20
+
+
+@pytest.mark.parametrize("criterion", ["aicc", "gcv", "cv"])
+@pytest.mark.parametrize(("n", "p"), [(70, 1), (1500, 1), (60, 2)])
+@pytest.mark.filterwarnings("ignore::netlib_loess.LoessWarning")
+def test_series_that_share_a_search_get_the_spans_and_values_of_their_own(n, p, criterion):
+    rng = np.random.default_rng(n)
+    x, weights = rng.random((n, p)), rng.integers(1, 4, n)
+    y = np.sin(x[:, :1] * [1, 4, 8, 8, 16, 16]) + 0.2 * rng.standard_normal((n, 6))
+    y[5, [2, 4]] = np.nan
+    options = {"span": criterion, "weights": weights, "missing": "drop"}
+    values, spans = nl.smooth(x, y, return_spans=True, **options)
+    alone = [nl.fit(x, column, **options) for column in y.T]
+    assert spans.tolist() == [model.span for model in alone] and len(set(spans)) > 2
+    close(values, np.transpose([model.fitted_values for model in alone]))
+    points = x[6:9]
+    close(
+        nl.smooth(x, y, points=points, **options), np.transpose([m.predict(points) for m in alone])
+    )
+
+
+def test_series_with_one_x_share_each_span_s_operator(monkeypatch):
+    fits, fit = [], choosing.loess
+    monkeypatch.setattr(choosing, "loess", lambda lo, threads: fits.append(fit(lo)))
+    x, y = wave(30)
+    nl.smooth(x, y[:, None] * np.arange(1, 21), span="aicc")
+    assert len(fits) == len(choosing._grid(4, 30))
 
 
 def test_the_first_candidates_are_spaced_by_one_factor():
@@ -291,11 +319,10 @@ def test_the_first_candidates_are_spaced_by_one_factor():
 
 @pytest.mark.parametrize(("n", "least_gain"), [(2000, 0.001), (10**6, (2 + 0.05 * 40) / 10**6)])
 def test_a_gap_is_tried_in_its_geometric_middle_if_it_promises_enough(n, least_gain):
-    search = object.__new__(choosing._Search)
-    search.n, search.trials = n, {100: choosing._Trial(0, 40), 400: choosing._Trial(1, 10)}
+    trials = choosing._Trials({100: choosing._Trial(0, 40), 400: choosing._Trial(1, 10)})
     for gain, expected in ((1.01 * least_gain, 200), (0.99 * least_gain, None)):
-        search._hope = lambda low, high, gain=gain: -gain
-        assert search.most_hopeful() == expected
+        trials._hope = lambda low, high, judge, gain=gain: -gain
+        assert trials.most_hopeful(SimpleNamespace(n=n)) == expected
 
 
 def test_select_span_goes_by_gcv_unless_told_otherwise():

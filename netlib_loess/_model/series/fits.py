@@ -13,7 +13,6 @@ from ..._base.messages import (
     LoessMemoryError,
     PoorFitWarning,
     bit_of,
-    silenced,
 )
 from ..._base.numbers import Floats
 from ..._calls import stages
@@ -22,7 +21,7 @@ from ..._calls.options import Options
 from ..._inputs.data import Data
 from ..._inputs.gathering import Gathered
 from ..._inputs.points import Points
-from ..choosing import choose_span
+from ..choosing import choose_spans
 from ..overshoot import overshoot_limits, overshoots
 
 
@@ -68,6 +67,20 @@ def fit_all(given: Gathered, options: Options, at: Points, flags: int, call: Cal
     return Fits(values, status, kinds, np.full(status.shape, options.struct.model.span))
 
 
+def _sharing_an_operator(
+    given: Gathered, rows: NDArray[np.intp], options: Options
+) -> list[list[int]]:
+    """Return the series in sets, each of which has the same gaps and weights in those rows."""
+    data = given.data
+    if options.is_robust:
+        return [[series] for series in range(len(data.y))]
+    weights = np.where(np.isnan(data.y[:, rows]), -1, data.prior[..., rows])
+    sets: dict[bytes, list[int]] = {}
+    for series, own in enumerate(weights):
+        sets.setdefault(own.tobytes(), []).append(series)
+    return list(sets.values())
+
+
 def fit_each(
     given: Gathered,
     options: Options,
@@ -76,33 +89,52 @@ def fit_each(
     threads: int | None,
     progress: Progress | None,
 ) -> Fits:
-    """With the span that the criterion chooses for each series in each group."""
+    """Return the fits with the span that the criterion chooses for each series in each group."""
     members = members_of(given)
     shape = len(given.data.y), len(members)
     values = np.full(given.data.y.shape if at.are_data else (*shape, len(at.x)), np.nan)
     status, kinds = np.zeros((2, *shape), np.int32)
-    fits = Fits(values, status, kinds, np.full(shape, np.nan))
-    for done, (series, group) in enumerate(np.ndindex(shape)):
-        if progress is not None:
-            progress(done / fits.status.size)
-        data = one_of(given, series, members[group])
-        known = complete(data)
-        try:
-            with silenced(PoorFitWarning) as coarse:
-                chosen = choose_span(known, options, threads)
-        except LoessMemoryError:
-            raise
-        except LoessError as error:
-            fits.status[series, group] = error.code
-            continue
-        alone = given._replace(data=replace(data, y=data.y[None]), groups=None)
-        own = fit_all(alone, chosen, at, flags, Call(threads))
-        values[series, members[group] if at.are_data else group] = own.values.ravel()
-        fits.status[series, group], fits.kinds[series, group] = own.status[0, 0], own.kinds[0, 0]
-        fits.spans[series, group] = chosen.span_for(len(known.y))
-        if coarse:
-            fits.kinds[series, group] |= bit_of(PoorFitWarning)
-    return fits
+    spans = np.full(shape, np.nan)
+    done = 0
+    for group, rows in enumerate(members):
+        for alike in _sharing_an_operator(given, rows, options):
+            data = replace(one_of(given, alike[0], rows), y=given.data.y[np.ix_(alike, rows)])
+            known = data.part(np.flatnonzero(~np.isnan(data.y[0])))
+            share = _share_of(progress, done / status.size, len(alike) / status.size)
+            done += len(alike)
+            try:
+                choices = choose_spans(known, options, threads, share)
+            except LoessMemoryError:
+                raise
+            except LoessError as error:
+                status[alike, group] = error.code
+                continue
+
+            # Series that chose one span are fitted together.
+            chosen = np.array([choice.neighbours for choice in choices])
+            for neighbours in np.unique(chosen).tolist():
+                is_theirs = chosen == neighbours
+                series = np.array(alike)[is_theirs]
+                theirs = given._replace(data=replace(data, y=data.y[is_theirs]), groups=None)
+                own_options = options.with_neighbours(neighbours)
+                own = fit_all(theirs, own_options, at, flags, Call(threads))
+                if at.are_data:
+                    values[np.ix_(series, rows)] = own.values
+                else:
+                    values[series, group] = own.values[:, 0]
+                status[series, group] = own.status[:, 0]
+                kinds[series, group] = own.kinds[:, 0]
+                spans[series, group] = own_options.span_for(len(known.x))
+            doubted = [series for series, choice in zip(alike, choices) if choice.doubts]
+            kinds[doubted, group] |= bit_of(PoorFitWarning)
+    return Fits(values, status, kinds, spans)
+
+
+def _share_of(progress: Progress | None, start: float, size: float) -> Progress | None:
+    """Return the progress of a step that is that share of the whole."""
+    if progress is None:
+        return None
+    return lambda fraction: progress(start + size * fraction)
 
 
 def by_fit(given: Gathered, reduce: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
