@@ -11,11 +11,13 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import skmisc.loess
 from cases import Case, Floats
-from runners import median_seconds, peak_of, rscript
+from runners import fastloess_call, median_seconds, peak_of, rscript
 
 import netlib_loess as nl
 from netlib_loess import analysis
+from netlib_loess.compat import skmisc as drop_in
 
 AGREEMENT, ROUNDS = 1e-8, 3
 Call = Callable[[], Any]
@@ -42,22 +44,91 @@ def _race(name: str, ours: Call, peer: str, theirs: Call, target: float, same: b
     return Race(name, mine, peer, other, target)
 
 
-def _skmisc(x: Floats, y: Floats, **options: Any) -> Floats:
-    from skmisc.loess import loess
+def _by_columns(x: Floats) -> Floats:
+    """Return a matrix as scikit-misc takes it, since it reads the memory column by column."""
+    return x.T.copy().reshape(x.shape)
 
+
+def _skmisc(x: Any, y: Any, loess: Any = skmisc.loess.loess, **options: Any) -> Floats:
     model = loess(x, y, **options)
     model.fit()
     return model.outputs.fitted_values.copy()
+
+
+def _skmisc_at(model: Any, points: Floats) -> Floats:
+    return model.predict(points).values
 
 
 def _fit(x: Floats, y: Floats, **options: Any) -> Floats:
     return nl.fit(x, y, threads=1, **options).fitted_values
 
 
+def _fits_of_frames() -> Iterator[Race]:
+    import pandas as pd
+    import polars as pl
+
+    def table(n: int) -> dict[str, Floats]:
+        x, y, _ = Case("", n).data()
+        return {"x": x[:, 0], "y": y}
+
+    def by_formula(frame: Any) -> Floats:
+        return nl.fit("y ~ x", data=frame, threads=1).fitted_values
+
+    small, large, polars = (
+        pd.DataFrame(table(100)),
+        pd.DataFrame(table(1000)),
+        pl.DataFrame(table(100)),
+    )
+
+    def on_small() -> Floats:
+        return _skmisc(small.x, small.y)
+
+    def on_polars() -> Floats:
+        return _skmisc(polars["x"].to_numpy(writable=True), polars["y"].to_numpy(writable=True))
+
+    for name, ours, theirs, target in (
+        ("fit(d.x, d.y), pandas, n = 100", lambda: _fit(small.x, small.y), on_small, 1.5),
+        ('fit("y ~ x", data=d), pandas', lambda: by_formula(small), on_small, 1.2),
+        ("the same, polars", lambda: by_formula(polars), on_polars, 1.2),
+        (
+            "the same, pandas, n = 1,000",
+            lambda: by_formula(large),
+            lambda: _skmisc(large.x, large.y),
+            2,
+        ),
+        (
+            "the drop-in on Series, n = 100",
+            lambda: _skmisc(small.x, small.y, drop_in.loess),
+            on_small,
+            1,
+        ),
+    ):
+        yield _race(name, ours, "scikit-misc", theirs, target)
+
+
+def _predictions() -> Iterator[Race]:
+    x, y, _ = Case("", 100).data()
+    model, same, peer = nl.fit(x, y), drop_in.loess(x, y), skmisc.loess.loess(x, y)
+    points = np.linspace(x.min(), x.max(), 80)
+    for name, ours, target in (
+        ("predict at 80 points", lambda: model.predict(points), 0.4),
+        ("the drop-in's", lambda: same.predict(points).values, 0.3),
+    ):
+        yield _race(name, ours, "scikit-misc", partial(_skmisc_at, peer, points), target)
+
+    x, y, _ = Case("", 1000, p=2).data()
+    model, peer = nl.fit(x, y, edition="2006"), skmisc.loess.loess(_by_columns(x), y)
+    grid = np.meshgrid(*np.linspace(x.min(0), x.max(0), 500).T)
+    points = np.column_stack([each.ravel() for each in grid])
+    ours = partial(model.predict, points, threads=1)
+    theirs = partial(_skmisc_at, peer, _by_columns(points))
+    yield _race("predict at 250,000 points, p = 2", ours, "scikit-misc", theirs, 5)
+
+
 def _single_fits() -> Iterator[Race]:
     for case, edition in (
-        (Case("fit, n = 100", 100, 2), "r"),
-        (Case("fit, n = 1,000", 1000, 3), "r"),
+        (Case("fit of arrays, n = 100", 100, 2), "r"),
+        (Case("fit of arrays, n = 1,000", 1000, 3), "r"),
         (Case("fit, edition 2006, n = 1e6", 10**6, 20), "2006"),
         (Case("fit, edition 2006, n = 1e4, p = 3, span 0.1", 10**4, 8, 3, {"span": 0.1}), "2006"),
         (
@@ -67,10 +138,21 @@ def _single_fits() -> Iterator[Race]:
         (Case("direct, n = 5,000", 5000, 400, options={"surface": "direct"}), "r"),
     ):
         x, y, _ = case.data()
-        by_columns = x.T.copy().reshape(x.shape)  # as scikit-misc reads the memory
         ours = partial(_fit, x, y, edition=edition, **case.options)
-        theirs = partial(_skmisc, by_columns, y, **case.options)
+        theirs = partial(_skmisc, _by_columns(x), y, **case.options)
         yield _race(case.name, ours, "scikit-misc", theirs, case.target)
+
+
+def _against_fastloess() -> Iterator[Race]:
+    if not importlib.util.find_spec("fastloess"):
+        return
+    for case in (
+        Case("fit, n = 1e5, p = 2", 10**5, 10, p=2),
+        Case("fit, n = 1e4, p = 3, span 0.1", 10**4, 6, p=3, options={"span": 0.1}),
+    ):
+        x, y, _ = case.data()
+        ours = partial(_fit, x, y, **case.options)
+        yield _race(case.name, ours, "fastloess", fastloess_call(case), case.target)
 
 
 def _large_direct_fits() -> Iterator[Race]:
@@ -105,11 +187,22 @@ def _fastlowess(x: Floats, y: Floats, fraction: float) -> Floats:
 def _lowess() -> Iterator[Race]:
     from statsmodels.nonparametric.smoothers_lowess import lowess
 
+    has_fastlowess = importlib.util.find_spec("fastlowess")
+    if has_fastlowess:
+        x, y, _ = Case("", 100).data()
+        ours = partial(nl.lowess, x, y, delta=0, threads=1)
+        yield _race(
+            "lowess, n = 100, delta 0",
+            ours,
+            "fastlowess",
+            partial(_fastlowess, x[:, 0], y, 2 / 3),
+            1.5,
+        )
     x, y, _ = Case("", 10**4).data()
     ours = partial(nl.lowess, x, y, delta=0, threads=1)
     theirs = partial(lowess, y, x[:, 0], return_sorted=False)
     yield _race("lowess, n = 1e4, delta 0", ours, "statsmodels", theirs, 550)
-    if importlib.util.find_spec("fastlowess"):
+    if has_fastlowess:
         ours, theirs = partial(ours, f=0.3), partial(_fastlowess, x[:, 0], y, 0.3)
         yield _race("lowess, n = 1e4, f 0.3, delta 0", ours, "fastlowess", theirs, 225)
     if shutil.which("Rscript"):
@@ -134,6 +227,15 @@ def _many() -> Iterator[Race]:
         lambda: np.array([_skmisc(x, row) for row in rows]).T,
         25,
     )
+    x, matrix = x[:200], matrix[:200]
+    yield _race(
+        'smooth(span="aicc"), 1,000 series of 200 rows',
+        partial(nl.smooth, x, matrix, span="aicc", threads=1),
+        "ours at a fixed span",
+        partial(nl.smooth, x, matrix, threads=1),
+        1 / 500,
+        same=False,
+    )
     at, values, _ = Case("", 200_000).data()
     groups = list(zip(np.split(at, 2000), np.split(values, 2000)))
     yield _race(
@@ -147,7 +249,8 @@ def _many() -> Iterator[Race]:
 
 def races() -> Iterator[Race]:
     warnings.simplefilter("ignore")
-    for each in (_single_fits, _large_direct_fits, _choosing, _lowess, _many):
+    kinds = (_fits_of_frames, _single_fits, _predictions, _against_fastloess, _large_direct_fits)
+    for each in (*kinds, _choosing, _lowess, _many):
         yield from each()
 
 
@@ -170,3 +273,14 @@ def bytes_a_row() -> Iterator[tuple[str, float]]:
     names = ("direct fit", "direct robust fit", "lowess, delta 0", "smooth, groups of 100")
     for name in (*names, "nonlinearity_test, p = 2"):
         yield name, peak_of(partial(_large_call, name)) / 10**6
+
+
+def _bootstrap(n: int, replicates: int) -> Call:
+    x, y, _ = Case("", n).data()
+    analysis.bootstrap(nl.fit(x[:100], y[:100]))  # so that SciPy's import is not counted
+    return partial(analysis.bootstrap, nl.fit(x, y), replicates=replicates)
+
+
+def bootstrap_memory(n: int = 10**5, replicates: int = 200) -> float:
+    """Return the peak memory of a bootstrap at the data, over that of its replicates."""
+    return peak_of(partial(_bootstrap, n, replicates)) / (8 * n * replicates)

@@ -15,7 +15,7 @@ from dataclasses import replace
 
 import numpy as np
 from cases import AGAINST_PEERS, BEYOND_PEERS, SHAPES, Case, Floats
-from everyday import bytes_a_row, races
+from everyday import bootstrap_memory, bytes_a_row, races
 from growth import tenfold
 from models import comparisons
 from runners import RRunner, Runner, in_turns
@@ -89,6 +89,12 @@ def memory(slow_peers: bool) -> Rows:
     yield ["n = 1e6", "peak bytes a row", "at most"]
     for name, size in bytes_a_row():
         yield [name, f"{size:.0f}", f"150, {verdict(size <= 150)}"]
+    ratio = bootstrap_memory()
+    yield [
+        "bootstrap, n = 1e5",
+        f"{ratio:.2f} times its replicates",
+        f"1.5, {verdict(ratio < 1.5)}",
+    ]
 
 
 def beyond(slow_peers: bool) -> Rows:

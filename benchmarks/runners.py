@@ -66,7 +66,7 @@ def _skmisc(case: Case) -> Callable[[], Floats]:
     return call
 
 
-def _fastloess(case: Case) -> Callable[[], Floats]:
+def fastloess_call(case: Case) -> Callable[[], Floats]:
     import fastloess
 
     x, y, _ = case.data()
@@ -91,7 +91,7 @@ def _fastloess(case: Case) -> Callable[[], Floats]:
 def _call(case: Case, who: str, threads: int) -> Callable[[], Floats]:
     warnings.simplefilter("ignore")
     if who in ("scikit-misc", "fastloess"):
-        return _skmisc(case) if who == "scikit-misc" else _fastloess(case)
+        return _skmisc(case) if who == "scikit-misc" else fastloess_call(case)
     return _ours(case, who, threads)
 
 
