@@ -55,6 +55,10 @@ class LoessSmoother(Smoother):
     def _factors_at(self, at: Points) -> Factors:
         return self._model._factors_at(at)
 
+    @property
+    def _rank(self) -> int:
+        return self._model._rank
+
     def _rank_at(self, at: Points) -> int:
         return self._model._rank_at(at)
 

@@ -139,6 +139,11 @@ class Fit:
             return self._factors
         return self._factors_at(at)
 
+    @property
+    def _rank(self) -> int:
+        """The columns of the operator's factors. A fit that can tell does not make them for it."""
+        return self._factors.left.shape[1]
+
     def _rank_at(self, at: Points) -> int:
         """Return how many values the left factor of ``_factors_at`` holds for each point."""
         return len(self._data.y)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import LoessWarning, PoorFitWarning, PseudoinverseWarning, silenced
-from .._base.numbers import Floats
+from .._base.numbers import Floats, check_matrix_size
 from .._base.once import computed_once
 from .._calls import stages
 from .._inputs.points import Points
@@ -28,6 +28,10 @@ class LoessOperator(StructView):
     def _has_few_vertices(self) -> bool:
         """Whether L = H V, through the vertices of a tree, is smaller than L itself."""
         return 0 < stages.rank(self._lo) < self.n
+
+    @property
+    def _rank(self) -> int:
+        return stages.rank(self._lo) if self._has_few_vertices else self.n
 
     def _rank_at(self, at: Points) -> int:
         if self._has_few_vertices and not at.direct:
@@ -65,6 +69,7 @@ class LoessOperator(StructView):
             self._estimate(at, False)
 
     def _operator_rows(self, at: Points) -> Floats:
+        check_matrix_size(len(at.x), self.n)
         self._report_outside(at)
         return self._for_each_point(stages.operator_rows, at)
 

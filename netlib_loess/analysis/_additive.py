@@ -110,12 +110,12 @@ class AdditiveFit(Smoother):
         super().__init__(data)
         vars(self).update(_linear=linear, _fits=smooth)
         vars(self)["_smooth"] = {j: LoessSmoother(fit) for j, fit in smooth.items()}
+        check_order(1 + len(linear) + sum(fit._rank for fit in smooth.values()))
         blocks = [
             projection(self._design(data.x), data.prior),
             *(factors_of(s) for s in self._smooth.values()),
         ]
         ends = np.cumsum([0, *(block.left.shape[1] for block in blocks)])
-        check_order(ends[-1])
         parts = [slice(start, end) for start, end in pairwise(ends)]
         left, right = (
             side_by_side([getattr(b, side) for b in blocks]) for side in ("left", "right")

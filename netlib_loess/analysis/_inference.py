@@ -16,7 +16,7 @@ from .._base.messages import (
     silenced,
     warn_of,
 )
-from .._base.numbers import Floats, as_coverage
+from .._base.numbers import Floats, as_coverage, check_matrix_size
 from .._inputs.data import data_of
 from .._linear.loess import LoessSmoother, smoother
 from .._linear.resampling import (
@@ -263,6 +263,7 @@ def bootstrap(
     if not is_robust:
         model = smoother(model)
     at = model._points(points)
+    check_matrix_size(count, len(at.x))
     with silenced(PoorFitWarning) as wild:
         fit = model._estimate(at, False)[0]
         if not wild:

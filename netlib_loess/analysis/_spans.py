@@ -30,6 +30,7 @@ from .._inputs.labels import Layout, Table, kind_of, laid_out
 from .._inputs.reading import as_floats, as_vector
 from .._linear.loess import LoessSmoother, smoother
 from .._linear.smoother import Smoother, diagonal_of
+from .._model.algebra import check_order
 from .._model.choosing import score_of, sorted_if_harmless
 from .._model.coarseness import is_tiny
 from .._model.fitting import fit_data
@@ -267,6 +268,11 @@ def _score_spans(
     )
     options |= {"statistics": "approximate", "trace_hat": "exact"}  # a smoother has exact deltas
     scores, notes = np.full((len(spans), columns), np.nan), [""] * len(spans)
+    if needs_reference and options.get("surface") == "direct":
+        try:
+            check_order(len(rows.y))
+        except LoessError as error:  # no span could be scored
+            return scores, [str(error)] * len(spans), rows
     reference = None
     doubts: list[Doubt] = []  # one is enough, as the notes have them all
     for done, row in enumerate(np.argsort(spans), 1):

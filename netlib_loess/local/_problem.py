@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.choices import Kernel
-from .._base.messages import LoessError, LoessWarning, warn
+from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, warn
 from .._base.monomials import monomials
 from .._base.numbers import Floats, check_matrix_size, pieces
 from .._calls import stages
@@ -23,6 +23,7 @@ from .._inputs.values import Values
 
 KERNELS = get_args(Kernel)
 _SPHERICAL, _PRODUCT, _CIRCULAR = range(3)
+_MAX_TERMS = 100  # as in the engine
 
 
 def term_table(
@@ -39,6 +40,12 @@ def term_table(
             if cross or len(set(monomial)) == 1:
                 place[monomial] = len(table)
                 table.append((place[monomial[:-1]], monomial[-1]))
+    if len(table) > _MAX_TERMS:  # before room is made for the results
+        raise LoessError(
+            f"The local model has {len(table)} terms, over the limit of {_MAX_TERMS}. Use lower "
+            "degrees, fewer variables, or no cross products.",
+            OVER_LIMIT,
+        )
     return np.array(table, np.int64)
 
 

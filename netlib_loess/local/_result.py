@@ -17,7 +17,7 @@ from .._base.messages import (
     LoessError,
     check_choice,
 )
-from .._base.numbers import Floats, as_count, as_coverage, as_flag
+from .._base.numbers import Floats, as_count, as_coverage, as_flag, check_matrix_size
 from .._base.once import computed_once
 from .._inputs.points import holds
 from .._linear.resampling import Bands, bands_of, checked_replicates, studentized_replicates
@@ -352,6 +352,8 @@ class LocalFit(LocalSolver):
         coverage = as_coverage(coverage)
         request, count = self._points(points, None, radius, needs_z=False), len(self.names)
         m = len(request.x)
+        replicates = checked_replicates(replicates)
+        check_matrix_size(replicates, m * count)
         x, radii = np.repeat(request.x, count, 0), np.repeat(request.radii, count)
         rows = self._solve(replace(request, x=x, radii=radii), np.tile(np.eye(count), (m, 1))).rows
 
@@ -359,7 +361,7 @@ class LocalFit(LocalSolver):
             return (rows @ responses).reshape(m, count, *responses.shape[1:])
 
         fit = evaluate(self._data.y)
-        drawn = studentized_replicates(self, fit, evaluate, checked_replicates(replicates), seed)
+        drawn = studentized_replicates(self, fit, evaluate, replicates, seed)
         return request.table(bands_of(request, fit, drawn, coverage), self.names)
 
     @documented

@@ -15,7 +15,7 @@ from scipy import linalg, optimize, sparse
 from ..._base.messages import OVER_LIMIT, CorrelationWarning, Doubt, LoessError
 from ..._base.numbers import MAX_MATRIX_ELEMENTS, Floats, pieces
 from ..._inputs.points import Points
-from ..algebra import Matrix, dense, diagonal_matrix, dot, inner, product
+from ..algebra import Matrix, check_order, dense, diagonal_matrix, dot, inner, product
 from .residuals import rows_along_x, weighted_residuals
 
 if TYPE_CHECKING:
@@ -61,6 +61,7 @@ def _steps_between(x: Floats) -> Floats | None:
 
 
 def _check_size(n: int, rank: int) -> None:
+    check_order(rank)
     values = 3 * n * rank  # of U, W and R W
     if values > MAX_MATRIX_ELEMENTS:
         raise LoessError(
@@ -160,12 +161,12 @@ class Correlation:
         self._rows = rows = rows_along_x(fit)
         self._root = np.sqrt(fit._data.prior[rows])
         self._steps = self._count_steps(fit)
+        _check_size(len(rows), fit._rank)
         residuals = weighted_residuals(fit)[rows] / fit.s
         squares = float(residuals @ residuals)
         seen = float(residuals[:-1] @ residuals[1:]) / squares
 
         factors = fit._factors
-        _check_size(len(rows), factors.left.shape[1])
         u = self._along_x(factors.left, self._root)
         if sparse.issparse(u):
             u = u.toarray(order="F")
