@@ -60,7 +60,7 @@ stages = {
   'series': 'lines lowess many shared single',
   'fit': 'advice approximations distributions fit predict robust',
   'operator': 'band deltas diagonal operator rows tiles',
-  'surface': 'grow interpolate tree',
+  'surface': 'groups grow interpolate rectangle tree',
   'local_models': 'blend curves fits tree',
   'local': 'local_fit neighbours sample solve sorted_pass',
   'model': 'editions prepare validate',

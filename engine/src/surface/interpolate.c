@@ -5,10 +5,12 @@
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
 #include "runtime/run.h"
+#include "surface/groups.h"
+#include "surface/rectangle.h"
 #include "surface/tree.h"
 
 #define LEAF_SLACK 0.001 /* how far beyond its leaf, in widths, a point may lie */
-enum { BLENDED_COUNT = 12, POINTS_PER_TASK = 4096, MAX_GROUPED_CELLS = 2048 };
+enum { BLENDED_COUNT = 12, POINTS_PER_TASK = NL_MAX_GROUP };
 
 NL_INLINE int64_t child_for(const nl_tree *tree, const nl_cell *cell, double value) {
     return cell->low_child + (tree->cut_belongs_high ? value >= cell->cut : value > cell->cut);
@@ -64,35 +66,29 @@ NL_INLINE void add_end(double *weight, int across, const double *across_weights,
     weight[1 + across] += sign * across_weights[1] * along_weights[0];
 }
 
-/* The blended surface is the two cubics joining opposite edges, less the tensor cubic. With whole
- * edges each of the three is the tensor cubic; so each shortened edge just replaces the whole. */
+/* The weights of the blending that rectangle.c does to values. */
 NL_INLINE void blend(const nl_tree *tree, int64_t leaf, const double *z, int slope, double (*h)[4],
                      nl_basis *basis) {
-    const double *at = tree->vertex;
     NL_UNROLL(4)
-    for (int edge = 0; edge < 4; edge++) {
-        const int across = edge / 2, along = 1 - across, side = edge % 2;
-        if (!tree->beyond[4 * leaf + edge])
+    for (int number = 0; number < 4; number++) {
+        if (!tree->beyond[4 * leaf + number])
             continue;
-        const int64_t *near = tree->corner + 4 * descend(tree, tree->beyond[4 * leaf + edge], z);
-        const int own[2] = {side << across, (side << across) + (1 << along)};
-        int64_t end[2] = {near[own[0] ^ (1 << across)], near[own[1] ^ (1 << across)]};
-        if (at[2 * end[0] + along] <= at[2 * basis->vertex[own[0]] + along])
-            end[0] = basis->vertex[own[0]];
-        if (at[2 * end[1] + along] >= at[2 * basis->vertex[own[1]] + along])
-            end[1] = basis->vertex[own[1]];
+        const nl_edge edge = nl_edge_of(number);
+        const double *at = tree->vertex + edge.along, *carried = h[edge.across] + 2 * edge.side;
+        int64_t end[2];
         double piece[4];
-        hermite_between(z[along], at[2 * end[0] + along], at[2 * end[1] + along],
-                        slope == 1 + along, piece);
+        nl_find_ends(tree, leaf, edge, descend(tree, tree->beyond[4 * leaf + number], z), end);
+        hermite_between(z[edge.along], at[2 * end[0]], at[2 * end[1]], slope == 1 + edge.along,
+                        piece);
         for (int i = 0; i < 2; i++) {
-            double *weight = basis->weight + 3 * own[i];
-            add_end(weight, across, h[across] + 2 * side, h[along] + 2 * i, -1);
-            if (end[i] != basis->vertex[own[i]]) {
+            double *weight = basis->weight + 3 * edge.corner[i];
+            add_end(weight, edge.across, carried, h[edge.along] + 2 * i, -1);
+            if (end[i] != basis->vertex[edge.corner[i]]) {
                 weight = basis->weight + 3 * basis->count;
                 weight[0] = weight[1] = weight[2] = 0;
                 basis->vertex[basis->count++] = end[i];
             }
-            add_end(weight, across, h[across] + 2 * side, piece + 2 * i, 1);
+            add_end(weight, edge.across, carried, piece + 2 * i, 1);
         }
     }
 }
@@ -174,52 +170,36 @@ static void interpolate_line(const job *job, int64_t first, int64_t end) {
     }
 }
 
-/* Points are taken leaf by leaf, which makes the branches of blending predictable. */
-static void group_by_leaf(const job *job, int64_t first, int count, int64_t *leaf,
-                          uint16_t *order) {
-    const nl_tree *tree = job->tree;
-    for (int i = 0; i < count; i++)
-        leaf[i] = 0, order[i] = (uint16_t)i;
-    for (int64_t moving = 1; moving;) {
-        moving = 0;
-        for (int i = 0; i < count; i++) {
-            const nl_cell *cell = tree->cell + leaf[i];
-            int64_t child = child_for(tree, cell, job->points.z[cell->axis][first + i]);
-            leaf[i] = cell->low_child ? child : leaf[i];
-            moving |= tree->cell[leaf[i]].low_child;
-        }
-    }
-    if (tree->cell_count > nl_min(MAX_GROUPED_CELLS, count))
-        return;
-    uint16_t start[MAX_GROUPED_CELLS + 1] = {0};
-    for (int i = 0; i < count; i++)
-        start[leaf[i] + 1]++;
-    for (int cell = 1; cell < tree->cell_count; cell++)
-        start[cell] += start[cell - 1];
-    for (int i = 0; i < count; i++)
-        order[start[leaf[i]]++] = (uint16_t)i;
-}
-
-NL_INLINE void interpolate_cells(const job *job, int p, int64_t first, int count) {
-    int64_t leaf[POINTS_PER_TASK];
-    uint16_t order[POINTS_PER_TASK];
+NL_INLINE void fill_from_basis(nl_group points, int p, int64_t leaf) {
     nl_basis basis;
-    group_by_leaf(job, first, count, leaf, order);
-    for (int i = 0; i < count; i++) {
-        double z[NL_MAX_P], sum = 0;
+    for (int i = 0; i < points.count; i++) {
+        const int point = points.place[i];
+        double z[NL_MAX_P], h[NL_MAX_P][4], sum = 0;
         for (int j = 0; j < p; j++)
-            z[j] = job->points.z[j][first + order[i]];
-        basis_in_leaf(job->tree, p, leaf[order[i]], z, 0, &basis);
+            z[j] = points.z[j][point];
+        tensor_basis(points.tree, p, leaf, z, 0, h, &basis);
         for (int b = 0; b < basis.count; b++) {
-            const double *weight = basis.weight + b * (p + 1),
-                         *vval = job->vval + basis.vertex[b] * (p + 1);
+            const double *weight = basis.weight + b * (p + 1);
+            const double *vval = points.vval + basis.vertex[b] * (p + 1);
             double share = weight[0] * vval[0];
             for (int t = 1; t <= p; t++)
                 share += weight[t] * vval[t];
             sum += share;
         }
-        job->out[first + order[i]] = sum;
+        points.out[point] = sum;
     }
+}
+
+/* For three predictors or more. The compiler unrolls the loops for the usual counts. */
+static void fill_box(nl_group points, int64_t leaf, const void *unused) {
+    (void)unused;
+    const int p = points.tree->p;
+    if (p == 3)
+        fill_from_basis(points, 3, leaf);
+    else if (p == 4)
+        fill_from_basis(points, 4, leaf);
+    else
+        fill_from_basis(points, p, leaf);
 }
 
 static int interpolate_task(void *argument, int worker, int64_t task) {
@@ -227,14 +207,18 @@ static int interpolate_task(void *argument, int worker, int64_t task) {
     const job *job = argument;
     int64_t first = task * POINTS_PER_TASK;
     int count = (int)nl_min(POINTS_PER_TASK, job->points.count - first);
-    if (job->tree->p == 1)
+    if (job->tree->p == 1) {
         interpolate_line(job, first, first + count);
-    else if (job->tree->p == 2)
-        interpolate_cells(job, 2, first, count);
-    else if (job->tree->p == 3)
-        interpolate_cells(job, 3, first, count);
-    else
-        interpolate_cells(job, job->tree->p, first, count);
+        return LOESS_OK;
+    }
+    uint16_t place[POINTS_PER_TASK];
+    for (int i = 0; i < count; i++)
+        place[i] = (uint16_t)i;
+    const double *z[NL_MAX_P];
+    for (int j = 0; j < job->tree->p; j++)
+        z[j] = job->points.z[j] + first;
+    const nl_group points = {job->tree, job->vval, z, job->out + first, place, count};
+    nl_visit_leaves(points, 0, job->tree->p == 2 ? nl_fill_rectangle : fill_box, NULL);
     return LOESS_OK;
 }
 

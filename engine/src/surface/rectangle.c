@@ -1,0 +1,103 @@
+/* The blended surface is the two cubics joining opposite edges, less the tensor cubic. With whole
+ * edges each of the three is the tensor cubic; so each shortened edge just replaces the whole. */
+#include "surface/rectangle.h"
+
+#include "surface/hermite.h"
+
+enum { BATCH = 64 };
+
+/* A stretch of an edge: its place, and the value and the two slopes at each end. */
+typedef struct {
+    double low, width, value[2], along[2], across[2];
+} stretch;
+
+static stretch stretch_between(nl_group points, nl_edge edge, int64_t low, int64_t high) {
+    const double *at = points.tree->vertex + edge.along;
+    const double *first = points.vval + 3 * low, *second = points.vval + 3 * high;
+    return (stretch){.low = at[2 * low],
+                     .width = at[2 * high] - at[2 * low],
+                     .value = {first[0], second[0]},
+                     .along = {first[1 + edge.along], second[1 + edge.along]},
+                     .across = {first[1 + edge.across], second[1 + edge.across]}};
+}
+
+static stretch whole_edge(nl_group points, int64_t leaf, int number) {
+    const nl_edge edge = nl_edge_of(number);
+    const int64_t *corner = points.tree->corner + 4 * leaf;
+    return stretch_between(points, edge, corner[edge.corner[0]], corner[edge.corner[1]]);
+}
+
+/* The value and the slope across, at a place along a stretch. */
+NL_INLINE void evaluate_stretch(const stretch *s, double at, double *value, double *slope) {
+    double h[4];
+    nl_hermite((at - s->low) / s->width, s->width, h);
+    *value = h[0] * s->value[0] + h[1] * s->along[0] + h[2] * s->value[1] + h[3] * s->along[1];
+    *slope = h[0] * s->across[0] + h[2] * s->across[1];
+}
+
+/* Copies the coordinates of a batch of points from `first` on, and returns how many they are. */
+static int load_batch(nl_group points, int first, nl_edge edge, double *along, double *across) {
+    const int count = (int)nl_min(BATCH, points.count - first);
+    for (int i = 0; i < count; i++) {
+        along[i] = points.z[edge.along][points.place[first + i]];
+        across[i] = points.z[edge.across][points.place[first + i]];
+    }
+    return count;
+}
+
+typedef struct {
+    int64_t leaf;
+    int number;
+} edge_of_leaf;
+
+/* Replaces a whole edge by its piece beside a neighbour, in the points' values. */
+static void blend(nl_group points, int64_t neighbour, const void *argument) {
+    const edge_of_leaf *own = argument;
+    const nl_edge edge = nl_edge_of(own->number);
+    int64_t end[2];
+    nl_find_ends(points.tree, own->leaf, edge, neighbour, end);
+    const stretch whole = whole_edge(points, own->leaf, own->number);
+    const stretch piece = stretch_between(points, edge, end[0], end[1]);
+    const stretch crossing = whole_edge(points, own->leaf, 2 * edge.along);
+    /* Seen from the edge, the opposite one is at 1. */
+    const double start = points.tree->vertex[2 * end[0] + edge.across];
+    const double reach = edge.side ? -crossing.width : crossing.width;
+    for (int first = 0; first < points.count; first += BATCH) {
+        double along[BATCH], across[BATCH], change[BATCH];
+        const int count = load_batch(points, first, edge, along, across);
+        for (int i = 0; i < count; i++) {
+            double h[4], value[2], slope[2];
+            nl_hermite((across[i] - start) / reach, reach, h);
+            evaluate_stretch(&whole, along[i], value, slope);
+            evaluate_stretch(&piece, along[i], value + 1, slope + 1);
+            change[i] = h[0] * (value[1] - value[0]) + h[1] * (slope[1] - slope[0]);
+        }
+        for (int i = 0; i < count; i++)
+            points.out[points.place[first + i]] += change[i];
+    }
+}
+
+void nl_fill_rectangle(nl_group points, int64_t leaf, const void *unused) {
+    (void)unused;
+    /* The tensor cubic joins two opposite edges. */
+    const stretch low = whole_edge(points, leaf, 0), high = whole_edge(points, leaf, 1);
+    const stretch crossing = whole_edge(points, leaf, 2);
+    for (int first = 0; first < points.count; first += BATCH) {
+        double along[BATCH], across[BATCH], tensor[BATCH];
+        const int count = load_batch(points, first, nl_edge_of(0), along, across);
+        for (int i = 0; i < count; i++) {
+            double h[4], value[2], slope[2];
+            nl_hermite((across[i] - crossing.low) / crossing.width, crossing.width, h);
+            evaluate_stretch(&low, along[i], value, slope);
+            evaluate_stretch(&high, along[i], value + 1, slope + 1);
+            tensor[i] = h[0] * value[0] + h[1] * slope[0] + h[2] * value[1] + h[3] * slope[1];
+        }
+        for (int i = 0; i < count; i++)
+            points.out[points.place[first + i]] = tensor[i];
+    }
+    for (int number = 0; number < 4; number++) {
+        const int64_t beyond = points.tree->beyond[4 * leaf + number];
+        if (beyond)
+            nl_visit_leaves(points, beyond, blend, &(edge_of_leaf){leaf, number});
+    }
+}
