@@ -55,7 +55,7 @@ def starts_of_periods(counts: NDArray[np.int64], description: str | bytes) -> ND
     frequency = json.loads(description)["freq"]
     if frequency == "B":  # pandas warns that it will drop these; they count from a Thursday too
         is_known = counts != NO_COUNT
-        days = np.busday_offset("1970-01-01", np.where(is_known, counts, 0))
+        days = np.busday_offset(np.zeros(1, "M8[D]"), np.where(is_known, counts, 0))
         return np.where(is_known, days, np.datetime64("NaT", "D")).astype("M8[us]")
     kind = pandas.PeriodDtype(frequency)
     return np.asarray(pandas.arrays.PeriodArray(counts, dtype=kind).to_timestamp())

@@ -11,9 +11,9 @@ from .._base.messages import BAD_FILE, LoessError
 from .._tables.dialect import DELIMITERS, FIXED
 from .._tables.overview import Overview, overview_of
 from .._tables.sheets.source import Sheet
-from .._tables.sheets.typed_cells import as_shown
 from .._tables.splitting import lines_from
 from .._tables.table import as_text
+from .._tables.values.cells import as_shown
 from . import reading
 from .output import AddParser
 from .wording import printable

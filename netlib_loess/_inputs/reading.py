@@ -35,7 +35,7 @@ def read(value: Any, owner: str, exact: bool = False) -> Values:
     With ``exact``, values are labels, which must not change: tuples stay whole, times keep their
     zone, and integers do not become floats to make room for NaN.
     """
-    kind = type(value)
+    kind: type = type(value)
     if kind is np.ndarray and value.dtype.kind in "fiubmM":
         return Values(owner, value)
     if kind is Values:
@@ -52,7 +52,8 @@ def read(value: Any, owner: str, exact: bool = False) -> Values:
 
 def as_frame(value: Any) -> Frame | None:
     """Return the named columns of any object; None if it has none."""
-    return _adapter_for(type(value)).frame(value)
+    kind: type = type(value)
+    return _adapter_for(kind).frame(value)
 
 
 def read_column(frame: Frame, name: str, owner: str, exact: bool = False) -> Values:

@@ -69,16 +69,16 @@ def fit_all(given: Gathered, options: Options, at: Points, flags: int, call: Cal
 
 def _sharing_an_operator(
     given: Gathered, rows: NDArray[np.intp], options: Options
-) -> list[list[int]]:
+) -> list[NDArray[np.intp]]:
     """Return the series in sets, each of which has the same gaps and weights in those rows."""
     data = given.data
     if options.is_robust:
-        return [[series] for series in range(len(data.y))]
+        return list(np.arange(len(data.y))[:, None])
     weights = np.where(np.isnan(data.y[:, rows]), -1, data.prior[..., rows])
     sets: dict[bytes, list[int]] = {}
     for series, own in enumerate(weights):
         sets.setdefault(own.tobytes(), []).append(series)
-    return list(sets.values())
+    return [np.array(each) for each in sets.values()]
 
 
 def fit_each(
@@ -114,7 +114,7 @@ def fit_each(
             chosen = np.array([choice.neighbours for choice in choices])
             for neighbours in np.unique(chosen).tolist():
                 is_theirs = chosen == neighbours
-                series = np.array(alike)[is_theirs]
+                series = alike[is_theirs]
                 theirs = given._replace(data=replace(data, y=data.y[is_theirs]), groups=None)
                 own_options = options.with_neighbours(neighbours)
                 own = fit_all(theirs, own_options, at, flags, Call(threads))

@@ -9,15 +9,11 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
-
 from ..._base.iso_dates import duration_text
 from .text import MAX_BYTES, too_large
 
 _PLAIN = str.maketrans("\t\n\r\0", "    ")
 _LIKE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
-_NUMBER = re.compile(r"(-?[0-9]+\.[0-9]+)(?:e0)?(%?)")
-_DIGITS_OF_A_DOUBLE = 15
 
 
 def _number_text(text: str) -> str:
@@ -40,17 +36,6 @@ def text_of(value: Any) -> str:
         return duration_text(value // dt.timedelta(microseconds=1))
     text = "" if value is None else str(value).translate(_PLAIN)
     return '"' + text.replace('"', '""') + '"' if '"' in text else text
-
-
-def as_shown(cell: str) -> str:
-    """Return a cell's text as its owner would write it, which for a float32 has fewer digits."""
-    number = _NUMBER.fullmatch(cell)
-    if number is None:
-        return cell
-    digits, percent = number.groups()
-    if len(digits) > _DIGITS_OF_A_DOUBLE and float(np.float32(digits)) == float(digits):
-        digits = str(np.float32(digits))
-    return digits + percent
 
 
 def joined(rows: Iterable[Iterable[str]], name: str) -> str:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from ..dialect import Dialect
 from .date_cells import DURATION, parse_cell
 from .date_formats import DateFormat, date_format
@@ -14,6 +16,8 @@ _PLAIN_SIGNS = str.maketrans(dict(zip("\u2212\u00a0\u202f\u2009\u2019", "-   '")
 UNIT = r"(?:[%$¢£¤¥₠-₿￥]|(?:US|[ACR])\$|kr\.?|zł|Kč|CHF|EUR|GBP|USD)"
 # How the text starts that stands for a cell of a workbook which has no value that can be trusted.
 UNREAD = ("#FORMULA!", "#DATE!")
+_TYPED_NUMBER = re.compile(r"(-?[0-9]+\.[0-9]+)(?:e0)?(%?)")  # as sheets write them
+_DIGITS_OF_A_DOUBLE = 15
 
 
 def _number(mark: str, other: str) -> str:
@@ -69,3 +73,14 @@ class Cells:
         if is_number(self._bare(cell)) or parse_cell(cell) or DURATION.fullmatch(cell):
             return True
         return self.in_format(cell)
+
+
+def as_shown(cell: str) -> str:
+    """Return a typed cell's text as its owner would write it: for a float32, in fewer digits."""
+    number = _TYPED_NUMBER.fullmatch(cell)
+    if number is None:
+        return cell
+    digits, percent = number.groups()
+    if len(digits) > _DIGITS_OF_A_DOUBLE and float(np.float32(digits)) == float(digits):
+        digits = str(np.float32(digits))
+    return digits + percent

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from ..._base.messages import BAD_FILE, LoessError
 from ..dialect import Dialect
-from ..sheets.typed_cells import as_shown
-from .cells import UNREAD, Cells, is_number
+from .cells import UNREAD, Cells, as_shown, is_number
 from .column_text import ColumnText
 from .date_cells import parse_cell, parse_duration
 from .dates import as_dates, as_durations, as_formatted_dates, refuse_stacked_periods
