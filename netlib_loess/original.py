@@ -31,12 +31,10 @@ from ._calls import five_calls, scikit_misc
 from ._calls.five_calls import AnovaStruct, CiStruct, PredStruct, loess_summary
 from ._calls.structs import (
     LoessStruct,
-    has_tree,
     is_current,
     options_of,
     take_results,
     unfitted_copy,
-    x_of,
 )
 
 __all__ = ["anova", "loess", "loess_setup", "loess_summary", "pointwise", "predict"]
@@ -83,8 +81,8 @@ def _own(lo: object, name: str) -> _OriginalStruct:
 
 def _problem(lo: LoessStruct) -> scikit_misc.Problem:
     """The struct as it was last fitted, and the surface that it has now."""
-    options = options_of(lo) | {"surface": "interpolate" if has_tree(lo) else "direct"}
-    data = x_of(lo).copy(), lo.in_.y.copy(), lo.in_.weights.copy()
+    options = options_of(lo) | {"surface": "interpolate" if (len(lo.kd_tree.a) > 0) else "direct"}
+    data = lo._data.current.x.copy(), lo.in_.y.copy(), lo.in_.weights.copy()
     return scikit_misc.Problem(*data, options, lo.control.surface)
 
 

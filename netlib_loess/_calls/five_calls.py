@@ -295,10 +295,6 @@ def predict(
     return PredStruct(fit, errors, pre.residual_scale, pre.df, se)
 
 
-def has_errors(pre: PredStruct) -> bool:
-    return pre._has_se
-
-
 @documented
 def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
     """Give confidence limits at each point of a prediction.

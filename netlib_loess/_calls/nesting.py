@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.monomials import monomials
-from .structs import LoessStruct, block_of, x_of
+from .structs import LoessStruct
 
 
 def _fitting_variables(lo: LoessStruct, labels: list[int]) -> set[tuple[int, ...]]:
@@ -18,13 +18,13 @@ def _neighbourhood_variables(lo: LoessStruct, labels: list[int]) -> set[int]:
 
 
 def why_not_comparable(one: LoessStruct, two: LoessStruct) -> str | None:
-    if not np.array_equal(block_of(one).y, block_of(two).y):
+    if not np.array_equal(one._data.current.y, two._data.current.y):
         return "The fits are not on the same data: their responses differ."
-    if not np.array_equal(block_of(one).weights, block_of(two).weights):
+    if not np.array_equal(one._data.current.weights, two._data.current.weights):
         return "The fits are not on the same data: their weights differ."
     null, full = (two, one) if one.out.enp > two.out.enp else (one, two)
     # A predictor is known by its values, whatever its place or name.
-    columns = [*x_of(full).T, *x_of(null).T]
+    columns = [*full._data.current.x.T, *null._data.current.x.T]
     labels = [next(i for i, c in enumerate(columns) if np.array_equal(c, own)) for own in columns]
     of_full, of_null = labels[: full.in_.p], labels[full.in_.p :]
     if not set(of_null) <= set(of_full):

@@ -16,7 +16,7 @@ from . import _engine, native
 from .context import Call
 from .fields import set_fields
 from .options import Options
-from .structs import LoessStruct, frozen_block
+from .structs import LoessStruct
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def _settings(lo: LoessStruct, direct: bool | None = None) -> Floats:
 
 
 def _problem(lo: LoessStruct, direct: bool | None = None) -> tuple[Floats, Floats, Floats]:
-    block = frozen_block(lo)
+    block = lo._data.frozen()
     return _settings(lo, direct), block.x.T, block.weights
 
 
@@ -71,7 +71,7 @@ def surface(
     call: Call | None = None,
 ) -> Floats:
     """Return the values of one pass over the struct's x, with q neighbours and stretched radii."""
-    arguments = (_settings(lo, direct), frozen_block(lo).x.T, weights, q, stretch, y, points.T)
+    arguments = (_settings(lo, direct), lo._data.frozen().x.T, weights, q, stretch, y, points.T)
     return run(_engine.loess_array_surface, *arguments, call=call)[0]
 
 

@@ -158,6 +158,10 @@ class LoessStruct:
         state = "not fitted" if self._outputs is None else f"enp={self.out.enp:.3g}"
         return f"<loess_struct n={self.in_.n} p={self.in_.p} {state}>"
 
+    @property
+    def _is_fitted(self) -> bool:
+        return self._outputs is not None
+
     def _array(self, name: str) -> NDArray[Any]:
         n, p = (given := self._c.in_).n, given.p
         if name in In._fields:
@@ -325,42 +329,6 @@ def schema_of(lo: LoessStruct) -> Schema:
     return lo._schema or Schema.learn(np.empty((0, lo.in_.p)))[0]
 
 
-def output_of(lo: LoessStruct, name: str) -> Floats:
-    """An array of ``out``."""
-    return lo._array(name)
-
-
-def block_of(lo: LoessStruct) -> Block:
-    """Its x (n by p), y and weights, to be read only."""
-    return lo._data.current
-
-
-def frozen_block(lo: LoessStruct) -> Block:
-    """The same, for the engine."""
-    return lo._data.frozen()
-
-
-def x_of(lo: LoessStruct) -> Floats:
-    return block_of(lo).x
-
-
-def is_fitted(lo: LoessStruct) -> bool:
-    return lo._outputs is not None
-
-
-def has_tree(lo: LoessStruct) -> bool:
-    return len(LoessStruct._tree_array(lo, "a")) > 0
-
-
-def flags_in_order(lo: LoessStruct, flags: object) -> object:
-    return lo._in_order(flags)
-
-
-def set_option(lo: LoessStruct, name: str, value: object) -> None:
-    """A field of ``model`` or ``control``."""
-    set_fields(lo._c, {name: value})
-
-
 def options_of(lo: LoessStruct) -> dict[str, Any]:
     """The fields of ``model`` and ``control``, with p flags as a tuple."""
     options = values_of(lo.model) | values_of(lo.control)
@@ -371,7 +339,7 @@ def options_of(lo: LoessStruct) -> dict[str, Any]:
 
 def unfitted_copy(lo: LoessStruct) -> LoessStruct:
     lo._check_flags()
-    block = block_of(lo)
+    block = lo._data.current
     copy = LoessStruct(block.x, block.y, block.weights)
     copy._c.model, copy._c.control = lo._c.model, lo._c.control
     return copy
@@ -391,10 +359,10 @@ class Surface:
         c, arrays = lo._now()
         if direct:
             set_fields(c, {"surface": "direct"})
-        block = block_of(lo)
+        block = lo._data.current
         robust = None
         if may_refit or c.control.surface == b"direct":
-            block = frozen_block(lo)
+            block = lo._data.frozen()
             robust = _repoint_robust(c)
         _point_at(c, block)
         self._c = c

@@ -20,7 +20,7 @@ from matplotlib.lines import Line2D
 from .._base.files import PathLike, replacing
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import Floats
-from .._inputs.data import Data, data_of
+from .._inputs.data import Data
 from .._inputs.variables import Variable
 
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg")
@@ -226,7 +226,7 @@ def scatter(ax: Axes, x: Any, y: Any, size: float = 4) -> None:
 def data_to_draw(model: Any, picture: str = "", p: int | None = None) -> Data:
     if not hasattr(model, "__loess_data__"):
         raise LoessError(f"A {type(model).__name__} cannot be drawn. Pass a result of fit().")
-    data = data_of(model)
+    data = model._data
     if p is not None and data.x.shape[1] != p:
         raise LoessError(
             f"{picture} is for {p} predictor(s), and this fit has {data.x.shape[1]}. "

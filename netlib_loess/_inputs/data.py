@@ -76,8 +76,3 @@ class Data:
         return frame_with(
             self.labels, beside([*given, (self.response, self.rows.align(self.y))], found)
         )
-
-
-def data_of(model: Any) -> Data:
-    """Of any kind of fit: each has ``__loess_data__``."""
-    return model.__loess_data__()

@@ -15,12 +15,10 @@ from .._calls import stages
 from .._calls.context import Call
 from .._calls.options import Options
 from .._calls.structs import struct_of
-from .._inputs.data import data_of
 from .._inputs.points import Points
 from .._model.algebra import Factors, Form, check_order
-from .._model.contract import operator_rows, values_at
 from .._model.result import LoessFit
-from .smoother import Smoother, exact_of
+from .smoother import Smoother
 
 
 class LoessSmoother(Smoother):
@@ -35,7 +33,7 @@ class LoessSmoother(Smoother):
                 "A symmetric fit is not linear in y. Use family='gaussian', for instance on the "
                 "robust fit's pseudovalues."
             )
-        super().__init__(data_of(model))
+        super().__init__(model._data)
         vars(self).update(_model=model, _fitted=struct_of(model).out.fitted_values)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -85,10 +83,10 @@ class LoessSmoother(Smoother):
         return self._model._settings()
 
     def _operator_rows(self, at: Points) -> Floats:
-        return operator_rows(self._model, at)
+        return self._model._operator_rows(at)
 
     def _values_at(self, at: Points) -> Floats:
-        return values_at(self._model, at)
+        return self._model._estimate(at, se=False)[0]
 
     @computed_once
     def _diagonal(self) -> Floats:
@@ -120,7 +118,7 @@ class LoessSmoother(Smoother):
             return False
         free = {"span": 0, "statistics": 0, "trace_hat": 0}
         same = {**self._model.options, **free} == {**other._model.options, **free}
-        return same and np.array_equal(self._data.x, data_of(other).x)
+        return same and np.array_equal(self._data.x, other._data.x)
 
     def _distance(self, other: Smoother) -> float:
         if not (isinstance(other, LoessSmoother) and self._shares_a_pass_with(other)):
@@ -128,10 +126,6 @@ class LoessSmoother(Smoother):
         form = other._form
         between = self._products(other)
         return self._form.distance(form, between)
-
-
-def model_of(fit: LoessSmoother) -> LoessFit:
-    return fit._model
 
 
 @documented
@@ -158,7 +152,7 @@ def smoother(model: Any) -> Smoother:
     if isinstance(model, LoessFit):
         return LoessSmoother(model)
     if isinstance(model, Smoother):
-        return exact_of(model)
+        return model._exact()
     raise LoessError(
         f"A {type(model).__name__} is not a linear smoother. Pass a result of fit, least_squares, "
         "additive, by_level or local.fit."

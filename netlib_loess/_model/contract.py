@@ -451,22 +451,3 @@ class Fit:
         from .. import plots
 
         return plots.show_fit(self, ax=ax, fig=fig, **options)
-
-
-# What other layers may ask of any fit. Arrays hold only the rows used and the complete points.
-
-
-def fitted_of(fit: Fit) -> Floats:
-    return fit._fitted
-
-
-def points_for(fit: Fit, points: Any) -> Points:
-    return fit._points(points)
-
-
-def values_at(fit: Fit, at: Points) -> Floats:
-    return fit._estimate(at, False)[0]
-
-
-def operator_rows(fit: Fit, at: Points) -> Floats:
-    return fit._operator_rows(at)

@@ -16,10 +16,7 @@ from .._calls.fields import KdTree
 from .._calls.structs import (
     LoessStruct,
     Surface,
-    block_of,
     options_of,
-    output_of,
-    x_of,
 )
 from .._inputs.data import Data
 from .._inputs.labels import Labels
@@ -73,13 +70,13 @@ class StructView(Fit):
     @computed_once
     def _data(self) -> Data:
         """The struct holds the one copy of the numbers."""
-        given = block_of(self._lo)
+        given = self._lo._data.current
         numbers = given.x, given.y, given.weights if given.weighted else None
         return Data(self._schema, self.response, *numbers, self._rows, self._missing, self._labels)
 
     @property
     def _fitted(self) -> Floats:
-        return output_of(self._lo, "fitted_values")
+        return self._lo._array("fitted_values")
 
     @property
     def _is_robust(self) -> bool:
@@ -151,7 +148,7 @@ class StructView(Fit):
     @property
     def fitted_residuals(self) -> Floats:
         """The response less the fitted values; the 1992 library's name for `residuals`."""
-        return self._by_row(output_of(self._lo, "fitted_residuals"))
+        return self._by_row(self._lo._array("fitted_residuals"))
 
     @property
     def enp(self) -> float:
@@ -191,12 +188,12 @@ class StructView(Fit):
     @property
     def pseudovalues(self) -> Floats:
         """The responses with outliers drawn in, which give a robust fit its `s`; else NaN."""
-        return self._by_row(output_of(self._lo, "pseudovalues"))
+        return self._by_row(self._lo._array("pseudovalues"))
 
     @property
     def diagonal(self) -> Floats:
         """The weight of each row in its own fitted value; NaN if the trace was approximated."""
-        return self._by_row(output_of(self._lo, "diagonal"))
+        return self._by_row(self._lo._array("diagonal"))
 
     @property
     def robust(self) -> Floats:
@@ -204,7 +201,7 @@ class StructView(Fit):
 
         In editions 1992 and 2006 it is multiplied by the row's own weight.
         """
-        return self._by_row(output_of(self._lo, "robust"))
+        return self._by_row(self._lo._array("robust"))
 
     @property
     def divisor(self) -> Floats:
@@ -224,17 +221,17 @@ class StructView(Fit):
         """
         for variable, column in zip(self._schema.variables, self._data.x.T):
             variable.warn_if_days_are_seconds(column, "x holds numbers")
-        return self._by_row(x_of(self._lo))
+        return self._by_row(self._lo._data.current.x)
 
     @property
     def y(self) -> Floats:
         """The response as numbers."""
-        return self._by_row(block_of(self._lo).y)
+        return self._by_row(self._lo._data.current.y)
 
     @property
     def weights(self) -> Floats:
         """The weight that was given for each row."""
-        return self._by_row(block_of(self._lo).weights)
+        return self._by_row(self._lo._data.current.weights)
 
     @property
     def n(self) -> int:

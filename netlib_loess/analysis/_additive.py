@@ -28,10 +28,9 @@ from .._inputs.points import Points
 from .._inputs.records import by_name
 from .._inputs.rows import ALL_ROWS
 from .._inputs.schema import Schema
-from .._linear.loess import LoessSmoother, model_of
-from .._linear.smoother import Smoother, factors_of
+from .._linear.loess import LoessSmoother
+from .._linear.smoother import Smoother
 from .._model.algebra import Factors, check_order, inner, product, side_by_side, while_listening
-from .._model.contract import operator_rows, values_at
 from .._model.fitting import fit_data, refit
 from .._model.keywords import MethodKeywords
 from .._model.outside import checked_outside
@@ -113,7 +112,7 @@ class AdditiveFit(Smoother):
         check_order(1 + len(linear) + sum(fit._rank for fit in smooth.values()))
         blocks = [
             projection(self._design(data.x), data.prior),
-            *(factors_of(s) for s in self._smooth.values()),
+            *(s._factors for s in self._smooth.values()),
         ]
         ends = np.cumsum([0, *(block.left.shape[1] for block in blocks)])
         parts = [slice(start, end) for start, end in pairwise(ends)]
@@ -135,7 +134,7 @@ class AdditiveFit(Smoother):
         return {"_data": self._data.to_plain(), "_linear": self._linear, "_smooth": self._smooth}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        smooth = {j: model_of(term) for j, term in state["_smooth"].items()}
+        smooth = {j: term._model for j, term in state["_smooth"].items()}
         AdditiveFit.__init__(self, Data.from_plain(state["_data"]), state["_linear"], smooth)
 
     def _shift(self, coefficients: Floats) -> Floats:
@@ -158,7 +157,7 @@ class AdditiveFit(Smoother):
         residuals = self._data.y - self._fitted + self._shift(c)
         for (j, term), part in zip(self._smooth.items(), self._parts[1:]):
             mean = self._means[part] @ c[part]
-            partial = residuals + factors_of(term).left @ c[part] - mean
+            partial = residuals + term._factors.left @ c[part] - mean
             found[j] = refit(self._fits[j], partial), mean
         return found
 
@@ -166,7 +165,7 @@ class AdditiveFit(Smoother):
         linear = self._design(at.x)[:, 1:] * self._coefficients[self._parts[0]][1:]
         found = dict(zip(self._linear, linear.T))
         for j, (model, mean) in self._term_fits.items():
-            found[j] = values_at(model, _along(at, j)) - mean
+            found[j] = model._estimate(_along(at, j), se=False)[0] - mean
         return {name: found[j] for j, name in enumerate(self._data.schema.names)}
 
     def _values_at(self, at: Points) -> Floats:
@@ -181,9 +180,9 @@ class AdditiveFit(Smoother):
         on_y = np.zeros((len(at.x), len(self._data.y)))
         on_t = self._design(at.x) @ c[self._parts[0]] + shift
         for (j, term), part in zip(self._smooth.items(), self._parts[1:]):
-            rows, mean = operator_rows(term, _along(at, j)), self._means[part] @ c[part]
+            rows, mean = term._operator_rows(_along(at, j)), self._means[part] @ c[part]
             on_y += rows
-            on_t += product(rows, factors_of(term).left) @ c[part] - mean
+            on_t += product(rows, term._factors.left) @ c[part] - mean
             on_t += np.outer(rows.sum(1), shift - mean)
         on_t -= product(on_y, whole.left) @ np.asarray(whole.core)
         return on_y + product(on_t, whole.right.T)

@@ -17,7 +17,6 @@ from .._base.messages import (
     warn_of,
 )
 from .._base.numbers import Floats, as_coverage, check_matrix_size
-from .._inputs.data import data_of
 from .._linear.loess import LoessSmoother, smoother
 from .._linear.resampling import (
     Bands,
@@ -62,7 +61,7 @@ class Simulation:
 
 
 def check_same_data(one: Fit, two: Fit) -> None:
-    a, b = data_of(one), data_of(two)
+    a, b = one._data, two._data
     if not (np.array_equal(a.y, b.y) and np.array_equal(a.prior, b.prior)):
         raise LoessError("The fits are not on the same responses and weights. Fit the same rows.")
 

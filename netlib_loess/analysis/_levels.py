@@ -20,9 +20,8 @@ from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .._inputs.points import Points
 from .._linear.loess import LoessSmoother
-from .._linear.smoother import Smoother, factors_at
+from .._linear.smoother import Smoother
 from .._model.algebra import Factors
-from .._model.contract import values_at
 from .._model.fitting import fit_data
 from .._model.keywords import OptionKeywords
 from .._model.limits.errors import Estimate
@@ -120,7 +119,7 @@ class LevelFits(Smoother):
 
     def _joined(self, at: Points) -> Factors:
         """The levels' factors along a diagonal. The columns of L are in the order of the data."""
-        each = [factors_at(part, at) for part in self._parts]
+        each = [part._factors_anywhere(at) for part in self._parts]
         blocks = ([sparse.coo_array(getattr(f, side)) for f in each] for side in ("left", "right"))
         left, right = (sparse.csr_array(sparse.block_diag(side)) for side in blocks)
         return Factors(self._in_row_order(left) if at.are_data else left, self._in_row_order(right))
@@ -135,7 +134,7 @@ class LevelFits(Smoother):
         return self._joined(at)
 
     def _values_at(self, at: Points) -> Floats:
-        return np.concatenate([values_at(part, at) for part in self._parts])
+        return np.concatenate([part._estimate(at, se=False)[0] for part in self._parts])
 
     def _variances(self, at: Points, scale: Floats | None = None) -> Floats:
         assert scale is None  # each level has a spread of its own

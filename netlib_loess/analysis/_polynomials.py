@@ -16,7 +16,7 @@ from .._base.once import computed_once
 from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .._inputs.points import Points
-from .._linear.smoother import Smoother, apply_to
+from .._linear.smoother import Smoother
 from .._model.algebra import Factors
 
 _ROWS_AT_A_TIME = 2**14
@@ -114,7 +114,7 @@ class PolynomialFit(Smoother):
         """It needs only what the other smoother leaves of each polynomial."""
         missed = 0.0
         for column in self._factors.left.T:
-            rest = apply_to(other, column)
+            rest = other._apply(column)
             rest -= column
             missed += np.einsum("i,i,i", self._data.prior, rest, rest)
             del rest

@@ -24,12 +24,12 @@ from .._base.messages import (
 from .._base.numbers import Floats
 from .._calls.context import Progress, check_running
 from .._calls.options import SIZES, SPAN_CRITERIA
-from .._inputs.data import Data, data_of
+from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .._inputs.labels import Layout, Table, kind_of, laid_out
 from .._inputs.reading import as_floats, as_vector
 from .._linear.loess import LoessSmoother, smoother
-from .._linear.smoother import Smoother, diagonal_of
+from .._linear.smoother import Smoother
 from .._model.algebra import check_order
 from .._model.choosing import score_of, sorted_if_harmless
 from .._model.coarseness import is_tiny
@@ -162,7 +162,7 @@ def _least(scores: Floats, criterion: str, note: str) -> int:
 def _cp(fit: Smoother, reference: Smoother | None) -> float:
     if reference is None:
         return np.nan
-    return fit.rss / reference.s**2 - fit.n + 2 * float(diagonal_of(fit).sum())
+    return fit.rss / reference.s**2 - fit.n + 2 * float(fit._diagonal.sum())
 
 
 def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
@@ -173,7 +173,7 @@ def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
         centre = reference.one_delta - fit.n + 2 * fit.trace
         if v1 >= 0:
             m_points = list(v1 * special.fdtri(dfn, dfd, _M_POINTS) + centre)
-    misses, diagonal = weighted_residuals(fit), diagonal_of(fit)
+    misses, diagonal = weighted_residuals(fit), fit._diagonal
     cv, gcv, aicc = (score_of(name, misses, diagonal, fit.n) for name in ("cv", "gcv", "aicc"))
     cp = _cp(fit, reference)
     return [fit.trace, fit.enp, fit.rss, np.exp(cv), np.exp(gcv), cp, aicc, cp, *m_points]
@@ -228,7 +228,7 @@ def compare_smoothers(models: Mapping[str, Any], reference: Any = None) -> Compa
         spans,
         np.array([_scores(f, base) for f in fits]),
         [""] * len(fits),
-        data_of(base),
+        base._data,
     )
 
 
@@ -396,7 +396,7 @@ def select_span(
     def score(fit: LoessSmoother, reference: Smoother | None) -> list[float]:
         if is_cp:
             return [_cp(fit, reference)]
-        return [score_of(criterion, weighted_residuals(fit), diagonal_of(fit), fit.n)]
+        return [score_of(criterion, weighted_residuals(fit), fit._diagonal, fit.n)]
 
     scores, notes, _ = _score_spans(score, 1, is_cp, x, y, spans, **options)
     best = float(spans[_least(scores[:, 0], criterion, notes[-1])])

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from .._base.messages import LoessError
-from .._linear.smoother import Smoother, distance
+from .._linear.smoother import Smoother
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class FTest:
 
 def two_moments(null: Smoother, alternative: Smoother) -> tuple[float, float, float]:
     """The numerator's divisor v1, then dfn and dfd (Cleveland and Devlin 1988, 4.2)."""
-    v2 = distance(null, alternative)
+    v2 = null._distance(alternative)
     v1 = null.one_delta - alternative.one_delta
     return v1, v1**2 / v2 if v2 > 0 else np.nan, alternative.one_delta**2 / alternative.two_delta
 

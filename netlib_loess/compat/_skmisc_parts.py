@@ -10,8 +10,8 @@ from .._base.docstrings import documented
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_count
 from .._calls import five_calls
-from .._calls.fields import FLAGS
-from .._calls.structs import LoessStruct, flags_in_order, is_fitted, options_of, set_option, x_of
+from .._calls.fields import FLAGS, set_fields
+from .._calls.structs import LoessStruct, options_of
 from ._values import numbers, option
 
 
@@ -46,8 +46,8 @@ class _Options:
 
     def __setattr__(self, name: str, value: Any) -> None:
         getattr(self, name)
-        value = flags_in_order(self._lo, value) if name in FLAGS else value
-        set_option(self._lo, name, option(value, name, self._lo.in_.p))
+        value = self._lo._in_order(value) if name in FLAGS else value
+        set_fields(self._lo._c, {name: option(value, name, self._lo.in_.p)})
 
     def _rows(self) -> dict[str, object]:
         return {label: getattr(self, name) for name, label in self._labels.items()}
@@ -163,7 +163,7 @@ class loess_inputs:
     @property
     def x(self) -> Floats:
         """A copy of the predictors."""
-        return (self._lo.in_.x if self.p == 1 else x_of(self._lo)).copy()
+        return (self._lo.in_.x if self.p == 1 else self._lo._data.current.x).copy()
 
     @property
     def y(self) -> Floats:
@@ -225,7 +225,7 @@ class loess_outputs:
     @property
     def activated(self) -> bool:
         """Whether the model has been fitted."""
-        return is_fitted(self._lo)
+        return self._lo._is_fitted
 
     @property
     def family(self) -> str:

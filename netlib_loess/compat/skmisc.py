@@ -256,7 +256,7 @@ class loess_prediction:
     @property
     def stderr(self) -> Floats:
         """The standard errors of `values`. It is an error if they were not asked for."""
-        if not five_calls.has_errors(self._pre):
+        if not self._pre._has_se:
             raise LoessError("No standard errors were computed. Predict with stderror=True.")
         return self._pre.se_fit.copy()
 
@@ -277,7 +277,7 @@ class loess_prediction:
 
     def __str__(self) -> str:
         rows: dict[str, object] = {"Predicted values": f"{self.values}\n\n"}
-        if five_calls.has_errors(self._pre):
+        if self._pre._has_se:
             rows["Predicted values"] = f"{self.values}\n"
             rows["Predicted std error"] = f"{self.stderr}\n"
         rows |= {"Residual scale": self.residual_scale, "Degrees of freedom": self.df}

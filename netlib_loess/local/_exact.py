@@ -7,9 +7,8 @@ from typing import Any
 from .._base.numbers import Floats
 from .._inputs.points import Points
 from .._linear.loess import smoother
-from .._linear.smoother import Smoother, factors_at, factors_of
+from .._linear.smoother import Smoother
 from .._model.algebra import Factors
-from .._model.contract import fitted_of, points_for, values_at
 
 
 class TreeSmoother(Smoother):
@@ -19,26 +18,26 @@ class TreeSmoother(Smoother):
     _fit: Smoother
 
     def __init__(self, fit: Smoother) -> None:
-        super().__init__(fit.__loess_data__())
-        vars(self).update(_fit=fit, _fitted=fitted_of(fit))
+        super().__init__(fit._data)
+        vars(self).update(_fit=fit, _fitted=fit._fitted)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return smoother, (self._fit,)
 
     def _points(self, points: Any) -> Points:
-        return points_for(self._fit, points)
+        return self._fit._points(points)
 
     def _plain_points(self, x: Floats) -> Points:
         return self._fit._plain_points(x)
 
     def _make_factors(self) -> Factors:
-        return factors_of(self._fit)
+        return self._fit._factors
 
     def _factors_at(self, at: Points) -> Factors:
-        return factors_at(self._fit, at)
+        return self._fit._factors_anywhere(at)
 
     def _rank_at(self, at: Points) -> int:
         return self._factors.left.shape[1]
 
     def _values_at(self, at: Points) -> Floats:
-        return values_at(self._fit, at)
+        return self._fit._estimate(at, se=False)[0]

@@ -33,7 +33,6 @@ from .._drawing.style import (
     shown,
 )
 from .._inputs.points import Points
-from .._linear.smoother import own_radii
 from ..analysis import AdditiveFit, Comparison, LevelFits
 from ..local import LocalFit
 from ._coplots import MAX_PANELS
@@ -328,7 +327,7 @@ def coefficients(
     def coefficients_at(places: Floats) -> Floats:
         return model.at(data.schema.shown(places[:, None])).coefficients.T
 
-    radii = own_radii(model)
+    radii = model._own_radii()
     if radii is None:
         size = as_count(size, "size", 2)
         x = places_for(data.x[:, 0], coefficients_at, even=size, rows=size)

@@ -13,7 +13,6 @@ from .._base.numbers import Floats
 from .._drawing.places import places_for
 from .._drawing.style import data_to_draw, ink, literal, mark_plane, shown
 from .._inputs.data import Data
-from .._model.contract import points_for
 from .._model.result import LoessFit
 from ..analysis import LevelFits
 
@@ -24,7 +23,7 @@ def _as_points(model: Any, grid: Floats) -> Any:
         raise LoessError("Fits by level have a surface each. Use plots.levels, or one of .fits.")
     schema = data_to_draw(model).schema
     try:
-        points_for(model, schema.shown(grid[:1]))
+        model._points(schema.shown(grid[:1]))
     except LoessError as error:
         raise LoessError(
             "This surface depends on more than its predictors, such as z or a radius for each "

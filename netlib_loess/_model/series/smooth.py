@@ -28,7 +28,6 @@ from ..._inputs.gathering import Gathered, gather
 from ..._inputs.points import Points, gather_points
 from ..._inputs.reading import as_frame, read
 from ..._inputs.series import Stack
-from ..contract import values_at
 from ..fitting import fit_data
 from ..keywords import OptionKeywords
 from ..outside import checked_outside, outside_flags, report_outside
@@ -70,7 +69,7 @@ def _cause(given: Gathered, series: int, group: int, at: Points, options: dict[s
     try:
         with silenced(LoessWarning):
             model = fit_data(data, **options, outside="direct")
-            values_at(model, Points.plain(data.x) if at.are_data else at)
+            model._estimate(Points.plain(data.x) if at.are_data else at, se=False)[0]
     except LoessError as error:
         return " ".join(str(error).split())
     return "Call fit on it for the cause."

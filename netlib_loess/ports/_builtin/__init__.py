@@ -17,9 +17,9 @@ from ..._base.children import call_once
 from ..._base.files import installed_file
 from ..._base.messages import LoessError, check_choice, require
 from ..._calls import scikit_misc
-from ..._calls.fields import values_of
+from ..._calls.fields import set_fields, values_of
 from ..._calls.five_calls import loess, loess_setup, predict
-from ..._calls.structs import LoessStruct, set_option
+from ..._calls.structs import LoessStruct
 from .._cases import NUMBERS, WARNING_KINDS, Answer
 from . import lowess
 
@@ -33,8 +33,7 @@ def struct_for(request: dict[str, Any]) -> LoessStruct:
     lo = loess_setup(request["x"], request["y"])
     if request["weights"] is not None:
         lo.in_.weights = request["weights"]
-    for name, value in {"edition": request["edition"] or "1992", **request["options"]}.items():
-        set_option(lo, name, value)
+    set_fields(lo._c, {"edition": request["edition"] or "1992", **request["options"]})
     return lo
 
 
