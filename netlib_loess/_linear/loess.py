@@ -34,7 +34,8 @@ class LoessSmoother(Smoother):
                 "robust fit's pseudovalues."
             )
         super().__init__(model._data)
-        vars(self).update(_model=model, _fitted=struct_of(model).out.fitted_values)
+        self._model = model
+        self._fitted = struct_of(model).out.fitted_values
 
     def __reduce__(self) -> tuple[Any, ...]:
         return smoother, (self._model,)
@@ -102,7 +103,7 @@ class LoessSmoother(Smoother):
         order = 2 * stages.rank(lo)
         check_order(order)
         products = stages.factor_products(lo, None if other is None else struct_of(other._model))
-        vars(self)["_form"] = Form.from_gram(products[:, :order])
+        self._form = Form.from_gram(products[:, :order])
         return products[:, order:]
 
     @computed_once
@@ -110,7 +111,7 @@ class LoessSmoother(Smoother):
         if not self._is_low_rank:
             return super()._form
         self._products(None)
-        return vars(self)["_form"]
+        return self._form  # which that has just set
 
     def _shares_a_pass_with(self, other: LoessSmoother) -> bool:
         """Whether both have low rank and differ in span alone."""

@@ -29,7 +29,7 @@ class Smoother(Fit):
     _TITLE = "Linear smoother"
 
     def __init__(self, data: Data) -> None:
-        vars(self)["_data"] = data
+        self._data = data
 
     def _own_radii(self) -> Floats | None:
         return None

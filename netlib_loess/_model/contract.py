@@ -49,19 +49,28 @@ class Fit:
     of the points. Without points, a method answers at the data.
     """
 
-    # A subclass fills vars(self) once, or has properties. Its arrays hold only the rows used.
     _TITLE: ClassVar[str]
+
+    # A subclass sets these four, or works them out. Their arrays hold only the rows used.
+
+    @computed_once
+    def _data(self) -> Data:
+        raise NotImplementedError
+
+    @computed_once
+    def _fitted(self) -> Floats:
+        raise NotImplementedError
+
+    @computed_once
+    def _diagonal(self) -> Floats:
+        raise NotImplementedError
+
+    @computed_once
+    def _factors(self) -> Factors:
+        raise NotImplementedError
 
     if TYPE_CHECKING:
 
-        @property
-        def _data(self) -> Data: ...
-        @property
-        def _fitted(self) -> Floats: ...
-        @property
-        def _diagonal(self) -> Floats: ...
-        @property
-        def _factors(self) -> Factors: ...
         @property
         def n(self) -> int: ...
         @property
@@ -75,11 +84,16 @@ class Fit:
         @property
         def two_delta(self) -> float: ...
 
-    def __setattr__(self, name: str, value: object) -> NoReturn:
+    def _refuse_change(self) -> NoReturn:
         raise AttributeError(f"A {type(self).__name__} cannot be changed. Fit again instead.")
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if not name.startswith("_"):
+            self._refuse_change()
+        object.__setattr__(self, name, value)
+
     def __delattr__(self, name: str) -> NoReturn:
-        self.__setattr__(name, None)
+        self._refuse_change()
 
     def __copy__(self) -> Fit:
         """Return the fit itself, as it cannot change. A pickle would lose its rows' labels."""
@@ -202,11 +216,14 @@ class Fit:
 
         return Correlation(self)
 
+    @computed_once
+    def _path_lengths(self) -> dict[tuple[int, bool], float]:
+        return {}
+
     def _path_length(self, slope: int, direct: bool = False) -> float:
-        known = vars(self).setdefault("_path_lengths", {})
-        if (slope, direct) not in known:
-            known[slope, direct] = path_length(self, slope, direct)
-        return known[slope, direct]
+        if (slope, direct) not in self._path_lengths:
+            self._path_lengths[slope, direct] = path_length(self, slope, direct)
+        return self._path_lengths[slope, direct]
 
     def _check_one_predictor(self, use: str) -> None:
         count = len(self._data.schema.variables)

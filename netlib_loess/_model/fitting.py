@@ -27,6 +27,7 @@ from .._inputs.gathering import gather
 from .choosing import choose_span
 from .outside import checked_outside
 from .result import LoessFit
+from .struct_view import Origin
 
 
 @knows_r_words
@@ -155,13 +156,27 @@ def fit_with(
     lo = new_struct(data.x, data.y, data.weights)
     options.give_to(lo)
     loess(lo, threads=threads, progress=_at_the_end(progress) if options.criterion else progress)
-    described = data.schema, data.response, data.rows, data.missing
-    return LoessFit(lo, *described, outside, data.labels, options.criterion)
+    origin = Origin(
+        schema=data.schema,
+        response=data.response,
+        rows=data.rows,
+        missing=data.missing,
+        labels=data.labels,
+        criterion=options.criterion,
+    )
+    return LoessFit(lo, origin, outside)
 
 
 def _at_the_end(progress: Progress | None) -> Progress | None:
-    """For the last of many fits."""
-    return progress and (lambda fraction: fraction == 1 and progress(1.0))
+    """Return the progress of the last of many fits, which reports only that all are done."""
+    if progress is None:
+        return None
+
+    def report_the_end(fraction: float) -> None:
+        if fraction == 1:
+            progress(1.0)
+
+    return report_the_end
 
 
 def fit_data(

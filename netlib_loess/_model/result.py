@@ -37,6 +37,7 @@ from .curve import Curve
 from .limits.errors import check_variance, estimate_of
 from .limits.intervals import Interval, limits_of
 from .outside import checked_outside
+from .struct_view import Origin
 
 
 class LoessFit(Curve):
@@ -44,11 +45,6 @@ class LoessFit(Curve):
 
     It cannot be changed. Arrays over rows line up with the rows that were given, and hold NaN at
     any that were dropped as missing.
-
-    Attributes
-    ----------
-    response : str
-        The name of y.
     """
 
     _TITLE = "Loess fit"
@@ -57,8 +53,8 @@ class LoessFit(Curve):
         options = self.options
         head = [f"{name} {options[name]}" for name in ("degree", "family", "surface", "edition")]
         lines = [", ".join([f"span {self.span:.4g}", *head])]
-        if self._criterion:
-            name, count = CRITERION_NAMES[self._criterion], round(self.span * self.n)
+        if self._origin.criterion:
+            name, count = CRITERION_NAMES[self._origin.criterion], round(self.span * self.n)
             lines.append(f"Span chosen by {name}: {count} neighbours")
         for name in ("parametric", "drop_square"):
             if chosen := [column for column, flag in zip(self.names, options[name]) if flag]:
@@ -238,7 +234,7 @@ class LoessFit(Curve):
 
     def _units_of_slopes(self, per: Any) -> list[float]:
         """Return, for each predictor, the length that its slope is taken over."""
-        scales = [variable.time for variable in self._schema.variables]
+        scales = [variable.time for variable in self._origin.schema.variables]
         if per is not None and not any(scales):
             raise LoessError("per is for a predictor of dates or durations. Leave it out.")
         units = [t.length(duration_of(per), "per") if t else 1 for t in scales]
@@ -391,12 +387,12 @@ class LoessFit(Curve):
         return {
             "version": storage.VERSION,
             "struct": self._lo.__getstate__(),
-            "predictors": self._schema.to_plain(),
+            "predictors": self._origin.schema.to_plain(),
             "response": self.response,
-            "used": self._rows.used,
-            "missing": self._missing,
+            "used": self._origin.rows.used,
+            "missing": self._origin.missing,
             "outside": self._outside,
-            **({"criterion": self._criterion} if self._criterion else {}),
+            **({"criterion": self._origin.criterion} if self._origin.criterion else {}),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -411,7 +407,8 @@ class LoessFit(Curve):
         missing = check_choice("missing", state["missing"], MISSING)
         response = typed(state["response"], "response", str)
         require_that((criterion := state.get("criterion")) in (None, *CRITERION_NAMES), "criterion")
-        LoessFit.__init__(self, lo, schema, response, Rows(used), missing, outside, None, criterion)
+        origin = Origin(schema, response, Rows(used), missing, criterion=criterion)
+        LoessFit.__init__(self, lo, origin, outside)
 
 
 def load(path: PathLike) -> LoessFit:

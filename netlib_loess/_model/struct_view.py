@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,39 +30,29 @@ from .overshoot import loess_advice, overshoot_limits, warn_of_overshoot
 _NO_ERRORS = read_only(np.empty(0))
 
 
+class Origin(NamedTuple):
+    """How a struct's rows, columns and span came from the caller's arguments."""
+
+    schema: Schema
+    response: str
+    rows: Rows
+    missing: str
+    labels: Labels | None = None
+    criterion: str | None = None  # that chose the span
+
+
 class StructView(Fit):
     """A fitted struct, with what says how its rows and columns came from the caller's data."""
 
-    response: str
-    _lo: LoessStruct
-    _schema: Schema
-    _rows: Rows
-    _missing: str
-    _outside: str | None
-    _labels: Labels | None
-    _criterion: str | None  # that chose the span
+    def __init__(self, lo: LoessStruct, origin: Origin, outside: str | None) -> None:
+        self._lo = lo
+        self._origin = origin
+        self._outside = outside
 
-    def __init__(
-        self,
-        lo: LoessStruct,
-        schema: Schema,
-        response: str,
-        rows: Rows,
-        missing: str,
-        outside: str | None,
-        labels: Labels | None = None,
-        criterion: str | None = None,
-    ) -> None:
-        vars(self).update(
-            response=response,
-            _lo=lo,
-            _schema=schema,
-            _rows=rows,
-            _missing=missing,
-            _outside=outside,
-            _labels=labels,
-            _criterion=criterion,
-        )
+    @property
+    def response(self) -> str:
+        """The name of y."""
+        return self._origin.response
 
     def __loess_struct__(self) -> LoessStruct:
         return self._lo
@@ -70,11 +60,19 @@ class StructView(Fit):
     @computed_once
     def _data(self) -> Data:
         """The struct holds the one copy of the numbers."""
-        given = self._lo._data.current
-        numbers = given.x, given.y, given.weights if given.weighted else None
-        return Data(self._schema, self.response, *numbers, self._rows, self._missing, self._labels)
+        block, origin = self._lo._data.current, self._origin
+        return Data(
+            schema=origin.schema,
+            response=origin.response,
+            x=block.x,
+            y=block.y,
+            weights=block.weights if block.weighted else None,
+            rows=origin.rows,
+            missing=origin.missing,
+            labels=origin.labels,
+        )
 
-    @property
+    @computed_once
     def _fitted(self) -> Floats:
         return self._lo._array("fitted_values")
 
@@ -138,12 +136,12 @@ class StructView(Fit):
         return float(low), float(high)
 
     def _by_row(self, values: Floats) -> Floats:
-        return read_only(self._rows.align(values))
+        return read_only(self._origin.rows.align(values))
 
     @property
     def fitted_values(self) -> Floats:
         """The surface at each row of the data."""
-        return self._by_row(self._fitted)
+        return self._by_row(self._lo._array("fitted_values"))
 
     @property
     def fitted_residuals(self) -> Floats:
@@ -183,7 +181,7 @@ class StructView(Fit):
     @property
     def names(self) -> tuple[str, ...]:
         """The names of the predictors."""
-        return self._schema.names
+        return self._origin.schema.names
 
     @property
     def pseudovalues(self) -> Floats:
@@ -219,7 +217,7 @@ class StructView(Fit):
 
         Times count from the earliest: in days if all are whole days apart, and else in seconds.
         """
-        for variable, column in zip(self._schema.variables, self._data.x.T):
+        for variable, column in zip(self._origin.schema.variables, self._data.x.T):
             variable.warn_if_days_are_seconds(column, "x holds numbers")
         return self._by_row(self._lo._data.current.x)
 

@@ -107,8 +107,9 @@ class AdditiveFit(Smoother):
 
     def __init__(self, data: Data, linear: list[int], smooth: dict[int, LoessFit]) -> None:
         super().__init__(data)
-        vars(self).update(_linear=linear, _fits=smooth)
-        vars(self)["_smooth"] = {j: LoessSmoother(fit) for j, fit in smooth.items()}
+        self._linear = linear
+        self._fits = smooth
+        self._smooth = {j: LoessSmoother(fit) for j, fit in smooth.items()}
         check_order(1 + len(linear) + sum(fit._rank for fit in smooth.values()))
         blocks = [
             projection(self._design(data.x), data.prior),
@@ -125,10 +126,12 @@ class AdditiveFit(Smoother):
         for part in parts:
             system[part, part] = np.eye(part.stop - part.start)
         solution = while_listening(lambda: _inverse(system), len(system))
-        vars(self).update(_parts=parts, _solution=solution, _means=means)
+        self._parts = parts
+        self._solution = solution
+        self._means = means
         core = solution.copy()
         core[0] += self._shift(solution) - means @ solution  # into the column of ones
-        vars(self)["_factors"] = Factors(left, right, core)
+        self._factors = Factors(left, right, core)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_data": self._data.to_plain(), "_linear": self._linear, "_smooth": self._smooth}

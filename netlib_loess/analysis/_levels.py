@@ -86,14 +86,8 @@ class LevelFits(Smoother):
     At given points, results have a first axis along the levels. Intervals use one `s`, pooled over
     all levels; with ``variance="local"`` or ``"ar1"``, each level has its own errors. A
     simultaneous band holds the curves of all levels at once.
-
-    Attributes
-    ----------
-    fits : dict of LoessFit
-        The fit of each level by itself, with its own `s`.
     """
 
-    fits: dict[Any, LoessFit]
     _TITLE = "Loess fits by level"
     _members: list[NDArray[np.intp]]
     _parts: list[LoessSmoother]
@@ -103,7 +97,14 @@ class LevelFits(Smoother):
     ) -> None:
         super().__init__(data)
         parts = [LoessSmoother(fit) for fit in fits.values()]
-        vars(self).update(fits=_ByLevel(fits), _members=members, _parts=parts)
+        self._fits = _ByLevel(fits)
+        self._members = members
+        self._parts = parts
+
+    @property
+    def fits(self) -> dict[Any, LoessFit]:
+        """The fit of each level by itself, with its own `s`."""
+        return self._fits
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_data": self._data.to_plain(), "fits": self.fits, "_members": self._members}

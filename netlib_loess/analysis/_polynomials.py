@@ -31,8 +31,8 @@ class PolynomialFit(Smoother):
 
     def __init__(self, data: Data, degree: int) -> None:
         super().__init__(data)
-        vars(self)["_degree"] = degree
-        vars(self)["_factors"] = self._make_factors()
+        self._degree = degree
+        self._factors = self._make_factors()
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_data": self._data.to_plain(), "_degree": self._degree}
@@ -61,7 +61,7 @@ class PolynomialFit(Smoother):
     def _make_factors(self) -> Factors:
         """Dependent columns, such as a flag and its square, are dropped."""
         data, blocks = self._data, range(0, len(self._data.y), _ROWS_AT_A_TIME)
-        vars(self)["_transform"] = np.eye(self._design(data.x[:1]).shape[1])
+        self._transform = np.eye(self._design(data.x[:1]).shape[1])
         for _ in range(2):  # the second round mends the rounding of the first
             triangle: Any = self._transform[:0]
             for rows in (slice(start, start + _ROWS_AT_A_TIME) for start in blocks):
@@ -69,7 +69,7 @@ class PolynomialFit(Smoother):
                 triangle = np.linalg.qr(np.vstack([triangle, weighted]), "r")
             _, sizes, turn = np.linalg.svd(triangle, full_matrices=False)
             kept = sizes > 1e-12 * sizes[0]
-            vars(self)["_transform"] = self._transform @ (turn[kept].T / sizes[kept])
+            self._transform = self._transform @ (turn[kept].T / sizes[kept])
         basis = self._basis(data.x)
         return Factors(basis, basis if (data.prior == 1).all() else basis * data.prior[:, None])
 

@@ -31,7 +31,7 @@ class _Options:
     _lo: LoessStruct
 
     def _start(self, lo: LoessStruct, options: dict[str, Any]) -> None:
-        vars(self)["_lo"] = lo
+        object.__setattr__(self, "_lo", lo)
         for name, value in options.items():
             setattr(self, name, value)
 

@@ -19,7 +19,8 @@ class TreeSmoother(Smoother):
 
     def __init__(self, fit: Smoother) -> None:
         super().__init__(fit._data)
-        vars(self).update(_fit=fit, _fitted=fit._fitted)
+        self._fit = fit
+        self._fitted = fit._fitted
 
     def __reduce__(self) -> tuple[Any, ...]:
         return smoother, (self._fit,)

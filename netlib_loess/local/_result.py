@@ -23,7 +23,7 @@ from .._inputs.points import holds
 from .._linear.resampling import Bands, bands_of, checked_replicates, studentized_replicates
 from .._model.limits.errors import estimate_of
 from .._model.limits.intervals import Interval, limits_of
-from ._solving import Estimates, LocalSolver, quadratic
+from ._solving import Estimates, LocalSolver, _estimates_of, quadratic
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,11 +59,6 @@ class LocalFit(LocalSolver):
 
     On a tree, `trace`, `enp`, `s` and standard errors are interpolated as in LOCFIT.
     `netlib_loess.analysis.smoother` gives the exact ones.
-
-    Attributes
-    ----------
-    estimates : Estimates
-        The coefficient functions at the fitting points.
     """
 
     _TITLE = "Local fit"
@@ -169,7 +164,7 @@ class LocalFit(LocalSolver):
         {RankWarning}
         """
         request = self._points(points, None, radius, needs_z=False)
-        return self._estimates(request, self._solved(request))
+        return _estimates_of(request, self._solved(request))
 
     @documented
     def predict(

@@ -76,10 +76,19 @@ def quadratic(matrices: Floats, z: Floats) -> Floats:
     return np.einsum("ij,ijk,ik->i", z, matrices, z)
 
 
+def _estimates_of(request: _Request, solved: Solved) -> Estimates:
+    """Return copies of the results, in the shape of the points."""
+    return Estimates(
+        points=read_only(request.restore(request.x.copy())),
+        coefficients=read_only(request.restore(solved.coefficients.copy())),
+        bandwidth=read_only(request.restore(solved.bandwidth.copy())),
+        rank_deficiency=read_only(request.restore(solved.deficiency, 0).astype(np.int64)),
+    )
+
+
 class LocalSolver(Smoother):
     """The state and the private steps of ``LocalFit``."""
 
-    estimates: Estimates
     _model: Model
     _radius: Any  # None, one number, or one per fitting point
     _points_are_data: bool
@@ -88,16 +97,17 @@ class LocalSolver(Smoother):
     def __init__(self, model: Model, points: Any, radius: Any, call: Call) -> None:
         super().__init__(model.data)
         threads, at = call.context.threads or None, gather_points(model.data, points)
-        vars(self).update(
-            _model=model, _points_are_data=at.are_data, _threads=threads, _radius=None
-        )
+        self._model = model
+        self._points_are_data = at.are_data
+        self._threads = threads
+        self._radius = None
         if radius is not None:
             given = read(radius, "radius")
-            vars(self)["_radius"] = np.array(
+            self._radius = np.array(
                 model.radii(at.per_point(given) if given.array.ndim else given)
             )[()]
             model.warn_of_bare_radius(given)
-        vars(self)["_tree"] = self._grow(call)
+        self._tree = self._grow(call)
         request = self._with_radii(at, self._radius)
         with silenced(PoorFitWarning) as doubts:
             solved = self._solve(request, call=call)
@@ -107,8 +117,13 @@ class LocalSolver(Smoother):
             warn(text, PoorFitWarning)
         call.finish(0)
         if at.are_data:
-            vars(self)["_at_data"] = solved
-        vars(self)["estimates"] = self._estimates(request, solved)
+            self._at_data = solved
+        self._estimates = _estimates_of(request, solved)
+
+    @property
+    def estimates(self) -> Estimates:
+        """The coefficient functions at the fitting points."""
+        return self._estimates
 
     def __getstate__(self) -> dict[str, Any]:
         state = {name: getattr(self, name) for name in _STORED_AS_IS}
@@ -119,9 +134,13 @@ class LocalSolver(Smoother):
     def __setstate__(self, state: dict[str, Any]) -> None:
         model = Model.from_plain(state["_model"])
         super().__init__(model.data)
-        vars(self).update({name: state[name] for name in _STORED_AS_IS}, _model=model)
+        self._model = model
+        self._estimates = state["estimates"]
+        self._radius = state["_radius"]
+        self._points_are_data = state["_points_are_data"]
+        self._threads = state["_threads"]
         if "_at_data" in state:
-            vars(self)["_at_data"] = Solved(**state["_at_data"])
+            self._at_data = Solved(**state["_at_data"])
 
     def _with_radii(self, at: Points, radius: Any) -> _Request:
         if radius is None:
@@ -216,14 +235,6 @@ class LocalSolver(Smoother):
 
     def _solved(self, request: _Request) -> Solved:
         return self._at_data if request.are_data else self._solve(request)
-
-    @staticmethod
-    def _estimates(request: _Request, solved: Solved) -> Estimates:
-        floats = (
-            request.restore(v.copy()) for v in (request.x, solved.coefficients, solved.bandwidth)
-        )
-        deficiency = request.restore(solved.deficiency, 0).astype(np.int64)
-        return Estimates(*map(read_only, (*floats, deficiency)))
 
     def _estimate(self, at: Any, se: bool, call: Call | None = None) -> tuple[Floats, Floats]:
         solved = self._solved(at)
