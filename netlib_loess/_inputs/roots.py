@@ -42,7 +42,7 @@ def crossing_between(function: Callable[[Floats], Floats], low: Floats, high: Fl
     return narrowed(function, low, high, choose)
 
 
-def misses_of(function: Callable[[Floats], Floats], roots: Floats) -> Floats:
+def distances_from_zero(function: Callable[[Floats], Floats], roots: Floats) -> Floats:
     """Return how far the function is from 0 at each change of sign, beyond what floats explain.
 
     Far from 0, floats lie so far apart that a true root misses too, by a nearby step. A pole or a
@@ -65,7 +65,9 @@ def preimages(function: Callable[[Floats], Floats], value: float) -> Floats:
     sides = np.sign(function(grid) - value)
     before = np.flatnonzero(sides[:-1] * sides[1:] < 0)
     roots = crossing_between(lambda x: function(x) - value, grid[before], grid[before + 1])
-    roots = roots[misses_of(lambda x: function(x) - value, roots) <= 1e-9 * (1 + abs(value))]
+    roots = roots[
+        distances_from_zero(lambda x: function(x) - value, roots) <= 1e-9 * (1 + abs(value))
+    ]
     exact = grid[sides == 0]
     if 0 in exact and np.abs(exact).max() < 1e-6:  # exp rounds all tiny numbers to its value at 0
         exact = np.zeros(1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from .._base.messages import LoessError, LoessWarning, check_choice, silenced, warn
 from .._base.numbers import Floats, as_real
 from .._inputs.points import Points
-from .._inputs.roots import crossing_between, misses_of, narrowed
+from .._inputs.roots import crossing_between, distances_from_zero, narrowed
 from .limits.bands import places_along
-from .operator import LoessOperator
 
 if TYPE_CHECKING:
     from scipy.interpolate import PPoly
+
+    from .result import LoessFit
 
 _FEWEST_PLACES, _PLACES_A_NEIGHBOURHOOD = 2000, 20
 _ROUNDING = 1e-11  # of the responses that a value is made from
@@ -49,12 +50,17 @@ def _prominences(values: Floats, turns: NDArray[np.intp], signs: Floats) -> Floa
     return found
 
 
-class Curve(LoessOperator):
-    """The methods of a loess fit that need it to have one predictor."""
+class Curve:
+    """A loess fit of one predictor, as a function to be searched."""
+
+    def __init__(self, fit: LoessFit) -> None:
+        self._fit = fit
+        self._data = fit._data
+        self._is_direct = fit.options["surface"] == "direct"
 
     def _at(self, x: Floats, slope: int = 0) -> Floats:
         at = replace(Points.plain(x[:, None]), outside="direct", slope=slope)
-        return self._estimate(at, False)[0]
+        return self._fit._estimate(at, False)[0]
 
     def _quietly_at(self, x: Floats) -> Floats:
         """For refining, after a first look has given any warnings."""
@@ -65,8 +71,8 @@ class Curve(LoessOperator):
         """Return about the size of the responses that the curve is made from at each x."""
         data = self._data
         y = np.where(data.prior > 0, data.y, 0)
-        if self._is_robust:
-            y = np.where(self._lo.out.robust > 0, y, 0)
+        if self._fit._is_robust:
+            y = np.where(self._fit._lo.out.robust > 0, y, 0)
         largest = np.abs(y).max()
         if not largest:
             return np.zeros(len(x))
@@ -74,8 +80,8 @@ class Curve(LoessOperator):
         heaviest = data.prior.max()
         scale = data.prior / heaviest * (y / largest) ** 2
         at = replace(Points.plain(x[:, None]), outside="direct")
-        squares = self._variances(at, scale / scale.max()) * scale.max() * heaviest
-        return largest * np.sqrt(squares * min(self.span, 1) * self.n)
+        squares = self._fit._variances(at, scale / scale.max()) * scale.max() * heaviest
+        return largest * np.sqrt(squares * min(self._fit.span, 1) * self._fit.n)
 
     def _noise(self, x: Floats, values: Floats) -> Floats:
         """Return the difference that is mere rounding at each x, given the curve's outline."""
@@ -83,7 +89,7 @@ class Curve(LoessOperator):
         return np.minimum(overall, _ROUNDING * self._size_of_y(x))
 
     def _places_of_direct(self) -> Floats:
-        count = max(_FEWEST_PLACES, int(_PLACES_A_NEIGHBOURHOOD / self.span))
+        count = max(_FEWEST_PLACES, int(_PLACES_A_NEIGHBOURHOOD / self._fit.span))
         grid = places_along(self._data.x[:, 0], count)
         on_grid = self._quietly_at(grid)
         turns, signs = _turns(on_grid, self._noise(grid, on_grid))
@@ -96,11 +102,11 @@ class Curve(LoessOperator):
 
     def _outline(self) -> tuple[Floats, Floats]:
         """Ascending places between which the curve does not turn, and its values there."""
-        if self.options["surface"] == "direct":
+        if self._is_direct:
             places = self._places_of_direct()
         else:
             with silenced(LoessWarning):
-                spline = self._spline()
+                spline = self.spline()
             places = np.r_[spline.x, spline.derivative().roots(discontinuity=False)]
         x = self._data.x[:, 0]
         places = np.unique(places[~np.isnan(places)].clip(x.min(), x.max()))
@@ -108,92 +114,29 @@ class Curve(LoessOperator):
 
     def _is_jump(self, roots: Floats, level: float, values: Floats) -> NDArray[np.bool_]:
         """Return a flag for each root at which, with tied x, a direct surface jumps the level."""
-        if self.options["surface"] != "direct" or not len(roots):
+        if not self._is_direct or not len(roots):
             return np.zeros(len(roots), bool)
         allowed = _JUMP * np.minimum(np.ptp(values), self._size_of_y(roots))
-        misses = misses_of(lambda x: self._quietly_at(x) - level, roots)
-        return misses > allowed + self._noise(roots, values)
+        distances = distances_from_zero(lambda x: self._quietly_at(x) - level, roots)
+        return distances > allowed + self._noise(roots, values)
 
     def _in_column(self, places: Floats) -> NDArray[Any]:
         x = self._data.x[:, 0]
         return np.sort(self._data.schema.variables[0].in_column(places, x.min(), x.max()))
 
-    def to_ppoly(self) -> PPoly:
-        """Give an interpolated curve to SciPy, for integrals and derivatives.
-
-        The curve is exactly a cubic Hermite spline, with knots at the vertices of the tree.
-
-        Returns
-        -------
-        scipy.interpolate.PPoly
-            The curve over the range of the data, and NaN beyond. Its variable is the numbers in
-            `x`: for dates, the days or seconds since the first; for a term, the term's values.
-
-        Raises
-        ------
-        LoessError
-            If the fit has several predictors, or a direct surface.
-
-        Examples
-        --------
-        >>> import netlib_loess as nl
-        >>> gas = nl.datasets.gas()
-        >>> spline = nl.fit(gas.x, gas.y, span=2 / 3).to_ppoly()
-        >>> round(float(spline.integrate(0.7, 1.0)), 3)
-        1.335
-        """
-        variable = self._only_variable("to_ppoly")
-        variable.warn_if_days_are_seconds(self._data.x[:, 0], "The spline takes numbers")
-        return self._spline()
-
-    def _spline(self) -> PPoly:
+    def spline(self) -> PPoly:
+        """Return an interpolated curve as the cubic pieces that it is."""
         from scipy.interpolate import CubicHermiteSpline
 
-        if self.options["surface"] == "direct":
+        if self._is_direct:
             raise LoessError('A direct surface is no spline. Fit with surface="interpolate".')
-        x, tree = self._data.x[:, 0], self.kd_tree
-        cuts = tree.xi[tree.a > 0] * self.divisor[0]
+        x, tree = self._data.x[:, 0], self._fit.kd_tree
+        cuts = tree.xi[tree.a > 0] * self._fit.divisor[0]
         knots = np.unique(np.r_[x.min(), cuts.clip(x.min(), x.max()), x.max()])
         return CubicHermiteSpline(knots, self._at(knots), self._at(knots, 1), extrapolate=False)
 
     def solve(self, level: float) -> NDArray[Any]:
-        """Find every x in the range of the data at which the curve has a value.
-
-        Parameters
-        ----------
-        level : float
-            The value, in the unit of y.
-
-        Returns
-        -------
-        ndarray
-            The values of x, ascending; there may be none. They are dates if x held dates, in UTC.
-            For a term of one column, such as ``log(dose)``, they are values of that column.
-
-        Raises
-        ------
-        LoessError
-            If the fit has several predictors, or its term does not determine the column.
-
-        Warns
-        -----
-        LoessWarning
-            If the curve stays at the level for a stretch. The result has the stretch's two ends.
-
-        Notes
-        -----
-        On an interpolated surface none is missed. A direct one is searched at 2,000 or more even
-        steps in x and as many in its rank, so a dip or a peak within one step can be missed. With
-        tied x it can also jump over the level, which does not count.
-
-        Examples
-        --------
-        >>> import netlib_loess as nl
-        >>> gas = nl.datasets.gas()
-        >>> nl.fit(gas.x, gas.y, span=2 / 3).solve(3).round(4)
-        array([0.7289, 1.0426])
-        """
-        self._only_variable("solve")
+        """Return each x at which the curve has that value, in the caller's type."""
         if not np.isfinite(level := as_real(level, "level")):
             raise LoessError(f"level is {level}. Use a finite number.")
         places, values = self._outline()
@@ -216,45 +159,8 @@ class Curve(LoessOperator):
             )
         return self._in_column(np.r_[roots, starts, ends[is_stretch]])
 
-    def turning_points(
-        self, kind: Literal["both", "max", "min"] = "both", *, prominence: float = 0
-    ) -> NDArray[Any]:
-        """Find the x of the curve's peaks and valleys. The ends of the data do not count.
-
-        Parameters
-        ----------
-        kind : {"both", "max", "min"}, default "both"
-            Whether to give the maxima, the minima or both.
-        prominence : float, default 0
-            How far a peak must stand above the higher of the valleys that part it from any higher
-            ground, in the unit of y, as in ``scipy.signal.find_peaks``; and likewise a valley.
-
-        Returns
-        -------
-        ndarray
-            The values of x, as `solve` gives them. Call the fit on them to get the heights.
-
-        Raises
-        ------
-        LoessError
-            If the fit has several predictors, or its term does not determine the column.
-
-        Notes
-        -----
-        A direct surface is searched as by `solve`. It has a slight kink wherever a row enters the
-        neighbourhood, so where it is nearly level it can turn many times. A `prominence` leaves
-        those turns out.
-
-        Examples
-        --------
-        >>> import netlib_loess as nl
-        >>> gas = nl.datasets.gas()
-        >>> model = nl.fit(gas.x, gas.y, span=2 / 3)
-        >>> peak = model.turning_points("max")
-        >>> peak.round(4), model(peak).round(3)
-        (array([0.9214]), array([5.321]))
-        """
-        self._only_variable("turning_points")
+    def turning_points(self, kind: str, prominence: float) -> NDArray[Any]:
+        """Return the x of the peaks and valleys of that kind, in the caller's type."""
         if not as_real(prominence, "prominence") >= 0:
             raise LoessError(f"prominence is {prominence}. Use a height of 0 or more.")
         wanted = {"both": (1, -1), "max": (1,), "min": (-1,)}

@@ -26,8 +26,7 @@ from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .choosing import choose_span
 from .outside import checked_outside
-from .result import LoessFit
-from .struct_view import Origin
+from .result import LoessFit, Origin
 
 
 @knows_r_words

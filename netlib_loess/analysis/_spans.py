@@ -173,8 +173,8 @@ def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
         centre = reference.one_delta - fit.n + 2 * fit.trace
         if v1 >= 0:
             m_points = list(v1 * special.fdtri(dfn, dfd, _M_POINTS) + centre)
-    misses, diagonal = weighted_residuals(fit), fit._diagonal
-    cv, gcv, aicc = (score_of(name, misses, diagonal, fit.n) for name in ("cv", "gcv", "aicc"))
+    residuals, diagonal = weighted_residuals(fit), fit._diagonal
+    cv, gcv, aicc = (score_of(name, residuals, diagonal, fit.n) for name in ("cv", "gcv", "aicc"))
     cp = _cp(fit, reference)
     return [fit.trace, fit.enp, fit.rss, np.exp(cv), np.exp(gcv), cp, aicc, cp, *m_points]
 

@@ -4,9 +4,9 @@ The models are those of Loader's LOCFIT and Nielsen's LFLM.
 """
 
 from .._stored_names import publish
+from ._estimates import Estimates
 from ._fitting import fit
 from ._result import LocalFit
-from ._solving import Estimates
 
 __all__ = ["Estimates", "LocalFit", "fit"]
 publish(__name__)
