@@ -19,7 +19,7 @@ Call = Callable[[], object]
 _direct = partial(nl.fit, span=0.3, surface="direct", threads=1)
 
 
-def _calls(n: int) -> dict[str, Call]:
+def _binding(n: int) -> dict[str, Call]:
     rng = np.random.default_rng(1992)
     x: Floats = rng.random(n)
     y = np.sin(6 * x) + 0.3 * rng.standard_normal(n)
@@ -45,7 +45,7 @@ def _calls(n: int) -> dict[str, Call]:
 def tenfold() -> Iterator[tuple[str, float, float]]:
     """The times at 5,000 and at 50,000 rows."""
     warnings.simplefilter("ignore")
-    for (name, small), large in zip(_calls(5000).items(), _calls(50_000).values()):
+    for (name, small), large in zip(_binding(5000).items(), _binding(50_000).values()):
         times = [(median_seconds(small), median_seconds(large)) for _ in range(ROUNDS)]
         few, many = map(statistics.median, zip(*times))
         yield name, few, many

@@ -79,7 +79,7 @@ else:
         WeightsWarning,
         ZeroScaleWarning,
     )
-    from ._calls.five_calls import (
+    from ._binding.five_calls import (
         AnovaStruct,
         CiStruct,
         PredStruct,
@@ -89,13 +89,13 @@ else:
         pointwise,
         predict,
     )
-    from ._calls.structs import LoessStruct
+    from ._binding.structs import LoessStruct
     from ._model.anova import AnovaTable, anova
     from ._model.fitting import fit
     from ._model.limits.intervals import Interval
-    from ._model.result import LoessFit, load
-    from ._model.series.lowess import lowess
-    from ._model.series.smooth import smooth
+    from ._model.loess_fit import LoessFit, load
+    from ._smoothing.lowess import lowess
+    from ._smoothing.smooth import smooth
 
     _stored_names.register_old_modules()
     _stored_names.publish(__name__)

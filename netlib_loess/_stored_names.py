@@ -29,8 +29,8 @@ _MOVED: dict[str, dict[str, str | None]] = {
         name: name
         for name in ["anova", "loess", "loess_setup", "loess_summary", "pointwise", "predict"]
     },
-    "_result": {"load": "_model.result.load"},
-    "_parts": {n: f"_calls.fields.{n}" for n in ("In", "Model", "Control", "KdTree", "Out")},
+    "_result": {"load": "_model.loess_fit.load"},
+    "_parts": {n: f"_binding.fields.{n}" for n in ("In", "Model", "Control", "KdTree", "Out")},
     "_model_data": {"Data": None, "Rows": None},
     "_schema": {"Schema": None, "Variable": None},
     "_times": {"TimeScale": None},

@@ -2,7 +2,7 @@ f2py_dir = run_command(py, '-c', 'import numpy.f2py; print(numpy.f2py.get_includ
 numpy_dir = run_command(py, '-c', 'import numpy; print(numpy.get_include())', check: true).stdout().strip()
 
 wrapper = custom_target(
-  input: '_calls/_engine.pyf',
+  input: '_binding/_engine.pyf',
   output: '_enginemodule.c',
   command: [py, '-m', 'numpy.f2py', '@INPUT@', '--quiet', '--no-wrap-functions', '--build-dir', '@OUTDIR@'],
 )
@@ -19,12 +19,12 @@ py.extension_module(
   link_with: library,
   install: true,
   install_rpath: {'darwin': '@loader_path/..', 'windows': ''}.get(host_machine.system(), '$ORIGIN/..'),
-  subdir: 'netlib_loess/_calls',
+  subdir: 'netlib_loess/_binding',
 )
 
 caches = ['__pycache__']
 packages = '''
-  _base _calls _cli _drawing _inputs _inputs/formula _linear _model _model/limits _model/series
+  _base _binding _cli _drawing _inputs _inputs/formula _linear _model _model/limits _smoothing
   _published _tables _tables/sheets _tables/values analysis compat local plots ports
   ports/_builtin ports/_causes
 '''
@@ -35,6 +35,6 @@ install_subdir(
   '.',
   install_dir: package_dir,
   install_tag: 'python-runtime',
-  exclude_files: ['meson.build', '_calls/_engine.pyf'],
+  exclude_files: ['meson.build', '_binding/_engine.pyf'],
   exclude_directories: caches,
 )

@@ -27,9 +27,9 @@ from ._base.messages import (
 )
 from ._base.numbers import Floats
 from ._base.processes import ChildFailed
-from ._calls import five_calls, scikit_misc
-from ._calls.five_calls import AnovaStruct, CiStruct, PredStruct, loess_summary
-from ._calls.structs import (
+from ._binding import five_calls, scikit_misc
+from ._binding.five_calls import AnovaStruct, CiStruct, PredStruct, loess_summary
+from ._binding.structs import (
     LoessStruct,
     is_current,
     options_of,

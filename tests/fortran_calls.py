@@ -4,7 +4,7 @@ import ctypes
 
 import numpy as np
 
-from netlib_loess._calls import native
+from netlib_loess._binding import native
 
 
 def call(library, name, *arguments):

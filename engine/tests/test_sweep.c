@@ -3,7 +3,7 @@
 #include "check.h"
 #include "fit/fit.h"
 #include "interface/interface.h"
-#include "local_models/fits.h"
+#include "local/fits.h"
 #include "loess_arrays.h"
 #include "model/prepare.h"
 #include "runtime/run.h"

@@ -9,8 +9,8 @@ import sys
 from pathlib import Path
 
 from .._base.files import installed_file
-from .._calls.fields import EDITIONS
-from .._calls.native import LIBRARY_FILE
+from .._binding.fields import EDITIONS
+from .._binding.native import LIBRARY_FILE
 from .output import AddParser
 
 # Our header takes this back. With the one of 1992 in its place, the linker names the cure.

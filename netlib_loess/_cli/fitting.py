@@ -20,8 +20,8 @@ from .._inputs.times import SECONDS_IN
 from .._model.fitting import fit
 from .._model.limits.errors import VARIANCES
 from .._model.limits.intervals import KINDS, check_recipe
+from .._model.loess_fit import LoessFit, load
 from .._model.outside import OUTSIDE
-from .._model.result import LoessFit, load
 from .._tables.dialect import Request
 from .._tables.layout import places_of, position_in
 from .._tables.sheets.source import Source
@@ -183,7 +183,7 @@ def _read_points(
     return table, {name: table.columns[table.name_for(own)] for own, name in zip(asked, names)}
 
 
-def _speaking(given: models.Model) -> AbstractContextManager[None]:
+def _speaking(given: models.ModelColumns) -> AbstractContextManager[None]:
     return speaking_of(given.table, given.predictors, given.response, given.weights)
 
 
@@ -211,7 +211,7 @@ def _for_each_group(table: Table, by: list[str], labels: list[tuple[str, ...]]) 
     return replace(table, columns=columns, kept=kept)
 
 
-def _fit_groups(given: models.Model, arguments: argparse.Namespace) -> None:
+def _fit_groups(given: models.ModelColumns, arguments: argparse.Namespace) -> None:
     with _speaking(given):
         groups = GroupFits(
             given.call, {name: given.table.kept[name] for name in given.by}, arguments

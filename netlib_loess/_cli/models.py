@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from .._base.messages import LoessError, LoessWarning, silenced
-from .._calls.fields import CHOICES
-from .._calls.native import MAX_PREDICTORS
-from .._calls.options import SPAN_CRITERIA
+from .._binding.fields import CHOICES
+from .._binding.native import MAX_PREDICTORS
+from .._binding.options import SPAN_CRITERIA
 from .._inputs.formula.nodes import columns_of
 from .._inputs.formula.terms import Factor, parse_formula
 from .._tables.dialect import Request
@@ -88,7 +88,7 @@ def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-class Model(NamedTuple):
+class ModelColumns(NamedTuple):
     call: dict[str, Any]  # the arguments of netlib_loess.fit
     table: Table
     response: str
@@ -147,7 +147,7 @@ def _flags(chosen: list[str], source: Source, table: Table, predictors: list[str
     return [name if name in predictors else by_case.get(name.casefold(), name) for name in names]
 
 
-def read_model(arguments: argparse.Namespace, keep: Sequence[str] = ()) -> Model:
+def read_model(arguments: argparse.Namespace, keep: Sequence[str] = ()) -> ModelColumns:
     if bool(arguments.formula) == bool(arguments.response) or (
         arguments.formula and arguments.predictors
     ):
@@ -177,4 +177,4 @@ def read_model(arguments: argparse.Namespace, keep: Sequence[str] = ()) -> Model
             call[name] = getattr(arguments, name)
     for name in ("parametric", "drop_square"):
         call[name] = _flags(getattr(arguments, name) or [], source, table, predictors)
-    return Model(call, table, response, predictors, weights, list(map(table.name_for, by)))
+    return ModelColumns(call, table, response, predictors, weights, list(map(table.name_for, by)))

@@ -18,7 +18,7 @@ from typing import Any, BinaryIO
 
 from .._base.files import check_writable, descriptor_of, is_open_as, replacing
 from .._base.messages import LoessError
-from .._calls.context import Progress
+from .._binding.context import Progress
 
 AddParser = Callable[..., argparse.ArgumentParser]
 STDOUT_NAMES = ("csv", "json")  # as --output, they mean standard output in that format

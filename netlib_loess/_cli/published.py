@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from .. import datasets
-from .._calls.fields import EDITIONS
+from .._binding.fields import EDITIONS
 from .._published.figures import report
 from .._published.handbook import handbook_figures
 from .output import AddParser

@@ -21,14 +21,14 @@ from .._base.messages import (
     silenced,
     warn,
 )
-from .._calls.context import Call, Progress
-from .._calls.options import checked_options
+from .._binding.context import Call, Progress
+from .._binding.options import checked_options
 from .._inputs.gathering import gather
 from .._inputs.points import Points, gather_points
 from .._model.fitting import fit_with
 from .._model.limits.errors import estimate_of
 from .._model.limits.intervals import limits_of
-from .._model.result import LoessFit
+from .._model.loess_fit import LoessFit
 from .._tables.table import Columns
 from .reading import missing_rule
 

@@ -8,7 +8,7 @@ import sys
 from typing import Any
 
 from .._base.messages import LoessError
-from .._calls.fields import EDITIONS
+from .._binding.fields import EDITIONS
 from .._inputs.gathering import gather
 from .._tables.dialect import Dialect, Request
 from . import reading

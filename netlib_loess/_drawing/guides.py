@@ -14,7 +14,7 @@ from .._base.messages import LoessError, LoessWarning, SpanError, silenced
 from .._base.numbers import Floats, as_real
 from .._model.choosing import score_of
 from .._model.fitting import fit
-from .._model.result import LoessFit
+from .._model.loess_fit import LoessFit
 from .places import places_for
 from .style import draw_curve
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from .._base.messages import LoessError, LoessWarning, warn
 from .._base.numbers import Floats
+from .._base.roots import preimages
 from .._base.stored import require_that, typed
 from .formula.evaluation import State, angle_columns, check, check_state, counted_columns, evaluate
 from .formula.nodes import Node, columns_of, text_of
@@ -22,7 +23,6 @@ from .formula.terms import Factor
 from .frames import Frame
 from .lining_up import alike_in_shape
 from .reading import read_column
-from .roots import preimages
 from .times import KIND_NAMES, TimeScale, are_daily, as_times
 from .units import clash_of, in_unit, length_in_unit
 from .values import Values

@@ -11,13 +11,13 @@ from .._base.docstrings import documented
 from .._base.messages import Doubt, LoessError
 from .._base.numbers import Floats
 from .._base.once import computed_once
-from .._calls import stages
-from .._calls.context import Call
-from .._calls.options import Options
-from .._calls.structs import struct_of
+from .._binding import stages
+from .._binding.context import Call
+from .._binding.options import Options
+from .._binding.structs import struct_of
 from .._inputs.points import Points
 from .._model.algebra import Factors, Form, check_order
-from .._model.result import LoessFit
+from .._model.loess_fit import LoessFit
 from .smoother import Smoother
 
 

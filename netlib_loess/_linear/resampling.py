@@ -19,16 +19,16 @@ from .._base.messages import (
     warn,
 )
 from .._base.numbers import Floats, as_count, check_matrix_size
-from .._calls import stages
-from .._calls.context import Call
-from .._calls.options import Options
+from .._binding import stages
+from .._binding.context import Call
+from .._binding.options import Options
 from .._inputs.labels import Table
 from .._inputs.points import Points
 from .._model.algebra import inverse_root
-from .._model.contract import Fit
+from .._model.base import Fit
 from .._model.limits.residuals import standardized_residuals, weighted_residuals
+from .._model.loess_fit import LoessFit
 from .._model.outside import outside_flags
-from .._model.result import LoessFit
 from .smoother import Smoother
 
 _MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**20

@@ -10,11 +10,11 @@ from .._base.messages import (
 )
 from .._base.numbers import Floats, check_matrix_size
 from .._base.once import computed_once
-from .._calls.context import Call
+from .._binding.context import Call
 from .._inputs.data import Data
 from .._inputs.points import Points
 from .._model.algebra import Factors, Form, Matrix, check_order, dense, inner, side_by_side
-from .._model.contract import Fit
+from .._model.base import Fit
 
 _NO_DEGREES_OF_FREEDOM = 1e-10  # per row, as in the engine
 

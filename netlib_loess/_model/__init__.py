@@ -1,4 +1,4 @@
 """``fit``, its result, and saved models.
 
-It may use ``_inputs``, ``_calls`` and ``_base``.
+It may use ``_inputs``, ``_binding`` and ``_base``.
 """

@@ -12,11 +12,11 @@ import numpy as np
 from .._base.messages import ComparisonWarning, Doubt, each_warning_once, warn, warn_of
 from .._base.numbers import Floats, as_flag
 from .._base.r_words import knows_r_words
-from .._calls import five_calls
-from .._calls.five_calls import AnovaStruct, HasStruct
-from .._calls.structs import LoessStruct, struct_of
+from .._binding import five_calls
+from .._binding.five_calls import AnovaStruct, HasStruct
+from .._binding.structs import LoessStruct, struct_of
 from .._inputs.labels import Table
-from .result import LoessFit
+from .loess_fit import LoessFit
 
 Fitted = LoessStruct | HasStruct
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from .._base.messages import Doubt, LoessWarning, SpanError, silenced, warn_of
 from .._base.numbers import Floats
-from .._calls import stages
-from .._calls.context import Call, Progress, check_running
-from .._calls.five_calls import loess, new_struct
-from .._calls.options import Options
-from .._calls.structs import LoessStruct
+from .._binding import stages
+from .._binding.context import Call, Progress, check_running
+from .._binding.five_calls import loess, new_struct
+from .._binding.options import Options
+from .._binding.structs import LoessStruct
 from .._inputs.data import Data
 from .coarseness import doubt_of_surface, is_tiny
 

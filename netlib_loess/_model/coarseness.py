@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from .._base.messages import Doubt, LoessError, PoorFitWarning
 from .._base.numbers import Floats
-from .._calls import stages
-from .._calls.options import Options
-from .._calls.structs import LoessStruct
+from .._binding import stages
+from .._binding.options import Options
+from .._binding.structs import LoessStruct
 from .._inputs.data import Data
 
 _WORST_ROWS, _OTHER_ROWS = 48, 96

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from .._base.messages import LoessError, LoessWarning, check_choice, silenced, warn
 from .._base.numbers import Floats, as_real
+from .._base.roots import crossing_between, distances_from_zero, narrowed
 from .._inputs.points import Points
-from .._inputs.roots import crossing_between, distances_from_zero, narrowed
 from .limits.bands import places_along
 
 if TYPE_CHECKING:
     from scipy.interpolate import PPoly
 
-    from .result import LoessFit
+    from .loess_fit import LoessFit
 
 _FEWEST_PLACES, _PLACES_A_NEIGHBOURHOOD = 2000, 20
 _ROUNDING = 1e-11  # of the responses that a value is made from

@@ -19,14 +19,14 @@ from .._base.docstrings import documented
 from .._base.messages import LoessWarning, silenced
 from .._base.numbers import Floats
 from .._base.r_words import knows_r_words
-from .._calls.context import Progress
-from .._calls.five_calls import loess, new_struct
-from .._calls.options import Options, checked_options
+from .._binding.context import Progress
+from .._binding.five_calls import loess, new_struct
+from .._binding.options import Options, checked_options
 from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .choosing import choose_span
+from .loess_fit import LoessFit, Origin
 from .outside import checked_outside
-from .result import LoessFit, Origin
 
 
 @knows_r_words

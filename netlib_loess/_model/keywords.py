@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, TypedDict
 
 from .._base.choices import Edition, Family, Outside, SpanCriterion, Statistics, Surface, TraceHat
-from .._calls.context import Progress
+from .._binding.context import Progress
 
 
 class MethodKeywords(TypedDict, total=False):

@@ -9,7 +9,7 @@ import numpy as np
 from .._base.choices import Outside
 from .._base.messages import ExtrapolationError, ExtrapolationWarning, check_choice, warn
 from .._base.numbers import Floats
-from .._calls import native
+from .._binding import native
 from .._inputs.points import Points
 
 OUTSIDE = get_args(Outside)

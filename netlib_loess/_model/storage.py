@@ -16,7 +16,7 @@ import numpy as np
 from .._base.files import PathLike, replacing
 from .._base.messages import BAD_FILE, LoessError
 from .._base.stored import array_of, require_that, typed
-from .._calls.structs import ROW_FIELDS, SCALARS
+from .._binding.structs import ROW_FIELDS, SCALARS
 
 FORMAT, VERSION = "netlib-loess model", 1
 _MAX_EXPANSION = 1000  # an archive that someone has recompressed stays well below this

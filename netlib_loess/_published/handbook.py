@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import astuple, replace
 
 from .. import datasets
-from .._calls.five_calls import anova, loess, loess_setup, pointwise, predict
-from .._calls.structs import LoessStruct
+from .._binding.five_calls import anova, loess, loess_setup, pointwise, predict
+from .._binding.structs import LoessStruct
 from .figures import Figure, figures
 
 _LINEAR_IN_FIRST = {"parametric": [True], "drop_square": [True]}

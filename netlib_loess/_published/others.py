@@ -9,7 +9,7 @@ from .. import analysis, datasets
 from .._base.files import installed_file
 from .._base.numbers import Floats
 from .._model.fitting import fit
-from .._model.series.lowess import lowess
+from .._smoothing.lowess import lowess
 from .._tables.reader import read_table
 from .figures import Figure, figures
 

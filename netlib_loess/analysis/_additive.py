@@ -20,8 +20,8 @@ from .._base.messages import (
 )
 from .._base.numbers import Floats
 from .._base.once import computed_once
-from .._calls.context import Progress, check_running
-from .._calls.options import SIZES, SPAN_CRITERIA, checked_options
+from .._binding.context import Progress, check_running
+from .._binding.options import SIZES, SPAN_CRITERIA, checked_options
 from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .._inputs.points import Points
@@ -33,8 +33,8 @@ from .._linear.smoother import Smoother
 from .._model.algebra import Factors, check_order, inner, product, side_by_side, while_listening
 from .._model.fitting import fit_data, refit
 from .._model.keywords import MethodKeywords
+from .._model.loess_fit import LoessFit
 from .._model.outside import checked_outside
-from .._model.result import LoessFit
 from ._polynomials import polynomial, projection
 
 if TYPE_CHECKING:

@@ -29,10 +29,10 @@ from .._linear.resampling import (
 )
 from .._linear.smoother import Smoother
 from .._model.anova import doubt_of_worse_fit
-from .._model.contract import Fit
+from .._model.base import Fit
 from .._model.fitting import refit
+from .._model.loess_fit import LoessFit
 from .._model.overshoot import warn_of_overshoot
-from .._model.result import LoessFit
 from ._level_tests import doubt_of_levels
 from ._levels import LevelFits
 from ._polynomials import polynomial

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.messages import ComparisonWarning, Doubt, LoessError, SpanError
-from .._calls.options import Options
+from .._binding.options import Options
 from .._linear.loess import LoessSmoother
 from .._linear.smoother import Smoother
 from .._model.fitting import refit
 from .._model.limits.residuals import standardized_residuals
-from .._model.result import LoessFit
+from .._model.loess_fit import LoessFit
 from ._levels import LevelFits
 from ._two_moments import two_moment_test
 

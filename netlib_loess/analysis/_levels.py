@@ -15,7 +15,7 @@ from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, Doubt, LoessError, each_warning_once
 from .._base.numbers import Floats
 from .._base.once import computed_once
-from .._calls.context import Call
+from .._binding.context import Call
 from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .._inputs.points import Points
@@ -25,7 +25,7 @@ from .._model.algebra import Factors
 from .._model.fitting import fit_data
 from .._model.keywords import OptionKeywords
 from .._model.limits.errors import Estimate
-from .._model.result import LoessFit
+from .._model.loess_fit import LoessFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -22,8 +22,8 @@ from .._base.messages import (
     warn_of,
 )
 from .._base.numbers import Floats
-from .._calls.context import Progress, check_running
-from .._calls.options import SIZES, SPAN_CRITERIA
+from .._binding.context import Progress, check_running
+from .._binding.options import SIZES, SPAN_CRITERIA
 from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .._inputs.labels import Layout, Table, kind_of, laid_out

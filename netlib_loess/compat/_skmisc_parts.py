@@ -9,9 +9,9 @@ import numpy as np
 from .._base.docstrings import documented
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_count
-from .._calls import five_calls
-from .._calls.fields import FLAGS, set_fields
-from .._calls.structs import LoessStruct, options_of
+from .._binding import five_calls
+from .._binding.fields import FLAGS, set_fields
+from .._binding.structs import LoessStruct, options_of
 from ._values import numbers, option
 
 

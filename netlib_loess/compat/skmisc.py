@@ -24,8 +24,8 @@ from .._base.messages import (
     warn,
 )
 from .._base.numbers import Floats, as_flag, as_real
-from .._calls import five_calls
-from .._calls.structs import LoessStruct, schema_of
+from .._binding import five_calls
+from .._binding.structs import LoessStruct, schema_of
 from .._stored_names import publish
 from ._skmisc_parts import listing, loess_control, loess_inputs, loess_model, loess_outputs
 from ._values import points_like

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._base.docstrings import documented
 from .._base.messages import LoessError
 from .._base.numbers import Floats, as_count, as_real, pieces
-from .._calls import stages
+from .._binding import stages
 from .._inputs.axes import warn_if_unpaired
 from .._inputs.reading import read
 from .._inputs.values import Values

@@ -11,14 +11,14 @@ from .._base.choices import Kernel, Missing
 from .._base.docstrings import documented
 from .._base.messages import LoessError, SpanError, check_choice
 from .._base.numbers import Floats, as_count, as_flag, as_real
-from .._calls.context import Call, Progress
+from .._binding.context import Call, Progress
 from .._inputs.data import Data
 from .._inputs.gathering import Regressors, gather
 from .._inputs.reading import read
 from .._inputs.records import by_name
 from .._inputs.values import Values
-from ._problem import KERNELS, Model, term_table
-from ._result import LocalFit
+from ._local_fit import LocalFit
+from ._problem import KERNELS, Problem, term_table
 
 T = TypeVar("T")
 _DEFAULT_FRACTION, _MAX_DEGREE, _MAX_PREDICTORS = 0.7, 3, 8
@@ -216,7 +216,7 @@ def fit(
     if period and (rows.x.shape[1] > 1 or scale is not None):
         raise LoessError("period is for one predictor, without scale. Leave one of them out.")
     scales = _scales(scale, rows)
-    model = Model(
+    model = Problem(
         rows,
         regressors,
         design,

@@ -13,8 +13,8 @@ from .._base.choices import Kernel
 from .._base.messages import OVER_LIMIT, LoessError, LoessWarning, warn
 from .._base.monomials import monomials
 from .._base.numbers import Floats, check_matrix_size, pieces
-from .._calls import stages
-from .._calls.context import Call
+from .._binding import stages
+from .._binding.context import Call
 from .._inputs.data import Data
 from .._inputs.gathering import Regressors
 from .._inputs.schema import Schema
@@ -62,7 +62,7 @@ class Solved:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Problem:
     data: Data
     regressors: Regressors
     z: Floats
@@ -80,7 +80,7 @@ class Model:
         return {**vars(self), "data": self.data.to_plain(), "regressors": regressors}
 
     @classmethod
-    def from_plain(cls, plain: Any) -> Model:
+    def from_plain(cls, plain: Any) -> Problem:
         schema, products = plain["regressors"]["schema"], plain["regressors"]["products"]
         regressors = Regressors(schema and Schema.from_plain(schema), products)
         return cls(**{**plain, "data": Data.from_plain(plain["data"]), "regressors": regressors})

@@ -9,10 +9,10 @@ import numpy as np
 
 from .._base.messages import OVER_LIMIT, LoessError
 from .._base.numbers import Floats, check_matrix_size, pieces
-from .._calls import stages
-from .._calls.context import Call
+from .._binding import stages
+from .._binding.context import Call
 from .._model.algebra import Factors
-from ._problem import Model, Solved
+from ._problem import Problem, Solved
 
 _FIRST_CAPACITY, _MAX_VERTICES, _MAX_CORNERS = 1024, 100_000, 2**21
 _PROBES_A_CELL = 8
@@ -26,7 +26,7 @@ def _blocks(count: int) -> Iterator[slice]:
 class _Polynomial:
     """The least-squares polynomial of all rows, in terms that are orthonormal under the weights."""
 
-    def __init__(self, model: Model, x: Floats) -> None:
+    def __init__(self, model: Problem, x: Floats) -> None:
         self._table, data, k = model.terms, model.data, len(model.terms)
         self._centre, self._spread = x.mean(1)[:, None], np.ptp(x, axis=1)[:, None]
         triangles = []
@@ -68,7 +68,7 @@ class Tree:
     """Coordinates are scaled, with a row per predictor. A vertex has a value and, above degree 0,
     slopes; the engine works out those of pseudo-vertices."""
 
-    def __init__(self, model: Model, radius: float, call: Call) -> None:
+    def __init__(self, model: Problem, radius: float, call: Call) -> None:
         self._model, self._radius, self._threads = model, radius, call.context.threads or None
         self._x = np.ascontiguousarray(model.coordinates(model.data.x))
         self._width = 1 if len(model.terms) == 1 else len(self._x) + 1
@@ -123,7 +123,7 @@ class Tree:
         return stages.local_blend(*self._shape, values, x, call=Call(self._threads))
 
     def solve(self, points: Floats, combination: Floats | None = None) -> Solved:
-        """As ``Model.solve``. With the intercept as the one function, any combination is 1."""
+        """As ``Problem.solve``. With the intercept as the one function, any combination is 1."""
         x = np.ascontiguousarray(self._model.coordinates(points))
         found, bandwidth = self._blend(self._remainders, x)
         for at in _blocks(len(points)):

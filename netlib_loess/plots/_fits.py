@@ -35,7 +35,7 @@ from .._inputs.points import Points
 from .._inputs.times import SECONDS_IN
 from .._inputs.variables import Variable
 from .._model.limits.intervals import limits_of
-from .._model.result import LoessFit
+from .._model.loess_fit import LoessFit
 from ._coplots import surface_coplot
 from ._surfaces import add_contours, has_limits, limits_at, parameters_of, places_of, surface_at
 

@@ -13,7 +13,7 @@ from .._base.numbers import Floats
 from .._drawing.places import places_for
 from .._drawing.style import data_to_draw, ink, literal, mark_plane, shown
 from .._inputs.data import Data
-from .._model.result import LoessFit
+from .._model.loess_fit import LoessFit
 from ..analysis import LevelFits
 
 

@@ -14,7 +14,7 @@ from .._base.files import PathLike
 from .._base.json_values import plain
 from .._base.messages import BAD_FILE, OVER_LIMIT, LoessError, LoessWarning, check_choice, warn
 from .._base.numbers import as_count
-from .._calls.fields import CHOICES, EDITIONS
+from .._binding.fields import CHOICES, EDITIONS
 from .._inputs.gathering import gather
 from .._tables.reader import read_table
 from .._tables.sheets.text import decode, display_name, read_bytes

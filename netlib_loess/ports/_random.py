@@ -10,7 +10,7 @@ import numpy as np
 from .._base.json_values import plain
 from .._base.messages import LoessError
 from .._base.numbers import Floats
-from .._calls.fields import EDITIONS
+from .._binding.fields import EDITIONS
 from . import _habits
 from ._builtin import TOLERANCE, own_engine, reference
 from ._cases import Answer, Case, Only, differences, relative_error

@@ -8,9 +8,9 @@ from typing import Any
 from .._base.docstrings import documented
 from .._base.json_values import plain
 from .._base.messages import LoessWarning, silenced
-from .._calls import stages
-from .._calls.five_calls import loess
-from .._calls.structs import LoessStruct, struct_of, unfitted_copy
+from .._binding import stages
+from .._binding.five_calls import loess
+from .._binding.structs import LoessStruct, struct_of, unfitted_copy
 from .._model.fitting import fit
 
 

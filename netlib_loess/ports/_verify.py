@@ -11,8 +11,8 @@ from .._base.docstrings import documented
 from .._base.files import PathLike
 from .._base.messages import LoessError, check_choice
 from .._base.numbers import as_real
-from .._calls.context import Progress, check_running
-from .._calls.fields import EDITIONS
+from .._binding.context import Progress, check_running
+from .._binding.fields import EDITIONS
 from . import _builtin
 from ._cases import METHODS, Answer
 from ._causes.search import name_causes

@@ -12,7 +12,7 @@ from helpers import DATA, EDITIONS, ROOT, close, fitted
 
 import netlib_loess as nl
 from netlib_loess._base.files import installed_file
-from netlib_loess._calls.native import LIBRARY_FILE
+from netlib_loess._binding.native import LIBRARY_FILE
 
 GAS = (ROOT / "examples" / "gas.c").read_text()
 PRINTED = """Number of Observations: 22

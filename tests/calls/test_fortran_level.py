@@ -13,7 +13,7 @@ from fortran_calls import Workspace, every_routine
 from helpers import DATA, close, fitted, needs_gam
 
 from netlib_loess._base.files import installed_file
-from netlib_loess._calls.native import LIBRARY_FILE
+from netlib_loess._binding.native import LIBRARY_FILE
 from netlib_loess.ports import verify
 
 LIBRARY = ctypes.CDLL(str(installed_file(LIBRARY_FILE)))

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from helpers import ROOT, fitted, wave
 
-from netlib_loess._calls import native, stages
+from netlib_loess._binding import native, stages
 
 N = 40
 MACROS = {

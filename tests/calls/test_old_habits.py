@@ -10,7 +10,7 @@ from helpers import ROOT
 
 import netlib_loess as nl
 from netlib_loess._base.files import installed_file
-from netlib_loess._calls import native
+from netlib_loess._binding import native
 
 COPIES_WORDS = r"""
 #include <stdio.h>
@@ -63,7 +63,7 @@ def test_strcpy_sets_a_choice_of_one_struct(tmp_path):
 CALLS_LOWESW = """
 import ctypes, numpy as np
 from fortran_calls import call
-from netlib_loess._calls import native
+from netlib_loess._binding import native
 library, weights = ctypes.CDLL(native.library._name), np.empty(9)
 for residuals in np.zeros(9), np.r_[np.ones(8), 1e30], np.r_[np.zeros(7), 5, -8]:
     call(library, "lowesw", residuals, 9, weights, np.empty(9))

@@ -27,7 +27,7 @@ from helpers import (
 import netlib_loess as nl
 from netlib_loess import original
 from netlib_loess._base.files import installed_file
-from netlib_loess._calls.native import library
+from netlib_loess._binding.native import library
 from netlib_loess._published.others import LOWESS_PRINTED, x_and_y
 
 X, Y = x_and_y("lowess")

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import netlib_loess as nl
-from netlib_loess._calls import native, stages
+from netlib_loess._binding import native, stages
 
 
 def call_array_routine(name, *arguments):

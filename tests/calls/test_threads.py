@@ -14,7 +14,7 @@ from helpers import close, cloud, fitted, set_up, wave
 import netlib_loess as nl
 from netlib_loess import analysis, local
 from netlib_loess._base import numbers
-from netlib_loess._calls import stages
+from netlib_loess._binding import stages
 from netlib_loess._model import algebra
 
 JOBS = [

@@ -7,7 +7,7 @@ import pytest
 from helpers import close, cloud, fitted, set_up
 
 import netlib_loess as nl
-from netlib_loess._calls import stages
+from netlib_loess._binding import stages
 from netlib_loess.ports import verify
 from netlib_loess.ports._builtin import own_engine
 

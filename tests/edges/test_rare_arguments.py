@@ -8,7 +8,7 @@ from helpers import close, cloud, fitted, needs_skmisc, set_up, wave
 
 import netlib_loess as nl
 from netlib_loess import local
-from netlib_loess._calls import five_calls, stages
+from netlib_loess._binding import five_calls, stages
 from netlib_loess.compat import skmisc
 
 X, Y = wave(60)

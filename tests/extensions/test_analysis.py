@@ -214,5 +214,5 @@ def test_nonlinearity_test_forms_no_factors(monkeypatch):
     root = np.sqrt(1 + x[:, :1])
     left = [np.eye(2000) - root * fit.matrix() / root.T for fit in (null, smooth)]
     between = left[0].T @ left[0] - left[1].T @ left[1]
-    monkeypatch.setattr("netlib_loess._calls.stages.factors", None)
+    monkeypatch.setattr("netlib_loess._binding.stages.factors", None)
     close(analysis.nonlinearity_test(model).dfn, np.trace(between) ** 2 / (between**2).sum(), 1e-8)

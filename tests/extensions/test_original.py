@@ -9,7 +9,7 @@ from helpers import close, cloud, counts, fitted, needs_skmisc, set_up, wave
 
 import netlib_loess as nl
 from netlib_loess import original
-from netlib_loess._calls import scikit_misc
+from netlib_loess._binding import scikit_misc
 
 pytestmark = [needs_skmisc, pytest.mark.filterwarnings("ignore::netlib_loess.WeightsWarning")]
 OPTIONS = [

@@ -6,7 +6,7 @@ from helpers import close, wave
 
 import netlib_loess as nl
 from netlib_loess import analysis
-from netlib_loess._calls import stages
+from netlib_loess._binding import stages
 
 POINTS = np.linspace(0.1, 0.9, 5)
 

@@ -10,7 +10,7 @@ import pytest
 from helpers import ROOT, close, cloud, counts, needs_skmisc, wave
 
 import netlib_loess as nl
-from netlib_loess._calls import scikit_misc
+from netlib_loess._binding import scikit_misc
 from netlib_loess.compat import skmisc as ours
 
 theirs = pytest.importorskip("skmisc.loess")

@@ -9,7 +9,7 @@ from helpers import SHARED_HANDBOOK, cloud, in_r, needs_r, needs_r_package
 
 import netlib_loess as nl
 from netlib_loess import analysis
-from netlib_loess._calls import stages
+from netlib_loess._binding import stages
 
 RNG = np.random.default_rng(0)
 X = np.c_[RNG.random(400), np.exp(2 * RNG.standard_normal(400))]

@@ -7,9 +7,9 @@ import pytest
 from helpers import close, cloud, fitted, in_r, needs_r, r_vector
 
 import netlib_loess as nl
-from netlib_loess._calls import native
-from netlib_loess._calls.context import Call
-from netlib_loess._calls.structs import Surface
+from netlib_loess._binding import native
+from netlib_loess._binding.context import Call
+from netlib_loess._binding.structs import Surface
 
 
 @pytest.mark.parametrize("family", ["gaussian", "symmetric"])

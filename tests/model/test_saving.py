@@ -10,7 +10,7 @@ import pytest
 from helpers import DATA, close, cloud, fitted, wave
 
 import netlib_loess as nl
-from netlib_loess._calls.native import library
+from netlib_loess._binding.native import library
 
 POINTS = {"day": ["2024-03-01", "2024-08-01"], "dose": [1, 2]}
 

@@ -6,9 +6,9 @@
 
 #include <math.h>
 
-#include "local/neighbours.h"
-#include "local/sorted_pass.h"
 #include "model/prepare.h"
+#include "neighbourhood/neighbours.h"
+#include "neighbourhood/sorted_pass.h"
 #include "runtime/memory.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"

@@ -2,8 +2,8 @@
 #ifndef NL_ADVICE_H
 #define NL_ADVICE_H
 
-#include "local/local_fit.h"
-#include "local/sample.h"
+#include "neighbourhood/local_fit.h"
+#include "neighbourhood/sample.h"
 
 /* nl_run_pass, and for status 120 or 121 a message with the cause and a span that works.
  * `at_vertices` says that the points would move with the span. */

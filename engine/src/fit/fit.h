@@ -3,7 +3,7 @@
 #ifndef NL_FIT_H
 #define NL_FIT_H
 
-#include "local/sample.h"
+#include "neighbourhood/sample.h"
 #include "operator/deltas.h"
 
 /* The caller supplies the vectors, of n values in the given order. The last three become NULL

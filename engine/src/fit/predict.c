@@ -6,10 +6,10 @@
 
 #include "fit/advice.h"
 #include "fit/fit.h"
-#include "local/local_fit.h"
-#include "local/sample.h"
 #include "model/prepare.h"
 #include "model/validate.h"
+#include "neighbourhood/local_fit.h"
+#include "neighbourhood/sample.h"
 #include "numeric/kernels.h"
 #include "operator/rows.h"
 #include "runtime/memory.h"

@@ -2,8 +2,8 @@
 #ifndef NL_PREDICT_H
 #define NL_PREDICT_H
 
-#include "local/local.h"
 #include "model/model.h"
+#include "neighbourhood/neighbourhood.h"
 #include "surface/surface.h"
 
 /* What prediction needs of a finished fit. */

@@ -1,27 +1,31 @@
-/* local/ is loess's fit at one point: its neighbours and its weighted least squares. It may use
- * model/, sweep/, numeric/ and runtime/. */
+/* local/ is the models beyond loess, which Python offers as netlib_loess.local. It may use
+ * neighbourhood/ and the folders below it. These fields are the arguments of
+ * loess_array_local_model. */
 #ifndef NL_LOCAL_H
 #define NL_LOCAL_H
 
-#include <string.h>
-
 #include "runtime/runtime.h"
 
-/* Coordinate j of point i is z[j][i * stride]. */
 typedef struct {
-    const double *z[NL_MAX_P];
-    int64_t stride, count;
-} nl_points;
+    int64_t kernel, geometry, q, functions, k;
+    const int64_t *terms;
+    double stretch;
+} nl_local_model;
 
-static inline nl_points nl_column_points(const double *const *z, int p, int64_t count) {
-    nl_points points = {.stride = 1, .count = count};
-    memcpy(points.z, z, (size_t)p * sizeof *z);
-    return points;
-}
+typedef struct {
+    int64_t n, p;
+    const double *x, *z, *y, *weights;
+} nl_local_data;
 
-static inline void nl_point_at(const nl_points *points, int p, int64_t index, double *z) {
-    for (int j = 0; j < p; j++)
-        z[j] = points->z[j][index * points->stride];
-}
+typedef struct {
+    int64_t m;
+    const double *points, *radius, *combination;
+} nl_local_points;
+
+/* `rows` may be NULL. */
+typedef struct {
+    double *coefficients, *bandwidth, *inverse, *covariance, *rows;
+    int64_t *deficiency;
+} nl_local_results;
 
 #endif

@@ -1,12 +1,12 @@
 /* operator/ is the interpolated operator, which has low rank: L = H V (1). V maps y to the values
  * and slopes at the vertices, and H maps those to the surface. Neither is stored; both are made a
  * block of rows at a time, as tiles. docs/operator.md derives it, and numbers in brackets are its
- * equations. It may use surface/, local/, model/, numeric/ and runtime/. */
+ * equations. It may use surface/, neighbourhood/, model/, numeric/ and runtime/. */
 #ifndef NL_OPERATOR_H
 #define NL_OPERATOR_H
 
-#include "local/local_fit.h"
-#include "local/sample.h"
+#include "neighbourhood/local_fit.h"
+#include "neighbourhood/sample.h"
 #include "surface/surface.h"
 
 typedef struct {

@@ -5,7 +5,7 @@
 #include <assert.h>
 #include <string.h>
 
-#include "local/neighbours.h"
+#include "neighbourhood/neighbours.h"
 #include "operator/band.h"
 #include "operator/tiles.h"
 #include "runtime/memory.h"

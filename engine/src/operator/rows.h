@@ -2,7 +2,7 @@
 #ifndef NL_ROWS_H
 #define NL_ROWS_H
 
-#include "local/local_fit.h"
+#include "neighbourhood/local_fit.h"
 #include "operator/operator.h"
 
 /* The rows of L at pass->points, into pass->rows or pass->spread as a direct pass writes them. */

@@ -4,7 +4,7 @@
 #include <assert.h>
 #include <string.h>
 
-#include "local/neighbours.h"
+#include "neighbourhood/neighbours.h"
 #include "numeric/sort.h"
 #include "runtime/memory.h"
 #include "runtime/run.h"

@@ -2,7 +2,7 @@
 #ifndef NL_TILES_H
 #define NL_TILES_H
 
-#include "local/sample.h"
+#include "neighbourhood/sample.h"
 #include "operator/operator.h"
 
 /* Columns of H, or rows of V, over one block of the data: `width` for each of `count` vertices. */

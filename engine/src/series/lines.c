@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "local/sample.h"
+#include "neighbourhood/sample.h"
 #include "numeric/kernels.h"
 #include "numeric/sort.h"
 #include "runtime/memory.h"

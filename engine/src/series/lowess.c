@@ -5,8 +5,8 @@
 #include <math.h>
 
 #include "fit/robust.h"
-#include "local/sample.h"
 #include "model/validate.h"
+#include "neighbourhood/sample.h"
 #include "runtime/memory.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"

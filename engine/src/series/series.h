@@ -2,7 +2,7 @@
 #ifndef NL_SERIES_H
 #define NL_SERIES_H
 
-#include "local/sample.h"
+#include "neighbourhood/sample.h"
 #include "operator/operator.h"
 
 /* The arguments of loess_array_fit_many. */

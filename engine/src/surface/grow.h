@@ -2,8 +2,8 @@
 #ifndef NL_GROW_H
 #define NL_GROW_H
 
-#include "local/sample.h"
 #include "model/model.h"
+#include "neighbourhood/sample.h"
 #include "surface/surface.h"
 
 int nl_tree_grow(nl_run *run, nl_tree *tree, const nl_model *model, const nl_sample *sample);

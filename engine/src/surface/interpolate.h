@@ -2,7 +2,7 @@
 #ifndef NL_INTERPOLATE_H
 #define NL_INTERPOLATE_H
 
-#include "local/local.h"
+#include "neighbourhood/neighbourhood.h"
 #include "surface/hermite.h"
 #include "surface/surface.h"
 

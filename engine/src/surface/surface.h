@@ -1,5 +1,5 @@
 /* surface/ is the k-d tree (method.md 3 and 4) and interpolation over its leaves. It may use
- * local/, model/, numeric/ and runtime/. */
+ * neighbourhood/, model/, numeric/ and runtime/. */
 #ifndef NL_SURFACE_H
 #define NL_SURFACE_H
 

@@ -2,8 +2,8 @@
 #ifndef NL_TREE_H
 #define NL_TREE_H
 
-#include "local/local.h"
 #include "model/model.h"
+#include "neighbourhood/neighbourhood.h"
 #include "numeric/sort.h"
 #include "surface/surface.h"
 

@@ -12,7 +12,7 @@ from ..._base.numbers import Floats, pieces
 from ..._inputs.points import Points
 
 if TYPE_CHECKING:
-    from ..contract import Fit
+    from ..base import Fit
 
 _FEWEST_PLACES, _PLACES_A_PARAMETER = 2000, 20
 _FEWEST_ROBUST_DF = 60

@@ -19,7 +19,7 @@ from ..algebra import Matrix, check_order, dense, diagonal_matrix, dot, inner, p
 from .residuals import rows_along_x, weighted_residuals
 
 if TYPE_CHECKING:
-    from ..contract import Fit
+    from ..base import Fit
 
 _LEAST_RHO, _MOST_RHO = -0.9, 0.99
 _STEP = 0.7  # of the search, as a factor on 1 - rho

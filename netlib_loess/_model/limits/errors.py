@@ -17,12 +17,12 @@ from ..._base.messages import (
     warn_of,
 )
 from ..._base.numbers import Floats
-from ..._calls.context import Call
+from ..._binding.context import Call
 from ..._inputs.points import Points
 from .residuals import has_residuals
 
 if TYPE_CHECKING:
-    from ..contract import Fit
+    from ..base import Fit
 
 VARIANCES = get_args(Variance)
 

@@ -10,8 +10,8 @@ import numpy as np
 from ..._base.choices import Kind
 from ..._base.messages import LoessError, WeightsWarning, check_choice, warn
 from ..._base.numbers import Floats, as_coverage, as_flag
-from ..._calls.context import Call
-from ..._calls.five_calls import PredStruct, pointwise
+from ..._binding.context import Call
+from ..._binding.five_calls import PredStruct, pointwise
 from ..._inputs.data import Data
 from ..._inputs.labels import Table
 from ..._inputs.points import Points
@@ -21,7 +21,7 @@ from .bands import band_multiplier
 from .errors import Estimate, check_variance, estimate_of
 
 if TYPE_CHECKING:
-    from ..contract import Fit
+    from ..base import Fit
 
 KINDS = get_args(Kind)
 

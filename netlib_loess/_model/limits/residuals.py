@@ -19,7 +19,7 @@ from ..._base.numbers import Floats
 from ..._inputs.variables import Variable
 
 if TYPE_CHECKING:
-    from ..contract import Fit
+    from ..base import Fit
 
 _ROUNDING_OF_Y = 1e-13
 _ROUNDING = 1e-8  # of a residual's variance, over that of its error

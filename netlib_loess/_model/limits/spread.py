@@ -8,14 +8,14 @@ import numpy as np
 
 from ..._base.messages import Doubt
 from ..._base.numbers import Floats
-from ..._calls import stages
-from ..._calls.five_calls import new_struct
-from ..._calls.options import Options
+from ..._binding import stages
+from ..._binding.five_calls import new_struct
+from ..._binding.options import Options
 from ..._inputs.points import Points
 from .residuals import standardized_residuals
 
 if TYPE_CHECKING:
-    from ..contract import Fit
+    from ..base import Fit
 
 
 def _neighbours(x: Floats) -> int:

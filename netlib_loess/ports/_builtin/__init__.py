@@ -16,10 +16,10 @@ import numpy as np
 from ..._base.children import call_once
 from ..._base.files import installed_file
 from ..._base.messages import LoessError, check_choice, require
-from ..._calls import scikit_misc
-from ..._calls.fields import set_fields, values_of
-from ..._calls.five_calls import loess, loess_setup, predict
-from ..._calls.structs import LoessStruct
+from ..._binding import scikit_misc
+from ..._binding.fields import set_fields, values_of
+from ..._binding.five_calls import loess, loess_setup, predict
+from ..._binding.structs import LoessStruct
 from .._cases import NUMBERS, WARNING_KINDS, Answer
 from . import lowess
 

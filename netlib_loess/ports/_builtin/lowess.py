@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._base.files import installed_file
 from ..._base.messages import LoessError, require
-from ..._model.series.lowess import lowess
+from ..._smoothing.lowess import lowess
 from .._cases import Answer
 
 _DEBIAN_JAR = "/usr/share/java/commons-math3.jar"

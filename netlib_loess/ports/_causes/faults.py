@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.numbers import Floats
-from ..._calls import stages
+from ..._binding import stages
 from .._builtin import struct_for
 from .._builtin.lowess import is_asked
 from . import lines

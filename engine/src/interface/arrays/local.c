@@ -1,8 +1,8 @@
 /* The array-level routines for local models. */
 #include "interface/interface.h"
-#include "local_models/blend.h"
-#include "local_models/fits.h"
-#include "local_models/tree.h"
+#include "local/blend.h"
+#include "local/fits.h"
+#include "local/tree.h"
 #include "loess_arrays.h"
 #include "model/validate.h"
 #include "runtime/messages.h"

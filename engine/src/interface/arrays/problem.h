@@ -2,8 +2,8 @@
 #ifndef NL_PROBLEM_H
 #define NL_PROBLEM_H
 
-#include "local/sample.h"
 #include "loess_arrays.h"
+#include "neighbourhood/sample.h"
 #include "operator/operator.h"
 #include "runtime/run.h"
 

@@ -2,8 +2,8 @@
 #ifndef NL_LOCAL_CURVES_H
 #define NL_LOCAL_CURVES_H
 
-#include "local/sample.h"
-#include "local_models/local_models.h"
+#include "local/local.h"
+#include "neighbourhood/sample.h"
 #include "sweep/stops.h"
 
 typedef struct {

@@ -1,15 +1,15 @@
 /* Local models beyond loess: y = z' theta(x), each theta a local polynomial, with any kernel and
  * bandwidth (Loader 1999, chapter 2; Nielsen 1997). Only the neighbour search and the solver are
  * shared with the faithful path. */
-#include "local_models/fits.h"
+#include "local/fits.h"
 
 #include <math.h>
 
-#include "local/neighbours.h"
-#include "local/solve.h"
-#include "local_models/curves.h"
+#include "local/curves.h"
 #include "loess_arrays.h"
 #include "model/validate.h"
+#include "neighbourhood/neighbours.h"
+#include "neighbourhood/solve.h"
 #include "numeric/kernels.h"
 #include "runtime/memory.h"
 #include "runtime/messages.h"

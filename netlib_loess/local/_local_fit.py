@@ -30,7 +30,7 @@ from .._base.numbers import (
     pieces,
 )
 from .._base.once import computed_once
-from .._calls.context import Call
+from .._binding.context import Call
 from .._inputs.points import Points, gather_points, holds
 from .._inputs.reading import read
 from .._linear.resampling import Bands, bands_of, checked_replicates, studentized_replicates
@@ -41,7 +41,7 @@ from .._model.limits.intervals import Interval, limits_of
 from .._model.overshoot import warn_of_overshoot
 from ._estimates import Estimates, Request, estimates_of, quadratic
 from ._exact import TreeSmoother
-from ._problem import Model, Solved
+from ._problem import Problem, Solved
 from ._tree import Tree
 
 if TYPE_CHECKING:
@@ -87,12 +87,12 @@ class LocalFit(Smoother):
     """
 
     _TITLE = "Local fit"
-    _model: Model
+    _model: Problem
     _radius: Any  # None, one number, or one per fitting point
     _points_are_data: bool
     _threads: int | None
 
-    def __init__(self, model: Model, points: Any, radius: Any, call: Call) -> None:
+    def __init__(self, model: Problem, points: Any, radius: Any, call: Call) -> None:
         super().__init__(model.data)
         threads, at = call.context.threads or None, gather_points(model.data, points)
         self._model = model
@@ -130,7 +130,7 @@ class LocalFit(Smoother):
         return {**state, "_model": self._model.to_plain()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        model = Model.from_plain(state["_model"])
+        model = Problem.from_plain(state["_model"])
         super().__init__(model.data)
         self._model = model
         self._estimates = state["estimates"]

@@ -2,9 +2,9 @@
 #ifndef NL_LOCAL_FIT_H
 #define NL_LOCAL_FIT_H
 
-#include "local/local.h"
-#include "local/sample.h"
 #include "model/model.h"
+#include "neighbourhood/neighbourhood.h"
+#include "neighbourhood/sample.h"
 #include "numeric/kernels.h"
 
 /* Vectors over rows are in the sample's order. Every output may be NULL. */

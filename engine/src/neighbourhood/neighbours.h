@@ -2,7 +2,7 @@
 #ifndef NL_NEIGHBOURS_H
 #define NL_NEIGHBOURS_H
 
-#include "local/sample.h"
+#include "neighbourhood/sample.h"
 
 /* One thread's workspace, and the ranges of rows that it last found. */
 typedef struct {

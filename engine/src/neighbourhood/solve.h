@@ -2,7 +2,7 @@
 #ifndef NL_SOLVE_H
 #define NL_SOLVE_H
 
-#include "local/neighbours.h"
+#include "neighbourhood/neighbours.h"
 
 /* One thread's workspace for k terms, and its last solution. */
 typedef struct {

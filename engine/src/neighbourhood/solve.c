@@ -1,6 +1,6 @@
 /* Cholesky where it is safe; otherwise Householder QR and an SVD, which alone decide the rank
  * (method.md 2.2). */
-#include "local/solve.h"
+#include "neighbourhood/solve.h"
 
 #include <float.h>
 #include <math.h>

@@ -6,18 +6,18 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from ..._base.choices import Missing
-from ..._base.docstrings import documented
-from ..._base.messages import LoessError, LoessWarning, check_choice, warn
-from ..._base.numbers import Floats, PlainNumbers, as_real, as_whole
-from ..._base.r_words import knows_r_words
-from ..._calls import stages
-from ..._calls.context import Call, Progress
-from ..._inputs.data import Data
-from ..._inputs.gathering import gather
-from ..._inputs.points import Points, gather_points
-from ..._inputs.reading import read
-from ..outside import finding_of, report_outside
+from .._base.choices import Missing
+from .._base.docstrings import documented
+from .._base.messages import LoessError, LoessWarning, check_choice, warn
+from .._base.numbers import Floats, PlainNumbers, as_real, as_whole
+from .._base.r_words import knows_r_words
+from .._binding import stages
+from .._binding.context import Call, Progress
+from .._inputs.data import Data
+from .._inputs.gathering import gather
+from .._inputs.points import Points, gather_points
+from .._inputs.reading import read
+from .._model.outside import finding_of, report_outside
 from .smooth import like_y
 
 _CUTOFF_MEDIANS = 6  # a residual over so many times the median size gets no weight

@@ -1,5 +1,5 @@
 /* Arranges the rows: sorted for one distance column, else in the leaves of a tree of boxes. */
-#include "local/sample.h"
+#include "neighbourhood/sample.h"
 
 #include <assert.h>
 #include <math.h>

@@ -15,7 +15,7 @@ from .._base.notebooks import facts_html
 from .._base.numbers import Floats, check_matrix_size, pieces
 from .._base.once import computed_once
 from .._base.r_words import knows_r_words
-from .._calls.context import Call
+from .._binding.context import Call
 from .._inputs.data import Data
 from .._inputs.lining_up import flattened
 from .._inputs.points import Points, gather_points

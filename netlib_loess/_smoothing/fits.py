@@ -8,21 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.messages import (
+from .._base.messages import (
     LoessError,
     LoessMemoryError,
     PoorFitWarning,
     bit_of,
 )
-from ..._base.numbers import Floats
-from ..._calls import stages
-from ..._calls.context import Call, Progress
-from ..._calls.options import Options
-from ..._inputs.data import Data
-from ..._inputs.gathering import Gathered
-from ..._inputs.points import Points
-from ..choosing import choose_spans
-from ..overshoot import overshoot_limits, overshoots
+from .._base.numbers import Floats
+from .._binding import stages
+from .._binding.context import Call, Progress
+from .._binding.options import Options
+from .._inputs.data import Data
+from .._inputs.gathering import Gathered
+from .._inputs.points import Points
+from .._model.choosing import choose_spans
+from .._model.overshoot import overshoot_limits, overshoots
 
 
 def one_of(given: Gathered, series: int, rows: NDArray[np.intp]) -> Data:

@@ -39,7 +39,7 @@ from .native import library
 ROW_FIELDS = ("fitted_values", "fitted_residuals", "robust", "pseudovalues", "diagonal")
 SCALARS = ("enp", "s", "one_delta", "two_delta", "trace_hat")
 _ALL_MEMORY = ctypes.c_char * sys.maxsize
-_NO_FLAGS = bytes(native.Model().parametric)
+_NO_FLAGS = bytes(native.CModel().parametric)
 _PARAMETERS = ctypes.c_long * 7
 _BRIEF_WORK = 10**7  # pairs of rows, over all rounds
 

@@ -1,10 +1,10 @@
 /* The sweep gives the fit and its variance. */
-#include "local_models/curves.h"
+#include "local/curves.h"
 
 #include <math.h>
 
-#include "local/neighbours.h"
 #include "loess_arrays.h"
+#include "neighbourhood/neighbours.h"
 #include "numeric/kernels.h"
 #include "numeric/sort.h"
 #include "runtime/memory.h"

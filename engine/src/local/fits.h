@@ -2,8 +2,8 @@
 #ifndef NL_LOCAL_MODEL_FITS_H
 #define NL_LOCAL_MODEL_FITS_H
 
-#include "local/sample.h"
-#include "local_models/local_models.h"
+#include "local/local.h"
+#include "neighbourhood/sample.h"
 
 int nl_fit_local_model(nl_run *run, const nl_local_model *model, const nl_local_data *data,
                        const nl_local_points *at, const nl_local_results *out);

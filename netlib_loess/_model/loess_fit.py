@@ -28,10 +28,10 @@ from .._base.numbers import Floats, as_flag, check_matrix_size, lies_within, rea
 from .._base.once import computed_once
 from .._base.r_words import knows_r_words
 from .._base.stored import array_of, require_that, typed
-from .._calls import native, stages
-from .._calls.context import Call, Progress
-from .._calls.fields import KdTree
-from .._calls.structs import (
+from .._binding import native, stages
+from .._binding.context import Call, Progress
+from .._binding.fields import KdTree
+from .._binding.structs import (
     LoessStruct,
     Surface,
     options_of,
@@ -43,9 +43,9 @@ from .._inputs.rows import MISSING, Rows
 from .._inputs.schema import Schema
 from .._inputs.times import duration_of
 from . import storage
+from .base import Fit
 from .choosing import CRITERION_NAMES
 from .coarseness import doubt_of_surface
-from .contract import Fit
 from .curve import Curve
 from .limits.errors import check_variance, estimate_of
 from .limits.intervals import Interval, limits_of

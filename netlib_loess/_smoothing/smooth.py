@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal, get_args, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.choices import Outside, SeriesMissing
-from ..._base.docstrings import documented
-from ..._base.messages import (
+from .._base.choices import Outside, SeriesMissing
+from .._base.docstrings import documented
+from .._base.messages import (
     WARNINGS,
     LoessError,
     LoessWarning,
@@ -19,18 +19,18 @@ from ..._base.messages import (
     silenced,
     warn,
 )
-from ..._base.numbers import Floats, PlainNumbers, as_flag, check_matrix_size
-from ..._calls import native
-from ..._calls.context import Call, Progress
-from ..._calls.options import Options, checked_options
-from ..._inputs.axes import Axis
-from ..._inputs.gathering import Gathered, gather
-from ..._inputs.points import Points, gather_points
-from ..._inputs.reading import as_frame, read
-from ..._inputs.series import Stack
-from ..fitting import fit_data
-from ..keywords import OptionKeywords
-from ..outside import checked_outside, outside_flags, report_outside
+from .._base.numbers import Floats, PlainNumbers, as_flag, check_matrix_size
+from .._binding import native
+from .._binding.context import Call, Progress
+from .._binding.options import Options, checked_options
+from .._inputs.axes import Axis
+from .._inputs.gathering import Gathered, gather
+from .._inputs.points import Points, gather_points
+from .._inputs.reading import as_frame, read
+from .._inputs.series import Stack
+from .._model.fitting import fit_data
+from .._model.keywords import OptionKeywords
+from .._model.outside import checked_outside, outside_flags, report_outside
 from .fits import Fits, by_fit, check_predictions, complete, fit_all, fit_each, members_of, one_of
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.numbers import Floats
+from .numbers import Floats
 
 _STEPS, _ROUNDS = 32, 13  # each round keeps at most a sixteenth, so these give 52 bits
 

@@ -2,7 +2,7 @@
 #ifndef NL_LOCAL_TREE_H
 #define NL_LOCAL_TREE_H
 
-#include "local_models/local_models.h"
+#include "local/local.h"
 
 /* The fields are the arguments of loess_array_local_tree; `counts` is of vertices and of cells. */
 typedef struct {

@@ -2,7 +2,7 @@
  *
  * Bounds on a box are computed by the same operations as distances. Rounding is monotone, so they
  * hold exactly, and the radius has the same bits as a search through all rows would give. */
-#include "local/neighbours.h"
+#include "neighbourhood/neighbours.h"
 
 #include <math.h>
 

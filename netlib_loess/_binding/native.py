@@ -24,7 +24,7 @@ class In(Structure):
     _fields_ = _fields(c_long, "n p") + _fields(c_void_p, "y x weights")
 
 
-class Model(Structure):
+class CModel(Structure):
     _fields_ = (
         ("span", c_double),
         *_fields(c_long, "degree normalize"),
@@ -70,7 +70,7 @@ class Record(Structure):
 class Loess(Structure):
     _fields_ = (
         ("in_", In),
-        ("model", Model),
+        ("model", CModel),
         ("control", Control),
         ("kd_tree", KdTree),
         ("out", Out),

@@ -1,12 +1,12 @@
 /* A local fit is a few weighted moments and a small solve; QR takes over where that is in doubt
  * (method.md 2). */
-#include "local/local_fit.h"
+#include "neighbourhood/local_fit.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "local/neighbours.h"
-#include "local/solve.h"
+#include "neighbourhood/neighbours.h"
+#include "neighbourhood/solve.h"
 #include "runtime/memory.h"
 #include "runtime/parallel.h"
 

@@ -1,12 +1,12 @@
 /* Growth needs bandwidths alone, so the vertices are fitted afterwards, side by side
  * (method.md 10). */
-#include "local_models/tree.h"
+#include "local/tree.h"
 
 #include <math.h>
 
-#include "local/neighbours.h"
-#include "local/sample.h"
-#include "local_models/fits.h"
+#include "local/fits.h"
+#include "neighbourhood/neighbours.h"
+#include "neighbourhood/sample.h"
 #include "runtime/memory.h"
 #include "runtime/messages.h"
 #include "runtime/run.h"

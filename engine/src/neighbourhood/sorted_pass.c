@@ -1,6 +1,6 @@
 /* Takes each distinct point from the sweep of sweep/, and those that it cannot vouch for from the
  * plain pass. */
-#include "local/sorted_pass.h"
+#include "neighbourhood/sorted_pass.h"
 
 #include <assert.h>
 #include <math.h>

@@ -1,5 +1,5 @@
 /* Tensor products of cubic Hermite curves, or of lines where there are no slopes (method.md 10). */
-#include "local_models/blend.h"
+#include "local/blend.h"
 
 #include "runtime/memory.h"
 #include "runtime/messages.h"
