@@ -23,6 +23,7 @@ __all__ = [
     "DegreesOfFreedomWarning",
     "ExtrapolationError",
     "ExtrapolationWarning",
+    "Fit",
     "Interval",
     "LoessError",
     "LoessFit",
@@ -91,6 +92,7 @@ else:
     )
     from ._binding.structs import LoessStruct
     from ._model.anova import AnovaTable, anova
+    from ._model.base import Fit
     from ._model.fitting import fit
     from ._model.limits.intervals import Interval
     from ._model.loess_fit import LoessFit, load
@@ -120,3 +122,6 @@ else:  # a type checker that saw this would accept any name
         if name == "__version__":
             return importlib.import_module("importlib.metadata").version("netlib-loess")
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted([*__all__, *_SUBMODULES, "__version__"])

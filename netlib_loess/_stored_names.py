@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copyreg
 import importlib
+import pkgutil
 import sys
 from collections.abc import Iterable
 from functools import partial
@@ -40,6 +42,7 @@ _MOVED: dict[str, dict[str, str | None]] = {
         "Polynomial": "analysis.PolynomialFit",
         **{name: f"analysis.{name}" for name in ("Smoother", "least_squares", "smoother")},
     },
+    "local._result": {"LocalFit": "local.LocalFit", "Estimates": "local.Estimates"},
     "local._model": {"Model": None, "Regressors": None, "Solved": None},
 }
 
@@ -59,8 +62,39 @@ def register_old_modules() -> None:
         vars(module)["__getattr__"] = partial(_find, names)
 
 
+class _ByName:
+    """Stands in a pickle for a class or its ``__new__``, which are then found by a public name."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pkgutil.resolve_name, (self._name,)
+
+    def __call__(self, kind: object) -> object:
+        """Make a blank instance, for ``copy``, which uses the parts of a pickle as they are."""
+        return object.__new__(pkgutil.resolve_name(self._name.removesuffix(".__new__")))
+
+
+def _reduce_by_name(name: str, instance: object) -> tuple[Any, ...]:
+    state = instance.__reduce_ex__(2)[2]
+    return _ByName(f"{name}.__new__"), (_ByName(name),), state
+
+
+def publish_as(member: Any, module: str) -> None:
+    """Make pickles name a public module for a class or a function.
+
+    Functions, errors and warnings take it as their ``__module__``, so tracebacks show it too.
+    Other classes keep their own, since that is how ``inspect`` finds their source.
+    """
+    if not isinstance(member, type) or issubclass(member, Exception):
+        member.__module__ = module
+    elif member.__module__ != module:
+        copyreg.pickle(member, partial(_reduce_by_name, f"{module}:{member.__name__}"))
+
+
 def publish(module: str) -> None:
-    """Makes pickles and tracebacks name ``module`` for all that it exports."""
+    """Publish all that a module exports."""
     members = vars(sys.modules[module])
     for name in members["__all__"]:
-        members[name].__module__ = module
+        publish_as(members[name], module)

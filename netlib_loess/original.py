@@ -25,7 +25,7 @@ from ._base.messages import (
     silenced,
     warn,
 )
-from ._base.numbers import Floats
+from ._base.numbers import Floats, Whole
 from ._base.processes import ChildFailed
 from ._binding import five_calls, scikit_misc
 from ._binding.five_calls import AnovaStruct, CiStruct, PredStruct, loess_summary
@@ -115,7 +115,7 @@ def _give_warnings(notes: list[str]) -> None:
 
 
 def loess_setup(
-    x: ArrayLike, y: ArrayLike, n: int | None = None, p: int | None = None
+    x: ArrayLike, y: ArrayLike, n: Whole | None = None, p: Whole | None = None
 ) -> LoessStruct:
     """Copy data into a struct for the original code, as `netlib_loess.loess_setup` does.
 
@@ -167,7 +167,7 @@ def loess(lo: LoessStruct) -> None:
 
 
 def predict(
-    points: ArrayLike, lo: LoessStruct, se: bool = False, *, m: int | None = None
+    points: ArrayLike, lo: LoessStruct, se: bool = False, *, m: Whole | None = None
 ) -> PredStruct:
     """Evaluate the surface with the original code.
 

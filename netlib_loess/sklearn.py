@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ._base.choices import Edition, Family, SpanCriterion, Statistics, Surface, TraceHat
 from ._base.docstrings import documented
 from ._base.messages import require
-from ._base.numbers import Floats, is_null
+from ._base.numbers import Floats, Whole, is_null
 from ._inputs.axes import Axis, warn_if_unpaired
 from ._inputs.reading import as_frame, read
 from ._inputs.times import as_times
@@ -19,6 +19,7 @@ from ._inputs.units import in_unit
 from ._inputs.values import Values
 from ._inputs.variables import warn_if_floats_blur
 from ._model.fitting import fit
+from ._model.loess_fit import LoessFit
 
 require("sklearn", "sklearn")
 
@@ -98,13 +99,14 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
     0.965
     """
 
+    model_: LoessFit
     _columns: list[str] | None = None
     _target_unit: str | None = None
 
     def __init__(
         self,
         span: float | SpanCriterion = 0.75,
-        degree: int | None = None,
+        degree: Whole | None = None,
         *,
         normalize: bool = True,
         parametric: Any = None,
@@ -114,9 +116,9 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         statistics: Statistics = "approximate",
         cell: float = 0.2,
         trace_hat: TraceHat = "wait.to.decide",
-        iterations: int = 4,
+        iterations: Whole = 4,
         edition: Edition = "r",
-        threads: int | None = None,
+        threads: Whole | None = None,
     ) -> None:
         self.span = span
         self.degree = degree
@@ -157,6 +159,8 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         ValueError
             If the data or an option cannot be used.
         """
+        if hasattr(self, "model_"):
+            del self.model_  # so that a fit that fails leaves none
         features = _features(X)
         target, weights = _read_beside(features, y, sample_weight)
         y = None if y is None else _with_nan(target)
@@ -182,6 +186,9 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
             )
         self.model_ = fit(X, y, outside="direct", **options)
         return self
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "model_")
 
     @documented
     def predict(self, X: Any) -> Floats:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from .messages import OVER_LIMIT, LoessError
 
 Floats = NDArray[np.float64]
+Whole = int | np.integer[Any]  # in public signatures
 PlainNumbers = NDArray[Any] | Sequence[float] | Sequence[Sequence[float] | NDArray[Any]]
 _BYTE = ctypes.c_char * 0
 _HUGE_PAGE = 2 << 20

@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator
 from types import GeneratorType
 
 from .._base.messages import WARNINGS, LoessError, error_for, warn
+from .._base.numbers import Whole
 from . import native
 
 Progress = Callable[[float], object]
@@ -14,7 +15,7 @@ Progress = Callable[[float], object]
 _SEND = native.ProgressFunction(GeneratorType.send)
 
 
-def check_running(threads: int | None = None, progress: Progress | None = None) -> None:
+def check_running(threads: Whole | None = None, progress: Progress | None = None) -> None:
     """The two options that say how a call runs, and not what it computes."""
     if threads is not None and (not hasattr(threads, "__index__") or threads < 1):
         raise LoessError(f"threads is {threads!r}. Use a whole number, 1 or more.")
@@ -51,7 +52,7 @@ class Call:
     __slots__ = ("_progress", "_raised", "context")
 
     def __init__(
-        self, threads: int | None = None, progress: Progress | None = None, brief: bool = False
+        self, threads: Whole | None = None, progress: Progress | None = None, brief: bool = False
     ) -> None:
         self.context = native.Context()
         self._progress = progress

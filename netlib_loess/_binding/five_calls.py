@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.docstrings import documented
 from .._base.messages import ComparisonWarning, LoessError, out_of_memory, warn
-from .._base.numbers import Floats, address, as_count, as_flag, as_real
+from .._base.numbers import Floats, Whole, address, as_count, as_flag, as_real
 from .._inputs.axes import warn_if_unpaired
 from .._inputs.reading import as_vector, read
 from .._inputs.schema import Schema
@@ -132,7 +132,7 @@ def points_of(points: object, lo: LoessStruct, m: object) -> Floats:
     return schema_of(lo).read(points if m is None else _from_columns(points, m, lo.in_.p, "points"))
 
 
-def loess_setup(x: Any, y: Any, n: int | None = None, p: int | None = None) -> LoessStruct:
+def loess_setup(x: Any, y: Any, n: Whole | None = None, p: Whole | None = None) -> LoessStruct:
     """Copy data into a struct with the default options of the 1992 library.
 
     This is the first of the five calls. Set the struct's fields, and then pass it to `loess`.
@@ -185,7 +185,9 @@ def new_struct(x: Floats, y: Floats, weights: Floats | None) -> LoessStruct:
 
 
 @documented
-def loess(lo: LoessStruct, *, threads: int | None = None, progress: Progress | None = None) -> None:
+def loess(
+    lo: LoessStruct, *, threads: Whole | None = None, progress: Progress | None = None
+) -> None:
     """Fit a struct, which fills its ``out`` and ``kd_tree``.
 
     Parameters
@@ -241,8 +243,8 @@ def predict(
     lo: LoessStruct,
     se: bool = False,
     *,
-    m: int | None = None,
-    threads: int | None = None,
+    m: Whole | None = None,
+    threads: Whole | None = None,
     progress: Progress | None = None,
 ) -> PredStruct:
     """Evaluate the surface of a fitted struct, and its standard errors.

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import LoessError
-from .._base.numbers import Floats, address, new_block
+from .._base.numbers import Floats, Whole, address, new_block
 from .._inputs.axes import BARE, Axis, warn_if_unpaired
 from .._inputs.reading import as_vector, read
 from .._inputs.records import by_name
@@ -232,7 +232,7 @@ class LoessStruct:
                     f"model.{name} is set beyond the {p} column(s) of x. Indices count from 0."
                 )
 
-    def _fit(self, threads: int | None, progress: Progress | None) -> None:
+    def _fit(self, threads: Whole | None, progress: Progress | None) -> None:
         """Works on a copy of the C struct, so that a fit that fails changes nothing."""
         self._check_flags()
         call = Call(threads, progress, self._c.in_.n < self._brief_points())

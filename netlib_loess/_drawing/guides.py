@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._base.messages import LoessError, LoessWarning, SpanError, silenced
-from .._base.numbers import Floats, as_real
+from .._base.numbers import Floats, Whole, as_real
 from .._model.choosing import score_of
 from .._model.fitting import fit
 from .._model.loess_fit import LoessFit
@@ -23,7 +23,7 @@ _ROWS_TO_CHOOSE_BY, _FEWEST_NEIGHBOURS = 10_000, 12
 _SPANS = np.geomspace(1, 0.01, 10)
 
 
-def _guide(x: Floats, y: Floats, span: float, degree: int) -> LoessFit | None:
+def _guide(x: Floats, y: Floats, span: float, degree: Whole) -> LoessFit | None:
     """Return a smooth, or None where the points are too few or too tied to have one."""
     try:
         with silenced(LoessWarning):
@@ -32,7 +32,7 @@ def _guide(x: Floats, y: Floats, span: float, degree: int) -> LoessFit | None:
         return None
 
 
-def _span_by_aicc(x: Floats, y: Floats, degree: int) -> float:
+def _span_by_aicc(x: Floats, y: Floats, degree: Whole) -> float:
     """Return the best of a few spans. A guide needs no finer search, which would be slow."""
     step = math.ceil(len(x) / _ROWS_TO_CHOOSE_BY)
     x, y = x[::step], y[::step]
@@ -51,7 +51,7 @@ def add_smooth(
     x: Floats,
     y: Floats,
     span: float | str | None,
-    degree: int = 1,
+    degree: Whole = 1,
 ) -> None:
     """Draw a guide for the eye. With the span "aicc" it follows any pattern beyond chance."""
     if span is not None and span != "aicc" and not as_real(span, "span") > 0:

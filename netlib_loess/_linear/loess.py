@@ -18,7 +18,7 @@ from .._binding.structs import struct_of
 from .._inputs.points import Points
 from .._model.algebra import Factors, Form, check_order
 from .._model.loess_fit import LoessFit
-from .smoother import Smoother
+from .smoother import Smoother, exact_of
 
 
 class LoessSmoother(Smoother):
@@ -153,7 +153,7 @@ def smoother(model: Any) -> Smoother:
     if isinstance(model, LoessFit):
         return LoessSmoother(model)
     if isinstance(model, Smoother):
-        return model._exact()
+        return exact_of(model)
     raise LoessError(
         f"A {type(model).__name__} is not a linear smoother. Pass a result of fit, least_squares, "
         "additive, by_level or local.fit."

@@ -29,6 +29,7 @@ from .._model.base import Fit
 from .._model.limits.residuals import standardized_residuals, weighted_residuals
 from .._model.loess_fit import LoessFit
 from .._model.outside import outside_flags
+from .._stored_names import publish_as
 from .smoother import Smoother
 
 _MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**20
@@ -57,7 +58,7 @@ class Bands(Table):
     replicates: Floats
 
 
-Bands.__module__ = "netlib_loess.analysis"  # its public place, even if only local is imported
+publish_as(Bands, "netlib_loess.analysis")  # its public place, even if only local is imported
 
 
 def residual_pool(model: Fit) -> Floats:

@@ -163,3 +163,8 @@ class Smoother(Fit):
     def __repr__(self) -> str:
         model = f"{self._data.response} ~ {' + '.join(self._data.schema.names)}"
         return f"<{type(self).__name__} {model}: n={self.n}, enp={self.enp:.3g}, s={self.s:.4g}>"
+
+
+def exact_of(fit: Smoother) -> Smoother:
+    """Return the fit with exact statistics. Pickles of release 1.1 call this by its name."""
+    return fit._exact()

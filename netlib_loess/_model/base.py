@@ -43,7 +43,7 @@ def _name_and_value(line: str) -> tuple[str, str]:
 
 
 class Fit:
-    """A finished fit of any kind. It cannot be changed.
+    """A finished fit of any kind, and the base class of them all. It cannot be changed.
 
     Arrays over rows line up with the rows that were given, and arrays over points have the shape
     of the points. Without points, a method answers at the data.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.messages import Doubt, LoessWarning, SpanError, silenced, warn_of
-from .._base.numbers import Floats
+from .._base.numbers import Floats, Whole
 from .._binding import stages
 from .._binding.context import Call, Progress, check_running
 from .._binding.five_calls import loess, new_struct
@@ -73,7 +73,7 @@ class _Judge:
     A robust fit's weights are its own, so it must be the only series.
     """
 
-    def __init__(self, data: Data, options: Options, threads: int | None) -> None:
+    def __init__(self, data: Data, options: Options, threads: Whole | None) -> None:
         assert options.criterion is not None
         assert len(data.y) == 1 or not options.is_robust
         self.data = data
@@ -231,7 +231,7 @@ def _choice(judge: _Judge, series: int, trials: _Trials) -> Choice:
 
 
 def choose_spans(
-    data: Data, options: Options, threads: int | None, progress: Progress | None = None
+    data: Data, options: Options, threads: Whole | None, progress: Progress | None = None
 ) -> list[Choice]:
     """Return what the criterion prefers for each of some series, as `_Judge` takes them.
 
@@ -255,7 +255,7 @@ def choose_spans(
 
 
 def choose_span(
-    data: Data, options: Options, threads: int | None, progress: Progress | None = None
+    data: Data, options: Options, threads: Whole | None, progress: Progress | None = None
 ) -> Options:
     """Return the options, with the number of neighbours that their criterion prefers."""
     if options.is_too_exact_for(len(data.y)):

@@ -17,7 +17,7 @@ from .._base.choices import (
 )
 from .._base.docstrings import documented
 from .._base.messages import LoessWarning, silenced
-from .._base.numbers import Floats
+from .._base.numbers import Floats, Whole
 from .._base.r_words import knows_r_words
 from .._binding.context import Progress
 from .._binding.five_calls import loess, new_struct
@@ -39,8 +39,8 @@ def fit(
     weights: Any = None,
     span: float | SpanCriterion | None = None,
     enp_target: float | None = None,
-    neighbours: int | None = None,
-    degree: int = 2,
+    neighbours: Whole | None = None,
+    degree: Whole = 2,
     normalize: bool = True,
     parametric: Any = None,
     drop_square: Any = None,
@@ -49,11 +49,11 @@ def fit(
     statistics: Statistics = "approximate",
     cell: float = 0.2,
     trace_hat: TraceHat = "wait.to.decide",
-    iterations: int = 4,
+    iterations: Whole = 4,
     edition: Edition = "r",
     missing: Missing = "raise",
     outside: Outside | None = None,
-    threads: int | None = None,
+    threads: Whole | None = None,
     progress: Progress | None = None,
 ) -> LoessFit:
     """Fit a loess curve or surface.
@@ -146,7 +146,7 @@ def fit_with(
     data: Data,
     options: Options,
     outside: str | None,
-    threads: int | None,
+    threads: Whole | None,
     progress: Progress | None,
 ) -> LoessFit:
     outside = checked_outside(outside)
@@ -182,7 +182,7 @@ def fit_data(
     data: Data,
     *,
     outside: str | None = None,
-    threads: int | None = None,
+    threads: Whole | None = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> LoessFit:

@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any, TypedDict
+import sys
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from .._base.choices import Edition, Family, Outside, SpanCriterion, Statistics, Surface, TraceHat
+from .._base.numbers import Whole
 from .._binding.context import Progress
+
+if sys.version_info >= (3, 11):
+    from typing import Unpack as Unpack
+elif TYPE_CHECKING:
+    from typing_extensions import Unpack as Unpack
+else:
+    pass  # any generic will do where only hints are read
 
 
 class MethodKeywords(TypedDict, total=False):
@@ -19,16 +28,16 @@ class MethodKeywords(TypedDict, total=False):
     statistics: Statistics
     cell: float
     trace_hat: TraceHat
-    iterations: int
+    iterations: Whole
     edition: Edition
     outside: Outside | None
-    threads: int | None
+    threads: Whole | None
 
 
 class UnsizedKeywords(MethodKeywords, total=False):
     """For calls that set the span themselves."""
 
-    degree: int
+    degree: Whole
 
 
 class OptionKeywords(UnsizedKeywords, total=False):
@@ -36,5 +45,5 @@ class OptionKeywords(UnsizedKeywords, total=False):
 
     span: float | SpanCriterion | None
     enp_target: float | None
-    neighbours: int | None
+    neighbours: Whole | None
     progress: Progress | None

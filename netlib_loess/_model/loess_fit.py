@@ -24,7 +24,7 @@ from .._base.messages import (
     check_choice,
     silenced,
 )
-from .._base.numbers import Floats, as_flag, check_matrix_size, lies_within, read_only
+from .._base.numbers import Floats, Whole, as_flag, check_matrix_size, lies_within, read_only
 from .._base.once import computed_once
 from .._base.r_words import knows_r_words
 from .._base.stored import array_of, require_that, typed
@@ -137,7 +137,7 @@ class LoessFit(Fit):
     def _brief_points(self) -> int:
         return self._lo._brief_points()
 
-    def _call_for(self, at: Points, threads: int | None, progress: Progress | None) -> Call:
+    def _call_for(self, at: Points, threads: Whole | None, progress: Progress | None) -> Call:
         return Call(threads, progress, len(at.x) < self._brief_points)
 
     def _estimate(self, at: Points, se: bool, call: Call | None = None) -> tuple[Floats, Floats]:
@@ -435,7 +435,7 @@ class LoessFit(Fit):
         points: Any = None,
         *,
         outside: Outside | None = None,
-        threads: int | None = None,
+        threads: Whole | None = None,
         progress: Progress | None = None,
     ) -> Floats:
         """Evaluate the fitted surface.
@@ -477,7 +477,7 @@ class LoessFit(Fit):
         *,
         variance: Variance = "constant",
         outside: Outside | None = None,
-        threads: int | None = None,
+        threads: Whole | None = None,
         progress: Progress | None = None,
     ) -> Floats:
         """Give the standard errors of the fitted surface.
@@ -529,7 +529,7 @@ class LoessFit(Fit):
         variance: Variance = "constant",
         simultaneous: bool = False,
         outside: Outside | None = None,
-        threads: int | None = None,
+        threads: Whole | None = None,
         progress: Progress | None = None,
     ) -> Interval:
         """Give confidence limits for the surface, or prediction limits for new observations.
@@ -619,7 +619,7 @@ class LoessFit(Fit):
         per: Any = None,
         direct: bool = False,
         outside: Outside | None = None,
-        threads: int | None = None,
+        threads: Whole | None = None,
     ) -> Floats:
         """Give the slope of the surface in each predictor.
 
@@ -659,7 +659,7 @@ class LoessFit(Fit):
         direct: bool = False,
         variance: Variance = "constant",
         outside: Outside | None = None,
-        threads: int | None = None,
+        threads: Whole | None = None,
     ) -> Floats:
         """Give the standard errors of `slopes`.
 

@@ -14,7 +14,7 @@ from .._base.messages import (
     PoorFitWarning,
     bit_of,
 )
-from .._base.numbers import Floats
+from .._base.numbers import Floats, Whole
 from .._binding import stages
 from .._binding.context import Call, Progress
 from .._binding.options import Options
@@ -86,7 +86,7 @@ def fit_each(
     options: Options,
     at: Points,
     flags: int,
-    threads: int | None,
+    threads: Whole | None,
     progress: Progress | None,
 ) -> Fits:
     """Return the fits with the span that the criterion chooses for each series in each group."""

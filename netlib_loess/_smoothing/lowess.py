@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from numbers import Real
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from .._base.choices import Missing
 from .._base.docstrings import documented
 from .._base.messages import LoessError, LoessWarning, check_choice, warn
-from .._base.numbers import Floats, PlainNumbers, as_real, as_whole
+from .._base.numbers import Floats, PlainNumbers, Whole, as_real, as_whole
 from .._base.r_words import knows_r_words
 from .._binding import stages
 from .._binding.context import Call, Progress
@@ -29,14 +30,14 @@ def lowess(
     x: Any,
     y: PlainNumbers,
     f: float = ...,
-    iterations: int = ...,
+    iterations: Whole = ...,
     delta: Any = ...,
     *,
     data: Any = ...,
     points: Any = ...,
     missing: Missing = ...,
     outside: Literal["nan", "raise"] | None = ...,
-    threads: int | None = ...,
+    threads: Whole | None = ...,
     progress: Progress | None = ...,
 ) -> Floats: ...
 @overload
@@ -44,14 +45,14 @@ def lowess(
     x: Any,
     y: object = ...,
     f: float = ...,
-    iterations: int = ...,
+    iterations: Whole = ...,
     delta: Any = ...,
     *,
     data: Any = ...,
     points: Any = ...,
     missing: Missing = ...,
     outside: Literal["nan", "raise"] | None = ...,
-    threads: int | None = ...,
+    threads: Whole | None = ...,
     progress: Progress | None = ...,
 ) -> Any: ...
 @knows_r_words
@@ -60,14 +61,14 @@ def lowess(
     x: Any,
     y: Any = None,
     f: float = 2 / 3,
-    iterations: int = 3,
+    iterations: Whole = 3,
     delta: Any = None,
     *,
     data: Any = None,
     points: Any = None,
     missing: Missing = "raise",
     outside: Literal["nan", "raise"] | None = None,
-    threads: int | None = None,
+    threads: Whole | None = None,
     progress: Progress | None = None,
 ) -> Any:
     """Smooth a scatterplot with Cleveland's lowess of 1979, as R's ``lowess`` does.
@@ -135,7 +136,7 @@ def lowess(
     column, variable = np.array(rows.x[:, 0]), rows.schema.variables[0]
     if delta is None:
         delta = 0.01 * float(np.ptp(column))
-    elif variable.time is not None and not (isinstance(delta, int | float) and delta == 0):
+    elif variable.time is not None and not (isinstance(delta, Real) and delta == 0):
         delta = variable.time.length(delta, "delta")
     else:
         delta = variable.lengths(read(delta, "delta"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal, get_args, overload
+from typing import Any, Literal, get_args, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ from .._base.messages import (
     silenced,
     warn,
 )
-from .._base.numbers import Floats, PlainNumbers, as_flag, check_matrix_size
+from .._base.numbers import Floats, PlainNumbers, Whole, as_flag, check_matrix_size
 from .._binding import native
 from .._binding.context import Call, Progress
 from .._binding.options import Options, checked_options
@@ -29,12 +29,9 @@ from .._inputs.points import Points, gather_points
 from .._inputs.reading import as_frame, read
 from .._inputs.series import Stack
 from .._model.fitting import fit_data
-from .._model.keywords import OptionKeywords
+from .._model.keywords import OptionKeywords, Unpack
 from .._model.outside import checked_outside, outside_flags, report_outside
 from .fits import Fits, by_fit, check_predictions, complete, fit_all, fit_each, members_of, one_of
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 _NAMED_IN_A_WARNING = 10
 
@@ -42,7 +39,7 @@ _NAMED_IN_A_WARNING = 10
 class _Keywords(OptionKeywords, total=False):
     """All of ``smooth``'s, for its overloads."""
 
-    axis: int | str
+    axis: Whole | str
     by: Any
     points: Any
     missing: SeriesMissing
@@ -149,14 +146,14 @@ def smooth(
     x: Any,
     y: Any = None,
     *,
-    axis: int | str = 0,
+    axis: Whole | str = 0,
     by: Any = None,
     points: Any = None,
     missing: SeriesMissing = "raise",
     data: Any = None,
     weights: Any = None,
     outside: Outside | None = None,
-    threads: int | None = None,
+    threads: Whole | None = None,
     progress: Progress | None = None,
     return_spans: bool = False,
     **options: Any,

@@ -18,7 +18,7 @@ from .._base.messages import (
     each_warning_once,
     warn,
 )
-from .._base.numbers import Floats
+from .._base.numbers import Floats, Whole
 from .._base.once import computed_once
 from .._binding.context import Progress, check_running
 from .._binding.options import SIZES, SPAN_CRITERIA, checked_options
@@ -32,7 +32,7 @@ from .._linear.loess import LoessSmoother
 from .._linear.smoother import Smoother
 from .._model.algebra import Factors, check_order, inner, product, side_by_side, while_listening
 from .._model.fitting import fit_data, refit
-from .._model.keywords import MethodKeywords
+from .._model.keywords import MethodKeywords, Unpack
 from .._model.loess_fit import LoessFit
 from .._model.outside import checked_outside
 from ._polynomials import polynomial, projection
@@ -40,14 +40,13 @@ from ._polynomials import polynomial, projection
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-    from typing_extensions import Unpack
 
 _SINGULAR = 1e-10
 
 
 class _Keywords(MethodKeywords, total=False):
     enp_target: float | Mapping[Any, float] | None
-    neighbours: int | Mapping[Any, int] | None
+    neighbours: Whole | Mapping[Any, Whole] | None
     progress: Progress | None
 
 
@@ -257,9 +256,9 @@ def additive(
     x: Any,
     y: Any = None,
     *,
-    linear: str | int | Sequence[str | int] = (),
+    linear: str | Whole | Sequence[str | Whole] = (),
     span: float | Mapping[Any, float] | None = None,
-    degree: int | Mapping[Any, int] = 2,
+    degree: Whole | Mapping[Any, Whole] = 2,
     data: Any = None,
     weights: Any = None,
     missing: Missing = "raise",
@@ -314,7 +313,7 @@ def additive(
     lines = sorted(
         {
             schema.place(c, "linear")
-            for c in ([linear] if isinstance(linear, (str, int)) else linear)
+            for c in ([linear] if isinstance(linear, (str, int, np.integer)) else linear)
         }
     )
     for j in lines:

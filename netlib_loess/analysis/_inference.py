@@ -16,7 +16,7 @@ from .._base.messages import (
     silenced,
     warn_of,
 )
-from .._base.numbers import Floats, as_coverage, check_matrix_size
+from .._base.numbers import Floats, Whole, as_coverage, check_matrix_size
 from .._linear.loess import LoessSmoother, smoother
 from .._linear.resampling import (
     Bands,
@@ -147,7 +147,7 @@ def _by_least_squares(model: Fit, y: Floats) -> Smoother:
 
 
 @documented
-def nonlinearity_test(model: Any, degree: int = 1) -> FTest:
+def nonlinearity_test(model: Any, degree: Whole = 1) -> FTest:
     """Test whether a fit is really better than one polynomial through all the data.
 
     Parameters
@@ -174,7 +174,7 @@ def field_simulation(
     null: Any,
     alternative: Any,
     *,
-    replicates: int = 1200,
+    replicates: Whole = 1200,
     errors: Literal["normal", "residuals"] = "normal",
     seed: Any = 0,
 ) -> Simulation:
@@ -221,7 +221,12 @@ def field_simulation(
 
 @documented
 def bootstrap(
-    model: Any, points: Any = None, *, replicates: int = 200, coverage: float = 0.95, seed: Any = 0
+    model: Any,
+    points: Any = None,
+    *,
+    replicates: Whole = 200,
+    coverage: float = 0.95,
+    seed: Any = 0,
 ) -> Bands:
     """Give confidence limits that do not assume normal errors.
 

@@ -23,14 +23,13 @@ from .._linear.loess import LoessSmoother
 from .._linear.smoother import Smoother
 from .._model.algebra import Factors
 from .._model.fitting import fit_data
-from .._model.keywords import OptionKeywords
+from .._model.keywords import OptionKeywords, Unpack
 from .._model.limits.errors import Estimate
 from .._model.loess_fit import LoessFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-    from typing_extensions import Unpack
 
 _MAX_LEVELS = 1000
 
@@ -135,7 +134,8 @@ class LevelFits(Smoother):
         return self._joined(at)
 
     def _values_at(self, at: Points) -> Floats:
-        return np.concatenate([part._estimate(at, se=False)[0] for part in self._parts])
+        with each_warning_once():
+            return np.concatenate([part._estimate(at, se=False)[0] for part in self._parts])
 
     def _variances(self, at: Points, scale: Floats | None = None) -> Floats:
         assert scale is None  # each level has a spread of its own

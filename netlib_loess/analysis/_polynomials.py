@@ -11,7 +11,7 @@ from .._base.choices import Missing
 from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError, PseudoinverseWarning, warn
 from .._base.monomials import monomials
-from .._base.numbers import Floats, as_count
+from .._base.numbers import Floats, Whole, as_count
 from .._base.once import computed_once
 from .._inputs.data import Data
 from .._inputs.gathering import gather
@@ -141,7 +141,7 @@ def least_squares(
     x: Any,
     y: Any = None,
     *,
-    degree: int = 1,
+    degree: Whole = 1,
     data: Any = None,
     weights: Any = None,
     missing: Missing = "raise",

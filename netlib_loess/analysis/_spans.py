@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 import numpy as np
 from scipy import special
@@ -34,13 +34,10 @@ from .._model.algebra import check_order
 from .._model.choosing import score_of, sorted_if_harmless
 from .._model.coarseness import is_tiny
 from .._model.fitting import fit_data
-from .._model.keywords import UnsizedKeywords
+from .._model.keywords import Unpack, UnsizedKeywords
 from .._model.limits.residuals import weighted_residuals
 from ._inference import check_same_data
 from ._two_moments import two_moments
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 CRITERIA = get_args(Criterion)
 _DEFAULT_SPANS = np.arange(2, 21) / 20

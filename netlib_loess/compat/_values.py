@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import LoessError, LoessWarning, warn
-from .._base.numbers import Floats, as_real
+from .._base.numbers import Floats, Whole, as_real
 from .._inputs.reading import read
 from .._inputs.values import Values
 
@@ -66,7 +66,7 @@ def points_like(value: Any, name: str, time_type: str | None, unit: object) -> V
     return points
 
 
-def _flags(value: Any, name: str, p: int) -> NDArray[np.bool_]:
+def _flags(value: Any, name: str, p: Whole) -> NDArray[np.bool_]:
     flags = np.asarray(False if value is None else value).astype(bool)
     if flags.ndim == 0:
         return np.full(p, flags)
@@ -78,7 +78,7 @@ def _flags(value: Any, name: str, p: int) -> NDArray[np.bool_]:
     return flags[:p]
 
 
-def option(value: Any, name: str, p: int) -> Any:
+def option(value: Any, name: str, p: Whole) -> Any:
     """The value for that field of ``model`` or ``control``."""
     if name in ("parametric", "drop_square"):
         return _flags(value, name, p)

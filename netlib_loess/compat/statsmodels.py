@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._base.docstrings import documented
 from .._base.messages import LoessError
-from .._base.numbers import Floats, as_count, as_real, pieces
+from .._base.numbers import Floats, Whole, as_count, as_real, pieces
 from .._binding import stages
 from .._inputs.axes import warn_if_unpaired
 from .._inputs.reading import read
@@ -30,7 +30,7 @@ def lowess(
     endog: Any,
     exog: Any,
     frac: float = 2 / 3,
-    it: int = 3,
+    it: Whole = 3,
     delta: float = 0.0,
     xvals: Any = None,
     is_sorted: bool = False,

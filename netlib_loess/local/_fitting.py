@@ -10,7 +10,7 @@ import numpy as np
 from .._base.choices import Kernel, Missing
 from .._base.docstrings import documented
 from .._base.messages import LoessError, SpanError, check_choice
-from .._base.numbers import Floats, as_count, as_flag, as_real
+from .._base.numbers import Floats, Whole, as_count, as_flag, as_real
 from .._binding.context import Call, Progress
 from .._inputs.data import Data
 from .._inputs.gathering import Regressors, gather
@@ -113,7 +113,7 @@ def fit(
     cut: float = _DEFAULT_CUT,
     points: Any = None,
     missing: Missing = "raise",
-    threads: int | None = None,
+    threads: Whole | None = None,
     progress: Progress | None = None,
 ) -> LocalFit:
     """Fit a local regression with a choice of kernel and bandwidth, or with varying coefficients.

@@ -23,6 +23,7 @@ from .._base.messages import (
 )
 from .._base.numbers import (
     Floats,
+    Whole,
     as_count,
     as_coverage,
     as_flag,
@@ -363,7 +364,7 @@ class LocalFit(Smoother):
         formula = f"{data.response} ~ {' + '.join(self.names)} | {' + '.join(data.schema.names)}"
         return f"<LocalFit {formula}: {len(data.y)} rows, {model.kernel}, {len(model.terms)} terms>"
 
-    def grid(self, size: int = 10, *, hull: bool = False) -> Any:
+    def grid(self, size: Whole = 10, *, hull: bool = False) -> Any:
         """Make evenly spaced points that cover the data, to evaluate the fit at.
 
         Parameters
@@ -578,7 +579,7 @@ class LocalFit(Smoother):
         self,
         points: Any,
         *,
-        replicates: int = 200,
+        replicates: Whole = 200,
         coverage: float = 0.95,
         seed: Any = 0,
         radius: Any = None,

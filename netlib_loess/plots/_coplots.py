@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from .._base.docstrings import documented
 from .._base.messages import BAD_INPUT, OVER_LIMIT, LoessError
-from .._base.numbers import Floats, as_count, as_flag, as_real
+from .._base.numbers import Floats, Whole, as_count, as_flag, as_real
 from .._drawing.guides import add_smooth
 from .._drawing.places import places_for, where_data_are
 from .._drawing.style import (
@@ -39,7 +39,7 @@ Given = tuple[Variable, Floats]  # a conditioning variable, and its intervals by
 MAX_PANELS, _MAX_MATRIX = 100, 12
 
 
-def equal_count_intervals(values: Any, number: int = 6, overlap: float = 0.5) -> Floats:
+def equal_count_intervals(values: Any, number: Whole = 6, overlap: float = 0.5) -> Floats:
     """Divide values into overlapping intervals that hold about equally many, as `coplot` does.
 
     Parameters
@@ -140,9 +140,7 @@ def _columns(value: Any, data: Any, owner: str) -> list[tuple[Variable, Values]]
     return list(zip(schema.variables, matrix.columns([owner] * len(schema.variables))))
 
 
-def _numbers(
-    number: int | Sequence[int] | None, count: int, defaults: tuple[int, int]
-) -> list[int]:
+def _numbers(number: Any, count: int, defaults: tuple[int, int]) -> list[int]:
     if number is None:
         return [defaults[min(count, 2) - 1]] * count
     if np.ndim(number) and np.size(number) != count:
@@ -158,10 +156,10 @@ def coplot(
     fig: Figure | None = None,
     *,
     data: Any = None,
-    number: int | Sequence[int] | None = None,
+    number: Whole | Sequence[Whole] | None = None,
     overlap: float = 0.5,
     span: float | None = 0.9,
-    degree: int = 1,
+    degree: Whole = 1,
 ) -> Figure:
     """Draw y against x in several panels, each for an interval of one or two other variables.
 
@@ -250,11 +248,11 @@ def _given_values(
 @documented
 def surface_coplot(
     model: Any,
-    along: str | int = 0,
+    along: str | Whole = 0,
     given: Any = None,
     fig: Figure | None = None,
     *,
-    number: int | Sequence[int] | None = None,
+    number: Whole | Sequence[Whole] | None = None,
     coverage: float | None = 0.95,
     hull: bool = True,
 ) -> Figure:

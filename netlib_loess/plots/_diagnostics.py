@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy import special
 
 from .._base.docstrings import documented
-from .._base.numbers import Floats
+from .._base.numbers import Floats, Whole
 from .._drawing.guides import add_smooth
 from .._drawing.style import (
     data_to_draw,
@@ -36,7 +36,7 @@ def _residuals(model: Any) -> Floats:
 @documented
 def residuals_against(
     model: Any,
-    predictor: str | int = 0,
+    predictor: str | Whole = 0,
     ax: Axes | None = None,
     *,
     span: float | Literal["aicc"] | None = _SPAN,

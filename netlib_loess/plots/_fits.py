@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from .._base.choices import Variance
 from .._base.docstrings import documented
 from .._base.messages import LoessError
-from .._base.numbers import Floats, as_count
+from .._base.numbers import Floats, Whole, as_count
 from .._drawing.places import mesh_for, places_for, where_data_are
 from .._drawing.style import (
     data_to_draw,
@@ -145,7 +145,7 @@ def _unit_of_slope(variable: Variable, length: float) -> str:
 
 
 def _mesh(
-    model: Any, rows: Data, size: int, hull: bool, follows_rows: bool = True
+    model: Any, rows: Data, size: Whole, hull: bool, follows_rows: bool = True
 ) -> tuple[Floats, Floats, Floats]:
     """Return two coordinates and the surface, which with ``hull`` is NaN away from the data."""
     first, second = mesh_for(rows.x, as_count(size, "size", 2), follows_rows)
@@ -172,7 +172,7 @@ def contour(
     *,
     levels: Any = 8,
     data: bool = True,
-    size: int = _CONTOUR_STEPS,
+    size: Whole = _CONTOUR_STEPS,
     hull: bool = True,
 ) -> Axes:
     """Draw the contours of a fit to two predictors, shaded more heavily where it is low.
@@ -199,7 +199,7 @@ def contour(
 
 
 @documented
-def perspective(model: Any, ax: Any = None, *, size: int = 30, hull: bool = True) -> Any:
+def perspective(model: Any, ax: Any = None, *, size: Whole = 30, hull: bool = True) -> Any:
     """Draw a fit to two predictors as a wire frame.
 
     Parameters

@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._base.docstrings import documented
 from .._base.messages import OVER_LIMIT, LoessError
-from .._base.numbers import Floats, as_count
+from .._base.numbers import Floats, Whole, as_count
 from .._drawing.places import mesh_for, places_for, where_data_are
 from .._drawing.style import (
     data_to_draw,
@@ -282,8 +282,8 @@ def coefficients(
     model: LocalFit,
     fig: Figure | None = None,
     *,
-    size: int = 50,
-    replicates: int = 200,
+    size: Whole = 50,
+    replicates: Whole = 200,
     coverage: float = 0.95,
     seed: Any = 0,
 ) -> Figure:

@@ -13,7 +13,7 @@ import numpy as np
 from .._base.files import PathLike
 from .._base.json_values import plain
 from .._base.messages import BAD_FILE, OVER_LIMIT, LoessError, LoessWarning, check_choice, warn
-from .._base.numbers import as_count
+from .._base.numbers import Whole, as_count
 from .._binding.fields import CHOICES, EDITIONS
 from .._inputs.gathering import gather
 from .._tables.reader import read_table
@@ -166,7 +166,7 @@ def _own(cases: Any, only: Only, method: str) -> Iterator[Case]:
 
 
 def choose(
-    cases: Any, random: int | None, seed: int, large: bool, only: Only, method: str = "loess"
+    cases: Any, random: Whole | None, seed: Whole, large: bool, only: Only, method: str = "loess"
 ) -> list[Case]:
     if random is not None and cases is not None:
         raise LoessError("Both cases and random are given. Pass one.")

@@ -10,7 +10,7 @@ from .._base.choices import Edition
 from .._base.docstrings import documented
 from .._base.files import PathLike
 from .._base.messages import LoessError, check_choice
-from .._base.numbers import as_real
+from .._base.numbers import Whole, as_real
 from .._binding.context import Progress, check_running
 from .._binding.fields import EDITIONS
 from . import _builtin
@@ -35,8 +35,8 @@ def verify(
     tolerance: float | None = None,
     cases: PathLike | tuple[Any, ...] | None = None,
     only: str | Mapping[str, Any] | None = None,
-    random: int | None = None,
-    seed: int = 0,
+    random: Whole | None = None,
+    seed: Whole = 0,
     large: bool = False,
     timeout: float = 60,
     isolate: bool = True,

@@ -5,6 +5,7 @@ import io
 import json
 import math
 import pickle
+import pkgutil
 import subprocess
 import sys
 
@@ -64,7 +65,13 @@ class OnlyPublicNames(pickle.Unpickler):
     def find_class(self, module, name):
         if module.startswith("netlib_loess"):
             assert "._" not in module and name in importlib.import_module(module).__all__
+        if (module, name) == ("pkgutil", "resolve_name"):
+            return self.resolve
         return super().find_class(module, name)
+
+    def resolve(self, path):
+        self.find_class(*path.removesuffix(".__new__").split(":"))
+        return pkgutil.resolve_name(path)
 
 
 def test_new_pickles_name_only_what_is_public():
@@ -89,7 +96,7 @@ def test_bands_of_a_local_model_name_their_public_place():
     code = (
         "from netlib_loess import local\n"
         "bands = local.fit(range(30), [i % 7 for i in range(30)]).coefficient_bands([9])\n"
-        "print(type(bands).__module__)"
+        "import pickle; print(b'netlib_loess.analysis:Bands' in pickle.dumps(bands))"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert done.stdout == "netlib_loess.analysis\n"
+    assert done.stdout == "True\n"

@@ -19,6 +19,8 @@ import netlib_loess as nl
 x = np.linspace(0, 1, 20)
 model = nl.fit(x, x, family="symmetric", span=0.5)
 nl.smooth("y ~ x", data={"x": x, "y": x}, span=0.5, by=None).anything_that_a_frame_has
+nl.fit(x, x, degree=np.int64(1), threads=np.int32(1))
+nl.analysis.additive(x, x, linear=np.int64(0))
 nl.fitt(x, x)  # attr-defined
 nl.fit(x, x, family="symetric")  # arg-type
 nl.fit(x, x, spam=0.5)  # call-arg
