@@ -52,9 +52,11 @@ def _title(text: str) -> str:
     return f"{text}\n{'=' * len(text)}\n\n"
 
 
-def _contents(pages: list[str], hidden: bool = True) -> str:
-    lines = [".. toctree::", "   :hidden:" if hidden else "   :maxdepth: 1", ""]
-    return "\n".join([*lines, *(f"   {page}" for page in pages), ""])
+def _contents(pages: list[str], hidden: bool = True, caption: str = "") -> str:
+    lines = [".. toctree::", "   :hidden:" if hidden else "   :maxdepth: 1"]
+    if caption:
+        lines.append(f"   :caption: {caption}")
+    return "\n".join([*lines, "", *(f"   {page}" for page in pages), ""])
 
 
 def _page_of_name(module: ModuleType, name: str) -> str:
@@ -91,9 +93,11 @@ def _write_reference(app: Any) -> None:
 def _add_contents(app: Any, page: str, source: list[str]) -> None:
     """The Markdown has no directives, so that it reads well in the repository too."""
     if page == "README":
-        listed = source[0].partition("\n## Pages\n")[2]
-        contents = _contents(list(dict.fromkeys(re.findall(r"\]\(([\w/-]+)\.md", listed))))
-        source[0] += f"\n```{{eval-rst}}\n{contents}```\n"
+        listed = source[0].partition("\n## Pages\n")[2].partition("\n## ")[0]
+        for group in listed.split("\n### ")[1:]:
+            caption, _, table = group.partition("\n")
+            contents = _contents(re.findall(r"\]\(([\w/-]+)\.md", table), caption=caption)
+            source[0] += f"\n```{{eval-rst}}\n{contents}```\n"
     elif page == "docs/api":
         contents = _contents([f"reference/{m.__name__}" for m in public_modules()], hidden=False)
         names = f"## Names\n\n```{{eval-rst}}\n{contents}```\n\n"
