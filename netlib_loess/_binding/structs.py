@@ -383,13 +383,14 @@ class Surface:
         fit = np.empty(len(points))
         pre = native.Pred(address(fit))
         errors = None
-        gram = None
+        gram = self.gram  # held here, as another thread may put its own in that place
+        gram_address = None
         if flags & native.WITH_SE:
             errors = np.empty(len(points))
             pre.se_fit = address(errors)
-            gram = None if self.gram is None else address(self.gram)
+            gram_address = None if gram is None else address(gram)
         status = library.loess_try_predict_from_gram(
-            address(columns), len(fit), self._c, gram, pre, flags, call.context
+            address(columns), len(fit), self._c, gram_address, pre, flags, call.context
         )
         return fit, errors, pre, status
 

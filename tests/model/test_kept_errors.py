@@ -1,6 +1,7 @@
 """A large fit keeps what its standard errors need, and they stay those of the five calls."""
 
 import ctypes
+import weakref
 
 import numpy as np
 import pytest
@@ -58,3 +59,17 @@ def test_the_engine_refuses_a_direct_surface_and_a_null_matrix():
     call, surface = Call(), Surface(fitted(x, y), may_refit=True)
     with pytest.raises(nl.LoessError, match="gram is NULL"):
         call.check(native.library.loess_try_gram(surface._c, ctypes.c_void_p(), call.context))
+
+
+def test_the_matrix_outlives_a_call_during_which_another_thread_replaces_it(monkeypatch):
+    model = nl.fit(*cloud(2000, 1))
+    expected, predict = model.standard_errors([0.5]), native.library.loess_try_predict_from_gram
+    in_use = weakref.ref(model._surface.gram)
+
+    def interrupted(*arguments):
+        model._surface.gram = model._surface.gram.copy()
+        assert in_use() is not None
+        return predict(*arguments)
+
+    monkeypatch.setattr(native.library, "loess_try_predict_from_gram", interrupted)
+    assert model.standard_errors([0.5]) == expected
