@@ -23,6 +23,7 @@ CRITERION_NAMES = {"aicc": "AICc", "gcv": "GCV", "cv": "cross-validation"}
 _ROWS_TO_TRY_ALL = 1000
 _GRID_RATIO = 1.75
 _TOLERANCE = 0.001  # of a score
+_SAME_SCORE = 1e-12  # with tied x, several spans give one fit, apart from rounding
 _PILOT_ROWS_A_TERM, _CUTOFF_MEDIANS = 10, 6
 _ROUNDING = 64 * np.finfo(float).eps
 
@@ -173,7 +174,8 @@ class _Trials(dict[int, _Trial]):
 
     def best(self) -> int:
         """Return the neighbours of the least score; of equals, the smoothest."""
-        return min(self, key=lambda neighbours: (self[neighbours].score, -neighbours))
+        least = min(trial.score for trial in self.values())
+        return max(each for each, trial in self.items() if trial.score <= least + _SAME_SCORE)
 
     def _hope(self, low: int, high: int, judge: _Judge) -> float:
         """Return the best to hope for between two trials: the closer fit, with the less penalty."""

@@ -330,3 +330,8 @@ def test_select_span_goes_by_gcv_unless_told_otherwise():
     table = analysis.compare_spans(gas.x, gas.y, spans)
     assert analysis.select_span(gas.x, gas.y, spans) == table.span[table.best("gcv")]
     assert table.best("gcv") != table.best("aicc")
+
+
+def test_of_scores_that_differ_by_rounding_the_smoothest_wins():
+    scores = {10: 1.0, 11: 1 + 2e-16, 12: 1 + 1e-6}
+    assert choosing._Trials({q: choosing._Trial(s, 3) for q, s in scores.items()}).best() == 11
