@@ -81,7 +81,8 @@ def _own(lo: object, name: str) -> _OriginalStruct:
 
 def _problem(lo: LoessStruct) -> scikit_misc.Problem:
     """The struct as it was last fitted, and the surface that it has now."""
-    options = options_of(lo) | {"surface": "interpolate" if (len(lo.kd_tree.a) > 0) else "direct"}
+    has_tree = len(LoessStruct._tree_array(lo, "a")) > 0  # ours, which this struct does not show
+    options = options_of(lo) | {"surface": "interpolate" if has_tree else "direct"}
     data = lo._data.current.x.copy(), lo.in_.y.copy(), lo.in_.weights.copy()
     return scikit_misc.Problem(*data, options, lo.control.surface)
 

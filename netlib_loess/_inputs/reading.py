@@ -184,9 +184,9 @@ def _from_series(value: Any, owner: str, exact: bool) -> Values:
 
 
 def _from_pandas_series(series: Any, owner: str, exact: bool) -> Values:
-    array = series.values
-    if type(array) is np.ndarray and array.dtype.kind in "fiub" and not exact:
-        return Values(owner, array, (Axis(None, series.index),), library="pandas")
+    dtype = series.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "fiub" and not exact:
+        return Values(owner, series.values, (Axis(None, series.index),), library="pandas")
     return _from_series(series, owner, exact)
 
 

@@ -227,7 +227,7 @@ def warn_if_floats_blur(numbers: Floats, name: str) -> None:
         return
     known = numbers[np.isfinite(numbers)]
     size = np.abs(known).max(initial=0)
-    if size > 2**53 and 0 < np.ptp(known) < 1e6 * math.ulp(size):
+    if size > 2**53 and np.ptp(known) < 1e6 * math.ulp(size):
         warn(
             f"{name} holds integers so large and so close together that they are rounded "
             "noticeably. Subtract a constant first, or pass times as times.",

@@ -306,7 +306,7 @@ class Fit:
         if frame is not None:  # it is matched by name, and the predictor alone keeps its shape
             values = self.predict(x)
             is_alone = len(frame.names) == 1 and not (frame.has([name]) and name not in frame.names)
-            return values[..., None] if is_alone and frame.library else values
+            return values[..., None] if is_alone else values
         self._data.schema.warn_of_other_name(x, "x")
         given = read(x, "x")
         values = self.predict({name: flattened(given, given.array.shape)})

@@ -25,7 +25,7 @@ from .._binding.options import Options, checked_options
 from .._inputs.data import Data
 from .._inputs.gathering import gather
 from .choosing import choose_span
-from .loess_fit import LoessFit, Origin
+from .loess_fit import LoessFit
 from .outside import checked_outside
 
 
@@ -155,15 +155,16 @@ def fit_with(
     lo = new_struct(data.x, data.y, data.weights)
     options.give_to(lo)
     loess(lo, threads=threads, progress=_at_the_end(progress) if options.criterion else progress)
-    origin = Origin(
+    return LoessFit(
+        lo,
         schema=data.schema,
         response=data.response,
         rows=data.rows,
         missing=data.missing,
+        outside=outside,
         labels=data.labels,
         criterion=options.criterion,
     )
-    return LoessFit(lo, origin, outside)
 
 
 def _at_the_end(progress: Progress | None) -> Progress | None:

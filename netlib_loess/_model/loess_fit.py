@@ -60,15 +60,15 @@ if TYPE_CHECKING:
 _NO_ERRORS = read_only(np.empty(0))
 
 
-class Origin(NamedTuple):
+class _Origin(NamedTuple):
     """How a struct's rows, columns and span came from the caller's arguments."""
 
     schema: Schema
     response: str
     rows: Rows
     missing: str
-    labels: Labels | None = None
-    criterion: str | None = None  # that chose the span
+    labels: Labels | None
+    criterion: str | None  # that chose the span
 
 
 class LoessFit(Fit):
@@ -80,9 +80,19 @@ class LoessFit(Fit):
 
     _TITLE = "Loess fit"
 
-    def __init__(self, lo: LoessStruct, origin: Origin, outside: str | None) -> None:
+    def __init__(
+        self,
+        lo: LoessStruct,
+        schema: Schema,
+        response: str,
+        rows: Rows,
+        missing: str,
+        outside: str | None,
+        labels: Labels | None = None,
+        criterion: str | None = None,
+    ) -> None:
         self._lo = lo
-        self._origin = origin
+        self._origin = _Origin(schema, response, rows, missing, labels, criterion)
         self._outside = outside
 
     def __loess_struct__(self) -> LoessStruct:
@@ -863,8 +873,9 @@ class LoessFit(Fit):
         missing = check_choice("missing", state["missing"], MISSING)
         response = typed(state["response"], "response", str)
         require_that((criterion := state.get("criterion")) in (None, *CRITERION_NAMES), "criterion")
-        origin = Origin(schema, response, Rows(used), missing, criterion=criterion)
-        LoessFit.__init__(self, lo, origin, outside)
+        LoessFit.__init__(
+            self, lo, schema, response, Rows(used), missing, outside, criterion=criterion
+        )
 
 
 def load(path: PathLike) -> LoessFit:

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._base.docstrings import documented
-from .._base.messages import BAD_INPUT, OVER_LIMIT, LoessError
+from .._base.messages import BAD_INPUT, OVER_LIMIT, LoessError, each_warning_once
 from .._base.numbers import Floats, Whole, as_count, as_flag, as_real
 from .._drawing.guides import add_smooth
 from .._drawing.places import places_for, where_data_are
@@ -245,6 +245,7 @@ def _given_values(
     return held, [np.linspace(low[j], high[j], count) for j, count in zip(held, counts)]
 
 
+@each_warning_once()
 @documented
 def surface_coplot(
     model: Any,

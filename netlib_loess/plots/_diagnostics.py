@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from scipy import special
 
 from .._base.docstrings import documented
+from .._base.messages import each_warning_once
 from .._base.numbers import Floats, Whole
 from .._drawing.guides import add_smooth
 from .._drawing.style import (
@@ -33,6 +34,7 @@ def _residuals(model: Any) -> Floats:
     return np.where(data.prior > 0, plain * np.sqrt(data.prior), np.nan)
 
 
+@each_warning_once()
 @documented
 def residuals_against(
     model: Any,
@@ -65,6 +67,7 @@ def residuals_against(
     return ax
 
 
+@each_warning_once()
 @documented
 def spread_location(
     model: Any, ax: Axes | None = None, *, span: float | Literal["aicc"] | None = _SPAN
@@ -90,6 +93,7 @@ def spread_location(
     return ax
 
 
+@each_warning_once()
 @documented
 def normal_quantiles(model: Any, ax: Axes | None = None) -> Axes:
     """Draw the sorted residuals against normal quantiles, with a line through the quartiles.
@@ -116,6 +120,7 @@ def normal_quantiles(model: Any, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@each_warning_once()
 @documented
 def lag(model: Any, ax: Axes | None = None) -> Axes:
     """Draw each residual against that of the row before. A slope shows serial correlation.
@@ -136,6 +141,7 @@ def lag(model: Any, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@each_warning_once()
 @documented
 def residuals(model: Any, fig: Figure | None = None) -> Figure:
     """Draw every check of the residuals, in one figure.

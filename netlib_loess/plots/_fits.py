@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from .._base.choices import Variance
 from .._base.docstrings import documented
-from .._base.messages import LoessError
+from .._base.messages import LoessError, each_warning_once
 from .._base.numbers import Floats, Whole, as_count
 from .._drawing.places import mesh_for, places_for, where_data_are
 from .._drawing.style import (
@@ -42,6 +42,7 @@ from ._surfaces import add_contours, has_limits, limits_at, parameters_of, place
 _CONTOUR_STEPS = 80
 
 
+@each_warning_once()
 @documented
 def curve(
     model: Any,
@@ -77,6 +78,7 @@ def curve(
     return ax
 
 
+@each_warning_once()
 @documented
 def slope(
     model: LoessFit,
@@ -165,6 +167,7 @@ def _scatter_plane(ax: Axes, rows: Data) -> None:
     scatter(ax, first, second, 2.5)
 
 
+@each_warning_once()
 @documented
 def contour(
     model: Any,
@@ -198,6 +201,7 @@ def contour(
     return ax
 
 
+@each_warning_once()
 @documented
 def perspective(model: Any, ax: Any = None, *, size: Whole = 30, hull: bool = True) -> Any:
     """Draw a fit to two predictors as a wire frame.
@@ -235,6 +239,7 @@ def perspective(model: Any, ax: Any = None, *, size: Whole = 30, hull: bool = Tr
     return ax
 
 
+@each_warning_once()
 @documented
 def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
     """Draw the cells in which a surface is interpolated, over the data.
@@ -287,6 +292,7 @@ def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@each_warning_once()
 @documented
 def show_fit(
     model: Any, ax: Axes | None = None, *, fig: Figure | None = None, **options: Any

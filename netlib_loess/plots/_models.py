@@ -15,7 +15,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.ticker import MaxNLocator
 
 from .._base.docstrings import documented
-from .._base.messages import OVER_LIMIT, LoessError
+from .._base.messages import OVER_LIMIT, LoessError, each_warning_once
 from .._base.numbers import Floats, Whole, as_count
 from .._drawing.places import mesh_for, places_for, where_data_are
 from .._drawing.style import (
@@ -135,6 +135,7 @@ def _component(model: AdditiveFit, column: int, places: Floats) -> Floats:
     return list(model._components(Points.plain(x)).values())[column]
 
 
+@each_warning_once()
 @documented
 def component_residuals(model: AdditiveFit, fig: Figure | None = None) -> Figure:
     """Draw each function of an additive fit, with the residuals around it.
@@ -171,6 +172,7 @@ def _columns_that_fit(fig: Figure, labels: list[str]) -> int:
     return max(1, min(len(labels), int(width / entry)))
 
 
+@each_warning_once()
 @documented
 def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
     """Draw the curves of all levels together, and again less their mean.
@@ -229,6 +231,7 @@ def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
     return fig
 
 
+@each_warning_once()
 @documented
 def levels(model: LevelFits, fig: Figure | None = None, **options: Any) -> Figure:
     """Draw the fit of each level in a panel of its own, as `show_fit` does, all on one scale.
@@ -277,6 +280,7 @@ def _share_limits(axes: list[Axes]) -> None:
         ax.set(xlim=shared[0], ylim=shared[1])
 
 
+@each_warning_once()
 @documented
 def coefficients(
     model: LocalFit,

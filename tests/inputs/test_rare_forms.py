@@ -127,3 +127,10 @@ def test_the_drop_in_warns_of_an_unknown_option_and_serves_anova():
     model.fit()
     null = fitted(X, Y, span=1, edition="2006")
     assert nl.anova(null, model) == nl.anova(null, fitted(X, Y, edition="2006"))
+
+
+@pytest.mark.filterwarnings("error")
+def test_pandas_has_nothing_to_say_of_how_zones_and_periods_are_read():
+    times = pd.date_range("2024", periods=40)
+    for x in times.tz_localize("UTC"), times.to_period("D"):
+        close(nl.fit(pd.Series(x), Y).fitted_values, nl.fit(DAYS, Y).fitted_values)
