@@ -169,14 +169,17 @@ static bool spread_is_below(const nl_model *model, const double *y, double limit
         double own_total = 0, sum = 0, own_squares = 0;
         for (int64_t i = first; i < end; i++) {
             const double a = model->prior ? model->prior[i] : 1, offset = y[i] - y[first];
-            own_total += a, sum += a * offset, own_squares += a * offset * offset;
+            own_total += a;
+            sum += a * offset;
+            own_squares += a * offset * offset;
         }
         if (own_total == 0)
             continue;
         const double step = y[first] + sum / own_total - mean,
                      share = own_total / (total + own_total);
         squares += own_squares - sum / own_total * sum + step * step * total * share;
-        mean += step * share, total += own_total;
+        mean += step * share;
+        total += own_total;
     }
     return squares < limit;
 }

@@ -47,7 +47,8 @@ double nl_approximate_deltas(int64_t n, int p, int tau, nl_deltas *out) {
         delta[k] = mix_degrees(
             p, tau, (double)n - out->trace * growth_of_trace(DELTA_CONSTANTS[k][0], p, zeta),
             (double)n - out->trace * growth_of_trace(DELTA_CONSTANTS[k][1], p, zeta));
-    out->one_delta = delta[0], out->two_delta = delta[1];
+    out->one_delta = delta[0];
+    out->two_delta = delta[1];
     return unclamped;
 }
 

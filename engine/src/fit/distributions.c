@@ -29,8 +29,10 @@ static double beta_fraction(double x, double a, double b, double lambda) {
         const double before = a + (2 * m - 1), shared = m * (b - m) * x / before;
         const double numerator = (a + (m - 1)) * (a + b + (m - 1)) * x / before * shared;
         const double denominator = m + shared + (a + m) * (lambda + 1 + m * (2 - x)) / (before + 2);
-        d = denominator + numerator * d, c = denominator + numerator / c;
-        d = 1 / (fabs(d) < TINY ? TINY : d), c = fabs(c) < TINY ? TINY : c;
+        d = denominator + numerator * d;
+        c = denominator + numerator / c;
+        d = 1 / (fabs(d) < TINY ? TINY : d);
+        c = fabs(c) < TINY ? TINY : c;
         value *= c * d;
         if (fabs(c * d - 1) < 2 * DBL_EPSILON)
             break;
@@ -53,8 +55,10 @@ static f_distribution f_with(double dfn, double dfd) {
 /* The upper or the lower tail at f, each computed directly where it is the small one. */
 static double f_tail(const f_distribution *d, double f, bool upper) {
     f = nl_least(1 / TINY, nl_most(TINY, f));
-    if (d->inverted)
-        f = 1 / f, upper = !upper;
+    if (d->inverted) {
+        f = 1 / f;
+        upper = !upper;
+    }
     const double a = d->a, b = d->b, odds = a / b * f, lambda = a * ((1 - f) / (1 + odds));
     const double power = exp(d->log_scale + a * log(f) - (a + b) * log1p(a / (a + b) * (f - 1)));
     const bool lower_is_small = lambda > (a - b) / (a + b + 2);

@@ -80,7 +80,8 @@ static int mark_beyond(nl_run *run, const nl_model *model, const nl_tree *tree, 
     if (!tree && !(flags & LOESS_INSIDE_ONLY))
         return LOESS_OK;
     for (int j = 0; j < model->p; j++) {
-        least[j] = model->least[j], most[j] = model->most[j];
+        least[j] = model->least[j];
+        most[j] = model->most[j];
         run->kernels->extent(z[j], m, least + j, most + j);
     }
     if (within_data(model, least) && within_data(model, most))
@@ -274,7 +275,8 @@ static int evaluate_near_and_far(nl_run *run, nl_model *model, const nl_surface 
         return LOESS_OK;
     nl_model direct_model = *model;
     nl_surface direct_surface = *surface;
-    direct_model.options.direct = true, direct_surface.tree = NULL;
+    direct_model.options.direct = true;
+    direct_surface.tree = NULL;
     return evaluate_marked(run, &direct_model, &direct_surface, z, m, beyond, true, far, fit,
                            spread);
 }

@@ -63,8 +63,10 @@ void loess_summary(const struct loess_struct *lo) {
 void predict(const double *eval, long m, const struct loess_struct *lo, struct pred_struct *pre,
              long se) {
     struct loess_context context = {0};
-    if (pre)
-        pre->fit = new_vector(m), pre->se_fit = new_vector(m);
+    if (pre) {
+        pre->fit = new_vector(m);
+        pre->se_fit = new_vector(m);
+    }
     report(loess_try_predict(eval, m, lo, pre, se ? LOESS_WITH_SE : 0, &context), &context);
 }
 

@@ -36,7 +36,8 @@ static int try_fit(nl_run *trial, const search *self, const nl_options *options)
 static bool works(search *self, nl_options options) {
     struct loess_context context = {self->run->threads, keep_polling, .user = self->run};
     nl_run trial;
-    options.exact_statistics = false, options.trace = NL_TRACE_APPROXIMATE;
+    options.exact_statistics = false;
+    options.trace = NL_TRACE_APPROXIMATE;
     if (self->cancelled || nl_open_call(&trial, &context))
         return false;
     int status = nl_end(&trial, try_fit(&trial, self, &options));
@@ -56,7 +57,8 @@ static bool works_without(search *self, const nl_options *options, int64_t row) 
     double *room = nl_alloc(self->run, (self->p + 2) * n, sizeof *room);
     if (!room)
         return false;
-    rest.n = n - 1, rest.x = room;
+    rest.n = n - 1;
+    rest.x = room;
     for (int j = 0; j < self->p; j++)
         copy_without(self->x + j * n, n, row, room + j * rest.n);
     rest.y = copy_without(self->y, n, row, room + self->p * n);
@@ -73,8 +75,10 @@ static int64_t blame(const search *self, const nl_model *model, struct loess_mes
     int64_t worst = 0;
     double z[NL_MAX_P], largest = 0;
     for (int64_t i = 0; i < self->n; i++)
-        if (fabs(residuals[i]) > largest && (!self->weights || self->weights[i] > 0))
-            largest = fabs(residuals[i]), worst = i;
+        if (fabs(residuals[i]) > largest && (!self->weights || self->weights[i] > 0)) {
+            largest = fabs(residuals[i]);
+            worst = i;
+        }
     for (int j = 0; j < model->p; j++)
         z[j] = model->x[j][worst];
     nl_append(text, " The first fit misses most where y is %g, at x = ", self->y[worst]);

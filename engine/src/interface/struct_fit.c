@@ -114,11 +114,15 @@ static int fit_struct(nl_run *run, struct loess_struct *lo) {
         nl_fill(fit.diagonal ? NULL : lo->out.diagonal, model.n, NAN);
     } else {
         lo->out.robust = fit.robust;
-        lo->out.pseudovalues = fit.pseudovalues, lo->out.diagonal = fit.diagonal;
+        lo->out.pseudovalues = fit.pseudovalues;
+        lo->out.diagonal = fit.diagonal;
     }
     memcpy(lo->out.divisor, model.divisor, (size_t)model.p * sizeof(double));
-    lo->out.enp = fit.enp, lo->out.s = fit.s, lo->out.trace_hat = fit.deltas.trace;
-    lo->out.one_delta = fit.deltas.one_delta, lo->out.two_delta = fit.deltas.two_delta;
+    lo->out.enp = fit.enp;
+    lo->out.s = fit.s;
+    lo->out.trace_hat = fit.deltas.trace;
+    lo->out.one_delta = fit.deltas.one_delta;
+    lo->out.two_delta = fit.deltas.two_delta;
     struct nl_words *words = lo->storage_ ? lo->storage_->words : NULL;
     lo->control.trace_hat = nl_word_of_trace(words, nl_trace_is_exact(&model));
     nl_write_record(lo, &model);

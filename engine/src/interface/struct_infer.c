@@ -116,8 +116,10 @@ static int predict_struct(nl_run *run, const double *eval, long m, const struct 
         pre->se_fit[i] = with_se ? pre->se_fit[i] * lo->out.s : NAN;
     if (with_se && isnan(lo->out.s))
         warn_no_freedom(run, lookup_df(lo), "standard errors and intervals are");
-    pre->residual_scale = lo->out.s, pre->df = lookup_df(lo);
-    pre->state_ = with_se ? NL_WITH_SE : NL_WITHOUT_SE, pre->points_ = m;
+    pre->residual_scale = lo->out.s;
+    pre->df = lookup_df(lo);
+    pre->state_ = with_se ? NL_WITH_SE : NL_WITHOUT_SE;
+    pre->points_ = m;
     return LOESS_OK;
 }
 
@@ -155,7 +157,9 @@ int loess_try_pointwise(const struct pred_struct *pre, long m, double coverage,
     }
     for (long i = 0; i < m; i++) {
         double fit = pre->fit[i], half_width = t * pre->se_fit[i];
-        ci->fit[i] = fit, ci->upper[i] = fit + half_width, ci->lower[i] = fit - half_width;
+        ci->fit[i] = fit;
+        ci->upper[i] = fit + half_width;
+        ci->lower[i] = fit - half_width;
     }
     return LOESS_OK;
 }

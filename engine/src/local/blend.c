@@ -78,11 +78,15 @@ static void blend_point(const job *job, int64_t point, double *restrict weight) 
         const double high_slope = length * (u > 1 ? u - 1 : t * t * (t - 1));
         for (int c = 0; c < bit; c++) {
             double *near = weight + c * subsets, *far = near + bit * subsets;
-            linear[c + bit] = linear[c] * t, linear[c] *= 1 - t;
+            linear[c + bit] = linear[c] * t;
+            linear[c] *= 1 - t;
             for (int s = 0; s < bit && s < subsets; s++) {
-                if (subsets > 1)
-                    near[s + bit] = near[s] * low_slope, far[s + bit] = near[s] * high_slope;
-                far[s] = near[s] * high, near[s] *= 1 - high;
+                if (subsets > 1) {
+                    near[s + bit] = near[s] * low_slope;
+                    far[s + bit] = near[s] * high_slope;
+                }
+                far[s] = near[s] * high;
+                near[s] *= 1 - high;
             }
         }
     }

@@ -59,8 +59,10 @@ static void take_fits(void *client, int64_t first, int count, const nl_window *w
     const nl_local_results *out = curve->out;
     for (int i = 0; i < count; i++) {
         const int64_t point = nl_first_point(&curve->stops, first + i);
-        out->coefficients[point] = fits->estimate[i], out->inverse[point] = fits->leverage[i];
-        out->covariance[point] = fits->variance[i], out->bandwidth[point] = windows[i].h;
+        out->coefficients[point] = fits->estimate[i];
+        out->inverse[point] = fits->leverage[i];
+        out->covariance[point] = fits->variance[i];
+        out->bandwidth[point] = windows[i].h;
         out->deficiency[point] = fits->trust[i] < NL_TRUST_ALL;
     }
 }
@@ -109,7 +111,9 @@ void nl_copy_to_ties(const nl_curve *curve) {
             const int64_t from = nl_first_point(stops, stop), to = nl_stop_point(stops, place);
             double *const each[] = {out->coefficients, out->bandwidth, out->inverse,
                                     out->covariance};
-            for (int j = 0; j < 4 && is_like_first(curve, stop, place); j++)
-                each[j][to] = each[j][from], out->deficiency[to] = out->deficiency[from];
+            for (int j = 0; j < 4 && is_like_first(curve, stop, place); j++) {
+                each[j][to] = each[j][from];
+                out->deficiency[to] = out->deficiency[from];
+            }
         }
 }

@@ -117,9 +117,10 @@ static void fill_design(void *source, int64_t first, int64_t count, double *rest
         const double *left = self->root, *right = job->y + first;
         if (t < job->model.functions)
             right = job->z[t] + first;
-        else if (t < job->model.k)
-            left = block + job->model.terms[2 * t] * NL_BLOCK,
+        else if (t < job->model.k) {
+            left = block + job->model.terms[2 * t] * NL_BLOCK;
             right = u[job->model.terms[2 * t + 1]];
+        }
         nl_fill(block + t * NL_BLOCK, count, 0);
         job->kernels->add_products(block + t * NL_BLOCK, left, right, count);
     }
@@ -264,7 +265,8 @@ static int fit_points(nl_run *run, job *job) {
         nl_workers(run, tasks, (double)job->left * (double)(job->sample.n * job->model.k));
     NL_NEW(run, job->fitters, workers);
     for (fitter *each = job->fitters; each < job->fitters + workers; each++) {
-        each->job = job, each->rows_summed = 0;
+        each->job = job;
+        each->rows_summed = 0;
         NL_TRY(nl_finder_new(run, &job->sample, &each->finder));
         NL_TRY(nl_solver_new(run, &each->solver, (int)job->model.k, job->sample.n));
         NL_NEW(run, each->projected, job->reported * NL_BLOCK);
@@ -294,8 +296,10 @@ int nl_fit_local_model(nl_run *run, const nl_local_model *model, const nl_local_
     /* The bandwidths are known now, so rows of no weight are no longer needed even for those. */
     const double **const vectors[] = {&job.weight, &job.y, job.z};
     double *weighted_rows;
-    job.left = curve.left, job.point = curve.point;
-    job.at.radius = out->bandwidth, job.model.q = 0;
+    job.left = curve.left;
+    job.point = curve.point;
+    job.at.radius = out->bandwidth;
+    job.model.q = 0;
     if (job.left)
         NL_TRY(nl_drop_weightless(run, &job.sample, vectors, 3, &weighted_rows));
     NL_TRY(fit_points(run, &job));
@@ -316,6 +320,8 @@ int nl_fit_local_slopes(nl_run *run, const nl_local_model *model, const nl_local
     NL_TRY(check_model(run, &job, data->n, data->p));
     NL_TRY(prepare(run, &job, data->n, (int)data->p, data->x, data->z, data->y, data->weights));
     NL_TRY(choose(chooser, &job.sample, job.least, job.most, &chosen));
-    job.at = chosen.at, job.left = chosen.count, job.point = chosen.point;
+    job.at = chosen.at;
+    job.left = chosen.count;
+    job.point = chosen.point;
     return job.left ? fit_points(run, &job) : LOESS_OK;
 }

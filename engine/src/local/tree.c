@@ -63,11 +63,13 @@ static int find_midpoint(grower *self, int64_t low, int64_t high, int axis, int6
         return fail_on_ties(self);
     for (int j = 0; j < self->sample->p; j++)
         *coordinate(self, vertex, j) = j == axis ? middle : *coordinate(self, low, j);
-    self->earlier[vertex] = self->latest[low], self->high_end[vertex] = high;
+    self->earlier[vertex] = self->latest[low];
+    self->high_end[vertex] = high;
     self->latest[low] = vertex;
     if (to - from >= self->cut * nl_least(self->h[low], self->h[high]))
         return add_fitted(self, vertex);
-    self->tree.parents[2 * vertex] = low, self->tree.parents[2 * vertex + 1] = high;
+    self->tree.parents[2 * vertex] = low;
+    self->tree.parents[2 * vertex + 1] = high;
     self->h[vertex] = (self->h[low] + self->h[high]) / 2;
     return LOESS_OK;
 }
@@ -80,8 +82,10 @@ static int split(grower *self, int64_t cell, int depth) {
     for (int j = 0; j < p; j++) {
         const double width =
             *coordinate(self, corner[count - 1], j) - *coordinate(self, corner[0], j);
-        if (width > widest)
-            widest = width, axis = j;
+        if (width > widest) {
+            widest = width;
+            axis = j;
+        }
     }
     for (int c = 0; c < count; c++)
         least = nl_least(least, self->h[corner[c]]);
@@ -95,11 +99,14 @@ static int split(grower *self, int64_t cell, int depth) {
     const int64_t child = self->cells;
     int64_t *low = self->tree.corners + child * count, *high = low + count;
     self->cells += 2;
-    self->tree.cells[2 * cell] = axis, self->tree.cells[2 * cell + 1] = child;
+    self->tree.cells[2 * cell] = axis;
+    self->tree.cells[2 * cell + 1] = child;
     for (int c = 0, bit = 1 << axis; c < count && !self->full; c++)
         if (!(c & bit)) {
             NL_TRY(find_midpoint(self, corner[c], corner[c | bit], axis, high + c));
-            low[c] = corner[c], low[c | bit] = high[c], high[c | bit] = corner[c | bit];
+            low[c] = corner[c];
+            low[c | bit] = high[c];
+            high[c | bit] = corner[c | bit];
         }
     for (int half = 0; half < 2 && !self->full; half++)
         NL_TRY(split(self, child + half, depth + 1));
@@ -110,7 +117,9 @@ static int grow(void *argument, const nl_sample *sample, const double *least, co
                 nl_chosen_points *chosen) {
     grower *self = argument;
     const int64_t capacity = self->tree.capacity;
-    self->sample = sample, self->vertices = (int64_t)1 << sample->p, self->cells = 1;
+    self->sample = sample;
+    self->vertices = (int64_t)1 << sample->p;
+    self->cells = 1;
     if (capacity < self->vertices)
         return nl_fail(self->run, LOESS_BAD_INPUT, "The tree has no room for its first cell.");
     NL_TRY(nl_finder_new(self->run, sample, &self->finder));

@@ -42,7 +42,8 @@ int nl_check_values(nl_run *run, const char *name, int column, const double *val
                     double *least, double *most) {
     if (!values && n)
         return nl_fail(run, LOESS_BAD_INPUT, "%s is NULL. Pass an array.", name);
-    *least = INFINITY, *most = -INFINITY;
+    *least = INFINITY;
+    *most = -INFINITY;
     if (run->kernels->extent(values, n, least, most) && *least >= -NL_MAX_VALUE &&
         *most <= NL_MAX_VALUE)
         return LOESS_OK;

@@ -107,7 +107,8 @@ static void note_singularity(nl_singularity *first_two, int *count, nl_singulari
     for (int i = 0; i < *count; i++)
         if (found.rank < first_two[i].rank) {
             nl_singularity later = first_two[i];
-            first_two[i] = found, found = later;
+            first_two[i] = found;
+            found = later;
         }
     if (*count < 2)
         first_two[(*count)++] = found;
@@ -242,7 +243,8 @@ static void collect(nl_run *run, const job *job, int workers, nl_pass *pass) {
         for (int i = 0; i < each->singular_count; i++)
             note_singularity(singular, &count, each->singular[i]);
         failed = nl_min(failed, each->failed);
-        run->singular_total += each->singular_total, run->rows_summed += each->rows_summed;
+        run->singular_total += each->singular_total;
+        run->rows_summed += each->rows_summed;
         if (pass->least_rcond)
             *pass->least_rcond = nl_least(*pass->least_rcond, each->least_rcond);
         nl_finder_free(run, &each->finder);

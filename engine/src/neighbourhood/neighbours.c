@@ -112,19 +112,27 @@ static double bound_of_rank(struct nl_candidate *leaf, int64_t count, int which,
         int64_t low = 0, high = count, below = 0, equal = 0;
         for (int64_t i = 0; i < high;) {
             struct nl_candidate this = leaf[i];
-            if (this.bound[which] < pivot)
-                below += size_of(this.rows), leaf[i++] = leaf[low], leaf[low++] = this;
-            else if (this.bound[which] > pivot)
-                leaf[i] = leaf[--high], leaf[high] = this;
-            else
-                equal += size_of(this.rows), i++;
+            if (this.bound[which] < pivot) {
+                below += size_of(this.rows);
+                leaf[i++] = leaf[low];
+                leaf[low++] = this;
+            } else if (this.bound[which] > pivot) {
+                leaf[i] = leaf[--high];
+                leaf[high] = this;
+            } else {
+                equal += size_of(this.rows);
+                i++;
+            }
         }
         if (q <= below)
             count = low;
         else if (q <= below + equal)
             return pivot;
-        else
-            q -= below + equal, leaf += high, count -= high;
+        else {
+            q -= below + equal;
+            leaf += high;
+            count -= high;
+        }
     }
 }
 

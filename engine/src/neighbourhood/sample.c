@@ -48,7 +48,8 @@ static int64_t move_forward(int64_t *row, int64_t n, const double *key, double p
     for (int64_t i = 0; i < n; i++) {
         bool goes_low = key[row[i]] < pivot;
         row[low] = spare[high] = row[i];
-        low += goes_low, high += !goes_low;
+        low += goes_low;
+        high += !goes_low;
     }
     memcpy(row + low, spare, (size_t)high * sizeof *row);
     return low;
@@ -64,8 +65,10 @@ static int64_t halve(nl_run *run, const double *const *x, int dims, int64_t *row
         for (int64_t i = 0; i < PIVOT_SAMPLE; i++)
             values[j][i] = x[j][row[(2 * i + 1) * n / (2 * PIVOT_SAMPLE)]];
         run->kernels->extent(values[j], PIVOT_SAMPLE, &least, &most);
-        if (most - least > widest)
-            widest = most - least, axis = j;
+        if (most - least > widest) {
+            widest = most - least;
+            axis = j;
+        }
     }
     double pivot =
         nl_value_of_rank(run->kernels, values[axis], PIVOT_SAMPLE, PIVOT_SAMPLE / 2, scratch);
@@ -103,7 +106,8 @@ static void measure_boxes(nl_run *run, nl_sample *sample) {
     for (nl_node *node = sample->node + 2 * sample->leaves - 1; node-- > sample->node;)
         for (int j = 0; j < sample->dims; j++) {
             const nl_node *child = sample->node + node->low_child;
-            node->least[j] = INFINITY, node->most[j] = -INFINITY;
+            node->least[j] = INFINITY;
+            node->most[j] = -INFINITY;
             if (node->low_child) {
                 node->least[j] = nl_least(child[0].least[j], child[1].least[j]);
                 node->most[j] = nl_most(child[0].most[j], child[1].most[j]);
@@ -163,6 +167,7 @@ int nl_drop_weightless(nl_run *run, nl_sample *sample, const double **const *vec
                 *to++ = from[i];
         nl_fill(to, NL_PAD, 0);
     }
-    sample->n = kept, sample->row = NULL;
+    sample->n = kept;
+    sample->row = NULL;
     return LOESS_OK;
 }

@@ -184,7 +184,8 @@ void nl_find_rcond(nl_solver *solver) {
     decompose(a, solver->directions, k);
     for (int j = 0; j < k; j++) { /* each is the fourth power of a singular value of the design */
         const double square = inner(a + j * k, a + j * k, k);
-        least = nl_least(least, square), most = nl_most(most, square);
+        least = nl_least(least, square);
+        most = nl_most(most, square);
     }
     solver->rcond = most > 0 ? sqrt(sqrt(least / most)) : 0;
 }
@@ -204,7 +205,8 @@ void nl_solve_orthogonal(nl_solver *solver, const nl_finder *rows, nl_design_sou
     double largest = 0, smallest = INFINITY;
     for (int j = 0; j < k; j++) {
         sigma[j] = sqrt(inner(a + j * k, a + j * k, k));
-        largest = nl_most(largest, sigma[j]), smallest = nl_least(smallest, sigma[j]);
+        largest = nl_most(largest, sigma[j]);
+        smallest = nl_least(smallest, sigma[j]);
     }
     solver->rank = 0;
     solver->rcond = largest > 0 ? smallest / largest : 0;

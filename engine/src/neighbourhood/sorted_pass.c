@@ -108,13 +108,16 @@ static void copy_results(nl_pass *from, int64_t point, nl_pass *to, int64_t plac
 static int list_stop(const job *job, int64_t stop, int64_t *point, int64_t *rank, int64_t *copies) {
     const int64_t first = nl_stop_start(&job->stops, stop);
     const int64_t end = nl_stop_start(&job->stops, stop + 1);
-    point[0] = point[1] = nl_first_point(&job->stops, stop), rank[0] = rank[1] = INT64_MAX;
+    point[0] = point[1] = nl_first_point(&job->stops, stop);
+    rank[0] = rank[1] = INT64_MAX;
     for (int64_t place = first; place < end; place++) {
         const int64_t given = nl_stop_point(&job->stops, place);
         const int64_t own = job->pass->rank ? job->pass->rank[given] : given;
-        rank[1] = nl_min(rank[1], nl_max(rank[0], own)), rank[0] = nl_min(rank[0], own);
+        rank[1] = nl_min(rank[1], nl_max(rank[0], own));
+        rank[0] = nl_min(rank[0], own);
     }
-    copies[0] = nl_max(1, end - first - 1), copies[1] = 1;
+    copies[0] = nl_max(1, end - first - 1);
+    copies[1] = 1;
     return (int)nl_min(2, end - first);
 }
 
@@ -129,7 +132,8 @@ static int fit_the_rest(nl_run *run, const job *job, nl_pass *pass) {
         return LOESS_OK;
     const int64_t room = left + nl_min(left, pass->points.count - job->stops.count) + 1;
     NL_NEW(run, point, 3 * room);
-    rank = point + room, copies = rank + room;
+    rank = point + room;
+    copies = rank + room;
     for (int64_t stop = 0; stop < job->stops.count; stop++)
         if (job->trust[stop] < NL_TRUST_ALL)
             count += list_stop(job, stop, point + count, rank + count, copies + count);
@@ -137,7 +141,9 @@ static int fit_the_rest(nl_run *run, const job *job, nl_pass *pass) {
     nl_pass rest = *pass;
     nl_gather(pass->points.z[0], point, count, z);
     nl_gather(job->rho, point, count, rest.rho = z + count);
-    rest.points = (nl_points){{z}, 1, count}, rest.rank = rank, rest.copies = copies;
+    rest.points = (nl_points){{z}, 1, count};
+    rest.rank = rank;
+    rest.copies = copies;
     rest.rho_known = true;
     const double **const vectors[] = {&rest.weight, &rest.y, &rest.factor};
     NL_TRY(nl_drop_weightless(run, &sample, vectors, 3, &weighted_rows));
@@ -147,7 +153,8 @@ static int fit_the_rest(nl_run *run, const job *job, nl_pass *pass) {
             NL_NEW(run, *each.values, count * each.width);
     }
     const int status = nl_run_pass(run, job->model, &sample, &rest);
-    pass->failed = rest.failed, pass->failed_at[0] = rest.failed_at[0];
+    pass->failed = rest.failed;
+    pass->failed_at[0] = rest.failed_at[0];
     for (int64_t stop = 0, i = 0; !status && i < count; stop++)
         for (; i < count && point[i] == nl_first_point(&job->stops, stop); i++)
             if (job->trust[stop] == NL_TRUST_ESTIMATE)

@@ -32,7 +32,8 @@ static void widen(const partition *self, int64_t at) {
 }
 
 static int start_skipping(nl_run *run, partition *self, int64_t first, int64_t last) {
-    self->origin = first, self->end = last + 1;
+    self->origin = first;
+    self->end = last + 1;
     for (self->leaves = 1; self->leaves * SKIP_BLOCK <= last - first;)
         self->leaves *= 2;
     for (int side = 0; side < 2; side++) {
@@ -79,13 +80,17 @@ static int64_t skip_to_stop(const partition *self, int side, int64_t at, double 
 
 NL_INLINE void exchange(const partition *self, bool skipping, int64_t a, int64_t b) {
     double key = self->key[a];
-    self->key[a] = self->key[b], self->key[b] = key;
+    self->key[a] = self->key[b];
+    self->key[b] = key;
     if (self->row) {
         int64_t row = self->row[a];
-        self->row[a] = self->row[b], self->row[b] = row;
+        self->row[a] = self->row[b];
+        self->row[b] = row;
     }
-    if (skipping)
-        widen(self, a), widen(self, b);
+    if (skipping) {
+        widen(self, a);
+        widen(self, b);
+    }
 }
 
 /* One pass; returns where the pivot ends. */

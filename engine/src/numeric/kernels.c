@@ -38,8 +38,10 @@ enum {
 NL_INLINE void distances_in(nl_rows rows, int dims, const double *z, bool box, double *out) {
     const double *x[NL_MAX_P];
     double at[NL_MAX_P];
-    for (int j = 0; j < dims; j++)
-        x[j] = rows.x[j] + rows.first, at[j] = z[j];
+    for (int j = 0; j < dims; j++) {
+        x[j] = rows.x[j] + rows.first;
+        at[j] = z[j];
+    }
     for (int64_t i = 0; i < rows.count; i += LANES) {
         vec sum = {0};
         UNROLL
@@ -184,8 +186,10 @@ NL_INLINE void packed_moments(const nl_frame *frame, int p, const double *const 
     double packed[NL_MAX_P + 2][PACKED_ROWS + 2 * LANES];
     const double *columns[NL_MAX_P], *given[NL_MAX_P];
     const nl_frame own = *frame;
-    for (int j = 0; j < p; j++)
-        columns[j] = packed[j], given[j] = x[j];
+    for (int j = 0; j < p; j++) {
+        columns[j] = packed[j];
+        given[j] = x[j];
+    }
     for (int64_t i = range->first; range < last;) {
         int64_t kept = 0;
         while (kept < PACKED_ROWS && range < last) {
@@ -361,14 +365,17 @@ static int64_t split(double *values, int64_t count, double pivot, double *high, 
     for (; i + LANES <= count; i += LANES) {
         const vec v = load(values + i);
         const vmask small = less(v, splat(pivot)), large = less(splat(pivot), v);
-        store(values + under, compress(small, v)), store(high + over, compress(large, v));
-        under += lanes_in(small), over += lanes_in(large);
+        store(values + under, compress(small, v));
+        store(high + over, compress(large, v));
+        under += lanes_in(small);
+        over += lanes_in(large);
     }
 #endif
     for (; i < count; i++) {
         const double value = values[i];
         values[under] = high[over] = value;
-        under += value<pivot, over += value> pivot;
+        under += value < pivot;
+        over += value > pivot;
     }
     *above = over;
     return under;
@@ -379,16 +386,22 @@ static bool extent(const double *values, int64_t count, double *least, double *m
     int64_t i = 0;
     for (; i + LANES <= count; i += LANES) {
         vec v = load(values + i);
-        low = vmin(low, v), high = vmax(high, v), size += vabs(v);
+        low = vmin(low, v);
+        high = vmax(high, v);
+        size += vabs(v);
     }
     double sum = total(size), lows[LANES], highs[LANES];
-    store(lows, low), store(highs, high);
+    store(lows, low);
+    store(highs, high);
     for (; i < count; i++) {
-        lows[0] = nl_least(lows[0], values[i]), highs[0] = nl_most(highs[0], values[i]);
+        lows[0] = nl_least(lows[0], values[i]);
+        highs[0] = nl_most(highs[0], values[i]);
         sum += fabs(values[i]);
     }
-    for (int lane = 0; lane < LANES; lane++)
-        *least = nl_least(*least, lows[lane]), *most = nl_most(*most, highs[lane]);
+    for (int lane = 0; lane < LANES; lane++) {
+        *least = nl_least(*least, lows[lane]);
+        *most = nl_most(*most, highs[lane]);
+    }
     return sum == sum;
 }
 

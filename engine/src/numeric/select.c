@@ -38,8 +38,12 @@ double nl_value_of_rank(const nl_kernels *kernels, double *values, int64_t n, in
             double high = sample_quantile(kernels, values, n, size, at + gap, scratch);
             int64_t kept = kernels->bracket(values, n, low, high, scratch, &below);
             sampling = below <= rank && rank < below + kept && kept < n - n / 4;
-            if (sampling)
-                values = scratch, scratch = spent, n = kept, rank -= below;
+            if (sampling) {
+                values = scratch;
+                scratch = spent;
+                n = kept;
+                rank -= below;
+            }
             continue;
         }
         double a = values[random_below(&state, n)], b = values[random_below(&state, n)];
@@ -50,8 +54,12 @@ double nl_value_of_rank(const nl_kernels *kernels, double *values, int64_t n, in
             n = below;
         else if (rank < n - above)
             return pivot;
-        else
-            values = scratch, scratch = spent, rank -= n - above, n = above;
+        else {
+            values = scratch;
+            scratch = spent;
+            rank -= n - above;
+            n = above;
+        }
         sampling = true;
     }
     return values[0];

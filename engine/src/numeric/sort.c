@@ -76,7 +76,10 @@ static int64_t distribute(binning map, items from, int64_t n, items to, int64_t 
     for (int64_t i = 0; i < n; i++) {
         int64_t at = place[bin_of(&map, from.key[i])]++;
         if (n > CACHE_LIMIT) /* too many streams for the processor to foresee */
-            NL_PREFETCH(to.key + at + NL_PAD, 1, 3), NL_PREFETCH(to.row + at + NL_PAD, 1, 3);
+        {
+            NL_PREFETCH(to.key + at + NL_PAD, 1, 3);
+            NL_PREFETCH(to.row + at + NL_PAD, 1, 3);
+        }
         to.key[at] = from.key[i];
         to.row[at] = from.row ? from.row[i] : i;
     }
@@ -89,9 +92,12 @@ static void insertion_sort(items list, int64_t n) {
         if (key >= list.key[i - 1])
             continue;
         int64_t row = list.row[i], at = i;
-        for (; at > 0 && key < list.key[at - 1]; at--)
-            list.key[at] = list.key[at - 1], list.row[at] = list.row[at - 1];
-        list.key[at] = key, list.row[at] = row;
+        for (; at > 0 && key < list.key[at - 1]; at--) {
+            list.key[at] = list.key[at - 1];
+            list.row[at] = list.row[at - 1];
+        }
+        list.key[at] = key;
+        list.row[at] = row;
     }
 }
 
@@ -103,10 +109,13 @@ static void bubble_once(items list, int64_t n) {
     for (int64_t i = 1; i < n; i++) {
         double key = list.key[i];
         int64_t row = list.row[i], change = (row ^ carried_row) & -(int64_t)(key < carried);
-        list.key[i - 1] = nl_least(key, carried), list.row[i - 1] = carried_row ^ change;
-        carried = nl_most(carried, key), carried_row = row ^ change;
+        list.key[i - 1] = nl_least(key, carried);
+        list.row[i - 1] = carried_row ^ change;
+        carried = nl_most(carried, key);
+        carried_row = row ^ change;
     }
-    list.key[n - 1] = carried, list.row[n - 1] = carried_row;
+    list.key[n - 1] = carried;
+    list.row[n - 1] = carried_row;
 }
 
 static int sort_in_place(sorter *self, items list, int64_t n, bool by_bits);
@@ -171,8 +180,10 @@ static int sort_in_place(sorter *self, items list, int64_t n, bool by_bits) {
 
 static int sort_items(nl_run *run, items from, int64_t n, items to) {
     if (ascending(from.key, n)) {
-        for (int64_t i = 0; i < n; i++)
-            to.key[i] = from.key[i], to.row[i] = from.row ? from.row[i] : i;
+        for (int64_t i = 0; i < n; i++) {
+            to.key[i] = from.key[i];
+            to.row[i] = from.row ? from.row[i] : i;
+        }
         return LOESS_OK;
     }
     sorter self = {.run = run};

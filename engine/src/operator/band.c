@@ -47,10 +47,13 @@ static int cover(nl_run *run, nl_band *band, int64_t i, int64_t first, int64_t e
     struct nl_band_row old = band->row[i], *row = band->row + i;
     if (first >= old.first && end <= old.end)
         return LOESS_OK;
-    if (old.value)
-        first = nl_min(first, old.first), end = nl_max(end, old.end);
+    if (old.value) {
+        first = nl_min(first, old.first);
+        end = nl_max(end, old.end);
+    }
     int64_t spare = 8 + (end - first) / 8;
-    row->first = nl_max(0, first - spare), row->end = nl_min(band->columns, end + spare);
+    row->first = nl_max(0, first - spare);
+    row->end = nl_min(band->columns, end + spare);
     NL_NEW(run, row->value, row->end - row->first);
     nl_fill(row->value, row->end - row->first, 0);
     if (old.value)

@@ -13,6 +13,8 @@ int nl_operator_new(nl_run *run, nl_operator *op, const nl_model *model, const n
     NL_NEW(run, pass->polynomials, tree->vertex_count * (model->p + 1) * model->full_terms);
     NL_NEW(run, pass->bases, tree->vertex_count * model->full_terms * model->full_terms);
     op->bases = pass->bases;
-    op->rho = pass->rho, op->precise = pass->precise, op->polynomials = pass->polynomials;
+    op->rho = pass->rho;
+    op->precise = pass->precise;
+    op->polynomials = pass->polynomials;
     return LOESS_OK;
 }

@@ -61,7 +61,10 @@ static int load_sorted(nl_run *run, nl_tile *tile, const nl_tree *tree, const do
              i++) {
             double h[4];
             nl_hermite((z[i] - segment.low) / segment.width, segment.width, h);
-            from[i] = h[0], from[NL_BLOCK + i] = h[1], to[i] = h[2], to[NL_BLOCK + i] = h[3];
+            from[i] = h[0];
+            from[NL_BLOCK + i] = h[1];
+            to[i] = h[2];
+            to[NL_BLOCK + i] = h[3];
         }
     }
     return LOESS_OK;

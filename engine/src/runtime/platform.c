@@ -50,7 +50,9 @@ bool nl_processor_has(nl_feature feature) {
 }
 
 void nl_prefer_large_pages(void *start, size_t bytes) {
-    (void)start, (void)bytes; /* they need a privilege that programs seldom have */
+    /* they need a privilege that programs seldom have */
+    (void)start;
+    (void)bytes;
 }
 
 double nl_seconds(void) {
@@ -134,7 +136,8 @@ void nl_prefer_large_pages(void *start, size_t bytes) {
 #ifdef MADV_HUGEPAGE
     madvise(start, bytes, MADV_HUGEPAGE);
 #else
-    (void)start, (void)bytes;
+    (void)start;
+    (void)bytes;
 #endif
 }
 

@@ -43,7 +43,8 @@ void nl_find_line_windows(nl_lines *lines, const double *z) {
     for (int64_t i = 0; i < lines->count; i++) {
         nl_slide(lines->x, lines->n, lines->q, z[i], &nearest);
         const double near = lines->near * nearest.h, far = lines->far * nearest.h;
-        window.z = z[i], window.h = nearest.h;
+        window.z = z[i];
+        window.h = nearest.h;
         window.edge[0] = next_edge(lines, window.edge[0], z[i], far, true);
         window.edge[1] = next_edge(lines, window.edge[1], z[i], near, true);
         window.edge[2] = next_edge(lines, window.edge[2], z[i], near, false);
@@ -176,7 +177,8 @@ int nl_fit_lines(nl_run *run, const nl_lines *lines, double *value, double *devi
     double *room = NULL;
     if (lines->q >= FEWEST_ROWS_TO_SWEEP)
         NL_TRY(nl_drop_weightless(run, &sample, vectors, 2, &room));
-    job.weighted.x = sample.x[0], job.weighted_count = sample.n;
+    job.weighted.x = sample.x[0];
+    job.weighted_count = sample.n;
     const int64_t tasks = (lines->count + WINDOWS_PER_TASK - 1) / WINDOWS_PER_TASK;
     const int workers = nl_workers(run, tasks, 3 * (double)left * (double)lines->q);
     NL_TRY(nl_parallel(run, workers, tasks, fit_the_rest, &job));

@@ -26,7 +26,8 @@ static void find_anchors(curve *self, double delta, double *z) {
     const double *x = self->lines.x;
     const int64_t n = self->lines.n;
     for (int64_t row = 0, end; row < n;) {
-        self->row[self->count] = row, z[self->count++] = x[row];
+        self->row[self->count] = row;
+        z[self->count++] = x[row];
         NL_SEEK(end, row + 1, n, x[end] <= x[row] + delta);
         row = x[end - 1] == x[row] ? end : end - 1;
     }

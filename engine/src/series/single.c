@@ -76,9 +76,10 @@ int nl_fit_part(nl_run *run, nl_part part, const nl_common *common) {
     const nl_part given = part;
     nl_model model;
     double *room;
-    if (common)
-        model = common->model, part.x = common->x;
-    else
+    if (common) {
+        model = common->model;
+        part.x = common->x;
+    } else
         NL_TRY(nl_prepare_part(run, &part, &model));
     NL_NEW(run, room, 5 * model.n);
     nl_fit fit = {room,

@@ -65,8 +65,10 @@ static void choose_axis(grower *self, cut *c) {
         self->run->kernels->extent(self->copy + c->first, size, &least, &most);
         if (most - least > widest) {
             double *spare = self->key;
-            self->key = self->copy, self->copy = spare;
-            widest = most - least, c->axis = j;
+            self->key = self->copy;
+            self->copy = spare;
+            widest = most - least;
+            c->axis = j;
         }
     }
     c->all_equal = widest == 0;
@@ -121,7 +123,8 @@ static int cut_by_value(grower *self, cut *c) {
     for (int64_t i = 0; i < size; i++) {
         row[low] = row[i];
         memcpy(spare + (size_t)high * sizeof *row, row + i, sizeof *row);
-        low += key[i] <= c->value, high += key[i] > c->value;
+        low += key[i] <= c->value;
+        high += key[i] > c->value;
     }
     memcpy(row + low, spare, (size_t)high * sizeof *row);
     return LOESS_OK;
@@ -150,7 +153,8 @@ static int cut_exactly(grower *self, cut *c) {
         NL_TRY(m < c->middle ? select_rank(self, c->first, m, m)
                              : select_rank(self, m + 1, c->last, m + 1));
         if (key[m] != key[m + 1]) {
-            c->position = m, c->value = key[m];
+            c->position = m;
+            c->value = key[m];
             return LOESS_OK;
         }
         NL_TRY(nl_poll(self->run, 0));
@@ -165,7 +169,8 @@ static int grow_with(grower *self, int (*find_cut)(grower *, cut *)) {
     for (int j = 0; j < model->p; j++) {
         double least = model->least[j], most = model->most[j];
         double margin = 0.005 * nl_most(most - least, 1e-10 * nl_most(-least, most) + LEAST_RANGE);
-        box[j] = least - margin, box[model->p + j] = most + margin;
+        box[j] = least - margin;
+        box[model->p + j] = most + margin;
     }
     NL_TRY(nl_tree_start(self->run, tree, model, box));
     for (int64_t i = 0; self->order && i < n; i++)
@@ -178,15 +183,18 @@ static int grow_with(grower *self, int (*find_cut)(grower *, cut *)) {
         c.middle = (c.first + c.last) / 2;
         if (self->order)
             choose_axis(self, &c);
-        c.low = nl_cell_low(tree, i)[c.axis], c.high = nl_cell_high(tree, i)[c.axis];
+        c.low = nl_cell_low(tree, i)[c.axis];
+        c.high = nl_cell_high(tree, i)[c.axis];
         NL_TRY(find_cut(self, &c));
         NL_TRY(nl_poll(self->run, 0));
         if (on_bound(&c))
             continue;
         NL_TRY(nl_tree_split(self->run, tree, i, c.axis, c.value));
         nl_cell *child = tree->cell + tree->cell[i].low_child;
-        child[0].first = c.first, child[0].last = c.position;
-        child[1].first = c.position + 1, child[1].last = c.last;
+        child[0].first = c.first;
+        child[0].last = c.position;
+        child[1].first = c.position + 1;
+        child[1].last = c.last;
     }
     return LOESS_OK;
 }

@@ -49,9 +49,12 @@ NL_INLINE void tensor_basis(const nl_tree *tree, int p, int64_t leaf, const doub
                         tree->vertex[corners[(1 << p) - 1] * p + j], slope == 1 + j, h[j]);
         for (int corner = 0; corner < 1 << j; corner++) {
             double *low = basis->weight + corner * width, *high = low + (width << j);
-            low[1 + j] = low[0] * h[j][1], high[1 + j] = low[0] * h[j][3];
-            for (int t = 0; t <= j; t++)
-                high[t] = low[t] * h[j][2], low[t] *= h[j][0];
+            low[1 + j] = low[0] * h[j][1];
+            high[1 + j] = low[0] * h[j][3];
+            for (int t = 0; t <= j; t++) {
+                high[t] = low[t] * h[j][2];
+                low[t] *= h[j][0];
+            }
         }
     }
     for (int corner = 0; corner < 1 << p; corner++)

@@ -89,7 +89,9 @@ int nl_tree_split(nl_run *run, nl_tree *tree, int64_t cell, int axis, double cut
     NL_TRY(reserve(run, tree));
     int64_t low = tree->cell_count;
     tree->cell_count += 2;
-    tree->cell[cell].low_child = low, tree->cell[cell].axis = axis, tree->cell[cell].cut = cut;
+    tree->cell[cell].low_child = low;
+    tree->cell[cell].axis = axis;
+    tree->cell[cell].cut = cut;
     tree->cell[low] = tree->cell[low + 1] = (nl_cell){.parent = cell};
     const int64_t *corner = tree->corner + (cell << p);
     int64_t *of_low = tree->corner + (low << p), *of_high = of_low + (1 << p);
@@ -100,7 +102,8 @@ int nl_tree_split(nl_run *run, nl_tree *tree, int64_t cell, int axis, double cut
             double z[NL_MAX_P];
             memcpy(z, nl_corner(tree, cell, under), (size_t)p * sizeof *z);
             z[axis] = cut;
-            of_low[under] = corner[under], of_high[over] = corner[over];
+            of_low[under] = corner[under];
+            of_high[over] = corner[over];
             of_low[over] = of_high[under] = vertex_at(tree, z);
         }
     return LOESS_OK;
@@ -188,8 +191,10 @@ void nl_tree_export(const nl_tree *tree, long *a, double *xi, double *vert) {
         a[i] = nl_axis_number(tree->cell + i);
         xi[i] = tree->cell[i].cut;
     }
-    for (int j = 0; j < tree->p; j++)
-        vert[j] = nl_cell_low(tree, 0)[j], vert[tree->p + j] = nl_cell_high(tree, 0)[j];
+    for (int j = 0; j < tree->p; j++) {
+        vert[j] = nl_cell_low(tree, 0)[j];
+        vert[tree->p + j] = nl_cell_high(tree, 0)[j];
+    }
 }
 
 /* Edition 1992 can cut outside a cell, but only with several predictors. */

@@ -69,9 +69,11 @@ static int weigh_group(batch *self, int first, nl_tables *tables, nl_moments *ou
         double *table = tables->passed[edge - is_same_edge];
         if (!is_same_edge)
             size = tree->lanes->sum_rows(&tree->series, rows, self->axis, tree->width, table, true);
-        group.from[edge] = from[edge], group.passed[edge] = table;
+        group.from[edge] = from[edge];
+        group.passed[edge] = table;
         all[edge] = table + (rows.end - rows.first) * length;
-        self->passed_weight[edge] += all[edge][0], self->passed_size[edge] += size;
+        self->passed_weight[edge] += all[edge][0];
+        self->passed_size[edge] += size;
     }
     for (int part = 0; part < NL_PARTS; part++)
         group.base[part] = self->sums[part];
@@ -108,8 +110,10 @@ static void bound_kernel(nl_shape shape, double at, double slack, double step, d
 static void add_sizes(const nl_piece *piece, nl_axis axis, int count, double sizes[][2]) {
     const double farthest = nl_least(1, nl_farthest(piece, axis));
     double weight = piece->weight, size = piece->size;
-    for (int m = 0; m < count; m++, weight *= farthest, size *= farthest)
-        sizes[m][0] += weight, sizes[m][1] += size;
+    for (int m = 0; m < count; m++, weight *= farthest, size *= farthest) {
+        sizes[m][0] += weight;
+        sizes[m][1] += size;
+    }
 }
 
 /* (7) for one part, over every row that was in it and every window of the batch. */

@@ -85,7 +85,8 @@ static bool add_piece(nl_cover *self, nl_range rows, int part) {
         most * piece.weight > LARGEST_RATIO * weight || most * piece.size > LARGEST_RATIO * size;
     if (is_uneven && takes_split(self, axis))
         return false;
-    self->least_weight = weight, self->least_size = size;
+    self->least_weight = weight;
+    self->least_size = size;
     keep(self, piece, part);
     return true;
 }
@@ -102,9 +103,12 @@ static void add_rows(nl_cover *self, nl_range rows, int part) {
 
 void nl_cover_window(nl_cover *self, const nl_power_tree *tree, const nl_window *window) {
     static const int NEAREST_FIRST[] = {NL_NEAR, NL_LEFT, NL_RIGHT};
-    self->tree = tree, self->window = window, self->next_loose = self->loose;
+    self->tree = tree;
+    self->window = window;
+    self->next_loose = self->loose;
     memset(self->count, 0, sizeof self->count);
-    self->splits = 0, self->least_weight = self->least_size = 0;
+    self->splits = 0;
+    self->least_weight = self->least_size = 0;
     for (const int *part = NEAREST_FIRST; part < NEAREST_FIRST + NL_PARTS && window->h > 0;
          part++) {
         assert(window->edge[*part] <= window->edge[*part + 1]);
@@ -164,7 +168,8 @@ nl_axis nl_mean_axis(const nl_cover *self) {
     FOR_EACH_PIECE (self) {
         const double offset = mean_of(piece) - z;
         const double weight = piece->weight * weight_at(self, part, fabs(offset), self->window->h);
-        total += weight, sum += weight * offset;
+        total += weight;
+        sum += weight * offset;
     }
     return axis_about(self, total > 0 ? z + sum / total : z);
 }
@@ -186,8 +191,11 @@ static double pivot_for(const nl_cover *self, const nl_basis *basis, int j) {
     double most = 0;
     FOR_EACH_PIECE (self) {
         const double share = least_share(self, piece, part, basis, j);
-        if (share > most)
-            most = share, best = *piece, best_part = part;
+        if (share > most) {
+            most = share;
+            best = *piece;
+            best_part = part;
+        }
     }
     if (most == 0)
         return self->window->z;

@@ -21,8 +21,10 @@ NL_INLINE vec first_powers(double *t) {
 }
 
 NL_INLINE void store_sums(double *sums, int width, const vec *of_w, const vec *of_y) {
-    for (int r = 0; r < width / LANES; r++)
-        store(sums + r * LANES, of_w[r]), store(sums + width + r * LANES, of_y[r]);
+    for (int r = 0; r < width / LANES; r++) {
+        store(sums + r * LANES, of_w[r]);
+        store(sums + width + r * LANES, of_y[r]);
+    }
 }
 
 NL_INLINE double sum_rows_of_width(const nl_series *series, nl_range rows, nl_axis axis, int width,
@@ -37,12 +39,16 @@ NL_INLINE double sum_rows_of_width(const nl_series *series, nl_range rows, nl_ax
         const double w = weight ? weight[i] : 1, wy = y ? w * (y[i] - level) : 0;
         double t = (x[i] - axis.centre) * scale;
         vec powers = first_powers(&t);
-        if (running)
-            store_sums(sums, width, of_w, of_y), sums += 2 * width;
+        if (running) {
+            store_sums(sums, width, of_w, of_y);
+            sums += 2 * width;
+        }
         size += fabs(wy);
         NL_UNROLL(32)
-        for (int r = 0; r < width / LANES; r++, powers *= t)
-            of_w[r] = vfma(splat(w), powers, of_w[r]), of_y[r] = vfma(splat(wy), powers, of_y[r]);
+        for (int r = 0; r < width / LANES; r++, powers *= t) {
+            of_w[r] = vfma(splat(w), powers, of_w[r]);
+            of_y[r] = vfma(splat(wy), powers, of_y[r]);
+        }
     }
     store_sums(sums, width, of_w, of_y);
     return size;
@@ -183,7 +189,8 @@ static void load_pieces(const nl_piece *pieces, int count, int width, lane_piece
 #define PIECE(lane) pieces[nl_min(lane, count - 1)]
 #define CENTRE(lane) PIECE(lane).axis.centre
 #define RADIUS(lane) PIECE(lane).axis.radius
-    out->centre = (vec){EACH_LANE(CENTRE)}, out->radius = (vec){EACH_LANE(RADIUS)};
+    out->centre = (vec){EACH_LANE(CENTRE)};
+    out->radius = (vec){EACH_LANE(RADIUS)};
     out->is_piece = less(lane_numbers(), splat(count));
     for (int m = 0; m < 2 * width; m += LANES) {
         vec *block = m < width ? out->sums.w + m : out->sums.y + m - width;
@@ -223,7 +230,8 @@ static void add_pieces(const nl_piece *pieces, int piece_count, int width, nl_ax
         for (int m = 0; m < count; m++) {
             sums[m] += total_of(&own, own.sums.w[0]);
             sums[width + m] += total_of(&own, own.sums.y[0]);
-            multiply(t, count - m, own.sums.w), multiply(t, count - m, own.sums.y);
+            multiply(t, count - m, own.sums.w);
+            multiply(t, count - m, own.sums.y);
         }
     }
 }
@@ -236,8 +244,10 @@ static void add_products(const lane_pieces *pieces, lane_sums *moments, const nl
         t[i] = seen_from(pieces, basis->axis[i]);
     for (int i = 0; i < k; i++) {
         vec product[MAX_TERMS];
-        if (i > 0)
-            multiply(t[i - 1], 2 * k - i, moments->w), multiply(t[i - 1], k + 1 - i, moments->y);
+        if (i > 0) {
+            multiply(t[i - 1], 2 * k - i, moments->w);
+            multiply(t[i - 1], k + 1 - i, moments->y);
+        }
         to->y[i] += total_of(pieces, moments->y[0]);
         for (int m = 0; m <= i; m++)
             product[m] = moments->w[m];
@@ -336,7 +346,8 @@ NL_INLINE void evaluate_basis(int k, const nl_equations *equations, const int *p
         const vec offset = (vec){EACH_LANE(FROM_CENTRE)}, t = offset * scale;
         if (i == 0)
             farthest = vabs(offset) + radius;
-        slope = vfma(slope, t, value * scale), value *= t;
+        slope = vfma(slope, t, value * scale);
+        value *= t;
         s->e[i + 1] = equations->of_slope ? slope : value;
         s->stretch *= vabs(t) + farthest * scale;
     }
@@ -346,8 +357,10 @@ NL_INLINE void evaluate_basis(int k, const nl_equations *equations, const int *p
 NL_INLINE vmask is_well_posed(int k, const solution *s) {
     const vec squared = s->stretch * s->stretch;
     vec root[MAX_TERMS], trace = splat(0);
-    for (int i = 0; i < k; i++)
-        root[i] = vsqrt(s->inverse[i][i]), trace += s->inverse[i][i];
+    for (int i = 0; i < k; i++) {
+        root[i] = vsqrt(s->inverse[i][i]);
+        trace += s->inverse[i][i];
+    }
     const vmask is_accurate = less(form(k, root, s->m_error, root), splat(TOLERANCE));
     const vmask is_regular = less(s->m[0] * trace * squared, splat(LARGEST_CONDITION));
     return is_accurate & is_regular;
@@ -357,7 +370,8 @@ NL_INLINE vmask is_well_posed(int k, const solution *s) {
 NL_INLINE vmask is_estimate_accurate(int k, const solution *s, vec least_size) {
     vec p[MAX_TERMS], beta[MAX_TERMS], amplification = splat(0);
     for (int i = 0; i < k; i++) {
-        p[i] = vabs(s->p[i]), beta[i] = vabs(s->beta[i]);
+        p[i] = vabs(s->p[i]);
+        beta[i] = vabs(s->beta[i]);
         amplification = vmax(amplification, vabs(s->e[i]));
     }
     p[0] = vmax(p[0], amplification / s->m[0]); /* so that it holds for the mean of y too */
@@ -370,8 +384,10 @@ NL_INLINE vmask is_estimate_accurate(int k, const solution *s, vec least_size) {
 NL_INLINE vmask is_variance_accurate(int k, const solution *s, const nl_moments *squares, int first,
                                      const int *places, vec *variance) {
     vec q[NL_MAX_PAIRS], q_error[NL_MAX_PAIRS], p[MAX_TERMS];
-    for (int i = 0; i < nl_pair(k, 0); i++)
-        q[i] = load(squares->w[i] + first), q_error[i] = (vec){EACH_LANE(SQUARES_ERROR)};
+    for (int i = 0; i < nl_pair(k, 0); i++) {
+        q[i] = load(squares->w[i] + first);
+        q_error[i] = (vec){EACH_LANE(SQUARES_ERROR)};
+    }
     for (int i = 0; i < k; i++)
         p[i] = vabs(s->p[i]);
     *variance = form(k, s->p, q, s->p);
@@ -385,15 +401,21 @@ NL_INLINE void solve_lanes(int k, const nl_equations *equations, int first, int 
     for (int lane = 0; lane < LANES; lane++)
         places[lane] = (int)nl_min(first + lane, count - 1);
     solution s;
-    for (int i = 0; i < nl_pair(k, 0); i++)
-        s.m[i] = load(moments->w[i] + first), s.m_error[i] = (vec){EACH_LANE(W_ERROR)};
-    for (int i = 0; i < k; i++)
-        s.r[i] = load(moments->y[i] + first), s.r_error[i] = (vec){EACH_LANE(Y_ERROR)};
+    for (int i = 0; i < nl_pair(k, 0); i++) {
+        s.m[i] = load(moments->w[i] + first);
+        s.m_error[i] = (vec){EACH_LANE(W_ERROR)};
+    }
+    for (int i = 0; i < k; i++) {
+        s.r[i] = load(moments->y[i] + first);
+        s.r_error[i] = (vec){EACH_LANE(Y_ERROR)};
+    }
     evaluate_basis(k, equations, places, &s);
 
     vmask trusted = invert(k, s.m, s.inverse);
-    for (int i = 0; i < k; i++)
-        s.beta[i] = dot(k, s.inverse[i], s.r), s.p[i] = dot(k, s.inverse[i], s.e);
+    for (int i = 0; i < k; i++) {
+        s.beta[i] = dot(k, s.inverse[i], s.r);
+        s.p[i] = dot(k, s.inverse[i], s.e);
+    }
     trusted &= is_well_posed(k, &s);
     trusted &= is_estimate_accurate(k, &s, (vec){EACH_LANE(LEAST_SIZE)});
     vmask wholly = trusted;

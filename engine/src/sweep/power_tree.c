@@ -40,8 +40,10 @@ int64_t nl_middle_of(nl_range rows) {
 static int64_t place_of(const nl_power_tree *tree, nl_range node) {
     int height = 0;
     int64_t index = node.first / NL_LEAF_ROWS;
-    for (int64_t leaves = (node.end - node.first) / NL_LEAF_ROWS; leaves > 1; leaves /= 2)
-        height++, index /= 2;
+    for (int64_t leaves = (node.end - node.first) / NL_LEAF_ROWS; leaves > 1; leaves /= 2) {
+        height++;
+        index /= 2;
+    }
     return tree->start[height] + index;
 }
 

@@ -59,11 +59,15 @@ static void sum_windows(const job *job, workspace *own, int first, int count) {
 /* An estimate that was trusted stays, so that asking for variances changes none of its bits. */
 static void improve(nl_window_fits *fits, const nl_window_fits *second, int i) {
     if (fits->trust[i] == NL_TRUST_NONE) {
-        fits->estimate[i] = second->estimate[i], fits->leverage[i] = second->leverage[i];
-        fits->mean[i] = second->mean[i], fits->deviation[i] = second->deviation[i];
+        fits->estimate[i] = second->estimate[i];
+        fits->leverage[i] = second->leverage[i];
+        fits->mean[i] = second->mean[i];
+        fits->deviation[i] = second->deviation[i];
     }
-    if (fits->trust[i] < second->trust[i])
-        fits->variance[i] = second->variance[i], fits->trust[i] = second->trust[i];
+    if (fits->trust[i] < second->trust[i]) {
+        fits->variance[i] = second->variance[i];
+        fits->trust[i] = second->trust[i];
+    }
 }
 
 static int sweep_task(void *argument, int worker, int64_t task) {
@@ -86,8 +90,10 @@ static int sweep_task(void *argument, int worker, int64_t task) {
     tree->lanes->solve(&equations, count, &own->fits);
     bool is_any_new = false;
     for (int i = 0; i < count; i++)
-        if (own->fits.trust[i] < NL_TRUST_ALL && !own->is_alone[i])
-            sum_windows(job, own, i, 1), is_any_new = true;
+        if (own->fits.trust[i] < NL_TRUST_ALL && !own->is_alone[i]) {
+            sum_windows(job, own, i, 1);
+            is_any_new = true;
+        }
     if (is_any_new) {
         tree->lanes->solve(&equations, count, &own->second_fits);
         for (int i = 0; i < count; i++)

@@ -73,7 +73,8 @@ static int fit_many(nl_run *run, nl_many many, int64_t neighbours, int64_t width
         sound = many.start[group] <= many.start[group + 1];
     if (!sound)
         return nl_fail(run, LOESS_BAD_INPUT, "The series are not as loess_arrays.h describes.");
-    many.options.no_statistics = true, many.options.exact_statistics = false;
+    many.options.no_statistics = true;
+    many.options.exact_statistics = false;
     many.options.neighbours = nl_max(0, neighbours);
     /* Options that no number of rows could mend are the call's fault, and not a series'. */
     NL_TRY(nl_describe(run, &model, &many.options, INT32_MAX, many.p));
@@ -112,6 +113,7 @@ int loess_array_smooth(struct loess_context *context, const double *settings, in
                     start, values, status, warnings};
     NL_TRY(nl_open_call(&run, context));
     NL_TRY(nl_read_settings(&run, settings, p, &many.options));
-    many.options.symmetric = iterations >= 0, many.options.iterations = nl_max(0, iterations);
+    many.options.symmetric = iterations >= 0;
+    many.options.iterations = nl_max(0, iterations);
     return fit_many(&run, many, neighbours, width);
 }

@@ -32,11 +32,15 @@ static int write_tree(nl_problem *problem, int64_t room, int64_t *sizes, int64_t
     if (room < nl_max(tree.cell_count, tree.vertex_count))
         return nl_fail(&problem->run, LOESS_BAD_INPUT,
                        "room is too small. Pass max(200, n) + 2^p.");
-    sizes[0] = model->q, sizes[1] = tree.cell_count, sizes[2] = tree.vertex_count;
+    sizes[0] = model->q;
+    sizes[1] = tree.cell_count;
+    sizes[2] = tree.vertex_count;
     for (int j = 0; j < model->p; j++)
         columns[j] = model->column[j];
-    for (int64_t i = 0; i < tree.cell_count; i++)
-        a[i] = nl_axis_number(tree.cell + i), xi[i] = tree.cell[i].cut;
+    for (int64_t i = 0; i < tree.cell_count; i++) {
+        a[i] = nl_axis_number(tree.cell + i);
+        xi[i] = tree.cell[i].cut;
+    }
     for (int64_t i = 0; i < tree.vertex_count * model->p; i++)
         vertex[i] = tree.vertex[i];
     for (int64_t v = 0; v < tree.vertex_count; v++)
@@ -60,7 +64,8 @@ static int local_fits(nl_problem *problem, const double *y, int64_t m, const dou
     NL_TRY(nl_in_sample_order(run, &problem->sample, y, &pass.y));
     if (m)
         NL_TRY(nl_check_pointers(run, NL_POINTERS(fits, radius)));
-    pass.with_slopes = fits, pass.rho = radius;
+    pass.with_slopes = fits;
+    pass.rho = radius;
     NL_TRY(nl_explained_pass(run, model, &problem->sample, &pass, false));
     nl_warn_singular(run, model->p);
     for (int64_t i = 0; i < m; i++) {
@@ -90,7 +95,8 @@ static int surface(nl_problem *problem, int64_t q, double stretch, const double 
         NL_TRY(nl_check_pointers(run, NL_POINTERS(values)));
     if (q < 1 || q > model->n || !(stretch > 0 && stretch < 1e10))
         return nl_fail(run, LOESS_BAD_INPUT, "q must be 1 to n, and stretch 0 to 1e10.");
-    model->q = q, model->rho_factor *= stretch * stretch;
+    model->q = q;
+    model->rho_factor *= stretch * stretch;
     NL_TRY(nl_check_values(run, "y", -1, y, model->n, &least, &most));
     NL_TRY(nl_open_pass(problem, 0, points, m, &pass));
     NL_TRY(nl_in_sample_order(run, &problem->sample, y, &pass.y));
@@ -113,7 +119,9 @@ int loess_array_surface(LOESS_PROBLEM, int64_t q, double stretch, const double *
 }
 
 static void write_deltas(nl_deltas found, double *deltas) {
-    deltas[0] = found.trace, deltas[1] = found.one_delta, deltas[2] = found.two_delta;
+    deltas[0] = found.trace;
+    deltas[1] = found.one_delta;
+    deltas[2] = found.two_delta;
 }
 
 static int exact_deltas(nl_problem *problem, double *deltas) {

@@ -215,12 +215,16 @@ static int fit_directly(nl_run *run, nl_workspace *self, const double *x, const 
     NL_TRY(read_points(run, model, NULL, m, z, &pass.points));
     if (mode == 1 && !are_the_data(model, &pass.points))
         return nl_fail(run, LOESS_DIAGONAL_ELSEWHERE, "Pass x for z, or use mode 2.");
-    if (model->p == 1 && mode != 2 && (double)m * (double)model->q > MOST_ROWS_FOR_RCOND)
-        pass.least_rcond = NULL, self->v[NL_V_RCOND] = 0;
+    if (model->p == 1 && mode != 2 && (double)m * (double)model->q > MOST_ROWS_FOR_RCOND) {
+        pass.least_rcond = NULL;
+        self->v[NL_V_RCOND] = 0;
+    }
     if (mode == 2) {
         NL_NEW(run, pass.rows, m * model->n);
         nl_fill(pass.rows, m * model->n, 0);
-        pass.factor = pass.weight, pass.row_stride = model->n, pass.rows_as_given = true;
+        pass.factor = pass.weight;
+        pass.row_stride = model->n;
+        pass.rows_as_given = true;
     }
     NL_TRY(nl_explained_pass(run, model, &sample, &pass, false));
     for (int64_t i = 0; mode == 1 && model->prior && i < m; i++)

@@ -46,8 +46,10 @@ static int fit_doubles(nl_run *run, const double *x, const double *y, int n, con
     const nl_lowess_options options = {
         *f, *f * n, *delta, nsteps, .runs_every_round = true, .rounding = NL_ROUNDING_LEVEL};
     NL_TRY(fit(run, x, y, n, &options, fitted, rw));
-    for (int i = 0; i < n; i++)
-        res[i] = y[i] - fitted[i], ys[i] = fitted[i];
+    for (int i = 0; i < n; i++) {
+        res[i] = y[i] - fitted[i];
+        ys[i] = fitted[i];
+    }
     return LOESS_OK;
 }
 
@@ -58,14 +60,17 @@ static int fit_singles(nl_run *run, const float *x, const float *y, int n, const
     double *wide_x;
     NL_NEW(run, wide_x, 4 * (int64_t)n);
     double *wide_y = wide_x + n, *fitted = wide_y + n, *weights = fitted + n;
-    for (int i = 0; i < n; i++)
-        wide_x[i] = x[i], wide_y[i] = y[i];
+    for (int i = 0; i < n; i++) {
+        wide_x[i] = x[i];
+        wide_y[i] = y[i];
+    }
     const float rows = *f * (float)n;
     const nl_lowess_options options = {
         *f, rows, *delta, nsteps, .runs_every_round = true, .rounding = 2 * FLT_EPSILON};
     NL_TRY(fit(run, wide_x, wide_y, n, &options, fitted, weights));
     for (int i = 0; i < n; i++) {
-        res[i] = y[i] - (float)fitted[i], ys[i] = (float)fitted[i];
+        res[i] = y[i] - (float)fitted[i];
+        ys[i] = (float)fitted[i];
         if (nsteps > 0 && rw)
             rw[i] = (float)weights[i];
     }

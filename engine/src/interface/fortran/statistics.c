@@ -85,7 +85,8 @@ void lowesa_(const double *trace, const int *n, const int *d, const int *tau,
     nl_need(NL_POINTERS(trace, n, d, tau, singular_count, delta1, delta2));
     nl_deltas deltas = {.trace = *trace};
     NL_AS_ROUTINE(approximate_deltas(&run, *n, *d, *tau, *singular_count, &deltas));
-    *delta1 = deltas.one_delta, *delta2 = deltas.two_delta;
+    *delta1 = deltas.one_delta;
+    *delta2 = deltas.two_delta;
 }
 
 /* L and its transpose have the same deltas. */
@@ -102,7 +103,9 @@ void lowesc_(const int *n, const double *l, double *scratch, double *trace, doub
     (void)scratch;
     nl_need(NL_POINTERS(n, trace, delta1, delta2));
     NL_AS_ROUTINE(exact_deltas(&run, *n, l, &deltas));
-    *trace = deltas.trace, *delta1 = deltas.one_delta, *delta2 = deltas.two_delta;
+    *trace = deltas.trace;
+    *delta1 = deltas.one_delta;
+    *delta2 = deltas.two_delta;
 }
 
 void ehg196_(const int *tau, const int *d, const double *span, double *trace) {

@@ -46,10 +46,15 @@ int nl_lay_out_workspace(nl_run *run, int *iv, double *v, const nl_workspace_pla
     NL_TRY(check_sizes(run, plan, q, terms));
     memset(iv, 0, HEAD * sizeof *iv);
     nl_fill(v, HEAD, 0);
-    iv[NL_IV_D] = iv[NL_IV_DIMS] = d, iv[NL_IV_N] = plan->n, iv[NL_IV_CORNERS] = 1 << d;
+    iv[NL_IV_D] = iv[NL_IV_DIMS] = d;
+    iv[NL_IV_N] = plan->n;
+    iv[NL_IV_CORNERS] = 1 << d;
     iv[NL_IV_VERTEX_CAP] = iv[NL_IV_CELL_CAP] = nvmax;
-    iv[NL_IV_Q] = q, iv[NL_IV_KERNEL] = 1, iv[NL_IV_TERMS] = terms;
-    iv[NL_IV_DEGREE] = plan->degree, iv[NL_IV_EDITION] = plan->edition;
+    iv[NL_IV_Q] = q;
+    iv[NL_IV_KERNEL] = 1;
+    iv[NL_IV_TERMS] = terms;
+    iv[NL_IV_DEGREE] = plan->degree;
+    iv[NL_IV_EDITION] = plan->edition;
     for (int place = NL_IV_DEGREES; place < HEAD; place++)
         iv[place] = plan->degree;
     iv[NL_IV_AXES_START] = iv[NL_IV_VERTICES_START] = HEAD + 1;
@@ -58,7 +63,9 @@ int nl_lay_out_workspace(nl_run *run, int *iv, double *v, const nl_workspace_pla
     iv[NL_IV_CUTS_START] = iv[NL_IV_VALUES_START] + (d + 1) * nvmax;
     iv[NL_IV_KEPT_WEIGHTS_START] = iv[NL_IV_CUTS_START] + nvmax;
     iv[NL_IV_STATE] = NL_AFTER_LOWESD;
-    v[NL_V_SPAN] = plan->span, v[NL_V_LEAF_SHARE] = 0.05, v[NL_V_RCOND] = 1;
+    v[NL_V_SPAN] = plan->span;
+    v[NL_V_LEAF_SHARE] = 0.05;
+    v[NL_V_RCOND] = 1;
     return LOESS_OK;
 }
 
@@ -94,8 +101,10 @@ static int read_options(nl_run *run, nl_workspace *self, nl_options *options) {
                            NL_IV_DEGREES + 1 + j, iv[NL_IV_DEGREES + j]);
         options->drop_square |= (unsigned)(degree == 2 && iv[NL_IV_DEGREES + j] == 1) << j;
     }
-    if (d == 1 && options->drop_square)
-        options->degree = 1, options->drop_square = 0;
+    if (d == 1 && options->drop_square) {
+        options->degree = 1;
+        options->drop_square = 0;
+    }
     return LOESS_OK;
 }
 
@@ -142,8 +151,10 @@ int nl_restore_tree(nl_run *run, nl_workspace *self, nl_tree *tree) {
     for (int j = 0; j < d; j++) {
         const double *column =
             nl_in_v(self, NL_IV_VERTICES_START) + (int64_t)iv[NL_IV_VERTEX_CAP] * j;
-        box[j] = model->least[j] = column[0], box[d + j] = model->most[j] = column[(1 << d) - 1];
-        model->column[j] = j, model->divisor[j] = 1;
+        box[j] = model->least[j] = column[0];
+        box[d + j] = model->most[j] = column[(1 << d) - 1];
+        model->column[j] = j;
+        model->divisor[j] = 1;
     }
     long *axes;
     NL_NEW(run, axes, sizes[3]);
