@@ -48,36 +48,54 @@ static bool is_compact(int64_t kernel) {
     return kernel < LOESS_GAUSSIAN;
 }
 
-/* Multiplies `weight` by W(u), given u squared times rho. */
-static void apply_kernel(int64_t kernel, const double *squared, double rho, int64_t count,
-                         double *restrict weight) {
-#define EACH(value)                                                                                \
-    for (int64_t i = 0; i < count; i++) {                                                          \
-        const double s = squared[i] / rho, inside = nl_least(s, 1);                                \
-        (void)inside, weight[i] *= (value);                                                        \
-    }                                                                                              \
-    break
-#define CUBE(value) ((value) * (value) * (value))
+static double cube(double value) {
+    return value * value * value;
+}
+
+/* W(u), given u squared times rho. */
+NL_INLINE double kernel_at(int64_t kernel, double squared, double rho) {
+    const double s = squared / rho;
+    const double inside = nl_least(s, 1);
     switch (kernel) {
     case LOESS_TRICUBE:
-        EACH(CUBE(1 - inside * sqrt(inside)));
+        return cube(1 - inside * sqrt(inside));
     case LOESS_RECTANGULAR:
-        EACH(squared[i] <= rho);
+        return squared <= rho;
     case LOESS_TRIANGULAR:
-        EACH(1 - sqrt(inside));
+        return 1 - sqrt(inside);
     case LOESS_EPANECHNIKOV:
-        EACH(1 - inside);
+        return 1 - inside;
     case LOESS_BISQUARE:
-        EACH((1 - inside) * (1 - inside));
+        return (1 - inside) * (1 - inside);
     case LOESS_TRIWEIGHT:
-        EACH(CUBE(1 - inside));
+        return cube(1 - inside);
     case LOESS_GAUSSIAN:
-        EACH(exp(-2.5 * 2.5 * s / 2));
+        return exp(-2.5 * 2.5 * s / 2);
     case LOESS_STANDARD_GAUSSIAN:
-        EACH(exp(-s / 2));
+        return exp(-s / 2);
     default:
-        EACH(exp(-3 * sqrt(s)));
+        return exp(-3 * sqrt(s));
     }
+}
+
+NL_INLINE void multiply_by_kernel(int64_t kernel, const double *squared, double rho, int64_t count,
+                                  double *restrict weight) {
+    for (int64_t i = 0; i < count; i++)
+        weight[i] *= kernel_at(kernel, squared[i], rho);
+}
+
+/* Multiplies each weight by W(u). The compiler vectorizes the loop where the kernel is a constant.
+ */
+static void apply_kernel(int64_t kernel, const double *squared, double rho, int64_t count,
+                         double *restrict weight) {
+    if (kernel == LOESS_TRICUBE)
+        multiply_by_kernel(LOESS_TRICUBE, squared, rho, count, weight);
+    else if (kernel == LOESS_EPANECHNIKOV)
+        multiply_by_kernel(LOESS_EPANECHNIKOV, squared, rho, count, weight);
+    else if (kernel == LOESS_BISQUARE)
+        multiply_by_kernel(LOESS_BISQUARE, squared, rho, count, weight);
+    else
+        multiply_by_kernel(kernel, squared, rho, count, weight);
 }
 
 /* Sets the kernel weights of a block, and the variables of its polynomials. */

@@ -31,15 +31,24 @@ typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef int64_t vbits __attribute__((vector_size(8 * LANES)));
 #endif
 
-/* The values of a macro at each lane's number, for an initializer. */
+/* The values of a macro at each lane's number, for an initializer. Further arguments follow that.
+ */
 #if LANES == 8
-#define EACH_LANE(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)
+#define EACH_LANE(f, ...)                                                                          \
+    f(0, __VA_ARGS__), f(1, __VA_ARGS__), f(2, __VA_ARGS__), f(3, __VA_ARGS__), f(4, __VA_ARGS__), \
+        f(5, __VA_ARGS__), f(6, __VA_ARGS__), f(7, __VA_ARGS__)
 #elif LANES == 4
-#define EACH_LANE(f) f(0), f(1), f(2), f(3)
+#define EACH_LANE(f, ...) f(0, __VA_ARGS__), f(1, __VA_ARGS__), f(2, __VA_ARGS__), f(3, __VA_ARGS__)
 #elif LANES == 2
-#define EACH_LANE(f) f(0), f(1)
+#define EACH_LANE(f, ...) f(0, __VA_ARGS__), f(1, __VA_ARGS__)
+#endif
+
+/* One member of each of LANES structs, given an array of pointers to them. */
+#if LANES == 1
+#define MEMBER_OF_EACH(pointers, member) ((pointers)[0]->member)
 #else
-#define EACH_LANE(f) f(0)
+#define MEMBER_OF_ONE(lane, pointers, member) (pointers)[lane]->member
+#define MEMBER_OF_EACH(pointers, member) ((vec){EACH_LANE(MEMBER_OF_ONE, pointers, member)})
 #endif
 
 NL_INLINE vec splat(double value) {
@@ -178,16 +187,16 @@ NL_INLINE vec vmax(vec a, vec b) {
 
 /* Of each two registers `block` apart, the odd blocks of the first change places with the even
  * blocks of the second. */
-#define LOW_LANE(lane) (lane & block ? LANES + lane - block : lane)
-#define HIGH_LANE(lane) (lane & block ? LANES + lane : lane + block)
+#define LOW_LANE(lane, block) (lane & block ? LANES + lane - block : lane)
+#define HIGH_LANE(lane, block) (lane & block ? LANES + lane : lane + block)
 #define SWAP_BLOCKS(v, size)                                                                       \
     NL_UNROLL(8)                                                                                   \
     for (int i = 0; i < LANES; i++) {                                                              \
         enum { block = size };                                                                     \
         const vec a = v[i], b = v[i | block];                                                      \
         if (!(i & block))                                                                          \
-            v[i] = SHUFFLE(a, b, EACH_LANE(LOW_LANE)),                                             \
-            v[i | block] = SHUFFLE(a, b, EACH_LANE(HIGH_LANE));                                    \
+            v[i] = SHUFFLE(a, b, EACH_LANE(LOW_LANE, block)),                                      \
+            v[i | block] = SHUFFLE(a, b, EACH_LANE(HIGH_LANE, block));                             \
     }
 
 /* Lane j of v[i] changes places with lane i of v[j]. */

@@ -148,10 +148,8 @@ NL_INLINE void weigh_windows_by(nl_shape shape, const nl_group *group, nl_moment
         lane_sums moments;
         for (int lane = 0; lane < LANES; lane++)
             windows[lane] = group->windows + nl_min(i + lane, group->count - 1);
-#define Z(lane) windows[lane]->z
-#define H(lane) windows[lane]->h
-        const vec per_h = 1 / (vec){EACH_LANE(H)}, step = group->axis.radius * per_h;
-        const vec at = (group->axis.centre - (vec){EACH_LANE(Z)}) * per_h;
+        const vec per_h = 1 / MEMBER_OF_EACH(windows, h), step = group->axis.radius * per_h;
+        const vec at = (group->axis.centre - MEMBER_OF_EACH(windows, z)) * per_h;
         clear(&moments, nl_moment_count(shape));
         for (int part = NL_LEFT; part <= NL_RIGHT; part += NL_RIGHT - NL_LEFT)
             weigh_part(shape, group, windows, part, at, step, &moments);
@@ -186,16 +184,16 @@ typedef struct {
 } lane_pieces;
 
 static void load_pieces(const nl_piece *pieces, int count, int width, lane_pieces *out) {
-#define PIECE(lane) pieces[nl_min(lane, count - 1)]
-#define CENTRE(lane) PIECE(lane).axis.centre
-#define RADIUS(lane) PIECE(lane).axis.radius
-    out->centre = (vec){EACH_LANE(CENTRE)};
-    out->radius = (vec){EACH_LANE(RADIUS)};
+    const nl_piece *piece[LANES];
+    for (int lane = 0; lane < LANES; lane++)
+        piece[lane] = pieces + nl_min(lane, count - 1);
+    out->centre = MEMBER_OF_EACH(piece, axis.centre);
+    out->radius = MEMBER_OF_EACH(piece, axis.radius);
     out->is_piece = less(lane_numbers(), splat(count));
     for (int m = 0; m < 2 * width; m += LANES) {
         vec *block = m < width ? out->sums.w + m : out->sums.y + m - width;
         for (int lane = 0; lane < LANES; lane++)
-            block[lane] = load(PIECE(lane).sums + m);
+            block[lane] = load(piece[lane]->sums + m);
         transpose(block);
     }
 }
@@ -326,29 +324,22 @@ typedef struct {
     vec beta[MAX_TERMS], p[MAX_TERMS]; /* the inverse times R, and times e */
 } solution;
 
-#define BOUNDS(lane) equations->moments->bounds[places[lane]]
-#define SQUARES_ERROR(lane) squares->bounds[places[lane]]->error.w[i]
-#define W_ERROR(lane) BOUNDS(lane)->error.w[i]
-#define Y_ERROR(lane) BOUNDS(lane)->error.y[i]
-#define LEAST_SIZE(lane) BOUNDS(lane)->least_size
-#define AXIS_RADIUS(lane) BOUNDS(lane)->basis.axis[i].radius
-#define FROM_CENTRE(lane) equations->windows[places[lane]].z - BOUNDS(lane)->basis.axis[i].centre
-
 /* Each phi at z, or its slope there. */
-NL_INLINE void evaluate_basis(int k, const nl_equations *equations, const int *places,
+NL_INLINE void evaluate_basis(int k, bool of_slope, vec z, const nl_bounds *const *bounds,
                               solution *s) {
     vec value = splat(1), slope = splat(0), farthest = splat(0);
-    s->e[0] = equations->of_slope ? slope : value;
+    s->e[0] = of_slope ? slope : value;
     s->stretch = splat(1);
     for (int i = 0; i < k - 1; i++) {
-        const vec radius = (vec){EACH_LANE(AXIS_RADIUS)};
+        const vec radius = MEMBER_OF_EACH(bounds, basis.axis[i].radius);
         const vec scale = keep(less(splat(DBL_MIN), radius), 1 / radius);
-        const vec offset = (vec){EACH_LANE(FROM_CENTRE)}, t = offset * scale;
+        const vec offset = z - MEMBER_OF_EACH(bounds, basis.axis[i].centre);
+        const vec t = offset * scale;
         if (i == 0)
             farthest = vabs(offset) + radius;
         slope = vfma(slope, t, value * scale);
         value *= t;
-        s->e[i + 1] = equations->of_slope ? slope : value;
+        s->e[i + 1] = of_slope ? slope : value;
         s->stretch *= vabs(t) + farthest * scale;
     }
 }
@@ -384,9 +375,12 @@ NL_INLINE vmask is_estimate_accurate(int k, const solution *s, vec least_size) {
 NL_INLINE vmask is_variance_accurate(int k, const solution *s, const nl_moments *squares, int first,
                                      const int *places, vec *variance) {
     vec q[NL_MAX_PAIRS], q_error[NL_MAX_PAIRS], p[MAX_TERMS];
+    const nl_bounds *bounds[LANES];
+    for (int lane = 0; lane < LANES; lane++)
+        bounds[lane] = squares->bounds[places[lane]];
     for (int i = 0; i < nl_pair(k, 0); i++) {
         q[i] = load(squares->w[i] + first);
-        q_error[i] = (vec){EACH_LANE(SQUARES_ERROR)};
+        q_error[i] = MEMBER_OF_EACH(bounds, error.w[i]);
     }
     for (int i = 0; i < k; i++)
         p[i] = vabs(s->p[i]);
@@ -398,18 +392,23 @@ NL_INLINE void solve_lanes(int k, const nl_equations *equations, int first, int 
                            nl_window_fits *fits) {
     const nl_moments *moments = equations->moments;
     int places[LANES];
-    for (int lane = 0; lane < LANES; lane++)
+    const nl_window *windows[LANES];
+    const nl_bounds *bounds[LANES];
+    for (int lane = 0; lane < LANES; lane++) {
         places[lane] = (int)nl_min(first + lane, count - 1);
+        windows[lane] = equations->windows + places[lane];
+        bounds[lane] = moments->bounds[places[lane]];
+    }
     solution s;
     for (int i = 0; i < nl_pair(k, 0); i++) {
         s.m[i] = load(moments->w[i] + first);
-        s.m_error[i] = (vec){EACH_LANE(W_ERROR)};
+        s.m_error[i] = MEMBER_OF_EACH(bounds, error.w[i]);
     }
     for (int i = 0; i < k; i++) {
         s.r[i] = load(moments->y[i] + first);
-        s.r_error[i] = (vec){EACH_LANE(Y_ERROR)};
+        s.r_error[i] = MEMBER_OF_EACH(bounds, error.y[i]);
     }
-    evaluate_basis(k, equations, places, &s);
+    evaluate_basis(k, equations->of_slope, MEMBER_OF_EACH(windows, z), bounds, &s);
 
     vmask trusted = invert(k, s.m, s.inverse);
     for (int i = 0; i < k; i++) {
@@ -417,7 +416,7 @@ NL_INLINE void solve_lanes(int k, const nl_equations *equations, int first, int 
         s.p[i] = dot(k, s.inverse[i], s.e);
     }
     trusted &= is_well_posed(k, &s);
-    trusted &= is_estimate_accurate(k, &s, (vec){EACH_LANE(LEAST_SIZE)});
+    trusted &= is_estimate_accurate(k, &s, MEMBER_OF_EACH(bounds, least_size));
     vmask wholly = trusted;
     if (equations->squares) {
         vec variance;
@@ -429,8 +428,7 @@ NL_INLINE void solve_lanes(int k, const nl_equations *equations, int first, int 
           dot(k, s.e, s.beta) + (equations->of_slope ? 0 : equations->level));
     store(fits->leverage + first, dot(k, s.e, s.p));
     if (k == 2) {
-#define FIRST_RADIUS(lane) BOUNDS(lane)->basis.axis[0].radius
-        const vec radius = (vec){EACH_LANE(FIRST_RADIUS)};
+        const vec radius = MEMBER_OF_EACH(bounds, basis.axis[0].radius);
         store(fits->mean + first, s.r[0] / s.m[0] + equations->level);
         store(fits->deviation + first, radius / vsqrt(s.inverse[1][1] * s.m[0]));
     }
