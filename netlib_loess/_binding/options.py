@@ -94,7 +94,8 @@ class Options:
 
     def give_to(self, lo: LoessStruct) -> None:
         own = lo._c
-        own.model, own.control = self.struct.model, self.struct.control
+        own.model = self.struct.model
+        own.control = self.struct.control
         if self.neighbours is not None:
             own.model.span = self.span_for(own.in_.n)
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
-import sys
 import threading
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -12,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import LoessError
-from .._base.numbers import Floats, Whole, address, new_block
+from .._base.numbers import Floats, Whole, address
 from .._inputs.axes import BARE, Axis, warn_if_unpaired
 from .._inputs.reading import as_vector, read
 from .._inputs.records import by_name
 from .._inputs.schema import Schema
 from .._inputs.units import in_unit
-from . import native
+from . import native, pointers
 from .context import Call, Progress
 from .fields import (
     C_STRINGS,
@@ -32,39 +30,18 @@ from .fields import (
     set_fields,
     values_of,
 )
-from .held_data import Block, HeldData
+from .held_data import HeldData
 from .native import library
 
-# In the order they are stored in, n values each; the p divisors follow.
-ROW_FIELDS = ("fitted_values", "fitted_residuals", "robust", "pseudovalues", "diagonal")
 SCALARS = ("enp", "s", "one_delta", "two_delta", "trace_hat")
-_ALL_MEMORY = ctypes.c_char * sys.maxsize
 _NO_FLAGS = bytes(native.CModel().parametric)
-_PARAMETERS = ctypes.c_long * 7
 _BRIEF_WORK = 10**7  # pairs of rows, over all rounds
 
 
-def _tree_sizes(parameter: Any) -> dict[str, int]:
-    p, cells, vertices = parameter[0], parameter[3], parameter[4]
-    return {"parameter": 7, "a": cells, "xi": cells, "vert": 2 * p, "vval": vertices * (p + 1)}
-
-
-def _tree_type(name: str) -> np.dtype[Any]:
-    return np.dtype("l" if name in ("parameter", "a") else "d")
-
-
-def _start_of(block: bytes) -> int:
-    return ctypes.c_void_p.from_buffer(ctypes.c_char_p(block)).value or 0
-
-
-def _point_at(c: native.Loess, block: Block) -> None:
-    given = c.in_
-    given.x, given.y = block.address, block.address + 8 * given.n * given.p
-    given.weights = given.y + 8 * given.n if block.weighted else None
-
-
 def _defaults(n: int, p: int) -> native.Loess:
-    c, call = native.Loess(), Call(1, brief=True)
+    """Return a C struct with the default options, or refuse n and p as the engine does."""
+    c = native.Loess()
+    call = Call(1, brief=True)
     call.check(library.loess_try_defaults(n, p, c, call.context))
     return c
 
@@ -163,22 +140,33 @@ class LoessStruct:
         return self._outputs is not None
 
     def _array(self, name: str) -> NDArray[Any]:
-        n, p = (given := self._c.in_).n, given.p
-        if name in In._fields:
-            rows = self._data.writable().values
-            return rows[{"x": slice(p), "y": p, "weights": p + 1}[name]].reshape(-1)
+        """Return a field of ``in_``, ``kd_tree`` or ``out``, as a view if there is one."""
+        if name in pointers.OUTPUTS:
+            return self._output(name)
         if name in KdTree._fields:
             return self._tree_array(name)
-        size = p if name == "divisor" else n
+        p = self._c.in_.p
+        rows = self._data.writable().values  # (p + 2, n)
+        if name == "x":
+            return rows[:p].reshape(-1)
+        return rows[p] if name == "y" else rows[p + 1]
+
+    def _output(self, name: str) -> Floats:
+        """Return an array of ``out``. One that was not computed is NaN, or for ``robust`` 1."""
+        given = self._c.in_
+        size = given.p if name == "divisor" else given.n
         with self._lock:
-            outputs, is_computed = self._outputs, getattr(self._c.out, name)
-        if outputs is None or not is_computed:
-            return np.full(size, 1.0 if name == "robust" and outputs is not None else np.nan)
-        start = n * (*ROW_FIELDS, "divisor").index(name)
+            outputs = self._outputs
+            is_computed = getattr(self._c.out, name) is not None
+        if outputs is None:
+            return np.full(size, np.nan)
+        if not is_computed:
+            return np.ones(size) if name == "robust" else np.full(size, np.nan)
+        start = given.n * pointers.OUTPUTS.index(name)
         return outputs[start : start + size]
 
     def _numbers_for(self, name: str, value: object) -> Floats:
-        """New values for a field of ``in_``."""
+        """Return new values for a field of ``in_`` as floats; those of x column by column."""
         given = read(value, f"in_.{name}")
         warn_if_unpaired([("x", self._rows), (given.owner, given.axis())])
         if name != "x":
@@ -194,38 +182,25 @@ class LoessStruct:
         return numbers
 
     def _in_order(self, flags: object) -> object:
-        """Flags that are labelled with the names of x's columns are matched to them."""
-        named, schema = by_name(flags), schema_of(self)
-        is_matched = named is not None and set(named) <= set(schema.names)
-        return schema.flags(flags, "flags") if is_matched else flags
+        """Return flags in the order of x's columns, if they are labelled with those names."""
+        named = by_name(flags)
+        schema = schema_of(self)
+        if named is not None and set(named) <= set(schema.names):
+            return schema.flags(flags, "flags")
+        return flags
 
     def _tree_array(self, name: str) -> NDArray[Any]:
-        c, (_, tree) = self._now()
-        if not tree:
-            return np.zeros(7 if name == "parameter" else 0, _tree_type(name))
-        size = _tree_sizes(_PARAMETERS.from_buffer_copy(tree))[name]
-        offset = getattr(c.kd_tree, name) - c.kd_tree.parameter
-        return np.frombuffer(tree, _tree_type(name), size, offset)
-
-    def _now(self) -> tuple[native.Loess, tuple[Floats | None, bytes]]:
-        """A copy of the C struct, and the arrays that it points to. Keep them while it is used."""
         with self._lock:
-            return native.Loess.from_buffer_copy(self._c), (self._outputs, self._tree)
-
-    def _new_outputs(self, c: native.Loess) -> Floats:
-        n, p = c.in_.n, c.in_.p
-        outputs = new_block(len(ROW_FIELDS) * n + p)
-        out, start = c.out, address(outputs)
-        out.fitted_values, out.fitted_residuals, out.robust = start, start + 8 * n, start + 16 * n
-        out.pseudovalues, out.diagonal, out.divisor = start + 24 * n, start + 32 * n, start + 40 * n
-        return outputs
+            return pointers.tree_array(self._c, self._tree, name)
 
     def _brief_points(self) -> int:
         """Return the count of local fits below which a call is too brief to need Ctrl-C."""
         return _BRIEF_WORK // (self._work * (abs(self._c.control.iterations) + 2))
 
     def _check_flags(self) -> None:
-        p, model = self._c.in_.p, self._c.model
+        """Refuse a flag that is set for a predictor which x lacks."""
+        p = self._c.in_.p
+        model = self._c.model
         for name, flags in (("parametric", model.parametric), ("drop_square", model.drop_square)):
             if bytes(flags) != _NO_FLAGS and any(flags[p:]):
                 raise LoessError(
@@ -233,41 +208,41 @@ class LoessStruct:
                 )
 
     def _fit(self, threads: Whole | None, progress: Progress | None) -> None:
-        """Works on a copy of the C struct, so that a fit that fails changes nothing."""
+        """Fit a copy of the C struct and then adopt it, so that a failure changes nothing."""
         self._check_flags()
-        call = Call(threads, progress, self._c.in_.n < self._brief_points())
-        c, block = native.Loess.from_buffer_copy(self._c), self._data.frozen()
-        _point_at(c, block)
-        outputs = self._new_outputs(c)
+        own = self._c
+        call = Call(threads, progress, brief=own.in_.n < self._brief_points())
+        c = native.Loess.from_buffer_copy(own)
+        block = self._data.frozen()
+        pointers.point_at_data(c, block)
+        outputs = pointers.point_at_new_outputs(c)
         call.check(library.loess_try_fit(c, call.context))
-        tree = c.kd_tree
-        start, a, xi, vert, vval = tree.parameter, tree.a, tree.xi, tree.vert, tree.vval
-        try:
-            parameter = _PARAMETERS.from_address(start)
-            end = vval + 8 * parameter[4] * (parameter[0] + 1)
-            packed: Any = _ALL_MEMORY.from_address(start)[: end - start]
-        finally:
-            library.loess_free_tree(c)
-        moved = _start_of(packed) - start
-        c.kd_tree = (start + moved, a + moved, xi + moved, vert + moved, vval + moved)
+        tree = pointers.take_tree(c)
         with self._lock:
-            own, self._outputs, self._tree = self._c, outputs, packed
-            own.out, own.kd_tree, own.record = c.out, c.kd_tree, c.record
+            self._outputs = outputs
+            self._tree = tree
+            own.out = c.out
+            own.kd_tree = c.kd_tree
+            own.record = c.record
+            # The engine settles "wait.to.decide".
             own.control.trace_hat = C_STRINGS[c.control.trace_hat.decode()]
         call.finish(0)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Plain values and arrays by field name. Saved models store the same."""
+        """Return plain values and arrays by field name. Saved models store the same."""
         state: dict[str, Any] = {"version": 1, "current": is_current(self)}
-        n, p, block = self.in_.n, self.in_.p, self._data.current
+        block = self._data.current
         state["in_"] = {
-            "n": n,
-            "p": p,
+            "n": self.in_.n,
+            "p": self.in_.p,
             "y": block.y,
             "x": block.x.T.ravel(),
             "weights": block.weights,
         }
-        for name in self._PARTS[1:] if self._outputs is not None else self._PARTS[1:3]:
+        parts = ["model", "control"]
+        if self._is_fitted:
+            parts += ["kd_tree", "out"]
+        for name in parts:
             state[name] = values_of(getattr(self, name))
         if self._schema is not None:
             state["predictors"] = self._schema.to_plain()
@@ -276,7 +251,8 @@ class LoessStruct:
     def __setstate__(self, state: dict[str, Any]) -> None:
         given = state["in_"]
         x = np.reshape(given["x"], (given["p"], given["n"])).T
-        y, weights = (as_vector(given[name], name, len(x)) for name in ("y", "weights"))
+        y = as_vector(given["y"], "y", len(x))
+        weights = as_vector(given["weights"], "weights", len(x))
         LoessStruct.__init__(self, x, y, weights)
         if "predictors" in state:
             self._schema = Schema.from_plain(state["predictors"])
@@ -285,52 +261,46 @@ class LoessStruct:
                 setattr(part, field, state[part._name][field])
         if "out" not in state:
             return
-        self._outputs = self._new_outputs(self._c)
+        self._outputs = pointers.point_at_new_outputs(self._c)
         for field in Out._fields:
             if field in SCALARS:
                 setattr(self.out, field, state["out"][field])
             else:
                 self._array(field)[:] = np.reshape(state["out"][field], self._array(field).shape)
         self._restore_tree(state["kd_tree"])
-        if state["current"]:
+        if state["current"]:  # the engine must learn that these results are of these fields
             call = Call()
-            _point_at(self._c, self._data.current)
+            pointers.point_at_data(self._c, self._data.current)
             call.check(library.loess_try_adopt(self._c, call.context))
 
     def _restore_tree(self, arrays: dict[str, NDArray[Any]]) -> None:
-        sizes = _tree_sizes(arrays["parameter"].tolist())
-        if any(arrays[name].shape != (size,) for name, size in sizes.items()) or (
-            arrays["parameter"][0] != self.in_.p
-        ):
+        parameter = arrays["parameter"].tolist()
+        sizes = pointers.tree_sizes(parameter)
+        has_sizes = all(arrays[name].shape == (size,) for name, size in sizes.items())
+        if not has_sizes or parameter[0] != self.in_.p:
             raise LoessError("The arrays of kd_tree do not have the sizes it records.")
-        pieces = [arrays[name].astype(_tree_type(name)).tobytes() for name in sizes]
-        pieces = [piece + bytes(-len(piece) % 8) for piece in pieces]
-        self._tree = b"".join(pieces)
-        start = _start_of(self._tree)
-        for name, piece in zip(sizes, pieces):
-            setattr(self._c.kd_tree, name, start)
-            start += len(piece)
+        self._tree = pointers.pack_tree(self._c, arrays)
 
 
 def struct_of(value: object, name: str = "lo") -> LoessStruct:
-    """A struct itself, or the one inside a result that has ``__loess_struct__``."""
+    """Return a struct itself, or the one inside a result that has ``__loess_struct__``."""
     if isinstance(value, LoessStruct):
         return value
     if hasattr(value, "__loess_struct__"):
         return value.__loess_struct__()
-    other = ", or use analysis.f_test" * hasattr(value, "__loess_data__")
-    raise LoessError(
-        f"{name} is a {type(value).__name__}. Pass what loess_setup() returned{other}."
-    )
+    cure = "Pass what loess_setup() returned"
+    if hasattr(value, "__loess_data__"):
+        cure += ", or use analysis.f_test"
+    raise LoessError(f"{name} is a {type(value).__name__}. {cure}.")
 
 
 def schema_of(lo: LoessStruct) -> Schema:
-    """The names and units of its predictors."""
+    """Return the names and units of a struct's predictors; made-up ones if it has none."""
     return lo._schema or Schema.learn(np.empty((0, lo.in_.p)))[0]
 
 
 def options_of(lo: LoessStruct) -> dict[str, Any]:
-    """The fields of ``model`` and ``control``, with p flags as a tuple."""
+    """Return the fields of ``model`` and ``control``, with p flags as a tuple."""
     options = values_of(lo.model) | values_of(lo.control)
     for name in FLAGS:
         options[name] = tuple(bool(flag) for flag in options[name][: lo.in_.p])
@@ -338,10 +308,12 @@ def options_of(lo: LoessStruct) -> dict[str, Any]:
 
 
 def unfitted_copy(lo: LoessStruct) -> LoessStruct:
+    """Return a new struct with the same data and options."""
     lo._check_flags()
     block = lo._data.current
     copy = LoessStruct(block.x, block.y, block.weights)
-    copy._c.model, copy._c.control = lo._c.model, lo._c.control
+    copy._c.model = lo._c.model
+    copy._c.control = lo._c.control
     return copy
 
 
@@ -356,17 +328,19 @@ class Surface:
     __slots__ = ("_alive", "_c", "gram")
 
     def __init__(self, lo: LoessStruct, may_refit: bool, direct: bool = False) -> None:
-        c, arrays = lo._now()
+        with lo._lock:
+            c = native.Loess.from_buffer_copy(lo._c)
+            results = lo._outputs, lo._tree
         if direct:
             set_fields(c, {"surface": "direct"})
         block = lo._data.current
         robust = None
         if may_refit or c.control.surface == b"direct":
             block = lo._data.frozen()
-            robust = _repoint_robust(c)
-        _point_at(c, block)
+            robust = pointers.point_at_copy_of_robust(c)
+        pointers.point_at_data(c, block)
         self._c = c
-        self._alive = arrays, block, robust
+        self._alive = results, block, robust  # all that c points at
         self.gram: Floats | None = None
 
     def keep_gram(self, order: int, call: Call) -> None:
@@ -395,16 +369,6 @@ class Surface:
         return fit, errors, pre, status
 
 
-def _repoint_robust(c: native.Loess) -> Floats | None:
-    """Point ``out.robust`` at a copy that no thread can write to, and return that."""
-    if not c.out.robust:
-        return None
-    copy = np.empty(c.in_.n)
-    ctypes.memmove(address(copy), c.out.robust, copy.nbytes)
-    c.out.robust = address(copy)
-    return copy
-
-
 def is_current(lo: LoessStruct) -> bool:
     """Return whether the fields still describe the last fit."""
     if lo._outputs is None:
@@ -414,15 +378,18 @@ def is_current(lo: LoessStruct) -> bool:
 
 
 def take_results(lo: LoessStruct, trial: LoessStruct, out: dict[str, Any]) -> None:
-    """Gives ``lo`` the fields of ``out`` that other code computed, over our tree from ``trial``."""
+    """Give ``lo`` the fields of ``out`` that other code computed, over our tree from ``trial``."""
     with lo._lock:
-        lo._c.control, lo._c.kd_tree = trial._c.control, trial._c.kd_tree
-        lo._c.record, lo._tree, lo._outputs = trial._c.record, trial._tree, lo._new_outputs(lo._c)
+        lo._c.control = trial._c.control
+        lo._c.kd_tree = trial._c.kd_tree
+        lo._c.record = trial._c.record
+        lo._tree = trial._tree
+        lo._outputs = pointers.point_at_new_outputs(lo._c)
     lo._outputs[:] = np.nan
     for name, value in out.items():
-        if name in SCALARS:
-            setattr(
-                lo._c.out, name, value if np.isfinite(getattr(trial.out, name) * value) else np.nan
-            )
-        else:
+        if name not in SCALARS:
             lo._array(name)[:] = value
+        elif np.isfinite(value) and np.isfinite(getattr(trial.out, name)):
+            setattr(lo._c.out, name, value)
+        else:  # where our own fit has no such statistic, the other code's is noise
+            setattr(lo._c.out, name, np.nan)

@@ -115,7 +115,7 @@ class LoessFit(Fit):
 
     @computed_once
     def _fitted(self) -> Floats:
-        return self._lo._array("fitted_values")
+        return self._lo._output("fitted_values")
 
     @property
     def _is_robust(self) -> bool:
@@ -311,12 +311,12 @@ class LoessFit(Fit):
     @property
     def fitted_values(self) -> Floats:
         """The surface at each row of the data."""
-        return self._by_row(self._lo._array("fitted_values"))
+        return self._by_row(self._lo._output("fitted_values"))
 
     @property
     def fitted_residuals(self) -> Floats:
         """The response less the fitted values; the 1992 library's name for `residuals`."""
-        return self._by_row(self._lo._array("fitted_residuals"))
+        return self._by_row(self._lo._output("fitted_residuals"))
 
     @property
     def enp(self) -> float:
@@ -361,12 +361,12 @@ class LoessFit(Fit):
     @property
     def pseudovalues(self) -> Floats:
         """The responses with outliers drawn in, which give a robust fit its `s`; else NaN."""
-        return self._by_row(self._lo._array("pseudovalues"))
+        return self._by_row(self._lo._output("pseudovalues"))
 
     @property
     def diagonal(self) -> Floats:
         """The weight of each row in its own fitted value; NaN if the trace was approximated."""
-        return self._by_row(self._lo._array("diagonal"))
+        return self._by_row(self._lo._output("diagonal"))
 
     @property
     def robust(self) -> Floats:
@@ -374,7 +374,7 @@ class LoessFit(Fit):
 
         In editions 1992 and 2006 it is multiplied by the row's own weight.
         """
-        return self._by_row(self._lo._array("robust"))
+        return self._by_row(self._lo._output("robust"))
 
     @property
     def divisor(self) -> Floats:

@@ -16,7 +16,8 @@ import numpy as np
 from .._base.files import PathLike, replacing
 from .._base.messages import BAD_FILE, LoessError
 from .._base.stored import array_of, require_that, typed
-from .._binding.structs import ROW_FIELDS, SCALARS
+from .._binding.pointers import OUTPUTS
+from .._binding.structs import SCALARS
 
 FORMAT, VERSION = "netlib-loess model", 1
 _MAX_EXPANSION = 1000  # an archive that someone has recompressed stays well below this
@@ -100,7 +101,7 @@ def check_struct(state: dict[str, Any]) -> None:
     array_of(tree["a"], "kd_tree", "i", cells)
     for name, size in {"xi": cells, "vert": 2 * p, "vval": vertices * (p + 1)}.items():
         array_of(tree[name], "kd_tree", "f", size, finite=cells > 0)
-    for name in (*ROW_FIELDS, "divisor"):
+    for name in OUTPUTS:
         may_be_absent = name in ("pseudovalues", "diagonal")
         array_of(out[name], name, "f", p if name == "divisor" else n, not may_be_absent)
     require_that(out["robust"].min() >= 0 and out["robust"].any(), "robust")
