@@ -109,7 +109,7 @@ def common_axis(owned: Iterable[tuple[str, Axis]], of: str = "row") -> Axis:
         labelled.append((owner, labels))
     if not (named or labelled):
         return BARE
-    return Axis(named and named[1], labelled[0][1] if labelled else None)
+    return Axis(name=named[1] if named else None, labels=labelled[0][1] if labelled else None)
 
 
 def warn_if_unpaired(owned: Iterable[tuple[str, Axis]], of: str = "row") -> None:

@@ -220,7 +220,7 @@ def gather(
     stack = Stack.of(response, axis, n)
     if weights is not None:
         weights = stack.matching(weights)
-        schema.weight_unit = weights.unit.text if weights.unit else None
+        schema.weight_unit = weights.unit_text
     if z is not None:
         z.check_length(n)
     rows_axis = stack.rows_axis([predictors, z, weights, *keys])

@@ -73,7 +73,7 @@ def _of_column(column: Values) -> Groups:
         raise LoessError(
             f"{column.owner} holds an {error}. Use numbers, text or dates as labels."
         ) from None
-    rank = column.levels and {level: place for place, level in enumerate(column.levels)}
+    rank = {level: place for place, level in enumerate(column.levels or ())}
     with contextlib.suppress(TypeError):
         labels = sorted(labels, key=rank.__getitem__ if rank else None)
     places = {label: place for place, label in enumerate(labels)}

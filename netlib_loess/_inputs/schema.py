@@ -24,11 +24,12 @@ _MAX_COLUMNS = 10_000
 
 
 def _side_by_side(columns: Sequence[Floats]) -> Floats:
+    """Return p columns of m values as (m, p). One column is not copied."""
     return columns[0][:, None] if len(columns) == 1 else np.array(columns).T
 
 
 def _named_columns(matrix: Values) -> Frame | None:
-    """A matrix whose columns have labels is a frame."""
+    """Return a matrix as a frame if its columns have labels, and else None."""
     if not matrix.axis(1).is_labelled:
         return None
     names = matrix.axis(1).labels
@@ -37,6 +38,8 @@ def _named_columns(matrix: Values) -> Frame | None:
 
 @dataclass(slots=True)
 class Schema:
+    """The predictors of a fit: their names, and how each becomes numbers."""
+
     variables: tuple[Variable, ...]
     named: bool  # else frames are read by position, unless they have the variables' names
     weight_unit: str | None = None
@@ -63,7 +66,7 @@ class Schema:
 
     @classmethod
     def learn(cls, x: Any, owner: str = "x") -> tuple[Schema, Values]:
-        """The schema, and x as (n, p) floats."""
+        """Return the schema of any x, and x as (n, p) floats."""
         frame = as_frame(x)
         if frame is None:
             values = read(x, owner)
@@ -83,17 +86,24 @@ class Schema:
 
     @classmethod
     def _of_matrix(cls, matrix: Values, name: object) -> tuple[Schema, Values]:
-        """Its columns' names are made up, unless it was a series with a name."""
-        owner, p, named = matrix.owner, matrix.array.shape[1], name is not None
-        names = [str(name) if named else owner] if p == 1 else [f"{owner}{j}" for j in range(p)]
-        if p and matrix.array.dtype.kind not in "OmMiu":  # there is nothing to learn, or to copy
-            unit = matrix.unit and matrix.unit.text
-            variables = tuple([Variable(each, unit=unit) for each in names])
-            numbers = matrix.floats()
-            if matrix.library and p == 1:  # integers with a missing one have become floats
-                warn_if_floats_blur(numbers, names[0])
-            return cls(variables, named), matrix.holding(numbers)
-        return cls.of(list(map(Variable.learn, names, matrix.columns(names))), owner, named)
+        """Return what `learn` does, for a matrix without column names. ``name`` is a series'."""
+        owner = matrix.owner
+        p = matrix.array.shape[1]
+        named = name is not None
+        if named:
+            names = [str(name)]
+        elif p == 1:
+            names = [owner]
+        else:
+            names = [f"{owner}{j}" for j in range(p)]
+        if not p or matrix.array.dtype.kind in "OmMiu":  # these may be times, or blur as floats
+            return cls.of(list(map(Variable.learn, names, matrix.columns(names))), owner, named)
+        unit = matrix.unit_text
+        variables = tuple([Variable(each, unit=unit) for each in names])
+        numbers = matrix.floats()
+        if matrix.library and p == 1:  # integers with a missing one have become floats
+            warn_if_floats_blur(numbers, names[0])
+        return cls(variables, named), matrix.holding(numbers)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -101,11 +111,11 @@ class Schema:
 
     @property
     def source_columns(self) -> list[str]:
-        """What a frame of points must have."""
+        """The names of the columns that a frame of points must have."""
         return list(dict.fromkeys(name for v in self.variables for name in v.columns))
 
     def warn_of_unit_clash(self, cure: str) -> None:
-        """For a fit that takes distances in the variables' own numbers."""
+        """Warn of mixed units, for a fit that takes distances in the variables' own numbers."""
         if self.unit_clash:
             warn(f"Distances mix units: {self.unit_clash}. Convert them, or {cure}.", LoessWarning)
         if any(variable.per_day == 1 for variable in self.variables):  # else all scale alike
@@ -126,20 +136,32 @@ class Schema:
             )
 
     def is_in(self, frame: Frame) -> bool:
+        """Return whether a frame has the variables, or the columns that they are made from."""
         return frame.has(self.names) or frame.has(self.source_columns)
 
     def _as_row(self, points: Any, owner: str) -> Frame | None:
-        """A series is a frame's row if its labels are the fit's columns, and else a column."""
-        name, is_single = getattr(points, "name", None), len(self.variables) == 1
+        """Return a series or some records as a frame's rows; None if they are no such rows."""
+        if len(self.variables) == 1:
+            return self._as_row_of_one(points, owner)
+        rows = as_rows(points)
+        if rows is None or self.is_in(rows):
+            return rows
+        if self.named and has_worded_labels(points):
+            return rows  # it is surely meant as a row, and the error will name what it lacks
+        return None
+
+    def _as_row_of_one(self, points: Any, owner: str) -> Frame | None:
+        """Likewise for one predictor, where a series is a row only if a label names that."""
+        name = getattr(points, "name", None)
         is_listed = isinstance(points, (list, tuple))
-        if is_single and not (self.named and (is_listed or str(name) != self.names[0])):
+        if not self.named or (str(name) == self.names[0] and not is_listed):
             return None
-        if (row := as_rows(points)) is None:
+        rows = as_rows(points)
+        if rows is None or not self.is_in(rows):
             return None
-        if not self.is_in(row):
-            return row if self.named and not is_single and has_worded_labels(points) else None
-        if not (is_single and self.names[0].isdigit()) or is_listed or has_worded_labels(points):
-            return row
+        if is_listed or has_worded_labels(points) or not self.names[0].isdigit():
+            return rows
+        # The predictor's name is a number, which any default index has among its labels.
         if name is None:
             return None
         raise LoessError(
@@ -147,9 +169,10 @@ class Schema:
             "column. Pass a frame, or .to_numpy() of the predictor's values."
         )
 
-    def _frame_of_array(self, points: Any, owner: str) -> Frame | None:
-        """None if it has no column names, but needs them."""
-        p, has_terms = len(self.variables), any(variable.term for variable in self.variables)
+    def _frame_of_array(self, points: Any, owner: str) -> Frame:
+        """Return an array's columns under their own labels, or else under the variables' names."""
+        p = len(self.variables)
+        has_terms = any(variable.term for variable in self.variables)
         if isinstance(points, (list, tuple)) and len(points) == p > 1 and not has_terms:
             cells = [read(cell, owner) for cell in points]
             if not any(cell.array.ndim for cell in cells):
@@ -157,35 +180,42 @@ class Schema:
                 return Frame(self.names, cells.__getitem__)
         values = read(points, owner)
         if values.array.ndim == 2:
-            if frame := _named_columns(values):
+            frame = _named_columns(values)
+            if frame is not None:
                 return frame
             if p > 1 and is_alike(values.axis(0), Axis(None, list(self.names))):
                 raise LoessError(f"{owner} has the predictors along its rows. Transpose it.")
-        columns = None if has_terms else values.as_rows(p).columns([owner] * p)
-        return None if columns is None else Frame(self.names, columns.__getitem__)
-
-    def columns_in(self, points: Any, owner: str) -> dict[str, Values]:
-        """What the variables are made from, by name. A mapping's columns may have any shape."""
-        p, frame = len(self.variables), as_frame(points) or self._as_row(points, owner)
-        if frame is None:
-            self.warn_of_other_name(points, owner)
-        if frame is None and (frame := self._frame_of_array(points, owner)) is None:
+        if has_terms:
             raise LoessError(
                 f"{owner} has no column names, so it could hold the formula's terms or their "
                 f"inputs. Pass a frame or a mapping with {', '.join(self.source_columns)}."
             )
-        if not (self.named or self.is_in(frame)):
+        columns = values.as_rows(p).columns([owner] * p)
+        return Frame(self.names, columns.__getitem__)
+
+    def columns_in(self, points: Any, owner: str) -> dict[str, Values]:
+        """Return the columns that the variables are made from. A mapping's may have any shape."""
+        frame = as_frame(points) or self._as_row(points, owner)
+        if frame is None:
+            self.warn_of_other_name(points, owner)
+            frame = self._frame_of_array(points, owner)
+        if not (self.named or self.is_in(frame)):  # so its columns count by position
+            p = len(self.variables)
             if len(frame.names) != p:
                 raise LoessError(f"{owner} has {len(frame.names)} columns. Pass the fit's {p}.")
             frame = Frame(self.names, frame.fetch, frame.library)
-        wanted = [
-            n for v in self.variables for n in ([v.name] if frame.has([v.name]) else v.columns)
-        ]
-        in_order = [name for name in frame.all_names if name in wanted]
-        return {name: read_column(frame, name, owner) for name in dict.fromkeys(in_order + wanted)}
+        wanted = []
+        for variable in self.variables:
+            if frame.has([variable.name]):  # a column with a term's name holds that term's values
+                wanted.append(variable.name)
+            else:
+                wanted += variable.columns
+        # They keep the frame's order. Any that it lacks come last, for read_column to refuse.
+        present = [name for name in frame.all_names if name in wanted]
+        return {name: read_column(frame, name, owner) for name in dict.fromkeys(present + wanted)}
 
     def numbers(self, columns: Mapping[str, Values]) -> Floats:
-        """(m, p) points, from columns of one length."""
+        """Return (m, p) points, from columns of one length."""
         return _side_by_side([variable.numbers(columns) for variable in self.variables])
 
     def plain_numbers(self, points: Any) -> Floats | None:
@@ -214,17 +244,17 @@ class Schema:
         return self.numbers(columns)
 
     def shown(self, points: Floats) -> Any:
-        """Points that ``read`` turns back into these numbers: a plain array if that serves."""
+        """Return points that `read` turns back into these numbers; an array if that serves."""
         if not any(variable.time or variable.term for variable in self.variables):
             return points
         return {v.name: v.shown(column) for v, column in zip(self.variables, points.T)}
 
     def describe(self, point: Floats) -> str:
-        """For messages."""
+        """Return one point in words, for a message."""
         return ", ".join(f"{v.name} = {v.shown(at)}" for v, at in zip(self.variables, point))
 
     def place(self, column: object, name: str) -> int:
-        """Of a column given by name or by index."""
+        """Return the place of a predictor that the option ``name`` gives by name or by index."""
         if isinstance(column, str) and column in self.names:
             return self.names.index(column)
         for place, variable in enumerate(self.variables):
@@ -235,28 +265,37 @@ class Schema:
         raise LoessError(f"{name} names {column!r}. The predictors are {', '.join(self.names)}.")
 
     def flags(self, value: Any, name: str) -> list[bool]:
-        """From column names, or from one flag per predictor as in the struct."""
+        """Return a flag for each predictor, from an option that names columns or lists flags."""
         p = len(self.variables)
         if value is None or isinstance(value, (bool, np.bool_)):
             return [bool(value)] * p
-        if (named := by_name(value)) is not None:
+        named = by_name(value)
+        if named is not None:
             chosen = {self.place(key, name): as_flag(flag, name) for key, flag in named.items()}
             return [chosen.get(j, False) for j in range(p)]
-        items = [value] if isinstance(value, str) or not np.iterable(value) else list(value)
+        is_one_item = isinstance(value, str) or not np.iterable(value)
+        items = [value] if is_one_item else list(value)
         if all(isinstance(item, str) for item in items):
             places = {self.place(item, name) for item in items}
             return [j in places for j in range(p)]
-        booleans = all(isinstance(item, (bool, np.bool_)) for item in items)
         # [0] could be one flag or the index of a column, so numbers must cover every predictor.
-        if (len(items) == p or (booleans and len(items) < p)) and all(i in (0, 1) for i in items):
+        are_booleans = all(isinstance(item, (bool, np.bool_)) for item in items)
+        are_enough = len(items) == p or (are_booleans and len(items) < p)
+        if are_enough and all(item in (0, 1) for item in items):
             return [bool(item) for item in items] + [False] * (p - len(items))
         raise LoessError(
             f"{name} is {value!r}. Pass column names, or {p} flags, one per predictor."
         )
 
     def to_plain(self) -> dict[str, Any]:
-        plain = {"variables": [v.to_plain() for v in self.variables], "named": self.named}
-        return plain if self.weight_unit is None else {**plain, "weight_unit": self.weight_unit}
+        """Return what a saved model holds of it."""
+        plain: dict[str, Any] = {
+            "variables": [v.to_plain() for v in self.variables],
+            "named": self.named,
+        }
+        if self.weight_unit is not None:
+            plain["weight_unit"] = self.weight_unit
+        return plain
 
     @classmethod
     def from_plain(cls, plain: Any) -> Schema:

@@ -182,8 +182,9 @@ class TimeScale:
 
     def numbers(self, times: Times) -> Floats:
         rest = times.nanoseconds - self.nanoseconds
-        seconds = times.seconds.astype(float) - self.origin - (rest < 0)
-        return (seconds + (rest + BILLION * (rest < 0)) / BILLION) / self.unit
+        borrowed = np.where(rest < 0, 1, 0)  # seconds, which keep the rest positive
+        seconds = times.seconds.astype(float) - self.origin - borrowed
+        return (seconds + (rest + BILLION * borrowed) / BILLION) / self.unit
 
     @property
     def per_day(self) -> float:

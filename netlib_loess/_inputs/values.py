@@ -49,6 +49,11 @@ class Values:
     is_categorical: bool = False
     zone: str | None = None  # the name of the zone that these times had; they are in UTC
 
+    @property
+    def unit_text(self) -> str | None:
+        """The unit as a fit remembers it."""
+        return None if self.unit is None else self.unit.text
+
     def axis(self, place: int = 0) -> Axis:
         return self.axes[place] if self.axes else BARE
 

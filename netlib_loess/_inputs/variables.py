@@ -48,7 +48,7 @@ class Variable:
         if (times := as_times(values.array, name)) is None:
             numbers = values.floats()
             warn_if_floats_blur(numbers, name)
-            return cls(name, unit=values.unit and values.unit.text), values.holding(numbers)
+            return cls(name, unit=values.unit_text), values.holding(numbers)
         scale = TimeScale.of(times)
         return cls(name, time=scale, zone=values.zone), values.holding(scale.numbers(times))
 
@@ -257,7 +257,9 @@ def _sources_of(term: Node, columns: Mapping[str, Values]) -> tuple[Variable, ..
         if units[name].to("rad", np.ones(())) not in (None, 1):
             raise LoessError(f"{name} is in {units[name].text}. For a term, convert it to radians.")
     times = {n: found for n, values in columns.items() if (found := as_times(values.array, n))}
-    for name in times.keys() - counted_columns(term):
+    uncounted = times.keys() - counted_columns(term)
+    if uncounted:
+        name = min(uncounted)
         raise LoessError(
             f"Column {name!r} holds dates or times. Inside a term, write as.numeric({name})."
         )

@@ -47,77 +47,112 @@ class _Keywords(OptionKeywords, total=False):
     weights: Any
 
 
-def _names(given: Gathered, chosen: NDArray[np.bool_], limit: int | None = None) -> str:
-    """Of some of the fits, which are marked by series and group."""
-    places, names = np.argwhere(chosen), []
+def _names(given: Gathered, is_chosen: NDArray[np.bool_], limit: int | None = None) -> str:
+    """Return the names of some fits in words. ``is_chosen`` is (series, groups)."""
+    places = np.argwhere(is_chosen)
+    names = []
     for series, group in places[:limit].tolist():
-        of_group = f"group {given.groups.labels[group]}" if given.groups else ""
-        names.append(f"{given.stack.name_of(series)} {of_group}".strip() or "y")
+        name = given.stack.name_of(series)
+        if given.groups:
+            name += f" group {given.groups.labels[group]}"
+        names.append(name.strip() or "y")
     if len(names) < len(places):
         return f"{', '.join(names)} and {len(places) - len(names)} more"
     return ", ".join(names)
 
 
 def _cause(given: Gathered, series: int, group: int, at: Points, options: dict[str, Any]) -> str:
-    """What ``fit`` says of one that failed."""
+    """Return what ``fit`` says of a series that failed in a group."""
     data = complete(one_of(given, series, members_of(given)[group]))
     if not len(data.y):
         return "It has no complete rows."
+    if at.are_data:
+        at = Points.plain(data.x)
     try:
         with silenced(LoessWarning):
-            model = fit_data(data, **options, outside="direct")
-            model._estimate(Points.plain(data.x) if at.are_data else at, se=False)[0]
+            fit_data(data, **options, outside="direct")._estimate(at, se=False)
     except LoessError as error:
         return " ".join(str(error).split())
     return "Call fit on it for the cause."
 
 
-def _report(given: Gathered, status: Any, kinds: Any, at: Points, options: dict[str, Any]) -> None:
-    if status.any():
-        lines = [f"{np.count_nonzero(status)} of {status.size} fits failed, and got NaN."]
-        for code in np.unique(status[status != 0]):
-            series, group = np.argwhere(status == code)[0]
-            cause = _cause(given, series, group, at, options)
-            lines.append(f"Error {code} in {_names(given, status == code)}. The first: {cause}")
-        warn("\n".join(lines), SeriesWarning)
-    present = int(np.bitwise_or.reduce(kinds[status == 0], initial=0))
+def _warn_of_failures(given: Gathered, fits: Fits, at: Points, options: dict[str, Any]) -> None:
+    """Give one warning for all fits that failed, with the cause of the first of each kind."""
+    status = fits.status
+    if not status.any():
+        return
+    lines = [f"{np.count_nonzero(status)} of {status.size} fits failed, and got NaN."]
+    for code in np.unique(status[status != 0]):
+        series, group = np.argwhere(status == code)[0]
+        cause = _cause(given, series, group, at, options)
+        lines.append(f"Error {code} in {_names(given, status == code)}. The first: {cause}")
+    warn("\n".join(lines), SeriesWarning)
+
+
+def _pass_on_warnings(given: Gathered, fits: Fits, at: Points) -> None:
+    """Give one warning of each category that some fits had, with the names of those fits."""
+    kinds = np.where(fits.status == 0, fits.kinds, 0)
+    if not kinds.any():
+        return
+    verb = "fit" if at.are_data else "fit and predict"
     for category in WARNINGS:
-        if present & (bit := bit_of(category)):
-            names = _names(given, (kinds & bit > 0) & (status == 0), _NAMED_IN_A_WARNING)
+        has_it = (kinds & bit_of(category)) > 0
+        if has_it.any():
+            names = _names(given, has_it, _NAMED_IN_A_WARNING)
             meaning = (category.__doc__ or "").partition("\n")[0]
-            verb = "fit" if at.are_data else "fit and predict"
             warn(f"{meaning} That is so in {names}. Call {verb} on one for details.", category)
 
 
 def _spans_like_y(given: Gathered, options: Options, fits: Fits) -> Any:
-    spans, stack = fits.spans, given.stack
+    """Return the span of each fit, laid out as y is without its rows, and then by group."""
+    spans = fits.spans
     if options.neighbours:
         rows = by_fit(given, np.add, (~np.isnan(given.data.y)).astype(int))
         spans = options.neighbours / np.maximum(rows, 1)
+    spans = np.where(fits.status == 0, spans, np.nan)
+    stack = given.stack
     shape = [stack.y.array.shape[place] for place in stack.across]
-    groups = given.groups and given.groups.labels
-    spans = np.where(fits.status == 0, spans, np.nan).reshape(
-        [*shape, len(groups)] if groups else shape
-    )
-    return stack.like_y(spans, [], groups) if spans.ndim else float(spans)
+    if given.groups:
+        labels = given.groups.labels
+        return stack.like_y(spans.reshape(*shape, len(labels)), [], labels)
+    if not shape:
+        return spans.item()
+    return stack.like_y(spans.reshape(shape), [])
+
+
+def _values_as_labels(at: Points, points: Any, has_unit: bool) -> Any:
+    """Return a column of points as the caller wrote them; quantities are put in the unit of x."""
+    if has_unit:
+        return at.restore(at.x[:, 0])
+    values = read(points, "points", exact=True).array  # times keep their zone
+    return values.tolist() if values.dtype.kind == "O" else values
 
 
 def _axes_of(at: Points, points: Any, stack: Stack) -> list[Axis]:
-    """A column of points is labelled by its values, unless it is a series or adds a dimension."""
+    """Return the axes that take the place of y's rows, in a result at some points.
+
+    A column of points is labelled by its values, unless it is a series or adds a dimension.
+    """
     if len(at.shape) > 1:
         return list(at.axes)
-    (name, labels), rows = at.axes[0], stack.y.axis(stack.axis).name
-    if as_frame(points) is None and (given := read(points, "points")).array.shape == at.shape:
-        adds_dimension = stack.by_name and name not in (None, rows)
-        if labels is None or (given.library == "xarray" and not adds_dimension):
-            labels = read(points, "points", exact=True).array  # times keep their zone
-            labels = labels.tolist() if labels.dtype.kind == "O" else labels
-            labels = at.restore(at.x[:, 0]) if given.unit else labels  # in the unit of x
-    return [Axis(name or rows, range(at.shape[0]) if labels is None else labels)]
+    name, labels = at.axes[0]
+    name_of_rows = stack.y.axis(stack.axis).name
+    if as_frame(points) is None:
+        given = read(points, "points")
+        adds_dimension = stack.by_name and name not in (None, name_of_rows)
+        keeps_labels = labels is not None and (given.library != "xarray" or adds_dimension)
+        if given.array.shape == at.shape and not keeps_labels:
+            labels = _values_as_labels(at, points, has_unit=given.unit is not None)
+    if labels is None:
+        labels = range(at.shape[0])
+    return [Axis(name or name_of_rows, labels)]
 
 
 def like_y(stack: Stack, values: Floats, at: Points, points: Any, groups: Any = None) -> Any:
-    """From values by series, by group if the points have an axis of them, and by point."""
+    """Return values in the shape and the container of y, with the points in place of its rows.
+
+    ``values`` is (series, m), or (series, groups, m) if there are ``groups``, which are labels.
+    """
     across = [stack.y.array.shape[place] for place in stack.across]
     values = values.reshape(*across, *values.shape[1:])
     values = at.restore(values.transpose(-1, *range(values.ndim - 1)))
@@ -230,23 +265,42 @@ def smooth(
     fills = check_choice("missing", missing, get_args(SeriesMissing)) == "fill"
     rule = "drop" if fills else missing
     given = gather(x, y, weights, data, rule, axis=axis, by=by, keeps_gaps=fills)
-    rows, stack, groups = given.data, given.stack, given.groups and given.groups.labels
-    chosen, at = checked_options(rows.schema, options), gather_points(rows, points)
-    chosen.span_for(len(rows.x))  # more neighbours than rows is no fault of one series
-    check_matrix_size(len(rows.y) * len(groups or [0]), 0 if at.are_data else len(at.x))
+    rows = given.data
+    checked = checked_options(rows.schema, options)
+    checked.span_for(len(rows.x))  # more neighbours than rows is no fault of one series
+    at = gather_points(rows, points)
+    groups = given.groups.labels if given.groups else None
+    if not at.are_data:
+        fits_a_series = len(groups) if groups else 1
+        check_matrix_size(len(rows.y) * fits_a_series, len(at.x))
     if rows.weights is not None and (rows.weights.ndim > 1 or fills):
+        # A missing weight makes a gap in its series. gather made this y a copy.
         rows.y[np.broadcast_to(np.isnan(rows.weights), rows.y.shape)] = np.nan
-    call, flags = Call(threads, progress), outside_flags(outside) | native.FILL_GAPS * fills
-    # With a criterion these fits have the default span, and serve to check the options.
-    fits = fit_all(given, chosen, at, flags, Call(threads) if chosen.criterion else call)
-    if chosen.criterion:
-        fits = fit_each(given, chosen, at, flags, threads, progress)
-    if (fills or not at.are_data) and (is_far := check_predictions(given, fits, at)).any():
-        names = _names(given, is_far, _NAMED_IN_A_WARNING)
-        finding = f"Some points lie outside the range of the data in {names}"
-        report_outside(outside, chosen.edition, finding)
-    _report(given, fits.status, fits.kinds, at, options)
+
+    call = Call(threads, progress)
+    flags = outside_flags(outside)
+    if fills:
+        flags |= native.FILL_GAPS
+    if checked.criterion:
+        fit_all(given, checked, at, flags, Call(threads))  # refuses bad options before the search
+        fits = fit_each(given, checked, at, flags, threads, progress)
+    else:
+        fits = fit_all(given, checked, at, flags, call)
+
+    if fills or not at.are_data:
+        lacks_values = check_predictions(given, fits, at)
+        if lacks_values.any():
+            names = _names(given, lacks_values, _NAMED_IN_A_WARNING)
+            finding = f"Some points lie outside the range of the data in {names}"
+            report_outside(outside, checked.edition, finding)
+    _warn_of_failures(given, fits, at, options)
+    _pass_on_warnings(given, fits, at)
     call.finish(0)
-    values = fits.values if groups or at.are_data else fits.values[:, 0]
-    result = like_y(stack, values, at, points, groups)
-    return (result, _spans_like_y(given, chosen, fits)) if return_spans else result
+
+    values = fits.values
+    if not (groups or at.are_data):
+        values = values[:, 0]  # of the one group
+    result = like_y(given.stack, values, at, points, groups)
+    if return_spans:
+        return result, _spans_like_y(given, checked, fits)
+    return result
