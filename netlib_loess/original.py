@@ -108,7 +108,8 @@ def _run(job: Callable[..., Any], *arguments: object) -> tuple[Any, list[str]]:
 
 
 def _give_warnings(notes: list[str]) -> None:
-    for text in notes[:1]:  # scikit-misc keeps only the last message of a call
+    if notes:
+        text = notes[0]  # scikit-misc keeps only the last message of a call
         category: type[LoessWarning] = _CATEGORIES.get(
             scikit_misc.warning_kind(text) or "", ChernobylWarning
         )

@@ -164,7 +164,8 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         features = _features(X)
         target, weights = _read_beside(features, y, sample_weight)
         y = None if y is None else _with_nan(target)
-        self._columns, self._target_unit = _column_names(X), target.unit and target.unit.text
+        self._columns = _column_names(X)
+        self._target_unit = target.unit_text
         if all(map(_is_plain, features)):
             X, y = validate_data(self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=2)
             if self._columns is not None:  # so that model_ too matches columns by their labels

@@ -240,11 +240,12 @@ def _fit_groups(given: models.ModelColumns, arguments: argparse.Namespace) -> No
 def _check_before_reading(arguments: argparse.Namespace, destinations: list[str | None]) -> None:
     if "-" in (arguments.save, arguments.plot):
         raise LoessError("Only the table can go to standard output. Give --save or --plot a file.")
-    for name in _NOT_BY_GROUP if arguments.by else ():
-        if getattr(arguments, name) not in (None, False):
-            raise LoessError(
-                f"--by makes many fits, and cannot serve --{name}. Leave one of the two out."
-            )
+    if arguments.by:
+        for name in _NOT_BY_GROUP:
+            if getattr(arguments, name) not in (None, False):
+                raise LoessError(
+                    f"--by makes many fits, and cannot serve --{name}. Leave one of the two out."
+                )
     output.check_destinations([arguments.file, arguments.at], destinations)
     formats.format_of(arguments.output, arguments.format)
     if arguments.plot:

@@ -87,7 +87,9 @@ def _as_json(columns: Columns, parts: list[slice]) -> Pieces:
     for place, (name, values) in enumerate(columns.items()):
         yield place / len(columns), f"{'], ' if place else '{'}{json.dumps(name)}: [".encode()
         for done, rows in enumerate(parts):
-            text = ", " * bool(done) + ", ".join(_cells(values[rows], "null", json.dumps, '"'))
+            text = ", ".join(_cells(values[rows], "null", json.dumps, '"'))
+            if done:
+                text = ", " + text
             yield (place + done / len(parts)) / len(columns), text.encode()
     yield 1, b"]}\n"
 
@@ -128,9 +130,10 @@ def _as_xlsx(columns: Columns, parts: list[slice]) -> Pieces:
         book.save(file)
     except OSError as error:
         # openpyxl drafts the sheet in a file of its own. Left open, that would fail again at exit.
-        for close in (sheet._rows.close, sheet._writer.close) if sheet._writer else ():
-            with contextlib.suppress(Exception):
-                close()
+        if sheet._writer:
+            for close in (sheet._rows.close, sheet._writer.close):
+                with contextlib.suppress(Exception):
+                    close()
         error.strerror = f"{error.strerror}, for its draft in {tempfile.gettempdir()}"
         raise
     yield 1, file.getvalue()

@@ -31,7 +31,9 @@ def names(text: str) -> list[str]:
 def rejoined(pieces: Sequence[str], source: Source) -> list[str]:
     """Puts together again the names that hold a comma, if the header has them."""
     pieces = list(pieces)
-    for whole in source.header if len(pieces) > 1 else ():
+    if len(pieces) < 2:
+        return pieces
+    for whole in source.header:
         parts = [key_of(part) for part in whole.split(",")]
         if len(parts) > 1 and not all(places_of(source.header, part) for part in parts):
             for at in range(len(pieces)):

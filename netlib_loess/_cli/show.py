@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import islice
 
 from .._base.messages import BAD_FILE, LoessError
+from .._tables.account import plural
 from .._tables.dialect import DELIMITERS, FIXED
 from .._tables.overview import Overview, overview_of
 from .._tables.sheets.source import Sheet
@@ -39,7 +40,7 @@ def _short(text: str, width: int) -> str:
 def _lines_of(sheet: Sheet, found: Overview, is_fixed: bool) -> Iterator[str]:
     layout, rows = found.layout, found.account.rows
     sign = {sign: word for word, sign in DELIMITERS.items()}.get(layout.delimiter, layout.delimiter)
-    facts = [f"{rows:,} row{'s' * (rows != 1)} from line {found.first_line}"]
+    facts = [f"{rows:,} {plural('row', rows)} from line {found.first_line}"]
     facts += [f"header on line {sheet.header_line(layout)}" if layout.header_text else "no header"]
     facts += [f"delimiter {FIXED if is_fixed else sign}"] if sheet.title is None else []
     yield f"{sheet.name.rstrip(',')}: {'; '.join(facts)}"
@@ -76,7 +77,9 @@ def _show(arguments: argparse.Namespace) -> int:
             start = enumerate(islice(lines_from(sheet.text, 0), _RAW_LINES), 1)
             lines = [f"{sheet.name.rstrip(',')}: no rows of numbers or dates. It starts:"]
             lines += [f"{number:4}  {_short(line, _LINE_WIDTH)}" for number, (_, line) in start]
-        print("\n" * bool(place) + printable("\n".join(lines)))
+        if place:
+            print()
+        print(printable("\n".join(lines)))
     if not has_rows:
         raise LoessError(
             f"{source.name} has no table. If a sign parts its cells, set --delimiter.", BAD_FILE

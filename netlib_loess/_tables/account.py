@@ -13,6 +13,11 @@ _RUNS_LISTED = 20  # for each reason; the rest are counted
 _MOST_TABLES = 6  # of one file, that are offered
 
 
+def plural(word: str, count: int) -> str:
+    """Return the form of a noun that follows a count."""
+    return word if count == 1 else word + "s"
+
+
 def lines_in_words(first: int, last: int) -> str:
     return str(first) if first == last else f"{first}-{last}"
 
@@ -95,10 +100,13 @@ class Account:
         self.warn(line, text)
 
     def __str__(self) -> str:
-        """Empty if every line below the header is a row."""
+        """Return what was skipped and remarked; nothing if each line below the header is a row."""
         skipped = [f"{lines_in_words(a, b)}: {reason}" for a, b, reason in sorted(self._runs)]
         skipped += [f"and {count:,} more: {reason}" for reason, count in self._unlisted.items()]
-        one = len(skipped) == 1 and self._runs[0][0] == self._runs[0][1]
-        parts = [f"skipped line{'s' * (not one)} {', '.join(skipped)}"] * bool(skipped)
-        parts += self._remarks.values()
-        return "; ".join([f"{self.rows} row{'s' * (self.rows != 1)}", *parts]) if parts else ""
+        parts = list(self._remarks.values())
+        if skipped:
+            lines = sum(last - first + 1 for first, last, _ in self._runs)
+            parts.insert(0, f"skipped {plural('line', lines)} {', '.join(skipped)}")
+        if not parts:
+            return ""
+        return "; ".join([f"{self.rows} {plural('row', self.rows)}", *parts])

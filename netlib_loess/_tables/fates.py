@@ -342,7 +342,8 @@ class Fates:
                     is_row = all(map(self.judge.is_value, filter(None, cells)))  # but a short one
                 is_row = is_row and not self.metadata.has_word_for_key(cells, self.judge)
                 reason = "above the table" if is_row else "title"
-                rows += [number] * bool(is_row)
+                if is_row:
+                    rows.append(number)
             self.account.skip(number, reason)
         if rows:
             self.account.warn(

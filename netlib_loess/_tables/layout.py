@@ -104,7 +104,9 @@ class Layout:
         """Cleaned, in the reading of its quotes that fits, if one does."""
         found = readings(line, self.delimiter) or [split_literally(line, self.delimiter)]
         written = next(filter(self.fits, found), found[0])
-        cells = [clean(cell) for cell in written] + [""] * (self.least - len(written)) * self.ragged
+        cells = [clean(cell) for cell in written]
+        if self.ragged:
+            cells += [""] * (self.least - len(written))
         for place in self._only_kept:
             if place < len(written):
                 cells[place] = written[place].strip()

@@ -99,7 +99,7 @@ def overview_of(sheet: Sheet) -> Overview | None:
         if values is not None and kind != "mixed":
             missing = len(values) - len(known)  # with the codes of --na
         ends = np.array([np.min(known), np.max(known)]) if len(known) else None
-        name = layout.header[place] * (layout.header[place] != asked[index])
+        name = "" if layout.header[place] == asked[index] else layout.header[place]
         columns.append(ColumnOverview(place + 1, name, kind, firsts[index], ends, missing))
     columns.sort(key=lambda column: column.position)
     return Overview(layout, columns, int(pieces[0].lines[0]), account, faults)

@@ -62,12 +62,14 @@ def readings(line: str, delimiter: str) -> list[list[str]]:
     if '"' not in line:
         return [split_literally(line, delimiter)]
     found = []
-    for escape in (None, "\\")[: 1 + ('\\"' in line)]:
+    escapes = [None, "\\"] if '\\"' in line else [None]
+    for escape in escapes:
         try:
             cells, *rest = _reader([line, "end"], delimiter, escape)
         except csv.Error:
             continue
-        found += [cells] * bool(rest)
+        if rest:  # so no quote was left open
+            found.append(cells)
     return found
 
 

@@ -76,7 +76,9 @@ class Survey:
 
     def _cells(self, line: str) -> list[str]:
         cells = list(map(clean, cells_of(line, self._delimiter)))
-        return cells + [""] * (self._width - len(cells)) * self._ragged
+        if self._ragged:
+            cells += [""] * (self._width - len(cells))
+        return cells
 
     def _could_be_value(self, cell: str) -> bool:
         is_near = NEARLY_A_NUMBER.fullmatch(cell) and "@" not in cell  # '@3 is a name of ours
@@ -162,7 +164,7 @@ class Survey:
 
     def _layout(self, text: str, above: list[str], start: int, dialect: Dialect) -> Layout:
         """Return the layout of rows that begin at ``start``, below those lines."""
-        positions = tuple(f"@{j}" * filled for j, filled in enumerate(self._filled, 1))
+        positions = tuple(f"@{j}" if filled else "" for j, filled in enumerate(self._filled, 1))
         layout = Layout(self._delimiter, positions, ragged=self._ragged, start=start, end=start)
         layout = replace(layout, flagged=dialect.ignore_flags, by_shape=True)
         named = [(names, line) for line in reversed(above) if (names := self._names_in(line))]

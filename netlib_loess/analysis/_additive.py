@@ -328,9 +328,9 @@ def additive(
     each: list[dict[str, Any]] = [{} for _ in schema.names]
     for name, value in {"span": span, "degree": degree, **options}.items():
         named = by_name(value) if name in (*SIZES, "degree") else None
-        for key, item in (
-            dict.fromkeys(range(len(each)), value).items() if named is None else named.items()
-        ):
+        if named is None:
+            named = dict.fromkeys(range(len(each)), value)
+        for key, item in named.items():
             each[schema.place(key, name)][name] = item
     if any(own["span"] in SPAN_CRITERIA for own in each if isinstance(own.get("span"), str)):
         raise LoessError(

@@ -46,8 +46,10 @@ def _scales(scale: Any, rows: Data) -> Floats:
     x = rows.x
     if x.shape[1] > _MAX_PREDICTORS:
         raise LoessError(f"x has {x.shape[1]} columns. Use at most {_MAX_PREDICTORS}.", 101)
-    for j in np.flatnonzero(np.ptp(x, axis=0) == 0)[:1]:
-        raise LoessError(f"x is constant in column {rows.schema.names[j]!r}. Remove that column.")
+    is_constant = np.ptp(x, axis=0) == 0
+    if is_constant.any():
+        name = rows.schema.names[is_constant.argmax()]
+        raise LoessError(f"x is constant in column {name!r}. Remove that column.")
     if scale is None or isinstance(scale, str):
         if check_choice("scale", scale or "none", ("none", "sd")) == "sd":
             return x.std(0, ddof=1)
@@ -85,10 +87,11 @@ def _tree_cut(
     unserved = {
         "z": regressors.schema is not None,
         "period": period is not None,
-        "a radius per point": radius is not None and read(radius, "radius").array.ndim,
+        "a radius per point": radius is not None and read(radius, "radius").array.ndim > 0,
     }
-    for option in filter(unserved.get, unserved):
-        raise LoessError(f"The tree cannot serve {option}. Use surface='direct'.")
+    for option, is_given in unserved.items():
+        if is_given:
+            raise LoessError(f"The tree cannot serve {option}. Use surface='direct'.")
     return checked
 
 
@@ -205,8 +208,11 @@ def fit(
         raise LoessError("The model has neither an intercept nor z. Keep one of them.")
     regressors = Regressors(given.regressors.schema, products)
     design = regressors.design(rows.x[:, :0] if given.z is None else given.z)
-    for variable in regressors.schema.variables if regressors.schema else ():
-        variable.warn_if_in_seconds("A coefficient is per unit of z", "Pass z as a number of days")
+    if regressors.schema:
+        for variable in regressors.schema.variables:
+            variable.warn_if_in_seconds(
+                "A coefficient is per unit of z", "Pass z as a number of days"
+            )
     degrees = _each(degree, "degree", regressors.names, 2, as_count)
     crosses = _each(cross_products, "cross_products", regressors.names, True, as_flag)
     if period is not None:

@@ -112,8 +112,8 @@ class LocalFit(Smoother):
             solved = self._solve(request, call=call)
             if self._tree and len(model.scale) == 1:
                 self._solve(self._with_radii(Points.plain(self._tree.probes()), None))
-        for text in doubts[:1]:
-            warn(text, PoorFitWarning)
+        if doubts:
+            warn(doubts[0], PoorFitWarning)
         call.finish(0)
         if at.are_data:
             self._at_data = solved

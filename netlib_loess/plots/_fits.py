@@ -264,9 +264,10 @@ def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
     columns = np.argsort(model.options["parametric"], kind="stable")  # the tree's order
     boxes = [np.reshape(tree.vert, (2, -1))[:, np.argsort(columns)] * model.divisor]
     for box, axis, cut in zip(boxes, tree.a, tree.xi):
-        for side in (1, 0) if axis else ():
-            boxes.append(box.copy())
-            boxes[-1][side, columns[axis - 1]] = cut * model.divisor[columns[axis - 1]]
+        if axis:
+            for side in (1, 0):
+                boxes.append(box.copy())
+                boxes[-1][side, columns[axis - 1]] = cut * model.divisor[columns[axis - 1]]
     if model.p == 1:
         scatter(ax, shown(variables[0], rows.x[:, 0]), rows.y)
         ax.vlines(

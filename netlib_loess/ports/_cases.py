@@ -249,7 +249,9 @@ def recorded(large: bool, method: str = "loess") -> Iterator[Case]:
     names = ["edges", "random", "narrow", "broad"]
     if large:
         names.append("large")
-    for name in names if method == "loess" else [method]:
+    if method != "loess":
+        names = [method]
+    for name in names:
         with gzip.open(installed_file("_data", f"{name}.jsonl.gz"), "rt") as lines:
             yield from (case_of(json.loads(line)) for line in lines)
 

@@ -59,11 +59,12 @@ def read_only(only: str | Mapping[str, Any] | None, method: str = "loess") -> On
     if isinstance(only, Mapping):
         for name, value in only.items():
             pairs += [(name, v) for v in (value if isinstance(value, list | tuple) else [value])]
-    for word in () if only is None or isinstance(only, Mapping) else str(only).split(","):
-        name, is_pair, value = word.partition("=")
-        if not is_pair and not pairs:
-            raise LoessError(f"only is {only!r}. Use FIELD=VALUE, such as degree=1,ties=no.")
-        pairs.append((name.strip(), value) if is_pair else (pairs[-1][0], word))
+    if only is not None and not isinstance(only, Mapping):
+        for word in str(only).split(","):
+            name, is_pair, value = word.partition("=")
+            if not is_pair and not pairs:
+                raise LoessError(f"only is {only!r}. Use FIELD=VALUE, such as degree=1,ties=no.")
+            pairs.append((name.strip(), value) if is_pair else (pairs[-1][0], word))
     found: Only = {}
     for name, value in pairs:
         check_choice("a field of only", name, _FIELDS if method == "loess" else _LOWESS_FIELDS)
@@ -133,7 +134,8 @@ def _from_json(text: str, name: str, method: str) -> Iterator[Case]:
         line += text.count("\n", position, start := mark.start())
         try:
             found, position = decoder.raw_decode(text, start)
-            for record in found if isinstance(found, list) else [found]:
+            records = found if isinstance(found, list) else [found]
+            for record in records:
                 # A saved failure is of its own method, and one of loess does not say so.
                 own = record.get("method", "loess" if "expected" in record else method)
                 defaults = {"points": []} if own == "loess" else {"method": own}

@@ -69,7 +69,7 @@ def uneven(rng: np.random.Generator, case: Record) -> None:
 
     def skewed(z: Any) -> Any:
         share = (z - low) / (high - low)
-        return np.round(np.exp(3 * share) + 8 * (share > 0.4), 4)
+        return np.round(np.exp(3 * share) + np.where(share > 0.4, 8, 0), 4)
 
     _move_x(case, skewed)
 

@@ -40,7 +40,8 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
     layout = str(rng.choice([e for e in _LAYOUTS if fixed.get("ties") in (None, e == "levels")]))
     n = int(rng.integers(10, 40) if rng.random() < 0.5 else rng.integers(40, 250))
     x = np.sort(draw_x(rng, layout, n, 1)[:, 0])
-    x[n // 3 :] += 10 * (layout == "gap")
+    if layout == "gap":
+        x[n // 3 :] += 10
     y = np.sin(6 * np.arange(n) / n) + 0.3 * rng.standard_t(3, n)
     case: dict[str, Any] = {"id": f"{name}-{layout}", "x": x[:, None], "y": y, "options": {}}
     case["points"] = case["x"][:0]

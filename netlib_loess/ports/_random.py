@@ -54,7 +54,7 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
         ("normalize", False, 0.2),
         ("cell", float(rng.choice([0.1, 0.5])), 0.2),
         ("parametric", [j == 1 for j in range(p)], 0.2),
-        ("drop_square", [j == 1 for j in range(p)], 0.2 * (options["degree"] == 2)),
+        ("drop_square", [j == 1 for j in range(p)], 0.2 if options["degree"] == 2 else 0),
     ):
         if rng.random() < chance:
             options[option] = value

@@ -29,7 +29,7 @@ def _tally(outcomes: list[Outcome]) -> dict[str, Any]:
         **{status: counts[status] for status in ("passed", "failed", "declined")},
         "worst_error": max((error for error in errors if np.isfinite(error)), default=0.0),
         "not_comparable": sum(not np.isfinite(list(o.errors.values())).all() for o in outcomes),
-        "smallest_failing_case": smallest and smallest.case.id,
+        "smallest_failing_case": smallest.case.id if smallest else None,
     }
 
 

@@ -41,7 +41,8 @@ def _cells(tree: stages.Tree) -> list[dict[str, Any]]:
         cells.append(
             {"axis": axis, "cut": cut, "children": [low_child, low_child + 1] if axis else []}
         )
-        low_child += 2 * bool(axis)
+        if axis:
+            low_child += 2
     return cells
 
 

@@ -83,8 +83,8 @@ def describe(found: dict[str, Any]) -> str:
         lines.append(f"Likely cause: {cause['cause']} (explains {share} failures)")
     if found["unexplained"]:
         lines.append(f"No known cause explains {found['unexplained']} of the failures")
-    for failure in found["failures"][:1]:
-        lines += _failure(failure)
+    if found["failures"]:
+        lines += _failure(found["failures"][0])
     if found["not_run"]:
         lines.append(f"The port answered no case, so the other {found['not_run']} were not run")
     if found["method"] == "loess" and _may_be_lowess(found):

@@ -140,7 +140,9 @@ class Source:
     @computed_once
     def header(self) -> list[str]:
         """The names that seem to stand over the columns, on any sheet."""
-        names = self.dialect.names or (self._parquet and self._parquet.names)
+        names = self.dialect.names
+        if not names and self._parquet is not None:
+            names = self._parquet.names
         if not names:
             layouts = [sheet.survey.layout for sheet in self.sheets(self.dialect)]
             names = [name for each in layouts if each for name in each.header]

@@ -26,8 +26,9 @@ def blank_out_missing(column: ColumnText, judge: Cells, dialect: Dialect) -> Non
     if not dialect.keep_missing and (gap := column.find(f"{not_plain}(?i:{judge.missing})")):
         raise column.missing(gap)
     pattern = re.compile(f"^{not_plain}(?:{judge.missing})$", re.MULTILINE | re.IGNORECASE)
-    for piece in column.pieces if dialect.keep_missing else ():
-        piece.text = pattern.sub("", piece.text)
+    if dialect.keep_missing:
+        for piece in column.pieces:
+            piece.text = pattern.sub("", piece.text)
 
 
 def dates_in(column: ColumnText, dialect: Dialect, is_numeric: bool) -> NDArray[Any] | None:

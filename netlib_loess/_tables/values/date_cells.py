@@ -128,7 +128,9 @@ def parse_cell(cell: str, first_year: int = FIRST_YEAR) -> DateCell | None:
     if hour > (12 if match["half"] else 23):
         return DateCell({}, False, 0)
     if match["half"]:
-        hour = hour % 12 + 12 * (match["half"] == "pm")
+        hour %= 12
+    if match["half"] == "pm":
+        hour += 12
     offset = 60 * int(match["hours"] or 0) + int(match["minutes"] or 0)
     minutes = 60 * hour + int(match["minute"]) - (-offset if match["sign"] == "-" else offset)
     seconds = 60 * minutes + int(match["second"] or 0)

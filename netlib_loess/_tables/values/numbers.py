@@ -149,10 +149,9 @@ def _floats(column: ColumnText, piece: Piece, mark: str) -> Floats:
 
 
 def _not_a_number(column: ColumnText, found: tuple[int, str], mark: str) -> Refusal:
-    has_other = NUMBER[_OTHER[mark]].fullmatch(found[1])
-    return column.spoiled(
-        found, "is not a number" + f" with the decimal mark {mark!r}" * bool(has_other)
-    )
+    if NUMBER[_OTHER[mark]].fullmatch(found[1]):
+        return column.spoiled(found, f"is not a number with the decimal mark {mark!r}")
+    return column.spoiled(found, "is not a number")
 
 
 def _codes(dialect: Dialect, mark: str) -> Iterable[float]:

@@ -163,18 +163,22 @@ def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> 
     given = Method(**{fault.part: fault.value for fault in faults})
     if is_asked(request):
         return _of_lowess(given, x, options["f"], options["delta"], options["iterations"])
-    (n, p), edition, is_robust = x.shape, request["edition"], options["family"] == "symmetric"
-    rounds = is_robust * (options["iterations"] - (edition == "r"))
+    n, p = x.shape
+    edition = request["edition"]
+    is_robust = options["family"] == "symmetric"
+    rounds = 0
+    if is_robust:  # R counts the first fit among its iterations
+        rounds = options["iterations"] - 1 if edition == "r" else options["iterations"]
     is_curve = p == 1 and field == "fitted_values"
     if is_curve and given.as_lowess is not None:
         return _of_lowess(given, x, options["span"], given.as_lowess * float(np.ptp(x)), rounds)
     surface = given.surface or options["surface"]
     method = Method(
-        q=_count(given, n, options["span"], 1e-5 * (edition == "r")),
+        q=_count(given, n, options["span"], 1e-5 if edition == "r" else 0),
         stretch=given.stretch * max(1, options["span"]) ** (given.growth - 0.5),
         surface=surface,
         normalize=options["normalize"] and (given.normalize or p == 1),
-        transposed=given.transposed * (p > 1),
+        transposed=given.transposed if p > 1 else 0,
         other_power=given.other_power and field == "se_fit" and request["weights"] is not None,
     )
     if surface != "direct" and given.tie_rule not in (None, edition.replace("r", "2006")):
