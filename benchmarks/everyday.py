@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import shutil
-import statistics
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -19,7 +19,8 @@ import netlib_loess as nl
 from netlib_loess import analysis
 from netlib_loess.compat import skmisc as drop_in
 
-AGREEMENT, ROUNDS = 1e-8, 3
+AGREEMENT = 1e-8
+FEWEST_TURNS, SECONDS_PER_TURN, SECONDS_PER_RACE = 3, 0.02, 2
 Call = Callable[[], Any]
 
 
@@ -39,8 +40,15 @@ def check(name: str, ours: Floats, theirs: Floats, limit: float = AGREEMENT) -> 
 def _race(name: str, ours: Call, peer: str, theirs: Call, target: float, same: bool = True) -> Race:
     if same:
         check(name, ours(), theirs())
-    times = [(median_seconds(ours), median_seconds(theirs)) for _ in range(ROUNDS)]
-    mine, other = map(statistics.median, zip(*times))
+    # The machine's speed drifts, so the two take short turns, and the turn of median ratio counts.
+    turns: list[tuple[float, float]] = []
+    end = time.perf_counter() + SECONDS_PER_RACE
+    while len(turns) < FEWEST_TURNS or time.perf_counter() < end:
+        turns.append(
+            (median_seconds(ours, SECONDS_PER_TURN), median_seconds(theirs, SECONDS_PER_TURN))
+        )
+    turns.sort(key=lambda turn: turn[1] / turn[0])
+    mine, other = turns[len(turns) // 2]
     return Race(name, mine, peer, other, target)
 
 

@@ -22,13 +22,15 @@ import netlib_loess as nl
 SECONDS_PER_TIMING, ROUNDS = 0.5, 5
 
 
-def median_seconds(call: Callable[[], object]) -> float:
-    """Of the calls that fit in half a second, and at least three unless they are slow."""
+def median_seconds(call: Callable[[], object], seconds: float = SECONDS_PER_TIMING) -> float:
+    """Return the median of the calls that fit in that time; at least three unless they are slow."""
     times: list[float] = []
-    while sum(times) < SECONDS_PER_TIMING or (len(times) < 3 and sum(times) < 1):
+    total = 0.0
+    while total < seconds or (len(times) < 3 and total < 1):
         start = time.perf_counter()
         call()
         times.append(time.perf_counter() - start)
+        total += times[-1]
     return statistics.median(times)
 
 

@@ -53,7 +53,7 @@ def scores_of(
     if cutoff < math.inf:
         residuals = np.clip(residuals, -cutoff, cutoff)
     with np.errstate(divide="ignore"):  # an exact fit scores minus infinity
-        return np.log(np.square(residuals).sum(1) / n) + penalty
+        return np.log(np.einsum("ij,ij->i", residuals, residuals) / n) + penalty
 
 
 def score_of(criterion: str, residuals: Floats, diagonal: Floats, n: int) -> float:
@@ -114,13 +114,13 @@ class _Judge:
     def _residuals(self, first: LoessStruct, neighbours: int) -> Floats:
         """Return the scaled sizes of every series' residuals, given the fit to the first."""
         if len(self.data.y) == 1:
-            residuals = first.out.fitted_residuals[None]
+            residuals = first.out.fitted_residuals[None].copy()
         else:
             options = self.options.with_neighbours(neighbours)
             all_rows = np.array([0, self.rows])
             fitted = stages.fit_many(options, self.data, all_rows, None, 0, Call(self.threads))[0]
             residuals = np.subtract(self.data.y, fitted, out=fitted)
-        sizes = np.abs(residuals)
+        sizes = np.abs(residuals, out=residuals)
         sizes *= self.scale
         # Rounding is no reason to prefer a span, so no residual is smaller than that.
         return np.maximum(sizes, _ROUNDING * self.root, out=sizes)
