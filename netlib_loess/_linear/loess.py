@@ -66,10 +66,13 @@ class LoessSmoother(Smoother):
 
     def _apply(self, y: Floats) -> Floats:
         """Return L y by more fits, which take far less memory than the factors."""
-        model, n = self._model, len(y)
-        many = replace(self._data, y=np.array(y.T, order="C", ndmin=2))
+        model, data = self._model, self._data
+        if y.ndim == 1:  # one pass needs no copies of the data
+            neighbours = stages.tree(model._lo, direct=True).q
+            return stages.surface(model._lo, data.prior, neighbours, y, data.x)
+        many = replace(data, y=np.array(y.T, order="C"))
         options = Options(model.p, **model.options)
-        values = stages.fit_many(options, many, np.array([0, n]), None, 0, Call())[0]
+        values = stages.fit_many(options, many, np.array([0, len(y)]), None, 0, Call())[0]
         return values.T.reshape(y.shape)
 
     @property
