@@ -99,6 +99,7 @@ offer_compilers
 # qemu ignores a limit on memory, and aborts if a forked child starts a thread. The copy of loess
 # that we did not build is in this machine's R, and so for another processor.
 "$VENV/bin/python" -m pytest -q -n auto -m "$QUICK" \
-  --deselect tests/calls/test_old_programs.py::test_the_fortran_probe_on_a_copy_that_we_did_not_build \
-  --deselect tests/calls/test_bad_input.py::test_memory_running_out \
-  --deselect tests/calls/test_threads.py::test_after_fork "$@"
+  --deselect tests/binding/test_old_programs.py::test_the_fortran_probe_on_a_copy_that_we_did_not_build \
+  --deselect tests/binding/test_bad_input.py::test_memory_running_out \
+  --deselect tests/model/test_limits_at_the_door.py \
+  --deselect tests/binding/test_threads.py::test_after_fork "$@"

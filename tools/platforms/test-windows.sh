@@ -78,4 +78,4 @@ offer_compilers
 cd "$ROOT"
 # Meson and CMake would need a whole toolchain that runs under wine.
 windows "$HOME_OF_PYTHON/python.exe" -P -m pytest -q -n 2 --dist worksteal -p no:cacheprovider \
-  --deselect tests/calls/test_c_programs.py::test_meson_install_without_python "$@"
+  --deselect tests/binding/test_c_programs.py::test_meson_install_without_python "$@"

@@ -1,4 +1,4 @@
-"""Data that take the engine's seldom used paths."""
+"""The engine's advice on hard data, and its choice of kernels."""
 
 import os
 import subprocess
@@ -9,9 +9,6 @@ import pytest
 from helpers import close, cloud, wave
 
 import netlib_loess as nl
-from netlib_loess import analysis, local
-
-X, Y = wave(60)
 
 
 def test_a_point_among_outliers_alone_is_named():
@@ -56,42 +53,6 @@ def test_points_that_normalizing_takes_beyond_the_limit():
     with pytest.raises(nl.LoessError, match="once normalized, exceeds.*column 1") as caught:
         model.predict([[0, 1e99]])
     assert caught.value.code == 1006
-
-
-def test_smooth_gives_the_cause_if_only_the_points_fail():
-    with pytest.warns(nl.SeriesWarning, match="Error 121 in y.*predict nearer to the data"):
-        assert np.isnan(nl.smooth(X, Y, points=[1e30], outside="direct")).all()
-
-
-def test_lowess_refuses_a_tiny_range():
-    with pytest.raises(nl.LoessError, match="x spans less than the limit") as caught:
-        nl.lowess(X * 1e-110, Y)
-    assert caught.value.code == 1006
-
-
-def test_a_tree_cannot_cut_between_adjacent_floats():
-    with pytest.raises(nl.LoessError, match="bandwidth shrinks to nothing"):
-        local.fit(2.0**52 + np.arange(60), Y, surface="tree", fraction=0.1, cut=0.1, degree=0)
-
-
-def test_a_local_fit_with_gaps_is_no_smoother():
-    with pytest.warns(nl.RankWarning):
-        model = local.fit(np.r_[X, 5], np.r_[Y, 0], radius=0.3)
-    with pytest.raises(nl.LoessError, match="NaN at some rows"):
-        analysis.nonlinearity_test(model)
-
-
-@pytest.mark.filterwarnings("ignore::netlib_loess.RankWarning")
-def test_bands_need_residuals():
-    with pytest.raises(nl.LoessError, match="no residuals to learn from"):
-        local.fit(X, Y, radius=0.001).coefficient_bands([0.5])
-
-
-def test_the_bootstrap_of_a_local_fit_at_points():
-    model = local.fit(X, Y)
-    at_points, at_data = analysis.bootstrap(model, X[[5, 30]]), analysis.bootstrap(model)
-    close(at_points.fit, model.fitted_values[[5, 30]])
-    close(at_points.replicates, at_data.replicates[:, [5, 30]])
 
 
 def fit_with_kernel(name):
