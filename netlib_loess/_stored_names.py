@@ -50,7 +50,8 @@ _MOVED: dict[str, dict[str, str | None]] = {
 def _find(names: dict[str, str | None], name: str) -> object:
     if name not in names:
         raise AttributeError(name)
-    if (home := names[name]) is None:
+    home = names[name]
+    if home is None:
         return _Record
     module, _, member = f"{_PACKAGE}.{home}".rpartition(".")
     return getattr(importlib.import_module(module), member)

@@ -205,7 +205,8 @@ def predict(
             ORIGINAL_FAILED,
         )
     z = five_calls.points_of(points, lo, m).copy()
-    problem, deltas = _problem(lo), _statistics(lo, "one_delta", "two_delta")
+    problem = _problem(lo)
+    deltas = _statistics(lo, "one_delta", "two_delta")
     (fit, errors, scale, df), notes = _run(
         scikit_misc.predict_job, problem, deltas, lo.out.robust, z, bool(se)
     )

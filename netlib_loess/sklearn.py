@@ -34,7 +34,8 @@ def _features(X: Any) -> list[Values]:
     """The columns of X. There are none if it is no table, which scikit-learn then refuses."""
     if isinstance(X, Mapping):
         return []
-    if (frame := as_frame(X)) is not None:
+    frame = as_frame(X)
+    if frame is not None:
         return [read(frame.fetch(j), "X") for j in range(len(frame.names))]
     matrix = read(X, "X")
     return matrix.columns(["X"] * matrix.array.shape[1]) if matrix.array.ndim == 2 else []
@@ -58,7 +59,8 @@ def _with_nan(values: Values) -> NDArray[Any]:
 
 def _read_beside(features: list[Values], y: Any, sample_weight: Any) -> tuple[Values, Values]:
     """They go with the rows by position, as everywhere in scikit-learn."""
-    target, weights = read(y, "y"), read(sample_weight, "sample_weight")
+    target = read(y, "y")
+    weights = read(sample_weight, "sample_weight")
     warn_if_unpaired((each.owner, each.axis()) for each in (*features[:1], target, weights))
     return target, weights
 

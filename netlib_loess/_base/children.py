@@ -33,7 +33,8 @@ def _framed(value: Any) -> bytes:
 def _read_exactly(pipe: Pipe, count: int) -> bytes:
     data = bytearray()
     while len(data) < count:
-        if not (piece := pipe.read(min(count - len(data), 2**20))):
+        piece = pipe.read(min(count - len(data), 2**20))
+        if not piece:
             raise EOFError
         data += piece
     return bytes(data)
@@ -50,7 +51,8 @@ def _serve(function: Function | None, quiet: bool, incoming: int, outgoing: int)
     # The parent's standard output may be data for another program.
     os.dup2(os.open(os.devnull, os.O_WRONLY) if quiet else 2, 1)
     os.dup2(1, 2)
-    requests, answers = os.fdopen(incoming, "rb", 0), os.fdopen(outgoing, "wb", 0)
+    requests = os.fdopen(incoming, "rb", 0)
+    answers = os.fdopen(outgoing, "wb", 0)
     with contextlib.suppress(EOFError):
         if function is None:
             function = pickle.loads(pickle.loads(_read_frame(requests)))
@@ -70,7 +72,8 @@ def _for_a_new_process(function: Function) -> bytes:
 
         return cloudpickle.dumps(function)
     with contextlib.suppress(Exception):
-        if b"__main__" not in (data := pickle.dumps(function)):
+        data = pickle.dumps(function)
+        if b"__main__" not in data:
             return data
     raise CannotIsolate
 
@@ -84,7 +87,9 @@ class Isolated:
     """
 
     def __init__(self, function: Function, own: bool = False) -> None:
-        self._function, self._quiet, self._prefers_fork = function, own, own
+        self._function = function
+        self._quiet = own
+        self._prefers_fork = own
         self._child: Process | None = None
 
     def _ask(self, argument: Any, timeout: float | None) -> Any:
@@ -109,7 +114,8 @@ class Isolated:
         self._child = Process(partial(_serve, self._function, self._quiet))
 
     def _start_anew(self) -> None:
-        function, path = _for_a_new_process(self._function), json.dumps(list(map(str, sys.path)))
+        function = _for_a_new_process(self._function)
+        path = json.dumps(list(map(str, sys.path)))
         self._child = Process([sys.executable, "-c", _START, path, "quiet" * self._quiet])
         try:
             self._ask(function, None)  # starting up does not count towards the first call's time
@@ -122,7 +128,8 @@ class Isolated:
         return self._ask(argument, timeout)
 
     def close(self) -> int:
-        child, self._child = self._child, None
+        child = self._child
+        self._child = None
         return child.close() if child else 0
 
 

@@ -29,7 +29,8 @@ def is_open_as(path: PathLike, descriptor: int) -> bool:
 
 def descriptor_of(path: PathLike) -> int | None:
     """For /dev/stdout and its like: the open file that it stands for, perhaps opened to append."""
-    if match := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", os.path.abspath(path)):
+    match = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", os.path.abspath(path))
+    if match:
         return int(match[1])
     return next((descriptor for descriptor in (1, 2) if is_open_as(path, descriptor)), None)
 

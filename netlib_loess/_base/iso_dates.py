@@ -36,9 +36,11 @@ def nanoseconds_of(moment: dt.datetime) -> int:
 
 def parse_iso(text: str) -> int:
     """Nanoseconds since 1970. Raises ValueError."""
-    if not (match := _ISO_DATE.fullmatch(text)):
+    match = _ISO_DATE.fullmatch(text)
+    if not match:
         for pattern, full in _OTHER_SPELLINGS:
-            if short := pattern.fullmatch(text):
+            short = pattern.fullmatch(text)
+            if short:
                 return parse_iso(short.expand(full))
         raise ValueError(text)
     year, month, day, hour, minute, second = (int(part or 0) for part in match.groups()[:6])

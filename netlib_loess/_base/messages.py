@@ -225,10 +225,12 @@ def warn(message: str, category: type[LoessWarning]) -> None:
         if issubclass(category, categories):
             take(message, category)
             return
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     ours = ("netlib_loess", "contextlib")  # the second runs the ends of our own `with` blocks
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in ours:
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, category, stacklevel=level)
 
 

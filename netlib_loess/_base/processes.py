@@ -60,7 +60,8 @@ else:
         """A shell that kills the child's process group if our pipe to it closes, as when we die."""
 
         def __init__(self, pid: int) -> None:
-            self._pid, nowhere = pid, subprocess.DEVNULL
+            self._pid = pid
+            nowhere = subprocess.DEVNULL
             self._watcher = subprocess.Popen(
                 ["/bin/sh", "-c", f"read line; kill -s KILL -- -{pid}"],
                 stdin=subprocess.PIPE,
@@ -80,7 +81,8 @@ class _Fork:
     """As much of ``Popen`` as ``Process`` uses."""
 
     def __init__(self, serve: Callable[[int, int], object]) -> None:
-        (theirs_in, ours_out), (ours_in, theirs_out) = os.pipe(), os.pipe()
+        theirs_in, ours_out = os.pipe()
+        ours_in, theirs_out = os.pipe()
         sys.stdout.flush()
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)  # about BLAS's idle threads
@@ -97,7 +99,8 @@ class _Fork:
             os.setpgid(self.pid, self.pid)
         os.close(theirs_in)
         os.close(theirs_out)
-        self.stdin, self.stdout = os.fdopen(ours_out, "wb", 0), os.fdopen(ours_in, "rb", 0)
+        self.stdin = os.fdopen(ours_out, "wb", 0)
+        self.stdout = os.fdopen(ours_in, "rb", 0)
         self._code: int | None = None
 
     def poll(self) -> int | None:
@@ -111,7 +114,8 @@ class _Fork:
 
 def _wait_for(is_done: Callable[[float], object], seconds: float | None) -> bool:
     """``is_done`` may block for the time that it is given."""
-    end, pause = time.monotonic() + (float("inf") if seconds is None else seconds), 1e-4
+    end = time.monotonic() + (float("inf") if seconds is None else seconds)
+    pause = 1e-4
     while not is_done(pause := min(2 * pause, _NOTICE)):
         if time.monotonic() > end:
             return False
@@ -135,7 +139,8 @@ class Process:
         if callable(start):
             self._child = _Fork(start)
         else:
-            pipe, own_group = subprocess.PIPE, getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+            pipe = subprocess.PIPE
+            own_group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
             self._child = subprocess.Popen(
                 start,
                 0,

@@ -27,7 +27,8 @@ def narrowed(
     for _ in range(_ROUNDS if len(low) else 0):
         steps = np.linspace(low, high, _STEPS + 1, axis=1)
         first, last = choose(function(steps.ravel()).reshape(steps.shape))
-        low, high = steps[rows, first.clip(0)], steps[rows, last.clip(None, _STEPS)]
+        low = steps[rows, first.clip(0)]
+        high = steps[rows, last.clip(None, _STEPS)]
     return low + (high - low) / 2
 
 

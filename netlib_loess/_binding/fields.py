@@ -91,10 +91,13 @@ class _Field(Generic[T]):
     def __init__(
         self, read: Callable[[Any], T], check: Callable[[object, str], object] | None = None
     ) -> None:
-        self.read, self.check = read, check
+        self.read = read
+        self.check = check
 
     def __set_name__(self, owner: type[Part], name: str) -> None:
-        self.part, self.name, self.label = owner._name, name, f"{owner._name}.{name}"
+        self.part = owner._name
+        self.name = name
+        self.label = f"{owner._name}.{name}"
 
     def raw(self, part: Part) -> Any:
         return getattr(getattr(part._lo._c, self.part), self.name)
@@ -144,7 +147,8 @@ class _Array(Generic[T]):
     """A view of one of the struct's arrays. Setting the field copies into it."""
 
     def __set_name__(self, owner: type[Part], name: str) -> None:
-        self.part, self.name = owner._name, name
+        self.part = owner._name
+        self.name = name
 
     def __get__(self, part: Part, owner: object = None) -> T:
         return self if part is None else part._lo._array(self.name)  # type: ignore[return-value]
@@ -153,7 +157,8 @@ class _Array(Generic[T]):
         name = f"{self.part}.{self.name}"
         if self.part != "in_":
             raise AttributeError(f"{name} cannot be set: loess() computes it.")
-        target, values = part._lo._array(self.name), part._lo._numbers_for(self.name, value)
+        target = part._lo._array(self.name)
+        values = part._lo._numbers_for(self.name, value)
         if values.shape != target.shape:
             raise LoessError(f"{name} has shape {values.shape}. Pass {len(target)} values.")
         target[:] = values
@@ -198,7 +203,8 @@ def set_fields(struct: Loess, options: Mapping[str, object]) -> None:
     """Checks and stores fields of ``model`` and ``control``."""
     parts = {"model": struct.model, "control": struct.control}
     for name, value in options.items():
-        if (field := _OPTIONS.get(name)) is None:
+        field = _OPTIONS.get(name)
+        if field is None:
             if name in CURES:
                 raise error_for_r_word(name)
             raise LoessError(str(no_such_field("loess", name, tuple(_OPTIONS))))

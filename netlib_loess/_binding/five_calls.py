@@ -97,7 +97,8 @@ def _struct(lo: object, name: str) -> LoessStruct:
 
 def _from_columns(flat: object, rows: object, columns: object, name: str) -> Values:
     """The matrix that C stores column by column."""
-    n, p = as_count(rows, f"the row count of {name}"), as_count(columns, "p")
+    n = as_count(rows, f"the row count of {name}")
+    p = as_count(columns, "p")
     values = read(flat, name)
     if values.array.shape == (n, p):
         return values
@@ -123,7 +124,8 @@ def set_up(kind: type[AnyStruct], x: object, y: object, n: object, p: object) ->
         lo = kind(rows.array, response.floats())
     except MemoryError as error:
         raise out_of_memory(error) from None
-    lo._schema, lo._rows = Schema(schema.variables, named=False), rows.axis()
+    lo._schema = Schema(schema.variables, named=False)
+    lo._rows = rows.axis()
     return lo
 
 
@@ -216,7 +218,8 @@ def loess(
 
 
 def summary_text(lo: LoessStruct) -> str:
-    call, summary = Call(brief=True), native.Message()
+    call = Call(brief=True)
+    summary = native.Message()
     call.check(library.loess_try_summary(_struct(lo, "lo")._c, summary, call.context))
     return summary.text.decode()
 
@@ -283,7 +286,8 @@ def predict(
     --------
     loess_setup : It has an example.
     """
-    lo, se = _struct(lo, "lo"), as_flag(se, "se")
+    lo = _struct(lo, "lo")
+    se = as_flag(se, "se")
     try:
         rows = points_of(points, lo, m)
         call = Call(threads, progress, len(rows) < lo._brief_points())
@@ -330,7 +334,8 @@ def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
     )
     ci = CiStruct(*(np.empty(len(fit)) for _ in range(3)))
     limits = native.Ci(address(ci.fit), address(ci.upper), address(ci.lower))
-    call, coverage = Call(brief=True), as_real(coverage, "coverage")
+    call = Call(brief=True)
+    coverage = as_real(coverage, "coverage")
     call.finish(library.loess_try_pointwise(given, len(fit), coverage, limits, call.context))
     return ci
 
@@ -339,7 +344,8 @@ def anova(one: LoessStruct | HasStruct, two: LoessStruct | HasStruct) -> AnovaSt
     """Return the 1992 library's test of two fits, with its messages alone."""
     first = struct_of(one, "one")
     second = struct_of(two, "two")
-    call, out = Call(brief=True), native.Anova()
+    call = Call(brief=True)
+    out = native.Anova()
     call.finish(library.loess_try_anova(first._c, second._c, out, call.context))
     if not call.context.warning_count and (reason := why_not_comparable(first, second)):
         warn(f"{reason} The test holds only for nested fits to the same data.", ComparisonWarning)

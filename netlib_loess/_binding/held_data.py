@@ -19,7 +19,8 @@ class Block:
         self.weighted = weights is not None
         values = new_block((p + 1 + self.weighted) * n)
         self.address, rows = address(values), values.reshape(p + 1 + self.weighted, n)
-        rows[:p], rows[p] = x.T, y
+        rows[:p] = x.T
+        rows[p] = y
         if weights is not None:
             rows[p + 1] = weights
         if frozen:  # a view can be made writable again only if the array that owns it is
@@ -50,7 +51,8 @@ class HeldData:
     __slots__ = ("_lock", "current")
 
     def __init__(self, x: Floats, y: Floats, weights: Floats | None) -> None:
-        self.current, self._lock = Block(x, y, weights), threading.RLock()
+        self.current = Block(x, y, weights)
+        self._lock = threading.RLock()
 
     def writable(self) -> Block:
         with self._lock:

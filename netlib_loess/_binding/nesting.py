@@ -26,7 +26,8 @@ def why_not_comparable(one: LoessStruct, two: LoessStruct) -> str | None:
     # A predictor is known by its values, whatever its place or name.
     columns = [*full._data.current.x.T, *null._data.current.x.T]
     labels = [next(i for i, c in enumerate(columns) if np.array_equal(c, own)) for own in columns]
-    of_full, of_null = labels[: full.in_.p], labels[full.in_.p :]
+    of_full = labels[: full.in_.p]
+    of_null = labels[full.in_.p :]
     if not set(of_null) <= set(of_full):
         return (
             "The fits are not on the same data, or not nested: the smoother fit has a predictor "

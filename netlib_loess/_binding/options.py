@@ -42,7 +42,8 @@ class Options:
             )
         self.neighbours: int | None = None
         self.criterion: str | None = None
-        if isinstance(span := sizes.get("span"), str):
+        span = sizes.get("span")
+        if isinstance(span, str):
             if span not in SPAN_CRITERIA:
                 raise LoessError(f"span is {span!r}. Use a number, or 'aicc', 'gcv' or 'cv'.")
             self.criterion = span
@@ -55,7 +56,8 @@ class Options:
 
     def _span_for_enp(self, enp_target: object) -> float:
         """By the handbook's section 4.1."""
-        if not (target := as_real(enp_target, "enp_target")) > 0:
+        target = as_real(enp_target, "enp_target")
+        if not target > 0:
             raise LoessError(f"enp_target is {enp_target}. Use a positive number.")
         return float(1.2 * (self.terms - sum(self.struct.model.drop_square)) / target)
 
@@ -86,7 +88,8 @@ class Options:
 
     def span_for(self, n: int) -> float:
         """That of a fit to n rows."""
-        if (q := self.neighbours) is None:
+        q = self.neighbours
+        if q is None:
             return self.struct.model.span
         if q > n:
             raise LoessError(f"neighbours is {q}, but there are {n} rows. Use fewer.")
@@ -108,7 +111,8 @@ def checked_options(schema: Schema, given: Mapping[str, Any]) -> Options:
     """``parametric`` and ``drop_square`` may name the schema's variables."""
     fields = dict(given)
     for name in FLAGS:
-        if (flags := fields.pop(name, None)) is not None:
+        flags = fields.pop(name, None)
+        if flags is not None:
             fields[name] = tuple(schema.flags(flags, name))
     if not fields.get("normalize", True):
         schema.warn_of_unit_clash("leave normalize on")

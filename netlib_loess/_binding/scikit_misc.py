@@ -66,7 +66,8 @@ def fit(
 
 def outputs(model: Any) -> dict[str, Any]:
     """By the names of ``out``, leaving out what was not computed and so holds stale memory."""
-    out, control = model.outputs, model.control
+    out = model.outputs
+    control = model.control
     found = {name: np.array(getattr(out, name)) for name in _SAME_NAME.split()}
     found |= {"s": np.array(out.residual_scale), "divisor": np.array(out.divisor[: out.p])}
     if model.model.family == "symmetric" and control.iterations:

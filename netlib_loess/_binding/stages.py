@@ -86,7 +86,8 @@ def operator_rows(
     lo: LoessStruct, points: Floats, direct: bool | None = None, slope: int = 0
 ) -> Floats:
     """Return the rows of L, (m, n), for the prior weights. Slopes are counted from 1."""
-    rows, problem = np.empty((len(points), lo.in_.n)), _problem(lo, direct)
+    rows = np.empty((len(points), lo.in_.n))
+    problem = _problem(lo, direct)
     for piece in pieces(*rows.shape):
         columns = np.array(points[piece].T, order="C")
         rows[piece] = run(_engine.loess_array_slope_rows, *problem, slope, columns)[0]
@@ -136,7 +137,9 @@ def factors(lo: LoessStruct) -> tuple[Any, Any]:
     """Return H and V', n by the rank. They are sparse matrices, unless V is mostly full."""
     from scipy import sparse
 
-    n, p, r = lo.in_.n, lo.in_.p, rank(lo)
+    n = lo.in_.n
+    p = lo.in_.p
+    r = rank(lo)
     q = tree(lo, direct=True).q  # a direct surface has the same q, and no tree to grow
     h_vertex, h, v_row, v = run(
         _engine.loess_array_factors, *_problem(lo), r // (p + 1), vertices_per_row(p), q

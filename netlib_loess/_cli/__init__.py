@@ -76,7 +76,8 @@ def _describe(error: OSError) -> str:
     if error.strerror is None:
         return str(error)
     if sys.platform == "win32" and os.path.isdir(error.filename or ""):  # "Permission denied"
-        error.errno, error.strerror = errno.EISDIR, os.strerror(errno.EISDIR)
+        error.errno = errno.EISDIR
+        error.strerror = os.strerror(errno.EISDIR)
     cure = _CURES.get(error.errno, "Check the path")
     return f"{error.filename or 'standard output'}: {error.strerror}. {cure}."
 

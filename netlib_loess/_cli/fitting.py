@@ -172,7 +172,8 @@ def _read_points(
     )
     if not given and lacks_names and len(source.header) == len(names):
         given = [f"@{j + 1}" for j in range(len(names))]  # it has only these, and no names to go by
-    if len(asked := reading.rejoined(given, source) or names) != len(names):
+    asked = reading.rejoined(given, source) or names
+    if len(asked) != len(names):
         raise LoessError(f"--predictors must stand for the model's {', '.join(names)}. Give each.")
     dated = {each.name for v in schema.variables for each in (v, *v.sources) if each.time}
     numeric = [own for own, name in zip(asked, names) if name not in dated]
@@ -216,7 +217,9 @@ def _fit_groups(given: models.ModelColumns, arguments: argparse.Namespace) -> No
         groups = GroupFits(
             given.call, {name: given.table.kept[name] for name in given.by}, arguments
         )
-    table, points, labels = given.table, None, {}
+    table = given.table
+    points = None
+    labels = {}
     if arguments.at:
         source = reading.open_table(arguments, points=True)
         present = _labels_of_points(source, given.by)
@@ -256,16 +259,16 @@ def _check_before_reading(arguments: argparse.Namespace, destinations: list[str 
 
 
 def _fit(arguments: argparse.Namespace) -> int:
-    _check_before_reading(
-        arguments, destinations := [arguments.output, arguments.save, arguments.plot]
-    )
+    destinations = [arguments.output, arguments.save, arguments.plot]
+    _check_before_reading(arguments, destinations)
     given = models.read_model(arguments, [] if arguments.at else arguments.keep or [])
     if given.by:
         _fit_groups(given, arguments)
         return 0
     with _speaking(given), output.progress_bar("fit") as progress:
         model = fit(**given.call, outside=arguments.outside, progress=progress)
-    table, points = given.table, None
+    table = given.table
+    points = None
     if arguments.at:
         source = reading.open_table(arguments, points=True)
         table, points = _read_points(source, model._data.schema, arguments)
@@ -284,7 +287,8 @@ def _predict(arguments: argparse.Namespace) -> int:
     output.check_destinations([arguments.model, arguments.file], [arguments.output])
     formats.format_of(arguments.output, arguments.format)
     _check_limits(arguments)
-    model, given = load(arguments.model), arguments.predictors or []
+    model = load(arguments.model)
+    given = arguments.predictors or []
     table, points = _read_points(
         reading.open_table(arguments), model._data.schema, arguments, given
     )
@@ -298,7 +302,8 @@ def _trace(arguments: argparse.Namespace) -> int:
     from ..ports import trace
 
     output.check_destinations([arguments.file], [arguments.output])
-    reading.tell((given := models.read_model(arguments)).table)
+    given = models.read_model(arguments)
+    reading.tell(given.table)
     with _speaking(given):
         text = json.dumps(trace(**given.call), indent=1) + "\n"
     output.write_bytes([text.encode()], arguments.output)

@@ -95,14 +95,16 @@ def _as_json(columns: Columns, parts: list[slice]) -> Pieces:
 
 
 def _as_xlsx(columns: Columns, parts: list[slice]) -> Pieces:
-    if (count := len(next(iter(columns.values())))) > _ROWS_OF_A_SHEET:
+    count = len(next(iter(columns.values())))
+    if count > _ROWS_OF_A_SHEET:
         raise LoessError(
             f"A sheet holds {_ROWS_OF_A_SHEET:,} rows, and the table has {count:,}. Write .csv or "
             ".parquet.",
             OVER_LIMIT,
         )
     openpyxl = require(*_EXTRAS["xlsx"])
-    sheet = (book := openpyxl.Workbook(write_only=True)).create_sheet("fit")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("fit")
 
     def text(value: str | None) -> Any:
         cell = openpyxl.cell.WriteOnlyCell(sheet, value and printable(value))
@@ -142,7 +144,8 @@ def _as_xlsx(columns: Columns, parts: list[slice]) -> Pieces:
 def _as_parquet(columns: Columns) -> Pieces:
     pyarrow = require("pyarrow", "parquet")
     arrays = {name: pyarrow.array(values, from_pandas=True) for name, values in columns.items()}
-    require(*_EXTRAS["parquet"]).write_table(pyarrow.table(arrays), file := io.BytesIO())
+    file = io.BytesIO()
+    require(*_EXTRAS["parquet"]).write_table(pyarrow.table(arrays), file)
     yield 1, file.getvalue()
 
 

@@ -154,14 +154,16 @@ def read_model(arguments: argparse.Namespace, keep: Sequence[str] = ()) -> Model
         raise LoessError("Give either --response, with or without --predictors, or --formula.")
     source = reading.open_table(arguments)
     by, keep = (reading.rejoined(each or [], source) for each in (vars(arguments).get("by"), keep))
-    table = reading.read(source, request := _request(arguments, source, by, keep))
+    request = _request(arguments, source, by, keep)
+    table = reading.read(source, request)
     weights = arguments.weights and table.name_for(arguments.weights)
     call: dict[str, Any] = {"missing": reading.missing_rule(arguments)}
     if arguments.formula:
         formula = _spelt_out(arguments.formula, table.name_for)
         reserved = [*table.kept, *filter(None, [weights])]
         left, factors = _parsed(formula, list(table.columns), reserved)
-        response, predictors = left.text, [factor.text for factor in factors]
+        response = left.text
+        predictors = [factor.text for factor in factors]
         call |= {"x": formula, "data": {n: table.columns[n] for n in _columns_in([left, *factors])}}
     else:
         if len({table.place_of(name) for name in request.columns}) < len(request.columns):

@@ -36,7 +36,8 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    start, shown = time.monotonic(), ""
+    start = time.monotonic()
+    shown = ""
 
     def draw(fraction: float) -> None:
         nonlocal shown

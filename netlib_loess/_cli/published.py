@@ -29,7 +29,8 @@ def add_commands(add: AddParser) -> None:
 def _papers(_: argparse.Namespace) -> int:
     from .._published.papers import paper_figures
 
-    print(report(found := paper_figures()))
+    found = paper_figures()
+    print(report(found))
     return int(not all(figure.matches for figure in found))
 
 

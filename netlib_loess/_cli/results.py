@@ -143,7 +143,8 @@ class GroupFits:
 
     def _results_of(self, group: int, at: Points | None) -> Columns:
         """Return the columns of one group, at its points or else at its rows."""
-        rows, arguments = self._members[group], self._arguments
+        rows = self._members[group]
+        arguments = self._arguments
         if not len(rows):
             raise LoessError("It has no complete rows.")
         model = fit_with(
@@ -167,13 +168,15 @@ class GroupFits:
         count = at.shape[0]
         if points is None:
             given_rows = at.take(np.arange(count))
-            chosen, places = self._members, [given_rows[rows] for rows in self._members]
+            chosen = self._members
+            places = [given_rows[rows] for rows in self._members]
         else:
             chosen, places = self._rows_of_points(at, labels)
             count *= 1 if labels else len(self.labels)
 
         found: Columns = {}
-        errors, doubts = _Troubles(), _Troubles()
+        errors = _Troubles()
+        doubts = _Troubles()
         for group, label in enumerate(self.labels):
             if progress is not None:
                 progress(group / len(self.labels))

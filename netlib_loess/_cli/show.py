@@ -34,11 +34,13 @@ def add_commands(add: AddParser) -> None:
 
 
 def _short(text: str, width: int) -> str:
-    return text if len(text := printable(text)) <= width else text[: width - 3] + "..."
+    text = printable(text)
+    return text if len(text) <= width else text[: width - 3] + "..."
 
 
 def _lines_of(sheet: Sheet, found: Overview, is_fixed: bool) -> Iterator[str]:
-    layout, rows = found.layout, found.account.rows
+    layout = found.layout
+    rows = found.account.rows
     sign = {sign: word for word, sign in DELIMITERS.items()}.get(layout.delimiter, layout.delimiter)
     facts = [f"{rows:,} {plural('row', rows)} from line {found.first_line}"]
     facts += [f"header on line {sheet.header_line(layout)}" if layout.header_text else "no header"]
@@ -56,7 +58,8 @@ def _lines_of(sheet: Sheet, found: Overview, is_fixed: bool) -> Iterator[str]:
     widths = [max(map(len, cells)) for cells in zip(*table)]
     for cells in table:
         yield "   ".join(cell.ljust(width) for cell, width in zip(cells, widths)).rstrip()
-    if account := str(found.account).partition("; ")[2]:
+    account = str(found.account).partition("; ")[2]
+    if account:
         yield account
     if found.faults:
         yield "these need an option or a repair, if a fit uses them:"
@@ -66,13 +69,16 @@ def _lines_of(sheet: Sheet, found: Overview, is_fixed: bool) -> Iterator[str]:
 
 
 def _show(arguments: argparse.Namespace) -> int:
-    source, has_rows = reading.open_table(arguments), False
+    source = reading.open_table(arguments)
+    has_rows = False
     dialect = source.dialect
     if any(sheet.survey.has_blank_cells for sheet in source.sheets(dialect)):
         dialect = replace(dialect, delimiter=FIXED)
     for place, sheet in enumerate(source.sheets(dialect)):
-        if found := overview_of(sheet):
-            lines, has_rows = list(_lines_of(sheet, found, dialect.delimiter == FIXED)), True
+        found = overview_of(sheet)
+        if found:
+            lines = list(_lines_of(sheet, found, dialect.delimiter == FIXED))
+            has_rows = True
         else:
             start = enumerate(islice(lines_from(sheet.text, 0), _RAW_LINES), 1)
             lines = [f"{sheet.name.rstrip(',')}: no rows of numbers or dates. It starts:"]

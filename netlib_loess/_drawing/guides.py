@@ -35,7 +35,8 @@ def _guide(x: Floats, y: Floats, span: float, degree: Whole) -> LoessFit | None:
 def _span_by_aicc(x: Floats, y: Floats, degree: Whole) -> float:
     """Return the best of a few spans. A guide needs no finer search, which would be slow."""
     step = math.ceil(len(x) / _ROWS_TO_CHOOSE_BY)
-    x, y = x[::step], y[::step]
+    x = x[::step]
+    y = y[::step]
     scores = {1.0: np.inf}
     for span in _SPANS[len(x) * _SPANS >= _FEWEST_NEIGHBOURS].tolist():
         with contextlib.suppress(SpanError), silenced(LoessWarning):
@@ -59,7 +60,8 @@ def add_smooth(
     known = np.isfinite(x) & np.isfinite(y)
     if span is None or known.sum() <= 2 * (degree + 1):
         return
-    x, y = x[known], y[known]
+    x = x[known]
+    y = y[known]
     smooth = _guide(x, y, _span_by_aicc(x, y, degree) if span == "aicc" else float(span), degree)
     if smooth is None:
         return

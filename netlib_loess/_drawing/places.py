@@ -36,7 +36,8 @@ def places_for(
     places = np.unique(np.r_[sample, np.linspace(x.min(), x.max(), even)])
     if evaluate is None:
         return places
-    low, high = places[:-1], places[1:]
+    low = places[:-1]
+    high = places[1:]
     height = None
     for _ in range(_MOST_ROUNDS):
         middle = low + (high - low) / 2
@@ -52,7 +53,8 @@ def places_for(
         if not bends.any():
             break
         places = np.r_[places, middle[bends]]
-        low, high = np.r_[low[bends], middle[bends]], np.r_[middle[bends], high[bends]]
+        low = np.r_[low[bends], middle[bends]]
+        high = np.r_[middle[bends], high[bends]]
     return np.unique(places)
 
 
@@ -71,7 +73,8 @@ def _is_among(x: Floats, points: Floats) -> NDArray[np.bool_]:
 
     Rows that lie in a line or a plane have no inside, so then all points count as among them.
     """
-    low, ranges = x.min(0), np.ptp(x, axis=0)
+    low = x.min(0)
+    ranges = np.ptp(x, axis=0)
     try:
         faces = spatial.ConvexHull((x - low) / ranges).equations
     except spatial.QhullError:

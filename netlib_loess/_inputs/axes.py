@@ -59,7 +59,8 @@ def _are_out_of_step(first: Any, second: Any) -> bool:
     if len(first) != len(second) or isinstance(first, list) or isinstance(second, list):
         return False
     one, two = _codes(first, second)
-    places, others = np.flatnonzero(np.isin(one, two)), np.flatnonzero(np.isin(two, one))
+    places = np.flatnonzero(np.isin(one, two))
+    others = np.flatnonzero(np.isin(two, one))
     if not len(places) or (one == two).all():
         return False
     is_in_order = np.array_equal(one[places], two[others])

@@ -38,7 +38,8 @@ def _from_counts_of_periods(column: Any) -> NDArray[Any]:
 
 def content_of(series: Any, exact: bool) -> Any:
     """Return the array of a narwhals series. Times keep their unit, and any zone becomes UTC."""
-    nw, native = narwhals(), series.to_native()
+    nw = narwhals()
+    native = series.to_native()
     if exact and (not series.dtype.is_numeric() or series.null_count()):
         return series.to_list()
     if is_a(native, "pyarrow", "ChunkedArray"):

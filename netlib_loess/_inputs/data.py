@@ -49,7 +49,8 @@ class Data:
     def part(self, rows: NDArray[np.intp]) -> Data:
         """Some of its rows, as if they were all that had been given."""
         weights = None if self.weights is None else self.weights.take(rows, -1)
-        x, y = self.x.take(rows, 0), self.y.take(rows, -1)
+        x = self.x.take(rows, 0)
+        y = self.y.take(rows, -1)
         return Data(self.schema, self.response, x, y, weights, ALL_ROWS, self.missing)
 
     def copy(self) -> Data:

@@ -49,7 +49,8 @@ class Gathered(NamedTuple):
 
 
 def frame_of(data: Any) -> Frame:
-    if (frame := as_frame(data)) is None:
+    frame = as_frame(data)
+    if frame is None:
         given = "" if data is None else f" It is a {type(data).__name__}."
         hint = " Pass its .columns." if hasattr(data, "columns") else ""
         raise LoessError(

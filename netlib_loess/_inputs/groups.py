@@ -44,7 +44,8 @@ def _read_labels(by: Any, data: Any, owner: str) -> Values:
 def label_columns(by: Any, data: Any, n: int, owner: str) -> list[Values]:
     """A list of n items has a label for each row; any other lists columns, or their names."""
     by = list(by) if isinstance(by, (Iterator, KeysView, ValuesView)) else by
-    if (frame := as_frame(by)) is not None:
+    frame = as_frame(by)
+    if frame is not None:
         columns = [read_column(frame, name, owner, exact=True) for name in frame.names]
     elif isinstance(by, (list, tuple)) and len(by) != n and all(map(np.iterable, by)):
         columns = [_read_labels(item, data, owner) for item in by]
@@ -62,7 +63,8 @@ def label_columns(by: Any, data: Any, n: int, owner: str) -> list[Values]:
 
 
 def _of_column(column: Values) -> Groups:
-    if (array := column.array).dtype.kind in "biufmM":
+    array = column.array
+    if array.dtype.kind in "biufmM":
         found, number = np.unique(array, return_inverse=True)
         known = int((found == found).sum())  # NaN and NaT come last
         labels = list(found[:known]) if array.dtype.kind in "mM" else found[:known].tolist()
@@ -82,10 +84,12 @@ def _of_column(column: Values) -> Groups:
 
 def groups_of(columns: list[Values]) -> Groups:
     """With several columns, a label is a tuple."""
-    if len(each := list(map(_of_column, columns))) == 1:
+    each = list(map(_of_column, columns))
+    if len(each) == 1:
         return each[0]
     numbers = np.column_stack([groups.number for groups in each])
-    known, number = (numbers >= 0).all(1), np.full(len(numbers), -1)
+    known = (numbers >= 0).all(1)
+    number = np.full(len(numbers), -1)
     found, places = np.unique(numbers[known], axis=0, return_inverse=True)
     number[known] = places.ravel()
     return Groups([tuple(g.labels[k] for g, k in zip(each, row)) for row in found], number)

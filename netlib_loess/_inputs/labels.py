@@ -95,11 +95,13 @@ class Table:
         return getattr(self, "_layout", Layout())
 
     def _columns(self) -> dict[str, Any]:
-        layout, columns = self._own_layout(), {}
+        layout = self._own_layout()
+        columns = {}
         for name, values in vars(self).items():
             if name == "replicates":
                 continue
-            if not (count := len(layout.parts)):
+            count = len(layout.parts)
+            if not count:
                 columns[name] = np.ravel(values)
                 continue
             each = values.reshape(count, -1) if layout.parts_first else values.reshape(-1, count).T
@@ -107,7 +109,8 @@ class Table:
         return beside(layout.points, columns)
 
     def _repr_html_(self) -> str:
-        columns, labels = self._columns(), self._own_layout().labels
+        columns = self._columns()
+        labels = self._own_layout().labels
         rows = labels.rows if labels else BARE
         names = rows.labels if rows.is_labelled else range(len(next(iter(columns.values()))))
         return columns_html(type(self).__name__, beside([("", names)], columns))

@@ -120,7 +120,8 @@ def _layout(
         return Layout(labels, tuple((name, each.array.copy()) for name, each in columns.items()))
     if is_labelled:
         return Layout(labels)
-    if (name := getattr(points, "name", None)) is not None and hasattr(points, "iloc"):  # a row
+    name = getattr(points, "name", None)
+    if name is not None and hasattr(points, "iloc"):  # a row
         return Layout(Labels("pandas", Axis(None, [name])))
     return Layout(labels)
 
@@ -130,7 +131,8 @@ def _on_one_grid(columns: list[Values]) -> tuple[Shape, tuple[Axis, ...], list[V
     if len(columns) == 1 and columns[0].array.ndim == 1:
         return columns[0].array.shape, (columns[0].axis(),), columns
     columns = by_dimension(columns)
-    if (shape := grid_shape(columns)) is not None:
+    shape = grid_shape(columns)
+    if shape is not None:
         flat = [replace(flattened(each, shape), library=each.library) for each in columns]
         return shape, common_axes(columns, shape), flat
     columns = [each.at_least_1d().column() for each in columns]

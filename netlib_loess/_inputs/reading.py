@@ -113,7 +113,8 @@ def _from_plain(value: Any, owner: str, exact: bool) -> Values:
         return Values(owner, _blanked(np.asarray(value), np.ma.getmaskarray(value), exact))
     if isinstance(value, Sequence) and not isinstance(value, (str, bytes, memoryview)):
         return _from_items(value, owner, exact)
-    if type(array := _as_array(value, owner)) is not np.ndarray and array is not value:
+    array = _as_array(value, owner)
+    if type(array) is not np.ndarray and array is not value:
         return read(array, owner, exact)  # the array that it holds may have a mask or a unit
     array = np.asarray(array)
     if array.dtype.kind == "O" and array.ndim and _holds_containers(array.ravel()):
@@ -212,7 +213,8 @@ def _from_frame(frame: Frame, value: Any, owner: str) -> Values:
     """As a matrix, with the columns along its last axis. One column keeps its type."""
     if not frame.names:
         raise LoessError(f"{owner} has no columns. Pass some data.")
-    if (index := index_of(value)) is not None:
+    index = index_of(value)
+    if index is not None:
         if all(kind == np.float64 for kind in value.dtypes):
             axes = Axis(None, index), Axis(None, value.columns)
             return Values(owner, np.asarray(value), axes, library=frame.library)
@@ -222,7 +224,8 @@ def _from_frame(frame: Frame, value: Any, owner: str) -> Values:
     owners = [f"{owner}, column {name!r}," for name in frame.names]
     columns = [read(frame.fetch(j), each).column() for j, each in enumerate(owners)]
     arrays = [column.array if len(columns) == 1 else column.floats() for column in columns]
-    rows, unit = rows_of(columns), next((c.unit for c in columns if c.unit), None)
+    rows = rows_of(columns)
+    unit = next((c.unit for c in columns if c.unit), None)
     axes = rows, Axis(None, names)
     return Values(owner, np.array(arrays).T, axes, unit, library=frame.library)
 

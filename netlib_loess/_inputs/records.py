@@ -20,7 +20,8 @@ def _as_series(value: Any) -> Any:
 
 
 def has_worded_labels(value: Any) -> bool:
-    return (series := _as_series(value)) is not None and series.index.inferred_type == "string"
+    series = _as_series(value)
+    return series is not None and series.index.inferred_type == "string"
 
 
 def _only_cell(column: Any) -> Any:
@@ -33,7 +34,8 @@ def _as_record(value: Any) -> Frame | None:
         return Frame(fields, value.__getitem__)
     if is_a(value, "astropy.table", "Row") and (columns := as_frame(value)):
         return Frame(columns.names, lambda place: _only_cell(columns.fetch(place)))
-    if (series := _as_series(value)) is None:
+    series = _as_series(value)
+    if series is None:
         return as_frame(value) if isinstance(value, (Mapping, np.void)) else None
     if series.index.inferred_type not in ("string", "integer", "mixed", "mixed-integer"):
         return None

@@ -33,8 +33,10 @@ class Rows:
         if self.used is None:
             return values
         out = np.empty((*values.shape[:axis], len(self.used), *values.shape[axis + 1 :]))
-        source, target = np.moveaxis(values, axis, 0), np.moveaxis(out, axis, 0)
-        target[~self.used], places = fill, np.flatnonzero(self.used)
+        source = np.moveaxis(values, axis, 0)
+        target = np.moveaxis(out, axis, 0)
+        target[~self.used] = fill
+        places = np.flatnonzero(self.used)
         for piece in pieces(len(source), source[:1].size):
             target[places[piece]] = source[piece]
         return out
@@ -64,7 +66,8 @@ def gaps_in(values: Floats, missing: str, name_of: Callable[[int], str]) -> Mask
     if not refused.any():
         return np.isnan(values)
     which, row = map(int, np.unravel_index(refused.argmax(), values.shape))
-    name, value = name_of(which), values[which, row]
+    name = name_of(which)
+    value = values[which, row]
     place = f"in row {row} (counting from 0)"
     if np.isnan(value):
         raise LoessError(

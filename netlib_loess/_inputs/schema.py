@@ -52,7 +52,9 @@ class Schema:
         """Return the schema of some variables, and their values side by side, (n, p)."""
         if not learned:
             raise LoessError(f"{owner} has no columns. Pass a predictor.")
-        variables, columns, units = [], [], {}
+        variables = []
+        columns = []
+        units = {}
         library = None
         for variable, values in learned:
             variables.append(variable)

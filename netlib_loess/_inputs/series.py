@@ -27,8 +27,10 @@ class Stack(NamedTuple):
     def of(cls, y: Values, axis: Any, n: int) -> Stack:
         if axis is None:
             return cls(y.column(n))
-        names, shape = [each.name for each in y.axes], y.array.shape
-        if (by_name := isinstance(axis, str)) and axis not in names:
+        names = [each.name for each in y.axes]
+        shape = y.array.shape
+        by_name = isinstance(axis, str)
+        if by_name and axis not in names:
             known = ", ".join(repr(name) for name in names if name is not None) or "none"
             raise LoessError(
                 f"axis is {axis!r}, but y's named dimensions are: {known}. Pass one, or a number."
@@ -77,7 +79,8 @@ class Stack(NamedTuple):
         own = self.y.axis(self.axis)
         for owner, axis in owned:
             for place in self.across:
-                if is_alike(axis, other := self.y.axis(place)) and not is_alike(axis, own):
+                other = self.y.axis(place)
+                if is_alike(axis, other) and not is_alike(axis, own):
                     raise LoessError(
                         f"{owner} runs along axis {place} of y, by its "
                         f"{'name' if axis.name else 'labels'}, but axis is {self.axis}. Pass "
@@ -101,7 +104,8 @@ class Stack(NamedTuple):
 
     def name_of(self, series: int) -> str:
         """For messages; empty if there is only one."""
-        if not (across := self.across):
+        across = self.across
+        if not across:
             return ""
         place = np.unravel_index(series, [self.y.array.shape[k] for k in across])
         labels = [self.y.axis(k).labels for k in across]

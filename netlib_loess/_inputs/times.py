@@ -41,7 +41,8 @@ class Times:
 
 
 def _from_numpy(values: NDArray[Any]) -> Times:
-    kind, missing = values.dtype.kind, np.isnat(values)
+    kind = values.dtype.kind
+    missing = np.isnat(values)
     whole = values.astype(f"{kind}8[s]")
     nanoseconds = np.zeros(values.shape)
     if np.datetime_data(values.dtype)[0] not in ("Y", "M", "generic"):
@@ -67,7 +68,8 @@ def _instant(value: Any) -> tuple[str, int] | None:
     if isinstance(value, (np.datetime64, np.timedelta64)):
         unit, count = np.datetime_data(value.dtype)
         if unit not in _NANOSECONDS:
-            unit, count = "ns" if unit in ("ps", "fs", "as") else "s", 1
+            unit = "ns" if unit in ("ps", "fs", "as") else "s"
+            count = 1
             value = value.astype(f"{value.dtype.kind}8[{unit}]")
         return value.dtype.kind, int(value.view(np.int64)) * count * _NANOSECONDS[unit]
     if isinstance(value, dt.datetime):
@@ -91,8 +93,10 @@ def _from_text(text: str, name: str) -> tuple[str, int] | None:
 
 
 def _from_objects(values: NDArray[Any], name: str, kind: str | None) -> Times | None:
-    seconds, nanoseconds = np.zeros(values.size, np.int64), np.full(values.size, np.nan)
-    reads_text, seen = kind == "M", False
+    seconds = np.zeros(values.size, np.int64)
+    nanoseconds = np.full(values.size, np.nan)
+    reads_text = kind == "M"
+    seen = False
     for row, value in enumerate(map(_unwrapped, values.flat)):
         is_text = reads_text and isinstance(value, str)
         if _is_missing(value) or (is_text and value.lower() in ("", "nat")):
@@ -105,7 +109,8 @@ def _from_objects(values: NDArray[Any], name: str, kind: str | None) -> Times | 
                 f"{name} mixes {KIND_NAMES[str(kind)]} with {value!r} in row {row} (counting from "
                 "0). Use one kind."
             )
-        kind, seen = instant[0], True
+        kind = instant[0]
+        seen = True
         seconds[row], nanoseconds[row] = divmod(instant[1], BILLION)
     return (
         Times(kind, seconds.reshape(values.shape), nanoseconds.reshape(values.shape))

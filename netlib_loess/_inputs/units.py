@@ -43,14 +43,17 @@ def split_unit(value: Any) -> tuple[Any, Unit | None] | None:
         unit = Unit(format(own, "D"), lambda numbers, text: type(value)(numbers, own).m_as(text))
         bare = value.magnitude
     elif is_a(own, "astropy.units", "UnitBase", "FunctionUnitBase"):
-        unit, bare = Unit(str(own), partial(_by_astropy, own)), value.value
+        unit = Unit(str(own), partial(_by_astropy, own))
+        bare = value.value
     elif is_a(value, "unyt", "unyt_array"):
         unit = Unit(str(own), lambda numbers, text: type(value)(numbers, own).to_value(text))
         bare = value.value
     elif own is not None and isinstance(value, np.ndarray):  # of a library that is not known here
-        unit, bare = Unit(str(own)), np.asarray(value)
+        unit = Unit(str(own))
+        bare = np.asarray(value)
     elif note := noted_unit(getattr(value, "units", None)):
-        unit, bare = note, np.asanyarray(value)
+        unit = note
+        bare = np.asanyarray(value)
     else:
         return None
     return bare, unit._replace(text="") if unit.text == "dimensionless" else unit
@@ -69,7 +72,8 @@ def in_unit(numbers: Floats, unit: Unit | None, wanted: str | None, owner: str) 
             f"{owner} has the unit {unit.text}, but there is no unit to convert it to. Pass plain "
             "numbers, on the scale of the fit's data."
         )
-    if (converted := unit.to(wanted, numbers)) is None:
+    converted = unit.to(wanted, numbers)
+    if converted is None:
         source = " only as an attribute" if unit.is_note else ""
         raise LoessError(
             f"{owner} has the unit {unit.text or 1}{source}, which cannot be converted to the "

@@ -94,7 +94,8 @@ class Values:
 
     def columns(self, owners: Sequence[str]) -> list[Values]:
         """Of a matrix."""
-        array, rows = self.array, self.axes[:1]
+        array = self.array
+        rows = self.axes[:1]
         return [
             Values(owner, array[:, j], rows, self.unit, None, self.library, zone=self.zone)
             for j, owner in enumerate(owners)
@@ -104,7 +105,8 @@ class Values:
         """As (m, p) points. A vector is m points for one predictor, and one point for several."""
         array = self.array
         if array.ndim < 2 and p == 1:
-            column, axes = array.reshape(-1, 1), (self.axis(), BARE)
+            column = array.reshape(-1, 1)
+            axes = (self.axis(), BARE)
             return Values(self.owner, column, axes, self.unit, None, self.library, zone=self.zone)
         if array.ndim < 2 and array.size in (0, p):
             return Values(self.owner, array.reshape(-1, p), (), self.unit)

@@ -45,7 +45,8 @@ class Variable:
     @classmethod
     def learn(cls, name: str, values: Values) -> tuple[Variable, Values]:
         """The variable, and the values as floats."""
-        if (times := as_times(values.array, name)) is None:
+        times = as_times(values.array, name)
+        if times is None:
             numbers = values.floats()
             warn_if_floats_blur(numbers, name)
             return cls(name, unit=values.unit_text), values.holding(numbers)
@@ -156,7 +157,8 @@ class Variable:
         """
         if self.term is None or len(self.columns) > 1:
             return self.shown(numbers)
-        (name,), term = self.columns, self.term
+        (name,) = self.columns
+        term = self.term
 
         def forward(values: Floats) -> Floats:
             return evaluate(term, {name: values}, dict(self.state))
@@ -201,13 +203,15 @@ class Variable:
     @classmethod
     def from_plain(cls, stored: Any) -> Variable:
         plain: dict[str, Any] = {"term": None, "unit": None, "zone": None, "sources": [], **stored}
-        name, state = typed(plain["name"], "name", str), typed(plain["state"], "state", dict)
+        name = typed(plain["name"], "name", str)
+        state = typed(plain["state"], "state", dict)
         term = None
         if typed(plain["is_expression"], "is_expression", bool):
             term, state = translate(name, state)
         elif plain["term"] is not None:
             columns = typed(plain["term"]["columns"], "term", list)
-            check(term := parse_expression(typed(plain["term"]["text"], "term", str), columns))
+            term = parse_expression(typed(plain["term"]["text"], "term", str), columns)
+            check(term)
             require_that(columns == columns_of(term), "term")
         check_state(term, state)
         require_that(term is None or plain["time"] is None, "time")
@@ -251,7 +255,8 @@ def _formula_column(frame: Frame, name: str) -> Values:
 
 def _sources_of(term: Node, columns: Mapping[str, Values]) -> tuple[Variable, ...]:
     units = {name: values.unit for name, values in columns.items() if values.unit}
-    if clash := clash_of(units):
+    clash = clash_of(units)
+    if clash:
         raise LoessError(f"In {text_of(term)[:200]}, {clash}. Convert them to one unit.")
     for name in units.keys() & angle_columns(term):
         if units[name].to("rad", np.ones(())) not in (None, 1):

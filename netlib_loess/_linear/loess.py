@@ -66,7 +66,8 @@ class LoessSmoother(Smoother):
 
     def _apply(self, y: Floats) -> Floats:
         """Return L y by more fits, which take far less memory than the factors."""
-        model, data = self._model, self._data
+        model = self._model
+        data = self._data
         if y.ndim == 1:  # one pass needs no copies of the data
             neighbours = stages.tree(model._lo, direct=True).q
             return stages.surface(model._lo, data.prior, neighbours, y, data.x)

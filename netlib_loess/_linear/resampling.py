@@ -120,7 +120,8 @@ def studentized_replicates(
 def robust_replicates(model: LoessFit, at: Points, fit: Floats, count: int, seed: Any) -> Floats:
     """Return robust refits along a last axis, centred on the fit. One that failed is NaN."""
     check_matrix_size(count, fit.size)
-    data, pool = model._data, residual_pool(model)
+    data = model._data
+    pool = residual_pool(model)
     # Rows of weight 0 get no error. They keep their own, which the robust rounds count as before.
     centre = np.where(data.prior > 0, model._fitted, data.y)
     replicates = np.empty((len(fit), count))
@@ -138,8 +139,10 @@ def robust_replicates(model: LoessFit, at: Points, fit: Floats, count: int, seed
 
 def _robust_refits(model: LoessFit, at: Points, responses: Floats) -> Floats:
     """Return the surface at the points, (k, m), for responses of shape (k, n)."""
-    data, options = model._data, Options(model.p, **model.options)
-    start, points = np.array([0, len(data.y)]), None if at.are_data else at.x
+    data = model._data
+    options = Options(model.p, **model.options)
+    start = np.array([0, len(data.y)])
+    points = None if at.are_data else at.x
     many = replace(data, y=np.array(np.vstack([data.y, responses]), order="C"))
     flags = outside_flags(model._outside)
     values, _, kinds = stages.fit_many(options, many, start, points, flags, Call())
@@ -163,7 +166,8 @@ def _report_failures(failed: int, count: int) -> None:
 
 def bands_of(at: Points, fit: Floats, replicates: Floats, coverage: float) -> Bands:
     """Return the limits that replicates, along a last axis, give around the fit at the points."""
-    tail, count = (1 - coverage) / 2, replicates.shape[-1]
+    tail = (1 - coverage) / 2
+    count = replicates.shape[-1]
     by_value = replicates.reshape(-1, count)
     has_value = ~np.isnan(fit).reshape(-1, 1)
     is_sound = ~np.isnan(by_value).any(0, where=has_value)  # a robust refit can fail

@@ -102,7 +102,8 @@ class Smoother(Fit):
 
     def _distance(self, other: Smoother) -> float:
         """tr (R - R_other)^2."""
-        mine, theirs = self._columns, other._columns
+        mine = self._columns
+        theirs = other._columns
         if mine is None:
             between = None if theirs is None else dense(theirs)
         else:

@@ -155,7 +155,8 @@ class Factors:
 
     def variances(self, covariance: Covariance) -> Floats:
         """Return the variance of each element of L y, which is the diagonal of L cov(y) L'."""
-        (m, rank), n = self.left.shape, self.right.shape[0]
+        m, rank = self.left.shape
+        n = self.right.shape[0]
         if rank >= min(m, n):
             return covariance.of_each(self.matrix().T)
         check_order(rank)
@@ -190,7 +191,8 @@ class Form:
         pulled = product(product(core.T, gram[:r, :r]), core)
         k = np.block([[np.zeros((r, r)), core], [core.T, -pulled]])
         mixed = product(k, gram)
-        trace, enp = np.sum(core * gram[:r, r:]), np.sum(pulled * gram[r:, r:])
+        trace = np.sum(core * gram[:r, r:])
+        enp = np.sum(pulled * gram[r:, r:])
         return cls(k, float(trace), float(enp), dot(mixed, mixed.T))
 
     @classmethod

@@ -105,7 +105,8 @@ def _table(fits: Sequence[Fitted]) -> AnovaTable:
         np.array([getattr(out, name) for out in outputs])
         for name in ("enp", "s", "one_delta", "two_delta")
     )
-    rss, largest = s**2 * one_delta, enp.argmax()
+    rss = s**2 * one_delta
+    largest = enp.argmax()
     with np.errstate(divide="ignore", invalid="ignore"):  # fits that are alike have warned
         spent = np.abs(np.diff(one_delta))
         dfn = spent**2 / np.abs(np.diff(two_delta))

@@ -314,7 +314,8 @@ class Fit:
         return values if values.ndim else float(values)
 
     def _only_variable(self, use: str) -> Variable:
-        if len(variables := self._data.schema.variables) > 1:
+        variables = self._data.schema.variables
+        if len(variables) > 1:
             raise LoessError(
                 f"{use} needs a curve of one predictor, and this fit has {len(variables)}. Use "
                 "predict, with a value for each."

@@ -34,7 +34,8 @@ def _sample(sizes: Floats) -> tuple[NDArray[np.intp], Floats]:
     n = len(sizes)
     if n <= _WORST_ROWS + _OTHER_ROWS:
         return np.arange(n), np.full(n, 1 / n)
-    order, step = np.argsort(sizes), (n - _WORST_ROWS) / _OTHER_ROWS
+    order = np.argsort(sizes)
+    step = (n - _WORST_ROWS) / _OTHER_ROWS
     others = order[((np.arange(_OTHER_ROWS) + 0.5) * step).astype(np.intp)]
     counts = np.r_[np.full(_OTHER_ROWS, step), np.ones(_WORST_ROWS)]
     return np.r_[others, order[-_WORST_ROWS:]], counts / n

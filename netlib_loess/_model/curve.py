@@ -130,14 +130,16 @@ class Curve:
 
         if self._is_direct:
             raise LoessError('A direct surface is no spline. Fit with surface="interpolate".')
-        x, tree = self._data.x[:, 0], self._fit.kd_tree
+        x = self._data.x[:, 0]
+        tree = self._fit.kd_tree
         cuts = tree.xi[tree.a > 0] * self._fit.divisor[0]
         knots = np.unique(np.r_[x.min(), cuts.clip(x.min(), x.max()), x.max()])
         return CubicHermiteSpline(knots, self._at(knots), self._at(knots, 1), extrapolate=False)
 
     def solve(self, level: float) -> NDArray[Any]:
         """Return each x at which the curve has that value, in the caller's type."""
-        if not np.isfinite(level := as_real(level, "level")):
+        level = as_real(level, "level")
+        if not np.isfinite(level):
             raise LoessError(f"level is {level}. Use a finite number.")
         places, values = self._outline()
         sides = np.sign(values - level)
@@ -148,7 +150,8 @@ class Curve:
         )
         roots = roots[~self._is_jump(roots, level, values)]
         edges = np.flatnonzero(np.diff(np.r_[False, sides == 0, False]))
-        starts, ends = places[edges[::2]], places[edges[1::2] - 1]
+        starts = places[edges[::2]]
+        ends = places[edges[1::2] - 1]
         is_stretch = ends - starts > _SAME_PLACE * np.ptp(places)
         if is_stretch.any():
             first, last = self._in_column(np.r_[starts[is_stretch][0], ends[is_stretch][0]])

@@ -101,7 +101,8 @@ class LoessFit(Fit):
     @computed_once
     def _data(self) -> Data:
         """The struct holds the one copy of the numbers."""
-        block, origin = self._lo._data.current, self._origin
+        block = self._lo._data.current
+        origin = self._origin
         return Data(
             schema=origin.schema,
             response=origin.response,
@@ -246,7 +247,8 @@ class LoessFit(Fit):
         if at.direct or not (self._has_few_vertices and len(at.x)):
             return Factors.of_matrix(self._operator_rows(at))
         self._report_outside(at)
-        beyond, right = self._beyond(at), self._factors.right
+        beyond = self._beyond(at)
+        right = self._factors.right
         left = stages.basis(self._lo, self._within(at, beyond), at.slope)
         if not beyond.any():
             return Factors(left, right)
@@ -276,10 +278,12 @@ class LoessFit(Fit):
         head = [f"{name} {options[name]}" for name in ("degree", "family", "surface", "edition")]
         lines = [", ".join([f"span {self.span:.4g}", *head])]
         if self._origin.criterion:
-            name, count = CRITERION_NAMES[self._origin.criterion], round(self.span * self.n)
+            name = CRITERION_NAMES[self._origin.criterion]
+            count = round(self.span * self.n)
             lines.append(f"Span chosen by {name}: {count} neighbours")
         for name in ("parametric", "drop_square"):
-            if chosen := [column for column, flag in zip(self.names, options[name]) if flag]:
+            chosen = [column for column, flag in zip(self.names, options[name]) if flag]
+            if chosen:
                 lines.append(f"{name}: {', '.join(chosen)}")
         return lines
 
@@ -865,14 +869,16 @@ class LoessFit(Fit):
         storage.check_struct(state["struct"])
         lo = LoessStruct.__new__(LoessStruct)
         lo.__setstate__(state["struct"])
-        schema, used = Schema.from_plain(state["predictors"]), state["used"]
+        schema = Schema.from_plain(state["predictors"])
+        used = state["used"]
         require_that(len(schema.variables) == lo.in_.p, "predictors")
         if used is not None:
             require_that(array_of(used, "used", "b", len(used)).sum() == lo.in_.n, "used")
         outside = checked_outside(state["outside"])
         missing = check_choice("missing", state["missing"], MISSING)
         response = typed(state["response"], "response", str)
-        require_that((criterion := state.get("criterion")) in (None, *CRITERION_NAMES), "criterion")
+        criterion = state.get("criterion")
+        require_that(criterion in (None, *CRITERION_NAMES), "criterion")
         LoessFit.__init__(
             self, lo, schema, response, Rows(used), missing, outside, criterion=criterion
         )

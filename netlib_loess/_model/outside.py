@@ -28,7 +28,8 @@ def outside_flags(outside: str | None) -> int:
 
 def finding_of(at: Points, values: Floats) -> str:
     """Says which points got no value; empty if all got one."""
-    if not len(far := np.flatnonzero(np.isnan(values))):
+    far = np.flatnonzero(np.isnan(values))
+    if not len(far):
         return ""
     return (
         f"{len(far)} of {len(values)} points lie outside the range of the data, the first in "

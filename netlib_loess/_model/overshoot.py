@@ -28,7 +28,8 @@ def overshoot_limits(low: Any, high: Any) -> tuple[Any, Any]:
 def overshoots(data: Data, x: Floats, values: Floats) -> NDArray[np.intp]:
     """The places of such ``values``, which are those of the surface at the points ``x``."""
     low, high = overshoot_limits(*data.y_range)
-    if not len(far := np.flatnonzero((values < low) | (values > high))):
+    far = np.flatnonzero((values < low) | (values > high))
+    if not len(far):
         return far
     return far[((x[far] >= data.x.min(0)) & (x[far] <= data.x.max(0))).all(1)]
 
@@ -37,7 +38,8 @@ def warn_of_overshoot(
     data: Data, x: Floats, values: Floats, advice: Callable[[Floats], str]
 ) -> None:
     """``advice`` is given the worst point."""
-    if len(far := overshoots(data, x, values)):
+    far = overshoots(data, x, values)
+    if len(far):
         low, high = data.y_range
         worst = far[np.abs(values[far] - low).argmax()]
         warn(

@@ -89,7 +89,9 @@ def reading(path: PathLike) -> Iterator[dict[str, Any]]:
 
 def check_struct(state: dict[str, Any]) -> None:
     """The types and sizes of a fitted struct's fields. The engine checks what they mean."""
-    given, tree, out = state["in_"], state["kd_tree"], state["out"]
+    given = state["in_"]
+    tree = state["kd_tree"]
+    out = state["out"]
     n, p = (typed(given[name], name, int) for name in "np")
     require_that(state["current"] is True and state["version"] == 1, "struct")
     for name, size in {"x": n * p, "y": n, "weights": n}.items():

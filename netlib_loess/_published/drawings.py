@@ -45,7 +45,8 @@ def _points(data: datasets.Dataset, x: str, y: str, ax: Any) -> Any:
 
 def _gas(edition: Edition) -> Iterator[Drawing]:
     gas = datasets.gas()
-    model, null = _model(gas, edition, span=2 / 3), _model(gas, edition, span=1)
+    model = _model(gas, edition, span=2 / 3)
+    null = _model(gas, edition, span=1)
     yield 1, "gas-fit", _on_axes(plots.curve, model, coverage=None)
     yield 3, "gas-data", _on_axes(_points, gas, "E", "NOx")
     yield 4, "gas-curve", _on_axes(plots.curve, model, coverage=None, data=False)
@@ -109,7 +110,8 @@ def _air(edition: Edition) -> Iterator[Drawing]:
 
 def _slit_angles(x: Floats) -> Floats:
     """The file has positions only. The far points' directions fall into the seven slits."""
-    radius, angle = np.hypot(*x.T), np.arctan2(x[:, 1], x[:, 0]) % np.pi
+    radius = np.hypot(*x.T)
+    angle = np.arctan2(x[:, 1], x[:, 0]) % np.pi
     far = np.sort(angle[radius >= np.median(radius)])
     groups = np.split(far, 1 + np.sort(np.argsort(np.diff(far))[1 - _SLITS :]))
     slits = np.array([np.median(group) for group in groups])
@@ -129,7 +131,8 @@ def _galaxy(galaxy: datasets.Dataset, edition: Edition) -> Iterator[Drawing]:
         return lambda fig: draw(fig).set(aspect=1, xlim=fig.axes[0].get_xlim()[::-1])
 
     def backbone(fig: Figure) -> None:
-        north, ax = np.linspace(-49, 49, 100), new_axes(None, fig)
+        north = np.linspace(-49, 49, 100)
+        ax = new_axes(None, fig)
         limits = model.interval(np.c_[north / -3.7, north], _COVERAGE, outside="direct")
         draw_curve(ax, north, limits.fit, (limits.lower, limits.upper))
         ax.set(xlabel="north_south", ylabel="velocity")
@@ -168,7 +171,8 @@ def draw_handbook(
         drawings += _galaxy(galaxy, edition) if galaxy else []
         tree = fit(x, x.sum(1), span=0.25, edition=edition)
         for number, name, draw in [*drawings, (28, "k-d-tree", _on_axes(plots.kd_tree, tree))]:
-            draw(fig := blank_figure())
+            fig = blank_figure()
+            draw(fig)
             paths.append(Path(folder) / f"figure-{number:02}-{name}.png")
             save(fig, paths[-1])
     return paths

@@ -29,7 +29,8 @@ class Figure:
 
 def figures(example: str, name: str, printed: str, computed: Iterable[float]) -> Iterator[Figure]:
     """``name`` is one for all of the figures, or one each with commas between."""
-    texts, names = printed.split(), name.split(", ")
+    texts = printed.split()
+    names = name.split(", ")
     if len(names) != len(texts):
         names = [f"{name} {number}" for number in range(1, len(texts) + 1)]
     for label, text, value in zip(names, texts, computed, strict=True):
@@ -37,10 +38,12 @@ def figures(example: str, name: str, printed: str, computed: Iterable[float]) ->
 
 
 def report(found: list[Figure]) -> str:
-    lines, example = [f"{'':30}{'printed':>13}{'computed':>13}"], None
+    lines = [f"{'':30}{'printed':>13}{'computed':>13}"]
+    example = None
     for figure in found:
         if figure.example != example:
-            lines.append(example := figure.example)
+            example = figure.example
+            lines.append(example)
         note = "" if figure.shown == figure.printed else "  (rounded data)"
         note = note if figure.matches else "  DIFFERS"
         lines.append(f"  {figure.name:28}{figure.printed:>13}{figure.shown:>13}{note}")

@@ -40,7 +40,8 @@ def _madeup(data: datasets.Dataset, edition: str) -> Iterator[Figure]:
     at = predict([[-2.5, 0], [0.0, 0], [2.5, 0]], lo).fit
     yield from figures("madeup at three points", "fit", "8.15678 14.4936 14.8541", at)
     pre = predict([[-0.5, 0], [0.5, 0]], lo, se=True)
-    ci, example = pointwise(pre, 0.99), "madeup at two points, with 99% limits"
+    ci = pointwise(pre, 0.99)
+    example = "madeup at two points, with 99% limits"
     yield from figures(example, "fit", "14.4918 14.3897", pre.fit)
     yield from figures(example, "se_fit", "0.276746 0.278009", pre.se_fit)
     scale = (pre.residual_scale, pre.df)
@@ -58,7 +59,8 @@ def _madeup(data: datasets.Dataset, edition: str) -> Iterator[Figure]:
 
 
 def _gas(data: datasets.Dataset, edition: str) -> Iterator[Figure]:
-    lo, null = _fit(data, edition, span=2 / 3), _fit(data, edition, span=1)
+    lo = _fit(data, edition, span=2 / 3)
+    null = _fit(data, edition, span=1)
     yield from _summary("gas, span 2/3", lo, "22 5.5 0.3404")
     at = predict([0.665, 0.949, 1.224], lo).fit
     yield from figures("gas at three points", "fit", "1.19641 5.06875 0.523682", at)

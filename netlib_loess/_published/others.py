@@ -81,7 +81,9 @@ def _sas() -> Iterator[Figure]:
 
 
 def _r() -> Iterator[Figure]:
-    model, speeds, example = fit(*x_and_y("cars")), [5, 15, 25], "cars (R's example for loess)"
+    model = fit(*x_and_y("cars"))
+    speeds = [5, 15, 25]
+    example = "cars (R's example for loess)"
     yield from figures(example, "fit", "7.797353 41.205226 95.324047", model.predict(speeds))
     yield from figures(example, "se", "7.568120 4.709568 8.302014", model.standard_errors(speeds))
     yield from figures(example, "s", "15.29496", [model.s])

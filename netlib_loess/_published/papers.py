@@ -31,7 +31,8 @@ def _air() -> Iterator[Figure]:
 
 def _rubber() -> Iterator[Figure]:
     rubber = datasets.rubber()
-    x, y = np.delete(rubber.x, 18, axis=0), np.delete(rubber.y, 18)
+    x = np.delete(rubber.x, 18, axis=0)
+    y = np.delete(rubber.y, 18)
     # The paper's f = 0.75 of 29 rows is rounded to 22, where loess rounds down.
     model = analysis.additive(x, y, linear=0, span=22 / 29, degree=1, **_EXACT)
     example = "rubber, additive against linear (1988, 9.4)"
@@ -57,7 +58,8 @@ def _ethanol_tree() -> Iterator[Figure]:
     gcv = model.n * model.rss / (model.n - model.trace) ** 2
     found = (model.enp, model.s, -model.rss / 2, gcv)
     yield from figures(example, "nu2, s, -RSS/2, GCV", "6.485 0.336 -4.53376 0.1216522", found)
-    e, influence = model.residuals, model.influence()
+    e = model.residuals
+    influence = model.influence()
     scores = [float(np.mean(v**2)) for v in (e / (1 - influence), e * (1 + influence))]
     yield from figures(example, "CV by influence, its first order", "0.1190185 0.1177989", scores)
 

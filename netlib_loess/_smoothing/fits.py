@@ -27,7 +27,8 @@ from .._model.overshoot import overshoot_limits, overshoots
 
 def one_of(given: Gathered, series: int, rows: NDArray[np.intp]) -> Data:
     """Some rows of one series, with its gaps."""
-    data, weights = given.data, np.atleast_2d(given.data.prior)
+    data = given.data
+    weights = np.atleast_2d(given.data.prior)
     return replace(data, y=data.y[series], weights=weights[series % len(weights)]).part(rows)
 
 
@@ -53,7 +54,9 @@ class Fits(NamedTuple):
 
 
 def fit_all(given: Gathered, options: Options, at: Points, flags: int, call: Call) -> Fits:
-    data, order, start = given.data, None, np.array([0, len(given.data.x)])
+    data = given.data
+    order = None
+    start = np.array([0, len(given.data.x)])
     if given.groups:
         order, start = given.groups.order()
         data = data.part(order)
@@ -62,7 +65,8 @@ def fit_all(given: Gathered, options: Options, at: Points, flags: int, call: Cal
     if not at.are_data:
         values = values.reshape(*status.shape, len(at.x))
     elif order is not None:
-        in_groups, values = values, np.empty(values.shape)
+        in_groups = values
+        values = np.empty(values.shape)
         values[:, order] = in_groups
     return Fits(values, status, kinds, np.full(status.shape, options.struct.model.span))
 
@@ -151,7 +155,8 @@ def by_fit(given: Gathered, reduce: np.ufunc, values: NDArray[Any]) -> NDArray[A
 
 def check_predictions(given: Gathered, fits: Fits, at: Points) -> NDArray[np.bool_]:
     """Marks the fits that overshoot in ``kinds``, and returns those that lack some value."""
-    y, values = given.data.y, fits.values
+    y = given.data.y
+    values = fits.values
     if given.data.weights is not None:
         y = np.where(given.data.weights > 0, y, np.nan)
     if at.are_data:

@@ -133,7 +133,8 @@ def lowess(
     at = gather_points(rows, points)
     if outside is not None:
         check_choice("outside", outside, ("nan", "raise"))
-    column, variable = np.array(rows.x[:, 0]), rows.schema.variables[0]
+    column = np.array(rows.x[:, 0])
+    variable = rows.schema.variables[0]
     if delta is None:
         delta = 0.01 * float(np.ptp(column))
     elif variable.time is not None and not (isinstance(delta, Real) and delta == 0):
@@ -178,6 +179,7 @@ def _warn_if_minority_is_dropped(data: Data, fitted: Floats) -> None:
 def _between(x: Floats, fitted: Floats, at: Points, outside: str | None) -> Floats:
     distinct, first = np.unique(x, return_index=True)  # tied rows have one fitted value
     values = np.interp(at.x[:, 0], distinct, fitted[first], left=np.nan, right=np.nan)
-    if finding := finding_of(at, values):
+    finding = finding_of(at, values)
+    if finding:
         report_outside(outside, "r", finding, can_extrapolate=False)
     return values

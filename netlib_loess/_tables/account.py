@@ -59,12 +59,14 @@ class Refusal(LoessError):
 
     def __init__(self, finding: str, advice: str, cures: Sequence[Cure] = ()) -> None:
         super().__init__(f"{finding} {advice}", BAD_FILE)
-        self.finding, self.cures = finding, cures
+        self.finding = finding
+        self.cures = cures
 
 
 class Account:
     def __init__(self, name: str) -> None:
-        self.name, self.rows = name, 0
+        self.name = name
+        self.rows = 0
         self.doubts: list[str] = []
         self._runs: list[tuple[int, int, str]] = []
         self._listed: Counter[str] = Counter()

@@ -23,7 +23,8 @@ def names_over_cells(header: str, lines: Sequence[str]) -> list[list[str]] | Non
     It is None unless the cells line up, and the header was laid out to match: some of its words
     lie further apart than one space, and no two such stand over one column.
     """
-    rows, words = list(map(_extents, lines)), _extents(header)
+    rows = list(map(_extents, lines))
+    words = _extents(header)
     is_apart = [after[0] - before[1] > 1 for before, after in pairwise(words)]
     if not rows or not any(is_apart) or '"' in header:
         return None
@@ -70,7 +71,8 @@ def cut_at(line: str, stretches: Sequence[tuple[int, int]]) -> list[str] | None:
 
 def parted_by_tabs(text: str, dialect: Dialect) -> str:
     """Cuts the lines of a table of fixed widths where its rows and its header are all blank."""
-    judge, lines = Cells(dialect), text.split("\n")
+    judge = Cells(dialect)
+    lines = text.split("\n")
 
     def values_in(line: str) -> int:
         return 0 if is_comment(line) else sum(map(judge.is_value, clean(line).split()))
@@ -86,7 +88,8 @@ def parted_by_tabs(text: str, dialect: Dialect) -> str:
     first = lines.index(rows[0]) if rows else 0
     above = lines[max(0, first - LINES_ABOVE) : first]
     for line in reversed(above):  # the header, which may name a column that is all blank
-        both = stretches_of([*rows, header := without_marks(line)])
+        header = without_marks(line)
+        both = stretches_of([*rows, header])
         if len(both) >= len(stretches) and len(header.split()) >= len(both) - 1:
             stretches = both
             break

@@ -106,7 +106,9 @@ def _likely(offers: list[_Offer], has_doubtful_rival: bool) -> list[_Offer]:
 
 class _Search:
     def __init__(self, read: Read, request: Request, dialect: Dialect, size: int) -> None:
-        self._read, self._request, self._dialect = read, request, dialect
+        self._read = read
+        self._request = request
+        self._dialect = dialect
         self._trials = min(_MOST_TRIALS, max(_FEWEST_TRIALS, _CHARACTERS // max(1, size)))
         self._trials_left = self._trials
         self.doubts: list[str] = []  # of the tables that were found unsound
@@ -204,7 +206,8 @@ def _in_words(offer: _Offer, request: Request, dialect: Dialect) -> str:
     count = f"{len(rows):,} row" if len(rows) == 1 else f"{len(rows):,} rows"
     if offer.warns:
         count += " and a warning"
-    first, last = table.row_in_words(rows[0]), table.row_in_words(rows[-1])
+    first = table.row_in_words(rows[0])
+    last = table.row_in_words(rows[-1])
     return f"{' '.join(map(_quoted, words))}\n  That gives {count}, from {first} to {last}."
 
 

@@ -85,7 +85,8 @@ class Fates:
             if reason == "units":
                 self._compare_units(number, [cells[j] for j in self.layout.places])
             self.account.skip(number, reason or ("footer" if what_follows == "end" else "title"))
-        self._waiting, self._rows_since_header = [], what_follows == "row"
+        self._waiting = []
+        self._rows_since_header = what_follows == "row"
 
     def _reason_above_a_row(self, number: int, cells: list[str]) -> str:
         layout = self.layout
@@ -241,7 +242,8 @@ class Fates:
 
     def reason_to_skip(self, number: int, line: str, cells: list[str]) -> str | None:
         """It is "row" if there is none, and None for text whose reason depends on what follows."""
-        layout, judge = self.layout, self.judge
+        layout = self.layout
+        judge = self.judge
         if not any(cells) and not (line.strip() == '""' and layout.least == 1):
             return self._blank_reason(number)
         if _RULE.fullmatch(line) and not layout.values_in(cells, judge):
@@ -274,7 +276,8 @@ class Fates:
 
     def _reason_of_a_row_s_shape(self, number: int, line: str, cells: list[str]) -> str | None:
         """Return the fate of a line that has a cell for each column."""
-        layout, judge = self.layout, self.judge
+        layout = self.layout
+        judge = self.judge
         if not self._rows_since_header and self._reason_below_the_header(cells):
             return self._reason_below_the_header(cells)
         filled = [cells[j] for j in layout.places if not judge.is_missing(cells[j])]

@@ -54,7 +54,8 @@ def _values_of(
     column: ColumnText, marks: set[str], delimiter: str, dialect: Dialect, faults: list[str]
 ) -> tuple[str, NDArray[Any] | None]:
     try:
-        if (dates := dates_in(column, dialect, False)) is not None:
+        dates = dates_in(column, dialect, False)
+        if dates is not None:
             return "date" if dates.dtype.kind == "M" else "duration", dates
         return "number", numbers_in(column, marks, delimiter, dialect, False)
     except Refusal as refusal:
@@ -67,32 +68,38 @@ def _values_of(
 
 def overview_of(sheet: Sheet) -> Overview | None:
     """None if it has no rows."""
-    survey, dialect = sheet.survey, replace(sheet.dialect, keep_missing=True)
-    if (layout := survey.layout) is None:
+    survey = sheet.survey
+    dialect = replace(sheet.dialect, keep_missing=True)
+    layout = survey.layout
+    if layout is None:
         return None
     if dialect.names:
         names = (*dialect.names, *layout.header[len(dialect.names) :])
         layout = replace(layout, header=names[: len(layout.header)])
     places = [*survey.numeric, *sorted(set(range(layout.least)) - set(survey.numeric))]
-    asked, count = tuple(f"@{place + 1}" for place in places), len(survey.numeric)
+    asked = tuple(f"@{place + 1}" for place in places)
+    count = len(survey.numeric)
     account = Account(sheet.name)
     faults: list[str] = []
     every_column = replace(layout, wanted=asked[:count], kept=asked[count:])
     scan = Scan(sheet.text, every_column, dialect, account, faults)
     scan.run(lambda _: None)
-    if not (pieces := scan.columns[0].pieces):
+    pieces = scan.columns[0].pieces
+    if not pieces:
         return None
     account.rows = sum(len(piece.lines) for piece in pieces)
     firsts = [[cell for _, cell in islice(each.cells(), _FIRST_VALUES)] for each in scan.columns]
     judge = Cells(dialect)
     for column in scan.columns[:count]:
         blank_out_missing(column, judge, dialect)
-    marks, columns = set().union(*map(settled_marks, scan.columns[:count])), []
+    marks = set().union(*map(settled_marks, scan.columns[:count]))
+    columns = []
     for index, (place, column) in enumerate(zip(places, scan.columns)):
         missing = sum(len(re.findall("^$", piece.text, re.MULTILINE)) for piece in column.pieces)
         if not column.find(f"(?!(?i:{judge.missing})$).+"):
             missing = account.rows
-        kind, values = "empty" if missing == account.rows else "text", None
+        kind = "empty" if missing == account.rows else "text"
+        values = None
         if index < count and kind != "empty":
             kind, values = _values_of(column, marks, layout.delimiter, dialect, faults)
         known = () if values is None else values[~np.isnan(values)]

@@ -25,7 +25,8 @@ _JUDGED_BELOW_A_HEADER = 5  # where a row of units, such as 1/s, can look like n
 def _line_numbers(pattern: re.Pattern[str], text: str) -> Iterator[int]:
     line = position = 0
     for match in pattern.finditer(text):
-        line, position = line + text.count("\n", position, match.start()), match.start()
+        line += text.count("\n", position, match.start())
+        position = match.start()
         yield line
 
 
@@ -57,13 +58,16 @@ class Scan:
         self, number: int, lines: list[str], at: int
     ) -> tuple[list[str], int] | None:
         """The cells of a row whose quote closes on a later line, and how many lines it has."""
-        layout, ahead = self.layout, lines[at : at + MAX_LINES_IN_A_ROW]
+        layout = self.layout
+        ahead = lines[at : at + MAX_LINES_IN_A_ROW]
         for count in (i + 1 for i, line in enumerate(ahead) if i and '"' in line):
-            if readings(record := "\n".join(ahead[:count]), layout.delimiter):
+            record = "\n".join(ahead[:count])
+            if readings(record, layout.delimiter):
                 break
         else:
             return None
-        if not layout.fits(cells := layout.split(record)):
+        cells = layout.split(record)
+        if not layout.fits(cells):
             return None
         own = [layout.split(line) for line in ahead[:count]]
         alone = [bool(layout.values_in(each, self.fates.judge)) for each in own]
@@ -86,15 +90,18 @@ class Scan:
     ) -> None:
         """Leaves an empty list in ``rows`` for each line that is none."""
         for at in sorted(unusual):
-            if (number := first + at) < self._next_line:
+            number = first + at
+            if number < self._next_line:
                 continue
             if number > self._next_line:
                 self.fates.settle("row")
-            line, joined = lines[at], None
+            line = lines[at]
+            joined = None
             if not readings(line, self.layout.delimiter):
                 joined = self._several_lines(number, lines, at)
             cells, count = joined or (self.layout.split(line), 1)
-            rows[at : at + count], self._next_line = [[]] * count, number + count
+            rows[at : at + count] = [[]] * count
+            self._next_line = number + count
             reason = self.fates.reason_to_skip(number, " ".join(lines[at : at + count]), cells)
             if reason == "row":
                 rows[at] = [cell.replace("\n", " ") for cell in self.layout.completed(cells)]
@@ -105,7 +112,8 @@ class Scan:
 
     def _unusual(self, block: str, texts: list[str]) -> set[int]:
         """The places of the lines that are not plainly rows."""
-        texts, lower = texts[: len(self.layout.places)], block.lower()
+        texts = texts[: len(self.layout.places)]
+        lower = block.lower()
         found = {at for text in texts for at in _line_numbers(self._unusual_cell, "\n" + text)}
         signs = [sign for sign in ("#", *TOTALS) if sign in lower]
         if any(start in lower for start in STATISTICS):
@@ -116,7 +124,8 @@ class Scan:
 
     def _by_line(self, first: int, block: str) -> tuple[list[str], list[bool]]:
         """Return the text of each wanted column, and whether each line is a row."""
-        layout, lines = self.layout, block.split("\n")
+        layout = self.layout
+        lines = block.split("\n")
         rows = split_block(block, lines, layout.delimiter)
         short = set()
         if not set(map(len, rows)) <= set(range(layout.least, len(layout.header) + 1)):
@@ -151,7 +160,8 @@ class Scan:
 
     def _block(self, first: int, block: str) -> int:
         """Returns the number of the line after it."""
-        width, end = len(self.layout.header), first + block.count("\n") + 1
+        width = len(self.layout.header)
+        end = first + block.count("\n") + 1
         cells = split_evenly(block, self.layout.delimiter, width) or []
         texts = ["\n".join(cells[j::width]) for j in self._places]
         numbers = np.arange(first, end, dtype=np.int32)

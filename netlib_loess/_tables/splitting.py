@@ -82,7 +82,8 @@ def split_evenly(block: str, delimiter: str, width: int) -> list[str] | None:
     if '"' in block or not delimiter.isascii():
         return None
     others = bytes(set(range(256)) - {ord(delimiter), ord("\n")})
-    marks, own = block.encode(errors="replace").translate(None, others), delimiter * (width - 1)
+    marks = block.encode(errors="replace").translate(None, others)
+    own = delimiter * (width - 1)
     is_even = marks + b"\n" == f"{own}\n".encode() * (len(marks) // width + 1)
     is_plain = delimiter != " " or not ("\t" in block or re.search("[ \n] | \n|^ | $", block))
     return block.replace("\n", delimiter).split(delimiter) if is_even and is_plain else None
@@ -97,7 +98,8 @@ def split_block(block: str, lines: list[str], delimiter: str) -> list[list[str]]
             return list(map(str.split, lines))
     elif '\\"' not in block:
         try:
-            if len(rows := list(_reader([*lines, "end"], delimiter))) == len(lines) + 1:
+            rows = list(_reader([*lines, "end"], delimiter))
+            if len(rows) == len(lines) + 1:
                 return rows[:-1]
         except csv.Error:
             pass

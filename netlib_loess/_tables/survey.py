@@ -41,7 +41,8 @@ class Survey:
     which most cells are numbers or dates."""
 
     def __init__(self, text: str, dialect: Dialect, ragged: bool) -> None:
-        self._judge, self._ragged = Cells(dialect), ragged
+        self._judge = Cells(dialect)
+        self._ragged = ragged
         lines = [line for line in sample_of(text) if re.search("[0-9]", clean(line))]
         lines = [line for line in lines if not is_comment(line)] or lines
         rows = {each: self._commonest_rows(lines, each) for each in dialect.delimiters}

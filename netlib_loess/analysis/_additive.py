@@ -155,7 +155,8 @@ class AdditiveFit(Smoother):
     @computed_once
     def _term_fits(self) -> dict[int, tuple[LoessFit, Floats]]:
         """By column: the fit to the term's partial residuals, and the mean that is taken off it."""
-        c, found = self._coefficients, {}
+        c = self._coefficients
+        found = {}
         residuals = self._data.y - self._fitted + self._shift(c)
         for (j, term), part in zip(self._smooth.items(), self._parts[1:]):
             mean = self._means[part] @ c[part]
@@ -178,11 +179,13 @@ class AdditiveFit(Smoother):
         if at.are_data:
             return self._factors.matrix()
         whole = self._factors
-        c, shift = self._solution, self._shift(self._solution)
+        c = self._solution
+        shift = self._shift(self._solution)
         on_y = np.zeros((len(at.x), len(self._data.y)))
         on_t = self._design(at.x) @ c[self._parts[0]] + shift
         for (j, term), part in zip(self._smooth.items(), self._parts[1:]):
-            rows, mean = term._operator_rows(_along(at, j)), self._means[part] @ c[part]
+            rows = term._operator_rows(_along(at, j))
+            mean = self._means[part] @ c[part]
             on_y += rows
             on_t += product(rows, term._factors.left) @ c[part] - mean
             on_t += np.outer(rows.sum(1), shift - mean)

@@ -61,7 +61,8 @@ class Simulation:
 
 
 def check_same_data(one: Fit, two: Fit) -> None:
-    a, b = one._data, two._data
+    a = one._data
+    b = two._data
     if not (np.array_equal(a.y, b.y) and np.array_equal(a.prior, b.prior)):
         raise LoessError("The fits are not on the same responses and weights. Fit the same rows.")
 
@@ -113,7 +114,8 @@ def f_test(null: Any, alternative: Any) -> FTest:
     warn_of([*null._doubts_of_surface, *alternative._doubts_of_surface])
     warn_of(alternative._doubts_of_independence)
     y = _response_for_tests(alternative)
-    null, alternative = _by_least_squares(null, y), _by_least_squares(alternative, y)
+    null = _by_least_squares(null, y)
+    alternative = _by_least_squares(alternative, y)
     null_rss = null.rss
     if not np.array_equal(null._data.y, y):  # it is a least-squares fit, beside a robust one
         null_rss = float(null._data.prior @ (y - null._apply(y)) ** 2)
@@ -205,7 +207,8 @@ def field_simulation(
     LoessError
         If a fit is robust, or `f_test` refuses the fits.
     """
-    null, alternative = smoother(null), smoother(alternative)
+    null = smoother(null)
+    alternative = smoother(alternative)
     test = f_test(null, alternative)
     pool = None
     if check_choice("errors", errors, ("normal", "residuals")) == "residuals":
@@ -262,7 +265,8 @@ def bootstrap(
     >>> bands.replicates.shape
     (500, 2)
     """
-    count, coverage = checked_replicates(replicates), as_coverage(coverage)
+    count = checked_replicates(replicates)
+    coverage = as_coverage(coverage)
     is_robust = isinstance(model, LoessFit) and model._is_robust
     if not is_robust:
         model = smoother(model)

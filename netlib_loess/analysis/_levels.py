@@ -112,7 +112,8 @@ class LevelFits(Smoother):
         LevelFits.__init__(self, Data.from_plain(state["_data"]), state["fits"], state["_members"])
 
     def _points(self, points: Any) -> Points:
-        if (at := super()._points(points)).are_data:
+        at = super()._points(points)
+        if at.are_data:
             return at
         layout = replace(at.layout, parts=tuple(map(str, self.fits)), parts_first=True)
         return _InEachLevel(**vars(replace(at, layout=layout)))

@@ -60,7 +60,8 @@ class PolynomialFit(Smoother):
 
     def _make_factors(self) -> Factors:
         """Dependent columns, such as a flag and its square, are dropped."""
-        data, blocks = self._data, range(0, len(self._data.y), _ROWS_AT_A_TIME)
+        data = self._data
+        blocks = range(0, len(self._data.y), _ROWS_AT_A_TIME)
         self._transform = np.eye(self._design(data.x[:1]).shape[1])
         for _ in range(2):  # the second round mends the rounding of the first
             triangle: Any = self._transform[:0]
@@ -86,7 +87,8 @@ class PolynomialFit(Smoother):
 
     def _count_undetermined(self, x: Floats) -> int:
         """The points whose terms are no combination of the rows' terms."""
-        design, known = self._design(x), np.linalg.qr(self._transform)[0]
+        design = self._design(x)
+        known = np.linalg.qr(self._transform)[0]
         rest = design - design @ known @ known.T
         return int((abs(rest).max(1) > 1e-6 * abs(design).max(1)).sum())
 

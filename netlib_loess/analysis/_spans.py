@@ -142,7 +142,8 @@ class Comparison(Table):
         return _least(scores, criterion, self.note[-1])
 
     def __repr__(self) -> str:
-        names, width = list(self.to_dict())[2:-1], max(4, *map(len, self.label))
+        names = list(self.to_dict())[2:-1]
+        width = max(4, *map(len, self.label))
         lines = [" " * width + "".join(f"{name:>10}" for name in names)]
         for row, label in enumerate(self.label):
             cells = "".join(f"{self[name][row]:10.4g}" for name in names)
@@ -170,7 +171,8 @@ def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
         centre = reference.one_delta - fit.n + 2 * fit.trace
         if v1 >= 0:
             m_points = list(v1 * special.fdtri(dfn, dfd, _M_POINTS) + centre)
-    residuals, diagonal = weighted_residuals(fit), fit._diagonal
+    residuals = weighted_residuals(fit)
+    diagonal = fit._diagonal
     cv, gcv, aicc = (score_of(name, residuals, diagonal, fit.n) for name in ("cv", "gcv", "aicc"))
     cp = _cp(fit, reference)
     return [fit.trace, fit.enp, fit.rss, np.exp(cv), np.exp(gcv), cp, aicc, cp, *m_points]
@@ -264,7 +266,8 @@ def _score_spans(
         gather(x, y, weights, data, missing).data, options.get("edition", "r")
     )
     options |= {"statistics": "approximate", "trace_hat": "exact"}  # a smoother has exact deltas
-    scores, notes = np.full((len(spans), columns), np.nan), [""] * len(spans)
+    scores = np.full((len(spans), columns), np.nan)
+    notes = [""] * len(spans)
     if needs_reference and options.get("surface") == "direct":
         try:
             check_order(len(rows.y))
@@ -282,7 +285,8 @@ def _score_spans(
                 doubts = fit._doubts_of_surface
             if needs_reference and reference is None and fit.s > 0:
                 reference = fit
-            scores[row], notes[row] = score(fit, reference), "\n".join(warned)
+            scores[row] = score(fit, reference)
+            notes[row] = "\n".join(warned)
         except LoessError as error:
             if error.code not in _FROM_THE_SPAN and not (fit and error.code == OVER_LIMIT):
                 raise
@@ -388,7 +392,8 @@ def select_span(
     0.35
     """
     check_choice("criterion", criterion, CRITERIA)
-    spans, is_cp = _checked_spans(spans), criterion not in SPAN_CRITERIA
+    spans = _checked_spans(spans)
+    is_cp = criterion not in SPAN_CRITERIA
 
     def score(fit: LoessSmoother, reference: Smoother | None) -> list[float]:
         if is_cp:

@@ -18,7 +18,8 @@ _NOT_A_TIME = float(np.iinfo(np.int64).min)
 
 
 def _counts(given: NDArray[Any], name: str, wanted: str) -> Floats:
-    times, missing = given.astype(wanted), np.isnat(given)
+    times = given.astype(wanted)
+    missing = np.isnat(given)
     if times.dtype.kind != given.dtype.kind or (times.astype(given.dtype) != given)[~missing].any():
         raise LoessError(
             f"{name} is {given.dtype} and cannot be written exactly as {wanted}, the type of x. "

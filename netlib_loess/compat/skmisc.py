@@ -79,7 +79,8 @@ def _listing(title: str, width: int, rows: dict[str, object]) -> str:
 
 
 def _blank(p: Whole, n: Whole = 1) -> LoessStruct:
-    n, p = as_count(n, "n"), as_count(p, "p")
+    n = as_count(n, "n")
+    p = as_count(p, "p")
     return five_calls.loess_setup(np.zeros((n, p)), np.zeros(n))
 
 
@@ -217,7 +218,8 @@ class loess_inputs:
         lo.control.edition = "2006"
         if weights is not None:
             lo.in_.weights = numbers(weights, "weights")[0].column(lo.in_.n)
-        self.n, self.p = lo.in_.n, lo.in_.p
+        self.n = lo.in_.n
+        self.p = lo.in_.p
 
     @property
     def x(self) -> Floats:
@@ -284,7 +286,8 @@ class loess_outputs:
             lo = _blank(p, n)
             lo.model.family = option(family, "family", p)
         self._lo = lo
-        self.n, self.p = lo.in_.n, lo.in_.p
+        self.n = lo.in_.n
+        self.p = lo.in_.p
 
     @property
     def activated(self) -> bool:
@@ -490,8 +493,10 @@ class loess_prediction:
             loess.fit()
         with _raising():
             self._pre = pre = five_calls.predict(points, loess._lo, se=bool(stderror))
-        self.values, self.m = pre.fit, len(pre.fit)
-        self.residual_scale, self.df = pre.residual_scale, pre.df
+        self.values = pre.fit
+        self.m = len(pre.fit)
+        self.residual_scale = pre.residual_scale
+        self.df = pre.df
 
     @property
     def stderr(self) -> Floats:
@@ -551,7 +556,10 @@ class loess_confidence_intervals:
         if not 0 < as_real(alpha, "alpha") < 1:
             raise LoessError(f"alpha is {alpha}. Use a value between 0 and 1, such as 0.05.")
         ci = five_calls.pointwise(pred._pre, max(alpha, 1 - alpha))
-        self.fit, self.lower, self.upper, self.m = ci.fit, ci.lower, ci.upper, pred.m
+        self.fit = ci.fit
+        self.lower = ci.lower
+        self.upper = ci.upper
+        self.m = pred.m
 
 
 class loess_anova:
@@ -570,4 +578,7 @@ class loess_anova:
 
     def __init__(self, loess_one: loess, loess_two: loess) -> None:
         test = five_calls.anova(loess_one._lo, loess_two._lo)
-        self.dfn, self.dfd, self.F_value, self.Pr_F = test.dfn, test.dfd, test.F_value, test.Pr_F
+        self.dfn = test.dfn
+        self.dfd = test.dfd
+        self.F_value = test.F_value
+        self.Pr_F = test.Pr_F

@@ -79,10 +79,14 @@ def lowess(
     array([[0.665, 1.332],
            [0.701, 2.14 ]])
     """
-    response, (predictor, time_type) = numbers(endog, "endog")[0], numbers(exog, "exog")
+    response = numbers(endog, "endog")[0]
+    predictor, time_type = numbers(exog, "exog")
     warn_if_unpaired([("exog", predictor.axis()), ("endog", response.axis())])
-    y, x, variable = _vector(response), _vector(predictor), Variable.learn("exog", predictor)[0]
-    frac, it = as_real(frac, "frac"), as_count(it, "it")
+    y = _vector(response)
+    x = _vector(predictor)
+    variable = Variable.learn("exog", predictor)[0]
+    frac = as_real(frac, "frac")
+    it = as_count(it, "it")
     delta = as_real(variable.lengths(read(delta, "delta")), "delta")
     if not 0 <= frac <= 1:
         raise LoessError(f"frac is {frac:g}. Use a share of the rows, from 0 to 1.")
@@ -90,7 +94,8 @@ def lowess(
         raise LoessError(f"delta is {delta:g}. Use a distance in x, or 0; with xvals, only 0.")
     rows = _sorted_rows(x, y, is_sorted, missing)
     if xvals is None:
-        points, places = x, rows
+        points = x
+        places = rows
     else:
         at = points_like(xvals, "xvals", time_type, variable.unit)
         points = _vector(at.holding(np.atleast_1d(variable.numbers({"exog": at}))))
@@ -98,10 +103,13 @@ def lowess(
         if missing == "raise" and len(places) < len(points):
             raise LoessError('xvals holds NaN or infinity. Remove them, or use missing="drop".')
         places = places[np.argsort(points[places])]
-    x, y, values = x[rows], y[rows], np.full(len(points), np.nan)
+    x = x[rows]
+    y = y[rows]
+    values = np.full(len(points), np.nan)
     if len(rows) and len(places):
         q = min(len(x), max(2, int(frac * len(x) + 1e-10)))
-        anchors, weights = _anchors(x, delta), np.ones(len(x))
+        anchors = _anchors(x, delta)
+        weights = np.ones(len(x))
         for _ in range(it):
             weights = _robustness(y, _curve(x, y, weights, q, anchors))
         if xvals is None:
@@ -178,7 +186,8 @@ def _lines(x: Floats, y: Floats, weights: Floats, q: int, points: Floats) -> Flo
 
 def _has_two(x: Floats, points: Floats, radius: Floats) -> NDArray[np.bool_]:
     """Whether two of the ascending x are nearer to each point than its radius."""
-    padded, at = np.r_[-np.inf, -np.inf, x, np.inf, np.inf], np.searchsorted(x, points)
+    padded = np.r_[-np.inf, -np.inf, x, np.inf, np.inf]
+    at = np.searchsorted(x, points)
     return np.asarray(sum(np.abs(padded[at + k] - points) < radius for k in range(4)) >= 2)
 
 
@@ -187,7 +196,8 @@ def _summed(offsets: Floats, y: Floats, weights: Floats, radius: Floats) -> Floa
     weights = weights * (1 - (np.abs(offsets) / radius[:, None]) ** 3) ** 3
     has_line = np.count_nonzero(weights > _LEAST_WEIGHT, axis=1) >= 2
     weights /= np.where(has_line, weights.sum(axis=1), 1)[:, None]
-    centre, mean = (weights * offsets).sum(axis=1), (weights * y).sum(axis=1)
+    centre = (weights * offsets).sum(axis=1)
+    mean = (weights * y).sum(axis=1)
     offsets = offsets - centre[:, None]
     variance = np.maximum((weights * offsets**2).sum(axis=1), _LEAST_VARIANCE)
     slope = (weights * offsets * (y - mean[:, None])).sum(axis=1) / variance

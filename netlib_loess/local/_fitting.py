@@ -56,7 +56,8 @@ def _scales(scale: Any, rows: Data) -> Floats:
         rows.schema.warn_of_unit_clash("pass scale")
         return np.ones(x.shape[1])
     variables = rows.schema.variables
-    if named := by_name(scale):
+    named = by_name(scale)
+    if named:
         each = [read(named.get(v.name, np.nan), "scale") for v in variables]
     elif isinstance(scale, (list, tuple)):  # its items may differ in unit
         each = [read(item, "scale") for item in scale]
@@ -202,7 +203,8 @@ def fit(
     array([0.098, 0.012])
     """
     given = gather(x, y, weights, data, missing, z=z, takes_z=True)
-    rows, keeps_intercept = given.data.copy(), as_flag(intercept, "intercept")
+    rows = given.data.copy()
+    keeps_intercept = as_flag(intercept, "intercept")
     products = tuple(each for each in given.regressors.products if each or keeps_intercept)
     if not products:
         raise LoessError("The model has neither an intercept nor z. Keep one of them.")

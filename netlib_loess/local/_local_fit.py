@@ -95,7 +95,8 @@ class LocalFit(Smoother):
 
     def __init__(self, model: Problem, points: Any, radius: Any, call: Call) -> None:
         super().__init__(model.data)
-        threads, at = call.context.threads or None, gather_points(model.data, points)
+        threads = call.context.threads or None
+        at = gather_points(model.data, points)
         self._model = model
         self._points_are_data = at.are_data
         self._threads = threads
@@ -213,7 +214,8 @@ class LocalFit(Smoother):
         solved = self._model.solve(
             request.x, request.radii, call or Call(self._threads), combination
         )
-        if len(short := np.flatnonzero(solved.deficiency)):
+        short = np.flatnonzero(solved.deficiency)
+        if len(short):
             terms = len(self._model.terms)
             places = [
                 self._data.schema.describe(request.x[i])
@@ -297,7 +299,8 @@ class LocalFit(Smoother):
     def _apply(self, y: Floats) -> Floats:
         if self._tree:
             return super()._apply(y)
-        at, out = self._points(None), np.empty(y.shape)
+        at = self._points(None)
+        out = np.empty(y.shape)
         with silenced(RankWarning):  # the fit gave it
             for piece in pieces(len(y), len(y)):
                 out[piece] = self._operator_rows(at.part(piece)) @ y
@@ -360,7 +363,8 @@ class LocalFit(Smoother):
         return {"model": self.trace, "variance": self.enp, "error": self.n - self.trace}
 
     def __repr__(self) -> str:
-        data, model = self._data, self._model
+        data = self._data
+        model = self._model
         formula = f"{data.response} ~ {' + '.join(self.names)} | {' + '.join(data.schema.names)}"
         return f"<LocalFit {formula}: {len(data.y)} rows, {model.kernel}, {len(model.terms)} terms>"
 
@@ -379,7 +383,9 @@ class LocalFit(Smoother):
         ndarray or dict
             A row for each point; or a mapping of columns, if a predictor holds times or is a term.
         """
-        x, size, schema = self._data.x, as_count(size, "size", 2), self._data.schema
+        x = self._data.x
+        size = as_count(size, "size", 2)
+        schema = self._data.schema
         if size ** x.shape[1] > _MAX_GRID:
             raise LoessError(
                 f"The grid would have over {_MAX_GRID:,} points. Use a smaller size.", OVER_LIMIT
@@ -598,11 +604,13 @@ class LocalFit(Smoother):
             Its arrays have a row for each point and a column for each coefficient function.
         """
         coverage = as_coverage(coverage)
-        request, count = self._points(points, None, radius, needs_z=False), len(self.names)
+        request = self._points(points, None, radius, needs_z=False)
+        count = len(self.names)
         m = len(request.x)
         replicates = checked_replicates(replicates)
         check_matrix_size(replicates, m * count)
-        x, radii = np.repeat(request.x, count, 0), np.repeat(request.radii, count)
+        x = np.repeat(request.x, count, 0)
+        radii = np.repeat(request.radii, count)
         rows = self._solve(replace(request, x=x, radii=radii), np.tile(np.eye(count), (m, 1))).rows
 
         def evaluate(responses: Floats) -> Floats:

@@ -75,13 +75,15 @@ class Problem:
     cut: float | None = None  # of the tree; None for direct fits
 
     def to_plain(self) -> dict[str, Any]:
-        schema, products = self.regressors.schema, self.regressors.products
+        schema = self.regressors.schema
+        products = self.regressors.products
         regressors = {"schema": schema and schema.to_plain(), "products": products}
         return {**vars(self), "data": self.data.to_plain(), "regressors": regressors}
 
     @classmethod
     def from_plain(cls, plain: Any) -> Problem:
-        schema, products = plain["regressors"]["schema"], plain["regressors"]["products"]
+        schema = plain["regressors"]["schema"]
+        products = plain["regressors"]["products"]
         regressors = Regressors(schema and Schema.from_plain(schema), products)
         return cls(**{**plain, "data": Data.from_plain(plain["data"]), "regressors": regressors})
 
@@ -132,10 +134,12 @@ class Problem:
             return
         chord = float(np.nanmax(radius.floats()))
         reach = self.period / np.pi * np.arcsin(min(chord / 2, 1))
-        unit, cure = f"units of {first.name}", "For a reach of r, pass 2 * sin(pi * r / period)"
+        unit = f"units of {first.name}"
+        cure = "For a reach of r, pass 2 * sin(pi * r / period)"
         if first.time:
             reach /= first.per_day
-            unit, cure = "days", "Pass a duration to go that far along the circle"
+            unit = "days"
+            cure = "Pass a duration to go that far along the circle"
         warn(
             f"With a period, a bare radius is a chord of the unit circle: {chord:.4g} reaches "
             f"{reach:.4g} {unit} each way. {cure}.",
@@ -171,7 +175,8 @@ class Problem:
         self, points: Floats, radii: Floats, call: Call, combination: Floats | None = None
     ) -> Solved:
         """With ``combination``, also the operator rows for that mix of the coefficients."""
-        m, functions = len(points), self.z.shape[1]
+        m = len(points)
+        functions = self.z.shape[1]
         if combination is not None:
             check_matrix_size(m, len(self.z))
         if not m:
@@ -193,7 +198,8 @@ class Problem:
 
         if combination is None:
             return Solved(*solve_at(slice(m), 0, np.zeros((m, functions))))
-        parts, rows = [], np.empty((m, len(self.z)))
+        parts = []
+        rows = np.empty((m, len(self.z)))
         for piece in pieces(*rows.shape):
             *part, rows[piece] = solve_at(piece, piece.stop - piece.start, combination[piece])
             parts.append(part)

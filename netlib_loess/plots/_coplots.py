@@ -63,7 +63,8 @@ def equal_count_intervals(values: Any, number: Whole = 6, overlap: float = 0.5) 
         raise LoessError(
             f"overlap is {overlap} for {len(ordered)} values. Use 0 to below 1, and some values."
         )
-    if len(distinct := np.unique(ordered)) <= number:
+    distinct = np.unique(ordered)
+    if len(distinct) <= number:
         return np.c_[distinct, distinct]
     size = len(ordered) / (number * (1 - overlap) + overlap)
     starts = np.arange(number) * (1 - overlap) * size
@@ -105,7 +106,8 @@ def _layout(
             OVER_LIMIT if 1 <= len(givens) <= 2 else BAD_INPUT,
         )
     columns = counts[0] if len(givens) == 2 or counts[0] <= 4 else math.ceil(math.sqrt(counts[0]))
-    rows, beside = -(-math.prod(counts) // columns), len(givens) - 1
+    rows = -(-math.prod(counts) // columns)
+    beside = len(givens) - 1
     fig = new_figure(fig, max(5.5, 1.2 + 1.7 * columns + 1.2 * beside), 2.4 + 1.6 * rows)
     grid = fig.add_gridspec(
         rows + 1,
@@ -194,7 +196,8 @@ def coplot(
     )
     if len(along) != 1 or len(response) != 1:
         raise LoessError("x and y must be one column each. Put the others in given.")
-    rows_of(columns := [values for _, values in (*along, *response, *conditions)])
+    columns = [values for _, values in (*along, *response, *conditions)]
+    rows_of(columns)
     xs, ys, *held = (values.array for values in columns)
     givens = [
         (variable, equal_count_intervals(values, count, overlap))
@@ -278,7 +281,8 @@ def surface_coplot(
     {matplotlib.figure.Figure}
     """
     rows = data_to_draw(model)
-    schema, moving = rows.schema, rows.schema.place(along, "along")
+    schema = rows.schema
+    moving = rows.schema.place(along, "along")
     others = [j for j in range(rows.x.shape[1]) if j != moving]
     held, values = _given_values(rows, others, given, number, as_flag(hull, "hull"))
     givens = [(schema.variables[j], np.c_[v, v]) for j, v in zip(held, values)]
@@ -308,7 +312,8 @@ def surface_coplot(
     for (ax, _), own in zip(found, np.split(heights, len(found))):
         height, *limits = own.T
         draw_curve(ax, xs, height, limits)
-    if rest := [schema.names[j] for j in others if j not in held]:
+    rest = [schema.names[j] for j in others if j not in held]
+    if rest:
         fig.suptitle(literal(f"At the median of {', '.join(rest)}"), fontsize="medium")
     return fig
 

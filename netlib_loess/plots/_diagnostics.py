@@ -56,7 +56,9 @@ def residuals_against(
     -------
     {matplotlib.axes.Axes}
     """
-    data, ax, values = data_to_draw(model), new_axes(ax), _residuals(model)
+    data = data_to_draw(model)
+    ax = new_axes(ax)
+    values = _residuals(model)
     j = data.schema.place(predictor, "predictor")
     variable = data.schema.variables[j]
     on_axis = join_x_axis(ax, variable, data.x[:, j])
@@ -85,7 +87,9 @@ def spread_location(
     -------
     {matplotlib.axes.Axes}
     """
-    data, ax, roots = data_to_draw(model), new_axes(ax), np.sqrt(np.abs(_residuals(model)))
+    data = data_to_draw(model)
+    ax = new_axes(ax)
+    roots = np.sqrt(np.abs(_residuals(model)))
     fitted = data.rows.take(model.fitted_values)
     scatter(ax, fitted, roots)
     add_smooth(ax, np.asarray, fitted, roots, span)
@@ -108,7 +112,8 @@ def normal_quantiles(model: Any, ax: Axes | None = None) -> Axes:
     -------
     {matplotlib.axes.Axes}
     """
-    values, ax = _residuals(model), new_axes(ax)
+    values = _residuals(model)
+    ax = new_axes(ax)
     ordered = np.sort(values[np.isfinite(values)])
     normal = special.ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
     scatter(ax, normal, ordered)
@@ -133,7 +138,8 @@ def lag(model: Any, ax: Axes | None = None) -> Axes:
     -------
     {matplotlib.axes.Axes}
     """
-    values, ax = data_to_draw(model).rows.align(_residuals(model)), new_axes(ax)
+    values = data_to_draw(model).rows.align(_residuals(model))
+    ax = new_axes(ax)
     scatter(ax, values[:-1], values[1:])
     ax.axhline(0, **guide_style())
     ax.axvline(0, **guide_style())

@@ -65,7 +65,8 @@ def curve(
     {matplotlib.axes.Axes}
     """
     rows = data_to_draw(model, "A curve", 1)
-    variable, grid = rows.schema.variables[0], places_of(model)[:, None]
+    variable = rows.schema.variables[0]
+    grid = places_of(model)[:, None]
     limits = limits_at(model, grid, coverage, variance=variance, simultaneous=simultaneous)
     ax = new_axes(ax)
     on_axis = join_x_axis(ax, variable, rows.x[:, 0])
@@ -107,7 +108,8 @@ def slope(
     if not isinstance(model, LoessFit):
         raise LoessError("A slope plot is of a loess fit. Pass a result of netlib_loess.fit.")
     rows = data_to_draw(model, "A slope plot", 1)
-    variable, [length] = rows.schema.variables[0], model._units_of_slopes(per)
+    variable = rows.schema.variables[0]
+    [length] = model._units_of_slopes(per)
 
     def points(places: Floats) -> Points:
         """At degree 0 there are no local slopes, and only an interpolated curve has any."""
@@ -194,7 +196,8 @@ def contour(
     -------
     {matplotlib.axes.Axes}
     """
-    rows, ax = data_to_draw(model, "A contour plot", 2), new_axes(ax)
+    rows = data_to_draw(model, "A contour plot", 2)
+    ax = new_axes(ax)
     add_contours(ax, rows, *_mesh(model, rows, size, hull), rows.response, levels)
     if data:
         _scatter_plane(ax, rows)
@@ -219,7 +222,8 @@ def perspective(model: Any, ax: Any = None, *, size: Whole = 30, hull: bool = Tr
     -------
     {matplotlib.axes.Axes}
     """
-    rows, ax = data_to_draw(model, "A perspective plot", 2), new_axes(ax, projection="3d")
+    rows = data_to_draw(model, "A perspective plot", 2)
+    ax = new_axes(ax, projection="3d")
     if ax.name != "3d":
         raise LoessError('A perspective plot needs 3D axes. Make them with projection="3d".')
     first, second, height = _mesh(model, rows, size, hull, follows_rows=False)
@@ -260,7 +264,9 @@ def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
             "Only an interpolated fit of one or two predictors has a tree to draw, and only from "
             "netlib_loess.fit."
         )
-    ax, tree, variables = new_axes(ax), model.kd_tree, rows.schema.variables
+    ax = new_axes(ax)
+    tree = model.kd_tree
+    variables = rows.schema.variables
     columns = np.argsort(model.options["parametric"], kind="stable")  # the tree's order
     boxes = [np.reshape(tree.vert, (2, -1))[:, np.argsort(columns)] * model.divisor]
     for box, axis, cut in zip(boxes, tree.a, tree.xi):

@@ -53,7 +53,8 @@ def _expect(value: object, kind: type, maker: str) -> None:
 def _criterion(table: Comparison, scores: str, title: str, ax: Axes | None) -> Axes:
     """Fits that have no span are marked apart, by label."""
     _expect(table, Comparison, "compare_spans")
-    ax, spanned = new_axes(ax), np.isfinite(table.span)
+    ax = new_axes(ax)
+    spanned = np.isfinite(table.span)
     ax.plot(table.enp[spanned], table[scores][spanned], "o", color=ink(), markersize=4.5)
     for row, marker in zip(np.flatnonzero(~spanned), cycle("s^Dv<>P")):
         style: dict[str, Any] = {"color": ink(), "markerfacecolor": ink(0)}
@@ -197,7 +198,8 @@ def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
         raise LoessError(
             "The levels have no range of the predictor in common. Draw each with curve()."
         )
-    x, variable = data.x[:, 0], data.schema.variables[0]
+    x = data.x[:, 0]
+    variable = data.schema.variables[0]
     in_common = x[(x >= ranges[:, 0].max()) & (x <= ranges[:, 1].min())]
 
     def curves_at(places: Floats) -> Floats:
@@ -247,13 +249,15 @@ def levels(model: LevelFits, fig: Figure | None = None, **options: Any) -> Figur
     {matplotlib.figure.Figure}
     """
     _expect(model, LevelFits, "by_level")
-    if (count := len(model.fits)) > MAX_PANELS:
+    count = len(model.fits)
+    if count > MAX_PANELS:
         raise LoessError(
             f"There are {count} levels, and at most {MAX_PANELS} panels. Plot some of .fits.",
             OVER_LIMIT,
         )
     columns = math.ceil(math.sqrt(count))
-    rows, size = math.ceil(count / columns), 4 if data_to_draw(model).x.shape[1] < 3 else 7
+    rows = math.ceil(count / columns)
+    size = 4 if data_to_draw(model).x.shape[1] < 3 else 7
     fig = new_figure(fig, size * columns, 0.8 * size * rows)
     parts: Any = fig.subfigures(rows, columns, squeeze=False)
     if data_to_draw(model).x.shape[1] == 2 and np.ndim(options.get("levels", 8)) == 0:
@@ -347,7 +351,8 @@ def coefficients(
         if replicates
         else None
     )
-    values, variable = bands.fit if bands else model.at(**at).coefficients, data.schema.variables[0]
+    values = bands.fit if bands else model.at(**at).coefficients
+    variable = data.schema.variables[0]
     for j, ax in enumerate(axes):
         limits = (bands.lower[:, j], bands.upper[:, j]) if bands else None
         draw_curve(ax, shown(variable, x[order]), values[:, j], limits)

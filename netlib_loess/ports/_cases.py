@@ -78,7 +78,8 @@ def _is_far_from_0(x: Floats) -> bool:
 
 def _from_recipe(recipe: dict[str, Any]) -> tuple[Floats, Floats, Floats | None]:
     """Integer arithmetic, so that large cases have the same bits everywhere."""
-    i, prime = np.arange(1, recipe["n"] + 1, dtype=np.int64), 2147483647
+    i = np.arange(1, recipe["n"] + 1, dtype=np.int64)
+    prime = 2147483647
 
     def uniform(stream: int) -> Floats:
         return (
@@ -94,7 +95,8 @@ def _from_recipe(recipe: dict[str, Any]) -> tuple[Floats, Floats, Floats | None]
         x = np.floor(x * recipe["levels"])
     if recipe.get("sorted"):
         x = x[np.argsort(x[:, 0], kind="stable")]
-    t, noise = x / x.max(0), uniform(20) - 0.5
+    t = x / x.max(0)
+    noise = uniform(20) - 0.5
     y = (
         (8 * t * (1 - t) * (0.6 - t)).sum(1)
         + t[:, 0] * t[:, -1]
@@ -164,12 +166,15 @@ class Case:
 
     def request(self, edition: str | None) -> dict[str, Any]:
         """What a port is given. The arrays are new each time."""
-        record, weights = self.record, self.record.get("weights")
+        record = self.record
+        weights = self.record.get("weights")
         if "recipe" in record:
             x, y, weights = _from_recipe(record["recipe"])
         else:
-            x, y = _matrix(record["x"]).copy(), as_vector(record["y"], "y").copy()
-        points, p = record["points"], self.shape[1]
+            x = _matrix(record["x"]).copy()
+            y = as_vector(record["y"], "y").copy()
+        points = record["points"]
+        p = self.shape[1]
         return {
             "id": self.id,
             "x": x,
@@ -230,7 +235,8 @@ class LowessCase(Case):
     def request(self, edition: str | None) -> dict[str, Any]:
         """x ascends, as some ports need it to and others sort their results."""
         x = as_vector(self.record["x"], "x")
-        y, order = as_vector(self.record["y"], "y", len(x)), np.argsort(x, kind="stable")
+        y = as_vector(self.record["y"], "y", len(x))
+        order = np.argsort(x, kind="stable")
         return {
             "id": self.id,
             "method": self.method,

@@ -38,7 +38,8 @@ def _guarded(port: Port, request: dict[str, Any]) -> Answer:
 
 class FunctionChannel:
     def __init__(self, port: Port, timeout: float, isolate: bool) -> None:
-        self._port, self._timeout = port, timeout
+        self._port = port
+        self._timeout = timeout
         self._child = Isolated(partial(_guarded, port)) if isolate else None
 
     def ask(self, request: dict[str, Any]) -> Answer:
@@ -66,7 +67,8 @@ class FunctionChannel:
 def _read_line(pipe: Pipe) -> bytes:
     received = bytearray()
     while len(received) < _MAX_ANSWER_BYTES:
-        if not (piece := pipe.read(2**16)):
+        piece = pipe.read(2**16)
+        if not piece:
             raise EOFError
         received += piece
         if b"\n" in piece and b"\n" in received.lstrip():
@@ -121,7 +123,8 @@ class CommandChannel:
         line = b""
         try:
             question = json.dumps(plain(request)).encode() + b"\n"
-            answer = json.loads(line := process.exchange(question, _read_line, self._timeout))
+            line = process.exchange(question, _read_line, self._timeout)
+            answer = json.loads(line)
             if not isinstance(answer, dict) or answer.get("id", request["id"]) != request["id"]:
                 raise ValueError
             return answer
@@ -138,5 +141,6 @@ class CommandChannel:
         return {"failed": why}
 
     def close(self) -> int:
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         return process.close() if process else 0

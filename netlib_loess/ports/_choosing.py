@@ -43,7 +43,8 @@ _GRID = {
 def _value_of(name: str, given: object) -> Any:
     text = str(given).strip().lower()
     if name in _COUNTS:
-        if text not in map(str, counts := _COUNTS[name]):
+        counts = _COUNTS[name]
+        if text not in map(str, counts):
             raise LoessError(f"only has {name}={given}. Use {counts[0]} to {counts[-1]}.")
         return int(text)
     if name in CHOICES:
@@ -81,7 +82,8 @@ def _with_reference(record: dict[str, Any]) -> Case:
     if "edition" in record["options"]:
         raise LoessError("edition is not an option. Put it beside x and y.")
     asked = record.get("edition")
-    case, editions = Case(record), EDITIONS if asked is None else (str(asked),)
+    case = Case(record)
+    editions = EDITIONS if asked is None else (str(asked),)
     for edition in editions:
         struct_for(case.request(check_choice("edition", edition, EDITIONS)))
     return Case(plain({**record, "expected": {e: reference(case.request(e)) for e in editions}}))
@@ -118,7 +120,8 @@ def _from_table(path: PathLike, data: bytes, only: Only, method: str) -> Iterato
             "Pass a predictor and a response.",
             BAD_FILE,
         )
-    y = table.pop(response := by_case.get("y", list(table)[-1]))
+    response = by_case.get("y", list(table)[-1])
+    y = table.pop(response)
     if "y" not in by_case:
         warn(
             f"The last column, {response!r}, is taken for the response. To choose another, name it "
@@ -129,9 +132,12 @@ def _from_table(path: PathLike, data: bytes, only: Only, method: str) -> Iterato
 
 
 def _from_json(text: str, name: str, method: str) -> Iterator[Case]:
-    position, line, decoder = 0, 1, json.JSONDecoder()
+    position = 0
+    line = 1
+    decoder = json.JSONDecoder()
     while mark := _NOT_SPACE.search(text, position):
-        line += text.count("\n", position, start := mark.start())
+        start = mark.start()
+        line += text.count("\n", position, start)
         try:
             found, position = decoder.raw_decode(text, start)
             records = found if isinstance(found, list) else [found]

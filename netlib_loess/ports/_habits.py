@@ -38,10 +38,12 @@ def some_weights_0(rng: np.random.Generator, case: Record) -> None:
 
 def far_from_0(rng: np.random.Generator, case: Record) -> None:
     """Put x far from 0: as far as a time stamp where the method needs only its differences."""
-    x, options = case["x"], case["options"]
+    x = case["x"]
+    options = case["options"]
     ranges = np.ptp(x, axis=0)
     if x.shape[1] == 1 and options.get("surface") == "direct":
-        low, steps = x.min(), 100 * len(x)
+        low = x.min()
+        steps = 100 * len(x)
         _move_x(case, lambda z: _SECONDS_SINCE_1970 + np.round((z - low) / ranges * steps))
     else:
         _move_x(case, lambda z: z + np.round(_RANGES_FROM_0 * ranges))
@@ -65,7 +67,8 @@ def outliers(rng: np.random.Generator, case: Record) -> None:
 
 def uneven(rng: np.random.Generator, case: Record) -> None:
     """Skew x, and open a gap in it, so that a neighbourhood must jump many rows at once."""
-    low, high = case["x"].min(0), case["x"].max(0)
+    low = case["x"].min(0)
+    high = case["x"].max(0)
 
     def skewed(z: Any) -> Any:
         share = (z - low) / (high - low)

@@ -21,7 +21,8 @@ _MAX_TRIES = 200
 
 def with_reference(record: dict[str, Any]) -> LowessCase:
     case = LowessCase(record | {"method": "lowess"})
-    if "error" in (expected := reference(case.request("r"))):
+    expected = reference(case.request("r"))
+    if "error" in expected:
         raise LoessError(expected["error"])
     return LowessCase(plain(case.record | {"expected": {"r": expected}}))
 
@@ -61,7 +62,8 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
 def _is_settled(rng: np.random.Generator, case: LowessCase) -> bool:
     """False if changes of the size of rounding move the curve, or it weights rows by such noise."""
     request = case.request("r")
-    y, options = request["y"], request["options"]
+    y = request["y"]
+    options = request["options"]
     for rounds in range(options["iterations"]):
         before = reference(request | {"options": options | {"iterations": rounds}})
         if np.median(np.abs(y - before["fitted_values"])) < 1e-6 * np.std(y):

@@ -98,7 +98,8 @@ def settled_answer(rng: np.random.Generator, case: Case, edition: str) -> Answer
         answer = {name: answer[name] for name in _OF_THE_SURFACE if name in answer}
     elif not np.isfinite(answer["s"]):
         return None
-    n, weights = len(request["y"]), request["weights"]
+    n = len(request["y"])
+    weights = request["weights"]
     request["weights"] = (1 if weights is None else weights) * (1 + 1e-15 * rng.standard_normal(n))
     request["y"] *= 1 + 1e-15 * rng.standard_normal(n)
     request["x"] *= STRETCH

@@ -23,7 +23,8 @@ def _smallest_failure(outcomes: list[Outcome]) -> Outcome | None:
 
 
 def _tally(outcomes: list[Outcome]) -> dict[str, Any]:
-    counts, smallest = Counter(o.status for o in outcomes), _smallest_failure(outcomes)
+    counts = Counter(o.status for o in outcomes)
+    smallest = _smallest_failure(outcomes)
     errors = [error for o in outcomes for error in o.errors.values()]
     return {
         **{status: counts[status] for status in ("passed", "failed", "declined")},
@@ -64,11 +65,13 @@ class Report:
     _not_run = 0  # the cases that were left when the port had failed to answer any
 
     def __init__(self, port: str, outcomes: dict[str, list[Outcome]]) -> None:
-        self.port, self._outcomes = port, outcomes
+        self.port = port
+        self._outcomes = outcomes
         tallies = {edition: _tally(found) for edition, found in outcomes.items()}
 
         def distance(edition: str) -> tuple[float, int]:
-            passed, failed = tallies[edition]["passed"], tallies[edition]["failed"]
+            passed = tallies[edition]["passed"]
+            failed = tallies[edition]["failed"]
             return failed / (passed + failed) if passed else 1, -passed
 
         self.edition = min(tallies, key=distance)

@@ -77,7 +77,8 @@ def trace(x: Any, y: Any = None, **options: Any) -> dict[str, Any]:
     11
     """
     model = fit(x, y, **options)
-    lo, tree = struct_of(model), stages.tree(struct_of(model))
+    lo = struct_of(model)
+    tree = stages.tree(struct_of(model))
     counted = int(lo.control.edition == "r")  # R counts the first fit as an iteration
     last = lo.control.iterations if lo.model.family == "symmetric" else 0
     fits = [_after_rounds(lo, done) for done in range(counted, last)] + [lo]

@@ -115,11 +115,13 @@ def verify(
 
     check_running(progress=progress)
     found = choose(cases, random, seed, large, read_only(only, method), method)
-    if not (chosen := [case for case in found if any(map(case.expected, editions))]):
+    chosen = [case for case in found if any(map(case.expected, editions))]
+    if not chosen:
         cure = "Try another" if method == "loess" else "lowess has no editions, so name none"
         raise LoessError(f"No case has results for edition {' or '.join(editions)}. {cure}.")
     judged: dict[str, list[tuple[Outcome, Answer]]] = {}
-    unanswered, has_answered = 0, False
+    unanswered = 0
+    has_answered = False
     with closing(channel):
         for done, case in enumerate(chosen, 1):
             known = {e: expected for e in editions if (expected := case.expected(e))}

@@ -41,12 +41,14 @@ def _coverage(found: dict[str, Any]) -> Iterator[str]:
         yield f"Sent, but with no recorded value to compare (cases): {sent}"
     if found["not_covered"] and found["compared"]:
         yield f"The verdict does not cover: {'; '.join(found['not_covered'])}"
-    if unknown := found["unknown_fields"]:
+    unknown = found["unknown_fields"]
+    if unknown:
         yield f"Ignored, as the protocol has no such field: {', '.join(unknown[:20])}"
     reasons = list(found["declined"].items())
     for reason, count in reasons[:_MAX_REASONS]:
         yield f"Declined {count}: {reason or 'no reason given'}"
-    if rest := reasons[_MAX_REASONS:]:
+    rest = reasons[_MAX_REASONS:]
+    if rest:
         yield f"Declined {sum(count for _, count in rest)}: {len(rest)} other reasons"
 
 
@@ -77,7 +79,8 @@ def _may_be_lowess(found: dict[str, Any]) -> bool:
 
 def describe(found: dict[str, Any]) -> str:
     """From ``Report.to_dict()``."""
-    lines, tally = [*_table(found), *_coverage(found)], found["editions"][found["edition"]]
+    lines = [*_table(found), *_coverage(found)]
+    tally = found["editions"][found["edition"]]
     for cause in found["causes"]:
         share = f"{cause['cases']} of {tally['failed']}"
         lines.append(f"Likely cause: {cause['cause']} (explains {share} failures)")

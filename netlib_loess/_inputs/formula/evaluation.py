@@ -28,7 +28,8 @@ def _refuse(term: Node, reason: str) -> LoessError:
 
 def _bound(call: Call, term: Node) -> dict[str, Node]:
     """The arguments by parameter, in the parameters' order. As in R, keywords are placed first."""
-    if (function := function_named(call.function)) is None:
+    function = function_named(call.function)
+    if function is None:
         known = ", ".join(sorted(set(FUNCTIONS) - {"{"}))
         raise _refuse(
             term,
@@ -81,7 +82,9 @@ def check(term: Node) -> None:
 
 class _Evaluation:
     def __init__(self, term: Node, columns: Mapping[str, Floats], state: State) -> None:
-        self.term, self.columns, self.state = term, columns, state
+        self.term = term
+        self.columns = columns
+        self.state = state
 
     def values(self, node: Node) -> Floats:
         match node:
@@ -127,7 +130,8 @@ class _Evaluation:
 
     def _standardized(self, call: Call) -> Floats:
         given = _bound(call, self.term)
-        x, key = self.values(given["x"]), text_of(call)
+        x = self.values(given["x"])
+        key = text_of(call)
         if key not in self.state:
             self.state[key] = self._learn(call, np.atleast_1d(x), given)
         return (x - (self.state[key]["center"] or 0)) / (self.state[key]["scale"] or 1)

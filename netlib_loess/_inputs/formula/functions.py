@@ -99,7 +99,8 @@ def function_named(name: str) -> Function | None:
     if not isinstance(ufunc, np.ufunc):
         return FUNCTIONS.get(name)
     parameters = _UP_TO_EIGHT[: ufunc.nin]
-    if logic := _LOGIC.get(ufunc.__name__.rpartition("_")[2]):
+    logic = _LOGIC.get(ufunc.__name__.rpartition("_")[2])
+    if logic:
         return Function(logic, parameters, ufunc.nin)
     if ufunc.signature or not {"d" * ufunc.nin + f"->{kind}" for kind in "d?"} & {*ufunc.types}:
         return None

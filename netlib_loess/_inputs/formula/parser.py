@@ -45,7 +45,9 @@ class Parser:
                 "Compute its terms as columns first.",
                 OVER_LIMIT,
             )
-        self._text, self._columns, self._depth = text, columns, 0
+        self._text = text
+        self._columns = columns
+        self._depth = 0
         found = _TOKEN.finditer(text.rstrip())
         self._tokens = [(str(m.lastgroup), m[m.lastgroup or 0]) for m in found][::-1]
 
@@ -124,7 +126,8 @@ class Parser:
         while not self.take(")"):
             keyword = None
             if self._symbol(2) == "=":
-                keyword, _ = self._tokens.pop()[1], self._tokens.pop()
+                keyword = self._tokens.pop()[1]
+                self._tokens.pop()  # the =
             arguments.append((keyword, self.expression()))
             if self._symbol() != ")" and not self.take(","):
                 raise self._unexpected("')'")

@@ -41,7 +41,8 @@ class _Translation:
         return (_SYMBOLS | _OF_TRUTHS if of_truths else _SYMBOLS)[type(operator)]
 
     def _call(self, name: str, given: list[ast.expr]) -> tuple[Node, bool]:
-        if (function := function_named(name)) is None:
+        function = function_named(name)
+        if function is None:
             raise KeyError(name)
         kept = [self.node(a) for a in (given if name == "scale" else given[: function.required])]
         truths = all(is_truth for _, is_truth in kept)
@@ -64,7 +65,8 @@ class _Translation:
                 inner, is_truth = self.node(operand)
                 return Prefix(self._symbol(sign, is_truth), inner), is_truth
             case ast.BinOp(left=left, op=operator, right=right):
-                (a, first), (b, second) = self.node(left), self.node(right)
+                a, first = self.node(left)
+                b, second = self.node(right)
                 node = chain(a, [(self._symbol(operator, first and second), b)])
                 return node, first and second and isinstance(operator, _KEEPING_TRUTH)
             case ast.Compare(left=left, ops=[test], comparators=[right]):
@@ -90,7 +92,8 @@ def translate(name: str, state: dict[str, Any]) -> tuple[Node, State]:
         if len(name) > MAX_LENGTH or set("#'\"\n") & set(name):
             raise ValueError
         translation = _Translation(name)
-        check(term := translation.node(translation.tree)[0])
+        term = translation.node(translation.tree)[0]
+        check(term)
         keys = [text_of(call) for call in learning_calls(term)]
     except (KeyError, MemoryError, RecursionError, SyntaxError, ValueError):
         raise LoessError(

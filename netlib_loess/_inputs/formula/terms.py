@@ -54,7 +54,10 @@ def _joined(*terms: Term) -> Term:
 
 class _Expansion:
     def __init__(self, parser: Parser, others: list[Term]) -> None:
-        self.parser, self.others, self.intercept, self.work = parser, others, True, 0
+        self.parser = parser
+        self.others = others
+        self.intercept = True
+        self.work = 0
 
     def _spend(self, work: int, terms: int = 0) -> None:
         self.work += work
@@ -77,7 +80,8 @@ class _Expansion:
     def _power(self, base: list[Term], exponent: Node) -> list[Term]:
         if not (isinstance(exponent, Number) and exponent.value >= 1):
             raise self._arithmetic(exponent)
-        power, done = base, 1
+        power = base
+        done = 1
         while (done := done + 1) <= exponent.value:
             power, before = self._products(power, base), power
             if len(power) == len(before):
@@ -126,7 +130,8 @@ class _Expansion:
         operators = {operator for operator, _ in node.rest} if isinstance(node, Chain) else set()
         if not (isinstance(node, Chain) and operators & _OPERATORS):
             return [(Factor.of(node),)]
-        if odd := operators - _OPERATORS:
+        odd = operators - _OPERATORS
+        if odd:
             raise self.parser.fail(f"{min(odd)} is arithmetic. Put it inside I()")
         terms = self.terms(node.first, adding)
         for operator, operand in node.rest:
@@ -153,7 +158,8 @@ def parse_formula(
     if parser.take("|"):
         raise LoessError(f"The formula {text[:200]!r} has more than one |. Write 'y ~ z | x'.")
     parser.finish()
-    response, parts = Factor.of(left), []
+    response = Factor.of(left)
+    parts = []
     for place, side in enumerate(sides):
         elsewhere = [left, *sides[:place], *sides[place + 1 :]]
         taken = {name for node in elsewhere for name in columns_of(node)} | {*reserved}

@@ -50,7 +50,8 @@ def band_multiplier(fit: Fit, at: Points, coverage: float) -> float:
     """Return the c for which the fit plus and minus c standard errors holds all its curves."""
     from scipy import optimize, special
 
-    curves, df = fit._curves, fit.df
+    curves = fit._curves
+    df = fit.df
     if fit._is_robust and df < _FEWEST_ROBUST_DF:
         warn(
             f"A robust s is less sure than its {df:.0f} degrees of freedom say, so this band holds "

@@ -101,7 +101,9 @@ class _Residuals:
     """The sums over C, without forming it."""
 
     def __init__(self, u: Floats, w: Matrix, steps: Floats) -> None:
-        self._u, self._w, self._steps = u, w, steps
+        self._u = u
+        self._w = w
+        self._steps = steps
         self._same_row = inner(u, u)
         self._next_row = inner(u[:-1], u[1:])
         self._known: dict[float, _Expected] = {}
@@ -113,7 +115,8 @@ class _Residuals:
 
     def _expected(self, rho: float) -> _Expected:
         """Return the sums over C = R - U (R W)' - (R W) U' + U (W' R W) U'."""
-        u, links = self._u, rho**self._steps
+        u = self._u
+        links = rho**self._steps
         rw = _correlate(links, self._w)
         squares, gram = self.squares(rw)
         crossed = dot(u[:-1], rw[1:]) + dot(u[1:], rw[:-1])
@@ -179,7 +182,8 @@ class Correlation:
             self.doubts.append((_TREND_OR_NOISE, CorrelationWarning))
 
         expected = sums.expected(self.rho)
-        self._right, self._gram = factors.right, expected.gram
+        self._right = factors.right
+        self._gram = expected.gram
         self.sigma = fit.s * (squares / expected.squares) ** 0.5
         one_delta, _ = sums.squares(w)  # as R is the identity for independent errors
         df = one_delta * (1 - self.rho) / (2 * (1 + self.rho))
@@ -187,7 +191,8 @@ class Correlation:
 
     def _count_steps(self, fit: Fit) -> Floats:
         """Return the n - 1 numbers of steps from each row to the next."""
-        x, name = fit._data.x[self._rows, 0], fit._data.schema.names[0]
+        x = fit._data.x[self._rows, 0]
+        name = fit._data.schema.names[0]
         ties = np.count_nonzero(x[1:] == x[:-1])
         if ties > _MOST_TIES * len(x):
             raise LoessError(_MANY_TIES.format(ties, name))

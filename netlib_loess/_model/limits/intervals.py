@@ -124,7 +124,8 @@ def _weights_of_new_rows(data: Data, at: Points, given: Floats | None) -> Floats
         return data.prior
     positive = data.prior[data.prior > 0]
     if (positive != 1).any():
-        least, most = positive.min(), positive.max()
+        least = positive.min()
+        most = positive.max()
         theirs = f"{least:.4g}" if least == most else f"{least:.4g} to {most:.4g}"
         warn(
             f"The prediction limits are for new rows of weight 1, but the rows of the fit have "

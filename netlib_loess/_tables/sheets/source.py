@@ -26,7 +26,8 @@ _COLUMNS_LISTED = 30
 
 def _without(text: str, skipped: Sequence[range]) -> str:
     """Those lines become blank, so that the others keep their numbers."""
-    kept, start = [], 0
+    kept = []
+    start = 0
     last = max((lines.stop for lines in skipped), default=0)
     for number, (end, line) in zip(range(1, last), lines_from(text, 0)):
         if any(number in lines for lines in skipped):
@@ -78,7 +79,8 @@ class Sheet:
         """The header is sought by the names in it. Failing that, it is the line above the rows."""
         if not re.search(r"\S", self.text):
             raise LoessError(f"{self.name} is empty. It needs rows of data.", BAD_FILE)
-        wanted, kept = tuple(request.columns), tuple(request.kept)
+        wanted = tuple(request.columns)
+        kept = tuple(request.kept)
         blank = Layout("", (), wanted, kept, self.title is not None, self.dialect.ignore_flags)
         rows, named = HeaderSearch(self.text, blank, self.dialect).find() if wanted else (0, None)
         if not (rows or self.dialect.names) and wanted and self.survey.layout:
@@ -99,7 +101,9 @@ class Sheet:
 
 class Source:
     def __init__(self, path: PathLike, dialect: Dialect, data: bytes | None = None) -> None:
-        self.name, self.dialect, self._is_code_page_assumed = display_name(path), dialect, False
+        self.name = display_name(path)
+        self.dialect = dialect
+        self._is_code_page_assumed = False
         data = read_bytes(path) if data is None else data
         self._parquet: ParquetTable | None = None
         self._texts: Sequence[tuple[str | None, str]] = []
@@ -134,7 +138,8 @@ class Source:
             own = dialect if title is None else replace(dialect, delimiter="\t")
             text = _without(text, dialect.skip_lines)
             if own.delimiter == FIXED:
-                text, own = parted_by_tabs(text, own), replace(own, delimiter="\t")
+                text = parted_by_tabs(text, own)
+                own = replace(own, delimiter="\t")
             yield Sheet(name, title, text, own)
 
     @computed_once
@@ -149,7 +154,8 @@ class Source:
         return list(dict.fromkeys(filter(None, names)))
 
     def find(self, request: Request, dialect: Dialect) -> tuple[Sheet, Layout]:
-        found, errors = [], []
+        found = []
+        errors = []
         for sheet in self.sheets(dialect, request):
             try:
                 found.append((sheet, sheet.layout_for(request)))

@@ -81,7 +81,8 @@ def _unzipped(data: bytes, name: str) -> bytes:
             return data
         if "mimetype" in files or "[Content_Types].xml" in files:
             raise LoessError(f"{name} is a document that is not read. Save it as CSV.", BAD_FILE)
-        if len(tables := [each for each in files if not _NOT_A_TABLE.match(each)]) != 1:
+        tables = [each for each in files if not _NOT_A_TABLE.match(each)]
+        if len(tables) != 1:
             raise LoessError(
                 f"{name} is an archive of {len(files)} files: {', '.join(files)[:300]}. Unpack it, "
                 "and give the table.",
@@ -139,7 +140,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bo
     for program, start in _PROGRAMS.items():
         if re.match(start, data):
             raise _not_text(name, f"a binary file of {program}")
-    chosen, assumed = encoding or _likely_encoding(data), False
+    chosen = encoding or _likely_encoding(data)
+    assumed = False
     # Binary files have zeros too.
     is_told_by_zeros = not encoding and chosen.endswith(("-le", "-be"))
     try:
@@ -153,7 +155,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bo
             raise LoessError(
                 f"{name} is not {chosen}: {error}. Set --encoding.", BAD_FILE
             ) from None
-        text, assumed = data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES), True
+        text = data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
+        assumed = True
     text = text.replace("\ufeff", "").rstrip("\0\x1a")  # joined files have a mark each
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:

@@ -87,7 +87,8 @@ class _Xlsx:
         return sheet.iter_rows(max_row=self._last_row)
 
     def _text_of(self, cell: Any) -> str:
-        value, serials = cell.value, self._openpyxl.utils.datetime
+        value = cell.value
+        serials = self._openpyxl.utils.datetime
         if value is None or isinstance(value, (str, bool)):
             return text_of(value)
         kind = _kind_of(cell.number_format or "")
@@ -163,9 +164,11 @@ def _from_xls(data: bytes, name: str, wanted: str | None) -> Sheets:
 def sheets_of(data: bytes, name: str, wanted: str | None) -> Sheets | None:
     """Return the wanted sheet, or each; None if the data are no workbook."""
     if data.startswith(b"PK\x03\x04") and b"xl/workbook" in data:
-        read, kind = _from_xlsx, "workbook"
+        read = _from_xlsx
+        kind = "workbook"
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        read, kind = _from_xls, "or encrypted workbook"
+        read = _from_xls
+        kind = "or encrypted workbook"
     else:
         return None
     with naming_damage(name, kind), warnings.catch_warnings():

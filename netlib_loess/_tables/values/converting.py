@@ -61,10 +61,12 @@ def numbers_in(
 def convert(
     texts: list[ColumnText], delimiter: str, dialect: Dialect, numeric: Container[str]
 ) -> dict[str, NDArray[Any]]:
-    judge, columns = Cells(dialect), {}
+    judge = Cells(dialect)
+    columns = {}
     for column in texts:
         blank_out_missing(column, judge, dialect)
-        if (dates := dates_in(column, dialect, column.name in numeric)) is not None:
+        dates = dates_in(column, dialect, column.name in numeric)
+        if dates is not None:
             columns[column.name] = dates
     if dialect.date_format and not columns:
         raise LoessError(

@@ -88,11 +88,13 @@ def full_year(year: int, first_year: int) -> int:
 
 def _start_of_period(cell: str) -> str:
     """A quarter or an ISO week as its first day; anything else as it is."""
-    if quarter := QUARTER.fullmatch(cell):
+    quarter = QUARTER.fullmatch(cell)
+    if quarter:
         month = 3 * int(quarter["a"] or quarter["b"]) - 2
         return f"{quarter['year'] or quarter['last']}-{month:02}-01"
     with contextlib.suppress(ValueError):
-        if week := _WEEK.fullmatch(cell):
+        week = _WEEK.fullmatch(cell)
+        if week:
             return dt.date.fromisocalendar(int(week[1]), int(week[2]), 1).isoformat()
     return cell
 
@@ -103,7 +105,8 @@ def _days(text: str, first_year: int) -> tuple[dict[str, int], bool] | None:
     orders = _orders(fields, text)
     if orders is None or not all(field.isdigit() or field in MONTHS for field in fields):
         return None
-    numbers, days = [MONTHS.get(field) or int(field) for field in fields], {}
+    numbers = [MONTHS.get(field) or int(field) for field in fields]
+    days = {}
     short = not any(field.isdigit() and len(field) == 4 for field in fields)
     for order in orders:
         found = {"d": 1} | dict(zip(order, numbers))

@@ -38,7 +38,8 @@ class DateFormat:
 
     def __init__(self, text: str, first_year: int | None = None, year: int = COMMON_YEAR) -> None:
         text = re.sub("%.", lambda match: _SHORTHANDS.get(match[0], match[0]), text)
-        self._first_year, self._year = first_year or FIRST_YEAR, year
+        self._first_year = first_year or FIRST_YEAR
+        self._year = year
         self.codes = {code for code in re.findall("%(.)", text) if code != "%"}
         self.clock = _CLOCKS.get(text[:3]) if self.codes <= set("HMSf") else None
         self._runs: list[str] = []  # the codes of each group of the pattern
@@ -83,7 +84,8 @@ class DateFormat:
                 continue
             text = text.zfill(_width(run))
             for code in run:
-                fields[code], text = text[: _DIGITS[code]], text[_DIGITS[code] :]
+                fields[code] = text[: _DIGITS[code]]
+                text = text[_DIGITS[code] :]
         if "y" in fields:
             fields["Y"] = str(full_year(int(fields.pop("y")), self._first_year))
         if not fields.keys() & set("YG"):
@@ -117,7 +119,8 @@ class DateFormat:
         """Return the fields of a time that a clock can show, and the time that is left over."""
         if self.clock is None:
             return fields, dt.timedelta()
-        (unit, turn), lead = self.clock, self._runs[0]
+        unit, turn = self.clock
+        lead = self._runs[0]
         turns, rest = divmod(int(fields[lead]), turn)
         return fields | {lead: str(rest)}, turns * turn * unit
 

@@ -35,7 +35,8 @@ def _parsed(column: ColumnText, found: tuple[int, str], first_year: int) -> Date
 def _no_century(column: ColumnText, dates: NDArray[Any], is_short: Any) -> Refusal | None:
     """For dates that were read without --first-year, if two digits leave some year unsure."""
     years = dates.astype("M8[Y]").astype(np.int64) + 1970
-    if not (is_unsure := np.isin(years, _UNSURE_YEARS) & is_short).any():
+    is_unsure = np.isin(years, _UNSURE_YEARS) & is_short
+    if not is_unsure.any():
         return None
     digits = np.unique(years[~np.isnat(dates)] % 100)
     widest = np.diff(digits, append=digits[0] + 100).argmax()  # the series starts after that gap
@@ -99,7 +100,8 @@ def _refuse_seasons(column: ColumnText) -> None:
 def _period_of(cell: str) -> tuple[str, int] | None:
     """Return whether a cell is a year, a quarter or another date, and a day on which it starts."""
     if re.fullmatch("[12][0-9]{3}", cell):
-        kind, cell = "year", f"{cell}-01"
+        kind = "year"
+        cell = f"{cell}-01"
     else:
         kind = "quarter" if QUARTER.fullmatch(cell.lower()) else "date"
     date = parse_cell(cell)
@@ -142,10 +144,12 @@ def _assemble(
     They are in microseconds, unless some cell has nanoseconds.
     """
     micro = np.full(sum(len(piece.lines) for piece in column.pieces), np.iinfo(np.int64).min)
-    nano, far = np.zeros(len(micro), np.int16), None
+    nano = np.zeros(len(micro), np.int16)
+    far = None
     for row, found in enumerate(column.cells()):
         if found[1]:
-            micro[row], nano[row] = divmod(count := moment(found), 1000)
+            count = moment(found)
+            micro[row], nano[row] = divmod(count, 1000)
             far = far or (found if abs(count) >= 2**63 else None)
     if not nano.any():
         return micro.view(f"{kind}8[us]")
@@ -158,7 +162,8 @@ def _doubt_steps_back(column: ColumnText, times: NDArray[Any]) -> None:
     """Warn if times that lack their day or their year are in no order, as one may have turned."""
     rows = np.flatnonzero(~np.isnat(times))
     steps = np.diff(times[rows]).view(np.int64)
-    is_back, is_forward = steps < 0, steps > 0
+    is_back = steps < 0
+    is_forward = steps > 0
     if not (is_back.any() and is_forward.any()):
         return
     line, cell = column.cell(int(rows[is_back.argmax() + 1]))
@@ -191,7 +196,8 @@ def as_dates(column: ColumnText, dialect: Dialect) -> NDArray[Any]:
             return np.concatenate([np.array(each, "M8[us]") for each in cells])
     _refuse_seasons(column)
     first_year = dialect.first_year or FIRST_YEAR
-    order, is_short = _settle_order(column, first_year), []
+    order = _settle_order(column, first_year)
+    is_short = []
 
     def moment(found: tuple[int, str]) -> int:
         date = _parsed(column, found, first_year)
@@ -206,7 +212,8 @@ def as_dates(column: ColumnText, dialect: Dialect) -> NDArray[Any]:
     if any(is_short) and not dialect.first_year:
         marks = ~np.isnat(dates)
         marks[marks] = is_short
-        if refusal := _no_century(column, dates, marks):
+        refusal = _no_century(column, dates, marks)
+        if refusal:
             raise refusal
         column.account.remark("years", "years of two digits are taken as 1969 to 2040")
     return dates

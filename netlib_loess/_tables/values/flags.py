@@ -34,7 +34,9 @@ def drop_flags(column: ColumnText) -> None:
     flags = list(column.words_after)  # each with its line
     filled = 0
     for piece in column.pieces:
-        line_of, place, start = piece.lines.tolist(), 0, 0
+        line_of = piece.lines.tolist()
+        place = 0
+        start = 0
         for found in _FLAGGED_CELL.finditer(piece.text):
             place += piece.text.count("\n", start, found.start())
             start = found.start()

@@ -64,7 +64,8 @@ def settled_marks(column: ColumnText) -> set[str]:
 
 
 def choose_mark(column: ColumnText, in_file: set[str], delimiter: str) -> str:
-    if own := settled_marks(column):
+    own = settled_marks(column)
+    if own:
         return max(own)
     marked = {mark: cell for mark in _OTHER if (cell := column.find(f".*[{mark}].*", mark))}
     if not marked:
@@ -114,9 +115,11 @@ def _warn_of_codes(column: ColumnText, values: Floats) -> None:
     is_code = _is_any_of(values, _CODES) | (np.abs(values) > _LEAST_FILL_VALUE)
     if not is_code.any() or len(rest := values[~(is_code | np.isnan(values))]) < 3:
         return
-    low, high = float(rest.min()), float(rest.max())
+    low = float(rest.min())
+    high = float(rest.max())
     least = low - (high - low) if low < 0 else 0
-    if (is_far := is_code & ((values < least) | (values > high + 2 * (high - low)))).any():
+    is_far = is_code & ((values < least) | (values > high + 2 * (high - low)))
+    if is_far.any():
         line, cell = column.cell(int(is_far.argmax()))
         doubt = (
             f"is read as a number, but the other cells run from {low:g} to {high:g}. If it stands "
@@ -129,14 +132,16 @@ def _check_units(column: ColumnText, unit: str) -> None:
     """All cells must be in one, though a plain zero is zero in any."""
     own = re.escape(unit)
     has_it = rf"[^\n]*?(?<![A-Z]){own}"
-    if odd := column.find(rf"(?!{has_it}|[0.,]*$).+"):
+    odd = column.find(rf"(?!{has_it}|[0.,]*$).+")
+    if odd:
         raise column.error(odd, f"lacks the {unit} of other cells", "Write the column in one unit.")
 
 
 def _floats(column: ColumnText, piece: Piece, mark: str) -> Floats:
     text = piece.text
     if text.translate(_PLAIN).replace(mark, ""):
-        if bad := re.search(f"^(?!{NUMBER[mark].pattern}$).+", text, re.MULTILINE):
+        bad = re.search(f"^(?!{NUMBER[mark].pattern}$).+", text, re.MULTILINE)
+        if bad:
             raise _not_a_number(column, (piece.line_at(bad.start()), bad[0]), mark)
         text = re.sub(UNIT, "", text)
     cells = text.translate(_TO_PYTHON[mark]).split("\n")
@@ -172,7 +177,8 @@ def as_numbers(column: ColumnText, mark: str, dialect: Dialect) -> Floats:
     if coded.any() and not dialect.keep_missing:
         raise column.missing(column.cell(int(coded.argmax())))
     values[coded] = np.nan
-    if (huge := np.isinf(values)).any():
+    huge = np.isinf(values)
+    if huge.any():
         raise column.error(column.cell(int(huge.argmax())), "is too large", "Rescale the column.")
     _warn_of_codes(column, values)
     return values

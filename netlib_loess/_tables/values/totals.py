@@ -15,7 +15,8 @@ _FAR, _VERY_FAR = 2, 10  # times the range of the other rows
 
 
 def _sums_up(value: float, above: NDArray[Any], or_mean: bool) -> bool:
-    if len(known := above[~np.isnan(above)]) < _LEAST_ROWS or not value:
+    known = above[~np.isnan(above)]
+    if len(known) < _LEAST_ROWS or not value:
         return False
     with np.errstate(over="ignore", invalid="ignore"):
         summaries = [known.sum(), known.mean()][: 1 + or_mean]
@@ -37,7 +38,8 @@ def rows_that_are_totals(
     numbers = [values for values in columns.values() if values.dtype.kind == "f"]
     suspects = np.searchsorted(lines, labelled).tolist() if 4 * len(labelled) <= len(lines) else []
     totals: list[int] = []
-    doubtful, start = [], 0
+    doubtful = []
+    start = 0
     for row in suspects[-100:]:
         filled = [values for values in numbers if not np.isnan(values[row])]
         at_the_end = len(lines) - row <= 3 and set(range(row, len(lines))) <= set(suspects)
@@ -56,7 +58,8 @@ def rows_that_are_totals(
     marked = set(np.searchsorted(lines, [*labelled, *statistics]).tolist())
     if 2 * len(marked) <= len(lines):
         doubtful += [r for r in marked - {*totals} if {r - 1, r + 1} & marked or r == last]
-    if doubted := lines[sorted({*doubtful})[-_MOST_DOUBTED:]].tolist():
+    doubted = lines[sorted({*doubtful})[-_MOST_DOUBTED:]].tolist()
+    if doubted:
         more = f", like {len(doubted) - 1} more" if len(doubted) > 1 else ""
         account.warn(
             doubted[0],
@@ -68,7 +71,8 @@ def rows_that_are_totals(
 
 def _ranges_beyond(first: NDArray[Any], rest: NDArray[Any]) -> NDArray[Any]:
     """Return how far each of the first values lies outside the rest, over the range of those."""
-    low, high = np.fmin.reduce(rest), np.fmax.reduce(rest)
+    low = np.fmin.reduce(rest)
+    high = np.fmax.reduce(rest)
     with np.errstate(all="ignore"):
         return np.maximum(low - first, first - high) / (high - low)
 

@@ -45,7 +45,8 @@ def own_engine(request: dict[str, Any]) -> Answer:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            loess(lo := struct_for(request))
+            lo = struct_for(request)
+            loess(lo)
             parts = (lo.out, lo.kd_tree) if lo.control.surface == "interpolate" else (lo.out,)
             answer = {n: v for part in parts for n, v in values_of(part).items() if n in NUMBERS}
             texts = "\n".join(str(warning.message) for warning in caught)
@@ -92,7 +93,8 @@ def _scikit_misc(request: dict[str, Any]) -> Answer:
 
 
 def _fastloess(request: dict[str, Any]) -> Answer:
-    options, x = request["options"], request["x"]
+    options = request["options"]
+    x = request["x"]
     if any(options["parametric"]) or any(options["drop_square"]):
         return {"declined": "parametric and drop_square"}
     if options["span"] > 1:

@@ -61,7 +61,8 @@ def statsmodels(request: dict[str, Any]) -> Answer:
             return {"declined": "weights"}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        x, y = request["x"].ravel(), request["y"]
+        x = request["x"].ravel()
+        y = request["y"]
         return {"fitted_values": statsmodels_lowess()(y, x, *sizes, return_sorted=False)}
 
 
@@ -85,7 +86,8 @@ class CommonsMath:
         self._java: Any = None
 
     def __call__(self, request: dict[str, Any]) -> Answer:
-        rounds, (x, order) = _rounds(request), np.unique(request["x"], return_index=True)
+        rounds = _rounds(request)
+        x, order = np.unique(request["x"], return_index=True)
         if len(x) < len(request["y"]):
             return {"declined": "tied x"}
         weights = np.ones(len(x)) if request["weights"] is None else request["weights"]
@@ -94,7 +96,8 @@ class CommonsMath:
         pipe = subprocess.PIPE
         self._java = self._java or subprocess.Popen(self._words, stdin=pipe, stdout=pipe, text=True)
         print(*numbers, file=self._java.stdin, flush=True)
-        if not (line := self._java.stdout.readline()).startswith("["):
+        line = self._java.stdout.readline()
+        if not line.startswith("["):
             return {"error": line} if line else {"failed": "Java stopped"}
         return {"fitted_values": np.array(line.strip("[]\r\n").split(","), float)[order.argsort()]}
 

@@ -159,7 +159,8 @@ def _of_lowess(given: Method, x: Floats, f: float, delta: float, rounds: int) ->
 
 def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> Method:
     """Faults that cannot touch this field of this case leave no mark, so equal methods agree."""
-    options, x = request["options"], request["x"]
+    options = request["options"]
+    x = request["x"]
     given = Method(**{fault.part: fault.value for fault in faults})
     if is_asked(request):
         return _of_lowess(given, x, options["f"], options["delta"], options["iterations"])
@@ -190,7 +191,8 @@ def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> 
 
 def _robustness(method: Method, residuals: Floats) -> Floats:
     def median(values: Floats) -> float:
-        ordered, n = np.sort(values), len(values)
+        ordered = np.sort(values)
+        n = len(values)
         return (ordered[n // 2] + ordered[n // 2 if method.upper_median else (n - 1) // 2]) / 2
 
     cutoff = method.constant * median(abs(residuals - method.centred * median(residuals)))
@@ -205,7 +207,8 @@ def _robustness(method: Method, residuals: Floats) -> Floats:
 def _surface_for(request: dict[str, Any], method: Method) -> _Surface:
     """From the weights to the values at some points, or else at the data."""
     options, x, y = (request[name] for name in ("options", "x", "y"))
-    if (rules := method.rules) is not None:
+    rules = method.rules
+    if rules is not None:
         return lambda weights, _: lines.curve(
             x.ravel(), y, weights, method.q, method.stretch, rules
         )
@@ -235,7 +238,8 @@ def _rounds(request: dict[str, Any], method: Method, surface: _Surface) -> tuple
 
 def values(request: dict[str, Any], method: Method, points: Floats | None) -> Floats:
     """The surface at the points, or else at the data."""
-    y, surface = request["y"], _surface_for(request, method)
+    y = request["y"]
+    surface = _surface_for(request, method)
     if method.rules and len(y) > _MAX_LINES_ROWS:
         return np.full(len(y), np.nan)
     return surface(_rounds(request, method, surface)[0], points)
@@ -249,6 +253,7 @@ def ends_early(request: dict[str, Any], method: Method) -> bool:
 
 def standard_errors(request: dict[str, Any], s: float, points: Floats) -> Floats:
     """With the power of the prior weights that the other editions have."""
-    rows, used = stages.operator_rows(struct_for(request), points), request["weights"] > 0
+    rows = stages.operator_rows(struct_for(request), points)
+    used = request["weights"] > 0
     power = -2.0 if request["edition"] == "r" else -1.0
     return s * np.sqrt(rows[:, used] ** 2 @ request["weights"][used] ** power)

@@ -29,7 +29,8 @@ def _anchors(x: Floats, rules: Rules) -> Rows:
         return np.arange(len(x))
     farthest = np.searchsorted(x, x + rules.delta, "right") - 1
     farthest = np.minimum(farthest, len(x) - 1 - rules.stops_short)
-    following, rows = np.maximum(farthest, np.searchsorted(x, x, "right")), [0]
+    following = np.maximum(farthest, np.searchsorted(x, x, "right"))
+    rows = [0]
     while following[rows[-1]] < len(x):
         rows.append(following[rows[-1]])
     return np.array(rows)
@@ -68,7 +69,8 @@ def _fit(
     has_fit = np.count_nonzero(w > 1e-12 * rules.needs_two, 1) > rules.needs_two
     has_fit &= (radius[:, 0] > 0) | (not rules.needs_two)
     w = w / w.sum(1, keepdims=True)
-    centre, mean = (w * offsets).sum(1), w @ y
+    centre = (w * offsets).sum(1)
+    mean = w @ y
     offsets = offsets - centre[:, None]
     variance = (w * offsets**2).sum(1)
     is_flat = np.sqrt(variance) <= (0.001 if rules.flattens else 1e-13) * (x[-1] - x[0])

@@ -26,12 +26,14 @@ class _Witness:
     """One field of one answer, to hold faults against."""
 
     def __init__(self, outcome: Outcome, edition: str, answer: Answer) -> None:
-        self.outcome, self.request = outcome, outcome.case.request(edition)
+        self.outcome = outcome
+        self.request = outcome.case.request(edition)
         self.expected = outcome.case.expected(edition) or {}
         given = [name for name in _FIELDS if answer.get(name) is not None]
         self.field = next((name for name in given if name in outcome.wrong), given[0])
         self.given = as_floats(answer[self.field], "the answer").ravel()
-        self._points, self._errors = None, dict[Method, float]()
+        self._points = None
+        self._errors = dict[Method, float]()
         if self.field != "fitted_values":
             points = self.request["points"]
             known = np.isfinite(self.given.reshape(len(points)))
@@ -121,7 +123,8 @@ def _probes(failures: list[_Witness]) -> list[_Witness]:
     """The smallest failures of each kind, plain kinds first."""
     kinds: dict[tuple[object, ...], list[_Witness]] = {}
     for each in sorted(failures, key=lambda w: w.outcome.case.shape):
-        (n, p), options = each.outcome.case.shape, each.request["options"]
+        n, p = each.outcome.case.shape
+        options = each.request["options"]
         kind: tuple[object, ...]
         if each.outcome.case.method == "lowess":
             kind = (options["iterations"] > 0, options["delta"] > 0)
@@ -150,7 +153,8 @@ def _search(failures: list[_Witness], passes: list[_Witness]) -> Faults:
                 known = best
                 break
         else:
-            if (in_vain := in_vain + 1) == _MAX_PROBES:
+            in_vain += 1
+            if in_vain == _MAX_PROBES:
                 break
     return known
 
@@ -169,7 +173,8 @@ def name_causes(answers: list[tuple[Outcome, Answer]], edition: str) -> None:
                     yield witness
 
     with np.errstate(all="ignore"):
-        if not (failures := list(witnesses("failed"))):
+        failures = list(witnesses("failed"))
+        if not failures:
             return
         faults = _search(failures, list(witnesses("passed"))[-_MAX_PASSES:])
         for failure in failures:
