@@ -45,7 +45,10 @@ def _read_frame(pipe: Pipe) -> bytes:
 
 
 def _serve(function: Function | None, quiet: bool, incoming: int, outgoing: int) -> None:
-    """Without a function, the first request holds it."""
+    """Answer requests until the pipe closes.
+
+    Without a function, the first request holds it.
+    """
     faulthandler.disable()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     # The parent's standard output may be data for another program.
@@ -66,7 +69,10 @@ def serve_as_a_program() -> None:
 
 
 def _for_a_new_process(function: Function) -> bytes:
-    """cloudpickle also sends lambdas, and the functions of a script or a notebook."""
+    """Return the function as bytes that another process can load.
+
+    cloudpickle also sends lambdas, and the functions of a script or a notebook.
+    """
     with contextlib.suppress(Exception):
         import cloudpickle
 
@@ -134,7 +140,7 @@ class Isolated:
 
 
 def call_once(function: Function, argument: Any) -> Any:
-    """For a function of this package."""
+    """Return what a function of this package gives for one argument, in a child."""
     with contextlib.closing(Isolated(function, own=True)) as child:
         try:
             return child.call(argument)

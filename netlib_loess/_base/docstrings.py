@@ -202,7 +202,7 @@ def _entries_for(line: re.Match[str]) -> str:
 
 
 def documented(target: T) -> T:
-    """Fills in the shared entries of a function's or a class's docstring."""
+    """Fill in the shared entries of a function's or a class's docstring."""
     if target.__doc__:  # python -OO leaves none
         target.__doc__ = _PLACEHOLDER.sub(_entries_for, target.__doc__)
     return target

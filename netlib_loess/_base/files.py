@@ -28,7 +28,7 @@ def is_open_as(path: PathLike, descriptor: int) -> bool:
 
 
 def descriptor_of(path: PathLike) -> int | None:
-    """For /dev/stdout and its like: the open file that it stands for, perhaps opened to append."""
+    """Return the open file that /dev/stdout or its like stands for; None for other paths."""
     match = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", os.path.abspath(path))
     if match:
         return int(match[1])
@@ -36,7 +36,10 @@ def descriptor_of(path: PathLike) -> int | None:
 
 
 def check_writable(path: PathLike) -> None:
-    """Replacing a file needs no right to write to it, so its owner's wish is checked here."""
+    """Refuse a file that is there and is not to be written.
+
+    Replacing a file needs no right to write to it, so its owner's wish is checked here.
+    """
     if os.path.isfile(path) and not (os.stat(path).st_mode & 0o222 and os.access(path, os.W_OK)):
         raise PermissionError(errno.EACCES, "The file is read-only", os.fspath(path))
 
@@ -104,7 +107,7 @@ def _drafting(target: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """A file that takes the place of ``path`` only once it is complete. Streams are written to."""
+    """Yield a file that takes the place of ``path`` once it is complete; or a stream itself."""
     descriptor = descriptor_of(path)
     is_stream = descriptor is not None or (os.path.exists(path) and not os.path.isfile(path))
     if is_stream:
@@ -119,7 +122,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
 
 
 def installed_file(*parts: str) -> Path:
-    """Where a file of the package lies. In an editable install each may be somewhere else."""
+    """Return where a file of the package lies. In an editable install each may be elsewhere."""
     found = resources.files("netlib_loess")
     for part in parts:
         found = found / part

@@ -29,13 +29,13 @@ NO_COUNT = -(2**63)  # stands for a missing period
 
 
 def nanoseconds_of(moment: dt.datetime) -> int:
-    """Since 1970, in UTC; a moment without a zone is taken as UTC."""
+    """Return the nanoseconds since 1970 in UTC. A moment without a zone is taken as UTC."""
     since = moment.replace(tzinfo=None) - _EPOCH - (moment.utcoffset() or dt.timedelta())
     return since // dt.timedelta(microseconds=1) * 1000
 
 
 def parse_iso(text: str) -> int:
-    """Nanoseconds since 1970. Raises ValueError."""
+    """Return the nanoseconds since 1970 of an ISO date, or raise ValueError."""
     match = _ISO_DATE.fullmatch(text)
     if not match:
         for pattern, full in _OTHER_SPELLINGS:

@@ -9,7 +9,7 @@ import numpy as np
 
 
 def plain(value: Any) -> Any:
-    """Arrays become lists, and NaN and infinity None."""
+    """Return a value as JSON can hold it: arrays as lists, and NaN and infinity as None."""
     if isinstance(value, (np.ndarray, np.generic)):
         finite = value.dtype.kind != "f" or np.isfinite(value).all()
         return value.tolist() if finite else plain(value.tolist())

@@ -201,7 +201,7 @@ _holders: ContextVar[tuple[_Holder, ...]] = ContextVar("holders", default=())
 
 
 def bit_of(category: type[LoessWarning]) -> int:
-    """In the engine's masks of warnings."""
+    """Return the bit of a category, in the engine's masks of warnings."""
     return 1 << (WARNINGS.index(category) + 1)
 
 

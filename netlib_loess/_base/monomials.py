@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 
 
 def monomials(variables: Sequence[int], degree: int) -> list[tuple[int, ...]]:
-    """Each as the variables it multiplies, lowest power first; the constant is ``()``."""
+    """Return each monomial as the variables that it multiplies, from the constant, ``()``, up."""
     return [
         term
         for power in range(degree + 1)

@@ -10,7 +10,10 @@ _MOST_ROWS, _ROWS_AT_EACH_END = 30, 5
 
 
 def _text(cell: object) -> str:
-    """Large numbers keep their decimals, which may be all that tells a limit from the fit."""
+    """Return a cell's text.
+
+    Large numbers keep their decimals, which may be all that tells a limit from the fit.
+    """
     if not isinstance(cell, float):
         return escape(str(cell))
     return f"{round(cell, 6):.15g}" if abs(cell) >= 1 else f"{cell:.6g}"
@@ -25,12 +28,12 @@ def _table(caption: str, rows: Iterable[str]) -> str:
 
 
 def facts_html(caption: str, facts: Iterable[tuple[str, object]]) -> str:
-    """A row for each name and value."""
+    """Return a table with a row for each name and value."""
     return _table(caption, map(_row, facts))
 
 
 def columns_html(title: str, columns: Mapping[str, Sequence[Any]]) -> str:
-    """Of a long table, only the first and the last rows."""
+    """Return a table of columns; of a long one, only the first and the last rows."""
     count = len(next(iter(columns.values())))
 
     def rows(start: int, end: int) -> list[str]:

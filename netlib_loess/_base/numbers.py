@@ -33,7 +33,7 @@ def address(array: NDArray[Any]) -> int:
 
 
 def new_block(count: int) -> Floats:
-    """``np.empty``, on whole huge pages if large: page faults can cost more than the fit."""
+    """Return an empty array, on huge pages if large: page faults can cost more than the fit."""
     if 8 * count < _HUGE_PAGE // 2:
         return np.empty(count)
     room = np.empty(count + 2 * _HUGE_PAGE // 8)
@@ -49,7 +49,7 @@ def lies_within(values: Floats, low: float, high: float) -> bool:
 
 
 def is_null(value: object) -> bool:
-    """None or pandas' NA, which cannot be compared with itself as NaN and NaT can."""
+    """Return whether a value is None or pandas' NA, which cannot be compared with itself."""
     return value is None or type(value).__name__ == "NAType"
 
 
@@ -103,8 +103,11 @@ def check_matrix_size(rows: int, columns: int) -> None:
 
 
 def pieces(count: int, cost: float) -> Iterator[slice]:
-    """Of ``count`` rows that each cost so many values. Python sees Ctrl-C only between two calls of
-    NumPy, so long jobs go in pieces of a fraction of a second."""
+    """Yield slices of ``count`` rows that each cost so many values.
+
+    Python sees Ctrl-C only between two calls of NumPy, so long jobs go in pieces of a fraction of a
+    second.
+    """
     step = max(1, int(_VALUES_IN_A_PIECE / max(1, cost)))
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
 

@@ -31,7 +31,10 @@ def describe_exit(code: int) -> str:
 
 
 def may_fork() -> bool:
-    """macOS's libraries do not survive it, and another thread may hold a lock."""
+    """Return whether a fork is safe.
+
+    The libraries of macOS do not survive one, and another thread may hold a lock.
+    """
     return sys.platform == "linux" and hasattr(os, "fork") and threading.active_count() == 1
 
 
@@ -113,7 +116,10 @@ class _Fork:
 
 
 def _wait_for(is_done: Callable[[float], object], seconds: float | None) -> bool:
-    """``is_done`` may block for the time that it is given."""
+    """Return whether something was done in time.
+
+    ``is_done`` may block for the time that it is given.
+    """
     end = time.monotonic() + (float("inf") if seconds is None else seconds)
     pause = 1e-4
     while not is_done(pause := min(2 * pause, _NOTICE)):
@@ -170,9 +176,9 @@ class Process:
     def exchange(
         self, request: bytes, read: Callable[[Pipe], bytes], timeout: float | None
     ) -> bytes:
-        """Raises TimeoutError, or EOFError if the child ends first. Close it after either.
+        """Send a request and return the answer.
 
-        It writes and reads at once, so that a child that does neither cannot block us.
+        It raises TimeoutError, or EOFError if the child ends first. Close the child after either.
         """
         if not self._is_idle(_NOTICE):  # it answered before without reading
             raise EOFError
@@ -201,7 +207,7 @@ class Process:
         _wait_for(has_ended, seconds)
 
     def close(self) -> int:
-        """Ends the child and whatever it started; returns its exit code."""
+        """End the child and whatever it started, and return its exit code."""
         self._leash.pull()
         self._child.kill()
         self._wait(None)

@@ -18,7 +18,7 @@ def narrowed(
     high: Floats,
     choose: Callable[[Floats], tuple[NDArray[np.intp], NDArray[np.intp]]],
 ) -> Floats:
-    """Shrinks many intervals to points at once, with one call of the function for each round.
+    """Shrink many intervals to points at once, with one call of the function for each round.
 
     ``choose`` gets its values at even steps, a row for each interval, and gives the places of the
     new ends. They are at most two steps apart.
@@ -33,7 +33,7 @@ def narrowed(
 
 
 def crossing_between(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
-    """A change of sign in each interval, at whose ends the function's signs differ."""
+    """Return a change of sign in each interval, at whose ends the function's signs differ."""
 
     def choose(values: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         is_past = np.sign(values) != np.sign(values[:, :1])
@@ -57,7 +57,10 @@ def distances_from_zero(function: Callable[[Floats], Floats], roots: Floats) -> 
 
 
 def preimages(function: Callable[[Floats], Floats], value: float) -> Floats:
-    """Where a function has the value, sought over all magnitudes. It is NaN outside its domain."""
+    """Return where a function has the value, sought over all magnitudes.
+
+    It is NaN outside its domain.
+    """
     sizes = np.geomspace(1e-100, 1e100, 2001)
     grid = np.r_[-sizes[::-1], 0, sizes]
     before = np.flatnonzero(np.diff(np.isnan(function(grid))))

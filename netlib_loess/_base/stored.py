@@ -17,7 +17,10 @@ def require_that(holds: object, what: str) -> None:
 
 
 def typed(value: Any, what: str, *kinds: type) -> Any:
-    """True and False do not pass for numbers, nor infinity and NaN."""
+    """Return a stored value, if it has one of the types.
+
+    True and False do not pass for numbers, nor infinity and NaN.
+    """
     is_finite = not isinstance(value, float) or math.isfinite(value)
     is_posing = isinstance(value, bool) and bool not in kinds
     require_that(isinstance(value, kinds) and is_finite and not is_posing, what)
@@ -25,7 +28,10 @@ def typed(value: Any, what: str, *kinds: type) -> Any:
 
 
 def array_of(value: Any, what: str, kind: str, size: int, finite: bool = True) -> NDArray[Any]:
-    """``kind`` is "f" for doubles, "i" or "b"."""
+    """Return a stored array, if it has that kind and size.
+
+    ``kind`` is "f" for doubles, "i" or "b".
+    """
     require_that(isinstance(value, np.ndarray) and value.shape == (size,), what)
     require_that(value.dtype.kind == kind and (kind != "f" or value.itemsize == 8), what)
     require_that(not finite or np.isfinite(value).all(), what)

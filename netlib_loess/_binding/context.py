@@ -16,7 +16,7 @@ _SEND = native.ProgressFunction(GeneratorType.send)
 
 
 def check_running(threads: Whole | None = None, progress: Progress | None = None) -> None:
-    """The two options that say how a call runs, and not what it computes."""
+    """Check the two options that say how a call runs, and not what it computes."""
     if threads is not None and (not hasattr(threads, "__index__") or threads < 1):
         raise LoessError(f"threads is {threads!r}. Use a whole number, 1 or more.")
     if progress is not None and not callable(progress):
@@ -24,7 +24,7 @@ def check_running(threads: Whole | None = None, progress: Progress | None = None
 
 
 def _watch(progress: Progress | None, raised: list[BaseException]) -> Generator[int, float, None]:
-    """What the engine calls back, through ``send``.
+    """Be what the engine calls back, through ``send``.
 
     Python runs a pending signal handler as soon as it next runs any code. In an ordinary callback
     that would be before its ``try`` began, and ctypes would swallow the KeyboardInterrupt. A

@@ -132,7 +132,7 @@ def _degree(value: object, name: str) -> int:
 
 
 def _flags() -> _Field[NDArray[np.int_]]:
-    """One flag per predictor, as a view that can be written."""
+    """Return a field with one flag per predictor, as a view that can be written."""
 
     def check(value: object, name: str) -> tuple[bool, ...]:
         flags = [as_flag(flag, name) for flag in as_vector(value, name).tolist()]
@@ -200,7 +200,7 @@ _OPTIONS = {name: vars(part)[name] for part in (Model, Control) for name in part
 
 
 def set_fields(struct: Loess, options: Mapping[str, object]) -> None:
-    """Checks and stores fields of ``model`` and ``control``."""
+    """Check and store fields of ``model`` and ``control``."""
     parts = {"model": struct.model, "control": struct.control}
     for name, value in options.items():
         field = _OPTIONS.get(name)

@@ -96,7 +96,7 @@ def _struct(lo: object, name: str) -> LoessStruct:
 
 
 def _from_columns(flat: object, rows: object, columns: object, name: str) -> Values:
-    """The matrix that C stores column by column."""
+    """Return the matrix that C stores column by column."""
     n = as_count(rows, f"the row count of {name}")
     p = as_count(columns, "p")
     values = read(flat, name)
@@ -113,7 +113,7 @@ def _from_columns(flat: object, rows: object, columns: object, name: str) -> Val
 
 
 def set_up(kind: type[AnyStruct], x: object, y: object, n: object, p: object) -> AnyStruct:
-    """``loess_setup`` for a subclass too. Rows keep their gaps, for the engine to refuse."""
+    """Do what ``loess_setup`` does, for a subclass too. The engine will refuse any gaps."""
     try:
         schema, rows = Schema.learn(x if n is None and p is None else _from_columns(x, n, p, "x"))
         if any(variable.time for variable in schema.variables):
@@ -130,7 +130,7 @@ def set_up(kind: type[AnyStruct], x: object, y: object, n: object, p: object) ->
 
 
 def points_of(points: object, lo: LoessStruct, m: object) -> Floats:
-    """(m, p) numbers, from the arguments of ``predict``."""
+    """Return (m, p) numbers, from the arguments of ``predict``."""
     return schema_of(lo).read(points if m is None else _from_columns(points, m, lo.in_.p, "points"))
 
 
@@ -179,7 +179,7 @@ def loess_setup(x: Any, y: Any, n: Whole | None = None, p: Whole | None = None) 
 
 
 def new_struct(x: Floats, y: Floats, weights: Floats | None) -> LoessStruct:
-    """For arrays whose shapes are known to agree."""
+    """Return a struct of arrays whose shapes are known to agree."""
     try:
         return LoessStruct(x, y, weights)
     except MemoryError as error:

@@ -55,7 +55,7 @@ class Options:
             set_fields(self.struct, sizes)
 
     def _span_for_enp(self, enp_target: object) -> float:
-        """By the handbook's section 4.1."""
+        """Return the span for that many parameters, by the handbook's section 4.1."""
         target = as_real(enp_target, "enp_target")
         if not target > 0:
             raise LoessError(f"enp_target is {enp_target}. Use a positive number.")
@@ -87,7 +87,7 @@ class Options:
         return other
 
     def span_for(self, n: int) -> float:
-        """That of a fit to n rows."""
+        """Return the span of a fit to n rows."""
         q = self.neighbours
         if q is None:
             return self.struct.model.span
@@ -108,7 +108,10 @@ _remembered = lru_cache(maxsize=64, typed=True)(Options)
 
 
 def checked_options(schema: Schema, given: Mapping[str, Any]) -> Options:
-    """``parametric`` and ``drop_square`` may name the schema's variables."""
+    """Return the options, checked.
+
+    ``parametric`` and ``drop_square`` may name the schema's variables.
+    """
     fields = dict(given)
     for name in FLAGS:
         flags = fields.pop(name, None)

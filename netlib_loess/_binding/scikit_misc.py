@@ -44,14 +44,14 @@ def _note_warning(error: ValueError, notes: list[str]) -> None:
 
 
 def _as_it_reads(rows: Floats) -> Floats:
-    """It takes an (n, p) array's memory to be column by column."""
+    """Return (n, p) rows as scikit-misc takes them, with the memory column by column."""
     return rows.T.copy().reshape(rows.shape)
 
 
 def fit(
     x: Floats, y: Floats, weights: Floats | None, options: dict[str, Any], notes: list[str]
 ) -> Any:
-    """The fitted model. The texts of warnings are added to ``notes``."""
+    """Return the fitted model. The texts of warnings are added to ``notes``."""
     given = {k: list(v) if isinstance(v, (tuple, list)) else v for k, v in options.items()}
     given.pop("edition", None)
     if given.get("trace_hat") == "wait.to.decide":
@@ -65,7 +65,7 @@ def fit(
 
 
 def outputs(model: Any) -> dict[str, Any]:
-    """By the names of ``out``, leaving out what was not computed and so holds stale memory."""
+    """Return a model's results by the names of ``out``, less those that hold stale memory."""
     out = model.outputs
     control = model.control
     found = {name: np.array(getattr(out, name)) for name in _SAME_NAME.split()}
@@ -111,7 +111,10 @@ def _model_of(problem: Problem, notes: list[str]) -> Any:
 
 
 def _model_with(problem: Problem, statistics: dict[str, float]) -> Any:
-    """Refuses ``statistics`` that are not the fit's own, because they cannot be set."""
+    """Return the fitted model.
+
+    It refuses ``statistics`` other than its own, which cannot be set.
+    """
     model = _model_of(problem, [])
     found = outputs(model)
     for name, value in statistics.items():
@@ -124,7 +127,7 @@ def _model_with(problem: Problem, statistics: dict[str, float]) -> Any:
 
 
 def run_job(request: tuple[Callable[..., Any], tuple[Any, ...]]) -> tuple[Any, list[str], str]:
-    """The job's result, the warnings that it noted, and why it failed if it did."""
+    """Return the job's result, the warnings that it noted, and why it failed if it did."""
     job, arguments = request
     notes: list[str] = []
     try:
@@ -145,7 +148,7 @@ def predict_job(
     points: Floats,
     se: bool,
 ) -> tuple[Floats, Floats, float, float]:
-    """The fit, its standard errors, the residual scale and the degrees of freedom."""
+    """Return the fit, its standard errors, the residual scale and the degrees of freedom."""
     model = _model_with(problem, deltas)
     # A direct fit should be weighted by robust, which holds the prior weights already. This code
     # multiplies them in again, and neither array can be set. But for a Gaussian model both are
@@ -164,7 +167,7 @@ def predict_job(
 
 
 def quantile_job(_: list[str], problem: Problem, point: Floats, coverage: float) -> float:
-    """The t quantile, read off the limits at a point with a positive standard error."""
+    """Return the t quantile, read off the limits at a point with a positive standard error."""
     pre = predict(_model_of(problem, []), point, True, [])
     ci = pre.confidence(coverage)
     return float((ci.upper[0] - ci.lower[0]) / (2 * pre.stderr[0])) if pre.stderr[0] else 0.0

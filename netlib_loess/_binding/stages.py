@@ -36,7 +36,7 @@ def _bytes_of(struct: Any) -> NDArray[np.int8]:
 
 
 def run(routine: Callable[..., Any], *arguments: object, call: Call | None = None) -> list[Any]:
-    """The routine's outputs. Its warnings are dropped: they are those of the fit."""
+    """Return the routine's outputs. Its warnings are dropped: they are those of the fit."""
     call = call or Call()
     try:
         status, *outputs = routine(_bytes_of(call.context), *arguments)
@@ -47,7 +47,7 @@ def run(routine: Callable[..., Any], *arguments: object, call: Call | None = Non
 
 
 def _settings(lo: LoessStruct, direct: bool | None = None) -> Floats:
-    """Its options as the stages take them, which only the engine reads or writes."""
+    """Return a struct's options as the stages take them, which only the engine reads or writes."""
     struct = native.Loess.from_buffer_copy(lo._c)
     if direct is not None:
         set_fields(struct, {"surface": "direct" if direct else "interpolate"})
@@ -105,14 +105,14 @@ def variances(
 
 
 def robustness_weights(lo: LoessStruct) -> Floats:
-    """Those that the next round would use."""
+    """Return the weights that the next robust round would use, (n,)."""
     return run(
         _engine.loess_array_robustness_weights, lo.out.fitted_residuals, lo.out.fitted_values
     )[0]
 
 
 def rank(lo: LoessStruct) -> int:
-    """The inner dimension of L = H V for a fitted, interpolated struct."""
+    """Return the inner dimension of L = H V for a fitted, interpolated struct."""
     return len(lo.kd_tree.vval)
 
 
@@ -162,7 +162,7 @@ def basis(lo: LoessStruct, points: Floats, slope: int = 0) -> Any:
 
 
 def factor_products(lo: LoessStruct, other: LoessStruct | None = None) -> Floats:
-    """F'[F, G] for the standardized factors of two structs that differ in span alone."""
+    """Return F'[F, G] for the standardized factors of two structs that differ in span alone."""
     extra = (0.0, 0) if other is None else (other.model.span, rank(other))
     return run(_engine.loess_array_factor_products, *_problem(lo), rank(lo), *extra)[0]
 
@@ -176,7 +176,7 @@ def lowess(x: Floats, y: Floats, f: float, iterations: int, delta: float, call: 
 
 
 def lines(x: Floats, y: Floats, weights: Floats, q: int, points: Floats) -> tuple[Floats, Floats]:
-    """Local lines at ascending points, and the weighted standard deviation of x at each."""
+    """Return local lines at ascending points, and the weighted standard deviation of x at each."""
     values, deviations = run(_engine.loess_array_lines, x, y, weights, q, points)
     return values, deviations
 
@@ -189,7 +189,10 @@ def fit_many(
     flags: int,
     call: Call,
 ) -> list[Any]:
-    """The values, statuses and warnings. ``data.y`` must be a copy that no other thread has."""
+    """Return the values, statuses and warnings.
+
+    ``data.y`` must be a copy that no other thread has.
+    """
     at = np.array((data.x[:0] if points is None else points).T, order="C")
     model = _bytes_of(options.struct), options.neighbours or 0
     rows = np.array(data.x.T, order="C"), data.y, np.array(data.prior, ndmin=2), start

@@ -38,7 +38,7 @@ def _is_among(labels: Any, labelled: list[tuple[str, Any]]) -> bool:
 
 
 def _codes(first: Any, second: Any) -> list[NDArray[np.intp]]:
-    """A number for each label, which is the same in both."""
+    """Return a number for each label, which is the same in both."""
     if first.dtype != second.dtype or first.nlevels + second.nlevels > 2:
         first, second = (index.to_flat_index().astype(object) for index in (first, second))
     return np.split(first.append(second).factorize()[0], 2)
@@ -54,7 +54,7 @@ def _is_reordered(first: Any, second: Any) -> bool:
 
 
 def _are_out_of_step(first: Any, second: Any) -> bool:
-    """Whether two indexes share only some labels, and not as a series and its own lag do."""
+    """Return whether two indexes share only some labels, and not as a series and its own lag do."""
     # Column names may share labels with an index by chance.
     if len(first) != len(second) or isinstance(first, list) or isinstance(second, list):
         return False
@@ -68,7 +68,7 @@ def _are_out_of_step(first: Any, second: Any) -> bool:
 
 
 def is_alike(one: Axis, two: Axis) -> bool:
-    """Whether they share their name, or their labels in any order."""
+    """Return whether two axes share their name, or their labels in any order."""
     if one.name is not None and two.name is not None:
         return bool(one.name == two.name)
     if not (one.is_labelled and two.is_labelled):
@@ -77,7 +77,7 @@ def is_alike(one: Axis, two: Axis) -> bool:
 
 
 def common_axis(owned: Iterable[tuple[str, Axis]], of: str = "row") -> Axis:
-    """The axis along which some arguments are paired, each given with what messages call it.
+    """Return the axis along which some arguments are paired, each given with what messages call it.
 
     Values are paired by position. That is surely wrong along dimensions of different names, and for
     the same labels in another order. It is doubtful if they share only some of their labels.
@@ -114,7 +114,7 @@ def common_axis(owned: Iterable[tuple[str, Axis]], of: str = "row") -> Axis:
 
 
 def warn_if_unpaired(owned: Iterable[tuple[str, Axis]], of: str = "row") -> None:
-    """For interfaces whose own convention is to pair rows by position, whatever their labels."""
+    """Warn where `common_axis` would refuse, for interfaces that always pair rows by position."""
     try:
         common_axis(owned, of)
     except LoessError as error:

@@ -47,19 +47,19 @@ class Data:
         return Layout(kind_of(self.labels))
 
     def part(self, rows: NDArray[np.intp]) -> Data:
-        """Some of its rows, as if they were all that had been given."""
+        """Return some of its rows, as if they were all that had been given."""
         weights = None if self.weights is None else self.weights.take(rows, -1)
         x = self.x.take(rows, 0)
         y = self.y.take(rows, -1)
         return Data(self.schema, self.response, x, y, weights, ALL_ROWS, self.missing)
 
     def copy(self) -> Data:
-        """For results that keep the data, which may be views of the caller's arrays."""
+        """Return data with arrays of their own, as these may be views of the caller's."""
         weights = None if self.weights is None else self.weights.copy()
         return replace(self, x=self.x.copy(), y=self.y.copy(), weights=weights)
 
     def to_plain(self) -> dict[str, Any]:
-        """What a pickle holds."""
+        """Return what a pickle holds."""
         kept = {name: getattr(self, name) for name in _STORED_AS_IS}
         return {**kept, "schema": self.schema.to_plain(), "rows": {"used": self.rows.used}}
 
@@ -69,7 +69,7 @@ class Data:
         return cls(Schema.from_plain(plain["schema"]), rows=Rows(plain["rows"]["used"]), **kept)
 
     def to_frame(self, fitted: Floats, **more: Floats) -> Any:
-        """The data and a fit to them, with a row for each that was given."""
+        """Return the data and a fit to them, with a row for each that was given."""
         x = self.rows.align(self.x)
         given = [(v.name, v.shown(column)) for v, column in zip(self.schema.variables, x.T)]
         found = {"fit": fitted, "residual": self.y - fitted, **more}

@@ -60,7 +60,7 @@ def frame_of(data: Any) -> Frame:
 
 
 def look_up(value: Any, data: Any) -> Any:
-    """A column name stands for that column of ``data``, and several for a frame of them."""
+    """Return the column of ``data`` for a name, or a frame for several; else the value."""
     if isinstance(value, str):
         return read_column(frame_of(data), value, "data")
     if data is None or not (names := names_in(value)):

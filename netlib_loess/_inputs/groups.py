@@ -21,14 +21,14 @@ class Groups(NamedTuple):
     number: NDArray[np.intp]  # of each row's group; -1 where a label is missing
 
     def order(self) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
-        """The rows, group by group; and where each group starts among them, then their count."""
+        """Return the rows, group by group; and where each group starts, then their count."""
         small = self.number.astype(np.min_scalar_type(len(self.labels)))  # which sorts faster
         sizes = np.bincount(self.number, minlength=len(self.labels))
         return np.argsort(small, kind="stable"), np.r_[0, sizes.cumsum()]
 
 
 def names_in(value: Any) -> list[str]:
-    """The value, if it is a list of names; else none."""
+    """Return the value, if it is a list of names; else none."""
     is_list = isinstance(value, (list, tuple))
     return list(value) if is_list and all(isinstance(item, str) for item in value) else []
 
@@ -42,7 +42,10 @@ def _read_labels(by: Any, data: Any, owner: str) -> Values:
 
 
 def label_columns(by: Any, data: Any, n: int, owner: str) -> list[Values]:
-    """A list of n items has a label for each row; any other lists columns, or their names."""
+    """Return the columns of labels that ``by`` gives or names.
+
+    A list of n items has a label for each row; any other lists columns, or their names.
+    """
     by = list(by) if isinstance(by, (Iterator, KeysView, ValuesView)) else by
     frame = as_frame(by)
     if frame is not None:
@@ -83,7 +86,7 @@ def _of_column(column: Values) -> Groups:
 
 
 def groups_of(columns: list[Values]) -> Groups:
-    """With several columns, a label is a tuple."""
+    """Return the groups of the rows. With several columns, a label is a tuple."""
     each = list(map(_of_column, columns))
     if len(each) == 1:
         return each[0]

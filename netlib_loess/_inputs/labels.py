@@ -24,7 +24,10 @@ class Labels(NamedTuple):
         return require("pandas" if self.library == "xarray" else self.library, "frames")
 
     def frame(self, names: Sequence[Any], columns: Any) -> Any:
-        """``columns`` is a list of arrays, or a matrix with a row for each column."""
+        """Return a frame with these labels.
+
+        ``columns`` is a list of arrays, or a matrix with a row for each column.
+        """
         module = self._module()
         if self.library in ("polars", "pyarrow"):
             if len(set(map(str, names))) < len(names):
@@ -47,13 +50,16 @@ class Labels(NamedTuple):
 
 
 def frame_with(labels: Labels | None, columns: dict[str, Any]) -> Any:
-    """Without labels, it is of pandas, or else of another library that is installed."""
+    """Return a frame of the columns.
+
+    Without labels, it is of pandas, or else of another library that is installed.
+    """
     installed = (name for name in ("pandas", "polars", "pyarrow") if find_spec(name))
     return (labels or Labels(next(installed, "pandas"))).frame(list(columns), [*columns.values()])
 
 
 def beside(given: Iterable[tuple[str, Any]], found: dict[str, Any]) -> dict[str, Any]:
-    """Columns of input, and then of results, which keep their names."""
+    """Return columns of input, and then of results, which keep their names."""
     columns: dict[str, Any] = {}
     for name, values in given:
         while name in found or name in columns:
@@ -135,5 +141,5 @@ def laid_out(table: AnyTable, layout: Layout) -> AnyTable:
 
 
 def kind_of(labels: Labels | None) -> Labels | None:
-    """For a frame of that kind with other rows."""
+    """Return the labels for a frame of the same library with other rows."""
     return labels and Labels(labels.library)

@@ -15,20 +15,20 @@ def narwhals() -> Any:
 
 
 def is_a(value: object, library: str, *classes: str) -> bool:
-    """Without importing the library."""
+    """Return whether a value is of one of a library's classes, without importing the library."""
     module = sys.modules.get(library)
     return module is not None and isinstance(value, tuple(getattr(module, c) for c in classes))
 
 
 def index_of(value: Any) -> Any:
-    """None unless it is a frame or a series of pandas or its like."""
+    """Return the index of a frame or a series of pandas or its like; else None."""
     known = narwhals().dependencies
     labelled = known.is_pandas_like_series(value) or known.is_pandas_like_dataframe(value)
     return value.index if labelled else None
 
 
 def eager_frame(value: object) -> Any:
-    """A narwhals frame, or None if the value is none that it knows."""
+    """Return a narwhals frame, or None if the value is none that it knows."""
     nw = narwhals()
     try:
         frame = nw.from_native(value, pass_through=True)

@@ -16,14 +16,14 @@ _MAX_POINTS = 10**8
 
 
 def by_dimension(arrays: Sequence[Values]) -> list[Values]:
-    """Those whose dimensions have names get them all, in one order."""
+    """Return the arrays; those whose dimensions have names get all those names, in one order."""
     widest_first = sorted(arrays, key=lambda values: -len(values.dimensions))
     names = list(dict.fromkeys(name for values in widest_first for name in values.dimensions))
     return [values.along(names) if values.dimensions else values for values in arrays]
 
 
 def common_axes(arrays: Sequence[Values], shape: Shape) -> tuple[Axis, ...]:
-    """Of arrays that broadcast to the shape."""
+    """Return the axes of a shape, from arrays that broadcast to it."""
     found = []
     for place in range(-len(shape), 0):
         along = [a for a in arrays if a.axes and a.array.shape[place:][:1] == (shape[place],)]
@@ -33,7 +33,7 @@ def common_axes(arrays: Sequence[Values], shape: Shape) -> tuple[Axis, ...]:
 
 
 def alike_in_shape(arrays: Sequence[Values]) -> list[Values]:
-    """For arrays that must have a value for each value of the first."""
+    """Return arrays that must have a value for each value of the first, in its order of axes."""
     first, *others = arrays
     if first.dimensions:
         names = first.dimensions
@@ -49,7 +49,10 @@ def alike_in_shape(arrays: Sequence[Values]) -> list[Values]:
 
 
 def grid_shape(columns: Sequence[Values]) -> Shape | None:
-    """None for columns of one length, where (m, 1) counts as (m,)."""
+    """Return the shape that the columns broadcast to; None if they are vectors of one length.
+
+    A column of shape (m, 1) counts as a vector.
+    """
     shapes = {column.array.shape for column in columns}
     if len({shape[:1] for shape in shapes}) == 1 and all(s[1:] in ((), (1,)) for s in shapes):
         if len(shapes) > 1 and max(shapes)[0] > 1:
@@ -74,7 +77,7 @@ def grid_shape(columns: Sequence[Values]) -> Shape | None:
 
 
 def flattened(values: Values, shape: Shape) -> Values:
-    """A value for each point of the grid."""
+    """Return a value for each point of the grid."""
     try:
         array = np.broadcast_to(values.array, shape).ravel()
     except ValueError:

@@ -62,13 +62,13 @@ class Points:
         return replace(self, x=self.x[is_kept], z=z, rows=Rows(used))
 
     def row_number(self, place: int) -> int:
-        """Among all the points, of a complete one."""
+        """Return the caller's number for one of the complete points."""
         if self.rows.used is not None:
             place = np.flatnonzero(self.rows.used)[place]
         return int(place if self.given_rows is None else self.given_rows[place])
 
     def per_point(self, values: Values) -> Values:
-        """Of an argument with one value, or with one for each point, for all the points."""
+        """Return a value for every point, from an argument that has one, or one for each."""
         if not values.array.ndim:
             return flattened(values, self.shape)
         count = int(np.prod(self.shape))
@@ -93,24 +93,27 @@ class Points:
         return flattened(values, self.shape)
 
     def take(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Of a value for each point, those that go with the rows of a result."""
+        """Return, of a value for each point, those of the complete points."""
         return self.rows.take(values)
 
     def restore(self, values: NDArray[Any], fill: float = np.nan) -> Floats:
-        """A result with a row for each complete point, in the shape of all the points."""
+        """Return a result with a row for each complete point, in the shape of all the points."""
         if self.rows.used is None and len(self.shape) == 1:
             return values
         return self.rows.align(values, fill).reshape(*self.shape, *values.shape[1:])
 
     def table(self, table: AnyTable, parts: tuple[str, ...] = ()) -> AnyTable:
-        """Lets a table of restored results know its rows, and any names of their last axis."""
+        """Return a table of restored results, told of its rows and its last axis's names."""
         return laid_out(table, replace(self.layout, parts=parts) if parts else self.layout)
 
 
 def _layout(
     data: Data, points: Any, columns: Mapping[str, Values], axes: tuple[Axis, ...]
 ) -> Layout:
-    """Points keep their labels. Those of a mapping are shown as columns, unless they are series."""
+    """Return what a table at the points shows of them.
+
+    Points keep their labels. Those of a mapping are shown as columns, unless they are series.
+    """
     if len(axes) == 1 and is_a(points, "pandas", "Index"):
         return Layout(Labels("pandas", Axis(None, points)))
     library = next((column.library for column in columns.values() if column.library), None)
@@ -140,12 +143,12 @@ def _on_one_grid(columns: list[Values]) -> tuple[Shape, tuple[Axis, ...], list[V
 
 
 def holds(points: Any, schema: Schema) -> bool:
-    """Whether the points have the columns of those variables."""
+    """Return whether the points have the columns of those variables."""
     return schema.named and (frame := as_frame(points)) is not None and schema.is_in(frame)
 
 
 def _with_z(at: Points, schema: Schema, z: Any) -> tuple[Points, dict[str, Values]]:
-    """The points with any row labels that z adds to them, and its columns."""
+    """Return the points with any row labels that z adds to them, and its columns."""
     if len(at.shape) > 1 and len(schema.variables) == 1 and as_frame(z) is None:
         z = {schema.names[0]: z}  # it may have the shape of the grid
     given = schema.columns_in(z, "z")
@@ -165,7 +168,7 @@ def gather_points(
     z: Any = None,
     needs_z: bool = False,
 ) -> Points:
-    """The data's own rows if ``points`` is None. ``missing`` is by default the data's rule.
+    """Return the points, or for None the data's own rows. ``missing`` is by default the data's.
 
     The variables of a ``z_schema`` come from ``z``, or else from the points.
     """

@@ -67,7 +67,7 @@ def read_column(frame: Frame, name: str, owner: str, exact: bool = False) -> Val
 
 
 def as_floats(value: object, owner: str) -> Floats:
-    """For an argument that has no use for a unit, and refuses one."""
+    """Return an argument as floats. It has no use for a unit, and one is refused."""
     values = read(value, owner)
     return in_unit(values.floats(), values.unit, None, owner)
 
@@ -77,7 +77,7 @@ def as_vector(value: object, owner: str, length: int | None = None) -> Floats:
 
 
 def rows_of(columns: Sequence[Values]) -> Axis:
-    """The first axis of columns that must have the same rows."""
+    """Return the first axis of columns that must have the same rows."""
     first = columns[0]
     if len(columns) == 1:
         return first.axis()
@@ -123,7 +123,7 @@ def _from_plain(value: Any, owner: str, exact: bool) -> Values:
 
 
 def _holds_containers(items: Any) -> bool:
-    """Whether any item, at any depth of lists, may have a mask, a unit or labels."""
+    """Return whether any item, at any depth of lists, may have a mask, a unit or labels."""
     kinds = set(map(type, items))
     if any(hasattr(k, "__array__") and not issubclass(k, np.generic) for k in kinds - {np.ndarray}):
         return True
@@ -133,15 +133,21 @@ def _holds_containers(items: Any) -> bool:
 
 
 def _as_objects(items: Any, shape: tuple[int, ...]) -> NDArray[Any]:
-    """NumPy's own conversion turns an inner array of fine times into integers."""
+    """Return nested items as an array of objects.
+
+    NumPy's own conversion turns an inner array of fine times into integers.
+    """
     if len(shape) == 1:
         return np.fromiter(items, object)
     return np.array([_as_objects(row, shape[1:]) for row in items], object).reshape(shape)
 
 
 def _joined(items: Sequence[Any], owner: str, exact: bool) -> NDArray[Any]:
-    """Values must not be converted to suit each other: one string would turn every number into
-    text, and one nanosecond would wrap distant dates round."""
+    """Return the items as one array.
+
+    Values must not be converted to suit each other: one string would turn every number into text,
+    and one nanosecond would wrap distant dates round.
+    """
     if exact:
         return np.fromiter(items, object)
     array = _as_array(items, owner)
@@ -210,7 +216,10 @@ def _from_arrow_array(array: Any, owner: str, exact: bool) -> Values:
 
 
 def _from_frame(frame: Frame, value: Any, owner: str) -> Values:
-    """As a matrix, with the columns along its last axis. One column keeps its type."""
+    """Return a frame as a matrix, with the columns along its last axis.
+
+    One column keeps its type.
+    """
     if not frame.names:
         raise LoessError(f"{owner} has no columns. Pass some data.")
     index = index_of(value)

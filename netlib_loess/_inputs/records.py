@@ -13,7 +13,7 @@ from .reading import as_frame
 
 
 def _as_series(value: Any) -> Any:
-    """The pandas series that the value is, or that a labelled vector of xarray stands for."""
+    """Return the value as a pandas series, if it is one or a labelled vector of xarray."""
     if is_a(value, "xarray", "DataArray") and value.ndim == 1 and value.indexes:
         return value.to_series()
     return value if is_a(value, "pandas", "Series") else None
@@ -25,7 +25,7 @@ def has_worded_labels(value: Any) -> bool:
 
 
 def _only_cell(column: Any) -> Any:
-    """As an array of no dimensions, which keeps the column's unit and mask."""
+    """Return a column's one cell as an array of no dimensions, which keeps its unit and mask."""
     return column.reshape(())
 
 
@@ -43,7 +43,7 @@ def _as_record(value: Any) -> Frame | None:
 
 
 def as_rows(value: Any) -> Frame | None:
-    """A series or a named tuple as a frame of one row; a list of such records as one of many."""
+    """Return a record, or a list of records, as the rows of a frame; else None."""
     items = value if isinstance(value, list) or type(value) is tuple else [value]
     if not (items and (first := _as_record(items[0]))):
         return None
@@ -52,7 +52,7 @@ def as_rows(value: Any) -> Frame | None:
 
 
 def by_name(value: Any) -> Mapping[Any, Any] | None:
-    """An option with a value for each of some names: a mapping, or a series labelled by text."""
+    """Return an option as a mapping, if it is one or a series labelled by text; else None."""
     if has_worded_labels(value):
         return dict(_as_series(value).items())
     return value if isinstance(value, Mapping) else None

@@ -29,7 +29,7 @@ class Rows:
         return values if self.used is None else values.compress(self.used, axis)
 
     def align(self, values: NDArray[Any], fill: float = np.nan, axis: int = 0) -> Floats:
-        """Puts the rows that were left out back, holding ``fill``."""
+        """Return the values with the rows that were left out put back, holding ``fill``."""
         if self.used is None:
             return values
         out = np.empty((*values.shape[:axis], len(self.used), *values.shape[axis + 1 :]))
@@ -55,7 +55,7 @@ def rows_without(gaps: Iterable[Mask | None]) -> Rows:
 
 
 def gaps_in(values: Floats, missing: str, name_of: Callable[[int], str]) -> Mask | None:
-    """Where a vector, or each row of a matrix, is NaN; None if it is nowhere.
+    """Return where a vector, or each row of a matrix, is NaN; None if it is nowhere.
 
     It refuses the values that cannot be left out. ``name_of`` gives the name of a matrix's row.
     """
@@ -83,7 +83,10 @@ def gaps_in(values: Floats, missing: str, name_of: Callable[[int], str]) -> Mask
 def incomplete_rows(
     values: Floats, missing: str, owner: str, schema: Schema | None = None
 ) -> Mask | None:
-    """Of a vector, or of a matrix with a column for each of the schema's variables."""
+    """Return which rows have a NaN, (n,), or None if none has.
+
+    ``values`` is (n,), or (n, p) with a column for each of the schema's variables.
+    """
     if lies_within(values.ravel("K"), -MAX_VALUE, MAX_VALUE):
         return None
 

@@ -153,7 +153,7 @@ class Schema:
         return None
 
     def _as_row_of_one(self, points: Any, owner: str) -> Frame | None:
-        """Likewise for one predictor, where a series is a row only if a label names that."""
+        """Return what `_as_row` does, for one predictor: a row must have a label for it."""
         name = getattr(points, "name", None)
         is_listed = isinstance(points, (list, tuple))
         if not self.named or (str(name) == self.names[0] and not is_listed):

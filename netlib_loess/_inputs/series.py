@@ -51,7 +51,7 @@ class Stack(NamedTuple):
         return [place for place in range(self.y.array.ndim) if place != self.axis]
 
     def matching(self, weights: Values) -> Values:
-        """As a column, or with a value for each value of y."""
+        """Return the weights as a column, or with a value for each value of y."""
         n = self.y.array.shape[self.axis]
         if self.many and weights.array.ndim > 1 and self.across:
             return alike_in_shape([self.y, weights])[1]
@@ -62,7 +62,7 @@ class Stack(NamedTuple):
         return weights.column(n)
 
     def rows_axis(self, beside: list[Values | None]) -> Axis:
-        """What y and the other arguments say of the rows, if they agree."""
+        """Return what y and the other arguments say of the rows, if they agree."""
         owned = []
         for each in beside:
             if each is not None and each.axes:
@@ -88,7 +88,7 @@ class Stack(NamedTuple):
                     )
 
     def rows_last(self, values: Values) -> Floats:
-        """A column as it is; for many series, a copy with a row for each."""
+        """Return a column as floats, (n,); or many series as a copy, (series, n)."""
         floats = values.floats()
         if not self.many or floats.ndim < self.y.array.ndim:
             return floats
@@ -96,14 +96,14 @@ class Stack(NamedTuple):
         return rows.reshape(-1, rows.shape[-1])
 
     def incomplete_rows(self, values: Floats, missing: str, owner: str) -> Mask | None:
-        """Those that every series lacks. Each of many keeps its own gaps."""
+        """Return the gaps of a column. For many series it is None, as each keeps its own gaps."""
         if values.ndim == 1:
             return incomplete_rows(values, missing, owner)
         gaps_in(values, missing, lambda k: f"{owner} ({self.name_of(k)})" if self.across else owner)
         return None
 
     def name_of(self, series: int) -> str:
-        """For messages; empty if there is only one."""
+        """Return the name of a series, for messages; nothing if there is only one."""
         across = self.across
         if not across:
             return ""
@@ -113,7 +113,7 @@ class Stack(NamedTuple):
         return f"series {words[0] if len(words) == 1 else '(' + ', '.join(words) + ')'}"
 
     def like_y(self, values: Floats, along: list[Axis] | None = None, groups: Any = None) -> Any:
-        """In y's kind of container, with its labels.
+        """Return the values in y's kind of container, with its labels.
 
         Values at points have the axes ``along`` in place of that of the rows, and a last axis for
         any ``groups``.

@@ -64,7 +64,7 @@ def _unwrapped(value: Any) -> Any:
 
 
 def _instant(value: Any) -> tuple[str, int] | None:
-    """The kind and the nanoseconds of one time; None if it is something else."""
+    """Return the kind and the nanoseconds of one time; None if it is something else."""
     if isinstance(value, (np.datetime64, np.timedelta64)):
         unit, count = np.datetime_data(value.dtype)
         if unit not in _NANOSECONDS:
@@ -120,8 +120,11 @@ def _from_objects(values: NDArray[Any], name: str, kind: str | None) -> Times | 
 
 
 def as_times(values: NDArray[Any], name: str, expected: str | None = None) -> Times | None:
-    """None if the values are not times. With the ``expected`` kind, ISO text serves for dates, and
-    values that are all missing are of that kind."""
+    """Return the values as times, or None if they are none.
+
+    With the ``expected`` kind, ISO text serves for dates, and values that are all missing are of
+    that kind.
+    """
     if values.dtype.kind in "mM":
         return _from_numpy(values)
     if values.dtype.kind == "O" or expected:
@@ -170,7 +173,7 @@ class TimeScale:
 
     @classmethod
     def as_in_r(cls, columns: Sequence[Times]) -> list[TimeScale]:
-        """Those of R's ``as.numeric``, which counts from 1970: a Date in days, and else seconds."""
+        """Return the scales of R's ``as.numeric``: days or else seconds, counted from 1970."""
         in_days = not any(np.nansum(c.seconds % _DAY + c.nanoseconds) for c in columns)
         return [cls(column.kind, 0, _DAY if in_days else 1) for column in columns]
 
@@ -208,7 +211,7 @@ class TimeScale:
         return nanoseconds / (BILLION * self.unit)
 
     def times(self, numbers: Floats) -> NDArray[Any]:
-        """In microseconds, or in nanoseconds for moments so close that they need them."""
+        """Return numbers as times: in microseconds, or in nanoseconds if they are that close."""
         seconds = np.asarray(numbers) * self.unit + self.nanoseconds / BILLION
         fine = np.nanmax(np.abs(seconds), initial=0) < 1000 and abs(self.origin) < 9 * BILLION
         unit = "ns" if fine and (np.round(seconds * 1e9) % 1000 > 0).any() else "us"

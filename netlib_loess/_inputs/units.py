@@ -21,7 +21,7 @@ class Unit(NamedTuple):
     is_note: bool = False  # it is only an attribute, as in a netCDF file
 
     def to(self, text: str, numbers: Floats) -> Floats | None:
-        """None if the numbers cannot be put in that unit."""
+        """Return the numbers in the unit of that text, or None if they cannot be put in it."""
         if text == self.text:
             return numbers
         try:
@@ -37,7 +37,7 @@ def _by_astropy(own: Any, numbers: Floats, text: str) -> Any:
 
 
 def split_unit(value: Any) -> tuple[Any, Unit | None] | None:
-    """A quantity's bare values and its unit; None if the value is no quantity."""
+    """Return a quantity's bare values and its unit; None if the value is no quantity."""
     own: Any = getattr(value, "unit", None) or getattr(value, "units", None)
     if is_a(value, "pint", "Quantity"):
         unit = Unit(format(own, "D"), lambda numbers, text: type(value)(numbers, own).m_as(text))
@@ -64,7 +64,7 @@ def noted_unit(text: object) -> Unit | None:
 
 
 def in_unit(numbers: Floats, unit: Unit | None, wanted: str | None, owner: str) -> Floats:
-    """Numbers without a unit are taken to be in the one that is wanted."""
+    """Return numbers in the wanted unit. Those without a unit are taken to be in it."""
     if unit is None or (wanted is None and (unit.is_note or not unit.text)):
         return numbers
     if wanted is None:
@@ -83,14 +83,14 @@ def in_unit(numbers: Floats, unit: Unit | None, wanted: str | None, owner: str) 
 
 
 def length_in_unit(lengths: Floats, unit: Unit | None, wanted: str | None, owner: str) -> Floats:
-    """For differences, to which the zero of a scale of temperature does not apply."""
+    """Return differences in the wanted unit. The zero of a scale of temperature does not apply."""
     if unit and wanted and (converted := unit.to(f"delta_{wanted}", lengths)) is not None:
         return converted  # pint has units of their own for them
     return in_unit(lengths, unit, wanted, owner) - in_unit(np.zeros(()), unit, wanted, owner)
 
 
 def clash_of(units: Mapping[str, Unit | None]) -> str | None:
-    """Says which two of the named columns are of one quantity in different units, if any are."""
+    """Return, in words, two columns that are of one quantity in different units; else None."""
     distinct = {unit.text: (name, unit) for name, unit in units.items() if unit}
     for (one, first), (two, second) in combinations(distinct.values(), 2):
         if first.to(second.text, np.ones(1)) is not None:

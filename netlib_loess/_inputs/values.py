@@ -58,14 +58,14 @@ class Values:
         return self.axes[place] if self.axes else BARE
 
     def holding(self, array: NDArray[Any]) -> Values:
-        """Other values in the same places."""
+        """Return other values in the same places."""
         return self if array is self.array else replace(self, array=array)
 
     def at_least_1d(self) -> Values:
         return self.holding(np.atleast_1d(self.array))
 
     def floats(self) -> Floats:
-        """In its own unit, and a view if possible."""
+        """Return the values as floats in their own unit, as a view if possible."""
         array = self.array
         if array.dtype is FLOAT and array.flags.aligned:
             return array
@@ -77,7 +77,7 @@ class Values:
             return array.astype(np.float64)
 
     def column(self, length: int | None = None) -> Values:
-        """As one value per row, which a matrix of one column has too."""
+        """Return the values as (n,), which a matrix of one column may be too."""
         shape = self.array.shape
         if len(shape) != 1 and shape[1:] != (1,):
             raise LoessError(f"{self.owner} has shape {shape}. Pass one value per row.")
@@ -93,7 +93,7 @@ class Values:
             )
 
     def columns(self, owners: Sequence[str]) -> list[Values]:
-        """Of a matrix."""
+        """Return the columns of a matrix."""
         array = self.array
         rows = self.axes[:1]
         return [
@@ -102,7 +102,10 @@ class Values:
         ]
 
     def as_rows(self, p: int) -> Values:
-        """As (m, p) points. A vector is m points for one predictor, and one point for several."""
+        """Return (m, p) points.
+
+        A vector is m points for one predictor, and one point for several.
+        """
         array = self.array
         if array.ndim < 2 and p == 1:
             column = array.reshape(-1, 1)
@@ -118,7 +121,7 @@ class Values:
         return self
 
     def along(self, names: Sequence[Any]) -> Values:
-        """With its named dimensions in that order, and of size 1 along those that it lacks."""
+        """Return the values with those dimensions, of size 1 along any that they lack."""
         own = {axis.name: place for place, axis in enumerate(self.axes)}
         array = self.array.transpose([own[name] for name in names if name in own])
         array = array[tuple(slice(None) if name in own else None for name in names)]

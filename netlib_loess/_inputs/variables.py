@@ -44,7 +44,7 @@ class Variable:
 
     @classmethod
     def learn(cls, name: str, values: Values) -> tuple[Variable, Values]:
-        """The variable, and the values as floats."""
+        """Return the variable, and the values as floats."""
         times = as_times(values.array, name)
         if times is None:
             numbers = values.floats()
@@ -100,7 +100,10 @@ class Variable:
         return evaluate(self.term, self._source_numbers(columns), state)
 
     def numbers(self, columns: Mapping[str, Values]) -> Floats:
-        """At new points. A column that has a term's name holds its values."""
+        """Return its numbers at new points.
+
+        A column that has a term's name holds that term's values.
+        """
         if self.name not in columns:
             return self._evaluate(columns, dict(self.state))
         values = columns[self.name]
@@ -139,7 +142,7 @@ class Variable:
             self.warn_if_in_seconds(use, "For days, remove the zone")
 
     def lengths(self, values: Values) -> Floats:
-        """Distances along it, from numbers, quantities or durations."""
+        """Return distances along it, from numbers, quantities or durations."""
         if self.time is not None and as_times(values.array.ravel(), values.owner) is not None:
             each = [self.time.length(length, values.owner) for length in values.array.flat]
             return np.reshape(each, values.array.shape)
@@ -147,11 +150,11 @@ class Variable:
         return length_in_unit(values.floats(), values.unit, self.unit, values.owner)
 
     def shown(self, numbers: Floats) -> NDArray[Any]:
-        """Back in the caller's type."""
+        """Return its numbers in the caller's type."""
         return numbers if self.time is None else self.time.times(numbers)
 
     def in_column(self, numbers: Floats, low: float, high: float) -> NDArray[Any]:
-        """As ``shown``; but for a term of one column, the values of that column that give them.
+        """Return what `shown` does; but for a term of one column, that column's values.
 
         The term must take each of its values from ``low`` to ``high`` once, and without a break.
         """
@@ -174,7 +177,7 @@ class Variable:
         return source.shown(np.ravel(found[_PROBES:]))
 
     def is_written(self, text: str) -> bool:
-        """Whether the text is its term, in any spelling."""
+        """Return whether the text is its term, in any spelling."""
         with contextlib.suppress(LoessError):
             if self.term is not None:
                 node = parse_expression(text, columns_of(self.term))
@@ -188,7 +191,10 @@ class Variable:
         return False
 
     def to_plain(self) -> dict[str, Any]:
-        """See docs/saved-models.md. Release 1.0 takes a term that it would misread for a column."""
+        """Return what docs/saved-models.md describes.
+
+        Release 1.0 takes a term that it would misread for a column.
+        """
         plain = {"name": self.name, "is_expression": self._name_is_enough(), "state": self.state}
         if self.term is not None and not plain["is_expression"]:
             plain["term"] = {"columns": columns_of(self.term), "text": text_of(self.term)}
@@ -240,7 +246,10 @@ def warn_if_floats_blur(numbers: Floats, name: str) -> None:
 
 
 def _formula_column(frame: Frame, name: str) -> Values:
-    """R would make a factor of a categorical column, and formulas here have no factors."""
+    """Return a column that a formula names, with a word if it is categorical.
+
+    R would make a factor of a categorical column, and formulas here have no factors.
+    """
     values = read_column(frame, name, "data")
     if not values.is_categorical:
         return values

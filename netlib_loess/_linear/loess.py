@@ -41,7 +41,7 @@ class LoessSmoother(Smoother):
         return smoother, (self._model,)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """For pickles of release 1.0."""
+        """Restore a pickle of release 1.0."""
         LoessSmoother.__init__(self, state["_model"])
 
     @property
@@ -102,7 +102,10 @@ class LoessSmoother(Smoother):
         return self._model._diagonal
 
     def _products(self, other: LoessSmoother | None) -> Floats:
-        """Leaves this fit's form behind, since it comes with the same pass over the data."""
+        """Return F'G for the factors of this fit and another.
+
+        The same pass sets this fit's form.
+        """
         lo = struct_of(self._model)
         order = 2 * stages.rank(lo)
         check_order(order)
@@ -118,7 +121,7 @@ class LoessSmoother(Smoother):
         return self._form  # which that has just set
 
     def _shares_a_pass_with(self, other: LoessSmoother) -> bool:
-        """Whether both have low rank and differ in span alone."""
+        """Return whether both have low rank and differ in span alone."""
         if not (self._is_low_rank and other._is_low_rank):
             return False
         free = {"span": 0, "statistics": 0, "trace_hat": 0}

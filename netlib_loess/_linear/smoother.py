@@ -41,7 +41,7 @@ class Smoother(Fit):
         raise NotImplementedError
 
     def _factors_at(self, at: Points) -> Factors:
-        """Of the rows of L at new points. A subclass supplies these, or the rows themselves."""
+        """Return the factors of L's rows at new points. A subclass supplies these, or the rows."""
         return Factors.of_matrix(self._operator_rows(at))
 
     def _operator_rows(self, at: Points) -> Floats:
@@ -101,7 +101,7 @@ class Smoother(Fit):
         return Form.from_gram(inner(self._columns, self._columns), self._factors.core)
 
     def _distance(self, other: Smoother) -> float:
-        """tr (R - R_other)^2."""
+        """Return tr (R - R_other)^2."""
         mine = self._columns
         theirs = other._columns
         if mine is None:

@@ -35,7 +35,7 @@ def dense(matrix: Matrix) -> Floats:
 
 
 def product(a: Matrix, b: Matrix) -> Floats:
-    """a b, in pieces between which Ctrl-C is seen."""
+    """Return a b as a dense array, in pieces between which Ctrl-C is seen."""
     width = math.prod(b.shape[1:])
     if sparse.issparse(a):
         a, per_row = a.tocsr(), width * (1 + a.nnz / max(1, a.shape[0]))
@@ -48,7 +48,7 @@ def product(a: Matrix, b: Matrix) -> Floats:
 
 
 def inner(a: Matrix, b: Matrix) -> Floats:
-    """a'b. Sparse products are slow once matrices are fairly full, so those go in dense pieces."""
+    """Return a'b. Sparse products of fairly full matrices are slow, so those go in dense pieces."""
     if any(sparse.issparse(m) and m.nnz < _DENSE_ENOUGH * np.prod(m.shape) for m in (a, b)):
         return product(a.T, b)
     total = np.zeros((a.shape[1], b.shape[1]))
@@ -65,7 +65,10 @@ def dot(a: Floats, b: Floats) -> float:
 
 
 def while_listening(job: Callable[[], T], order: int) -> T:
-    """For LAPACK, which cannot be split: a large job runs in a thread that Ctrl-C leaves behind."""
+    """Return the result of a job of LAPACK.
+
+    A large one runs in a thread that Ctrl-C leaves behind.
+    """
     if order < _LONG_ORDER:
         return job()
     pool = ThreadPoolExecutor(1)
@@ -83,7 +86,7 @@ def side_by_side(matrices: list[Matrix]) -> Matrix:
 
 
 def inverse_root(weights: Floats) -> Floats:
-    """0 for rows of no weight, which take no part."""
+    """Return 1 over the root of each weight; 0 for rows of no weight, which take no part."""
     return np.divide(1, np.sqrt(weights), out=np.zeros(len(weights)), where=weights > 0)
 
 
@@ -164,7 +167,7 @@ class Factors:
         return np.maximum(Factors(self.left, self.left, middle).diagonal(), 0)
 
     def standardized(self, weights: Floats) -> Factors:
-        """The operator on y times the root of the weights, whose errors have one variance."""
+        """Return the operator on y times the weights' roots, whose errors have one variance."""
         if (weights == 1).all():
             return self
         left = diagonal_matrix(np.sqrt(weights)) @ self.left
@@ -185,7 +188,7 @@ class Form:
 
     @classmethod
     def from_gram(cls, gram: Floats, core: Floats | None = None) -> Form:
-        """``gram`` is F'F."""
+        """Return the form, given F'F."""
         r = len(gram) // 2
         core = np.eye(r) if core is None else core
         pulled = product(product(core.T, gram[:r, :r]), core)
@@ -203,7 +206,7 @@ class Form:
         return cls(k, float(np.trace(operator)), dot(operator, operator), dot(k, k))
 
     def distance(self, other: Form, between: Floats | None) -> float:
-        """tr (R - R_other)^2, given F'F_other, which is None if both F are the identity."""
+        """Return tr (R - R_other)^2, given F'F_other, which is None if both F are the identity."""
         left, right = (
             (self.k, other.k)
             if between is None

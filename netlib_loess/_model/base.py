@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
 
 def _name_and_value(line: str) -> tuple[str, str]:
-    """Of a line of a summary. Those without a name list the settings."""
+    """Return the two parts of a line of a summary. Lines without a name list the settings."""
     name, _, value = line.rpartition(": ")
     return name or "Settings", value
 
@@ -420,7 +420,7 @@ class Fit:
         return lines
 
     def _is_fitted_at_data(self) -> bool:
-        """If not, its statistics may be slow to find, and a notebook does not ask for them."""
+        """Return whether its statistics are at hand. If not, a notebook does not ask for them."""
         return True
 
     def _repr_html_(self) -> str:

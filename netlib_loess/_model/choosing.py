@@ -29,7 +29,7 @@ _ROUNDING = 64 * np.finfo(float).eps
 
 
 def _penalty(criterion: str, n: int, trace: float) -> float:
-    """What flexibility adds to the logarithm of the mean square; about so for cross-validation."""
+    """Return what flexibility adds to the log of the mean square; roughly so for CV."""
     if criterion == "aicc":  # Hurvich, Simonoff and Tsai's
         return 1 + 2 * (trace + 1) / (n - trace - 2) if n - trace > 2 else math.nan
     return -2 * math.log(abs(1 - trace / n)) if abs(n - trace) > 1e-5 * n else math.nan
@@ -62,7 +62,10 @@ def score_of(criterion: str, residuals: Floats, diagonal: Floats, n: int) -> flo
 
 
 def sorted_if_harmless(data: Data, edition: str) -> Data:
-    """Sorting once spares every fit the work. Only edition 1992 depends on the order of rows."""
+    """Return the data sorted by their one predictor, where that changes no result.
+
+    Sorting once spares every fit the work. Only edition 1992 depends on the order of rows.
+    """
     if data.x.shape[1] > 1 or edition == "1992":
         return data
     return replace(data.part(np.argsort(data.x[:, 0])), labels=data.labels)

@@ -63,7 +63,7 @@ class Curve:
         return self._fit._estimate(at, False)[0]
 
     def _quietly_at(self, x: Floats) -> Floats:
-        """For refining, after a first look has given any warnings."""
+        """Return the curve at x, for refining, after a first look has given any warnings."""
         with silenced(LoessWarning):
             return self._at(x)
 
@@ -101,7 +101,7 @@ class Curve:
         return np.r_[grid, narrowed(self._quietly_at, grid[turns - 1], grid[turns + 1], choose)]
 
     def _outline(self) -> tuple[Floats, Floats]:
-        """Ascending places between which the curve does not turn, and its values there."""
+        """Return ascending places between which the curve does not turn, and its values there."""
         if self._is_direct:
             places = self._places_of_direct()
         else:

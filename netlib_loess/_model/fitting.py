@@ -187,7 +187,7 @@ def fit_data(
     progress: Progress | None = None,
     **options: Any,
 ) -> LoessFit:
-    """``fit`` for data that are already gathered."""
+    """Return what ``fit`` does, for data that are already gathered."""
     return fit_with(data, checked_options(data.schema, options), outside, threads, progress)
 
 

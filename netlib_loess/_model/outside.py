@@ -20,14 +20,14 @@ def checked_outside(outside: object) -> str | None:
 
 
 def outside_flags(outside: str | None) -> int:
-    """With these, the engine gives NaN without a word at each point that is to have no value."""
+    """Return the flags that make the engine give NaN, silently, where there is no value."""
     if outside is None:
         return native.OUTSIDE_NAN
     return native.OUTSIDE_DIRECT if outside == "direct" else native.INSIDE_ONLY
 
 
 def finding_of(at: Points, values: Floats) -> str:
-    """Says which points got no value; empty if all got one."""
+    """Return, in words, which points got no value; nothing if all got one."""
     far = np.flatnonzero(np.isnan(values))
     if not len(far):
         return ""
@@ -40,7 +40,7 @@ def finding_of(at: Points, values: Floats) -> str:
 def report_outside(
     outside: str | None, edition: str, finding: str, can_extrapolate: bool = True
 ) -> None:
-    """The error or the warning, if any, for such points. ``finding`` says which they are."""
+    """Give the error or the warning, if any, for the points that ``finding`` tells of."""
     other = 'outside="direct" to extrapolate, or ' if can_extrapolate else ""
     text = f'{finding}. Pass {other}outside="nan" to accept NaN there.'
     if outside == "raise" or (outside is None and edition != "r"):

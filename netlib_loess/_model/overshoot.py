@@ -19,14 +19,14 @@ _NEAR_TIE = 1e-3  # of the neighbourhood's width
 
 
 def overshoot_limits(low: Any, high: Any) -> tuple[Any, Any]:
-    """For responses from ``low`` to ``high``."""
+    """Return the range that a surface may keep to, for responses from ``low`` to ``high``."""
     margin = _RANGES_AWAY * (high - low) + _ROUNDING * np.maximum(-low, high)
     margin = np.where(high > low, margin, _CHANGE_OF_A_CONSTANT * abs(high))
     return low - margin, high + margin
 
 
 def overshoots(data: Data, x: Floats, values: Floats) -> NDArray[np.intp]:
-    """The places of such ``values``, which are those of the surface at the points ``x``."""
+    """Return the places of those ``values`` that go too far, at points ``x`` among the data."""
     low, high = overshoot_limits(*data.y_range)
     far = np.flatnonzero((values < low) | (values > high))
     if not len(far):
@@ -37,7 +37,7 @@ def overshoots(data: Data, x: Floats, values: Floats) -> NDArray[np.intp]:
 def warn_of_overshoot(
     data: Data, x: Floats, values: Floats, advice: Callable[[Floats], str]
 ) -> None:
-    """``advice`` is given the worst point."""
+    """Warn if the values go too far. ``advice`` is given the worst point, and returns the cure."""
     far = overshoots(data, x, values)
     if len(far):
         low, high = data.y_range
@@ -50,7 +50,7 @@ def warn_of_overshoot(
 
 
 def loess_advice(data: Data, span: float, degree: int, point: Floats) -> str:
-    """Names near ties if only they let the neighbourhood determine the polynomial."""
+    """Return the cure. It names near ties, if only they let the data determine the polynomial."""
     for variable, column, at in zip(data.schema.variables, data.x.T, point):
         distances = np.abs(column - at)
         radius = np.quantile(distances, min(span, 1))

@@ -24,7 +24,7 @@ _MAX_EXPANSION = 1000  # an archive that someone has recompressed stays well bel
 
 
 def _store(archive: zipfile.ZipFile, value: Any, name: str) -> Any:
-    """The value as JSON, with its arrays written as members."""
+    """Return the value as JSON, with its arrays written as members."""
     if isinstance(value, dict):
         return {key: _store(archive, v, f"{name}.{key}".lstrip(".")) for key, v in value.items()}
     if isinstance(value, np.ndarray):
@@ -59,7 +59,10 @@ class _NewerFile(Exception):
 
 @contextmanager
 def reading(path: PathLike) -> Iterator[dict[str, Any]]:
-    """The saved state. Whatever goes wrong while the caller rebuilds from it is damage too."""
+    """Yield the saved state.
+
+    Whatever goes wrong while the caller rebuilds from it is damage too.
+    """
     name = os.fspath(path)
     with open(path, "rb") as file:
         try:
@@ -88,7 +91,7 @@ def reading(path: PathLike) -> Iterator[dict[str, Any]]:
 
 
 def check_struct(state: dict[str, Any]) -> None:
-    """The types and sizes of a fitted struct's fields. The engine checks what they mean."""
+    """Check the types and sizes of a fitted struct's fields. The engine checks what they mean."""
     given = state["in_"]
     tree = state["kd_tree"]
     out = state["out"]

@@ -26,7 +26,7 @@ from .._model.overshoot import overshoot_limits, overshoots
 
 
 def one_of(given: Gathered, series: int, rows: NDArray[np.intp]) -> Data:
-    """Some rows of one series, with its gaps."""
+    """Return some rows of one series, with its gaps."""
     data = given.data
     weights = np.atleast_2d(given.data.prior)
     return replace(data, y=data.y[series], weights=weights[series % len(weights)]).part(rows)
@@ -37,7 +37,7 @@ def complete(data: Data) -> Data:
 
 
 def members_of(given: Gathered) -> list[NDArray[np.intp]]:
-    """The rows of each group."""
+    """Return the rows of each group."""
     if not given.groups:
         return [np.arange(len(given.data.x))]
     order, start = given.groups.order()
@@ -142,7 +142,7 @@ def _share_of(progress: Progress | None, start: float, size: float) -> Progress 
 
 
 def by_fit(given: Gathered, reduce: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
-    """Reduces values that are by series and row to one for each series and group."""
+    """Return values of shape (series, rows) reduced to (series, groups)."""
     if not given.groups:
         return reduce.reduce(values, 1, keepdims=True)
     order, start = given.groups.order()
@@ -154,7 +154,7 @@ def by_fit(given: Gathered, reduce: np.ufunc, values: NDArray[Any]) -> NDArray[A
 
 
 def check_predictions(given: Gathered, fits: Fits, at: Points) -> NDArray[np.bool_]:
-    """Marks the fits that overshoot in ``kinds``, and returns those that lack some value."""
+    """Return which fits lack some value, (series, groups), and mark overshoots in ``kinds``."""
     y = given.data.y
     values = fits.values
     if given.data.weights is not None:

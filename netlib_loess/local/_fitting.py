@@ -28,7 +28,7 @@ _DEFAULT_CUT = 0.8
 def _each(
     value: Any, name: str, names: tuple[str, ...], default: T, check: Callable[[Any, str], T]
 ) -> list[T]:
-    """One value per coefficient function: from one for all, a sequence, or a mapping by name."""
+    """Return a value for each coefficient function: from one for all, a sequence, or a mapping."""
     value = by_name(value) or value
     if isinstance(value, Mapping) and set(value) <= set(names):
         value = [value.get(function, default) for function in names]

@@ -59,7 +59,10 @@ _STORED_AS_IS = ("estimates", "_radius", "_points_are_data", "_threads")
 
 
 def _coverage_may_be_second(interval: Method) -> Method:
-    """Other fits take the coverage after the points. So does a local one, if it needs no z."""
+    """Return ``interval`` such that, as for other fits, the coverage may follow the points.
+
+    That place is otherwise z's, so it holds only where no z is needed.
+    """
 
     @wraps(interval)
     def by_place(self: LocalFit, points: Any = None, *more: Any, **options: Any) -> Any:
@@ -292,7 +295,10 @@ class LocalFit(Smoother):
         return self._data.prior * quadratic(self._at_data.inverse, self._model.z)
 
     def _total(self, matrices: Floats) -> float:
-        """Of the rows' influences or variances. LOCFIT caps interpolated ones at 1."""
+        """Return the sum of the rows' influences or variances.
+
+        LOCFIT caps interpolated ones at 1.
+        """
         each = self._data.prior * quadratic(matrices, self._model.z)
         return float(np.nansum(each if self._model.cut is None else np.minimum(each, 1)))
 

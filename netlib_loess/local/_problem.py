@@ -29,7 +29,7 @@ _MAX_TERMS = 100  # as in the engine
 def term_table(
     p: int, degrees: list[int], cross_products: list[bool], circular: bool
 ) -> NDArray[np.int64]:
-    """Each term as an earlier term and the variable that multiplies it; see loess_arrays.h."""
+    """Return each term as an earlier one and the variable to multiply it; see loess_arrays.h."""
     table = [(-1, -1)] * len(degrees)
     for function, (degree, cross) in enumerate(zip(degrees, cross_products)):
         if circular:
@@ -88,7 +88,7 @@ class Problem:
         return cls(**{**plain, "data": Data.from_plain(plain["data"]), "regressors": regressors})
 
     def coordinates(self, x: Floats) -> Floats:
-        """A row per coordinate."""
+        """Return (m, p) points scaled or on a circle, with a row for each coordinate."""
         if self.period is None:
             return (x / self.scale).T
         angle = 2 * np.pi * (x[:, 0] % self.period) / self.period
@@ -147,7 +147,7 @@ class Problem:
         )
 
     def radii(self, radius: Values) -> Floats:
-        """In scaled units, from numbers, or for one predictor from quantities or durations."""
+        """Return radii in scaled units, from numbers, quantities or durations."""
         first, *others = self.data.schema.variables
         times = as_times(radius.array.ravel(), "radius")
         is_one_kind = all(not v.time and v.unit == first.unit for v in others) and not np.ptp(
@@ -174,7 +174,7 @@ class Problem:
     def solve(
         self, points: Floats, radii: Floats, call: Call, combination: Floats | None = None
     ) -> Solved:
-        """With ``combination``, also the operator rows for that mix of the coefficients."""
+        """Return the fits at the points; with ``combination``, that mix's operator rows too."""
         m = len(points)
         functions = self.z.shape[1]
         if combination is not None:

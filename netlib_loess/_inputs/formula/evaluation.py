@@ -27,7 +27,10 @@ def _refuse(term: Node, reason: str) -> LoessError:
 
 
 def _bound(call: Call, term: Node) -> dict[str, Node]:
-    """The arguments by parameter, in the parameters' order. As in R, keywords are placed first."""
+    """Return the arguments by parameter, in the parameters' order.
+
+    As in R, keywords are placed first.
+    """
     function = function_named(call.function)
     if function is None:
         known = ", ".join(sorted(set(FUNCTIONS) - {"{"}))
@@ -49,7 +52,7 @@ def learning_calls(term: Node) -> list[Call]:
 
 
 def counted_columns(term: Node) -> set[str]:
-    """Those that stand nowhere but directly inside ``as.numeric``, where they may hold times."""
+    """Return the columns that stand only directly inside ``as.numeric``, and so may hold times."""
     uses = Counter(node.name for node in walk(term) if isinstance(node, Name))
     for node in walk(term):
         if isinstance(node, Call) and node.function == "as.numeric":
@@ -58,7 +61,7 @@ def counted_columns(term: Node) -> set[str]:
 
 
 def angle_columns(term: Node) -> set[str]:
-    """Those that are the whole argument of a sine, a cosine or a tangent."""
+    """Return the columns that are the whole argument of a sine, a cosine or a tangent."""
     calls = (
         n
         for n in walk(term)
@@ -68,7 +71,7 @@ def angle_columns(term: Node) -> set[str]:
 
 
 def check(term: Node) -> None:
-    """That it can be evaluated, given its columns."""
+    """Refuse a term that cannot be evaluated, whatever its columns hold."""
     for node in walk(term):
         if isinstance(node, Call):
             _bound(node, term)
@@ -114,7 +117,7 @@ class _Evaluation:
         return float(self.values(node))
 
     def _learn(self, call: Call, x: Floats, given: dict[str, Node]) -> dict[str, Any]:
-        """From the values that are not missing, as R's scale does."""
+        """Return what a function keeps of the values that are not missing, as R's scale does."""
         known = x[~np.isnan(x)]
         center = self._setting(given.get("center"))
         scale = call.function == "scale" and self._setting(given.get("scale"))
@@ -138,13 +141,16 @@ class _Evaluation:
 
 
 def evaluate(term: Node, columns: Mapping[str, Floats], state: State) -> Floats:
-    """What ``state`` lacks is learned from these columns, and added to it."""
+    """Return a term's values.
+
+    What ``state`` lacks is learned from these columns, and added to it.
+    """
     with np.errstate(all="ignore"):
         return _Evaluation(term, columns, state).values(term)
 
 
 def check_state(term: Node | None, state: State) -> None:
-    """That a stored state has all that the term learned: what it lacked would be learned anew."""
+    """Refuse a stored state that lacks some of what the term learned; it would learn anew."""
     calls = {text_of(call): call for call in learning_calls(term)} if term else {}
     require_that(set(state) == set(calls), "state")
     for key, call in calls.items():

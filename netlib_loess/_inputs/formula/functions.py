@@ -94,7 +94,7 @@ _LOGIC = {"and": _and, "or": _or, "xor": _xor, "not": _not, "invert": _not}
 
 
 def function_named(name: str) -> Function | None:
-    """One of the table, or ``np.`` and an elementwise function of floats."""
+    """Return a function of the table, or ``np.`` and an elementwise one; None if there is none."""
     ufunc = vars(np).get(name[3:]) if name.startswith("np.") else None
     if not isinstance(ufunc, np.ufunc):
         return FUNCTIONS.get(name)

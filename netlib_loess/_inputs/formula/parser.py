@@ -81,7 +81,7 @@ class Parser:
             raise self._unexpected("an operator")
 
     def expression(self, least: int = 0) -> Node:
-        """Reads on while the operators have at least that level."""
+        """Return the next expression, as far as its operators have at least that level."""
         self._depth += 1
         if self._depth > MAX_DEPTH:
             raise self.fail(

@@ -79,7 +79,10 @@ class _Translation:
 
 
 def _old_key(key: str) -> re.Pattern[str]:
-    """Quoted names were made into identifiers, with ten random letters added if that was taken."""
+    """Return the pattern of a key as release 1.0 stored it.
+
+    Quoted names were made into identifiers, with ten random letters added if that was taken.
+    """
     pieces = _QUOTED.split(key)
     pieces[::2] = map(re.escape, pieces[::2])
     pieces[1::2] = ("_?" + re.sub(r"\W", "_", name) + "(_[a-z]{10})?" for name in pieces[1::2])
@@ -87,7 +90,7 @@ def _old_key(key: str) -> re.Pattern[str]:
 
 
 def translate(name: str, state: dict[str, Any]) -> tuple[Node, State]:
-    """The term, and its state under the keys of today."""
+    """Return the term, and its state under the keys of today."""
     try:
         if len(name) > MAX_LENGTH or set("#'\"\n") & set(name):
             raise ValueError

@@ -117,7 +117,10 @@ class _Expansion:
         return self._products([_joined(*right)], left)  # %in%
 
     def terms(self, node: Node, adding: bool = True) -> list[Term]:
-        """``adding`` is false for what is being taken away, where 1 removes the intercept."""
+        """Return the terms that a node expands to.
+
+        ``adding`` is false for what is being taken away, where 1 removes the intercept.
+        """
         if node == Name("."):
             return self.others
         if isinstance(node, Number):
@@ -143,7 +146,7 @@ class _Expansion:
 def parse_formula(
     text: str, columns: Sequence[str], reserved: Sequence[str] = ()
 ) -> tuple[Factor, list[Part]]:
-    """The response, which is plain arithmetic, and the parts of the right side.
+    """Return the response, which is plain arithmetic, and the parts of the right side.
 
     The ``reserved`` columns may be named, but a dot does not stand for them.
     """
