@@ -164,9 +164,11 @@ static void add_variance(fitter *self, int64_t point, int64_t first, int64_t cou
         for (int64_t i = 0; i < count; i++)
             weighted[i] = mine[i] * self->kernel[i];
         double *covariance = job->out.covariance + point * functions * functions;
-        for (int64_t l = 0; l <= j; l++)
-            covariance[l * functions + j] = covariance[j * functions + l] +=
+        for (int64_t l = 0; l <= j; l++) {
+            covariance[j * functions + l] +=
                 kernels->dot(weighted, self->projected + l * NL_BLOCK, count);
+            covariance[l * functions + j] = covariance[j * functions + l];
+        }
         if (!job->out.rows)
             continue;
         double *row = job->out.rows + (job->slopes ? point * functions + j : point) * job->sample.n;
@@ -209,7 +211,8 @@ static void fit_point(fitter *self, int64_t point) {
     const job *job = self->job;
     const int64_t functions = job->reported, square = functions * functions;
     const int64_t length = (job->slopes ? functions : 1) * job->sample.n;
-    const bool sound = !(job->out.deficiency[point] = job->model.k - solve_at(self, point));
+    job->out.deficiency[point] = job->model.k - solve_at(self, point);
+    const bool sound = job->out.deficiency[point] == 0;
     for (int64_t j = 0; j < functions; j++) {
         job->out.coefficients[point * functions + j] =
             sound ? unit(self, j) * self->solver.coefficient[j] : NAN;
@@ -244,8 +247,9 @@ static int check_model(nl_run *run, const job *job, int64_t n, int64_t p) {
                        (long long)job->model.k, MAX_TERMS);
     bool sound = job->model.kernel >= 0 && job->model.kernel <= LOESS_EXPONENTIAL &&
                  job->model.q >= 0 && job->model.q <= n && job->model.functions >= 1 &&
-                 job->model.functions <= job->model.k && job->model.stretch >= 1 &&
-                 job->model.stretch <= 1e50 && (job->model.geometry != LOESS_CIRCULAR || p == 2);
+                 job->reported <= job->model.k && job->model.functions <= job->model.k &&
+                 job->model.stretch >= 1 && job->model.stretch <= 1e50 &&
+                 (job->model.geometry != LOESS_CIRCULAR || p == 2);
     for (int64_t t = job->model.functions; sound && t < job->model.k; t++)
         sound = job->model.terms[2 * t] >= 0 && job->model.terms[2 * t] < t &&
                 job->model.terms[2 * t + 1] >= 0 && job->model.terms[2 * t + 1] < p;
@@ -311,7 +315,8 @@ int nl_fit_local_model(nl_run *run, const nl_local_model *model, const nl_local_
         return fit_points(run, &job);
     }
     NL_TRY(nl_sweep_curve(run, &curve));
-    /* The bandwidths are known now, so rows of no weight are no longer needed even for those. */
+    /* Fit the points that the sweep could not vouch for. Rows of no weight count only towards the
+     * bandwidths, which the sweep has found, so they can be dropped. */
     const double **const vectors[] = {&job.weight, &job.y, job.z};
     double *weighted_rows;
     job.left = curve.left;
