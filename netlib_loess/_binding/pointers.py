@@ -17,7 +17,7 @@ from .held_data import Block
 # The arrays of ``out``, in the order of their block. Each has n values, but the last has p.
 OUTPUTS = ("fitted_values", "fitted_residuals", "robust", "pseudovalues", "diagonal", "divisor")
 _DOUBLE = 8  # bytes
-_ALL_MEMORY = ctypes.c_char * sys.maxsize
+_ALL_MEMORY = ctypes.c_char * sys.maxsize  # a slice of it copies bytes from any address
 _PARAMETERS = ctypes.c_long * 7
 
 
@@ -66,16 +66,19 @@ def _tree_type(name: str) -> np.dtype[Any]:
 
 
 def _start_of(block: bytes) -> int:
+    """Return the address of the first byte."""
     return ctypes.c_void_p.from_buffer(ctypes.c_char_p(block)).value or 0
 
 
 def take_tree(c: native.Loess) -> bytes:
-    """Return a copy of the tree that the engine has just allocated as one block, and free that."""
+    """Copy the block that the engine has allocated for a tree, point at the copy, and return it."""
     tree = c.kd_tree
     starts = tree.parameter, tree.a, tree.xi, tree.vert, tree.vval
     try:
         parameter = _PARAMETERS.from_address(tree.parameter)
-        end = tree.vval + _DOUBLE * parameter[4] * (parameter[0] + 1)
+        p = parameter[0]
+        vertices = parameter[4]
+        end = tree.vval + _DOUBLE * vertices * (p + 1)  # vval is the last array
         packed: Any = _ALL_MEMORY.from_address(tree.parameter)[: end - tree.parameter]
     finally:
         native.library.loess_free_tree(c)

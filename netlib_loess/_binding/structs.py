@@ -166,7 +166,10 @@ class LoessStruct:
         return outputs[start : start + size]
 
     def _numbers_for(self, name: str, value: object) -> Floats:
-        """Return new values for a field of ``in_`` as floats; those of x column by column."""
+        """Return new values for a field of ``in_`` as floats; those of x column by column.
+
+        A new x without column names also makes the struct forget the old ones.
+        """
         given = read(value, f"in_.{name}")
         warn_if_unpaired([("x", self._rows), (given.owner, given.axis())])
         if name != "x":
@@ -176,7 +179,9 @@ class LoessStruct:
             numbers = schema.read(value, given.owner).T.ravel()
         else:
             numbers = in_unit(given.floats(), given.unit, schema.variables[0].unit, given.owner)
-        if not (given.array.ndim == 2 and given.axis(1).is_labelled):  # the names no longer hold
+        has_names = given.array.ndim == 2 and given.axis(1).is_labelled
+        will_be_set = numbers.shape == (self.in_.n * self.in_.p,)
+        if will_be_set and not has_names:  # so the old names no longer hold
             unnamed = (replace(v, name=f"x{j}") for j, v in enumerate(schema.variables))
             self._schema = Schema(tuple(unnamed), named=False)
         return numbers
@@ -373,6 +378,7 @@ def is_current(lo: LoessStruct) -> bool:
     """Return whether the fields still describe the last fit."""
     if lo._outputs is None:
         return False
+    # The engine compares them with its record before any prediction, even one at no points.
     *_, status = Surface(lo, may_refit=False).predict(np.empty((0, lo.in_.p)), 0, Call())
     return not status
 

@@ -153,7 +153,11 @@ class Schema:
         return None
 
     def _as_row_of_one(self, points: Any, owner: str) -> Frame | None:
-        """Return what `_as_row` does, for one predictor: a row must have a label for it."""
+        """Return what `_as_row` does, for one predictor: a row must have a label for it.
+
+        For the predictor "x", ``[{"x": 1}]`` and a frame's ``iloc[0]`` are rows. A series named "x"
+        is a column, and so is one with no such label.
+        """
         name = getattr(points, "name", None)
         is_listed = isinstance(points, (list, tuple))
         if not self.named or (str(name) == self.names[0] and not is_listed):

@@ -131,7 +131,9 @@ def _values_as_labels(at: Points, points: Any, has_unit: bool) -> Any:
 def _axes_of(at: Points, points: Any, stack: Stack) -> list[Axis]:
     """Return the axes that take the place of y's rows, in a result at some points.
 
-    A column of points is labelled by its values, unless it is a series or adds a dimension.
+    A column of points is labelled by its values, unless it is a series of pandas, which keeps its
+    index. So does a DataArray along a new dimension, if the caller has named y's axis and so gets a
+    DataArray back.
     """
     if len(at.shape) > 1:
         return list(at.axes)

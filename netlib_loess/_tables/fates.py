@@ -78,7 +78,7 @@ class Fates:
         )
 
     def settle(self, what_follows: str) -> None:
-        """Gives the waiting lines their reason, on meeting a "row", a "header" or the "end"."""
+        """Give the waiting lines their reason, on meeting a "row", a "header" or the "end"."""
         for number, reason, cells in self._waiting:
             if reason is None and what_follows == "row":
                 reason = self._reason_above_a_row(number, cells)
@@ -107,7 +107,7 @@ class Fates:
         return "note"
 
     def _compare_units(self, number: int, units: list[str]) -> None:
-        """With those in the same place below the first header."""
+        """Refuse units that differ from those in the same place below the first header."""
         line, first = self._units.setdefault(number - self._header_line, (number, units))
         if units != first:
             finding = f" gives other units than line {line}, so the values may need converting."
@@ -138,7 +138,7 @@ class Fates:
         )
 
     def _is_flagged_row(self, cells: list[str]) -> bool:
-        """For a line of another shape: only words after its last cell keep it from being one."""
+        """Return whether only the words after its last cell keep a line from being a row."""
         layout = replace(self.layout, flagged=True)
         dialect = replace(self.dialect, ignore_flags=True)
         return bool(layout.values_in(cells, Cells(dialect)))
@@ -159,7 +159,7 @@ class Fates:
         return self.account.error(number, finding, advice, *cures)
 
     def _looks_like_a_row(self, cells: list[str], least_values: int) -> bool:
-        """For a line of another shape than a row's: it has values, and few words beside them."""
+        """Return whether a line of another shape has values, and few words beside them."""
         tokens = [token for token in re.split(r"""[,;|\s"]+""", " ".join(cells)) if token]
         tokens = [DURATION.sub("time", token) for token in tokens]  # notes often tell the time
         values = sum(map(self.judge.is_value, tokens))
@@ -169,10 +169,9 @@ class Fates:
             return True
         if self.layout.delimiter == " " and words > values and 2 * len(cells) < self.layout.least:
             return False  # a sentence with a number in it
-        return (
-            values >= least_values
-            and words <= 2 * (self.layout.least - len(self.layout.places)) + 1
-        )
+        # Each column that is not wanted may hold a label of two words, and one word may be stray.
+        other_columns = self.layout.least - len(self.layout.places)
+        return values >= least_values and words <= 2 * other_columns + 1
 
     def _is_header(self, number: int, line: str) -> bool:
         """Return whether the line repeats the header. That of another table is refused."""
@@ -184,17 +183,21 @@ class Fates:
             return False
         # A comment that only has the names in it is no other table's header.
         may_be_another = is_comment(layout.header_text) or not is_comment(line)
-        cells = [""] * layout.labelled + layout.split(COMMENT_MARK.sub("", line))
-        for names in (cells, layout.split(line)):
-            found = [places_of(names, name)[:1] for name in named]
-            if found == [[j] for j in named.values()] and layout.fits(names):
+        as_written = layout.split(line)
+        unmarked = layout.split(COMMENT_MARK.sub("", line))
+        if layout.labelled:
+            unmarked.insert(0, "")
+        for cells in (unmarked, as_written):
+            is_in_place = all(places_of(cells, name)[:1] == [j] for name, j in named.items())
+            if is_in_place and layout.fits(cells):
                 self._header = self._header or names_in(line, layout)  # with --names, it has none
                 if may_be_another and names_in(line, layout) != self._header:
                     self.refuse(self._another_table(number))
                 return True
-        is_sentence = len(names) > layout.least + 2 and layout.delimiter == " "
+        has_names_elsewhere = all(places_of(as_written, name) for name in named)
+        is_sentence = len(as_written) > layout.least + 2 and layout.delimiter == " "
         is_prose = is_comment(line) or is_sentence
-        if all(found) and not (is_prose or layout.values_in(names, self.judge)):
+        if has_names_elsewhere and not (is_prose or layout.values_in(as_written, self.judge)):
             self.refuse(self._another_table(number))
         return False
 
@@ -214,7 +217,7 @@ class Fates:
             )
         return is_skipped
 
-    def _reason_of_other_shape(self, number: int, cells: list[str]) -> str | None:
+    def _fate_of_other_shape(self, number: int, cells: list[str]) -> str | None:
         """Return the fate of a line that has too few or too many cells."""
         layout = self.layout
         if any(map(_TOTAL.fullmatch, cells)):
@@ -240,8 +243,11 @@ class Fates:
             return False
         return any(self.judge.is_value(whole[j]) for j in self.layout.places)
 
-    def reason_to_skip(self, number: int, line: str, cells: list[str]) -> str | None:
-        """It is "row" if there is none, and None for text whose reason depends on what follows."""
+    def fate_of(self, number: int, line: str, cells: list[str]) -> str | None:
+        """Return "row", or why the line is skipped; None for words that the next lines decide on.
+
+        Such words are a title above a header, a note between rows, or a footer at the end.
+        """
         layout = self.layout
         judge = self.judge
         if not any(cells) and not (line.strip() == '""' and layout.least == 1):
@@ -262,9 +268,9 @@ class Fates:
         if not layout.fits(cells):
             self._check_no_header_above(cells)
             if not self._is_short_row(cells):
-                return self._reason_of_other_shape(number, cells)
+                return self._fate_of_other_shape(number, cells)
             self.short.append(number)
-        return self._reason_of_a_row_s_shape(number, line, layout.completed(cells))
+        return self._fate_of_whole_line(number, line, layout.completed(cells))
 
     def _reason_below_the_header(self, cells: list[str]) -> str | None:
         """Return what a line before any row is, if it only describes the columns."""
@@ -274,30 +280,33 @@ class Fates:
             return "units"
         return None
 
-    def _reason_of_a_row_s_shape(self, number: int, line: str, cells: list[str]) -> str | None:
+    def _fate_of_whole_line(self, number: int, line: str, cells: list[str]) -> str | None:
         """Return the fate of a line that has a cell for each column."""
         layout = self.layout
         judge = self.judge
         if not self._rows_since_header and self._reason_below_the_header(cells):
             return self._reason_below_the_header(cells)
         filled = [cells[j] for j in layout.places if not judge.is_missing(cells[j])]
-        texts = [cell for cell in filled if not judge.is_value(cell)]
-        is_first_a_word = bool(texts) and texts[0] == cells[0]
-        if is_first_a_word and self._rows_since_header and any(map(_STATISTIC.fullmatch, texts)):
-            return "summary"
+        words = [cell for cell in filled if not judge.is_value(cell)]
+        is_first_a_word = bool(words) and words[0] == cells[0]
+        if is_first_a_word and self._rows_since_header and any(map(_STATISTIC.fullmatch, words)):
+            return "summary"  # as in "Median,4.5"
         is_total = any(map(_TOTAL.fullmatch, cells))
-        if any(map(_TOTAL.fullmatch, texts)) or (is_total and self._is_total_with_gaps(cells)):
+        if any(map(_TOTAL.fullmatch, words)) or (is_total and self._is_total_with_gaps(cells)):
             return "total"
         is_caption = layout.delimiter == " " and cells[0].endswith(":")
-        is_spoiled = any(map(judge.is_value, cells)) or any(map(NEARLY_A_NUMBER.fullmatch, texts))
-        if texts and is_spoiled and not is_caption:
+        is_meant_as_a_row = any(map(judge.is_value, cells)) or any(
+            map(NEARLY_A_NUMBER.fullmatch, words)
+        )
+        if words and is_meant_as_a_row and not is_caption:  # as "3,BDL" is
             if self._rows_since_header and has_a_name(cells, layout, judge):
                 self.refuse(self._another_table(number))
             if self.faults is None:
                 raise self._bad_cell(number, cells)
             return "row"  # whose cells are judged with their columns
-        if texts:
+        if words:  # and no values, as in "s,mV"
             return None
+        # The wanted cells are sound. A label beside them is checked later, against the numbers.
         if is_total:
             self.totals.append(number)
         if any(map(_STATISTIC.fullmatch, cells)):
@@ -308,7 +317,7 @@ class Fates:
         return "row"
 
     def _is_total_with_gaps(self, cells: list[str]) -> bool:
-        """Such a line could not be fitted anyway, so it need not stop the command."""
+        """Return whether a total lacks a wanted cell. It could not be fitted, so it is no error."""
         return not self.dialect.keep_missing and not all(cells[j] for j in self.layout.places)
 
     def record(self, number: int, count: int, reason: str | None, cells: list[str]) -> None:
@@ -370,7 +379,7 @@ class Fates:
         return bool(ends) and all(map(_WITH_THOUSANDS.fullmatch, ends))
 
     def account_for_short_rows(self) -> None:
-        """Several short rows are the file's habit. One alone may be cut, or have lost a cell."""
+        """Remark on several short rows, which are a habit; doubt one, which may have been cut."""
         if not self.short:
             return
         first = min(self.short)

@@ -123,7 +123,11 @@ class HeaderSearch:
         )
 
     def _variants(self, layout: Layout, sample: list[str]) -> list[Layout]:
-        """Return the layouts to try where rows may have a cell more than the header has names."""
+        """Return the layouts to try where rows may have a cell more than the header has names.
+
+        The dialect's ``labelled_rows`` says that the first cell is a label, or if False that the
+        last has no name. If it is None, labels are tried where the first cells could be such.
+        """
         label_first = replace(layout, header=("", *layout.header), labelled=True)
         if self.dialect.labelled_rows:
             return [label_first]
@@ -133,8 +137,9 @@ class HeaderSearch:
         longer = [row for row in rows if len(row) == len(layout.header) + 1 and row[-1]]
         if self.dialect.labelled_rows is False and longer:
             return [replace(layout, header=(*layout.header, ""))]
-        are_labels = len({row[0] for row in longer}) == len(longer) > len(rows) / 2
-        if self.dialect.labelled_rows is None and are_labels and not layout.ragged:
+        are_distinct = len({row[0] for row in longer}) == len(longer)
+        could_be_labels = are_distinct and len(longer) > len(rows) / 2
+        if self.dialect.labelled_rows is None and could_be_labels and not layout.ragged:
             return [layout, label_first]
         return [layout]
 
@@ -152,8 +157,8 @@ class HeaderSearch:
         aligned = replace(layout, header=tuple(header), labelled=False)
         return aligned if len(header) == len(placed) and self._rows(aligned, sample) else None
 
-    def _checked(self, counted: Layout, sample: list[str]) -> Layout:
-        """Return the layout for a header among spaces, with a doubt if there are two.
+    def _counted_or_aligned(self, counted: Layout, sample: list[str]) -> Layout:
+        """Return the better way to read a header among spaces, with a doubt if both would do.
 
         ``counted`` gives the k-th word to the k-th cell. Where the words stand may say otherwise.
         """
@@ -184,7 +189,7 @@ class HeaderSearch:
         variants = [variant for each in layouts for variant in self._variants(each, sample)]
         best = max(variants, key=lambda layout: self._score(layout, sample))
         if best.delimiter == " " and best.header_text and self.dialect.labelled_rows is None:
-            best = self._checked(best, sample)
+            best = self._counted_or_aligned(best, sample)
         return len(self._rows(best, sample)), best
 
     def _with_given_names(self, names: Sequence[str]) -> tuple[int, Layout | None]:

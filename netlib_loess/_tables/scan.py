@@ -57,7 +57,10 @@ class Scan:
     def _several_lines(
         self, number: int, lines: list[str], at: int
     ) -> tuple[list[str], int] | None:
-        """The cells of a row whose quote closes on a later line, and how many lines it has."""
+        """Return the cells of a row whose quote closes on a later line, and its count of lines.
+
+        It is None if the line at ``at`` starts no such row.
+        """
         layout = self.layout
         ahead = lines[at : at + MAX_LINES_IN_A_ROW]
         for count in (i + 1 for i, line in enumerate(ahead) if i and '"' in line):
@@ -69,14 +72,14 @@ class Scan:
         cells = layout.split(record)
         if not layout.fits(cells):
             return None
-        own = [layout.split(line) for line in ahead[:count]]
-        alone = [bool(layout.values_in(each, self.fates.judge)) for each in own]
-        if all(alone) and '"' in own[0]:
+        by_line = [layout.split(line) for line in ahead[:count]]
+        could_be_rows = [bool(layout.values_in(each, self.fates.judge)) for each in by_line]
+        if all(could_be_rows) and '"' in by_line[0]:
             self.account.remark(
                 '"', f"a lone quote, as on line {number}, is taken for a ditto mark"
             )
             return None
-        if sum(alone) > 1:
+        if sum(could_be_rows) > 1:
             last = number + count - 1
             finding = (
                 f": a quote opens here and closes on line {last}, around lines that could be rows."
@@ -88,7 +91,7 @@ class Scan:
     def _judge(
         self, first: int, lines: list[str], rows: list[list[str]], unusual: set[int]
     ) -> None:
-        """Leaves an empty list in ``rows`` for each line that is none."""
+        """Give the unusual lines of a block their fates. Skipped ones get [] in ``rows``."""
         for at in sorted(unusual):
             number = first + at
             if number < self._next_line:
@@ -102,16 +105,17 @@ class Scan:
             cells, count = joined or (self.layout.split(line), 1)
             rows[at : at + count] = [[]] * count
             self._next_line = number + count
-            reason = self.fates.reason_to_skip(number, " ".join(lines[at : at + count]), cells)
+            reason = self.fates.fate_of(number, " ".join(lines[at : at + count]), cells)
             if reason == "row":
                 rows[at] = [cell.replace("\n", " ") for cell in self.layout.completed(cells)]
             self.fates.record(number, count, reason, cells)
 
     def _texts(self, rows: list[list[str]]) -> list[str]:
+        """Return the text of each column that was asked for, with a line for each row."""
         return ["\n".join(map(itemgetter(j), rows)) for j in self._places]
 
     def _unusual(self, block: str, texts: list[str]) -> set[int]:
-        """The places of the lines that are not plainly rows."""
+        """Return the places of the lines that are not plainly rows, given each column's text."""
         texts = texts[: len(self.layout.places)]
         lower = block.lower()
         found = {at for text in texts for at in _line_numbers(self._unusual_cell, "\n" + text)}
@@ -130,12 +134,12 @@ class Scan:
         short = set()
         if not set(map(len, rows)) <= set(range(layout.least, len(layout.header) + 1)):
             short = {at for at, cells in enumerate(rows) if len(cells) < layout.least}
-            no_cells = [""] * layout.least
+            no_cells = [""] * layout.least  # for a line of another shape, so it will be judged
             rows = [layout.completed(cells) for cells in rows]
             rows = [r if len(r) >= layout.least and layout.fits(r) else no_cells for r in rows]
         unusual = self._unusual(block, self._texts(rows))
         unusual.update(range(min(self._end_of_lead - first, len(lines))))
-        # A short row that does not follow another may be the first of another table.
+        # A short row that opens the block, or follows an unusual line, may start another table.
         unusual |= short & {0, *(at + 1 for at in unusual)}
         if not layout.ragged:
             self.fates.short += [first + at for at in short - unusual]
@@ -159,7 +163,7 @@ class Scan:
         return self.fates.first_line + max(metadata, default=0) + _JUDGED_BELOW_A_HEADER
 
     def _block(self, first: int, block: str) -> int:
-        """Returns the number of the line after it."""
+        """Add the rows of a block to the columns, and return the number of the line after it."""
         width = len(self.layout.header)
         end = first + block.count("\n") + 1
         cells = split_evenly(block, self.layout.delimiter, width) or []

@@ -114,7 +114,7 @@ class LocalFit(Smoother):
         request = self._with_radii(at, self._radius)
         with silenced(PoorFitWarning) as doubts:
             solved = self._solve(request, call=call)
-            if self._tree and len(model.scale) == 1:
+            if self._tree and len(model.scale) == 1:  # only to warn of a swing between the points
                 self._solve(self._with_radii(Points.plain(self._tree.probes()), None))
         if doubts:
             warn(doubts[0], PoorFitWarning)
@@ -146,6 +146,10 @@ class LocalFit(Smoother):
             self._at_data = Solved(**state["_at_data"])
 
     def _with_radii(self, at: Points, radius: Any) -> Request:
+        """Return the points with their least bandwidths, which are 0 if there is no radius.
+
+        Bare numbers are in scaled units already, so the fit's own ``_radius`` passes unchanged.
+        """
         if radius is None:
             return Request(**vars(at), radii=np.zeros(len(at.x)))
         radii = self._model.radii(at.per_point(read(radius, "radius")))
@@ -170,10 +174,11 @@ class LocalFit(Smoother):
                 "radius=, or fit at the data."
             )
         at = gather_points(self._data, points, z_schema=regressors.schema, z=z, needs_z=needs_z)
-        if at.are_data:
+        if at.are_data:  # with another radius, the fit's own results do not serve for them
             at = replace(at, z=self._model.z, are_data=radius is None)
         elif needs_z:
-            at = replace(at, z=regressors.design(at.x[:, :0] if at.z is None else at.z))
+            variables = np.empty((len(at.x), 0)) if at.z is None else at.z
+            at = replace(at, z=regressors.design(variables))
         if radius is None:
             return self._with_radii(at, self._radius)
         request = self._with_radii(at, radius)

@@ -172,10 +172,11 @@ class Tree:
         return stages.local_blend(*self._shape, values, x, call=Call(self._threads))
 
     def solve(self, points: Floats, combination: Floats | None = None) -> Solved:
-        """Return what `Problem.solve` does. The one function is the intercept, so any mix is 1."""
+        """Return what `Problem.solve` does. A ``combination`` only asks for the operator's rows."""
         x = np.ascontiguousarray(self._model.coordinates(points))
         found, bandwidth = self._blend(self._remainders, x)
         # Add the global polynomial back. The influences and the variances are held as roots.
+        # As in LOCFIT, a negative remainder of a root counts as 0.
         for at in _blocks(len(points)):
             terms = self._global.terms(x[:, at])
             found[0, at] += self._global.coefficients @ terms
@@ -186,8 +187,8 @@ class Tree:
             check_matrix_size(len(points), self._x.shape[1])
             rows = self.factors(points).matrix()
         inverse, covariance = found[1:, :, None, None]
-        sound = np.zeros(len(points), np.int64)
-        return Solved(found[0, :, None], bandwidth, sound, inverse, covariance, rows)
+        deficiency = np.zeros(len(points), np.int64)
+        return Solved(found[0, :, None], bandwidth, deficiency, inverse, covariance, rows)
 
     def probes(self) -> Floats:
         """Return points at and between the vertices of one predictor, where a swing would show."""

@@ -1,4 +1,5 @@
-/* The sums of rows lie across the lanes by power, and all else by window or by piece. */
+/* The sweep's vector loops. Numbers in brackets are the equations of docs/sweep.md, whose symbols
+ * these are. The sums of rows lie across the lanes by power, and all else by window or by piece. */
 #include "sweep/lanes.h"
 
 #include "numeric/instruction_sets.h"
@@ -117,7 +118,8 @@ NL_INLINE void clear(lane_sums *sums, int count) {
 
 /* ---- Windows ---- */
 
-/* (15) for the windows in the lanes, from `offset` on in the sums of each. */
+/* The power sums of each lane's window: the first window's, plus those of the rows that have
+ * entered since, less those that have left (15). It loads `count` of them, from `offset` on. */
 NL_INLINE void load_running_sums(const double *base, const double *const *entered,
                                  const double *const *left, int offset, int count, vec *out) {
     NL_UNROLL(4)
@@ -128,6 +130,7 @@ NL_INLINE void load_running_sums(const double *base, const double *const *entere
     }
 }
 
+/* Adds the moments of one part of each window. Part i lies between the edges i and i + 1. */
 NL_INLINE void weigh_part(nl_shape shape, const nl_group *group, const nl_window *const *windows,
                           int part, vec at, vec step, lane_sums *moments) {
     const int width = group->width, count = nl_power_count(shape);
@@ -234,7 +237,9 @@ static void add_pieces(const nl_piece *pieces, int piece_count, int width, nl_ax
     }
 }
 
-/* In round i, the rows of `moments` have the factor phi_i. */
+/* Adds the pieces' sums of phi_i phi_j and of phi_i y, where phi_i is the product of the t of the
+ * first i axes. In round i the rows of `moments` have the factor phi_i. Each factor uses up the
+ * highest moment, so the counts fall by one at every step. */
 static void add_products(const lane_pieces *pieces, lane_sums *moments, const nl_basis *basis,
                          int k, nl_normal_sums *to) {
     lane_axis t[MAX_TERMS - 1];
@@ -320,11 +325,11 @@ typedef struct {
     vec m[NL_MAX_PAIRS], m_error[NL_MAX_PAIRS], r[MAX_TERMS], r_error[MAX_TERMS];
     vec inverse[MAX_TERMS][MAX_TERMS];
     vec e[MAX_TERMS];                  /* what takes the estimate from beta */
-    vec stretch;                       /* C (11) */
+    vec stretch;                       /* C of (11): how far the basis reaches beyond the rows */
     vec beta[MAX_TERMS], p[MAX_TERMS]; /* the inverse times R, and times e */
 } solution;
 
-/* Each phi at z, or its slope there. */
+/* Sets s->e to each function of the basis at z, or to its slope there; and s->stretch. */
 NL_INLINE void evaluate_basis(int k, bool of_slope, vec z, const nl_bounds *const *bounds,
                               solution *s) {
     vec value = splat(1), slope = splat(0), farthest = splat(0);
@@ -344,7 +349,7 @@ NL_INLINE void evaluate_basis(int k, bool of_slope, vec z, const nl_bounds *cons
     }
 }
 
-/* (12), and (11) with it. */
+/* Whether rounding leaves the normal matrix accurate (12), and it is far from singular (11). */
 NL_INLINE vmask is_well_posed(int k, const solution *s) {
     const vec squared = s->stretch * s->stretch;
     vec root[MAX_TERMS], trace = splat(0);
@@ -357,7 +362,7 @@ NL_INLINE vmask is_well_posed(int k, const solution *s) {
     return is_accurate & is_regular;
 }
 
-/* (13) */
+/* Whether the bound on the estimate's error is small beside the size of y (13). */
 NL_INLINE vmask is_estimate_accurate(int k, const solution *s, vec least_size) {
     vec p[MAX_TERMS], beta[MAX_TERMS], amplification = splat(0);
     for (int i = 0; i < k; i++) {
@@ -371,7 +376,7 @@ NL_INLINE vmask is_estimate_accurate(int k, const solution *s, vec least_size) {
     return less(error, TOLERANCE * amplification * size + DBL_MIN);
 }
 
-/* (14) */
+/* Sets the estimate's variance, and returns whether the bound on its error is small (14). */
 NL_INLINE vmask is_variance_accurate(int k, const solution *s, const nl_moments *squares, int first,
                                      const int *places, vec *variance) {
     vec q[NL_MAX_PAIRS], q_error[NL_MAX_PAIRS], p[MAX_TERMS];
@@ -388,6 +393,7 @@ NL_INLINE vmask is_variance_accurate(int k, const solution *s, const nl_moments 
     return less(form(k, p, q_error, p), 2 * TOLERANCE * *variance);
 }
 
+/* Solves the normal equations of the windows in the lanes, from `first` on, and judges each fit. */
 NL_INLINE void solve_lanes(int k, const nl_equations *equations, int first, int count,
                            nl_window_fits *fits) {
     const nl_moments *moments = equations->moments;
@@ -423,11 +429,12 @@ NL_INLINE void solve_lanes(int k, const nl_equations *equations, int first, int 
         wholly &= is_variance_accurate(k, &s, equations->squares, first, places, &variance);
         store(fits->variance + first, variance);
     }
+    /* NL_TRUST_NONE; one more for a trusted estimate; and one more again if its variance is. */
     store(fits->trust + first, keep(trusted, splat(1)) + keep(wholly, splat(1)));
     store(fits->estimate + first,
           dot(k, s.e, s.beta) + (equations->of_slope ? 0 : equations->level));
     store(fits->leverage + first, dot(k, s.e, s.p));
-    if (k == 2) {
+    if (k == 2) { /* lowess falls back on the mean of y where x has too small a deviation */
         const vec radius = MEMBER_OF_EACH(bounds, basis.axis[0].radius);
         store(fits->mean + first, s.r[0] / s.m[0] + equations->level);
         store(fits->deviation + first, radius / vsqrt(s.inverse[1][1] * s.m[0]));
