@@ -100,6 +100,8 @@ def settled_answer(rng: np.random.Generator, case: Case, edition: str) -> Answer
         return None
     n = len(request["y"])
     weights = request["weights"]
+    if weights is not None and not weights.all():
+        answer.pop("se_fit", None)  # the references divide by each weight, and so have no number
     request["weights"] = (1 if weights is None else weights) * (1 + 1e-15 * rng.standard_normal(n))
     request["y"] *= 1 + 1e-15 * rng.standard_normal(n)
     request["x"] *= STRETCH

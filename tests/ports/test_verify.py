@@ -132,9 +132,7 @@ def test_random_cases_are_seeded():
 @pytest.mark.slow
 def test_r_agrees_on_new_cases():
     report = verify("R", random=12, seed=3, edition="r")
-    assert report.passed >= 10 and all(
-        list(f["errors"]) == ["se_fit"] for f in report.to_dict()["failures"]
-    )
+    assert report.passed == 12
 
 
 @pytest.mark.parametrize(("edition", "rounds"), [("1992", 4), ("r", 3)])
