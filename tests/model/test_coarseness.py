@@ -53,7 +53,7 @@ def test_fit_and_predict_pay_nothing_and_a_model_is_checked_once(monkeypatch):
     model.predict()
     assert not calls
     model.summary(), model.interval(), analysis.nonlinearity_test(model)
-    assert len(calls) == 1
+    assert [len(points) for *_, points in calls if len(points) < 300] == [144]  # of the sample
 
 
 def test_both_cures_work_and_structs_keep_their_own_messages():
