@@ -10,11 +10,13 @@ from .._base.numbers import Whole
 from .._binding.context import Progress
 
 if sys.version_info >= (3, 11):
-    from typing import Unpack as Unpack
+    from typing import Unpack
 elif TYPE_CHECKING:
-    from typing_extensions import Unpack as Unpack
+    from typing_extensions import Unpack
 else:
-    pass  # any generic will do where only hints are read
+    from typing import Optional as Unpack  # any generic will do where hints are only read
+
+__all__ = ["MethodKeywords", "OptionKeywords", "Unpack", "UnsizedKeywords"]
 
 
 class MethodKeywords(TypedDict, total=False):
