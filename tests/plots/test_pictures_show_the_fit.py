@@ -1,7 +1,6 @@
 """What a picture shows is the fit, where there are data, on axes that stay the caller's."""
 
 import datetime as dt
-import sys
 
 import matplotlib
 import numpy as np
@@ -117,9 +116,10 @@ def test_a_curve_joins_the_axis_of_pandas(step, zone, count, is_regular, rng):
     "zone", ["Asia/Tokyo", "dateutil/Asia/Tokyo", dt.timezone(dt.timedelta(hours=9))]
 )
 def test_dates_are_shown_in_their_own_zone(zone, rng, tmp_path):
-    if sys.platform == "win32" and str(zone).startswith("dateutil"):
-        pytest.skip("pandas cannot use the zones that dateutil ships for Windows")
-    hours = pd.date_range("2024-02-01 09:00", periods=30, freq="10min", tz=zone)
+    try:
+        hours = pd.date_range("2024-02-01 09:00", periods=30, freq="10min", tz=zone)
+    except AttributeError:
+        pytest.skip("this pandas cannot use this system's zones of dateutil")
     in_utc = pl.Series(hours.tz_convert(None).to_numpy()).dt.replace_time_zone("UTC")
     in_polars = in_utc.dt.convert_time_zone("Asia/Tokyo")
     model = nl.fit(hours, rng.normal(size=30))
