@@ -21,12 +21,16 @@ _DIGITS_OF_A_DOUBLE = 15
 
 
 def _number(mark: str, other: str) -> str:
-    """The other mark, a space or an apostrophe may group thousands."""
+    """Return the pattern of an unsigned number with this decimal mark.
+
+    The other mark, a space or an apostrophe may group thousands.
+    """
     plain = rf"(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eEdD][+-]?[0-9]+)?"
     return rf"(?:{plain}|[1-9][0-9]{{0,2}}(?:[{other} '][0-9]{{3}})+(?:[{mark}][0-9]*)?)"
 
 
 def _with_unit(number: str) -> str:
+    """Return the pattern of a number that may have a sign, and a unit before or after it."""
     return rf"(?:[+-]?{number}(?: ?{UNIT})?|[+-]?{UNIT} ?{number}|{UNIT} ?[+-]{number})"
 
 
@@ -41,7 +45,10 @@ FLAGGED = re.compile(
 
 
 def clean(text: str) -> str:
-    return (text if text.isascii() else text.translate(_PLAIN_SIGNS)).strip()
+    """Return a cell stripped, with ASCII for its typographic and full-width signs and digits."""
+    if text.isascii():
+        return text.strip()
+    return text.translate(_PLAIN_SIGNS).strip()
 
 
 def is_number(cell: str) -> bool:
@@ -60,19 +67,21 @@ class Cells:
             self.format = date_format(dialect.date_format, dialect.first_year)
 
     def _bare(self, cell: str) -> str:
-        return match[1] if self._ignores_flags and (match := FLAGGED.fullmatch(cell)) else cell
+        """Return a cell without its flag, if flags are ignored."""
+        if self._ignores_flags:
+            match = FLAGGED.fullmatch(cell)
+            if match:
+                return match[1]
+        return cell
 
     def is_missing(self, cell: str) -> bool:
         return bool(self._missing.fullmatch(self._bare(cell)))
 
-    def in_format(self, cell: str) -> bool:
-        """Return whether the cell has the shape of the caller's date format."""
-        return self.format is not None and self.format.has_shape(cell)
-
     def is_value(self, cell: str) -> bool:
+        """Return whether a cell has the shape of a number, a date or a duration."""
         if is_number(self._bare(cell)) or parse_cell(cell) or DURATION.fullmatch(cell):
             return True
-        return self.in_format(cell)
+        return self.format is not None and self.format.has_shape(cell)
 
 
 def as_shown(cell: str) -> str:

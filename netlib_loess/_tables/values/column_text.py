@@ -39,15 +39,20 @@ def _what_it_seems(cell: str, is_like_a_date: bool) -> str:
 
 @dataclass
 class Piece:
+    """The cells of a column in one block of the file."""
+
     text: str  # a cell a line; a missing one is empty
     lines: NDArray[np.int32]  # of the file
 
     def line_at(self, position: int) -> int:
+        """Return the file's line for a position in the text."""
         return int(self.lines[self.text.count("\n", 0, position)])
 
 
 @dataclass
 class ColumnText:
+    """The cells of one column. A cell that is ``found`` is a pair: its line, and its text."""
+
     name: str
     account: Account
     pieces: list[Piece] = field(default_factory=list)
@@ -55,14 +60,21 @@ class ColumnText:
     words_after: list[tuple[int, str]] = field(default_factory=list)  # a row's end, by line
 
     def find(self, pattern: str, having: str = "") -> tuple[int, str] | None:
-        """The line and the text of the first cell that matches. Such a cell has ``having``."""
+        """Return the line and the text of the first cell that matches, or None.
+
+        Pieces that lack the text ``having`` are not searched, which is quicker.
+        """
         cell = re.compile(f"\n({pattern})$", re.MULTILINE)  # faster to search for than ^
         for piece in self.pieces:
-            if having in piece.text and (match := cell.search("\n" + piece.text)):
+            if having not in piece.text:
+                continue
+            match = cell.search("\n" + piece.text)
+            if match:
                 return piece.line_at(match.start()), match[1]
         return None
 
     def cells(self) -> Iterator[tuple[int, str]]:
+        """Yield the line and the text of each cell."""
         for piece in self.pieces:
             yield from zip(piece.lines.tolist(), piece.text.split("\n"))
 
@@ -70,12 +82,14 @@ class ColumnText:
         return next(islice(self.cells(), row, None))
 
     def about(self, cell: str, what: str) -> str:
+        """Return what a message says of a cell, to follow the number of its line."""
         return f", column {self.name!r}: {cell[:60]!r} {what}."
 
     def error(self, found: tuple[int, str], what: str, advice: str, *cures: Cure) -> Refusal:
         return self.account.error(found[0], self.about(found[1], what), advice, *cures)
 
     def missing(self, found: tuple[int, str]) -> Refusal:
+        """Return the refusal of a missing value."""
         cures = Cure("keep_missing"), Cure("ignore_flags")
         return self.error(found, "is missing", "Fill it in, or use --missing drop.", *cures)
 

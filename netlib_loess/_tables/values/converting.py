@@ -20,15 +20,20 @@ from .numbers import as_numbers, choose_mark, settled_marks, warn_if_dates
 
 
 def blank_out_missing(column: ColumnText, judge: Cells, dialect: Dialect) -> None:
+    """Empty the cells that are missing, or refuse the first if the dialect keeps none."""
     if dialect.ignore_flags:
         drop_flags(column)
-    not_plain = "" if dialect.na else "(?!-?[0-9])"  # spares most cells the comparisons
-    if not dialect.keep_missing and (gap := column.find(f"{not_plain}(?i:{judge.missing})")):
-        raise column.missing(gap)
-    pattern = re.compile(f"^{not_plain}(?:{judge.missing})$", re.MULTILINE | re.IGNORECASE)
+    not_plain = "(?!-?[0-9])"  # spares most cells the comparisons
+    if dialect.na:  # a code may start as a number does
+        not_plain = ""
     if dialect.keep_missing:
+        pattern = re.compile(f"^{not_plain}(?:{judge.missing})$", re.MULTILINE | re.IGNORECASE)
         for piece in column.pieces:
             piece.text = pattern.sub("", piece.text)
+        return
+    gap = column.find(f"{not_plain}(?i:{judge.missing})")
+    if gap:
+        raise column.missing(gap)
 
 
 def dates_in(column: ColumnText, dialect: Dialect, is_numeric: bool) -> NDArray[Any] | None:
@@ -36,7 +41,7 @@ def dates_in(column: ColumnText, dialect: Dialect, is_numeric: bool) -> NDArray[
 
     A column that ``is_numeric``, such as the response, ignores the date format.
     """
-    first = (column.find(".+") or (0, "0"))[1]
+    _, first = column.find(".+") or (0, "0")
     if not is_numeric:
         refuse_stacked_periods(column)
     form = Cells(dialect).format
@@ -52,7 +57,7 @@ def dates_in(column: ColumnText, dialect: Dialect, is_numeric: bool) -> NDArray[
 def numbers_in(
     column: ColumnText, marks: set[str], delimiter: str, dialect: Dialect, is_numeric: bool
 ) -> NDArray[Any]:
-    """``marks`` are the decimal marks that the table's columns settle."""
+    """Return a column's numbers. ``marks`` are the decimal marks that the table's cells settle."""
     if not is_numeric:
         warn_if_dates(column)
     return as_numbers(column, dialect.decimal or choose_mark(column, marks, delimiter), dialect)
@@ -61,6 +66,7 @@ def numbers_in(
 def convert(
     texts: list[ColumnText], delimiter: str, dialect: Dialect, numeric: Container[str]
 ) -> dict[str, NDArray[Any]]:
+    """Return each column's values by its name. Those in ``numeric`` ignore the date format."""
     judge = Cells(dialect)
     columns = {}
     for column in texts:
@@ -84,13 +90,16 @@ def as_labels(column: ColumnText, *, must_be_complete: bool, is_typed: bool) -> 
 
     The cells of a workbook or a Parquet file are typed, and their text was made for the reader.
     """
-    gap = column.find("") if must_be_complete else None
-    if gap:
-        raise column.missing(gap)
+    if must_be_complete:
+        gap = column.find("")
+        if gap:
+            raise column.missing(gap)
     unread = column.find(f"(?:{'|'.join(UNREAD)}).*", "#")
     if unread:
         raise column.spoiled(unread, "is no label")
     cells = [cell for _, cell in column.cells()]
     # Equal labels then share their memory.
-    labels = {cell: as_shown(cell) if is_typed else cell for cell in set(cells) - {""}}
+    labels = {cell: cell for cell in set(cells) - {""}}
+    if is_typed:
+        labels = {cell: as_shown(cell) for cell in labels}
     return np.array([labels.get(cell) for cell in cells], object)

@@ -63,15 +63,26 @@ class DateCell(NamedTuple):
 
     def at(self, order: str) -> int | None:
         """Return the nanoseconds since 1970, or None if that is not the weekday that it names."""
-        day = self.days[CERTAIN if CERTAIN in self.days else order]
+        if CERTAIN in self.days:
+            order = CERTAIN
+        day = self.days[order]
         if self.weekday not in (None, dt.date.fromordinal(day + _EPOCH).isoweekday()):
             return None
         return day * _SECONDS_IN_A_DAY * BILLION + self.nanoseconds
 
 
+def _kind_of(field: str) -> str:
+    """Return "m" for the name of a month, "y" for a full year, and "n" for another number."""
+    if field.isalpha():
+        return "m"
+    if len(field) == 4:
+        return "y"
+    return "n"
+
+
 def _orders(fields: list[str], text: str) -> tuple[str, ...] | None:
-    """The ways to read the fields; None if they are no date at all."""
-    shape = "".join("m" if f.isalpha() else "y" if len(f) == 4 else "n" for f in fields)
+    """Return the orders, such as "dmy", in which to read the fields; None if they are no date."""
+    shape = "".join(map(_kind_of, fields))
     if "m" not in shape and (re.search("[, ]", text) or (len(shape) == 2 and "." in text)):
         return None  # a number
     settled = {"ynn": "ymd", "ymn": "ymd", "nmy": "dmy", "mny": "mdy", "nmn": "dmy", "mnn": "mdy"}
@@ -82,12 +93,12 @@ def _orders(fields: list[str], text: str) -> tuple[str, ...] | None:
 
 
 def full_year(year: int, first_year: int) -> int:
-    """From its last two digits."""
+    """Return the year with these last two digits, in the hundred from ``first_year`` on."""
     return first_year + (year - first_year) % 100
 
 
 def _start_of_period(cell: str) -> str:
-    """A quarter or an ISO week as its first day; anything else as it is."""
+    """Return a quarter or an ISO week as its first day, and anything else as it is."""
     quarter = QUARTER.fullmatch(cell)
     if quarter:
         month = 3 * int(quarter["a"] or quarter["b"]) - 2
@@ -101,6 +112,7 @@ def _start_of_period(cell: str) -> str:
 
 @lru_cache(4096)
 def _days(text: str, first_year: int) -> tuple[dict[str, int], bool] | None:
+    """Return the ``days`` and ``short_year`` of a `DateCell`, or None if the text is no date."""
     fields = re.findall("[0-9]+|[a-z]{3,}", re.sub("(?<=[0-9])(st|nd|rd|th)", " ", text))
     orders = _orders(fields, text)
     if orders is None or not all(field.isdigit() or field in MONTHS for field in fields):
@@ -112,36 +124,46 @@ def _days(text: str, first_year: int) -> tuple[dict[str, int], bool] | None:
         found = {"d": 1} | dict(zip(order, numbers))
         if short and len(fields[order.index("y")]) != 2:
             continue
-        year = full_year(found["y"], first_year) if short else found["y"]
+        year = found["y"]
+        if short:
+            year = full_year(year, first_year)
         with contextlib.suppress(ValueError):
             day = dt.date(year, found["m"], found["d"]).toordinal() - _EPOCH
-            days[order if len(orders) > 1 else CERTAIN] = day
+            if len(orders) > 1:
+                days[order] = day
+            else:
+                days[CERTAIN] = day
     return days, short
 
 
 def parse_cell(cell: str, first_year: int = FIRST_YEAR) -> DateCell | None:
-    """None unless it has the shape of a date. An impossible one has no ``days``."""
+    """Return a cell as a date, or None if it has another shape. An impossible one has no days."""
     match = _CELL.fullmatch(_start_of_period(cell.lower()))
-    if not match or not (found := _days(match["date"], first_year)):
+    if not match:
+        return None
+    found = _days(match["date"], first_year)
+    if not found:
         return None
     weekday = WEEKDAYS.get(match["weekday"])
     if not match["hour"]:
         return DateCell(*found, 0, weekday)
     hour = int(match["hour"])
-    if hour > (12 if match["half"] else 23):
+    if hour > 23 or (match["half"] and hour > 12):
         return DateCell({}, False, 0)
     if match["half"]:
         hour %= 12
     if match["half"] == "pm":
         hour += 12
     offset = 60 * int(match["hours"] or 0) + int(match["minutes"] or 0)
-    minutes = 60 * hour + int(match["minute"]) - (-offset if match["sign"] == "-" else offset)
+    if match["sign"] == "-":
+        offset = -offset
+    minutes = 60 * hour + int(match["minute"]) - offset
     seconds = 60 * minutes + int(match["second"] or 0)
     return DateCell(*found, seconds * BILLION + _nanoseconds_in(match["fraction"]), weekday)
 
 
 def _nanoseconds_in(fraction: str | None) -> int:
-    """Return those that the decimals of a second stand for."""
+    """Return the nanoseconds that the decimals of a second stand for."""
     return int((fraction or "").ljust(9, "0")[:9])
 
 
@@ -153,4 +175,6 @@ def parse_duration(cell: str) -> int | None:
     hours = 24 * int(match["days"] or 0) + int(match["hours"])
     seconds = 3600 * hours + 60 * int(match["minutes"]) + int(match["seconds"])
     nanoseconds = seconds * BILLION + _nanoseconds_in(match["fraction"])
-    return -nanoseconds if match["minus"] else nanoseconds
+    if match["minus"]:
+        return -nanoseconds
+    return nanoseconds

@@ -41,15 +41,19 @@ class DateFormat:
         self._first_year = first_year or FIRST_YEAR
         self._year = year
         self.codes = {code for code in re.findall("%(.)", text) if code != "%"}
-        self.clock = _CLOCKS.get(text[:3]) if self.codes <= set("HMSf") else None
+        self.clock = None
+        if self.codes <= set("HMSf"):
+            self.clock = _CLOCKS.get(text[:3])
         self._runs: list[str] = []  # the codes of each group of the pattern
         pattern = ""
         for token in _TOKEN.findall(text):
             pattern += self._pattern_of(token, after_point=pattern.endswith(r"\."))
         self._pattern = re.compile(pattern, re.IGNORECASE)
         # Some cell must match this: numbers that all lack two zeros or more could be anything.
+        self.long_enough = ".+"
         is_one_number = re.fullmatch(rf"(%[{''.join(_DIGITS)}]){{2,}}", text)
-        self.long_enough = f".{{{_width(self._runs[0]) - 1},}}" if is_one_number else ".+"
+        if is_one_number:
+            self.long_enough = f".{{{_width(self._runs[0]) - 1},}}"
 
     def _pattern_of(self, token: str, after_point: bool) -> str:
         """Return the pattern for a run of fields of digits, for another field, or for a sign."""
@@ -64,8 +68,9 @@ class DateFormat:
         if self.clock and len(self._runs) == 1:
             return "([0-9]{1,6})"
         # A year starts with no zero, and decimals lose theirs at the other end.
-        is_whole = run[0] in "YG" or (after_point and len(run) > 1)
-        return f" ?([0-9]{{{_width(run) if is_whole else 1},{_width(run)}}})"
+        if run[0] in "YG" or (after_point and len(run) > 1):
+            return f" ?([0-9]{{{_width(run)}}})"
+        return f" ?([0-9]{{1,{_width(run)}}})"
 
     @property
     def is_partial(self) -> bool:
@@ -98,7 +103,10 @@ class DateFormat:
         completions = [known]
         if known.keys() & set("UVW") and not known.keys() & set("aAuwdj"):
             # Week 0 starts with the year, and not on that day of the week.
-            completions.insert(0, known | {"w": "0" if "U" in known else "1"})
+            first_day = "1"  # Monday
+            if "U" in known:
+                first_day = "0"  # Sunday
+            completions.insert(0, known | {"w": first_day})
         for each in completions:
             try:
                 yield dt.datetime.strptime("|".join(each.values()), _format_of(each))
@@ -142,14 +150,17 @@ class DateFormat:
 
 
 def _width(run: str) -> int:
+    """Return the number of digits in a run of codes, such as 8 for "Ymd"."""
     return sum(_DIGITS[code] for code in run)
 
 
 def _format_of(fields: dict[str, str]) -> str:
+    """Return the format of the fields' texts, when those are joined by bars."""
     return "%" + "|%".join(fields)
 
 
 def _plain(field: str) -> str:
+    """Return a field as it is compared: in lower case, and without leading zeros."""
     return field.lstrip("0").lower()
 
 
@@ -207,10 +218,16 @@ def format_for(cell: str, order: str) -> str | None:
             text += "%" + "%".join(run)
             order = order[len(run) :]
         elif word in MONTHS and order.startswith("m"):
-            text += "%b" if len(word) == 3 else "%B"
+            if len(word) == 3:
+                text += "%b"
+            else:
+                text += "%B"
             order = order[1:]
         elif word in WEEKDAYS:
-            text += "%a" if len(word) == 3 else "%A"
+            if len(word) == 3:
+                text += "%a"
+            else:
+                text += "%A"
         elif word in ("am", "pm"):
             text = text.replace("%H", "%I") + "%p"
         elif _OFFSET.search(piece):
@@ -219,7 +236,9 @@ def format_for(cell: str, order: str) -> str | None:
             text += piece
         else:
             return None  # it may be a unit, a bound or a zone
-    return None if order or _UNLIKELY.search(text) else text
+    if order or _UNLIKELY.search(text):
+        return None
+    return text
 
 
 def formats_of(cell: str) -> list[str]:

@@ -26,6 +26,7 @@ _UNSURE_YEARS = range(2041, 2069)  # from two digits; they are as likely a centu
 
 
 def _parsed(column: ColumnText, found: tuple[int, str], first_year: int) -> DateCell:
+    """Return a cell as a date, or refuse it."""
     date = parse_cell(found[1], first_year)
     if date is None or not date.days:
         raise column.spoiled(found, "is not a date like the others")
@@ -33,7 +34,11 @@ def _parsed(column: ColumnText, found: tuple[int, str], first_year: int) -> Date
 
 
 def _no_century(column: ColumnText, dates: NDArray[Any], is_short: Any) -> Refusal | None:
-    """For dates that were read without --first-year, if two digits leave some year unsure."""
+    """Return a refusal if two digits leave some year unsure, or else None.
+
+    The dates were read without --first-year. ``is_short`` tells whether the year had two digits:
+    for each date, or for all at once.
+    """
     years = dates.astype("M8[Y]").astype(np.int64) + 1970
     is_unsure = np.isin(years, _UNSURE_YEARS) & is_short
     if not is_unsure.any():
@@ -62,13 +67,19 @@ def _two_orders(column: ColumnText, found: tuple[int, str], orders: list[str]) -
 
 
 def _settle_order(column: ColumnText, first_year: int) -> str:
+    """Return the order of fields, such as "dmy", that suits every cell; or refuse the column."""
     possible: set[str] | None = None
     unlike: dict[frozenset[str], tuple[int, str]] = {}  # a cell on which two orders disagree
-    for found in (found for found in column.cells() if found[1]):
+    for found in column.cells():
+        if not found[1]:
+            continue
         date = _parsed(column, found, first_year)
         if CERTAIN in date.days:
             continue
-        possible = set(date.days) if possible is None else possible & set(date.days)
+        if possible is None:
+            possible = set(date.days)
+        else:
+            possible &= set(date.days)
         if not possible:
             raise column.error(
                 found, "has day and month in another order than the cells above", "Mend it."
@@ -83,6 +94,7 @@ def _settle_order(column: ColumnText, first_year: int) -> str:
 
 
 def _refuse_seasons(column: ColumnText) -> None:
+    """Refuse a column whose every cell could be two years, as 2011-12 could."""
     filled = (cell for _, cell in column.cells() if cell)
     if all(
         re.fullmatch(r"[0-9]{4}[-/][0-9]{2}", c) and int(c[5:]) == (int(c[:4]) + 1) % 100
@@ -102,8 +114,10 @@ def _period_of(cell: str) -> tuple[str, int] | None:
     if re.fullmatch("[12][0-9]{3}", cell):
         kind = "year"
         cell = f"{cell}-01"
+    elif QUARTER.fullmatch(cell.lower()):
+        kind = "quarter"
     else:
-        kind = "quarter" if QUARTER.fullmatch(cell.lower()) else "date"
+        kind = "date"
     date = parse_cell(cell)
     if date is None or not date.days:
         return None
@@ -112,10 +126,11 @@ def _period_of(cell: str) -> tuple[str, int] | None:
 
 def refuse_stacked_periods(column: ColumnText) -> None:
     """Refuse a series that is given by years, again by quarters and perhaps again by months."""
-    first = column.find(".+")
+    _, first = column.find(".+") or (0, "")
     last = column.pieces[-1].text.rstrip("\n").rpartition("\n")[2]
-    ends = [_period_of(cell) for cell in (first[1] if first else "", last)]
-    if not (ends[0] and ends[1]) or ends[0][0] == ends[1][0]:
+    first_period = _period_of(first)
+    last_period = _period_of(last)
+    if not (first_period and last_period) or first_period[0] == last_period[0]:
         return
     blocks: dict[str, list[tuple[int, int, str]]] = {}  # the day, line and text of each cell
     for line, cell in column.cells():
@@ -124,7 +139,8 @@ def refuse_stacked_periods(column: ColumnText) -> None:
             blocks.setdefault(period[0], []).append((period[1], line, cell))
     first_block, second_block, *_ = blocks.values()
     follow_each_other = all(a[-1][1] < b[0][1] for a, b in pairwise(blocks.values()))
-    first_days, second_days = ([day for day, _, _ in each] for each in (first_block, second_block))
+    first_days = [day for day, _, _ in first_block]
+    second_days = [day for day, _, _ in second_block]
     overlap = min(first_days) <= max(second_days) and min(second_days) <= max(first_days)
     if follow_each_other and overlap:
         starts = [(block[0][1], kind) for kind, block in blocks.items()]
@@ -143,6 +159,7 @@ def _assemble(
 
     They are in microseconds, unless some cell has nanoseconds.
     """
+    # The least integer is NaT, which the empty cells keep.
     micro = np.full(sum(len(piece.lines) for piece in column.pieces), np.iinfo(np.int64).min)
     nano = np.zeros(len(micro), np.int16)
     far = None
@@ -150,7 +167,8 @@ def _assemble(
         if found[1]:
             count = moment(found)
             micro[row], nano[row] = divmod(count, 1000)
-            far = far or (found if abs(count) >= 2**63 else None)
+            if far is None and abs(count) >= 2**63:
+                far = found
     if not nano.any():
         return micro.view(f"{kind}8[us]")
     if far:
@@ -190,6 +208,7 @@ def as_durations(column: ColumnText) -> NDArray[Any]:
 
 
 def as_dates(column: ColumnText, dialect: Dialect) -> NDArray[Any]:
+    """Return the cells as dates, where the caller has given no format for them."""
     if not column.find(_NOT_PLAIN_ISO):
         with contextlib.suppress(ValueError):  # an impossible day is named below
             cells = (piece.text.replace("Z", "").split("\n") for piece in column.pieces)
@@ -204,7 +223,9 @@ def as_dates(column: ColumnText, dialect: Dialect) -> NDArray[Any]:
         is_short.append(date.short_year)
         nanoseconds = date.at(order)
         if nanoseconds is None:
-            cures = [Cure("first_year", 1900)] if date.short_year and not dialect.first_year else []
+            cures = []
+            if date.short_year and not dialect.first_year:
+                cures.append(Cure("first_year", 1900))
             raise column.error(found, "names another weekday than its date's", "Mend it.", *cures)
         return nanoseconds
 
@@ -222,8 +243,10 @@ def as_dates(column: ColumnText, dialect: Dialect) -> NDArray[Any]:
 def _refuse_lost_decimals(column: ColumnText) -> None:
     """Refuse 2019.1 beside 2019.09, where a program has dropped the zero of October."""
     padded = column.find(r"[0-9]+\.0[0-9]", ".0")
-    short = column.find(r"[0-9]+\.[0-9]") if padded else None
-    if padded and short:
+    if not padded:
+        return
+    short = column.find(r"[0-9]+\.[0-9]")
+    if short:
         what = f"has lost a zero, by the look of {padded[1]!r}"
         raise column.error(short, what, "Write the column as text, with all its digits.")
 
@@ -258,8 +281,10 @@ def as_formatted_dates(column: ColumnText, dialect: Dialect) -> NDArray[Any]:
             return durations
     if form.is_partial:
         _doubt_steps_back(column, dates)
-    is_short = "y" in form.codes
-    if not dialect.first_year and (refusal := _no_century(column, dates, is_short)):
+    if dialect.first_year:
+        return dates
+    refusal = _no_century(column, dates, is_short="y" in form.codes)
+    if refusal:
         if (dates < np.datetime64("2000")).any():  # the series would be torn in two
             raise refusal
         warn(

@@ -39,7 +39,7 @@ _DATES_AS_NUMBERS = {
 _NINES = [float("9" * whole + "." + "9" * rest) for whole in range(1, 10) for rest in range(5)]
 _LEAST_FILL_VALUE = 1e36  # instruments, netCDF and maps mark gaps near the end of float32
 _CODES = [
-    *_NINES[5:],
+    *_NINES[5:],  # from 99 on
     *(-each for each in _NINES),
     *(-888, -8888, 6999, -6999, 7999, -7999),
     *(32767, -32767, -32768, 65535),  # the ends of integers of 16 bits
@@ -64,16 +64,27 @@ def settled_marks(column: ColumnText) -> set[str]:
 
 
 def choose_mark(column: ColumnText, in_file: set[str], delimiter: str) -> str:
+    """Return a column's decimal mark, or refuse the column if that could be either.
+
+    Its own cells decide first, then the marks that other columns settle ``in_file``, and last the
+    delimiter.
+    """
     own = settled_marks(column)
     if own:
         return max(own)
-    marked = {mark: cell for mark in _OTHER if (cell := column.find(f".*[{mark}].*", mark))}
+    marked = {}  # the first cell with each mark
+    for mark in _OTHER:
+        found = column.find(f".*[{mark}].*", mark)
+        if found:
+            marked[mark] = found
     if not marked:
         return "."
     mark = min(marked, key=lambda mark: marked[mark])
-    if len(marked) > 1 or not (
-        in_file == {mark} or (not in_file and (mark == "." or delimiter == ";"))
-    ):
+    if in_file:
+        is_likely = in_file == {mark}
+    else:
+        is_likely = mark == "." or delimiter == ";"
+    if len(marked) > 1 or not is_likely:
         if not NUMBER[mark].fullmatch(marked[mark][1]):
             return mark
         advice = "Set --decimal to '.' or ','."
@@ -82,7 +93,9 @@ def choose_mark(column: ColumnText, in_file: set[str], delimiter: str) -> str:
     whole = column.find(r"[^0-9\n]*[0-9]{1,3}[^0-9\n]*")
     continental = mark == "." and (delimiter == ";" or column.find(".*€.*", "€"))
     if not in_file and (whole or continental):
-        beside = f"beside {whole[1]!r} " if whole else ""
+        beside = ""
+        if whole:
+            beside = f"beside {whole[1]!r} "
         doubt = f"is read with decimals, but {beside}it may have thousands"
         cure = f"Set --decimal to '{mark}' or '{_OTHER[mark]}'"
         column.account.warn(marked[mark][0], column.about(marked[mark][1], f"{doubt}. {cure}"))
@@ -90,7 +103,10 @@ def choose_mark(column: ColumnText, in_file: set[str], delimiter: str) -> str:
 
 
 def warn_if_dates(column: ColumnText) -> None:
-    """Steps between such numbers are uneven, or they are not even in order."""
+    """Warn if every number has the shape of a date, such as 20240131.
+
+    Steps between such numbers are uneven, or they are not even in order.
+    """
     first = column.find(".+")
     if first is None:
         return
@@ -111,13 +127,18 @@ def _is_any_of(values: Floats, codes: Sequence[float]) -> NDArray[np.bool_]:
 
 
 def _warn_of_codes(column: ColumnText, values: Floats) -> None:
-    """Of such a number that lies far beyond the others, or is the only negative one."""
+    """Warn of a usual code for a gap that lies far beyond the other values, or alone below 0."""
     is_code = _is_any_of(values, _CODES) | (np.abs(values) > _LEAST_FILL_VALUE)
-    if not is_code.any() or len(rest := values[~(is_code | np.isnan(values))]) < 3:
+    if not is_code.any():
+        return
+    rest = values[~(is_code | np.isnan(values))]
+    if len(rest) < 3:
         return
     low = float(rest.min())
     high = float(rest.max())
-    least = low - (high - low) if low < 0 else 0
+    least = 0.0
+    if low < 0:
+        least = low - (high - low)
     is_far = is_code & ((values < least) | (values > high + 2 * (high - low)))
     if is_far.any():
         line, cell = column.cell(int(is_far.argmax()))
@@ -129,7 +150,7 @@ def _warn_of_codes(column: ColumnText, values: Floats) -> None:
 
 
 def _check_units(column: ColumnText, unit: str) -> None:
-    """All cells must be in one, though a plain zero is zero in any."""
+    """Refuse a cell that lacks the unit of the others. A plain zero is zero in any unit."""
     own = re.escape(unit)
     has_it = rf"[^\n]*?(?<![A-Z]){own}"
     odd = column.find(rf"(?!{has_it}|[0.,]*$).+")
@@ -137,16 +158,24 @@ def _check_units(column: ColumnText, unit: str) -> None:
         raise column.error(odd, f"lacks the {unit} of other cells", "Write the column in one unit.")
 
 
+def _is_plain(text: str, mark: str) -> bool:
+    """Return whether cells hold nothing but digits, signs, exponents and the decimal mark."""
+    return not text.translate(_PLAIN).replace(mark, "")
+
+
 def _floats(column: ColumnText, piece: Piece, mark: str) -> Floats:
+    """Return the numbers in one piece of a column, with NaN for its empty cells."""
     text = piece.text
-    if text.translate(_PLAIN).replace(mark, ""):
+    if not _is_plain(text, mark):
         bad = re.search(f"^(?!{NUMBER[mark].pattern}$).+", text, re.MULTILINE)
         if bad:
             raise _not_a_number(column, (piece.line_at(bad.start()), bad[0]), mark)
         text = re.sub(UNIT, "", text)
     cells = text.translate(_TO_PYTHON[mark]).split("\n")
+    if "" in cells:
+        cells = [cell or "nan" for cell in cells]
     try:
-        return np.fromiter(map(float, (c or "nan" for c in cells) if "" in cells else cells), float)
+        return np.fromiter(map(float, cells), float)
     except ValueError:
         bad_cell = column.find(f"(?!{NUMBER[mark].pattern}$).+")
         assert bad_cell
@@ -160,6 +189,7 @@ def _not_a_number(column: ColumnText, found: tuple[int, str], mark: str) -> Refu
 
 
 def _codes(dialect: Dialect, mark: str) -> Iterable[float]:
+    """Yield the value of each code of --na that is a number, read with ``mark`` if it can be."""
     for code in map(clean, dialect.na):
         for own in (mark, _OTHER[mark]):
             if NUMBER[own].fullmatch(code):
@@ -168,9 +198,13 @@ def _codes(dialect: Dialect, mark: str) -> Iterable[float]:
 
 
 def as_numbers(column: ColumnText, mark: str, dialect: Dialect) -> Floats:
+    """Return the cells as numbers with this decimal mark, and NaN where one is missing."""
     values = np.concatenate([_floats(column, piece, mark) for piece in column.pieces])
     for piece in column.pieces:
-        if piece.text.translate(_PLAIN).replace(mark, "") and (unit := re.search(UNIT, piece.text)):
+        if _is_plain(piece.text, mark):
+            continue
+        unit = re.search(UNIT, piece.text)
+        if unit:
             _check_units(column, unit[0])
             break
     coded = _is_any_of(values, list(_codes(dialect, mark)))

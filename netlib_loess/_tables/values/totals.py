@@ -15,12 +15,15 @@ _FAR, _VERY_FAR = 2, 10  # times the range of the other rows
 
 
 def _sums_up(value: float, above: NDArray[Any], or_mean: bool) -> bool:
+    """Return whether a value is nearly the sum of those above, or with ``or_mean`` their mean."""
     known = above[~np.isnan(above)]
     if len(known) < _LEAST_ROWS or not value:
         return False
     with np.errstate(over="ignore", invalid="ignore"):
-        summaries = [known.sum(), known.mean()][: 1 + or_mean]
-        return bool(np.isclose(value, summaries, _ROUNDING, 0).any())
+        summaries = [known.sum()]
+        if or_mean:
+            summaries.append(known.mean())
+        return bool(np.isclose(value, summaries, rtol=_ROUNDING, atol=0).any())
 
 
 def rows_that_are_totals(
@@ -30,37 +33,42 @@ def rows_that_are_totals(
     statistics: list[int],
     account: Account,
 ) -> list[int]:
-    """``labelled`` are the lines with a cell such as Total; if they are many, it is a category.
+    """Return the rows to drop as totals, and warn of others that may be such.
 
+    ``labelled`` are the lines with a cell such as Total; if they are many, it is a category.
     ``statistics`` are those with one such as SD, which may be a name. They are doubted only at the
     end of the table, or beside another such line.
     """
     numbers = [values for values in columns.values() if values.dtype.kind == "f"]
-    suspects = np.searchsorted(lines, labelled).tolist() if 4 * len(labelled) <= len(lines) else []
+    suspects = []
+    if 4 * len(labelled) <= len(lines):
+        suspects = np.searchsorted(lines, labelled).tolist()
     totals: list[int] = []
     doubtful = []
     start = 0
     for row in suspects[-100:]:
         filled = [values for values in numbers if not np.isnan(values[row])]
         at_the_end = len(lines) - row <= 3 and set(range(row, len(lines))) <= set(suspects)
+        # A subtotal sums the rows since the last total, and a grand total all that are no totals.
         groups = [np.arange(start, row), np.delete(np.arange(row), totals)]
-        if any(filled and all(_sums_up(v[row], v[g], at_the_end) for v in filled) for g in groups):
+        if filled and any(all(_sums_up(v[row], v[g], at_the_end) for v in filled) for g in groups):
             account.skip(int(lines[row]), "total")
             totals.append(row)
             start = row + 1
         else:
             doubtful.append(row)
     last = len(lines) - 1
-    if last not in totals and any(
-        _sums_up(v[last], v[:last], False) for v in numbers[-2:] if last > 4
-    ):
+    may_be_total = last > 4 and last not in totals
+    if may_be_total and any(_sums_up(v[last], v[:last], or_mean=False) for v in numbers[-2:]):
         doubtful.append(last)
     marked = set(np.searchsorted(lines, [*labelled, *statistics]).tolist())
     if 2 * len(marked) <= len(lines):
         doubtful += [r for r in marked - {*totals} if {r - 1, r + 1} & marked or r == last]
     doubted = lines[sorted({*doubtful})[-_MOST_DOUBTED:]].tolist()
     if doubted:
-        more = f", like {len(doubted) - 1} more" if len(doubted) > 1 else ""
+        more = ""
+        if len(doubted) > 1:
+            more = f", like {len(doubted) - 1} more"
         account.warn(
             doubted[0],
             f" may be a total or a summary{more}, and is read as a row. If so, use --skip-lines "
