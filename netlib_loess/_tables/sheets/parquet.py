@@ -22,7 +22,7 @@ def is_parquet(data: bytes) -> bool:
 
 
 class ParquetTable:
-    """``names`` are those of its columns, in the order that positions count in."""
+    """An open Parquet file. ``names`` are its columns', in the order that positions count in."""
 
     def __init__(self, data: bytes, name: str) -> None:
         self._name = name
@@ -44,13 +44,16 @@ class ParquetTable:
 
     def text(self, asked: Sequence[str] | None) -> str:
         """Return the table with the columns of these names or positions; None asks for all."""
-        key = None if asked is None else tuple(asked)
+        key = None
+        if asked is not None:
+            key = tuple(asked)
         if key not in self._texts:
             with naming_damage(self._name, "Parquet file"):
                 self._texts[key] = joined(self._lines(asked), self._name)
         return self._texts[key]
 
     def _lines(self, asked: Sequence[str] | None) -> Iterator[Iterable[str]]:
+        """Return the cells of the header and of each row, for the columns that are asked for."""
         every = range(len(self.names))
         if asked is None:
             return self._rows(every, set(every))
@@ -69,7 +72,9 @@ class ParquetTable:
         yield [text_of(self.names[place]) for place in places]
         names = [field.name for field in self._fields]
         has_twins = len(set(names)) < len(names)  # Arrow can select only by name
-        selected = None if has_twins else [name for j, name in enumerate(names) if j in filled]
+        selected = None
+        if not has_twins:
+            selected = [name for j, name in enumerate(names) if j in filled]
         done = 0
         for batch in self._file.iter_batches(columns=selected):
             columns = []
@@ -81,9 +86,15 @@ class ParquetTable:
                     values = self._ranges[place][done : done + len(batch)]
                 else:
                     field = self._fields[place]
-                    column = batch.column(place if has_twins else field.name)
+                    if has_twins:
+                        column = batch.column(place)
+                    else:
+                        column = batch.column(field.name)
                     values = with_periods_as_dates(column, field).to_pylist()
                 columns.append(map(text_of, values))
             for cells in zip(*columns):
-                yield cells if any(cells) else ["NA"] * len(cells)  # which is no blank line
+                if any(cells):
+                    yield cells
+                else:
+                    yield ["NA"] * len(cells)  # a blank line would be skipped
             done += len(batch)

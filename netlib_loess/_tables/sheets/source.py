@@ -25,7 +25,7 @@ _COLUMNS_LISTED = 30
 
 
 def _without(text: str, skipped: Sequence[range]) -> str:
-    """Those lines become blank, so that the others keep their numbers."""
+    """Return the text with the skipped lines made blank, so that the others keep their numbers."""
     kept = []
     start = 0
     last = max((lines.stop for lines in skipped), default=0)
@@ -38,29 +38,34 @@ def _without(text: str, skipped: Sequence[range]) -> str:
 
 @dataclass(frozen=True)
 class Sheet:
-    """Its text lacks the lines that the dialect skips."""
+    """One sheet of a file, as text in which the lines that the dialect skips are blank."""
 
     name: str
-    title: str | None  # in a workbook
+    title: str | None  # in a workbook; empty for a Parquet file, and None for text
     text: str
     dialect: Dialect
 
     @computed_once
     def survey(self) -> Survey:
-        return Survey(self.text, self.dialect, self.title is not None)
+        return Survey(self.text, self.dialect, ragged=self.title is not None)
 
     def line_at(self, position: int) -> int:
+        """Return the number, from 1, of the line that holds a position in the text."""
         return self.text.count("\n", 0, position) + 1
 
     def header_line(self, layout: Layout) -> int:
         return self.line_at(self.text.rfind(layout.header_text, 0, layout.end))
 
     def _lacking(self, asked: Sequence[str]) -> LoessError:
+        """Return the error for columns that the sheet lacks, which lists those that it has."""
         found = self.survey.layout
-        header = self.dialect.names or (found.header if found else ())
+        header = self.dialect.names or ()
+        if found and not header:
+            header = found.header
         absent = [name for name in asked if not places_of(header, name)] or asked
         listed = [f"@{j} {name}".removesuffix(f" @{j}").strip() for j, name in enumerate(header, 1)]
-        more = ", and more" if len(listed) > _COLUMNS_LISTED else ""
+        if len(listed) > _COLUMNS_LISTED:
+            listed[_COLUMNS_LISTED:] = ["and more"]
         if not header:
             cure = (
                 "No rows of numbers were found in it. If a sign parts its cells, set --delimiter."
@@ -68,22 +73,32 @@ class Sheet:
         elif found and not (found.header_text or self.dialect.names):
             cure = f"It has no header. Name its columns by position, from @1 to @{len(header)}."
         else:
-            cure = (
-                f"Name one of these, or its position: {', '.join(listed[:_COLUMNS_LISTED])}{more}."
-            )
+            cure = f"Name one of these, or its position: {', '.join(listed)}."
         return LoessError(
             f"{self.name} has no column {', '.join(map(repr, absent))}. {cure}", BAD_FILE
         )
 
     def layout_for(self, request: Request) -> Layout:
-        """The header is sought by the names in it. Failing that, it is the line above the rows."""
+        """Return the layout that has the requested columns.
+
+        The header is sought by the names in it. Failing that, it is the line above the rows.
+        """
         if not re.search(r"\S", self.text):
             raise LoessError(f"{self.name} is empty. It needs rows of data.", BAD_FILE)
         wanted = tuple(request.columns)
         kept = tuple(request.kept)
-        blank = Layout("", (), wanted, kept, self.title is not None, self.dialect.ignore_flags)
-        rows, named = HeaderSearch(self.text, blank, self.dialect).find() if wanted else (0, None)
-        if not (rows or self.dialect.names) and wanted and self.survey.layout:
+        if not wanted:
+            raise self._lacking(kept or ["@1"])
+        blank = Layout(
+            delimiter="",
+            header=(),
+            wanted=wanted,
+            kept=kept,
+            ragged=self.title is not None,
+            flagged=self.dialect.ignore_flags,
+        )
+        rows, named = HeaderSearch(self.text, blank, self.dialect).find()
+        if not (rows or self.dialect.names) and self.survey.layout:
             if self.survey.has_blank_cells:
                 raise Refusal(
                     f"{self.name} has columns of fixed width, with blank cells.",
@@ -95,16 +110,19 @@ class Sheet:
             if found.has_columns and (named is None or has_position):
                 return found
         if named is None:
-            raise self._lacking([*wanted, *kept] or ["@1"])
+            raise self._lacking([*wanted, *kept])
         return named
 
 
 class Source:
+    """A file of any kind, read once. ``data`` is its content, if the caller has that already."""
+
     def __init__(self, path: PathLike, dialect: Dialect, data: bytes | None = None) -> None:
         self.name = display_name(path)
         self.dialect = dialect
         self._is_code_page_assumed = False
-        data = read_bytes(path) if data is None else data
+        if data is None:
+            data = read_bytes(path)
         self._parquet: ParquetTable | None = None
         self._texts: Sequence[tuple[str | None, str]] = []
         sheets = sheets_of(data, self.name, dialect.sheet)
@@ -131,11 +149,16 @@ class Source:
         return sum(len(text) for _, text in self._texts_for(request))
 
     def sheets(self, dialect: Dialect, request: Request | None = None) -> Iterator[Sheet]:
+        """Yield each sheet as a dialect reads it, with at least the requested columns."""
         for title, text in self._texts_for(request):
             if text.count("\n") > MAX_LINES:
                 raise too_large(self.name, f"{MAX_LINES:,} lines")
-            name = f"{self.name}, sheet {title!r}," if title else self.name
-            own = dialect if title is None else replace(dialect, delimiter="\t")
+            name = self.name
+            if title:
+                name = f"{self.name}, sheet {title!r},"
+            own = dialect
+            if title is not None:
+                own = replace(dialect, delimiter="\t")
             text = _without(text, dialect.skip_lines)
             if own.delimiter == FIXED:
                 text = parted_by_tabs(text, own)
@@ -154,6 +177,7 @@ class Source:
         return list(dict.fromkeys(filter(None, names)))
 
     def find(self, request: Request, dialect: Dialect) -> tuple[Sheet, Layout]:
+        """Return the one sheet that has the requested columns, and its layout."""
         found = []
         errors = []
         for sheet in self.sheets(dialect, request):
@@ -171,9 +195,11 @@ class Source:
                 BAD_FILE,
             )
         if found:
-            return replace(found[0][0], name=self.name), found[0][1]
+            sheet, layout = found[0]
+            return replace(sheet, name=self.name), layout
         if not errors:
             raise LoessError(f"{self.name} has no sheet of cells.", BAD_FILE)
+        # The error of a sheet that has a table tells more than that of one without.
         message = str(min(errors, key=lambda each: each[0])[1])
         if self._is_code_page_assumed and not "".join(request.columns).isascii():
             message += " It is not UTF-8 and was read as cp1252; if that is wrong, set --encoding."

@@ -41,7 +41,9 @@ _PROGRAMS = {
 
 
 def display_name(path: PathLike) -> str:
-    return "standard input" if path == "-" else os.fspath(path)
+    if path == "-":
+        return "standard input"
+    return os.fspath(path)
 
 
 def too_large(name: str, limit: str = "1 GiB") -> LoessError:
@@ -65,8 +67,9 @@ def naming_damage(name: str, kind: str) -> Iterator[None]:
 
 
 def _read_all(file: IO[bytes], name: str) -> bytes:
+    """Return a file's bytes. They are read in pieces, so as to stop at the limit."""
     whole = io.BytesIO()
-    while piece := file.read(2**22):
+    for piece in iter(lambda: file.read(2**22), b""):
         whole.write(piece)
         if whole.tell() > MAX_BYTES:
             raise too_large(name)
@@ -74,7 +77,7 @@ def _read_all(file: IO[bytes], name: str) -> bytes:
 
 
 def _unzipped(data: bytes, name: str) -> bytes:
-    """The one table in the archive; or the archive, if it is a workbook."""
+    """Return the one table in an archive; or the archive itself, if it is a workbook."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         files = [each for each in archive.namelist() if not each.endswith("/")]
         if any(each.startswith("xl/workbook") for each in files):
@@ -93,18 +96,22 @@ def _unzipped(data: bytes, name: str) -> bytes:
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """Decompressed."""
+    """Return the bytes of a file, or for "-" of standard input, decompressed."""
     name = display_name(path)
-    if path != "-" and os.path.getsize(path) > MAX_BYTES:
+    source: PathLike | int = path
+    if path == "-":
+        source = sys.stdin.fileno()
+    elif os.path.getsize(path) > MAX_BYTES:
         raise too_large(name)
-    source = sys.stdin.fileno() if path == "-" else path
     with naming(name), open(source, "rb", closefd=path != "-") as file:
         data = _read_all(file, name)
     try:
         for start, module in _COMPRESSED.items():
             if re.match(start, data):
                 return _read_all(module.open(io.BytesIO(data)), name)
-        return _unzipped(data, name) if data.startswith(_ZIP) else data
+        if data.startswith(_ZIP):
+            return _unzipped(data, name)
+        return data
     except (
         EOFError,
         OSError,
@@ -113,7 +120,9 @@ def read_bytes(path: PathLike) -> bytes:
         zlib.error,
         zipfile.BadZipFile,
     ) as error:
-        kind = "is a damaged workbook" if b"xl/" in data[:2000] else "cannot be decompressed"
+        kind = "cannot be decompressed"
+        if b"xl/" in data[:2000]:
+            kind = "is a damaged workbook"
         raise LoessError(f"{name} {kind} ({error}). Use another copy.", BAD_FILE) from None
 
 
@@ -122,17 +131,22 @@ def _not_text(name: str, kind: str = "not a text file") -> LoessError:
 
 
 def _likely_encoding(data: bytes) -> str:
+    """Return the encoding that a byte order mark or the zero bytes show, or else UTF-8."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = (data[start:4096:2].count(0) for start in (0, 1))
-    if max(even, odd) > len(data[:4096]) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8"
+    # In UTF-16, every other byte of ASCII text is zero.
+    even = data[0:4096:2].count(0)
+    odd = data[1:4096:2].count(0)
+    if max(even, odd) <= len(data[:4096]) / 4:
+        return "utf-8"
+    if even > odd:
+        return "utf-16-be"
+    return "utf-16-le"
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
-    """The text with plain line ends, and whether its code page was assumed.
+    """Return the text with plain line ends, and whether its code page was assumed.
 
     Code pages agree on digits and separators, so a wrong one can garble only names, which are then
     not found.

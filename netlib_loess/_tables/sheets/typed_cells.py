@@ -17,8 +17,10 @@ _LIKE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
 def _number_text(text: str) -> str:
-    """An exponent shows that the point is a decimal mark, where it could group thousands."""
-    return f"{text}e0" if _LIKE_THOUSANDS.fullmatch(text) else text
+    """Return a number's text, with an exponent if its point could seem to group thousands."""
+    if _LIKE_THOUSANDS.fullmatch(text):
+        return f"{text}e0"
+    return text
 
 
 def percent_text(value: float) -> str:
@@ -34,8 +36,12 @@ def text_of(value: Any) -> str:
         return value.isoformat()
     if isinstance(value, dt.timedelta):
         return duration_text(value // dt.timedelta(microseconds=1))
-    text = "" if value is None else str(value).translate(_PLAIN)
-    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+    if value is None:
+        return ""
+    text = str(value).translate(_PLAIN)
+    if '"' in text:
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def joined(rows: Iterable[Iterable[str]], name: str) -> str:

@@ -37,10 +37,13 @@ def _kind_of(number_format: str) -> str:
     codes = _LITERAL.sub("", number_format).lower()
     if "%" in codes:
         return "percent"
-    return "duration" if re.search("[hs]", codes) and not re.search("[dy]", codes) else "other"
+    if re.search("[hs]", codes) and not re.search("[dy]", codes):
+        return "duration"
+    return "other"
 
 
 def _chosen(titles: list[str], wanted: str | None, name: str) -> list[str]:
+    """Return the title that ``wanted`` gives by name or by number; all titles for None."""
     if wanted is None:
         return titles
     by_title = [title for title in titles if title.casefold() == wanted.casefold()]
@@ -54,15 +57,22 @@ def _last_filled_row(sheet: bytes) -> int | None:
     """Return the number of the last row with a value in a sheet's XML; None if it does not tell."""
     end = max(sheet.rfind(tag) for tag in (b"</v>", b"</is>", b"</f>"))
     if end < 0:
-        return 1 if b"<sheetData" in sheet else None
+        if b"<sheetData" in sheet:
+            return 1
+        return None
     row = _ROW.match(sheet, max(0, sheet.rfind(b"<row", 0, end)))
-    return int(row[1]) if row else None
+    if row is None:
+        return None
+    return int(row[1])
 
 
 class _Xlsx:
+    """An .xlsx workbook, opened for its values, and again for its formulas if it has any."""
+
     def __init__(self, data: bytes, name: str) -> None:
         self._openpyxl = openpyxl = require("openpyxl", "xlsx")
-        has_formulas = self._is_uncalculated = False
+        self._is_uncalculated = False
+        has_formulas = False
         ends = []
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
@@ -76,7 +86,9 @@ class _Xlsx:
                 if b"sheetData" in xml:
                     ends.append(_last_filled_row(xml))
         # A cell that only has a format may lie a million rows further down.
-        self._last_row = None if None in ends else max(filter(None, ends), default=None)
+        self._last_row = None
+        if None not in ends:
+            self._last_row = max(filter(None, ends), default=None)
         self.book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         self._formulas = None
         if has_formulas:
@@ -87,6 +99,7 @@ class _Xlsx:
         return sheet.iter_rows(max_row=self._last_row)
 
     def _text_of(self, cell: Any) -> str:
+        """Return a cell's text, as a percentage, a date or a duration if its format shows one."""
         value = cell.value
         serials = self._openpyxl.utils.datetime
         if value is None or isinstance(value, (str, bool)):
@@ -107,7 +120,9 @@ class _Xlsx:
         return cell.value is None and cell.data_type == "n"
 
     def rows(self, title: str) -> Iterator[list[str]]:
-        written = self._cells_of(self._formulas[title]) if self._formulas else repeat(())
+        written: Iterator[Any] = repeat(())
+        if self._formulas:
+            written = self._cells_of(self._formulas[title])
         for row, formulas in zip(self._cells_of(self.book[title]), written):
             cells = list(map(self._text_of, row))
             for place, formula in enumerate(formulas):
@@ -143,8 +158,11 @@ def _from_xls(data: bytes, name: str, wanted: str | None) -> Sheets:
         number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
         kind = _kind_of(number_format)
         if cell.ctype == xlrd.XL_CELL_NUMBER:
-            number = int(value) if value.is_integer() else value
-            return percent_text(number) if kind == "percent" else text_of(number)
+            if value.is_integer():
+                value = int(value)
+            if kind == "percent":
+                return percent_text(value)
+            return text_of(value)
         is_elapsed = "[" in _LITERAL.sub("", number_format) or value < _DAYS_TO_1905
         if (kind == "duration" and is_elapsed) or (0 <= value < 1 and not number_format):
             return text_of(dt.timedelta(milliseconds=round(value * 86_400_000)))
