@@ -15,21 +15,29 @@ _MOST_TABLES = 6  # of one file, that are offered
 
 def plural(word: str, count: int) -> str:
     """Return the form of a noun that follows a count."""
-    return word if count == 1 else word + "s"
+    if count == 1:
+        return word
+    return word + "s"
 
 
 def lines_in_words(first: int, last: int) -> str:
-    return str(first) if first == last else f"{first}-{last}"
+    """Return a run of lines as "3-7", or a single one as "3"."""
+    if first == last:
+        return str(first)
+    return f"{first}-{last}"
 
 
 def ranges_in_words(lines: Iterable[int]) -> str:
-    """As --skip-lines takes them."""
+    """Return the lines as --skip-lines takes them, such as "1-3,48"."""
+    # Along a run of consecutive lines, the number less its place in the list stays the same.
     runs = groupby(enumerate(sorted(set(lines))), lambda pair: pair[1] - pair[0])
     numbers = ([line for _, line in run] for _, run in runs)
     return ",".join(lines_in_words(run[0], run[-1]) for run in numbers)
 
 
 class Cure(NamedTuple):
+    """An option and its value, with which a refused table may be readable."""
+
     # A field of the dialect; "predictors", to leave a column out; or "table", to skip the others.
     option: str
     value: Any = True
@@ -38,6 +46,7 @@ class Cure(NamedTuple):
 
 
 def skipping(line: int, stray: int | str | None = None) -> Cure:
+    """Return the cure that skips one line."""
     return Cure("skip_lines", [range(line, line + 1)], stray)
 
 
@@ -55,7 +64,7 @@ def choosing_among(starts: Sequence[tuple[int, Hashable]], last_line: int) -> li
 
 
 class Refusal(LoessError):
-    """Its ``cures`` are still to be tried. The ``advice`` is for when none of them works."""
+    """An error whose ``cures`` are still to be tried. The ``advice`` is for when none works."""
 
     def __init__(self, finding: str, advice: str, cures: Sequence[Cure] = ()) -> None:
         super().__init__(f"{finding} {advice}", BAD_FILE)
@@ -64,33 +73,40 @@ class Refusal(LoessError):
 
 
 class Account:
+    """The skipped lines of the file ``name``, and the remarks and doubts about its reading."""
+
     def __init__(self, name: str) -> None:
         self.name = name
         self.rows = 0
         self.doubts: list[str] = []
-        self._runs: list[tuple[int, int, str]] = []
+        self._runs: list[tuple[int, int, str]] = []  # the first line, the last, and the reason
         self._listed: Counter[str] = Counter()
         self._unlisted: Counter[str] = Counter()
         self._remarks: dict[str, str] = {}
 
     def skip(self, line: int, reason: str) -> None:
-        first, last, before = self._runs[-1] if self._runs else (0, 0, "")
-        if last == line - 1 and (reason == before or (before, reason) == ("title", "blank")):
-            self._runs[-1] = first, line, before
-        elif self._listed[reason] < _RUNS_LISTED:
+        """Note that a line is skipped, as part of the last run if it continues that."""
+        if self._runs:
+            first, last, before = self._runs[-1]
+            has_same_reason = reason == before or (before, reason) == ("title", "blank")
+            if last == line - 1 and has_same_reason:
+                self._runs[-1] = first, line, before
+                return
+        if self._listed[reason] < _RUNS_LISTED:
             self._listed[reason] += 1
             self._runs.append((line, line, reason))
         else:
             self._unlisted[reason] += 1
 
     def remark(self, kind: str, text: str) -> None:
-        """Something that was read in one of two ways; the first of each kind is told."""
+        """Note something that was read in one of two ways. Only the first of each kind is told."""
         self._remarks.setdefault(kind, text)
 
     def _place(self, line: int) -> str:
         return f"{self.name}, line {line}"
 
     def error(self, line: int, finding: str, advice: str, *cures: Cure) -> Refusal:
+        """Return a refusal whose ``finding`` follows the file's name and the line's number."""
         return Refusal(f"{self._place(line)}{finding}", advice, cures)
 
     def warn(self, line: int, text: str) -> None:

@@ -14,11 +14,12 @@ from .values.cells import Cells, clean
 
 
 def _extents(line: str) -> list[tuple[int, int]]:
+    """Return where each word of a line starts and ends, with tabs expanded."""
     return [word.span() for word in re.finditer(r"[^ ]+", line.expandtabs())]
 
 
 def names_over_cells(header: str, lines: Sequence[str]) -> list[list[str]] | None:
-    """For each column of the lines, the words of the header that stand over it.
+    """Return, for each column of the lines, the words of the header that stand over it.
 
     It is None unless the cells line up, and the header was laid out to match: some of its words
     lie further apart than one space, and no two such stand over one column.
@@ -47,7 +48,7 @@ def names_over_cells(header: str, lines: Sequence[str]) -> list[list[str]] | Non
 
 
 def stretches_of(lines: Sequence[str]) -> list[tuple[int, int]]:
-    """Those that hold some line's text, between places that are blank in every line."""
+    """Return the start and end of each stretch of text, between places blank in every line."""
     merged: list[tuple[int, int]] = []
     for start, end in sorted({extent for line in lines for extent in _extents(line)}):
         if merged and start <= merged[-1][1]:
@@ -58,7 +59,7 @@ def stretches_of(lines: Sequence[str]) -> list[tuple[int, int]]:
 
 
 def cut_at(line: str, stretches: Sequence[tuple[int, int]]) -> list[str] | None:
-    """Its cells; None if one of its words lies in no stretch, or in two."""
+    """Return a line's cells, or None if one of its words lies in no stretch, or in two."""
     line = line.expandtabs()
     cells: list[list[str]] = [[] for _ in stretches]
     for start, end in _extents(line):
@@ -70,23 +71,29 @@ def cut_at(line: str, stretches: Sequence[tuple[int, int]]) -> list[str] | None:
 
 
 def parted_by_tabs(text: str, dialect: Dialect) -> str:
-    """Cuts the lines of a table of fixed widths where its rows and its header are all blank."""
+    """Return a table of fixed widths with tabs where its rows and its header are all blank."""
     judge = Cells(dialect)
     lines = text.split("\n")
 
     def values_in(line: str) -> int:
-        return 0 if is_comment(line) else sum(map(judge.is_value, clean(line).split()))
+        if is_comment(line):
+            return 0
+        return sum(map(judge.is_value, clean(line).split()))
 
     counts = {line: values_in(line) for line in sample_of(text)}
-    usual = Counter(filter(None, counts.values())).most_common(1)
-    rows = [
-        line
-        for line, count in counts.items()
-        if usual and count >= min(usual[0][0], len(line.split()) / 2) > 0
-    ]
+    commonest = Counter(filter(None, counts.values())).most_common(1)
+    rows = []
+    above = []
+    if commonest:
+        usual, _ = commonest[0]
+        # A row has the usual number of values, or at least half of its words are values.
+        rows = [
+            line for line, count in counts.items() if count >= min(usual, len(line.split()) / 2) > 0
+        ]
+    if rows:
+        first = lines.index(rows[0])
+        above = lines[max(0, first - LINES_ABOVE) : first]
     stretches = stretches_of(rows)
-    first = lines.index(rows[0]) if rows else 0
-    above = lines[max(0, first - LINES_ABOVE) : first]
     for line in reversed(above):  # the header, which may name a column that is all blank
         header = without_marks(line)
         both = stretches_of([*rows, header])
@@ -96,7 +103,10 @@ def parted_by_tabs(text: str, dialect: Dialect) -> str:
 
     def cut(line: str) -> str:
         is_note = not line.strip() or (is_comment(line) and line not in above)
-        cells = None if is_note else cut_at(without_marks(line), stretches)
-        return line.replace("\t", " ") if cells is None else "\t".join(cells)
+        if not is_note:
+            cells = cut_at(without_marks(line), stretches)
+            if cells is not None:
+                return "\t".join(cells)
+        return line.replace("\t", " ")
 
     return "\n".join(map(cut, lines))

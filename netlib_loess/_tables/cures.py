@@ -6,13 +6,14 @@ import shlex
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import BAD_FILE, LoessError, LoessWarning, silenced
-from .account import Cure, Refusal, ranges_in_words
+from .account import Cure, Refusal, plural, ranges_in_words
 from .dialect import FIRST_FILE_ONLY, Dialect, Request
 from .table import Table
 
@@ -26,6 +27,8 @@ Read = Callable[[Request, Dialect], Table]
 
 
 class _Offer(NamedTuple):
+    """Some cures that together make a table readable."""
+
     cures: list[Cure]
     table: Table  # that they give
     warns: bool
@@ -36,6 +39,7 @@ class _Offer(NamedTuple):
 
 
 def _applied(cures: list[Cure], request: Request, dialect: Dialect) -> tuple[Request, Dialect]:
+    """Return the request and the dialect as the cures change them."""
     for option, value, _ in cures:
         if option == "predictors":
             request = replace(request, left_out=(*request.left_out, value))
@@ -51,7 +55,9 @@ def _applied(cures: list[Cure], request: Request, dialect: Dialect) -> tuple[Req
 
 
 def _complete_rows(table: Table) -> NDArray[np.intp]:
-    return np.flatnonzero(~np.any([np.isnan(values) for values in table.columns.values()], axis=0))
+    """Return the indices of the rows that have no missing value."""
+    is_missing = [np.isnan(values) for values in table.columns.values()]
+    return np.flatnonzero(~np.any(is_missing, axis=0))
 
 
 def _steps(values: NDArray[Any]) -> NDArray[np.float64]:
@@ -60,6 +66,7 @@ def _steps(values: NDArray[Any]) -> NDArray[np.float64]:
 
 
 def _is_in_order(values: NDArray[Any]) -> bool:
+    """Return whether the values never fall, or never rise."""
     steps = _steps(values)
     return bool((steps >= 0).all() or (steps <= 0).all())
 
@@ -85,7 +92,9 @@ def _unevenness(offer: _Offer) -> float:
         return np.inf
     steps = np.abs(_steps(dates))
     steps = steps[steps > 0]
-    return float(steps.max() / np.median(steps)) if len(steps) else 1
+    if not len(steps):
+        return 1
+    return float(steps.max() / np.median(steps))
 
 
 def _likely(offers: list[_Offer], has_doubtful_rival: bool) -> list[_Offer]:
@@ -105,6 +114,8 @@ def _likely(offers: list[_Offer], has_doubtful_rival: bool) -> list[_Offer]:
 
 
 class _Search:
+    """Tries cures by reading the table again. The larger its ``size``, the fewer are tried."""
+
     def __init__(self, read: Read, request: Request, dialect: Dialect, size: int) -> None:
         self._read = read
         self._request = request
@@ -134,7 +145,9 @@ class _Search:
         except LoessError:
             return []
         self.doubts += table.doubts
-        return [_Offer(cures, table, bool(warnings))] if _is_sound(cures, table) else []
+        if not _is_sound(cures, table):
+            return []
+        return [_Offer(cures, table, warns=bool(warnings))]
 
     def _of_rivals(self, rivals: list[Cure], taken: list[Cure]) -> list[_Offer]:
         """Return the offers of all values of one option. One alone would pass for the only one."""
@@ -167,7 +180,8 @@ class _Search:
 
 
 def _quoted(word: str) -> str:
-    """Double quotes serve in every shell, unless it would expand something between them."""
+    """Return a word as it must be typed in a shell."""
+    # Double quotes serve in every shell, unless it would expand something between them.
     if shlex.quote(word) == word or set(word) & set('"$`\\!'):
         return shlex.quote(word)
     return f'"{word}"'
@@ -178,7 +192,8 @@ def _flags(option: str, values: list[Any], others: Sequence[str]) -> list[str]:
     if option == "predictors":
         return ["--predictors", ",".join(others)]
     if option == "skip_lines":
-        return ["--skip-lines", ranges_in_words(n for each in values for r in each for n in r)]
+        ranges = chain.from_iterable(values)
+        return ["--skip-lines", ranges_in_words(chain.from_iterable(ranges))]
     if option == "na":
         return [word for value in values for word in ("--na", value)]
     if option == "names":
@@ -186,7 +201,9 @@ def _flags(option: str, values: list[Any], others: Sequence[str]) -> list[str]:
     if option == "keep_missing":
         return []
     flag = f"--{option.replace('_', '-')}"
-    return [flag] if values[-1] is True else [flag, str(values[-1])]
+    if values[-1] is True:
+        return [flag]
+    return [flag, str(values[-1])]
 
 
 def _in_words(offer: _Offer, request: Request, dialect: Dialect) -> str:
@@ -203,7 +220,7 @@ def _in_words(offer: _Offer, request: Request, dialect: Dialect) -> str:
         words += ["--missing", "drop"]
 
     rows = _complete_rows(table)
-    count = f"{len(rows):,} row" if len(rows) == 1 else f"{len(rows):,} rows"
+    count = f"{len(rows):,} {plural('row', len(rows))}"
     if offer.warns:
         count += " and a warning"
     first = table.row_in_words(rows[0])

@@ -13,6 +13,8 @@ FIRST_FILE_ONLY = ("names", "skip_lines", "sheet", "delimiter", "labelled_rows")
 
 @dataclass(frozen=True)
 class Dialect:
+    """How a file is to be read. Where a field is None, the file itself must show it."""
+
     encoding: str | None = None
     sheet: str | None = None
     delimiter: str | None = None
@@ -28,8 +30,10 @@ class Dialect:
 
     @property
     def delimiters(self) -> list[str]:
-        """Those to try."""
-        return [self.delimiter] if self.delimiter else list(DELIMITERS.values())
+        """The delimiters to try."""
+        if self.delimiter:
+            return [self.delimiter]
+        return list(DELIMITERS.values())
 
 
 @dataclass(frozen=True)

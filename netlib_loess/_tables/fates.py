@@ -68,27 +68,34 @@ class Fates:
         self._units: dict[int, tuple[int, list[str]]] = {}
 
     def refuse(self, refusal: Refusal) -> None:
+        """Raise the refusal, or note it if faults are being collected."""
         if self.faults is None:
             raise refusal
         self.faults.append(refusal.finding)
 
     def _blank_reason(self, number: int) -> str:
-        return (
-            "--skip-lines" if any(number in lines for lines in self.dialect.skip_lines) else "blank"
-        )
+        """Return why a line is blank: those of --skip-lines were blanked before the scan."""
+        if any(number in lines for lines in self.dialect.skip_lines):
+            return "--skip-lines"
+        return "blank"
 
     def settle(self, what_follows: str) -> None:
         """Give the waiting lines their reason, on meeting a "row", a "header" or the "end"."""
         for number, reason, cells in self._waiting:
             if reason is None and what_follows == "row":
                 reason = self._reason_above_a_row(number, cells)
+            elif reason is None and what_follows == "end":
+                reason = "footer"
+            elif reason is None:
+                reason = "title"
             if reason == "units":
                 self._compare_units(number, [cells[j] for j in self.layout.places])
-            self.account.skip(number, reason or ("footer" if what_follows == "end" else "title"))
+            self.account.skip(number, reason)
         self._waiting = []
         self._rows_since_header = what_follows == "row"
 
     def _reason_above_a_row(self, number: int, cells: list[str]) -> str:
+        """Return why a line of words is skipped, now that a row follows it; or refuse it."""
         layout = self.layout
         if layout.fits(cells) and self._rows_since_header:
             if is_all_words(cells, self.judge):
@@ -114,6 +121,7 @@ class Fates:
             self.refuse(self.account.error(number, finding, "Convert them."))
 
     def _bad_cell(self, number: int, cells: list[str]) -> Refusal:
+        """Return the refusal of the first wanted cell that is neither missing nor a value."""
         wanted = zip(self.columns, [cells[j] for j in self.layout.places])
         filled = [(column, cell) for column, cell in wanted if not self.judge.is_missing(cell)]
         spoiled = [(column, cell) for column, cell in filled if not self.judge.is_value(cell)]
@@ -130,6 +138,7 @@ class Fates:
         )
 
     def _another_table(self, number: int) -> Refusal:
+        """Return the refusal of a line that starts another table, with a cure for each table."""
         return self.account.error(
             number,
             " starts another table: it has other names than the header, or another arrangement.",
@@ -144,6 +153,7 @@ class Fates:
         return bool(layout.values_in(cells, Cells(dialect)))
 
     def _bad_shape(self, number: int, cells: list[str]) -> Refusal:
+        """Return the refusal of a line that has too few or too many cells."""
         layout = self.layout
         advice = "Give each row a cell per column, and quote cells that hold the delimiter."
         cures = []
@@ -155,7 +165,10 @@ class Fates:
         is_split = len(cells) > layout.least and any(map(_THOUSANDS.fullmatch, cells[1:]))
         if not (self._is_flagged_row(cells) or (is_split and layout.delimiter == ",")):
             cures.append(skipping(number, len(cells)))
-        finding = f": {len(cells)} cell(s) where the table has {layout.least - layout.labelled}."
+        width = layout.least
+        if layout.labelled:
+            width -= 1
+        finding = f": {len(cells)} cell(s) where the table has {width}."
         return self.account.error(number, finding, advice, *cures)
 
     def _looks_like_a_row(self, cells: list[str], least_values: int) -> bool:
@@ -209,7 +222,10 @@ class Fates:
         is_skipped = self.metadata.key in self.layout.places  # it could not be fitted anyway
         if at == self.metadata.doubtful[0]:
             lines = ranges_in_words(self.first_line + each for each in self.metadata.doubtful)
-            fate = "is skipped. Confirm with" if is_skipped else "is read as a row. If so, use"
+            if is_skipped:
+                fate = "is skipped. Confirm with"
+            else:
+                fate = "is read as a row. If so, use"
             self.account.warn(
                 number,
                 " may be metadata, as it starts with a word where rows have a number, and "
@@ -226,7 +242,9 @@ class Fates:
         if not (is_flagged or self._looks_like_a_row(cells, len(layout.places))):
             return None
         self.refuse(self._bad_shape(number, cells))
-        return "row" if is_flagged else "another shape"
+        if is_flagged:
+            return "row"
+        return "another shape"
 
     def _check_no_header_above(self, cells: list[str]) -> None:
         """Refuse a line of values in another shape, if a line of words has that shape above it."""
@@ -284,8 +302,10 @@ class Fates:
         """Return the fate of a line that has a cell for each column."""
         layout = self.layout
         judge = self.judge
-        if not self._rows_since_header and self._reason_below_the_header(cells):
-            return self._reason_below_the_header(cells)
+        if not self._rows_since_header:
+            reason = self._reason_below_the_header(cells)
+            if reason:
+                return reason
         filled = [cells[j] for j in layout.places if not judge.is_missing(cells[j])]
         words = [cell for cell in filled if not judge.is_value(cell)]
         is_first_a_word = bool(words) and words[0] == cells[0]
@@ -336,6 +356,15 @@ class Fates:
             else:
                 self.account.skip(line, reason)
 
+    def _is_row_above(self, cells: list[str]) -> bool:
+        """Return whether a line above the table looks like one of its rows."""
+        layout = self.layout
+        if self.metadata.has_word_for_key(cells, self.judge):
+            return False
+        if layout.by_shape and not layout.fits(cells):
+            return all(map(self.judge.is_value, filter(None, cells)))  # a row, but a short one
+        return layout.values_in(cells, self.judge) > 0 and all(cells[j] for j in layout.places)
+
     def above_the_header(self) -> None:
         """Account for the lines above the table, with a warning if any looks like a row."""
         text = self._text
@@ -345,17 +374,11 @@ class Fates:
                 reason = self._blank_reason(number)
             elif is_comment(line):
                 reason = "comment"
+            elif self._is_row_above(self.layout.split(line)):
+                reason = "above the table"
+                rows.append(number)
             else:
-                cells = self.layout.split(line)
-                is_row = self.layout.values_in(cells, self.judge) and all(
-                    cells[j] for j in self.layout.places
-                )
-                if self.layout.by_shape and not self.layout.fits(cells):
-                    is_row = all(map(self.judge.is_value, filter(None, cells)))  # but a short one
-                is_row = is_row and not self.metadata.has_word_for_key(cells, self.judge)
-                reason = "above the table" if is_row else "title"
-                if is_row:
-                    rows.append(number)
+                reason = "title"
             self.account.skip(number, reason)
         if rows:
             self.account.warn(

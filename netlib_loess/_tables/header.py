@@ -155,7 +155,9 @@ class HeaderSearch:
             asked = [words[j] for name in self.names for j in places_of(words, name)]
             header += asked or [" ".join(words) or f"@{position}"]
         aligned = replace(layout, header=tuple(header), labelled=False)
-        return aligned if len(header) == len(placed) and self._rows(aligned, sample) else None
+        if len(header) == len(placed) and self._rows(aligned, sample):
+            return aligned
+        return None
 
     def _counted_or_aligned(self, counted: Layout, sample: list[str]) -> Layout:
         """Return the better way to read a header among spaces, with a doubt if both would do.
@@ -165,11 +167,13 @@ class HeaderSearch:
         aligned = self._by_alignment(counted, sample)
         if aligned is None:
             units = [name for name in counted.header if re.fullmatch(r"[(\[].*[)\]]", name)]
+            if not units:
+                return counted
             doubt = (
                 f"has {', '.join(units)} for the name of a column. If that is a unit, the names "
                 "are out of step with the cells: name the columns by position, as in @2"
             )
-            return replace(counted, doubt=doubt) if units else counted
+            return replace(counted, doubt=doubt)
         if not self._rows(counted, sample):
             return aligned
         is_same = (aligned.places, aligned.kept_places) == (counted.places, counted.kept_places)

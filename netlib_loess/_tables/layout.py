@@ -17,18 +17,27 @@ LINES_ABOVE = 4  # those over the first row, which may be the header
 
 
 def key_of(name: str) -> str:
+    """Return a name in the form in which names are compared: without case or extra spaces."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def position_in(name: str) -> int | None:
-    """The number of a column that is named as @4 is."""
-    return int(name[1:]) if re.fullmatch("@[0-9]{1,9}", name) else None
+    """Return the number in a name such as @4, or None for any other name."""
+    if re.fullmatch("@[0-9]{1,9}", name):
+        return int(name[1:])
+    return None
 
 
 def places_of(header: Sequence[str], name: str) -> list[int]:
+    """Return the places, from 0, of the columns that a name or a position stands for.
+
+    Exact matches come alone. Only without one do case and spacing not count.
+    """
     position = position_in(name)
     if position is not None and name not in header:
-        return [position - 1] if 0 < position <= len(header) else []
+        if 0 < position <= len(header):
+            return [position - 1]
+        return []
     exact = [place for place, cell in enumerate(header) if cell == name]
     # An apostrophe keeps a spreadsheet from taking a name for a formula.
     keys = ((key_of(cell), key_of(cell.strip("'"))) for cell in header)
@@ -36,18 +45,25 @@ def places_of(header: Sequence[str], name: str) -> list[int]:
 
 
 def is_comment(line: str) -> bool:
-    """Not a spreadsheet's #N/A or #DIV/0!."""
+    """Return whether a line starts with a comment's mark. A spreadsheet's #N/A is no comment."""
     return bool(re.match(r"""\s*"?(#(?!N/A|[A-Z/0]+[!?])|```|%|//|!)""", line))
 
 
 def without_marks(line: str) -> str:
-    """With spaces in place of a leading # or "Data:", so that what follows keeps its place."""
-    mark = COMMENT_MARK.match(line) if is_comment(line) else _CAPTION.match(line)
-    return " " * mark.end() + line[mark.end() :] if mark else line
+    """Return a line with spaces for a leading # or "Data:", so that the rest keeps its place."""
+    if is_comment(line):
+        mark = COMMENT_MARK.match(line)
+    else:
+        mark = _CAPTION.match(line)
+    if mark is None:
+        return line
+    return " " * mark.end() + line[mark.end() :]
 
 
 @dataclass(frozen=True)
 class Layout:
+    """How the lines of a table are split, what its columns are called, and which are read."""
+
     delimiter: str
     header: tuple[str, ...]  # a name for each cell of a row; it may be empty, or a position
     wanted: tuple[str, ...] = ()  # the columns of numbers and dates
@@ -75,17 +91,19 @@ class Layout:
 
     @computed_once
     def least(self) -> int:
-        """Cells in a row."""
+        """The fewest cells that a row may have."""
         named = [place for place, name in enumerate(self.header) if name]
         return max([0, *named, *self.places, *self.kept_places]) + 1
 
     def name_for(self, asked: str) -> str:
-        """A position gives way to the column's name, if that is the name of no other."""
+        """Return the name to show for a column: for a position its own, if no other has that."""
         own = self.header[places_of(self.header, asked)[0]]
-        is_better = position_in(asked) and own and len(places_of(self.header, own)) == 1
-        return own if is_better else asked
+        if position_in(asked) and own and len(places_of(self.header, own)) == 1:
+            return own
+        return asked
 
     def fits(self, cells: Sequence[str]) -> bool:
+        """Return whether a line has a row's shape: enough cells, and none filled beyond."""
         extra = [cell for cell in cells[len(self.header) :] if cell.strip()]
         if self.flagged:
             extra = [cell for cell in extra if is_number(clean(cell))]
@@ -101,7 +119,7 @@ class Layout:
         return cells + [""] * (self.least - len(cells))
 
     def split(self, line: str) -> list[str]:
-        """Cleaned, in the reading of its quotes that fits, if one does."""
+        """Return a line's cleaned cells, in the reading of its quotes that fits, if one does."""
         found = readings(line, self.delimiter) or [split_literally(line, self.delimiter)]
         written = next(filter(self.fits, found), found[0])
         cells = [clean(cell) for cell in written]
@@ -117,8 +135,10 @@ class Layout:
         return set(self.kept_places) - set(self.places)
 
     def values_in(self, cells: Sequence[str], judge: Cells) -> int:
-        """How many wanted cells hold values, if the others are missing and the shape is a row's."""
+        """Return how many wanted cells hold values; 0 if one holds a word, or the shape is off."""
         if not self.fits(cells):
             return 0
         filled = [cells[j] for j in self.places if not judge.is_missing(cells[j])]
-        return len(filled) if all(map(judge.is_value, filled)) else 0
+        if all(map(judge.is_value, filled)):
+            return len(filled)
+        return 0

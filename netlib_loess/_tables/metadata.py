@@ -21,6 +21,7 @@ class Metadata(NamedTuple):
     doubtful: tuple[int, ...] = ()  # these may be rows that have a word for a value
 
     def has_word_for_key(self, cells: list[str], judge: Cells) -> bool:
+        """Return whether a line has a word in the first column, where rows have a value."""
         if self.key is None or self.key >= len(cells):
             return False
         cell = cells[self.key]

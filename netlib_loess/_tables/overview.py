@@ -29,7 +29,7 @@ class ColumnOverview:
     name: str
     kind: str  # number, date, duration, text or empty; or mixed, if fit would refuse some cell
     first: list[str]  # as they are written
-    ends: NDArray[Any] | None
+    ends: NDArray[Any] | None  # the least value and the greatest
     missing: int
 
 
@@ -43,6 +43,8 @@ class Overview:
 
 
 def _only_numbers(column: ColumnText) -> ColumnText:
+    """Return the column with every cell that is no number left empty."""
+
     def kept(piece: Piece) -> Piece:
         cells = (cell if is_number(cell) else "" for cell in piece.text.split("\n"))
         return Piece("\n".join(cells), piece.lines)
@@ -53,21 +55,26 @@ def _only_numbers(column: ColumnText) -> ColumnText:
 def _values_of(
     column: ColumnText, marks: set[str], delimiter: str, dialect: Dialect, faults: list[str]
 ) -> tuple[str, NDArray[Any] | None]:
+    """Return a column's kind and its values. What a fit would refuse is added to ``faults``."""
     try:
-        dates = dates_in(column, dialect, False)
-        if dates is not None:
-            return "date" if dates.dtype.kind == "M" else "duration", dates
-        return "number", numbers_in(column, marks, delimiter, dialect, False)
+        dates = dates_in(column, dialect, is_numeric=False)
+        if dates is None:
+            return "number", numbers_in(column, marks, delimiter, dialect, is_numeric=False)
+        if dates.dtype.kind == "M":
+            return "date", dates
+        return "duration", dates
     except Refusal as refusal:
         faults.append(refusal.finding)
     try:
-        return "mixed", numbers_in(_only_numbers(column), marks, delimiter, dialect, True)
+        return "mixed", numbers_in(
+            _only_numbers(column), marks, delimiter, dialect, is_numeric=True
+        )
     except Refusal:
         return "mixed", None
 
 
 def overview_of(sheet: Sheet) -> Overview | None:
-    """None if it has no rows."""
+    """Return what there is to tell of a sheet's table, or None if it has no rows."""
     survey = sheet.survey
     dialect = replace(sheet.dialect, keep_missing=True)
     layout = survey.layout
@@ -98,15 +105,32 @@ def overview_of(sheet: Sheet) -> Overview | None:
         missing = sum(len(re.findall("^$", piece.text, re.MULTILINE)) for piece in column.pieces)
         if not column.find(f"(?!(?i:{judge.missing})$).+"):
             missing = account.rows
-        kind = "empty" if missing == account.rows else "text"
         values = None
-        if index < count and kind != "empty":
+        if missing == account.rows:
+            kind = "empty"
+        elif index < count:
             kind, values = _values_of(column, marks, layout.delimiter, dialect, faults)
-        known = () if values is None else values[~np.isnan(values)]
-        if values is not None and kind != "mixed":
-            missing = len(values) - len(known)  # with the codes of --na
-        ends = np.array([np.min(known), np.max(known)]) if len(known) else None
-        name = "" if layout.header[place] == asked[index] else layout.header[place]
-        columns.append(ColumnOverview(place + 1, name, kind, firsts[index], ends, missing))
+        else:
+            kind = "text"
+        ends = None
+        if values is not None:
+            known = values[~np.isnan(values)]
+            if kind != "mixed":
+                missing = len(values) - len(known)  # with the codes of --na
+            if len(known):
+                ends = np.array([np.min(known), np.max(known)])
+        name = layout.header[place]
+        if name == asked[index]:  # a position stands in for the name that the column lacks
+            name = ""
+        columns.append(
+            ColumnOverview(
+                position=place + 1,
+                name=name,
+                kind=kind,
+                first=firsts[index],
+                ends=ends,
+                missing=missing,
+            )
+        )
     columns.sort(key=lambda column: column.position)
     return Overview(layout, columns, int(pieces[0].lines[0]), account, faults)

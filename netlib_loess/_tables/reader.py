@@ -24,9 +24,11 @@ from .values.converting import as_labels, convert
 from .values.totals import rows_that_are_totals, warn_of_new_starts, warn_of_odd_first_rows
 
 Progress = Callable[[float], object]
+_SCAN_SHARE = 0.7  # of the progress; the rest is for converting the cells
 
 
 def _with_others(layout: Layout, request: Request, name: str) -> Layout:
+    """Return the layout in which every other named column is wanted too, and comes first."""
     taken = {*layout.places, *layout.kept_places}
     rest = [(j, own) for j, own in enumerate(layout.header) if own and j not in taken]
     rest = [(j, own) for j, own in rest if own not in request.left_out]
@@ -41,12 +43,13 @@ def _with_others(layout: Layout, request: Request, name: str) -> Layout:
     return replace(layout, wanted=(*dict.fromkeys(own for _, own in rest), *layout.wanted))
 
 
-def _check_names(sheet: Sheet, layout: Layout, dialect: Dialect, is_sure: bool) -> None:
-    """That --names has a name for each column."""
-    if not dialect.names or dialect.labelled_rows is not None or is_sure:
+def _check_names(sheet: Sheet, dialect: Dialect) -> None:
+    """Refuse --names unless it has a name for each column."""
+    if not dialect.names or dialect.labelled_rows is not None:
         return
     found = sheet.survey.layout
-    if found and (width := found.least) != len(dialect.names):
+    if found and found.least != len(dialect.names):
+        width = found.least
         names = [*dialect.names, *(f"V{j + 1}" for j in range(len(dialect.names), width))]
         raise Refusal(
             f"{sheet.name} has {width} columns, but --names gives {len(dialect.names)}.",
@@ -56,16 +59,16 @@ def _check_names(sheet: Sheet, layout: Layout, dialect: Dialect, is_sure: bool) 
 
 
 def _check_labels(sheet: Sheet, layout: Layout, dialect: Dialect, account: Account) -> None:
-    """For rows that have a cell more than the header."""
+    """Remark or warn that rows have a cell more than the header, which is taken for a label."""
     # R quotes the numbers that it names rows by; and text cannot be a wanted first column.
     first = re.compile(r"\S[^\n]*").search(sheet.text, layout.end)
     assert first
     is_text = 1 in layout.places and not Cells(dialect).is_value(layout.split(first[0])[0])
     is_sure = is_text or bool(re.match(r'"[0-9]+".*[\s,;|][-0-9]', first[0]))
-    _check_names(sheet, layout, dialect, is_sure)
     if is_sure:
         account.remark("labels", "the first cell of each row is its label")
     else:
+        _check_names(sheet, dialect)
         account.warn(
             sheet.line_at(first.start()),
             ": rows have one more cell than the header, and the first is taken for a row's label. "
@@ -75,12 +78,13 @@ def _check_labels(sheet: Sheet, layout: Layout, dialect: Dialect, account: Accou
 
 
 def _twins_of(layout: Layout) -> dict[str, str]:
-    """The name of each column that repeats that of a wanted one, by its position."""
+    """Return the name of each column that repeats that of a wanted one, by its position."""
     asked = (*layout.wanted, *layout.kept)
     return {f"@{j + 1}": name for name in asked for j in places_of(layout.header, name)[1:]}
 
 
 def _check_twins(layout: Layout, texts: dict[str, ColumnText], name: str) -> None:
+    """Raise an error if columns that share a wanted name differ in their cells."""
     for position, own in _twins_of(layout).items():
         if [p.text for p in texts[position].pieces] != [p.text for p in texts[own].pieces]:
             places = [f"@{j + 1}" for j in places_of(layout.header, own)]
@@ -94,6 +98,7 @@ def _check_twins(layout: Layout, texts: dict[str, ColumnText], name: str) -> Non
 def _read(
     source: Source, request: Request, dialect: Dialect, progress: Progress | None = None
 ) -> Table:
+    """Return the table as one dialect reads it. A refusal's cures are not yet tried."""
     sheet, layout = source.find(request, dialect)
     account = Account(sheet.name)
     if request.others:
@@ -107,10 +112,15 @@ def _read(
     optional = layout.wanted[: len(layout.wanted) - len(request.columns)]
     for column in scan.columns[: len(optional)]:
         column.is_optional = len(optional) > 1
+
+    def report(done: float) -> None:
+        if progress:
+            progress(_SCAN_SHARE * done)
+
     try:
-        scan.run(lambda done: progress and progress(0.7 * done))
+        scan.run(report)
     except Refusal:
-        _check_names(sheet, layout, dialect, False)
+        _check_names(sheet, dialect)
         raise
     if not scan.columns[0].pieces:
         cure = "Add the data"
@@ -121,7 +131,9 @@ def _read(
     _check_twins(layout, texts, sheet.name)
     names = {asked: layout.name_for(asked) for asked in (*layout.wanted, *layout.kept)}
     numeric = {names[asked] for asked in request.numeric if asked in names}
-    delimiter = layout.delimiter if len(layout.header) > 1 else ""
+    delimiter = ""  # that of a single column is a guess, and must not choose the decimal mark
+    if len(layout.header) > 1:
+        delimiter = layout.delimiter
     found = convert(scan.columns[: len(layout.wanted)], delimiter, dialect, numeric)
     kept = {
         names[asked]: as_labels(
@@ -134,15 +146,25 @@ def _read(
     lines = np.concatenate([piece.lines for piece in scan.columns[0].pieces])
     totals = rows_that_are_totals(found, lines, scan.fates.totals, scan.fates.statistics, account)
     if totals:
-        found, kept = ({n: np.delete(v, totals) for n, v in each.items()} for each in (found, kept))
+        found = {name: np.delete(values, totals) for name, values in found.items()}
+        kept = {name: np.delete(cells, totals) for name, cells in kept.items()}
         lines = np.delete(lines, totals)
     warn_of_odd_first_rows(found, lines, account, has_header=bool(layout.header_text))
     warn_of_new_starts(next(iter(found.values())), lines, scan.fates.notes, account)
     account.rows = len(lines)
-    return Table(sheet.name, found, kept, lines, str(account), layout, account.doubts)
+    return Table(
+        name=sheet.name,
+        columns=found,
+        kept=kept,
+        lines=lines,
+        account=str(account),
+        layout=layout,
+        doubts=account.doubts,
+    )
 
 
 def read_source(source: Source, request: Request, progress: Progress | None = None) -> Table:
+    """Return the requested columns, or raise an error that offers the cures that work."""
     try:
         table = _read(source, request, source.dialect, progress)
     except Refusal as refusal:
@@ -162,6 +184,9 @@ def read_table(
     others: bool = False,
     data: bytes | None = None,
 ) -> Table:
-    """With no columns named, all that have a name. ``data`` is the file's, if it has been read."""
+    """Return these columns of a file, or with none named, all that have a name.
+
+    ``data`` is the file's content, if it has been read.
+    """
     source = Source(path, dialect or Dialect(), data)
     return read_source(source, Request(columns or source.header, others=others))

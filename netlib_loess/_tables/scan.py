@@ -23,6 +23,7 @@ _JUDGED_BELOW_A_HEADER = 5  # where a row of units, such as 1/s, can look like n
 
 
 def _line_numbers(pattern: re.Pattern[str], text: str) -> Iterator[int]:
+    """Yield the line, counted from 0, on which each match starts."""
     line = position = 0
     for match in pattern.finditer(text):
         line += text.count("\n", position, match.start())
@@ -50,6 +51,7 @@ class Scan:
         self._places = [*layout.places, *layout.kept_places]
         self._next_line = self.fates.first_line  # the first that has no fate yet
         names = "|".join(re.escape(layout.header[j]) for j in layout.places)
+        # A cell that does not start as a number does, or that repeats a wanted column's name.
         self._unusual_cell = re.compile(
             rf"\n(?:(?![0-9]| *[-+]?{UNIT}?[.,]?[0-9])| *(?:{names}) *$)", re.M
         )
@@ -63,7 +65,8 @@ class Scan:
         """
         layout = self.layout
         ahead = lines[at : at + MAX_LINES_IN_A_ROW]
-        for count in (i + 1 for i, line in enumerate(ahead) if i and '"' in line):
+        counts = (count for count, line in enumerate(ahead[1:], 2) if '"' in line)
+        for count in counts:
             record = "\n".join(ahead[:count])
             if readings(record, layout.delimiter):
                 break
@@ -136,7 +139,9 @@ class Scan:
             short = {at for at, cells in enumerate(rows) if len(cells) < layout.least}
             no_cells = [""] * layout.least  # for a line of another shape, so it will be judged
             rows = [layout.completed(cells) for cells in rows]
-            rows = [r if len(r) >= layout.least and layout.fits(r) else no_cells for r in rows]
+            for at, cells in enumerate(rows):
+                if len(cells) < layout.least or not layout.fits(cells):
+                    rows[at] = no_cells
         unusual = self._unusual(block, self._texts(rows))
         unusual.update(range(min(self._end_of_lead - first, len(lines))))
         # A short row that opens the block, or follows an unusual line, may start another table.
@@ -175,10 +180,14 @@ class Scan:
         if end > self._next_line:
             self._next_line = end
             self.fates.settle("row")
-        for index, (column, text) in enumerate(zip(self.columns, texts if len(numbers) else ())):
+        if not len(numbers):
+            return end
+        for index, (column, text) in enumerate(zip(self.columns, texts)):
             if not text.isascii() or " " in text or "\t" in text:
-                tidy = clean if index < len(self.layout.places) else str.strip
-                text = "\n".join(map(tidy, text.split("\n")))
+                if index < len(self.layout.places):
+                    text = "\n".join(map(clean, text.split("\n")))
+                else:  # a kept column, whose signs stay as they are written
+                    text = "\n".join(map(str.strip, text.split("\n")))
             column.pieces.append(Piece(text, numbers))
         return end
 

@@ -40,10 +40,8 @@ def each_table(text: str, layout: Layout, judge: Cells) -> list[Cure]:
     first_line = text.count("\n", 0, layout.end) + 1
     for number, (end, line) in enumerate(lines_from(text, layout.end), first_line):
         cells = layout.split(COMMENT_MARK.sub("", line))
-        is_header = re.search(r"[^\W\d]", line) and (
-            has_a_name(cells, layout, judge) or is_all_words(cells, judge)
-        )
-        if not is_header:
+        has_letters = re.search(r"[^\W\d]", line)
+        if not (has_letters and (has_a_name(cells, layout, judge) or is_all_words(cells, judge))):
             has_rows = has_rows or any(map(judge.is_value, cells))
             continue
         below = (layout.split(each) for _, each in islice(lines_from(text, end), _LINES_TO_A_ROW))

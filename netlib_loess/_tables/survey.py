@@ -20,25 +20,31 @@ _TWO_CELLS = re.compile("^[-0-9.]+[\t;][-0-9.]+")
 
 
 def header_cells(line: str, delimiter: str) -> tuple[str, ...]:
+    """Return the cleaned names in a line. Among spaces, a comma after a name is dropped."""
     cells = (" ".join(clean(cell).split("\n")) for cell in cells_of(line, delimiter))
-    return tuple(cell.rstrip(",") or cell if delimiter == " " else cell for cell in cells)
+    if delimiter == " ":
+        return tuple(cell.rstrip(",") or cell for cell in cells)
+    return tuple(cells)
 
 
 def _plain_words(names: Sequence[str]) -> int:
-    """A line of units has fewer than the header."""
+    """Return how many names are words and no units. A line of units has fewer than the header."""
     return sum(bool(re.match(r"[^\W\d][^/]*$", n)) and not _UNIT.fullmatch(n) for n in names)
 
 
 def _is_years(cells: Sequence[str]) -> bool:
-    """As the header of a table whose years run across."""
+    """Return whether the cells hold evenly spaced years, as a header does if years run across."""
     years = [int(cell) for cell in cells if re.fullmatch("[12][0-9]{3}", cell)]
     steps = {later - year for year, later in pairwise(years)}
     return len(years) >= 3 and len(steps) == 1 and steps <= {-1, 1, 5, 10}
 
 
 class Survey:
-    """``layout`` is None if the text has no rows. ``numeric`` are the places of the columns in
-    which most cells are numbers or dates."""
+    """The table that the shape of a text's rows shows.
+
+    ``layout`` is None if the text has no rows. ``numeric`` are the places of the columns in which
+    most cells are numbers or dates.
+    """
 
     def __init__(self, text: str, dialect: Dialect, ragged: bool) -> None:
         self._judge = Cells(dialect)
@@ -53,9 +59,15 @@ class Survey:
         self._filled = [any(column) for column in zip(*table)]
         self.numeric = [j for j, column in enumerate(zip(*table)) if self._is_numeric(column)]
         self._above: list[str] = []  # the last lines with words before the first row
-        self.layout = self._find(text, dialect) if self.numeric else None
+        self.layout: Layout | None = None
+        if self.numeric:
+            self.layout = self._find(text, dialect)
 
     def _commonest_rows(self, lines: list[str], delimiter: str) -> list[tuple[str, list[str]]]:
+        """Return each line that has a value and the commonest width, with its cells.
+
+        Where rows are ragged, any width will do.
+        """
         rows = [(line, list(map(clean, cells_of(line, delimiter)))) for line in lines]
         rows = [row for row in rows if any(map(self._judge.is_value, row[1]))]
         widths = Counter(len(cells) for _, cells in rows)
@@ -63,7 +75,11 @@ class Survey:
         return [row for row in rows if self._ragged or len(row[1]) == width]
 
     def _score(self, rows: list[tuple[str, list[str]]]) -> tuple[float, bool]:
-        """In "1 123,22" the space parts two cells sooner than it groups thousands."""
+        """Return how well a delimiter splits these rows; the greatest score wins.
+
+        Its second part breaks ties: in "1 123,22" the space parts two cells sooner than it groups
+        thousands.
+        """
         # A tab or a semicolon between digits parts cells, whatever commas or spaces do beside it.
         rows = [row for row in rows if not any(map(_TWO_CELLS.search, row[1]))]
         # Lines of metadata have a word first, and must not outvote the rows below them.
@@ -86,10 +102,12 @@ class Survey:
         return self._judge.is_value(cell) or bool(is_near)
 
     def _is_numeric(self, column: Sequence[str]) -> bool:
+        """Return whether most of a column's filled cells could be values."""
         filled = [cell for cell in column if not self._judge.is_missing(cell)]
         return 2 * sum(map(self._could_be_value, filled)) > len(filled)
 
     def _is_row(self, line: str) -> bool:
+        """Return whether a line has a row's width, and mostly values in the numeric columns."""
         cells = self._cells(line)
         if len(cells) < self._width or re.fullmatch("#+", cells[0]):
             return False
@@ -105,6 +123,7 @@ class Survey:
         return is_short and all(map(self._judge.is_value, cells))
 
     def _starts_the_rows(self, line: str, following: list[str], above: Sequence[str]) -> bool:
+        """Return whether a line is the first row, judged with the lines below and above it."""
         if self._is_short_row(line) and following and self._is_short_row(following[0]):
             return bool(above and self._names_in(above[-1]))
         if not self._is_row(line) or _is_years(self._cells(line)):
@@ -112,6 +131,7 @@ class Survey:
         return not following or any(map(self._is_row, following))
 
     def _find(self, text: str, dialect: Dialect) -> Layout | None:
+        """Return the layout of the first rows in the text, or None if there are none."""
         above: deque[str] = deque(maxlen=LINES_ABOVE)
         for end, line in lines_from(text, 0):
             start = end - len(line) - 1
@@ -138,15 +158,19 @@ class Survey:
         return is_single and all(rows[0]) and len(stretches) > self._width
 
     def _names_in(self, line: str) -> tuple[str, ...] | None:
-        """One for each column, if the line could be the header."""
+        """Return a name for each column, or None if the line cannot be the header."""
         for text in dict.fromkeys([without_marks(line), line]):
-            if self._delimiter == " " and (placed := names_over_cells(text, self._lines)):
-                return tuple(" ".join(words) or f"@{j}" for j, words in enumerate(placed, 1))
+            if self._delimiter == " ":
+                placed = names_over_cells(text, self._lines)
+                if placed:
+                    return tuple(" ".join(words) or f"@{j}" for j, words in enumerate(placed, 1))
             names = header_cells(text, self._delimiter)
             if len(names) == self._width or (self._ragged and 2 * len(names) > self._width):
                 return (names + ("",) * self._width)[: max(self._width, len(names))]
             if len(names) == self._width - 1 > 1:
-                return ("", *names) if self._filled[-1] else (*names, "")
+                if self._filled[-1]:  # the rows start with a label
+                    return ("", *names)
+                return (*names, "")
         return None
 
     def _is_longer_header(self, line: str) -> bool:
@@ -159,6 +183,7 @@ class Survey:
     def _likeness_to_a_header(
         self, names: Sequence[str], line: str
     ) -> tuple[bool, bool, bool, int]:
+        """Return a key by which the likeliest header is the greatest."""
         has_words_alone = not any(map(self._judge.is_value, names)) or _is_years(names)
         is_as_wide = self._ragged or len(names) == self._width
         return not is_comment(line), has_words_alone, is_as_wide, _plain_words(names)
@@ -168,7 +193,11 @@ class Survey:
         positions = tuple(f"@{j}" if filled else "" for j, filled in enumerate(self._filled, 1))
         layout = Layout(self._delimiter, positions, ragged=self._ragged, start=start, end=start)
         layout = replace(layout, flagged=dialect.ignore_flags, by_shape=True)
-        named = [(names, line) for line in reversed(above) if (names := self._names_in(line))]
+        named = []
+        for line in reversed(above):
+            names = self._names_in(line)
+            if names:
+                named.append((names, line))
         if above and self._is_longer_header(above[-1]):
             named.append((header_cells(above[-1], self._delimiter), above[-1]))
         if not named:

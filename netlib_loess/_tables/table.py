@@ -35,6 +35,7 @@ class Table:
     doubts: Sequence[str]  # warnings that its values may well be wrong
 
     def place_of(self, asked: str) -> int | None:
+        """Return the place, from 0, of a column by name or position; None if it is absent."""
         return next(iter(places_of(self.layout.header, asked)), None)
 
     def name_for(self, asked: str) -> str:
@@ -43,7 +44,9 @@ class Table:
         same = [name for name in own if self.place_of(name) == self.place_of(asked)]
         if not same:
             return asked
-        return self.layout.name_for(asked if asked in own else same[0])
+        if asked in own:
+            return self.layout.name_for(asked)
+        return self.layout.name_for(same[0])
 
     def row_in_words(self, row: int) -> str:
         """Return a row as it was read, such as "line 2: x = 1, y = 2.5"."""
