@@ -45,6 +45,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=netlib_loess.__version__)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    # The help lists the commands in this order, with show between fit and predict.
     fitting.add_fit(commands.add_parser)
     for module in (show, fitting, published, verify, config):
         module.add_commands(commands.add_parser)
@@ -52,14 +53,19 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _unambiguous(words: Sequence[str]) -> Iterator[str]:
-    """argparse would take a code such as -9.9e9 or -99,9 for an option."""
+    """Yield the words with the _ABBREVIATED options spelt out, and --na joined to its value.
+
+    argparse would take a code such as -9.9e9 or -99,9 for an option.
+    """
     rest = iter(words)
     for word in rest:
         flag, equals, value = word.partition("=")
         for full, shortest in _ABBREVIATED.items():
             if full.startswith(flag) and flag.startswith(shortest):
                 word = full + equals + value
-        yield f"--na={next(rest, '')}" if word == "--na" else word
+        if word == "--na":
+            word = f"--na={next(rest, '')}"
+        yield word
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -83,7 +89,10 @@ def _describe(error: OSError) -> str:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(list(_unambiguous(sys.argv[1:] if argv is None else argv)))
+    """Run the command that the words ask for, and return its exit status."""
+    if argv is None:
+        argv = sys.argv[1:]
+    arguments = _parser().parse_args(list(_unambiguous(argv)))
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -97,10 +106,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(status)
     except BrokenPipeError:  # the reader, such as head, has had enough
         _drop_standard_output()
-        return 141
+        return 141  # as a shell reports SIGPIPE
     except KeyboardInterrupt:
         print("netlib-loess: interrupted", file=sys.stderr)
-        return 130
+        return 130  # as a shell reports SIGINT
     except OSError as error:
         message = _describe(error)
         try:

@@ -46,7 +46,9 @@ def _compiling_flags(edition: str | None) -> list[str]:
 def _import_library(folder: Path) -> Path:
     """Return the file that links a program to the DLL, as clang-cl or else MinGW has named it."""
     of_clang_cl = folder / "libnetlib_loess.lib"
-    return of_clang_cl if of_clang_cl.exists() else folder / "libnetlib_loess.dll.a"
+    if of_clang_cl.exists():
+        return of_clang_cl
+    return folder / "libnetlib_loess.dll.a"
 
 
 def _linking_flags(edition: str | None, lowess: str | None) -> list[str]:
@@ -80,6 +82,8 @@ def _config(arguments: argparse.Namespace) -> int:
         flags += _compiling_flags(arguments.edition)
     if arguments.libs or not arguments.cflags:
         flags += _linking_flags(arguments.edition, arguments.lowess)
-    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-    print(join(flags))
+    if sys.platform == "win32":
+        print(subprocess.list2cmdline(flags))
+    else:
+        print(shlex.join(flags))
     return 0

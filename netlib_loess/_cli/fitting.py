@@ -39,6 +39,7 @@ _NOT_BY_GROUP = ("save", "plot")
 
 
 def _add_results(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Add the options that choose the results, and return their group."""
     group = parser.add_argument_group("results")
     add = group.add_argument
     add("--keep", type=reading.names, metavar="A,B", help="other columns to copy, as text")
@@ -136,6 +137,7 @@ def _check_limits(arguments: argparse.Namespace) -> None:
 
 
 def _draw(model: LoessFit, arguments: argparse.Namespace) -> None:
+    """Save the picture of --plot, with the limits that the options ask for."""
     from .._drawing import style
 
     band = {}  # contours have none
@@ -149,9 +151,18 @@ def _draw(model: LoessFit, arguments: argparse.Namespace) -> None:
 
 
 def _write(table: Table, found: Columns, arguments: argparse.Namespace) -> None:
+    """Write the columns that were ``found`` beside those that were read."""
     kept = [(name, cells) for name, cells in table.kept.items() if name not in table.columns]
     columns = beside([*kept, *table.columns.items()], found)
     formats.write_table(columns, arguments.output, arguments.format)
+
+
+def _lacks_names(source: Source, names: Sequence[str], arguments: argparse.Namespace) -> bool:
+    """Return whether a table of points cannot be matched to the model's columns by their names."""
+    if all(map(position_in, names)):
+        return True
+    is_by_position = bool(arguments.predictors) and all(map(position_in, arguments.predictors))
+    return is_by_position and all(map(position_in, source.header))
 
 
 def _read_points(
@@ -166,11 +177,7 @@ def _read_points(
     ``given`` are the names that the table has for those, and ``labels`` the columns of its groups.
     """
     names = schema.source_columns
-    is_by_position = not given and all(map(position_in, arguments.predictors or [""]))
-    lacks_names = all(map(position_in, names)) or (
-        is_by_position and all(map(position_in, source.header))
-    )
-    if not given and lacks_names and len(source.header) == len(names):
+    if not given and _lacks_names(source, names, arguments) and len(source.header) == len(names):
         given = [f"@{j + 1}" for j in range(len(names))]  # it has only these, and no names to go by
     asked = reading.rejoined(given, source) or names
     if len(asked) != len(names):
@@ -178,20 +185,26 @@ def _read_points(
     dated = {each.name for v in schema.variables for each in (v, *v.sources) if each.time}
     numeric = [own for own, name in zip(asked, names) if name not in dated]
     keep = list(dict.fromkeys([*labels, *reading.rejoined(arguments.keep or [], source)]))
-    request = Request(asked, numeric, keep, labels, is_second_file="at" in arguments)
+    request = Request(
+        asked, numeric=numeric, kept=keep, complete=labels, is_second_file="at" in arguments
+    )
     table = reading.read(source, request)
     reading.tell(table)
     return table, {name: table.columns[table.name_for(own)] for own, name in zip(asked, names)}
 
 
 def _speaking(given: models.ModelColumns) -> AbstractContextManager[None]:
+    """Return a context in which messages name the columns and lines of the model's table."""
     return speaking_of(given.table, given.predictors, given.response, given.weights)
 
 
 def _tell(table: Table, summary: str, destinations: list[str | None]) -> None:
-    taken = any(map(output.goes_to_stdout, filter(None, destinations)))
+    """Print how the table was read and the summary; on standard error, if a result takes stdout."""
+    stream = sys.stdout
+    if any(output.goes_to_stdout(path) for path in destinations if path):
+        stream = sys.stderr
     text = "\n".join(filter(None, [table.account, table.row_in_words(0), summary]))
-    print(printable(text), file=sys.stderr if taken else sys.stdout)
+    print(printable(text), file=stream)
 
 
 def _labels_of_points(source: Source, by: list[str]) -> list[str]:
@@ -213,6 +226,7 @@ def _for_each_group(table: Table, by: list[str], labels: list[tuple[str, ...]]) 
 
 
 def _fit_groups(given: models.ModelColumns, arguments: argparse.Namespace) -> None:
+    """Fit each group of --by, and write the results as one table."""
     with _speaking(given):
         groups = GroupFits(
             given.call, {name: given.table.kept[name] for name in given.by}, arguments
@@ -241,14 +255,14 @@ def _fit_groups(given: models.ModelColumns, arguments: argparse.Namespace) -> No
 
 
 def _check_before_reading(arguments: argparse.Namespace, destinations: list[str | None]) -> None:
+    """Refuse the options of fit that cannot work, before any time is spent on the table."""
     if "-" in (arguments.save, arguments.plot):
         raise LoessError("Only the table can go to standard output. Give --save or --plot a file.")
-    if arguments.by:
-        for name in _NOT_BY_GROUP:
-            if getattr(arguments, name) not in (None, False):
-                raise LoessError(
-                    f"--by makes many fits, and cannot serve --{name}. Leave one of the two out."
-                )
+    for name in _NOT_BY_GROUP:
+        if arguments.by and getattr(arguments, name) is not None:
+            raise LoessError(
+                f"--by makes many fits, and cannot serve --{name}. Leave one of the two out."
+            )
     output.check_destinations([arguments.file, arguments.at], destinations)
     formats.format_of(arguments.output, arguments.format)
     if arguments.plot:
@@ -261,7 +275,10 @@ def _check_before_reading(arguments: argparse.Namespace, destinations: list[str 
 def _fit(arguments: argparse.Namespace) -> int:
     destinations = [arguments.output, arguments.save, arguments.plot]
     _check_before_reading(arguments, destinations)
-    given = models.read_model(arguments, [] if arguments.at else arguments.keep or [])
+    keep = []
+    if arguments.keep and not arguments.at:  # with --at, they are columns of the points
+        keep = arguments.keep
+    given = models.read_model(arguments, keep)
     if given.by:
         _fit_groups(given, arguments)
         return 0

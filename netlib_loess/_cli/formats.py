@@ -35,17 +35,28 @@ _ROWS_AT_A_TIME, _ROWS_OF_A_SHEET = 2**14, 2**20 - 1
 Pieces = Iterator[tuple[float, bytes]]  # each with the fraction that is then done
 
 
+def _suffix_of(output: str) -> str:
+    """Return the suffix that names a format, such as "csv" for out.csv.gz; it may be empty."""
+    if output in STDOUT_NAMES:
+        return output
+    *_, before_last, last = ["", "", *output.lower().split(".")[1:]]
+    if f".{last}" in COMPRESSORS:
+        return before_last
+    return last
+
+
 def format_of(output: str, given: str | None) -> str:
-    """Checks that it can be written."""
-    *_, last, packing = ["", "", *output.lower().split(".")[1:]]
-    suffix = output if output in STDOUT_NAMES else last if f".{packing}" in COMPRESSORS else packing
+    """Return the format that is ``given`` or that the name says, if it can be written there."""
+    suffix = _suffix_of(output)
     named = _SYNONYMS.get(suffix, suffix)
     if _UNWRITTEN.fullmatch(named) or (named in _EXTRAS and given not in (None, named)):
         raise LoessError(
             f"{output} would not be the .{suffix} file that its name says. End the name in "
             f".{given or ', .'.join(FORMATS[:-1]) + ' or .' + FORMATS[-1]}."
         )
-    form = given or (named if named in FORMATS else "csv")
+    if named not in FORMATS:
+        named = "csv"
+    form = given or named
     if form in _EXTRAS:
         require(*_EXTRAS[form])
         if goes_to_stdout(output) and sys.stdout.isatty():
@@ -56,6 +67,7 @@ def format_of(output: str, given: str | None) -> str:
 def _cells(
     values: NDArray[Any], missing: str, text: Callable[[str | None], str], quote: str = ""
 ) -> list[str]:
+    """Return a column's cells as text. ``text`` writes a label, and ``quote`` surrounds a time."""
     if values.dtype.kind == "O":
         return list(map(text, values))
     if values.dtype.kind in "mM":
@@ -68,12 +80,17 @@ def _cells(
 
 
 def _inert(text: str | None) -> str:
-    """An apostrophe keeps a spreadsheet from running text as a formula. Quotes keep one that splits
-    at another delimiter from finding a formula later in the text."""
+    """Return text as a cell of a delimited file, which no spreadsheet runs as a formula.
+
+    An apostrophe marks it as text. Quotes keep a spreadsheet that splits at another delimiter from
+    finding a formula later in the text.
+    """
     text = printable(text or "")
     if text.lstrip(" ").startswith(_FORMULA_STARTS) and not _PLAIN_NUMBER.fullmatch(text):
         text = f"'{text}"
-    return '"' + text.replace('"', '""') + '"' if re.search('[,;\t\n"]', text) else text
+    if re.search('[,;\t\n"]', text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def _as_delimited(columns: Columns, parts: list[slice], delimiter: str) -> Pieces:
@@ -84,8 +101,10 @@ def _as_delimited(columns: Columns, parts: list[slice], delimiter: str) -> Piece
 
 
 def _as_json(columns: Columns, parts: list[slice]) -> Pieces:
+    before = "{"
     for place, (name, values) in enumerate(columns.items()):
-        yield place / len(columns), f"{'], ' if place else '{'}{json.dumps(name)}: [".encode()
+        yield place / len(columns), f"{before}{json.dumps(name)}: [".encode()
+        before = "], "
         for done, rows in enumerate(parts):
             text = ", ".join(_cells(values[rows], "null", json.dumps, '"'))
             if done:
@@ -107,8 +126,10 @@ def _as_xlsx(columns: Columns, parts: list[slice]) -> Pieces:
     sheet = book.create_sheet("fit")
 
     def text(value: str | None) -> Any:
-        cell = openpyxl.cell.WriteOnlyCell(sheet, value and printable(value))
-        cell.data_type = "s" if value else cell.data_type  # and never a formula
+        if not value:
+            return openpyxl.cell.WriteOnlyCell(sheet, value)
+        cell = openpyxl.cell.WriteOnlyCell(sheet, printable(value))
+        cell.data_type = "s"  # text, and never a formula
         return cell
 
     def cells(values: NDArray[Any]) -> list[Any]:
@@ -118,9 +139,13 @@ def _as_xlsx(columns: Columns, parts: list[slice]) -> Pieces:
             return list(map(text, values))
         if values.dtype.kind == "m":
             return values.astype("m8[us]").tolist()
-        moments = values.astype("M8[us]" if values.dtype == "M8[ns]" else values.dtype).tolist()
-        # A sheet has no dates before 1900.
-        return [text(each.isoformat()) if each and each.year < 1900 else each for each in moments]
+        if values.dtype == "M8[ns]":  # tolist would give integers
+            values = values.astype("M8[us]")
+        moments = values.tolist()
+        for row, moment in enumerate(moments):
+            if moment and moment.year < 1900:  # a sheet has no such dates
+                moments[row] = text(moment.isoformat())
+        return moments
 
     file = io.BytesIO()
     try:
@@ -150,10 +175,11 @@ def _as_parquet(columns: Columns) -> Pieces:
 
 
 def write_table(columns: Columns, output: str, given: str | None) -> None:
-    """``output`` is a file, or "-", "csv" or "json" for standard output."""
+    """Write the columns to ``output``: a file, or "-", "csv" or "json" for standard output."""
     columns = {name: in_coarsest_unit(values) for name, values in columns.items()}
     count = len(next(iter(columns.values())))
     parts = [slice(start, start + _ROWS_AT_A_TIME) for start in range(0, count, _ROWS_AT_A_TIME)]
+    # These are generators, so only the chosen one does any work.
     pieces = {
         "csv": _as_delimited(columns, parts, ","),
         "tsv": _as_delimited(columns, parts, "\t"),
@@ -162,6 +188,8 @@ def write_table(columns: Columns, output: str, given: str | None) -> None:
         "parquet": _as_parquet(columns),
     }[format_of(output, given)]
     on_screen = goes_to_stdout(output) and sys.stdout.isatty()  # a bar would cut into the table
+    if output in STDOUT_NAMES:
+        output = "-"
     with progress_bar("write") as progress:
 
         def reported() -> Iterator[bytes]:
@@ -170,4 +198,4 @@ def write_table(columns: Columns, output: str, given: str | None) -> None:
                 if progress and not on_screen:
                     progress(done)
 
-        write_bytes(reported(), "-" if output in STDOUT_NAMES else output)
+        write_bytes(reported(), output)

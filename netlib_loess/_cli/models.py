@@ -24,8 +24,10 @@ _POSITION = re.compile(r"`[^`]*`|@[0-9]+")  # or a quoted name, which may hold a
 
 
 def _span(text: str) -> float | str:
+    if text.lower() in SPAN_CRITERIA:
+        return text.lower()
     try:
-        return text.lower() if text.lower() in SPAN_CRITERIA else float(text)
+        return float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is no number, nor aicc, gcv or cv") from None
 
@@ -53,7 +55,7 @@ _WORDS = {
 
 
 def add_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
-    """Returns the group of those that name columns."""
+    """Add the options of a model, and return the group of those that name columns."""
     columns = parser.add_argument_group("columns, by name or by position, as in @4")
     add = columns.add_argument
     add("--response", type=reading.name, metavar="Y", help="the column to smooth")
@@ -67,7 +69,9 @@ def add_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     add("--weights", type=reading.name, metavar="W", help="how much each row counts (all alike)")
     add = parser.add_argument_group("model").add_argument
     for name, (kind, text) in _NUMBERS.items():
-        flags = ["--neighbours", "--neighbors"] if name == "neighbours" else [_flag(name)]
+        flags = [_flag(name)]
+        if name == "neighbours":
+            flags.append("--neighbors")
         add(*flags, type=kind, metavar="N", help=text)
     for name, choices in CHOICES.items():
         add(_flag(name), choices=choices, help=_WORDS[name])
@@ -89,6 +93,8 @@ def _flag(name: str) -> str:
 
 
 class ModelColumns(NamedTuple):
+    """A table that was read for a model, and the names of its columns in each role."""
+
     call: dict[str, Any]  # the arguments of netlib_loess.fit
     table: Table
     response: str
@@ -98,18 +104,26 @@ class ModelColumns(NamedTuple):
 
 
 def _columns_in(factors: Sequence[Factor]) -> list[str]:
-    each = (columns_of(factor.term) if factor.term else [factor.text] for factor in factors)
-    return list(dict.fromkeys(name for names in each for name in names))
+    """Return the names of the columns that the factors use, each once."""
+    names: list[str] = []
+    for factor in factors:
+        if factor.term:
+            names += columns_of(factor.term)
+        else:
+            names.append(factor.text)
+    return list(dict.fromkeys(names))
 
 
 def _spelt_out(formula: str, name_for: Callable[[str], str]) -> str:
-    """With each position replaced by a name."""
+    """Return the formula with each position replaced by a name, quoted unless it is plain."""
 
     def quoted(match: re.Match[str]) -> str:
         if position_in(match[0].strip("`")) is None:
             return match[0]
         name = name_for(match[0].strip("`"))
-        return name if re.fullmatch(r"[a-z]\w+", name) and name != "pi" else f"`{name}`"
+        if re.fullmatch(r"[a-z]\w+", name) and name != "pi":
+            return name
+        return f"`{name}`"
 
     return _POSITION.sub(quoted, formula)
 
@@ -117,6 +131,7 @@ def _spelt_out(formula: str, name_for: Callable[[str], str]) -> str:
 def _parsed(
     formula: str, header: Sequence[str], reserved: list[str]
 ) -> tuple[Factor, list[Factor]]:
+    """Return the response and the predictors of a formula."""
     with silenced(LoessWarning):  # the fit gives them
         response, parts = parse_formula(formula, header, reserved)
     if len(parts) > 1:
@@ -127,7 +142,10 @@ def _parsed(
 def _request(
     arguments: argparse.Namespace, source: Source, by: list[str], keep: list[str]
 ) -> Request:
-    weights = [arguments.weights] if arguments.weights else []
+    """Return the request for the columns that the model and the options name."""
+    weights = []
+    if arguments.weights:
+        weights.append(arguments.weights)
     if arguments.formula:
         formula = _spelt_out(arguments.formula, lambda position: position)
         response, factors = _parsed(formula, source.header, [*weights, *by, *keep])
@@ -136,28 +154,49 @@ def _request(
     else:
         numeric = [arguments.response, *weights]
         named = [*reading.rejoined(arguments.predictors or [], source), *numeric]
-    most = _MAX_QUADRATIC if arguments.degree in (None, 2) else MAX_PREDICTORS
-    others = not (arguments.formula or arguments.predictors)
-    return Request(named, numeric, list(dict.fromkeys(by + keep)), by, others, most)
+    most = MAX_PREDICTORS
+    if arguments.degree in (None, 2):
+        most = _MAX_QUADRATIC
+    return Request(
+        named,
+        numeric=numeric,
+        kept=list(dict.fromkeys(by + keep)),
+        complete=by,
+        others=not (arguments.formula or arguments.predictors),
+        most_others=most,
+    )
 
 
-def _flags(chosen: list[str], source: Source, table: Table, predictors: list[str]) -> list[str]:
+def _among_predictors(
+    chosen: list[str], source: Source, table: Table, predictors: list[str]
+) -> list[str]:
+    """Return the chosen names or positions as the predictors are spelt."""
     by_case = {name.casefold(): name for name in predictors}
-    names = (table.name_for(each) for each in reading.rejoined(chosen, source))
-    return [name if name in predictors else by_case.get(name.casefold(), name) for name in names]
+    names = []
+    for each in reading.rejoined(chosen, source):
+        name = table.name_for(each)
+        if name not in predictors:
+            name = by_case.get(name.casefold(), name)
+        names.append(name)
+    return names
 
 
 def read_model(arguments: argparse.Namespace, keep: Sequence[str] = ()) -> ModelColumns:
+    """Read the model's columns and those to ``keep``, and return them with the call of fit."""
     if bool(arguments.formula) == bool(arguments.response) or (
         arguments.formula and arguments.predictors
     ):
         raise LoessError("Give either --response, with or without --predictors, or --formula.")
     source = reading.open_table(arguments)
-    by, keep = (reading.rejoined(each or [], source) for each in (vars(arguments).get("by"), keep))
+    by = reading.rejoined(getattr(arguments, "by", None) or [], source)  # trace has no --by
+    keep = reading.rejoined(keep, source)
     request = _request(arguments, source, by, keep)
     table = reading.read(source, request)
-    weights = arguments.weights and table.name_for(arguments.weights)
-    call: dict[str, Any] = {"missing": reading.missing_rule(arguments)}
+    call: dict[str, Any] = {"missing": reading.missing_rule(arguments), "weights": None}
+    weights = None
+    if arguments.weights:
+        weights = table.name_for(arguments.weights)
+        call["weights"] = table.columns[weights]
     if arguments.formula:
         formula = _spelt_out(arguments.formula, table.name_for)
         reserved = [*table.kept, *filter(None, [weights])]
@@ -173,10 +212,16 @@ def read_model(arguments: argparse.Namespace, keep: Sequence[str] = ()) -> Model
         response = table.name_for(arguments.response)
         predictors = [name for name in table.columns if name not in (response, weights)]
         call |= {"x": predictors, "y": response, "data": table.columns}
-    call["weights"] = table.columns[weights] if weights else None
     for name in (*_NUMBERS, *CHOICES, "normalize"):
         if getattr(arguments, name) is not None:
             call[name] = getattr(arguments, name)
     for name in ("parametric", "drop_square"):
-        call[name] = _flags(getattr(arguments, name) or [], source, table, predictors)
-    return ModelColumns(call, table, response, predictors, weights, list(map(table.name_for, by)))
+        call[name] = _among_predictors(getattr(arguments, name) or [], source, table, predictors)
+    return ModelColumns(
+        call=call,
+        table=table,
+        response=response,
+        predictors=predictors,
+        weights=weights,
+        by=list(map(table.name_for, by)),
+    )

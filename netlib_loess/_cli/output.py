@@ -23,7 +23,7 @@ from .._binding.context import Progress
 AddParser = Callable[..., argparse.ArgumentParser]
 STDOUT_NAMES = ("csv", "json")  # as --output, they mean standard output in that format
 COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
-    ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, 0),
+    ".gz": lambda file: gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0),
     ".bz2": partial(bz2.open, mode="wb"),
     ".xz": partial(lzma.open, mode="wb"),
 }
@@ -32,7 +32,7 @@ _BAR_WIDTH, _BAR_DELAY = 30, 0.3
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress | None]:
-    """Drawn on a terminal, once a job has taken long enough to want one."""
+    """Yield a function that draws a bar once a job has taken a while; None without a terminal."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -43,18 +43,23 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
         nonlocal shown
         line = f"{label} [{'#' * int(_BAR_WIDTH * fraction):{_BAR_WIDTH}}] {fraction:4.0%}"
         if line != shown and time.monotonic() - start > _BAR_DELAY:
-            print(f"\r{line}", end="\n" if fraction == 1 else "", file=sys.stderr, flush=True)
+            end = ""
+            if fraction == 1:
+                end = "\n"
+            print(f"\r{line}", end=end, file=sys.stderr, flush=True)
             shown = line
 
     yield draw
 
 
 def check_destinations(read: Sequence[str | None], written: Sequence[str | None]) -> None:
-    """Before any work: no result may replace an input or another result."""
+    """Refuse a destination that cannot be written, or is an input or another result."""
     if list(read).count("-") > 1:
         raise LoessError("Standard input can be read only once. Give the other table as a file.")
     taken = {os.path.realpath(path) for path in read if path and path != "-"}
-    for path in (path for path in written if path and path not in ("-", *STDOUT_NAMES)):
+    for path in written:
+        if not path or path in ("-", *STDOUT_NAMES):
+            continue
         if os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):
             continue  # a terminal or a device can serve twice
         if descriptor_of(path) is None:
@@ -73,7 +78,7 @@ def goes_to_stdout(output: str) -> bool:
 
 
 def write_bytes(pieces: Iterable[bytes], path: str) -> None:
-    """Compressed, if the name says so."""
+    """Write to a file, compressed if its name says so; or for "-" to standard output."""
     if path == "-" and (sys.stdout.isatty() or not hasattr(sys.stdout, "buffer")):
         sys.stdout.writelines(piece.decode() for piece in pieces)
     elif path == "-":  # a pipe gets UTF-8 as a file does, whatever the locale

@@ -35,7 +35,9 @@ def _papers(_: argparse.Namespace) -> int:
 
 
 def _handbook(arguments: argparse.Namespace) -> int:
-    galaxy = datasets.galaxy(arguments.galaxy) if arguments.galaxy else None
+    galaxy = None
+    if arguments.galaxy:
+        galaxy = datasets.galaxy(arguments.galaxy)
     found = handbook_figures(arguments.edition, galaxy)
     print(f"The handbook of Cleveland, Grosse and Shyu (1992), in edition {arguments.edition}\n")
     print(report(found))

@@ -20,7 +20,7 @@ from .wording import printable
 
 
 def name(text: str) -> str:
-    """In an ASCII locale, Python leaves the bytes of a UTF-8 argument undecoded."""
+    """Return an argument stripped, and decoded as UTF-8, which an ASCII locale leaves undone."""
     return text.encode(errors="surrogateescape").decode(errors="replace").strip()
 
 
@@ -29,7 +29,7 @@ def names(text: str) -> list[str]:
 
 
 def rejoined(pieces: Sequence[str], source: Source) -> list[str]:
-    """Puts together again the names that hold a comma, if the header has them."""
+    """Return the pieces of a list, joined again where the header has a name with a comma."""
     pieces = list(pieces)
     if len(pieces) < 2:
         return pieces
@@ -49,6 +49,7 @@ def _year(text: str) -> int:
 
 
 def _lines(text: str) -> list[range]:
+    """Return the ranges of lines in a list such as 1-3,48."""
     found = [re.fullmatch(r"\s*([0-9]{1,12})(?:-([0-9]{1,12}))?\s*", t) for t in text.split(",")]
     ranges = [range(int(match[1]), int(match[2] or match[1]) + 1) for match in found if match]
     if len(ranges) < len(found) or not all(ranges):
@@ -125,7 +126,12 @@ def add_options(parser: argparse.ArgumentParser, with_file: bool = True) -> None
 
 
 def missing_rule(arguments: argparse.Namespace) -> str:
-    return arguments.missing or ("drop" if arguments.ignore_flags else "raise")
+    """Return the ``missing`` of fit that the options ask for."""
+    if arguments.missing:
+        return str(arguments.missing)
+    if arguments.ignore_flags:
+        return "drop"
+    return "raise"
 
 
 def dialect_of(arguments: argparse.Namespace, points: bool = False) -> Dialect:
@@ -139,7 +145,10 @@ def dialect_of(arguments: argparse.Namespace, points: bool = False) -> Dialect:
 
 def open_table(arguments: argparse.Namespace, points: bool = False) -> Source:
     """Return FILE, or with ``points`` the table of --at."""
-    return Source(arguments.at if points else arguments.file, dialect_of(arguments, points))
+    dialect = dialect_of(arguments, points)
+    if points:
+        return Source(arguments.at, dialect)
+    return Source(arguments.file, dialect)
 
 
 def read(source: Source, request: Request) -> Table:
@@ -148,6 +157,6 @@ def read(source: Source, request: Request) -> Table:
 
 
 def tell(table: Table) -> None:
-    """For a table that gets no summary."""
+    """Print which lines of a table were skipped, where no summary will say so."""
     if table.account:
         print(printable(f"{table.name}: {table.account}"), file=sys.stderr)

@@ -94,12 +94,15 @@ class _Troubles:
             groups.append(group)
 
     def in_words(self) -> Iterator[str]:
+        """Yield a message for each kind, which names its groups."""
         for kind, groups in self.groups.items():
             named = ", ".join(groups[:_NAMED_IN_A_WARNING])
             if len(groups) > _NAMED_IN_A_WARNING:
                 named += f" and {len(groups) - _NAMED_IN_A_WARNING} more"
-            lead = f"In group {named}" if len(groups) == 1 else f"In groups {named}. In the first"
-            yield f"{lead}: {self.first[kind]}"
+            if len(groups) == 1:
+                yield f"In group {named}: {self.first[kind]}"
+            else:
+                yield f"In groups {named}. In the first: {self.first[kind]}"
 
 
 class GroupFits:
@@ -117,10 +120,13 @@ class GroupFits:
         assert groups is not None
         self._options = checked_options(self.data.schema, options)
         self._options.span_for(len(self.data.y))  # more neighbours than rows is no group's fault
-        self.labels = [label if len(by) > 1 else (label,) for label in groups.labels]
+        self.labels = list(groups.labels)
+        if len(by) == 1:
+            self.labels = [(label,) for label in groups.labels]
         order, start = groups.order()
         self._members = np.split(order, start[1:-1])
-        self.fitted_groups = self.fitted_rows = 0
+        self.fitted_groups = 0
+        self.fitted_rows = 0
 
     def _rows_of_points(self, at: Points, labels: Columns) -> tuple[list[Rows], list[Rows]]:
         """Return for each group its complete points, and their rows in the result."""
@@ -172,7 +178,8 @@ class GroupFits:
             places = [given_rows[rows] for rows in self._members]
         else:
             chosen, places = self._rows_of_points(at, labels)
-            count *= 1 if labels else len(self.labels)
+            if not labels:
+                count *= len(self.labels)
 
         found: Columns = {}
         errors = _Troubles()
@@ -183,9 +190,10 @@ class GroupFits:
             held: list[Doubt]
             try:
                 with held_back() as held:
-                    own = self._results_of(
-                        group, None if points is None else at.among(chosen[group])
-                    )
+                    if points is None:
+                        own = self._results_of(group, None)
+                    else:
+                        own = self._results_of(group, at.among(chosen[group]))
             except (LoessMemoryError, ExtrapolationError):
                 raise
             except LoessError as error:
@@ -214,4 +222,7 @@ class GroupFits:
 
 
 def _name_of(label: tuple[str, ...]) -> str:
-    return repr(label[0] if len(label) == 1 else label)
+    """Return a group's label as a message shows it."""
+    if len(label) == 1:
+        return repr(label[0])
+    return repr(label)

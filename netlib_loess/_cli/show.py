@@ -34,17 +34,27 @@ def add_commands(add: AddParser) -> None:
 
 
 def _short(text: str, width: int) -> str:
+    """Return printable text of at most ``width`` characters."""
     text = printable(text)
-    return text if len(text) <= width else text[: width - 3] + "..."
+    if len(text) <= width:
+        return text
+    return text[: width - 3] + "..."
 
 
 def _lines_of(sheet: Sheet, found: Overview, is_fixed: bool) -> Iterator[str]:
+    """Yield the lines that describe a sheet: its facts, its columns, and its faults."""
     layout = found.layout
     rows = found.account.rows
-    sign = {sign: word for word, sign in DELIMITERS.items()}.get(layout.delimiter, layout.delimiter)
     facts = [f"{rows:,} {plural('row', rows)} from line {found.first_line}"]
-    facts += [f"header on line {sheet.header_line(layout)}" if layout.header_text else "no header"]
-    facts += [f"delimiter {FIXED if is_fixed else sign}"] if sheet.title is None else []
+    if layout.header_text:
+        facts.append(f"header on line {sheet.header_line(layout)}")
+    else:
+        facts.append("no header")
+    if sheet.title is None and is_fixed:
+        facts.append(f"delimiter {FIXED}")
+    elif sheet.title is None:
+        words = {sign: word for word, sign in DELIMITERS.items()}
+        facts.append(f"delimiter {words.get(layout.delimiter, layout.delimiter)}")
     yield f"{sheet.name.rstrip(',')}: {'; '.join(facts)}"
     table = [["", "name", "kind", "first values", "range", "missing"]]
     for column in found.columns:
@@ -52,13 +62,15 @@ def _lines_of(sheet: Sheet, found: Overview, is_fixed: bool) -> Iterator[str]:
         if sheet.title is not None and column.kind != "text":  # as the sheet has them
             cells = [as_shown(cell).removesuffix("T00:00:00") for cell in cells]
         first = "  ".join(_short(cell, _CELL_WIDTH) or '""' for cell in cells)
-        ends = "" if column.ends is None else " to ".join(as_text(column.ends))
+        ends = ""
+        if column.ends is not None:
+            ends = " to ".join(as_text(column.ends))
         name = printable(column.name)
         table.append([f"@{column.position}", name, column.kind, first, ends, f"{column.missing:,}"])
     widths = [max(map(len, cells)) for cells in zip(*table)]
     for cells in table:
         yield "   ".join(cell.ljust(width) for cell, width in zip(cells, widths)).rstrip()
-    account = str(found.account).partition("; ")[2]
+    account = str(found.account).partition("; ")[2]  # without its count of rows
     if account:
         yield account
     if found.faults:

@@ -63,10 +63,9 @@ def add_commands(add: AddParser) -> None:
 
 
 def _cases(arguments: argparse.Namespace) -> Any:
-    """The file's name; or its data, if any option says how to read it."""
-    names = {"response", "predictors", "weights", "missing", *vars(Dialect())} & set(
-        vars(arguments)
-    )
+    """Return the name of the file of --cases; or its data, if any option says how to read it."""
+    table_options = {"response", "predictors", "weights", "missing", *vars(Dialect())}
+    names = table_options & set(vars(arguments))
     if all(getattr(arguments, name) == arguments.default_of(name) for name in names):
         return arguments.file
     if not (arguments.file and arguments.response):
@@ -75,7 +74,10 @@ def _cases(arguments: argparse.Namespace) -> Any:
     source = reading.open_table(arguments)
     named = [*reading.rejoined(arguments.predictors or [], source), *roles]
     table = reading.read(source, Request(named, roles, others=not arguments.predictors))
-    response, weights = [*map(table.name_for, roles), None][:2]
+    response = table.name_for(arguments.response)
+    weights = None
+    if arguments.weights:
+        weights = table.name_for(arguments.weights)
     x = [name for name in table.columns if name not in (response, weights)]
     data = gather(x, response, weights, table.columns, reading.missing_rule(arguments)).data
     return data.x, data.y, data.weights
@@ -84,18 +86,25 @@ def _cases(arguments: argparse.Namespace) -> Any:
 def _verify(arguments: argparse.Namespace) -> int:
     from ..ports import verify
 
-    path = arguments.save_failure or (None if arguments.file else "verify-failure.jsonl")
+    path = arguments.save_failure or None
+    if not (path or arguments.file):
+        path = "verify-failure.jsonl"
     check_destinations([arguments.file], [path])
     options = {name: getattr(arguments, name) for name in _PASSED_ON}
-    options |= {"cases": _cases(arguments), "only": arguments.only and ",".join(arguments.only)}
+    options["cases"] = _cases(arguments)
+    if arguments.only:
+        options["only"] = ",".join(arguments.only)
+    port = arguments.port
+    if arguments.command:  # PORT then only names it
+        port = None
     with progress_bar("verify") as progress:
-        # Beside --command, PORT only names it.
-        report = verify(None if arguments.command else arguments.port, progress=progress, **options)
+        report = verify(port, progress=progress, **options)
     report.port = arguments.port or report.port
+    saved = None
     try:
-        saved = path if path and report.save_failure(path) else None
+        if path and report.save_failure(path):
+            saved = path
     except OSError as error:
-        saved = None
         print(f"The failing case was not saved: {error}. Use --save-failure.", file=sys.stderr)
     if arguments.json:
         print(json.dumps({**report.to_dict(), "saved_failure": saved}, indent=1))

@@ -14,11 +14,12 @@ _COUNTED = r" \(counting from 0\)"
 
 
 def printable(text: object) -> str:
-    """A file's text must not steer the terminal."""
+    """Return text with its control characters escaped, so that no file steers the terminal."""
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def with_flags(message: object) -> str:
+    """Return a message with the command's options in place of Python's keywords."""
     options = "outside|surface|family|statistics|edition|missing|variance|kind"
     text = re.sub(rf'\b({options})[= ]"(\w+)"', r"--\1 \2", str(message))
     text = re.sub("Call fit( and predict)? on one for", "Fit one by itself for", text)
@@ -30,11 +31,18 @@ def with_flags(message: object) -> str:
 def _in_terms_of(
     message: str, table: Table, predictors: Sequence[str], roles: dict[str, str | None]
 ) -> str:
+    """Return a message with the table's columns and lines in place of x, y, weights and rows."""
+
     def column(name: object) -> str:
         return f"column {name!r}"
 
     def line(match: re.Match[str]) -> str:
         return f"on line {table.lines[int(match[1])]} of {table.name}"
+
+    def role(match: re.Match[str]) -> str:
+        if roles[match[1]]:
+            return column(roles[match[1]])
+        return match[1]
 
     message = re.sub(
         rf"\bx (is constant|spans[^.]*?) in column ([0-9]){_COUNTED}",
@@ -43,14 +51,14 @@ def _in_terms_of(
     )
     message = re.sub(rf"in row ([0-9]+){_COUNTED}", line, message)
     message = re.sub(r"\b(?:x|points), (column '.*?'),", r"\1", message)
-    message = re.sub(
-        r"\b(y|weights)(?= is )",
-        lambda match: column(roles[match[1]]) if roles[match[1]] else match[1],
-        message,
-    )
-    names = column(predictors[0]) if len(predictors) == 1 else f"({', '.join(predictors)})"
+    message = re.sub(r"\b(y|weights)(?= is )", role, message)
+    if len(predictors) == 1:
+        shown = predictors[0]
+        names = column(shown)
+    else:
+        shown = f"({', '.join(predictors)})"
+        names = shown
     message = re.sub(r"\bx(?= has the value| is | spans )", lambda _: names, message)
-    shown = predictors[0] if len(predictors) == 1 else names
     if "x" not in predictors:
         message = re.sub(r"\bx(?= = )", lambda _: shown, message)
     return re.sub(r"(?m)^column ", "Column ", message)
@@ -60,7 +68,7 @@ def _in_terms_of(
 def speaking_of(
     table: Table, predictors: Sequence[str], response: str = "", weights: str | None = None
 ) -> Iterator[None]:
-    """Errors and warnings then name the table's columns and lines."""
+    """Make the errors and warnings within the block name the table's columns and lines."""
     roles = {"y": response, "weights": weights}
     texts: list[str] = []
     try:
