@@ -12,6 +12,8 @@ from .._base.messages import LoessError, LoessWarning, warn
 
 
 class Axis(NamedTuple):
+    """The name and the labels of one dimension. Either may be None."""
+
     name: Any = None  # of a dimension in xarray
     labels: Any = None  # an index of pandas or its like, or a list of column names
 
@@ -25,6 +27,7 @@ BARE = Axis()
 
 
 def _are_equal(first: Any, second: Any) -> bool:
+    """Return whether two sets of labels are the same, in the same order."""
     if isinstance(first, list) or isinstance(second, list):
         return list(map(str, first)) == list(map(str, second))
     return first is second or bool(first.equals(second))
@@ -38,19 +41,23 @@ def _is_among(labels: Any, labelled: list[tuple[str, Any]]) -> bool:
 
 
 def _codes(first: Any, second: Any) -> list[NDArray[np.intp]]:
-    """Return a number for each label, which is the same in both."""
+    """Return the labels of two indexes of one length as integers. Equal labels get the same."""
     if first.dtype != second.dtype or first.nlevels + second.nlevels > 2:
-        first, second = (index.to_flat_index().astype(object) for index in (first, second))
+        first = first.to_flat_index().astype(object)
+        second = second.to_flat_index().astype(object)
     return np.split(first.append(second).factorize()[0], 2)
 
 
 def _is_reordered(first: Any, second: Any) -> bool:
+    """Return whether two sets of labels are the same, but in another order."""
     if len(first) != len(second) or _are_equal(first, second):
         return False
     if isinstance(first, list) or isinstance(second, list):
         return set(map(str, first)) == set(map(str, second))
     one, two = _codes(first, second)
-    return bool((one != two).any() and (np.isin(two, one).all() or np.isin(one, two).all()))
+    if (one == two).all():
+        return False
+    return bool(np.isin(two, one).all() or np.isin(one, two).all())
 
 
 def _are_out_of_step(first: Any, second: Any) -> bool:
@@ -64,7 +71,8 @@ def _are_out_of_step(first: Any, second: Any) -> bool:
     if not len(places) or (one == two).all():
         return False
     is_in_order = np.array_equal(one[places], two[others])
-    return not (is_in_order and places[0] != others[0] and np.ptp(places - others) == 0)
+    is_lag = is_in_order and places[0] != others[0] and np.ptp(places - others) == 0
+    return not is_lag
 
 
 def is_alike(one: Axis, two: Axis) -> bool:
@@ -82,16 +90,18 @@ def common_axis(owned: Iterable[tuple[str, Axis]], of: str = "row") -> Axis:
     Values are paired by position. That is surely wrong along dimensions of different names, and for
     the same labels in another order. It is doubtful if they share only some of their labels.
     """
-    named: tuple[str, Any] | None = None
-    labelled: list[tuple[str, Any]] = []
+    common_name = None
+    first_named = ""
+    labelled: list[tuple[str, Any]] = []  # each distinct set of labels, with its first owner
     for owner, (name, labels) in owned:
-        if name is not None and named is None:
-            named = owner, name
-        if name is not None and named is not None and name != named[1]:
+        if name is not None and common_name is None:
+            common_name = name
+            first_named = owner
+        elif name is not None and name != common_name:
             raise LoessError(
-                f"{owner} runs along the dimension {name!r}, but {named[0]} along {named[1]!r}. "
-                "Give them one dimension, as .stack() does for a grid, or pass .to_numpy() to pair "
-                f"the {of}s by position."
+                f"{owner} runs along the dimension {name!r}, but {first_named} along "
+                f"{common_name!r}. Give them one dimension, as .stack() does for a grid, or pass "
+                f".to_numpy() to pair the {of}s by position."
             )
         if labels is None or _is_among(labels, labelled):
             continue
@@ -108,9 +118,11 @@ def common_axis(owned: Iterable[tuple[str, Axis]], of: str = "row") -> Axis:
                 LoessWarning,
             )
         labelled.append((owner, labels))
-    if not (named or labelled):
-        return BARE
-    return Axis(name=named[1] if named else None, labels=labelled[0][1] if labelled else None)
+    if labelled:
+        return Axis(common_name, labels=labelled[0][1])
+    if common_name is not None:
+        return Axis(common_name)
+    return BARE
 
 
 def warn_if_unpaired(owned: Iterable[tuple[str, Axis]], of: str = "row") -> None:

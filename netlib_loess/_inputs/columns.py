@@ -16,6 +16,7 @@ _ZONE_OF_DATEUTIL = re.compile(r"tzfile\('(?:.*zoneinfo/)?(.*)'\)")  # it is nam
 
 
 def _from_arrow(column: Any) -> NDArray[Any]:
+    """Return an Arrow column as an array. Times of day become durations since midnight."""
     arrow = sys.modules["pyarrow"]
     if getattr(column.type, "extension_name", None) == "pandas.period":
         return np.asarray(column.to_pandas())  # it is stored as a count of periods

@@ -19,43 +19,55 @@ _STORED_AS_IS = ("response", "x", "y", "weights", "missing")
 
 @dataclass(eq=False)
 class Data:
-    """x is (n, p). For many series y is (series, n), with NaN for gaps, and weights may be too."""
+    """The complete rows of a fit, as floats.
+
+    x is (n, p), and y and any weights are (n,). For many series y is (series, n), with NaN for
+    gaps, and the weights may be too.
+    """
 
     schema: Schema
-    response: str
+    response: str  # the name of y
     x: Floats
     y: Floats
     weights: Floats | None
-    rows: Rows
-    missing: str
+    rows: Rows  # which of the caller's rows these are
+    missing: str  # the caller's rule for missing values, which holds for new points too
     labels: Labels | None = None
 
     @computed_once
     def prior(self) -> Floats:
         """The weights, which are ones if none were given."""
-        return np.ones(len(self.x)) if self.weights is None else self.weights
+        if self.weights is None:
+            return np.ones(len(self.x))
+        return self.weights
 
     @computed_once
     def y_range(self) -> tuple[float, float]:
-        """Over the rows that have weight."""
-        y = self.y if self.weights is None else self.y[self.weights > 0]
+        """The least and the greatest y among the rows that have weight."""
+        y = self.y
+        if self.weights is not None:
+            y = y[self.weights > 0]
         return float(y.min()), float(y.max())
 
     @computed_once
     def layout_of_plain_points(self) -> Layout:
-        """Tables at points without labels are frames of the data's own library."""
+        """The layout of tables at points without labels: frames of the data's own library."""
         return Layout(kind_of(self.labels))
 
     def part(self, rows: NDArray[np.intp]) -> Data:
         """Return some of its rows, as if they were all that had been given."""
-        weights = None if self.weights is None else self.weights.take(rows, -1)
-        x = self.x.take(rows, 0)
-        y = self.y.take(rows, -1)
+        x = self.x.take(rows, axis=0)
+        y = self.y.take(rows, axis=-1)
+        weights = self.weights
+        if weights is not None:
+            weights = weights.take(rows, axis=-1)
         return Data(self.schema, self.response, x, y, weights, ALL_ROWS, self.missing)
 
     def copy(self) -> Data:
         """Return data with arrays of their own, as these may be views of the caller's."""
-        weights = None if self.weights is None else self.weights.copy()
+        weights = self.weights
+        if weights is not None:
+            weights = weights.copy()
         return replace(self, x=self.x.copy(), y=self.y.copy(), weights=weights)
 
     def to_plain(self) -> dict[str, Any]:
@@ -72,8 +84,7 @@ class Data:
         """Return the data and a fit to them, with a row for each that was given."""
         x = self.rows.align(self.x)
         given = [(v.name, v.shown(column)) for v, column in zip(self.schema.variables, x.T)]
+        given.append((self.response, self.rows.align(self.y)))
         found = {"fit": fitted, "residual": self.y - fitted, **more}
         found = {name: self.rows.align(values) for name, values in found.items()}
-        return frame_with(
-            self.labels, beside([*given, (self.response, self.rows.align(self.y))], found)
-        )
+        return frame_with(self.labels, beside(given, found))

@@ -13,7 +13,11 @@ from .libraries import eager_frame, index_of, is_a
 
 
 class Frame:
-    """Columns are fetched when asked for, as the objects that the caller's container holds."""
+    """The named columns of a caller's container.
+
+    ``fetch(place)`` returns the column at that place of ``all_names``, as the object that the
+    container holds. ``extras`` are names that count only if asked for, such as a named index.
+    """
 
     def __init__(
         self,
@@ -23,11 +27,12 @@ class Frame:
         extras: Sequence[object] = (),
     ) -> None:
         self.names = list(map(str, names))
-        self.all_names = [*self.names, *map(str, extras)]  # with those that count only if named
+        self.all_names = [*self.names, *map(str, extras)]
         self.fetch = fetch
         self.library = library  # None for a mere mapping
 
     def column(self, name: str, owner: str) -> Any:
+        """Return the one column of that name. ``owner`` is what messages call the frame."""
         if name not in self.all_names:
             listed = ", ".join(self.all_names)[:300]
             raise LoessError(f"{owner} has no column {name!r}. It has: {listed}.")
@@ -89,6 +94,7 @@ def pandas_frame(value: Any, library: str = "pandas") -> Frame:
 
 
 def multi_index_frame(index: Any) -> Frame | None:
+    """Return the levels as columns, if all have names."""
     if None in index.names:
         return None
     return pandas_frame(index.to_frame())
@@ -110,6 +116,7 @@ def arrow_frame(table: Any) -> Frame:
 
 
 def dataset_frame(dataset: Any) -> Frame:
+    """Return the variables of an xarray Dataset. Its coordinates count only if named."""
     keys = [*dataset.data_vars, *dataset.coords]
     return Frame(dataset.data_vars, lambda place: dataset[keys[place]], "xarray", dataset.coords)
 
@@ -120,7 +127,9 @@ def unknown_frame(value: Any) -> Frame | None:
     if fields is not None or isinstance(value, np.ndarray):
         return fields
     if index_of(value) is not None and value.ndim == 2:
-        return pandas_frame(value, "cudf" if is_a(value, "cudf", "DataFrame") else "pandas")
+        if is_a(value, "cudf", "DataFrame"):
+            return pandas_frame(value, "cudf")
+        return pandas_frame(value)
     frame = eager_frame(value)
     if frame is not None:
         names = frame.columns

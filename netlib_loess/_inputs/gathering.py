@@ -31,15 +31,18 @@ class Regressors(NamedTuple):
 
     @property
     def names(self) -> tuple[str, ...]:
-        own = self.schema.names if self.schema else ()
+        own: tuple[str, ...] = ()
+        if self.schema is not None:
+            own = self.schema.names
         return tuple(":".join(own[j] for j in product) or "Intercept" for product in self.products)
 
     def design(self, variables: Floats) -> Floats:
+        """Return a column for each product, from the variables' values, (n, q)."""
         return np.column_stack([variables[:, list(product)].prod(1) for product in self.products])
 
 
 class Gathered(NamedTuple):
-    """Beside the data is what only some entries take, over the same rows."""
+    """The data, and what only some entries take, over the same rows."""
 
     data: Data
     stack: Stack
@@ -49,21 +52,26 @@ class Gathered(NamedTuple):
 
 
 def frame_of(data: Any) -> Frame:
+    """Return the columns of ``data=``, or refuse an object that has none."""
     frame = as_frame(data)
-    if frame is None:
-        given = "" if data is None else f" It is a {type(data).__name__}."
-        hint = " Pass its .columns." if hasattr(data, "columns") else ""
-        raise LoessError(
-            f"Formulas and column names need data=, a frame or a mapping of columns.{given}{hint}"
-        )
-    return frame
+    if frame is not None:
+        return frame
+    message = "Formulas and column names need data=, a frame or a mapping of columns."
+    if data is not None:
+        message += f" It is a {type(data).__name__}."
+    if hasattr(data, "columns"):
+        message += " Pass its .columns."
+    raise LoessError(message)
 
 
 def look_up(value: Any, data: Any) -> Any:
     """Return the column of ``data`` for a name, or a frame for several; else the value."""
     if isinstance(value, str):
         return read_column(frame_of(data), value, "data")
-    if data is None or not (names := names_in(value)):
+    if data is None:
+        return value
+    names = names_in(value)
+    if not names:
         return value
     frame = frame_of(data)
     return Frame(names, lambda place: frame.column(names[place], "data"), frame.library)
@@ -104,7 +112,9 @@ def _formula_of(text: str, columns: tuple[str, ...], reserved: tuple[str, ...]) 
     """Parse a formula. That takes longer than a small fit, and programs repeat their formulas."""
     with held_back() as doubts:
         response, (*outer, inner) = parse_formula(text, columns, reserved)
-    part = outer[0] if outer else Part([], intercept=True)
+    part = Part([], intercept=True)  # what stands to the left of a bar
+    if outer:
+        part = outer[0]
     products = [tuple(map(part.factors.index, term)) for term in part.terms]
     if part.intercept:
         products.insert(0, ())
@@ -126,8 +136,10 @@ def _as_response(column: Values, data: Frame) -> Values:
 
 def _from_formula(text: str, data: Frame, by: Any, takes_z: bool, missing: str) -> _Arguments:
     reserved = data.all_names[len(data.names) :]  # a dot does not stand for these
-    if by is not None:
-        reserved += names_in([by] if isinstance(by, str) else by)
+    if isinstance(by, str):
+        reserved.append(by)
+    elif by is not None:
+        reserved += names_in(by)
     formula = _formula_of(text, tuple(data.all_names), tuple(reserved))
     if formula.doubts:
         warn_of(formula.doubts)
@@ -136,7 +148,10 @@ def _from_formula(text: str, data: Frame, by: Any, takes_z: bool, missing: str) 
             "A formula with | is a varying-coefficient model. Use local.fit; or for a fit to each "
             "group, smooth with by=."
         )
-    z_schema, z = _learn_factors(formula.z, data, "z", missing) if formula.z else (None, None)
+    z_schema = None
+    z = None
+    if formula.z:
+        z_schema, z = _learn_factors(formula.z, data, "z", missing)
     schema, x = _learn_factors(formula.predictors, data, "x", missing)
     if formula.response.term is None:
         y = read_column(data, formula.response.text, "data")
@@ -172,9 +187,10 @@ def _check_weights(weights: Floats) -> None:
 
 
 def _check_has_rows(data: Data, given_rows: int, has_many_series: bool) -> None:
+    if not given_rows:
+        raise LoessError("x and y have no rows. Pass some data.")
     if not len(data.x):
-        cause = "Every row has a missing value" if given_rows else "x and y have no rows"
-        raise LoessError(f"{cause}. Pass some data.")
+        raise LoessError("Every row has a missing value. Pass some data.")
     if not has_many_series and data.weights is not None and not data.weights.any():
         raise LoessError("All weights are zero. Give some rows a positive weight.", 121)
 
@@ -215,7 +231,9 @@ def gather(
     n = len(predictors.array)
     if weights is not None:
         weights = read(look_up(weights, data), "weights")
-    keys = [] if by is None else label_columns(by, data, n, by_name)
+    keys = []
+    if by is not None:
+        keys = label_columns(by, data, n, by_name)
 
     # Line them up, and keep the labels of their rows.
     stack = Stack.of(response, axis, n)
@@ -237,8 +255,9 @@ def gather(
     if z is not None:
         z = z.array
         gaps.append(incomplete_rows(z, missing, "z", regressors.schema))
-    groups = groups_of(keys) if keys else None
-    if groups is not None:
+    groups = None
+    if keys:
+        groups = groups_of(keys)
         gaps.append(incomplete_rows(np.where(groups.number < 0, np.nan, 0), missing, by_name))
     if weights is not None:
         weights = stack.rows_last(weights)
@@ -247,6 +266,7 @@ def gather(
         if not keeps_gaps:
             gaps.append(unweighted)
 
+    # Drop the rows that have a gap.
     rows = rows_without(gaps)
     if rows is not ALL_ROWS:
         x = rows.take(x)
@@ -257,7 +277,9 @@ def gather(
             z = rows.take(z)
         if groups is not None:
             groups = groups._replace(number=rows.take(groups.number))
-    name = "y" if response.name is None else str(response.name)
+    name = "y"
+    if response.name is not None:
+        name = str(response.name)
     found = Data(schema, name, x, y, weights, rows, missing, labels)
     _check_has_rows(found, n, has_many_series=stack.many)
     return Gathered(found, stack, groups, regressors, z)

@@ -17,6 +17,8 @@ from .values import Values
 
 
 class Groups(NamedTuple):
+    """The label of each group, and the group of each row."""
+
     labels: list[Any]  # in an ordered categorical's order; else sorted, if they can be
     number: NDArray[np.intp]  # of each row's group; -1 where a label is missing
 
@@ -29,11 +31,13 @@ class Groups(NamedTuple):
 
 def names_in(value: Any) -> list[str]:
     """Return the value, if it is a list of names; else none."""
-    is_list = isinstance(value, (list, tuple))
-    return list(value) if is_list and all(isinstance(item, str) for item in value) else []
+    if isinstance(value, (list, tuple)) and all(isinstance(item, str) for item in value):
+        return list(value)
+    return []
 
 
 def _read_labels(by: Any, data: Any, owner: str) -> Values:
+    """Return one column of labels, which ``by`` holds or names."""
     if not isinstance(by, str):
         return read(by, owner, exact=True)
     if not isinstance(data, Frame):
@@ -46,7 +50,8 @@ def label_columns(by: Any, data: Any, n: int, owner: str) -> list[Values]:
 
     A list of n items has a label for each row; any other lists columns, or their names.
     """
-    by = list(by) if isinstance(by, (Iterator, KeysView, ValuesView)) else by
+    if isinstance(by, (Iterator, KeysView, ValuesView)):
+        by = list(by)
     frame = as_frame(by)
     if frame is not None:
         columns = [read_column(frame, name, owner, exact=True) for name in frame.names]
@@ -66,11 +71,15 @@ def label_columns(by: Any, data: Any, n: int, owner: str) -> list[Values]:
 
 
 def _of_column(column: Values) -> Groups:
+    """Return the groups of one column of labels."""
     array = column.array
     if array.dtype.kind in "biufmM":
         found, number = np.unique(array, return_inverse=True)
         known = int((found == found).sum())  # NaN and NaT come last
-        labels = list(found[:known]) if array.dtype.kind in "mM" else found[:known].tolist()
+        if array.dtype.kind in "mM":
+            labels = list(found[:known])  # tolist would turn fine times into integers
+        else:
+            labels = found[:known].tolist()
         return Groups(labels, np.where(number < known, number, -1))
     try:
         labels = [v for v in dict.fromkeys(array) if not (is_null(v) or v != v)]
@@ -78,9 +87,12 @@ def _of_column(column: Values) -> Groups:
         raise LoessError(
             f"{column.owner} holds an {error}. Use numbers, text or dates as labels."
         ) from None
-    rank = {level: place for place, level in enumerate(column.levels or ())}
-    with contextlib.suppress(TypeError):
-        labels = sorted(labels, key=rank.__getitem__ if rank else None)
+    with contextlib.suppress(TypeError):  # labels of mixed types stay in the order of their rows
+        if column.levels:
+            rank = {level: place for place, level in enumerate(column.levels)}
+            labels = sorted(labels, key=rank.__getitem__)
+        else:
+            labels = sorted(labels)
     places = {label: place for place, label in enumerate(labels)}
     return Groups(labels, np.array([places.get(value, -1) for value in array], np.intp))
 
@@ -95,4 +107,5 @@ def groups_of(columns: list[Values]) -> Groups:
     number = np.full(len(numbers), -1)
     found, places = np.unique(numbers[known], axis=0, return_inverse=True)
     number[known] = places.ravel()
-    return Groups([tuple(g.labels[k] for g, k in zip(each, row)) for row in found], number)
+    labels = [tuple(groups.labels[k] for groups, k in zip(each, row)) for row in found]
+    return Groups(labels, number)

@@ -17,11 +17,15 @@ from .libraries import narwhals
 
 
 class Labels(NamedTuple):
+    """The library and the row labels that a frame of results is to have."""
+
     library: str  # such as "pandas" or "polars"
     rows: Axis = BARE
 
     def _module(self) -> Any:
-        return require("pandas" if self.library == "xarray" else self.library, "frames")
+        if self.library == "xarray":  # it has no frames of its own
+            return require("pandas", "frames")
+        return require(self.library, "frames")
 
     def frame(self, names: Sequence[Any], columns: Any) -> Any:
         """Return a frame with these labels.
@@ -32,17 +36,19 @@ class Labels(NamedTuple):
         if self.library in ("polars", "pyarrow"):
             if len(set(map(str, names))) < len(names):
                 raise LoessError("Some columns of the result would share a name. Make them differ.")
-            return (
-                narwhals()
-                .from_dict(dict(zip(map(str, names), columns)), backend=module)
-                .to_native()
-            )
-        values = dict(enumerate(columns)) if isinstance(columns, list) else columns.T
+            named = dict(zip(map(str, names), columns))
+            return narwhals().from_dict(named, backend=module).to_native()
+        # The names are set afterwards, as pandas lets several columns share one.
+        if isinstance(columns, list):
+            values = dict(enumerate(columns))
+        else:
+            values = columns.T
         found = module.DataFrame(values, index=self.rows.labels)
         found.columns = names
         return found
 
     def series(self, name: Any, values: Any) -> Any:
+        """Return a series with these labels."""
         module = self._module()
         if self.library in ("polars", "pyarrow"):
             return narwhals().new_series(name or "", values, backend=module).to_native()
@@ -54,8 +60,10 @@ def frame_with(labels: Labels | None, columns: dict[str, Any]) -> Any:
 
     Without labels, it is of pandas, or else of another library that is installed.
     """
-    installed = (name for name in ("pandas", "polars", "pyarrow") if find_spec(name))
-    return (labels or Labels(next(installed, "pandas"))).frame(list(columns), [*columns.values()])
+    if labels is None:
+        installed = (name for name in ("pandas", "polars", "pyarrow") if find_spec(name))
+        labels = Labels(next(installed, "pandas"))
+    return labels.frame(list(columns), list(columns.values()))
 
 
 def beside(given: Iterable[tuple[str, Any]], found: dict[str, Any]) -> dict[str, Any]:
@@ -70,12 +78,15 @@ def beside(given: Iterable[tuple[str, Any]], found: dict[str, Any]) -> dict[str,
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """What a table's rows are. Each field has a value for each of ``parts``, if there are any."""
+    """How a result's fields become the rows and columns of a table.
+
+    With ``parts``, such as the names of coefficients, each field has a column for each of them.
+    """
 
     labels: Labels | None = None
     points: tuple[tuple[str, Any], ...] = ()  # columns that stand in for labels
     parts: tuple[str, ...] = ()
-    parts_first: bool = False
+    parts_first: bool = False  # whether they run along a field's first axis, and not its last
 
 
 class Table:
@@ -101,6 +112,7 @@ class Table:
         return getattr(self, "_layout", Layout())
 
     def _columns(self) -> dict[str, Any]:
+        """Return the table's columns by name, each flat."""
         layout = self._own_layout()
         columns = {}
         for name, values in vars(self).items():
@@ -110,15 +122,21 @@ class Table:
             if not count:
                 columns[name] = np.ravel(values)
                 continue
-            each = values.reshape(count, -1) if layout.parts_first else values.reshape(-1, count).T
+            if layout.parts_first:
+                each = values.reshape(count, -1)
+            else:
+                each = values.reshape(-1, count).T
             columns |= {f"{name}_{part}": column for part, column in zip(layout.parts, each)}
         return beside(layout.points, columns)
 
     def _repr_html_(self) -> str:
         columns = self._columns()
         labels = self._own_layout().labels
-        rows = labels.rows if labels else BARE
-        names = rows.labels if rows.is_labelled else range(len(next(iter(columns.values()))))
+        if labels is not None and labels.rows.is_labelled:
+            names = labels.rows.labels
+        else:
+            first_column = next(iter(columns.values()))
+            names = range(len(first_column))
         return columns_html(type(self).__name__, beside([("", names)], columns))
 
     def to_frame(self) -> Any:
@@ -136,10 +154,13 @@ AnyTable = TypeVar("AnyTable", bound=Table)
 
 
 def laid_out(table: AnyTable, layout: Layout) -> AnyTable:
+    """Give a table its layout, though it is frozen, and return it."""
     object.__setattr__(table, "_layout", layout)
     return table
 
 
 def kind_of(labels: Labels | None) -> Labels | None:
     """Return the labels for a frame of the same library with other rows."""
-    return labels and Labels(labels.library)
+    if labels is None:
+        return None
+    return Labels(labels.library)

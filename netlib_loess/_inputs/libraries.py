@@ -23,8 +23,9 @@ def is_a(value: object, library: str, *classes: str) -> bool:
 def index_of(value: Any) -> Any:
     """Return the index of a frame or a series of pandas or its like; else None."""
     known = narwhals().dependencies
-    labelled = known.is_pandas_like_series(value) or known.is_pandas_like_dataframe(value)
-    return value.index if labelled else None
+    if known.is_pandas_like_series(value) or known.is_pandas_like_dataframe(value):
+        return value.index
+    return None
 
 
 def eager_frame(value: object) -> Any:
@@ -38,10 +39,14 @@ def eager_frame(value: object) -> Any:
         if not frame.implementation.is_dask():  # which narwhals' own wrapper may hold
             raise LoessError("This frame is lazy. Pass frame.collect().")
         return frame.collect()
-    return frame if isinstance(frame, nw.DataFrame) else None
+    if isinstance(frame, nw.DataFrame):
+        return frame
+    return None
 
 
 def series_of(value: Any) -> Any:
     """Return a narwhals series, or None if the value is none that it knows."""
     series = narwhals().from_native(value, series_only=True, pass_through=True)
-    return series if isinstance(series, narwhals().Series) else None
+    if isinstance(series, narwhals().Series):
+        return series
+    return None

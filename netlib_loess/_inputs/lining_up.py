@@ -19,26 +19,35 @@ def by_dimension(arrays: Sequence[Values]) -> list[Values]:
     """Return the arrays; those whose dimensions have names get all those names, in one order."""
     widest_first = sorted(arrays, key=lambda values: -len(values.dimensions))
     names = list(dict.fromkeys(name for values in widest_first for name in values.dimensions))
-    return [values.along(names) if values.dimensions else values for values in arrays]
+    lined_up = []
+    for values in arrays:
+        if values.dimensions:
+            values = values.along(names)
+        lined_up.append(values)
+    return lined_up
 
 
 def common_axes(arrays: Sequence[Values], shape: Shape) -> tuple[Axis, ...]:
     """Return the axes of a shape, from arrays that broadcast to it."""
     found = []
-    for place in range(-len(shape), 0):
-        along = [a for a in arrays if a.axes and a.array.shape[place:][:1] == (shape[place],)]
-        owned = [(a.owner, a.axis(place)) for a in along if a.array.ndim >= -place]
-        found.append(common_axis(owned, "row" if place == -len(shape) else "column"))
+    of = "row"
+    for place in range(-len(shape), 0):  # broadcasting counts axes from the last
+        owned = []
+        for each in arrays:
+            if each.axes and each.array.ndim >= -place and each.array.shape[place] == shape[place]:
+                owned.append((each.owner, each.axis(place)))
+        found.append(common_axis(owned, of))
+        of = "column"
     return tuple(found)
 
 
 def alike_in_shape(arrays: Sequence[Values]) -> list[Values]:
     """Return arrays that must have a value for each value of the first, in its order of axes."""
     first, *others = arrays
-    if first.dimensions:
-        names = first.dimensions
-        others = [a.along(names) if set(a.dimensions) == set(names) else a for a in others]
-    for other in others:
+    for place, other in enumerate(others):
+        if first.dimensions and set(other.dimensions) == set(first.dimensions):
+            other = other.along(first.dimensions)
+            others[place] = other
         if other.array.shape != first.array.shape:
             raise LoessError(
                 f"{other.owner} has shape {other.array.shape}, but {first.owner} has "
@@ -54,7 +63,8 @@ def grid_shape(columns: Sequence[Values]) -> Shape | None:
     A column of shape (m, 1) counts as a vector.
     """
     shapes = {column.array.shape for column in columns}
-    if len({shape[:1] for shape in shapes}) == 1 and all(s[1:] in ((), (1,)) for s in shapes):
+    have_one_length = len({shape[:1] for shape in shapes}) == 1
+    if have_one_length and all(shape[1:] in ((), (1,)) for shape in shapes):
         if len(shapes) > 1 and max(shapes)[0] > 1:
             warn(
                 "points has columns of the shapes (m,) and (m, 1), which are paired row by row. "

@@ -10,44 +10,43 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.messages import LoessError
-from .._base.numbers import Floats, lies_within
+from .._base.numbers import Floats
 from .axes import BARE, Axis, common_axis
 from .data import Data
 from .labels import AnyTable, Labels, Layout, kind_of, laid_out
 from .libraries import is_a
 from .lining_up import Shape, by_dimension, common_axes, flattened, grid_shape
 from .reading import as_frame, rows_of
-from .rows import ALL_ROWS, MAX_VALUE, Rows, incomplete_rows, rows_without
+from .rows import ALL_ROWS, Rows, are_all_usable, incomplete_rows, rows_without
 from .schema import Schema
 from .values import Values
 
 
 @dataclass(eq=False)
 class Points:
-    """``x`` and ``z`` have a row for each complete point. ``shape`` is that of all the points."""
+    """The points at which a fit is evaluated, and how the caller's own lay."""
 
-    x: Floats
-    rows: Rows
-    shape: Shape
+    x: Floats  # (m, p), the complete points
+    rows: Rows  # which of all the points, flattened, those are
+    shape: Shape  # of all the points
     axes: tuple[Axis, ...] = ()
     layout: Layout = Layout()  # noqa: RUF009  (it is immutable)
-    z: Any = None
-    are_data: bool = False
+    z: Any = None  # (m, q), the variables of a varying-coefficient model
+    are_data: bool = False  # whether they are the fit's own rows
     outside: str | None = None  # the caller's rule for points beyond the data, if one was given
     direct: bool = False  # whether local fits at the points answer, whatever the fit's surface
-    given_rows: NDArray[np.intp] | None = (
-        None  # the caller's numbers, if these are some of its points
-    )
+    given_rows: NDArray[np.intp] | None = None  # the caller's numbers, if `among` chose these
     slope: int = 0  # unless 0, what is asked for is the slope in this predictor, counted from 1
 
     @classmethod
     def plain(cls, x: Floats) -> Points:
+        """Return the rows of x, (m, p), as points without gaps or labels."""
         return cls(x, ALL_ROWS, (len(x),))
 
     def part(self, piece: slice) -> Points:
         """Return some of the complete points, as if they were all that had been given."""
         x = self.x[piece]
-        z = None if self.z is None else self.z[piece]
+        z = self._z_at(piece)
         return replace(self, x=x, z=z, rows=ALL_ROWS, shape=(len(x),), are_data=False)
 
     def among(self, places: NDArray[np.intp]) -> Points:
@@ -58,14 +57,20 @@ class Points:
     def only(self, is_kept: NDArray[np.bool_]) -> Points:
         """Return the points with some complete ones left out, as if those were missing."""
         used = self.rows.align(is_kept, 0).astype(bool)
-        z = None if self.z is None else self.z[is_kept]
-        return replace(self, x=self.x[is_kept], z=z, rows=Rows(used))
+        return replace(self, x=self.x[is_kept], z=self._z_at(is_kept), rows=Rows(used))
+
+    def _z_at(self, chosen: slice | NDArray[np.bool_]) -> Any:
+        if self.z is None:
+            return None
+        return self.z[chosen]
 
     def row_number(self, place: int) -> int:
         """Return the caller's number for one of the complete points."""
         if self.rows.used is not None:
             place = np.flatnonzero(self.rows.used)[place]
-        return int(place if self.given_rows is None else self.given_rows[place])
+        if self.given_rows is not None:
+            place = self.given_rows[place]
+        return int(place)
 
     def per_point(self, values: Values) -> Values:
         """Return a value for every point, from an argument that has one, or one for each."""
@@ -104,7 +109,10 @@ class Points:
 
     def table(self, table: AnyTable, parts: tuple[str, ...] = ()) -> AnyTable:
         """Return a table of restored results, told of its rows and its last axis's names."""
-        return laid_out(table, replace(self.layout, parts=parts) if parts else self.layout)
+        layout = self.layout
+        if parts:
+            layout = replace(layout, parts=parts)
+        return laid_out(table, layout)
 
 
 def _layout(
@@ -117,8 +125,11 @@ def _layout(
     if len(axes) == 1 and is_a(points, "pandas", "Index"):
         return Layout(Labels("pandas", Axis(None, points)))
     library = next((column.library for column in columns.values() if column.library), None)
-    is_labelled = len(axes) == 1 and (library or axes[0].labels is not None)
-    labels = Labels(library or "pandas", axes[0]) if is_labelled else kind_of(data.labels)
+    is_labelled = len(axes) == 1 and (library is not None or axes[0].labels is not None)
+    if is_labelled:
+        labels: Labels | None = Labels(library or "pandas", axes[0])
+    else:
+        labels = kind_of(data.labels)
     if isinstance(points, Mapping) and (library == "xarray" or not is_labelled):
         return Layout(labels, tuple((name, each.array.copy()) for name, each in columns.items()))
     if is_labelled:
@@ -144,7 +155,10 @@ def _on_one_grid(columns: list[Values]) -> tuple[Shape, tuple[Axis, ...], list[V
 
 def holds(points: Any, schema: Schema) -> bool:
     """Return whether the points have the columns of those variables."""
-    return schema.named and (frame := as_frame(points)) is not None and schema.is_in(frame)
+    if not schema.named:
+        return False
+    frame = as_frame(points)
+    return frame is not None and schema.is_in(frame)
 
 
 def _with_z(at: Points, schema: Schema, z: Any) -> tuple[Points, dict[str, Values]]:
@@ -157,6 +171,17 @@ def _with_z(at: Points, schema: Schema, z: Any) -> tuple[Points, dict[str, Value
         owned = [("points", at.axes[0]), *(("z", each.axis()) for each in given.values())]
         at = replace(at, axes=(common_axis(owned),))
     return at, columns
+
+
+def _own_rows(data: Data) -> Points:
+    """Return the data's rows as points. Those that were dropped keep their places."""
+    count = len(data.x)
+    if data.rows.used is not None:
+        count = len(data.rows.used)
+    axis = BARE
+    if data.labels is not None:
+        axis = data.labels.rows
+    return Points(data.x, data.rows, (count,), (axis,), Layout(data.labels), are_data=True)
 
 
 def gather_points(
@@ -173,12 +198,12 @@ def gather_points(
     The variables of a ``z_schema`` come from ``z``, or else from the points.
     """
     if points is None:
-        count = len(data.x if data.rows.used is None else data.rows.used)
-        along = data.labels.rows if data.labels else BARE
-        return Points(data.x, data.rows, (count,), (along,), Layout(data.labels), are_data=True)
+        return _own_rows(data)
     x = data.schema.plain_numbers(points)
-    if x is not None and z_schema is None and lies_within(x.ravel("K"), -MAX_VALUE, MAX_VALUE):
+    if x is not None and z_schema is None and are_all_usable(x):
         return Points(x, ALL_ROWS, (len(x),), (BARE,), data.layout_of_plain_points)
+
+    # Read the columns, and give each a value for every point.
     missing = missing or data.missing
     columns = data.schema.columns_in(points, "points")
     held = {}  # the columns of z, if the points have them
@@ -189,6 +214,8 @@ def gather_points(
     columns = dict(zip(columns, flat))
     at = Points(data.schema.numbers(columns), ALL_ROWS, shape, axes)
     at.layout = _layout(data, points, columns, axes)
+
+    # Leave out the points that have a gap, in x or in z.
     gaps = [incomplete_rows(at.x, missing, "points", data.schema)]
     if needs_z and z_schema:
         if z is None and not held:

@@ -23,7 +23,7 @@ from .axes import BARE, Axis, common_axis
 from .columns import content_of, ordered_levels, zone_of
 from .frames import Frame
 from .libraries import index_of, narwhals, series_of
-from .units import in_unit, noted_unit, split_unit
+from .units import Unit, in_unit, noted_unit, split_unit
 from .values import Values
 
 _MADE_UP_DIMENSION = re.compile(r"dim_\d+")  # as xarray calls those that have no name
@@ -45,8 +45,9 @@ def read(value: Any, owner: str, exact: bool = False) -> Values:
     if frame is not None:
         return _from_frame(frame, value, owner)
     found = adapter.values(value, owner, exact)
-    name = getattr(value, "name", None)
-    found.name = None if isinstance(name, str) and not name else name
+    found.name = getattr(value, "name", None)
+    if isinstance(found.name, str) and not found.name:  # as polars' series without a name have
+        found.name = None
     return found
 
 
@@ -57,6 +58,7 @@ def as_frame(value: Any) -> Frame | None:
 
 
 def read_column(frame: Frame, name: str, owner: str, exact: bool = False) -> Values:
+    """Return what a frame's column holds. ``owner`` is what messages call the frame."""
     column = frame.column(name, owner)
     found = read(column, f"{owner}, column {name!r},", exact)
     if found is column:  # it was read before, and others may hold it
@@ -101,14 +103,17 @@ def _as_array(value: Any, owner: str) -> NDArray[Any]:
 
 
 def _blanked(array: NDArray[Any], mask: NDArray[np.bool_], exact: bool) -> NDArray[Any]:
-    if array.dtype.kind in "mM":
+    """Return a copy with NaT, NaN or None where the mask is true."""
+    kind = array.dtype.kind
+    if kind in "mM":
         return np.where(mask, np.array("NaT", array.dtype), array)
-    if array.dtype.kind in ("f" if exact else "fiub"):
+    if kind == "f" or (kind in "iub" and not exact):
         return np.where(mask, np.nan, array)
     return np.where(mask, np.array(None), array.astype(object))
 
 
 def _from_plain(value: Any, owner: str, exact: bool) -> Values:
+    """Read a masked array, a sequence, or anything else that NumPy can convert."""
     if isinstance(value, np.ma.MaskedArray):
         return Values(owner, _blanked(np.asarray(value), np.ma.getmaskarray(value), exact))
     if isinstance(value, Sequence) and not isinstance(value, (str, bytes, memoryview)):
@@ -119,17 +124,21 @@ def _from_plain(value: Any, owner: str, exact: bool) -> Values:
     array = np.asarray(array)
     if array.dtype.kind == "O" and array.ndim and _holds_containers(array.ravel()):
         return _from_items(array.tolist(), owner, exact)
-    return Values(owner, array.astype(object) if array.dtype.kind in "US" else array)
+    if array.dtype.kind in "US":
+        array = array.astype(object)
+    return Values(owner, array)
 
 
 def _holds_containers(items: Any) -> bool:
     """Return whether any item, at any depth of lists, may have a mask, a unit or labels."""
     kinds = set(map(type, items))
-    if any(hasattr(k, "__array__") and not issubclass(k, np.generic) for k in kinds - {np.ndarray}):
-        return True
+    for kind in kinds - {np.ndarray}:
+        if hasattr(kind, "__array__") and not issubclass(kind, np.generic):
+            return True
     if not any(issubclass(kind, (list, tuple)) for kind in kinds):
         return False
-    return _holds_containers(list(chain(*(i for i in items if isinstance(i, (list, tuple))))))
+    lists = [item for item in items if isinstance(item, (list, tuple))]
+    return _holds_containers(list(chain.from_iterable(lists)))
 
 
 def _as_objects(items: Any, shape: tuple[int, ...]) -> NDArray[Any]:
@@ -151,17 +160,23 @@ def _joined(items: Sequence[Any], owner: str, exact: bool) -> NDArray[Any]:
     if exact:
         return np.fromiter(items, object)
     array = _as_array(items, owner)
-    return _as_objects(items, array.shape) if array.dtype.kind in "USmM" else array
+    if array.dtype.kind in "USmM":
+        return _as_objects(items, array.shape)
+    return array
 
 
 def _from_items(items: Sequence[Any], owner: str, exact: bool) -> Values:
+    """Read a list. Items that have a unit or labels of their own must agree in them."""
     if not _holds_containers(items):
         return Values(owner, _joined(items, owner, exact))
     each = [read(item, f"item {i} of {owner}", exact) for i, item in enumerate(items)]
     array = _joined([values.array[()] for values in each], owner, exact)
-    units = {
-        v.unit.text if v.unit else "": v.unit for v in each if v.unit or v.array.dtype.kind != "O"
-    }
+    units: dict[str, Unit | None] = {}
+    for values in each:
+        if values.unit is not None:
+            units[values.unit.text] = values.unit
+        elif values.array.dtype.kind != "O":  # a None among quantities is a gap, not a number
+            units[""] = None
     if len(units) > 1:
         listed = ", ".join(text or "none" for text in units)
         raise LoessError(f"The items of {owner} differ in unit: {listed}. Convert them to one.")
@@ -232,7 +247,10 @@ def _from_frame(frame: Frame, value: Any, owner: str) -> Values:
         names = frame.names
     owners = [f"{owner}, column {name!r}," for name in frame.names]
     columns = [read(frame.fetch(j), each).column() for j, each in enumerate(owners)]
-    arrays = [column.array if len(columns) == 1 else column.floats() for column in columns]
+    if len(columns) == 1:
+        arrays = [columns[0].array]
+    else:
+        arrays = [column.floats() for column in columns]
     rows = rows_of(columns)
     unit = next((c.unit for c in columns if c.unit), None)
     axes = rows, Axis(None, names)
@@ -244,13 +262,15 @@ def _from_frame(frame: Frame, value: Any, owner: str) -> Values:
 
 def _from_xarray(value: Any, owner: str, exact: bool) -> Values:
     indexes = getattr(value, "indexes", {})
-    axes = tuple(
-        Axis(None if _MADE_UP_DIMENSION.fullmatch(str(name)) else name, indexes.get(name))
-        for name in value.dims
-    )
+    axes = []
+    for name in value.dims:
+        if _MADE_UP_DIMENSION.fullmatch(str(name)):
+            axes.append(Axis(None, indexes.get(name)))
+        else:
+            axes.append(Axis(name, indexes.get(name)))
     inner = read(value.data, owner, exact)
     unit = inner.unit or noted_unit(value.attrs.get("units"))
-    return Values(owner, inner.array, axes, unit, library="xarray", source=value)
+    return Values(owner, inner.array, tuple(axes), unit, library="xarray", source=value)
 
 
 def _from_astropy_masked(value: Any, owner: str, exact: bool) -> Values:
@@ -292,6 +312,8 @@ def _from_unknown(value: Any, owner: str, exact: bool) -> Values:
 
 
 class _Adapter(NamedTuple):
+    """How the objects of one type are read."""
+
     frame: Callable[[Any], Frame | None]  # gives an object's named columns, if it has any
     values: Callable[[Any, str, bool], Values] = _from_plain  # reads it otherwise
 

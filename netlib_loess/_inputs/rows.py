@@ -26,7 +26,10 @@ class Rows:
     used: Mask | None
 
     def take(self, values: NDArray[Any], axis: int = 0) -> NDArray[Any]:
-        return values if self.used is None else values.compress(self.used, axis)
+        """Return, of a value for each of the caller's rows, those of the rows in use."""
+        if self.used is None:
+            return values
+        return values.compress(self.used, axis)
 
     def align(self, values: NDArray[Any], fill: float = np.nan, axis: int = 0) -> Floats:
         """Return the values with the rows that were left out put back, holding ``fill``."""
@@ -49,20 +52,32 @@ def rows_without(gaps: Iterable[Mask | None]) -> Rows:
     """Return the rows that none of the masks marks."""
     used = None
     for mask in gaps:
-        if mask is not None:
-            used = ~mask if used is None else used & ~mask
-    return ALL_ROWS if used is None else Rows(used)
+        if mask is None:
+            continue
+        if used is None:
+            used = ~mask
+        else:
+            used &= ~mask
+    if used is None:
+        return ALL_ROWS
+    return Rows(used)
 
 
-def gaps_in(values: Floats, missing: str, name_of: Callable[[int], str]) -> Mask | None:
-    """Return where a vector, or each row of a matrix, is NaN; None if it is nowhere.
+def are_all_usable(values: Floats) -> bool:
+    """Return whether no value is NaN, infinite or beyond the limit."""
+    return lies_within(values.ravel("K"), -MAX_VALUE, MAX_VALUE)
 
-    It refuses the values that cannot be left out. ``name_of`` gives the name of a matrix's row.
+
+def gaps_in(values: Floats, missing: str, name_of: Callable[[int], str]) -> Mask:
+    """Return where the values, (k, n) or (n,), are NaN, as (k, n) or (1, n).
+
+    It refuses the values that cannot be left out. ``name_of`` gives the name of one of the k.
     """
-    if lies_within(values.ravel("K"), -MAX_VALUE, MAX_VALUE):
-        return None
     values = np.atleast_2d(values)
-    refused = abs(values) > MAX_VALUE if missing == "drop" else ~(abs(values) <= MAX_VALUE)
+    if missing == "drop":
+        refused = abs(values) > MAX_VALUE
+    else:
+        refused = ~(abs(values) <= MAX_VALUE)  # NaN too
     if not refused.any():
         return np.isnan(values)
     which, row = map(int, np.unravel_index(refused.argmax(), values.shape))
@@ -87,12 +102,12 @@ def incomplete_rows(
 
     ``values`` is (n,), or (n, p) with a column for each of the schema's variables.
     """
-    if lies_within(values.ravel("K"), -MAX_VALUE, MAX_VALUE):
+    if are_all_usable(values):
         return None
 
     def name_of(column: int) -> str:
-        name = schema.names[column] if schema else owner
-        return owner if name == owner else f"{owner}, column {name!r},"
+        if schema is None or schema.names[column] == owner:
+            return owner
+        return f"{owner}, column {schema.names[column]!r},"
 
-    gaps = gaps_in(values.T, missing, name_of)
-    return None if gaps is None else np.asarray(gaps.any(0))
+    return np.asarray(gaps_in(values.T, missing, name_of).any(axis=0))

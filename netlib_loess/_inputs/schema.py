@@ -20,12 +20,15 @@ from .units import clash_of
 from .values import FLOAT, Values
 from .variables import Variable, warn_if_floats_blur
 
-_MAX_COLUMNS = 10_000
+_MAX_COLUMNS = 10_000  # a wider matrix is refused before a variable is made for each column
+_TOO_MANY_PREDICTORS = 101  # the code of 1992
 
 
 def _side_by_side(columns: Sequence[Floats]) -> Floats:
     """Return p columns of m values as (m, p). One column is not copied."""
-    return columns[0][:, None] if len(columns) == 1 else np.array(columns).T
+    if len(columns) == 1:
+        return columns[0][:, None]
+    return np.array(columns).T
 
 
 def _named_columns(matrix: Values) -> Frame | None:
@@ -64,7 +67,10 @@ class Schema:
                 units[variable.name] = values.unit
         axes = rows_of(columns), BARE
         matrix = Values(owner, _side_by_side([c.array for c in columns]), axes, library=library)
-        return cls(tuple(variables), named, unit_clash=clash_of(units) if units else None), matrix
+        schema = cls(tuple(variables), named)
+        if len(units) > 1:
+            schema.unit_clash = clash_of(units)
+        return schema, matrix
 
     @classmethod
     def learn(cls, x: Any, owner: str = "x") -> tuple[Schema, Values]:
@@ -76,9 +82,9 @@ class Schema:
             if len(shape) == 1:
                 return cls._of_matrix(values.as_rows(1), values.name)
             if len(shape) != 2 or shape[1] > _MAX_COLUMNS:
+                code = _TOO_MANY_PREDICTORS if len(shape) == 2 else BAD_INPUT
                 raise LoessError(
-                    f"{owner} has shape {shape}. Pass (n,) or (n, p), a row per case.",
-                    101 if len(shape) == 2 else BAD_INPUT,
+                    f"{owner} has shape {shape}. Pass (n,) or (n, p), a row per case.", code
                 )
             frame = _named_columns(values)
             if frame is None:
@@ -235,7 +241,9 @@ class Schema:
                 return None
         if points.ndim == 1 and len(self.variables) == 1:
             return points[:, None]
-        return points if points.shape[1:] == (len(self.variables),) else None
+        if points.shape[1:] == (len(self.variables),):
+            return points
+        return None
 
     def read(self, points: Any, owner: str = "points") -> Floats:
         """Return new points as (m, p) numbers. Unlike ``gather_points``, it takes no grid."""
@@ -279,8 +287,10 @@ class Schema:
         if named is not None:
             chosen = {self.place(key, name): as_flag(flag, name) for key, flag in named.items()}
             return [chosen.get(j, False) for j in range(p)]
-        is_one_item = isinstance(value, str) or not np.iterable(value)
-        items = [value] if is_one_item else list(value)
+        if isinstance(value, str) or not np.iterable(value):
+            items = [value]
+        else:
+            items = list(value)
         if all(isinstance(item, str) for item in items):
             places = {self.place(item, name) for item in items}
             return [j in places for j in range(p)]
@@ -306,5 +316,5 @@ class Schema:
     @classmethod
     def from_plain(cls, plain: Any) -> Schema:
         variables = map(Variable.from_plain, typed(plain["variables"], "variables", list, tuple))
-        unit = typed({"weight_unit": None, **plain}["weight_unit"], "weight_unit", str, type(None))
+        unit = typed(dict(plain).get("weight_unit"), "weight_unit", str, type(None))
         return cls(tuple(variables), typed(plain["named"], "named", bool), unit)

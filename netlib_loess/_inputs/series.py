@@ -11,20 +11,21 @@ from .._base.numbers import Floats, as_whole
 from .axes import BARE, Axis, common_axis, is_alike
 from .labels import Labels
 from .lining_up import alike_in_shape
-from .rows import Mask, gaps_in, incomplete_rows
+from .rows import Mask, are_all_usable, gaps_in, incomplete_rows
 from .values import Values
 
 
 class Stack(NamedTuple):
-    """``axis`` of ``y`` runs along x. Unless there are ``many``, y is one column."""
+    """The caller's y, and how its series lie in it."""
 
     y: Values
-    axis: int = 0
-    many: bool = False
+    axis: int = 0  # the one that runs along x
+    many: bool = False  # else y is one column
     by_name: bool = False  # the caller named the axis
 
     @classmethod
     def of(cls, y: Values, axis: Any, n: int) -> Stack:
+        """Return y as series of n rows along ``axis``, a number or a name; for None, as one."""
         if axis is None:
             return cls(y.column(n))
         names = [each.name for each in y.axes]
@@ -35,7 +36,10 @@ class Stack(NamedTuple):
             raise LoessError(
                 f"axis is {axis!r}, but y's named dimensions are: {known}. Pass one, or a number."
             )
-        place = names.index(axis) if by_name else as_whole(axis, "axis")
+        if by_name:
+            place = names.index(axis)
+        else:
+            place = as_whole(axis, "axis")
         if not -len(shape) <= place < len(shape) or shape[place] != n:
             raise LoessError(
                 f"y has shape {shape}, and axis {axis!r} does not hold x's {n} rows. Pass the axis "
@@ -43,7 +47,7 @@ class Stack(NamedTuple):
             )
         if not y.array.size:
             raise LoessError(f"y has shape {shape}. Pass some data.")
-        return cls(y, place % len(shape), True, by_name)
+        return cls(y, place % len(shape), many=True, by_name=by_name)
 
     @property
     def across(self) -> list[int]:
@@ -65,12 +69,16 @@ class Stack(NamedTuple):
         """Return what y and the other arguments say of the rows, if they agree."""
         owned = []
         for each in beside:
-            if each is not None and each.axes:
-                is_like_y = self.many and each.array.shape == self.y.array.shape
-                owned.append((each.owner, each.axes[self.axis if is_like_y else 0]))
+            if each is None or not each.axes:
+                continue
+            if self.many and each.array.shape == self.y.array.shape:
+                owned.append((each.owner, each.axes[self.axis]))
+            else:
+                owned.append((each.owner, each.axes[0]))
         if self.y.axes:
             if self.many:
                 self._check_none_runs_across(owned)
+            # x keeps the first place, so that its labels count and messages compare with it.
             owned.insert(1, (self.y.owner, self.y.axes[self.axis]))
         return common_axis(owned)
 
@@ -81,10 +89,11 @@ class Stack(NamedTuple):
             for place in self.across:
                 other = self.y.axis(place)
                 if is_alike(axis, other) and not is_alike(axis, own):
+                    evidence = "name" if axis.name else "labels"
                     raise LoessError(
-                        f"{owner} runs along axis {place} of y, by its "
-                        f"{'name' if axis.name else 'labels'}, but axis is {self.axis}. Pass "
-                        f"axis={other.name or place!r}, or .to_numpy() to pair by position."
+                        f"{owner} runs along axis {place} of y, by its {evidence}, but axis is "
+                        f"{self.axis}. Pass axis={other.name or place!r}, or .to_numpy() to pair "
+                        "by position."
                     )
 
     def rows_last(self, values: Values) -> Floats:
@@ -99,7 +108,14 @@ class Stack(NamedTuple):
         """Return the gaps of a column. For many series it is None, as each keeps its own gaps."""
         if values.ndim == 1:
             return incomplete_rows(values, missing, owner)
-        gaps_in(values, missing, lambda k: f"{owner} ({self.name_of(k)})" if self.across else owner)
+
+        def name_of(series: int) -> str:
+            if self.across:
+                return f"{owner} ({self.name_of(series)})"
+            return owner
+
+        if not are_all_usable(values):
+            gaps_in(values, missing, name_of)  # for what it refuses
         return None
 
     def name_of(self, series: int) -> str:
@@ -108,9 +124,16 @@ class Stack(NamedTuple):
         if not across:
             return ""
         place = np.unravel_index(series, [self.y.array.shape[k] for k in across])
-        labels = [self.y.axis(k).labels for k in across]
-        words = [str(at if each is None else each[at]) for at, each in zip(place, labels)]
-        return f"series {words[0] if len(words) == 1 else '(' + ', '.join(words) + ')'}"
+        words = []
+        for axis, position in zip(across, place):
+            labels = self.y.axis(axis).labels
+            if labels is None:
+                words.append(str(position))
+            else:
+                words.append(str(labels[position]))
+        if len(words) == 1:
+            return f"series {words[0]}"
+        return f"series ({', '.join(words)})"
 
     def like_y(self, values: Floats, along: list[Axis] | None = None, groups: Any = None) -> Any:
         """Return the values in y's kind of container, with its labels.
@@ -121,9 +144,10 @@ class Stack(NamedTuple):
         axes = list(self.y.axes) or [BARE] * self.y.array.ndim
         if along is not None:
             axes[self.axis : self.axis + 1] = along
-            axes += [Axis("group", groups)] if groups else []
+            if groups:
+                axes.append(Axis("group", groups))
         if self.by_name:
-            return self._as_data_array(values, axes, along is None)
+            return self._as_data_array(values, axes, is_at_data=along is None)
         if self.y.library in (None, "xarray") or (along is not None and len(along) > 1):
             return values
         labels = Labels(self.y.library, axes[0])
@@ -135,6 +159,7 @@ class Stack(NamedTuple):
         return labels.frame(names, values.reshape(len(values), len(names)).T)
 
     def _as_data_array(self, values: Floats, axes: list[Axis], is_at_data: bool) -> Any:
+        """Return the values as a DataArray, with those of y's coordinates that still apply."""
         source = self.y.source
         if is_at_data:
             return source.copy(data=values).rename(self.y.name)
@@ -147,7 +172,10 @@ class Stack(NamedTuple):
             )
         coords = {name: each for name, each in source.coords.items() if rows not in each.dims}
         for dim, axis in zip(dims, axes):
-            if dim not in coords and axis.labels is not None:
-                is_list = any(isinstance(label, tuple) for label in axis.labels[:1])
-                coords[dim] = np.fromiter(axis.labels, object) if is_list else axis.labels
+            if dim in coords or axis.labels is None:
+                continue
+            if len(axis.labels) and isinstance(axis.labels[0], tuple):
+                coords[dim] = np.fromiter(axis.labels, object)  # else they would make a matrix
+            else:
+                coords[dim] = axis.labels
         return type(source)(values, coords, dims, self.y.name, source.attrs)

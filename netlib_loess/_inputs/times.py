@@ -41,6 +41,7 @@ class Times:
 
 
 def _from_numpy(values: NDArray[Any]) -> Times:
+    """Return an array of datetime64 or timedelta64, of any unit, as times."""
     kind = values.dtype.kind
     missing = np.isnat(values)
     whole = values.astype(f"{kind}8[s]")
@@ -56,11 +57,14 @@ def _is_missing(value: Any) -> bool:
 
 
 def _unwrapped(value: Any) -> Any:
+    """Return a time of Arrow or pandas as one of Python or NumPy. A period is its start."""
     if is_a(value, "pyarrow", "Scalar"):
         value = value.as_py()
     if is_a(value, "pandas", "Period"):
         value = value.to_timestamp()
-    return value.asm8 if is_a(value, "pandas", "Timestamp", "Timedelta") else value
+    if is_a(value, "pandas", "Timestamp", "Timedelta"):
+        value = value.asm8
+    return value
 
 
 def _instant(value: Any) -> tuple[str, int] | None:
@@ -68,7 +72,10 @@ def _instant(value: Any) -> tuple[str, int] | None:
     if isinstance(value, (np.datetime64, np.timedelta64)):
         unit, count = np.datetime_data(value.dtype)
         if unit not in _NANOSECONDS:
-            unit = "ns" if unit in ("ps", "fs", "as") else "s"
+            if unit in ("ps", "fs", "as"):
+                unit = "ns"
+            else:
+                unit = "s"
             count = 1
             value = value.astype(f"{value.dtype.kind}8[{unit}]")
         return value.dtype.kind, int(value.view(np.int64)) * count * _NANOSECONDS[unit]
@@ -84,6 +91,7 @@ def _instant(value: Any) -> tuple[str, int] | None:
 
 
 def _from_text(text: str, name: str) -> tuple[str, int] | None:
+    """Return what `_instant` does, for a date in ISO's form."""
     if text in ("now", "today"):
         return _instant(np.datetime64(text))
     try:
@@ -93,6 +101,10 @@ def _from_text(text: str, name: str) -> tuple[str, int] | None:
 
 
 def _from_objects(values: NDArray[Any], name: str, kind: str | None) -> Times | None:
+    """Return an array of objects as times; None if its first value that is not missing is none.
+
+    ``kind`` is the expected one, if there is any.
+    """
     seconds = np.zeros(values.size, np.int64)
     nanoseconds = np.full(values.size, np.nan)
     reads_text = kind == "M"
@@ -101,7 +113,10 @@ def _from_objects(values: NDArray[Any], name: str, kind: str | None) -> Times | 
         is_text = reads_text and isinstance(value, str)
         if _is_missing(value) or (is_text and value.lower() in ("", "nat")):
             continue
-        instant = _from_text(str(value), name) if is_text else _instant(value)
+        if is_text:
+            instant = _from_text(str(value), name)
+        else:
+            instant = _instant(value)
         if instant is None and not seen:
             return None
         if instant is None or (seen and instant[0] != kind):
@@ -112,11 +127,9 @@ def _from_objects(values: NDArray[Any], name: str, kind: str | None) -> Times | 
         kind = instant[0]
         seen = True
         seconds[row], nanoseconds[row] = divmod(instant[1], BILLION)
-    return (
-        Times(kind, seconds.reshape(values.shape), nanoseconds.reshape(values.shape))
-        if kind
-        else None
-    )
+    if kind is None:
+        return None
+    return Times(kind, seconds.reshape(values.shape), nanoseconds.reshape(values.shape))
 
 
 def as_times(values: NDArray[Any], name: str, expected: str | None = None) -> Times | None:
@@ -163,19 +176,24 @@ class TimeScale:
 
     @classmethod
     def of(cls, times: Times) -> TimeScale:
+        """Return the scale that counts from the earliest of the times."""
         known = ~np.isnan(times.nanoseconds)
         if not known.any():
             return cls(times.kind, 0, _DAY)
         origin = int(times.seconds[known].min())
         beyond = int(times.nanoseconds[known & (times.seconds == origin)].min())
-        in_days = not (cls(times.kind, origin, 1, beyond).numbers(times)[known] % _DAY).any()
-        return cls(times.kind, origin, _DAY if in_days else 1, beyond)
+        in_seconds = cls(times.kind, origin, unit=1, nanoseconds=beyond)
+        if (in_seconds.numbers(times)[known] % _DAY).any():
+            return in_seconds
+        return cls(times.kind, origin, unit=_DAY, nanoseconds=beyond)
 
     @classmethod
     def as_in_r(cls, columns: Sequence[Times]) -> list[TimeScale]:
         """Return the scales of R's ``as.numeric``: days or else seconds, counted from 1970."""
-        in_days = not any(np.nansum(c.seconds % _DAY + c.nanoseconds) for c in columns)
-        return [cls(column.kind, 0, _DAY if in_days else 1) for column in columns]
+        unit = _DAY
+        if any(np.nansum(column.seconds % _DAY + column.nanoseconds) for column in columns):
+            unit = 1
+        return [cls(column.kind, origin=0, unit=unit) for column in columns]
 
     def to_plain(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value or key == "origin"}
@@ -183,12 +201,15 @@ class TimeScale:
     @classmethod
     def from_plain(cls, plain: Any) -> TimeScale:
         scale = cls(**plain)
-        whole = [typed(n, "time", int) for n in (scale.origin, scale.unit, scale.nanoseconds)]
-        in_range = abs(whole[0]) < 2**63 and whole[1] in (1, _DAY) and 0 <= whole[2] < BILLION
+        origin = typed(scale.origin, "time", int)
+        unit = typed(scale.unit, "time", int)
+        nanoseconds = typed(scale.nanoseconds, "time", int)
+        in_range = abs(origin) < 2**63 and unit in (1, _DAY) and 0 <= nanoseconds < BILLION
         require_that(scale.kind in ("M", "m") and in_range, "time")
         return scale
 
     def numbers(self, times: Times) -> Floats:
+        """Return how many of its units each time lies after its origin."""
         rest = times.nanoseconds - self.nanoseconds
         borrowed = np.where(rest < 0, 1, 0)  # seconds, which keep the rest positive
         seconds = times.seconds.astype(float) - self.origin - borrowed
@@ -213,8 +234,11 @@ class TimeScale:
     def times(self, numbers: Floats) -> NDArray[Any]:
         """Return numbers as times: in microseconds, or in nanoseconds if they are that close."""
         seconds = np.asarray(numbers) * self.unit + self.nanoseconds / BILLION
+        # NumPy's nanoseconds reach 9.2e9 seconds either side of 1970.
         fine = np.nanmax(np.abs(seconds), initial=0) < 1000 and abs(self.origin) < 9 * BILLION
-        unit = "ns" if fine and (np.round(seconds * 1e9) % 1000 > 0).any() else "us"
+        unit = "us"
+        if fine and (np.round(seconds * 1e9) % 1000 > 0).any():
+            unit = "ns"
         with np.errstate(invalid="ignore"):  # NaN becomes NaT
             steps = np.round(seconds * (BILLION // _NANOSECONDS[unit])).astype(f"m8[{unit}]")
         return np.array(self.origin).astype(f"{self.kind}8[s]") + steps

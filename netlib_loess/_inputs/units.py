@@ -16,6 +16,8 @@ from .libraries import is_a
 
 
 class Unit(NamedTuple):
+    """The unit of some values, and their library's way to convert them."""
+
     text: str  # empty for a pure number
     convert: Callable[[Floats, str], Any] | None = None  # numbers to the unit of that text
     is_note: bool = False  # it is only an attribute, as in a netCDF file
@@ -24,8 +26,10 @@ class Unit(NamedTuple):
         """Return the numbers in the unit of that text, or None if they cannot be put in it."""
         if text == self.text:
             return numbers
+        if self.convert is None:
+            return None
         try:
-            return None if self.convert is None else np.asarray(self.convert(numbers, text), float)
+            return np.asarray(self.convert(numbers, text), float)
         except Exception:  # each library has errors of its own, for its parser and its algebra
             return None
 
@@ -39,6 +43,7 @@ def _by_astropy(own: Any, numbers: Floats, text: str) -> Any:
 def split_unit(value: Any) -> tuple[Any, Unit | None] | None:
     """Return a quantity's bare values and its unit; None if the value is no quantity."""
     own: Any = getattr(value, "unit", None) or getattr(value, "units", None)
+    note = noted_unit(getattr(value, "units", None))
     if is_a(value, "pint", "Quantity"):
         unit = Unit(format(own, "D"), lambda numbers, text: type(value)(numbers, own).m_as(text))
         bare = value.magnitude
@@ -51,16 +56,21 @@ def split_unit(value: Any) -> tuple[Any, Unit | None] | None:
     elif own is not None and isinstance(value, np.ndarray):  # of a library that is not known here
         unit = Unit(str(own))
         bare = np.asarray(value)
-    elif note := noted_unit(getattr(value, "units", None)):
+    elif note is not None:
         unit = note
         bare = np.asanyarray(value)
     else:
         return None
-    return bare, unit._replace(text="") if unit.text == "dimensionless" else unit
+    if unit.text == "dimensionless":
+        unit = unit._replace(text="")
+    return bare, unit
 
 
 def noted_unit(text: object) -> Unit | None:
-    return Unit(text, is_note=True) if isinstance(text, str) and text else None
+    """Return the unit that an attribute names; None if the attribute is no text."""
+    if isinstance(text, str) and text:
+        return Unit(text, is_note=True)
+    return None
 
 
 def in_unit(numbers: Floats, unit: Unit | None, wanted: str | None, owner: str) -> Floats:
@@ -84,8 +94,10 @@ def in_unit(numbers: Floats, unit: Unit | None, wanted: str | None, owner: str) 
 
 def length_in_unit(lengths: Floats, unit: Unit | None, wanted: str | None, owner: str) -> Floats:
     """Return differences in the wanted unit. The zero of a scale of temperature does not apply."""
-    if unit and wanted and (converted := unit.to(f"delta_{wanted}", lengths)) is not None:
-        return converted  # pint has units of their own for them
+    if unit is not None and wanted:
+        converted = unit.to(f"delta_{wanted}", lengths)  # pint has units of their own for them
+        if converted is not None:
+            return converted
     return in_unit(lengths, unit, wanted, owner) - in_unit(np.zeros(()), unit, wanted, owner)
 
 

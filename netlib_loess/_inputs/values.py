@@ -19,17 +19,24 @@ FLOAT = np.dtype(np.float64)
 
 
 def _from_objects(array: NDArray[Any], owner: str) -> Floats:
+    """Return an array of objects as floats, or refuse the first that is no real number."""
     out = np.empty(array.shape)
     for index, value in np.ndenumerate(array):
         try:
             if isinstance(value, _NOT_REAL):
                 raise TypeError
-            out[index] = np.nan if is_null(value) else float(value)
+            if is_null(value):
+                out[index] = np.nan
+            else:
+                out[index] = float(value)
         except (TypeError, ValueError, OverflowError):
-            place = f" in row {index[0]} (counting from 0)" if index else ""
-            shown = repr(value.item() if isinstance(value, np.generic) else value)[:60]
+            if isinstance(value, np.generic):
+                value = value.item()
+            shown = repr(value)[:60]
+            if index:
+                shown += f" in row {index[0]} (counting from 0)"
             raise LoessError(
-                f"{owner} holds {shown}{place}, which is not a real number. Pass numbers."
+                f"{owner} holds {shown}, which is not a real number. Pass numbers."
             ) from None
     return out
 
@@ -52,14 +59,20 @@ class Values:
     @property
     def unit_text(self) -> str | None:
         """The unit as a fit remembers it."""
-        return None if self.unit is None else self.unit.text
+        if self.unit is None:
+            return None
+        return self.unit.text
 
     def axis(self, place: int = 0) -> Axis:
-        return self.axes[place] if self.axes else BARE
+        if self.axes:
+            return self.axes[place]
+        return BARE
 
     def holding(self, array: NDArray[Any]) -> Values:
         """Return other values in the same places."""
-        return self if array is self.array else replace(self, array=array)
+        if array is self.array:
+            return self
+        return replace(self, array=array)
 
     def at_least_1d(self) -> Values:
         return self.holding(np.atleast_1d(self.array))
@@ -83,7 +96,9 @@ class Values:
             raise LoessError(f"{self.owner} has shape {shape}. Pass one value per row.")
         if length is not None:
             self.check_length(length)
-        return self if len(shape) == 1 else self.columns([self.owner])[0]
+        if len(shape) == 1:
+            return self
+        return self.columns([self.owner])[0]
 
     def check_length(self, length: int) -> None:
         if len(self.array) != length:
@@ -124,12 +139,19 @@ class Values:
         """Return the values with those dimensions, of size 1 along any that they lack."""
         own = {axis.name: place for place, axis in enumerate(self.axes)}
         array = self.array.transpose([own[name] for name in names if name in own])
-        array = array[tuple(slice(None) if name in own else None for name in names)]
-        axes = tuple(self.axes[own[name]] if name in own else BARE for name in names)
-        return replace(self, array=array, axes=axes)
+        axes = []
+        for place, name in enumerate(names):
+            if name in own:
+                axes.append(self.axes[own[name]])
+            else:
+                axes.append(BARE)
+                array = np.expand_dims(array, place)
+        return replace(self, array=array, axes=tuple(axes))
 
     @property
     def dimensions(self) -> list[Any]:
-        """Their names, if each has one."""
+        """The names of the axes, if each has one; else none."""
         names = [axis.name for axis in self.axes]
-        return [] if None in names else names
+        if None in names:
+            return []
+        return names

@@ -27,7 +27,7 @@ from .times import KIND_NAMES, TimeScale, are_daily, as_times
 from .units import clash_of, in_unit, length_in_unit
 from .values import Values
 
-_PROBES = 9
+_PROBES = 9  # values across its range at which a term is tried for having an inverse
 
 
 @dataclass(slots=True)
@@ -36,7 +36,7 @@ class Variable:
 
     name: str
     term: Node | None = None
-    state: State = field(default_factory=dict)
+    state: State = field(default_factory=dict)  # what the term learned from the data
     time: TimeScale | None = None
     unit: str | None = None
     sources: tuple[Variable, ...] = ()  # those of the term's columns that have times or a unit
@@ -61,9 +61,13 @@ class Variable:
         if factor.term is None:
             return cls.learn(factor.text, _formula_column(frame, factor.text))
         names = columns_of(factor.term)
-        given = [_formula_column(frame, name) for name in names]
-        flat = [each.column() if each.array.shape[1:] == (1,) else each for each in given]
-        columns = dict(zip(names, alike_in_shape(flat)))
+        given = []
+        for name in names:
+            column = _formula_column(frame, name)
+            if column.array.shape[1:] == (1,):
+                column = column.column()
+            given.append(column)
+        columns = dict(zip(names, alike_in_shape(given)))
         variable = cls(factor.text, factor.term, sources=_sources_of(factor.term, columns))
         values = variable._evaluate(columns, variable.state)
         if missing == "drop" and np.isnan(values).any():
@@ -72,8 +76,10 @@ class Variable:
 
     @property
     def columns(self) -> list[str]:
-        """Those that it is made from."""
-        return columns_of(self.term) if self.term else [self.name]
+        """The names of the columns that it is made from."""
+        if self.term is None:
+            return [self.name]
+        return columns_of(self.term)
 
     def _source_numbers(self, columns: Mapping[str, Values]) -> dict[str, Floats]:
         """Return the numbers of the columns that the term is made from, by name."""
@@ -122,7 +128,9 @@ class Variable:
     @property
     def per_day(self) -> float:
         """What turns a rate in its numbers into one per day; 1 if it holds no times."""
-        return self.time.per_day if self.time else 1
+        if self.time is None:
+            return 1
+        return self.time.per_day
 
     def warn_if_in_seconds(self, use: str, cure: str) -> None:
         """Name the unit where the caller's own number depends on it, and it is not the day.
@@ -151,7 +159,9 @@ class Variable:
 
     def shown(self, numbers: Floats) -> NDArray[Any]:
         """Return its numbers in the caller's type."""
-        return numbers if self.time is None else self.time.times(numbers)
+        if self.time is None:
+            return numbers
+        return self.time.times(numbers)
 
     def in_column(self, numbers: Floats, low: float, high: float) -> NDArray[Any]:
         """Return what `shown` does; but for a term of one column, that column's values.
@@ -166,15 +176,17 @@ class Variable:
         def forward(values: Floats) -> Floats:
             return evaluate(term, {name: values}, dict(self.state))
 
-        found = [preimages(forward, each) for each in (*np.linspace(low, high, _PROBES), *numbers)]
-        is_unique = all(len(each) == 1 for each in found)
-        if not (is_unique and len(set(np.sign(np.diff(np.ravel(found[:_PROBES]))))) == 1):
+        probed = [preimages(forward, value) for value in np.linspace(low, high, _PROBES)]
+        found = [preimages(forward, value) for value in numbers]
+        is_unique = all(len(each) == 1 for each in probed + found)
+        if not (is_unique and _is_monotonic(np.ravel(probed))):
             raise LoessError(
                 f"A value of {self.name} does not tell that of {name}. Compute that term as a "
                 "column of the data, and fit to the column."
             )
-        source = self.sources[0] if self.sources else Variable(name)
-        return source.shown(np.ravel(found[_PROBES:]))
+        if self.sources:
+            return self.sources[0].shown(np.ravel(found))
+        return np.ravel(found)
 
     def is_written(self, text: str) -> bool:
         """Return whether the text is its term, in any spelling."""
@@ -185,6 +197,7 @@ class Variable:
         return False
 
     def _name_is_enough(self) -> bool:
+        """Return whether release 1.0, which stores only a term's name, would read this term."""
         with contextlib.suppress(LoessError):
             if self.term is not None and not (self.state and "`" in self.name):
                 return translate(self.name, self.state) == (self.term, self.state)
@@ -204,10 +217,14 @@ class Variable:
             plain["zone"] = self.zone
         if self.sources:
             plain["sources"] = [source.to_plain() for source in self.sources]
-        return {**plain, "time": self.time and self.time.to_plain()}
+        plain["time"] = None
+        if self.time is not None:
+            plain["time"] = self.time.to_plain()
+        return plain
 
     @classmethod
     def from_plain(cls, stored: Any) -> Variable:
+        """Return the variable that `to_plain` stored. Each part is checked, as it is a file's."""
         plain: dict[str, Any] = {"term": None, "unit": None, "zone": None, "sources": [], **stored}
         name = typed(plain["name"], "name", str)
         state = typed(plain["state"], "state", dict)
@@ -221,13 +238,20 @@ class Variable:
             require_that(columns == columns_of(term), "term")
         check_state(term, state)
         require_that(term is None or plain["time"] is None, "time")
-        time = None if plain["time"] is None else TimeScale.from_plain(plain["time"])
+        time = None
+        if plain["time"] is not None:
+            time = TimeScale.from_plain(plain["time"])
         unit = typed(plain["unit"], "unit", str, type(None))
         sources = tuple(map(cls.from_plain, typed(plain["sources"], "sources", list)))
-        known = columns_of(term) if term else []
-        require_that(all(s.name in known and not s.term for s in sources), "sources")
+        for source in sources:
+            is_used = term is not None and source.name in columns_of(term)
+            require_that(is_used and source.term is None, "sources")
         zone = typed(plain["zone"], "zone", str, type(None))
         return cls(name, term, state, time, unit, sources, zone)
+
+
+def _is_monotonic(values: Floats) -> bool:
+    return len(set(np.sign(np.diff(values)))) == 1
 
 
 def warn_if_floats_blur(numbers: Floats, name: str) -> None:
@@ -254,7 +278,7 @@ def _formula_column(frame: Frame, name: str) -> Values:
     if not values.is_categorical:
         return values
     cure = "Convert it to numbers, or use analysis.by_level for a fit to each category."
-    if any(isinstance(label, str) for label in values.array[:1]):
+    if len(values.array) and isinstance(values.array[0], str):
         raise LoessError(f"Column {name!r} is categorical, and formulas have no factors. {cure}")
     if values.array.dtype.kind in "biuf":
         finding = "its labels are taken as numbers, unlike in R"
@@ -263,6 +287,10 @@ def _formula_column(frame: Frame, name: str) -> Values:
 
 
 def _sources_of(term: Node, columns: Mapping[str, Values]) -> tuple[Variable, ...]:
+    """Return a variable for each of a term's columns that has a unit or holds times.
+
+    It refuses the units and the times that the term's arithmetic would misread.
+    """
     units = {name: values.unit for name, values in columns.items() if values.unit}
     clash = clash_of(units)
     if clash:
@@ -270,7 +298,11 @@ def _sources_of(term: Node, columns: Mapping[str, Values]) -> tuple[Variable, ..
     for name in units.keys() & angle_columns(term):
         if units[name].to("rad", np.ones(())) not in (None, 1):
             raise LoessError(f"{name} is in {units[name].text}. For a term, convert it to radians.")
-    times = {n: found for n, values in columns.items() if (found := as_times(values.array, n))}
+    times = {}
+    for name, values in columns.items():
+        found = as_times(values.array, name)
+        if found is not None:
+            times[name] = found
     uncounted = times.keys() - counted_columns(term)
     if uncounted:
         name = min(uncounted)

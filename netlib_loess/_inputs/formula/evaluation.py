@@ -39,16 +39,23 @@ def _bound(call: Call, term: Node) -> dict[str, Node]:
             f"calls {call.function}, which is not one of {known} or np's elementwise functions",
         )
     named = {keyword: argument for keyword, argument in call.arguments if keyword}
-    free = (parameter for parameter in function.parameters if parameter not in named)
-    bound = dict(zip(free, (a for keyword, a in call.arguments if not keyword))) | named
-    needed = function.parameters[: function.required]
-    if len(bound) < len(call.arguments) or not {*needed} <= {*bound} <= {*function.parameters}:
+    positional = [argument for keyword, argument in call.arguments if not keyword]
+    free = [parameter for parameter in function.parameters if parameter not in named]
+    bound = dict(zip(free, positional)) | named
+    needed = set(function.parameters[: function.required])
+    if len(bound) < len(call.arguments) or not needed <= set(bound) <= set(function.parameters):
         raise _refuse(term, f"does not fit {call.function}({', '.join(function.parameters)})")
     return {name: bound[name] for name in function.parameters if name in bound}
 
 
 def learning_calls(term: Node) -> list[Call]:
-    return [n for n in walk(term) if isinstance(n, Call) and n.function in _LEARNING]
+    """Return the term's calls of ``center`` and ``scale``."""
+    return [node for node in walk(term) if isinstance(node, Call) and node.function in _LEARNING]
+
+
+def _columns_passed_to(call: Call) -> list[str]:
+    """Return the columns that are whole arguments of a call."""
+    return [argument.name for _, argument in call.arguments if isinstance(argument, Name)]
 
 
 def counted_columns(term: Node) -> set[str]:
@@ -56,18 +63,17 @@ def counted_columns(term: Node) -> set[str]:
     uses = Counter(node.name for node in walk(term) if isinstance(node, Name))
     for node in walk(term):
         if isinstance(node, Call) and node.function == "as.numeric":
-            uses.subtract(a.name for _, a in node.arguments if isinstance(a, Name))
+            uses.subtract(_columns_passed_to(node))
     return {name for name, count in uses.items() if not count}
 
 
 def angle_columns(term: Node) -> set[str]:
     """Return the columns that are the whole argument of a sine, a cosine or a tangent."""
-    calls = (
-        n
-        for n in walk(term)
-        if isinstance(n, Call) and n.function.removeprefix("np.") in _OF_ANGLES
-    )
-    return {a.name for call in calls for _, a in call.arguments if isinstance(a, Name)}
+    columns: set[str] = set()
+    for node in walk(term):
+        if isinstance(node, Call) and node.function.removeprefix("np.") in _OF_ANGLES:
+            columns.update(_columns_passed_to(node))
+    return columns
 
 
 def check(term: Node) -> None:
@@ -75,8 +81,10 @@ def check(term: Node) -> None:
     for node in walk(term):
         if isinstance(node, Call):
             _bound(node, term)
-        elif isinstance(node, Chain) and (odd := {o for o, _ in node.rest} - set(OPERATORS)):
-            raise _refuse(term, f"has {min(odd)} inside arithmetic")
+        elif isinstance(node, Chain):
+            unknown = {operator for operator, _ in node.rest} - set(OPERATORS)
+            if unknown:
+                raise _refuse(term, f"has {min(unknown)} inside arithmetic")
         elif node == Name("."):
             raise _refuse(term, "has . inside arithmetic")
     if not columns_of(term):
@@ -84,6 +92,8 @@ def check(term: Node) -> None:
 
 
 class _Evaluation:
+    """One evaluation of a term on some columns."""
+
     def __init__(self, term: Node, columns: Mapping[str, Floats], state: State) -> None:
         self.term = term
         self.columns = columns
@@ -110,8 +120,11 @@ class _Evaluation:
         return np.asarray(found, float)
 
     def _setting(self, node: Node | None) -> float | bool:
-        if node is None or (isinstance(node, Number) and node.text in _SWITCHES):
-            return node is None or bool(node.value)
+        """Return an argument of ``scale``: a number, or a switch, which is on if left out."""
+        if node is None:
+            return True
+        if isinstance(node, Number) and node.text in _SWITCHES:
+            return bool(node.value)
         if columns_of(node):
             raise _refuse(self.term, "gives scale a column where it takes a number, TRUE or FALSE")
         return float(self.values(node))
@@ -120,18 +133,25 @@ class _Evaluation:
         """Return what a function keeps of the values that are not missing, as R's scale does."""
         known = x[~np.isnan(x)]
         center = self._setting(given.get("center"))
-        scale = call.function == "scale" and self._setting(given.get("scale"))
+        scale: float | bool = False
+        if call.function == "scale":
+            scale = self._setting(given.get("scale"))
         ddof = float(self._setting(given.get("ddof")))
         if center is True:
             center = float(known.sum() / len(known))
         if scale is True:
             scale = float(np.sqrt(np.sum((known - center) ** 2) / max(1, len(known) - ddof)))
-        if len(known) and ((scale is not False and not scale) or not np.isfinite(center + scale)):
+        divides_by_zero = scale is not False and scale == 0
+        if len(known) and (divides_by_zero or not np.isfinite(center + scale)):
             what = "constant" if scale == 0 else "not finite"
             raise LoessError(f"{text_of(call)[:200]} is of values that are {what}. Mend them.")
-        return {"ddof": ddof, "center": None if center is False else center, "scale": scale or None}
+        learned = {"ddof": ddof, "center": center, "scale": scale or None}
+        if center is False:
+            learned["center"] = None
+        return learned
 
     def _standardized(self, call: Call) -> Floats:
+        """Return the values of a call of ``center`` or ``scale``, which learns at its first use."""
         given = _bound(call, self.term)
         x = self.values(given["x"])
         key = text_of(call)
@@ -151,7 +171,9 @@ def evaluate(term: Node, columns: Mapping[str, Floats], state: State) -> Floats:
 
 def check_state(term: Node | None, state: State) -> None:
     """Refuse a stored state that lacks some of what the term learned; it would learn anew."""
-    calls = {text_of(call): call for call in learning_calls(term)} if term else {}
+    calls = {}
+    if term is not None:
+        calls = {text_of(call): call for call in learning_calls(term)}
     require_that(set(state) == set(calls), "state")
     for key, call in calls.items():
         given = _bound(call, call)

@@ -15,6 +15,8 @@ Operation = Callable[..., Any]
 
 
 def _unless_missing(operation: Operation) -> Operation:
+    """Return the operation, made to give NaN wherever one of its arguments is NaN."""
+
     def guarded(*values: Floats) -> Floats:
         missing = reduce(np.logical_or, map(np.isnan, values))
         return np.where(missing, np.nan, operation(*values))
@@ -23,6 +25,7 @@ def _unless_missing(operation: Operation) -> Operation:
 
 
 def _and(a: Floats, b: Floats) -> Floats:
+    # As in R, false and missing is false.
     return np.where((a == 0) | (b == 0), 0, _unless_missing(np.logical_and)(a, b))
 
 
@@ -41,7 +44,8 @@ def _ifelse(test: Floats, yes: Floats, no: Floats) -> Floats:
     return np.where(np.isnan(test), np.nan, np.where(test != 0, yes, no))
 
 
-_not, _xor = _unless_missing(np.logical_not), _unless_missing(np.logical_xor)
+_not = _unless_missing(np.logical_not)
+_xor = _unless_missing(np.logical_xor)
 PREFIXES: dict[str, Operation] = {"-": np.negative, "+": np.positive, "!": _not, "~": _not}
 OPERATORS: dict[str, Operation] = {
     "+": np.add,
@@ -64,7 +68,7 @@ OPERATORS: dict[str, Operation] = {
 
 @dataclass(frozen=True)
 class Function:
-    """The first ``required`` of its parameters must be given."""
+    """A function that a term may call. The first ``required`` of its parameters must be given."""
 
     operation: Operation
     parameters: tuple[str, ...] = ("x",)
@@ -95,14 +99,19 @@ _LOGIC = {"and": _and, "or": _or, "xor": _xor, "not": _not, "invert": _not}
 
 def function_named(name: str) -> Function | None:
     """Return a function of the table, or ``np.`` and an elementwise one; None if there is none."""
-    ufunc = vars(np).get(name[3:]) if name.startswith("np.") else None
-    if not isinstance(ufunc, np.ufunc):
+    if not name.startswith("np."):
         return FUNCTIONS.get(name)
+    ufunc = vars(np).get(name.removeprefix("np."))
+    if not isinstance(ufunc, np.ufunc):
+        return None
     parameters = _UP_TO_EIGHT[: ufunc.nin]
     logic = _LOGIC.get(ufunc.__name__.rpartition("_")[2])
     if logic:
         return Function(logic, parameters, ufunc.nin)
-    if ufunc.signature or not {"d" * ufunc.nin + f"->{kind}" for kind in "d?"} & {*ufunc.types}:
+    # It must take floats one by one, and give one float or one truth for each.
+    floats = "d" * ufunc.nin
+    if ufunc.signature or not {f"{floats}->d", f"{floats}->?"} & set(ufunc.types):
         return None
-    tests_for_nan = ufunc in (np.isnan, np.isfinite, np.fmin, np.fmax)
-    return Function(ufunc if tests_for_nan else _unless_missing(ufunc), parameters, ufunc.nin)
+    if ufunc in (np.isnan, np.isfinite, np.fmin, np.fmax):  # these are meant to see NaN
+        return Function(ufunc, parameters, ufunc.nin)
+    return Function(_unless_missing(ufunc), parameters, ufunc.nin)

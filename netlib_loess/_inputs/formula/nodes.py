@@ -20,7 +20,11 @@ _LEVELS = (
     ("^", "**"),
 )
 LEVEL = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators}
-NOT, COMPARISON, SIGN, POWER, ATOM = 2, 3, 8, 9, 10
+NOT = LEVEL["!"]
+COMPARISON = LEVEL["<"]
+POWER = LEVEL["^"]
+SIGN = POWER - 1
+ATOM = POWER + 1
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ class Name:
 
 @dataclass(frozen=True)
 class Call:
-    """Each argument has its keyword, or None."""
+    """A call of a function. Each argument has its keyword, or None."""
 
     function: str
     arguments: tuple[tuple[str | None, Node], ...]
@@ -61,14 +65,22 @@ Node = Number | Name | Call | Prefix | Chain
 
 
 def level_of(node: Node) -> int:
+    """Return how tightly a node's outermost operator binds."""
     if isinstance(node, Chain):
         return LEVEL[node.rest[0][0]]
     if isinstance(node, Prefix):
-        return NOT if node.operator == "!" else SIGN
+        return level_of_prefix(node.operator)
     return ATOM
 
 
+def level_of_prefix(operator: str) -> int:
+    if operator == "!":
+        return NOT
+    return SIGN
+
+
 def chain(first: Node, rest: list[tuple[str, Node]]) -> Chain:
+    """Return a chain. If ``first`` is one that the rest can go on from, they make one."""
     level = LEVEL[rest[0][0]]
     if isinstance(first, Chain) and level_of(first) == level and level not in (COMPARISON, POWER):
         return Chain(first.first, (*first.rest, *rest))
@@ -76,6 +88,7 @@ def chain(first: Node, rest: list[tuple[str, Node]]) -> Chain:
 
 
 def walk(node: Node) -> Iterator[Node]:
+    """Yield a node and all those below it."""
     yield node
     match node:
         case Call():
@@ -94,41 +107,77 @@ def columns_of(node: Node) -> list[str]:
     return list(dict.fromkeys(each.name for each in walk(node) if isinstance(each, Name)))
 
 
-def _number(value: float) -> str:
-    return "1e999" if math.isinf(value) else "np.nan" if math.isnan(value) else repr(value)
+def _exact_number(value: float) -> str:
+    """Return a text that no column's name can change the meaning of, as one could that of Inf."""
+    if math.isinf(value):
+        return "1e999"
+    if math.isnan(value):
+        return "np.nan"
+    return repr(value)
 
 
 def text_of(node: Node, exact: bool = False) -> str:
-    """As typed, with regular spacing. The ``exact`` text is the same for every spelling, and means
-    the same whatever columns there are."""
+    """Return a node as it was typed, with regular spacing.
 
-    def inner(child: Node, least: int) -> str:
-        text = text_of(child, exact)
-        return f"({text})" if level_of(child) < least else text
-
+    The ``exact`` text is one for all spellings, and means the same whatever columns there are.
+    """
     match node:
+        case Number() if exact:
+            return _exact_number(node.value)
         case Number():
-            return _number(node.value) if exact else node.text
+            return node.text
+        case Name() if exact or node.quoted:
+            return f"`{node.name}`"
         case Name():
-            return f"`{node.name}`" if exact or node.quoted else node.name
+            return node.name
         case Prefix():
-            return node.operator + inner(node.operand, SIGN)
+            return node.operator + _text_of_operand(node.operand, SIGN, exact)
         case Call(function="{"):
-            return f"{{{text_of(node.arguments[0][1], exact)}}}"
+            return "{" + text_of(node.arguments[0][1], exact) + "}"
         case Call():
-            shown = [(f"{k} = " if k else "") + text_of(a, exact) for k, a in node.arguments]
-            return f"{node.function}({', '.join(shown)})"
+            return _text_of_call(node, exact)
+    return _text_of_chain(node, exact)
+
+
+def _text_of_operand(node: Node, least: int, exact: bool) -> str:
+    """Return a node's text, in parentheses if it binds less tightly than the level ``least``."""
+    text = text_of(node, exact)
+    if level_of(node) < least:
+        return f"({text})"
+    return text
+
+
+def _text_of_call(call: Call, exact: bool) -> str:
+    shown = []
+    for keyword, argument in call.arguments:
+        text = text_of(argument, exact)
+        if keyword:
+            text = f"{keyword} = {text}"
+        shown.append(text)
+    return f"{call.function}({', '.join(shown)})"
+
+
+def _text_of_chain(node: Chain, exact: bool) -> str:
+    # The least levels that need no parentheses, to the left and to the right of an operator.
     level = level_of(node)
-    left, right = {COMPARISON: (level + 1,) * 2, POWER: (ATOM, POWER)}.get(
-        level, (level, level + 1)
-    )
+    left = level
+    right = level + 1
+    if level == COMPARISON:
+        left = level + 1
+    elif level == POWER:  # it is applied from the right
+        left = ATOM
+        right = POWER
 
     def operand(child: Node, least: int) -> str:
-        in_logic = level < NOT and level_of(child) == COMPARISON  # as Python needs it
-        return inner(child, ATOM if in_logic else least)
+        if level < NOT and level_of(child) == COMPARISON:  # Python's & and | bind more tightly
+            least = ATOM
+        return _text_of_operand(child, least, exact)
 
     parts = [operand(node.first, left)]
     for operator, child in node.rest:
-        spelled = "**" if exact and operator == "^" else operator
-        parts += [spelled if spelled in "^:" else f" {spelled} ", operand(child, right)]
+        if exact and operator == "^":
+            operator = "**"
+        if operator not in ("^", ":"):
+            operator = f" {operator} "
+        parts += [operator, operand(child, right)]
     return "".join(parts)

@@ -7,9 +7,22 @@ import re
 from collections.abc import Container
 
 from ..._base.messages import BAD_INPUT, OVER_LIMIT, LoessError
-from .nodes import COMPARISON, LEVEL, NOT, POWER, SIGN, Call, Name, Node, Number, Prefix, chain
+from .nodes import (
+    COMPARISON,
+    LEVEL,
+    POWER,
+    SIGN,
+    Call,
+    Name,
+    Node,
+    Number,
+    Prefix,
+    chain,
+    level_of_prefix,
+)
 
-MAX_LENGTH, MAX_DEPTH = 100_000, 50
+MAX_LENGTH = 100_000
+MAX_DEPTH = 50
 _LETTER = r"""[^\s`'"#~+\-*/^%:|&!<>=,(){}\[\]]"""
 _DIGITS = r"[0-9](?:_?[0-9])*"
 _TOKEN = re.compile(
@@ -27,16 +40,21 @@ _CONSTANTS |= {"Inf": math.inf, "np.inf": math.inf, "NA": math.nan, "np.nan": ma
 
 
 def number(text: str) -> Number:
+    """Return the node of a number as it was typed, with its text in one regular spelling."""
     text = text.replace("_", "")
     if text[:2].lower() == "0x":
-        text = str(int(text, 16)) if len(text) < 200 else "1e999"
+        if len(text) < 200:
+            text = str(int(text, 16))
+        else:
+            text = "1e999"
     value = float(text)
-    is_whole = text.isdigit() or math.isinf(value)
-    return Number(value, (text.lstrip("0") or "0") if is_whole else repr(value))
+    if text.isdigit() or math.isinf(value):
+        return Number(value, text.lstrip("0") or "0")
+    return Number(value, repr(value))
 
 
 class Parser:
-    """``columns`` settles whether ``pi`` and the like are constants."""
+    """Reads one text, token by token. ``pi`` and its like are constants unless in ``columns``."""
 
     def __init__(self, text: str, columns: Container[str] = ()) -> None:
         if len(text) > MAX_LENGTH:
@@ -49,14 +67,27 @@ class Parser:
         self._columns = columns
         self._depth = 0
         found = _TOKEN.finditer(text.rstrip())
+        # The kind and the text of each. The next one is the last, so that it can be popped.
         self._tokens = [(str(m.lastgroup), m[m.lastgroup or 0]) for m in found][::-1]
 
     def fail(self, reason: str, code: int = BAD_INPUT) -> LoessError:
         return LoessError(f"The formula {self._text[:200]!r} cannot be read: {reason}.", code)
 
     def _symbol(self, ahead: int = 1) -> str | None:
-        kind, text = self._tokens[-ahead] if len(self._tokens) >= ahead else ("", "")
-        return text if kind == "symbol" else None
+        """Return the next token, or a later one, if it is a symbol; else None."""
+        if len(self._tokens) < ahead:
+            return None
+        kind, text = self._tokens[-ahead]
+        if kind != "symbol":
+            return None
+        return text
+
+    def _next_level(self) -> int:
+        """Return the level of the binary operator that follows; -1 if none does."""
+        symbol = self._symbol()
+        if symbol is None or symbol == "!":
+            return -1
+        return LEVEL.get(symbol, -1)
 
     def _unexpected(self, wanted: str) -> LoessError:
         if not self._tokens:
@@ -70,7 +101,11 @@ class Parser:
         )
 
     def take(self, symbol: str) -> bool:
-        return self._symbol() == symbol and bool(self._tokens.pop())
+        """Pass over the next token if it is that symbol, and return whether it was."""
+        if self._symbol() != symbol:
+            return False
+        self._tokens.pop()
+        return True
 
     def expect(self, symbol: str) -> None:
         if not self.take(symbol):
@@ -89,11 +124,15 @@ class Parser:
                 OVER_LIMIT,
             )
         node = self._operand()
-        while (level := LEVEL.get(self._symbol() or "", -1)) >= least and level != NOT:
+        while self._next_level() >= least:
+            level = self._next_level()
+            level_of_operands = level + 1
+            if level == POWER:  # a^-b is allowed, and a^b^c is a^(b^c)
+                level_of_operands = SIGN
             rest = []
-            while LEVEL.get(self._symbol() or "") == level:
+            while self._next_level() == level:
                 operator = self._tokens.pop()[1]
-                rest.append((operator, self.expression(SIGN if level == POWER else level + 1)))
+                rest.append((operator, self.expression(level_of_operands)))
             if level == COMPARISON and len(rest) > 1:
                 raise self.fail("comparisons cannot be chained. Write (a < b) & (b < c)")
             node = chain(node, rest)
@@ -101,14 +140,18 @@ class Parser:
         return node
 
     def _operand(self) -> Node:
+        """Return the next name, number, call, group in brackets, or operand with a sign."""
         for operator in "-+~!":
             if self.take(operator):
-                return Prefix(operator, self.expression(NOT if operator == "!" else SIGN))
-        for opening, closing in ("()", "{}"):
-            if self.take(opening):
-                inside = self.expression()
-                self.expect(closing)
-                return inside if opening == "(" else Call("{", ((None, inside),))
+                return Prefix(operator, self.expression(level_of_prefix(operator)))
+        if self.take("("):
+            inside = self.expression()
+            self.expect(")")
+            return inside
+        if self.take("{"):
+            inside = self.expression()
+            self.expect("}")
+            return Call("{", ((None, inside),))
         if not self._tokens or self._symbol():
             raise self._unexpected("a name or a number")
         kind, text = self._tokens.pop()
@@ -118,8 +161,9 @@ class Parser:
             return Name(text, quoted=True)
         if self.take("("):
             return Call(text, self._arguments())
-        constant = _CONSTANTS.get(text)
-        return Name(text) if constant is None or text in self._columns else Number(constant, text)
+        if text in _CONSTANTS and text not in self._columns:
+            return Number(_CONSTANTS[text], text)
+        return Name(text)
 
     def _arguments(self) -> tuple[tuple[str | None, Node], ...]:
         arguments = []

@@ -29,7 +29,10 @@ _TESTS = re.compile(r"np\.(is|logical_|greater|less|equal|not_equal|signbit)")
 
 
 class _Translation:
-    """Each step gives a node, and whether Python took its values for truths."""
+    """Turns Python's tree of a term into ours.
+
+    Each step returns a node, and whether Python took its values for truths.
+    """
 
     def __init__(self, text: str) -> None:
         self.quoted = {f"_quoted{i}": name for i, name in enumerate(_QUOTED.findall(text))}
@@ -38,20 +41,23 @@ class _Translation:
 
     @staticmethod
     def _symbol(operator: ast.AST, of_truths: bool) -> str:
-        return (_SYMBOLS | _OF_TRUTHS if of_truths else _SYMBOLS)[type(operator)]
+        if of_truths and type(operator) in _OF_TRUTHS:
+            return _OF_TRUTHS[type(operator)]
+        return _SYMBOLS[type(operator)]
 
     def _call(self, name: str, given: list[ast.expr]) -> tuple[Node, bool]:
         function = function_named(name)
         if function is None:
             raise KeyError(name)
-        kept = [self.node(a) for a in (given if name == "scale" else given[: function.required])]
+        if name != "scale":
+            given = given[: function.required]
+        kept = [self.node(argument) for argument in given]
         truths = all(is_truth for _, is_truth in kept)
         if truths and name == "np.add":
             name = "np.logical_or"
         keeps = name in ("I", "abs", "np.multiply", "np.maximum", "np.minimum") or "bitwise" in name
-        return Call(name, tuple((None, n) for n, _ in kept)), bool(_TESTS.match(name)) or (
-            truths and keeps
-        )
+        gives_truths = bool(_TESTS.match(name)) or (truths and keeps)
+        return Call(name, tuple((None, node) for node, _ in kept)), gives_truths
 
     def node(self, given: ast.expr) -> tuple[Node, bool]:
         match given:
@@ -70,9 +76,9 @@ class _Translation:
                 node = chain(a, [(self._symbol(operator, first and second), b)])
                 return node, first and second and isinstance(operator, _KEEPING_TRUTH)
             case ast.Compare(left=left, ops=[test], comparators=[right]):
-                return chain(
-                    self.node(left)[0], [(_SYMBOLS[type(test)], self.node(right)[0])]
-                ), True
+                a, _ = self.node(left)
+                b, _ = self.node(right)
+                return chain(a, [(_SYMBOLS[type(test)], b)]), True
             case ast.Call(func=function, args=arguments, keywords=[]):
                 return self._call(ast.unparse(function), arguments)
         raise KeyError(given)
@@ -108,4 +114,6 @@ def translate(name: str, state: dict[str, Any]) -> tuple[Node, State]:
         matches = [old for old in state if old not in found and _old_key(key).fullmatch(old)]
         if matches:
             found[key] = state[matches[0]]
-    return term, found if len(found) == len(state) else state
+    if len(found) < len(state):  # it has a key that the term lacks, for which it is refused later
+        return term, state
+    return term, found

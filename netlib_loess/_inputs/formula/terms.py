@@ -49,10 +49,13 @@ class Part:
 
 
 def _joined(*terms: Term) -> Term:
+    """Return the product of some terms: their factors, each once."""
     return tuple(dict.fromkeys(factor for term in terms for factor in term))
 
 
 class _Expansion:
+    """Expands one side of a formula into its terms. ``others`` are those that a dot stands for."""
+
     def __init__(self, parser: Parser, others: list[Term]) -> None:
         self.parser = parser
         self.others = others
@@ -60,6 +63,7 @@ class _Expansion:
         self.work = 0
 
     def _spend(self, work: int, terms: int = 0) -> None:
+        """Count work done, and refuse a formula that takes too much or has too many terms."""
         self.work += work
         if terms > MAX_TERMS or self.work > _MAX_WORK:
             raise self.parser.fail(
@@ -81,14 +85,17 @@ class _Expansion:
         if not (isinstance(exponent, Number) and exponent.value >= 1):
             raise self._arithmetic(exponent)
         power = base
-        done = 1
-        while (done := done + 1) <= exponent.value:
-            power, before = self._products(power, base), power
-            if len(power) == len(before):
-                return before
+        order = 2
+        while order <= exponent.value:
+            higher = self._products(power, base)
+            if len(higher) == len(power):  # no higher power adds a term
+                break
+            power = higher
+            order += 1
         return power
 
     def _arithmetic(self, node: Node) -> LoessError:
+        """Return the error for a node that stands among the terms and cannot be one."""
         text = text_of(node)[:60]
         if text.isalpha():
             return LoessError(f"data has no column {text!r}. Check the formula's spelling.")
@@ -98,11 +105,14 @@ class _Expansion:
         )
 
     def _combined(self, left: list[Term], operator: str, node: Node, adding: bool) -> list[Term]:
+        """Return the terms that an operator makes of those to its left and the node after it."""
         if operator in ("^", "**"):
             return self._power(left, node)
         if operator not in "+-" and isinstance(node, Number) and (operator, node.value) != (":", 1):
             raise self._arithmetic(node)
-        right = self.terms(node, adding != (operator == "-"))
+        if operator == "-":
+            adding = not adding
+        right = self.terms(node, adding)
         if operator == "+":
             return left + right
         if operator == "-":
@@ -130,8 +140,10 @@ class _Expansion:
             return []
         if isinstance(node, Prefix) and node.operator in "+-":
             return self._combined([], node.operator, node.operand, adding)
-        operators = {operator for operator, _ in node.rest} if isinstance(node, Chain) else set()
-        if not (isinstance(node, Chain) and operators & _OPERATORS):
+        if not isinstance(node, Chain):
+            return [(Factor.of(node),)]
+        operators = {operator for operator, _ in node.rest}
+        if not operators & _OPERATORS:  # such as a comparison, which is one factor
             return [(Factor.of(node),)]
         odd = operators - _OPERATORS
         if odd:
