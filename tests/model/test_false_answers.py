@@ -8,7 +8,7 @@ from helpers import close, cloud, wave
 
 import netlib_loess as nl
 from netlib_loess import analysis, local
-from netlib_loess.compat import skmisc, statsmodels
+from netlib_loess.compat import skmisc
 
 X, Y = wave(100)
 
@@ -64,22 +64,6 @@ def test_a_robust_search_does_not_run_through_rounded_values(rng):
         x = rng.random(100)
         y = np.round(3 * x + 0.35 * rng.standard_normal(100))
         assert nl.fit(x, y, span="aicc", family="symmetric").s > 0.3
-
-
-@pytest.mark.parametrize("share", [0.1, 0.4, 0.9])
-def test_lowess_of_a_yes_or_a_no(share, rng):
-    y = 1.0 * (rng.random(100) < share)
-    with pytest.warns(nl.LoessWarning, match="use iterations=0"):
-        nl.lowess(X, y)
-    assert abs(nl.lowess(X, y, iterations=0).mean() - y.mean()) < 0.02
-    assert statsmodels.lowess(y, X).shape == (100, 2)  # the drop-in keeps its own messages
-
-
-def test_lowess_of_counts_warns_only_if_it_drops_them(rng):
-    with pytest.warns(nl.LoessWarning, match="y is 0 in"):
-        nl.lowess(X, rng.poisson(0.2, 100))
-    for y in rng.poisson(3, 100), np.round(3 * Y), np.where(X == 0.5, 9, 1):
-        assert np.isfinite(nl.lowess(X, y)).all()
 
 
 def categories(call):

@@ -1,4 +1,4 @@
-"""What the docstrings of fit, its result, smooth and lowess promise."""
+"""What the docstrings of fit, its result and lowess promise."""
 
 import numpy as np
 import pytest
@@ -173,27 +173,10 @@ def test_only_a_robust_fit_has_pseudovalues_and_they_draw_outliers_in():
     assert model.pseudovalues[20] == model.fitted_values[20] < SPIKED[20] - 4
 
 
-def test_lowess_joins_lines_a_hundredth_of_the_range_apart():
-    x, y = wave(500)
-    found = nl.lowess(x, y)
-    close(found, nl.lowess(x, y, 2 / 3, 3, 0.01 * np.ptp(x)), 0)
-    assert np.abs(found - nl.lowess(x, y, delta=0)).max() > 1e-6
-    close(found, np.interp(x, np.r_[x[::4], 1], np.r_[found[::4], found[-1]]))
-
-
 def test_lowess_without_rounds_is_a_local_line_at_each_row(rng):
     order = rng.permutation(60)
     found = nl.lowess(X[order], SPIKED[order], f=0.5, iterations=0, delta=0)
     close(found, operator_by_hand(X, X[order], 30, 1, degree=1) @ SPIKED, 1e-7)
-
-
-def test_smooth_fills_gaps_if_the_points_are_x():
-    pd = pytest.importorskip("pandas")
-    table = pd.DataFrame({"a": Y, "b": np.where(np.arange(60) == 9, np.nan, SPIKED)})
-    gapped, filled = (nl.smooth(X, table, missing="drop", points=at) for at in (None, X))
-    assert np.argwhere(gapped.isna().to_numpy()).tolist() == [[9, 1]]
-    close(filled.b.to_numpy(), nl.fit(np.delete(X, 9), np.delete(SPIKED, 9)).predict(X))
-    close(filled.a.to_numpy(), nl.fit(X, Y).fitted_values)
 
 
 @pytest.mark.parametrize("method", ["slopes", "slope_errors", "operator"])

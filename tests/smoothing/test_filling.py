@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import close, cloud, in_r, needs_r
+from helpers import close, cloud, in_r, needs_r, wave
 
 import netlib_loess as nl
 
@@ -12,6 +12,8 @@ BATCH = ORDER // 41
 IS_CONTROL = (ORDER % 41 % 4 == 0) | (ORDER == 119)
 DRIFT = np.sin(ORDER / 9) + BATCH + 0.1 * np.sin(ORDER**2)
 CONTROLS = np.where(IS_CONTROL, DRIFT, np.nan)
+X, Y = wave(60)
+SPIKED = Y + 5 * (np.arange(60) == 20)
 
 
 @pytest.mark.parametrize(
@@ -83,3 +85,12 @@ def test_lowess_points_may_be_dates_or_a_grid_and_follow_outside():
         nl.lowess(ORDER, DRIFT, points=[-1], outside="raise")
     with pytest.raises(nl.LoessError, match="outside is 'direct'"):
         nl.lowess(ORDER, DRIFT, points=[-1], outside="direct")
+
+
+def test_smooth_fills_gaps_if_the_points_are_x():
+    pd = pytest.importorskip("pandas")
+    table = pd.DataFrame({"a": Y, "b": np.where(np.arange(60) == 9, np.nan, SPIKED)})
+    gapped, filled = (nl.smooth(X, table, missing="drop", points=at) for at in (None, X))
+    assert np.argwhere(gapped.isna().to_numpy()).tolist() == [[9, 1]]
+    close(filled.b.to_numpy(), nl.fit(np.delete(X, 9), np.delete(SPIKED, 9)).predict(X))
+    close(filled.a.to_numpy(), nl.fit(X, Y).fitted_values)

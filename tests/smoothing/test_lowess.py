@@ -10,7 +10,9 @@ import pytest
 from helpers import DATA, close, wave
 
 import netlib_loess as nl
+from netlib_loess.compat import statsmodels
 
+X, Y = wave(100)
 CASES = list(map(json.loads, gzip.decompress((DATA / "lowess.jsonl.gz").read_bytes()).splitlines()))
 
 
@@ -62,3 +64,27 @@ def test_mistakes(options, words):
 def test_an_offset_in_x_costs_no_digits():
     x, y = np.arange(200) / 128, 400 + np.sin(np.arange(200) / 20)
     close(nl.lowess(1.7e9 + x, y, 0.2, delta=0), nl.lowess(x, y, 0.2, delta=0), 1e-13)
+
+
+@pytest.mark.parametrize("share", [0.1, 0.4, 0.9])
+def test_lowess_of_a_yes_or_a_no(share, rng):
+    y = 1.0 * (rng.random(100) < share)
+    with pytest.warns(nl.LoessWarning, match="use iterations=0"):
+        nl.lowess(X, y)
+    assert abs(nl.lowess(X, y, iterations=0).mean() - y.mean()) < 0.02
+    assert statsmodels.lowess(y, X).shape == (100, 2)  # the drop-in keeps its own messages
+
+
+def test_lowess_of_counts_warns_only_if_it_drops_them(rng):
+    with pytest.warns(nl.LoessWarning, match="y is 0 in"):
+        nl.lowess(X, rng.poisson(0.2, 100))
+    for y in rng.poisson(3, 100), np.round(3 * Y), np.where(X == 0.5, 9, 1):
+        assert np.isfinite(nl.lowess(X, y)).all()
+
+
+def test_lowess_joins_lines_a_hundredth_of_the_range_apart():
+    x, y = wave(500)
+    found = nl.lowess(x, y)
+    close(found, nl.lowess(x, y, 2 / 3, 3, 0.01 * np.ptp(x)), 0)
+    assert np.abs(found - nl.lowess(x, y, delta=0)).max() > 1e-6
+    close(found, np.interp(x, np.r_[x[::4], 1], np.r_[found[::4], found[-1]]))
