@@ -38,7 +38,10 @@ class Estimates:
 
 @dataclass(eq=False)
 class Request(Points):
-    """``z`` is the whole design, if it is needed. ``radii`` are the least bandwidths."""
+    """Points with the least bandwidth of each in ``radii``, (m,).
+
+    ``z`` is the whole design, (m, functions), if it is needed.
+    """
 
     radii: Floats = field(kw_only=True)
 
@@ -50,6 +53,7 @@ class Request(Points):
 
 
 def quadratic(matrices: Floats, z: Floats) -> Floats:
+    """Return z' M z at each point, (m,), for matrices (m, k, k) and z (m, k)."""
     return np.einsum("ij,ijk,ik->i", z, matrices, z)
 
 

@@ -12,7 +12,7 @@ from .._model.algebra import Factors
 
 
 class TreeSmoother(Smoother):
-    """Its statistics are those of the operator, where the fit's own are interpolated."""
+    """A tree fit with the statistics of its operator, where the fit's own are interpolated."""
 
     _TITLE = "Local smoother"
     _fit: Smoother

@@ -21,8 +21,11 @@ from ._local_fit import LocalFit
 from ._problem import KERNELS, Problem, term_table
 
 T = TypeVar("T")
-_DEFAULT_FRACTION, _MAX_DEGREE, _MAX_PREDICTORS = 0.7, 3, 8
+_DEFAULT_FRACTION = 0.7
 _DEFAULT_CUT = 0.8
+_MAX_DEGREE = 3
+_MAX_CIRCULAR_DEGREE = 2
+_MAX_PREDICTORS = 8
 
 
 def _each(
@@ -32,9 +35,10 @@ def _each(
     value = by_name(value) or value
     if isinstance(value, Mapping) and set(value) <= set(names):
         value = [value.get(function, default) for function in names]
-    values = (
-        list(value) if np.iterable(value) and not isinstance(value, str) else [value] * len(names)
-    )
+    if np.iterable(value) and not isinstance(value, str):
+        values = list(value)
+    else:
+        values = [value] * len(names)
     if len(values) != len(names) or isinstance(value, Mapping):
         raise LoessError(
             f"{name} is {value!r}. Pass one value, or one for each of {', '.join(names)}."
@@ -43,6 +47,7 @@ def _each(
 
 
 def _scales(scale: Any, rows: Data) -> Floats:
+    """Return what each predictor is divided by before distances are taken, (p,)."""
     x = rows.x
     if x.shape[1] > _MAX_PREDICTORS:
         raise LoessError(f"x has {x.shape[1]} columns. Use at most {_MAX_PREDICTORS}.", 101)
@@ -61,25 +66,33 @@ def _scales(scale: Any, rows: Data) -> Floats:
         each = [read(named.get(v.name, np.nan), "scale") for v in variables]
     elif isinstance(scale, (list, tuple)):  # its items may differ in unit
         each = [read(item, "scale") for item in scale]
-    elif (whole := read(scale, "scale")).array.ndim:
-        each = [Values("scale", item, unit=whole.unit) for item in map(np.asarray, whole.array)]
     else:
-        each = [whole] * len(variables)
+        whole = read(scale, "scale")
+        if whole.array.ndim:
+            each = [Values("scale", np.asarray(item), unit=whole.unit) for item in whole.array]
+        else:
+            each = [whole] * len(variables)
     given = np.array([variable.lengths(item) for variable, item in zip(variables, each)])
-    if (len(each), *given.shape[1:]) != x.shape[1:] or not ((given > 0) & np.isfinite(given)).all():
+    is_one_each = len(each) == x.shape[1] and given.ndim == 1
+    if not is_one_each or not ((given > 0) & np.isfinite(given)).all():
         raise LoessError(f"scale is {scale!r}. Use None, 'sd', or a positive number per predictor.")
     return given
 
 
 def _positive(value: object, name: str) -> float | None:
-    if value is not None and not 0 < as_real(value, name) <= 1e50:
+    """Return a positive number as a float, and None as it is."""
+    if value is None:
+        return None
+    number = as_real(value, name)
+    if not 0 < number <= 1e50:
         raise LoessError(f"{name} is {value}. Use a positive number.")
-    return None if value is None else as_real(value, name)
+    return number
 
 
 def _tree_cut(
     surface: str, cut: object, regressors: Regressors, period: float | None, radius: Any
 ) -> float | None:
+    """Return the tree's cut, or None for a direct surface. Refuse what a tree cannot serve."""
     checked = _positive(as_real(cut, "cut"), "cut")
     if check_choice("surface", surface, ("direct", "tree")) == "direct":
         if checked != _DEFAULT_CUT:
@@ -202,14 +215,17 @@ def fit(
     >>> model.at([0.7, 1.1]).coefficients[:, 1].round(3)
     array([0.098, 0.012])
     """
-    given = gather(x, y, weights, data, missing, z=z, takes_z=True)
+    given = gather(x, y, weights=weights, data=data, missing=missing, z=z, takes_z=True)
     rows = given.data.copy()
     keeps_intercept = as_flag(intercept, "intercept")
     products = tuple(each for each in given.regressors.products if each or keeps_intercept)
     if not products:
         raise LoessError("The model has neither an intercept nor z. Keep one of them.")
     regressors = Regressors(given.regressors.schema, products)
-    design = regressors.design(rows.x[:, :0] if given.z is None else given.z)
+    variables_of_z = given.z
+    if variables_of_z is None:
+        variables_of_z = np.empty((len(rows.x), 0))
+    design = regressors.design(variables_of_z)
     if regressors.schema:
         for variable in regressors.schema.variables:
             variable.warn_if_in_seconds(
@@ -219,24 +235,24 @@ def fit(
     crosses = _each(cross_products, "cross_products", regressors.names, True, as_flag)
     if period is not None:
         period = _positive(rows.schema.variables[0].lengths(read(period, "period")), "period")
-    if max(degrees) > _MAX_DEGREE - bool(period):
+    if max(degrees) > _MAX_DEGREE or (period and max(degrees) > _MAX_CIRCULAR_DEGREE):
         raise LoessError(f"degree is {max(degrees)}. Use at most 3, or 2 with a period.")
     if period and (rows.x.shape[1] > 1 or scale is not None):
         raise LoessError("period is for one predictor, without scale. Leave one of them out.")
     scales = _scales(scale, rows)
+    if fraction is None and radius is None:
+        fraction = _DEFAULT_FRACTION
     model = Problem(
-        rows,
-        regressors,
-        design,
-        check_choice("kernel", kernel, KERNELS),
-        as_flag(product, "product"),
-        period,
-        _DEFAULT_FRACTION
-        if fraction is None and radius is None
-        else _positive(fraction, "fraction"),
-        scales,
-        term_table(len(scales), degrees, crosses, bool(period)),
-        _tree_cut(surface, cut, regressors, period, radius),
+        data=rows,
+        regressors=regressors,
+        z=design,
+        kernel=check_choice("kernel", kernel, KERNELS),
+        product=as_flag(product, "product"),
+        period=period,
+        fraction=_positive(fraction, "fraction"),
+        scale=scales,
+        terms=term_table(len(scales), degrees, crosses, circular=period is not None),
+        cut=_tree_cut(surface, cut, regressors, period, radius),
     )
     if radius is None and not model.neighbours:
         raise SpanError(

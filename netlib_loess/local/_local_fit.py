@@ -8,6 +8,7 @@ from functools import wraps
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import spatial
 
 from .._base.choices import Kind, Outside, Variance
@@ -66,12 +67,11 @@ def _coverage_may_be_second(interval: Method) -> Method:
 
     @wraps(interval)
     def by_place(self: LocalFit, points: Any = None, *more: Any, **options: Any) -> Any:
+        if not more or more[0] is None:
+            return interval(self, points, *more, **options)
         schema = self._model.regressors.schema
-        if (
-            not more
-            or more[0] is None
-            or (schema and points is not None and not holds(points, schema))
-        ):
+        needs_z = schema is not None and points is not None and not holds(points, schema)
+        if needs_z:
             return interval(self, points, *more, **options)
         if np.ndim(more[0]) or len(more) > 2 or "coverage" in options:
             raise LoessError(
@@ -106,9 +106,10 @@ class LocalFit(Smoother):
         self._radius = None
         if radius is not None:
             given = read(radius, "radius")
-            self._radius = np.array(
-                model.radii(at.per_point(given) if given.array.ndim else given)
-            )[()]
+            radii = given
+            if given.array.ndim:
+                radii = at.per_point(given)
+            self._radius = np.array(model.radii(radii))[()]  # a copy; one radius becomes a scalar
             model.warn_of_bare_radius(given)
         self._tree = self._grow(call)
         request = self._with_radii(at, self._radius)
@@ -158,10 +159,12 @@ class LocalFit(Smoother):
     def _points(
         self, points: Any, z: Any = None, radius: Any = None, needs_z: bool = True
     ) -> Request:
+        """Return the caller's points with their radii and, if it is needed, their design."""
         regressors = self._model.regressors
-        if z is not None and (points is None or regressors.schema is None):
-            cause = "without points" if regressors.schema else "to a model that has none"
-            raise LoessError(f"z is given {cause}. Leave it out.")
+        if z is not None and regressors.schema is None:
+            raise LoessError("z is given to a model that has none. Leave it out.")
+        if z is not None and points is None:
+            raise LoessError("z is given without points. Leave it out.")
         if radius is not None and self._model.cut is not None:
             raise LoessError(
                 "A tree's bandwidths are fixed when it grows. Pass radius to local.fit, or use "
@@ -177,7 +180,9 @@ class LocalFit(Smoother):
         if at.are_data:  # with another radius, the fit's own results do not serve for them
             at = replace(at, z=self._model.z, are_data=radius is None)
         elif needs_z:
-            variables = np.empty((len(at.x), 0)) if at.z is None else at.z
+            variables = at.z
+            if variables is None:
+                variables = np.empty((len(at.x), 0))
             at = replace(at, z=regressors.design(variables))
         if radius is None:
             return self._with_radii(at, self._radius)
@@ -198,21 +203,28 @@ class LocalFit(Smoother):
         return self._model.period is not None  # no point lies outside a circle
 
     def _grow(self, call: Call) -> Tree | None:
+        """Return the model's tree, or None for a direct surface."""
         if self._model.cut is None:
             return None
-        radius = 0 if self._radius is None else self._model.radii(read(self._radius, "radius"))
-        return Tree(self._model, float(radius), call)
+        radius = 0.0
+        if self._radius is not None:
+            radius = float(self._model.radii(read(self._radius, "radius")))
+        return Tree(self._model, radius, call)
 
     @computed_once
     def _tree(self) -> Tree | None:
+        """The tree. A pickle does not hold it, so a loaded fit grows it again."""
         return self._grow(Call(self._threads))
 
     def _exact(self) -> Smoother:
-        return self if self._model.cut is None else TreeSmoother(self)
+        if self._model.cut is None:
+            return self
+        return TreeSmoother(self)
 
     def _solve(
         self, request: Request, combination: Floats | None = None, call: Call | None = None
     ) -> Solved:
+        """Return the fits at the points as `Problem.solve` does, and warn of doubtful ones."""
         if self._tree:
             solved = self._tree.solve(request.x, combination)
             warn_of_overshoot(
@@ -222,33 +234,40 @@ class LocalFit(Smoother):
         solved = self._model.solve(
             request.x, request.radii, call or Call(self._threads), combination
         )
-        short = np.flatnonzero(solved.deficiency)
-        if len(short):
-            terms = len(self._model.terms)
-            places = [
-                self._data.schema.describe(request.x[i])
-                + (
-                    " (empty)"
-                    if solved.deficiency[i] == terms
-                    else f" (rank-deficient by {solved.deficiency[i]})"
-                )
-                for i in short[:_NAMED_IN_A_WARNING]
-            ]
-            warn(
-                f"At {len(short)} of {len(request.x)} points the neighbourhood is empty or "
-                f"rank-deficient, and the results are NaN; first at {'; '.join(places)}. Use a "
-                "larger bandwidth or a lower degree.",
-                RankWarning,
-            )
+        self._warn_if_deficient(request.x, solved.deficiency)
         return solved
 
+    def _warn_if_deficient(self, x: Floats, deficiency: NDArray[np.int64]) -> None:
+        """Warn of the points, (m, p), whose fits fell short in rank, and name the first few."""
+        short = np.flatnonzero(deficiency)
+        if not len(short):
+            return
+        places = []
+        for i in short[:_NAMED_IN_A_WARNING]:
+            place = self._data.schema.describe(x[i])
+            if deficiency[i] == len(self._model.terms):
+                places.append(f"{place} (empty)")
+            else:
+                places.append(f"{place} (rank-deficient by {deficiency[i]})")
+        warn(
+            f"At {len(short)} of {len(x)} points the neighbourhood is empty or "
+            f"rank-deficient, and the results are NaN; first at {'; '.join(places)}. Use a "
+            "larger bandwidth or a lower degree.",
+            RankWarning,
+        )
+
     def _solved(self, request: Request) -> Solved:
-        return self._at_data if request.are_data else self._solve(request)
+        """Return the fits at the points. Those at the data are worked out only once."""
+        if request.are_data:
+            return self._at_data
+        return self._solve(request)
 
     def _estimate(self, at: Any, se: bool, call: Call | None = None) -> tuple[Floats, Floats]:
         solved = self._solved(at)
         values = (solved.coefficients * at.z).sum(1)
-        return values, self._errors(quadratic(solved.covariance, at.z)) if se else np.empty(0)
+        if not se:
+            return values, np.empty(0)
+        return values, self._errors(quadratic(solved.covariance, at.z))
 
     def _variances(self, at: Any, scale: Floats | None = None) -> Floats:
         if self._tree or scale is not None:  # a tree's own are only interpolated
@@ -256,7 +275,9 @@ class LocalFit(Smoother):
         return quadratic(self._solved(at).covariance, at.z)
 
     def _rank_at(self, at: Points) -> int:
-        return self._factors.left.shape[1] if self._tree else len(self._data.y)
+        if self._tree:
+            return self._factors.left.shape[1]
+        return len(self._data.y)
 
     def _operator_rows(self, at: Any) -> Floats:
         return self._solve(at, at.z).rows
@@ -268,13 +289,18 @@ class LocalFit(Smoother):
 
     def _settings(self) -> list[str]:
         model = self._model
-        words = [f"kernel {model.kernel}", f"surface {'direct' if model.cut is None else 'tree'}"]
-        if model.fraction is not None:
-            words.insert(0, f"fraction {model.fraction:.4g}")
+        words = []
         if np.ndim(self._radius):
-            words.insert(0, "a radius per point")
+            words.append("a radius per point")
         elif self._radius is not None:
-            words.insert(0, f"radius {self._radius:.12g}{model.unit_of_radius}")
+            words.append(f"radius {self._radius:.12g}{model.unit_of_radius}")
+        if model.fraction is not None:
+            words.append(f"fraction {model.fraction:.4g}")
+        words.append(f"kernel {model.kernel}")
+        if model.cut is None:
+            words.append("surface direct")
+        else:
+            words.append("surface tree")
         return [", ".join(words), f"Coefficient functions: {', '.join(model.regressors.names)}"]
 
     def _is_fitted_at_data(self) -> bool:
@@ -302,10 +328,12 @@ class LocalFit(Smoother):
     def _total(self, matrices: Floats) -> float:
         """Return the sum of the rows' influences or variances.
 
-        LOCFIT caps interpolated ones at 1.
+        ``matrices`` is the ``inverse`` or the ``covariance`` of the fits at the data.
         """
         each = self._data.prior * quadratic(matrices, self._model.z)
-        return float(np.nansum(each if self._model.cut is None else np.minimum(each, 1)))
+        if self._model.cut is not None:
+            each = np.minimum(each, 1)  # LOCFIT caps interpolated ones
+        return float(np.nansum(each))
 
     def _apply(self, y: Floats) -> Floats:
         if self._tree:
@@ -318,7 +346,9 @@ class LocalFit(Smoother):
         return out
 
     def _own_radii(self) -> Floats | None:
-        return self._radius if np.ndim(self._radius) else None
+        if np.ndim(self._radius):
+            return self._radius
+        return None
 
     def _make_factors(self) -> Factors:
         if self._tree:
@@ -356,7 +386,9 @@ class LocalFit(Smoother):
     @property
     def two_delta(self) -> float:
         """The trace of the square of (I - L)(I - L)', which is exact on a tree too."""
-        return self._exact().two_delta if self._tree else super().two_delta
+        if self._tree:
+            return self._exact().two_delta
+        return super().two_delta
 
     @property
     def df(self) -> float:
@@ -366,7 +398,9 @@ class LocalFit(Smoother):
     @property
     def vertex_count(self) -> int:
         """The number of the tree's vertices, fitted or interpolated; 0 for a direct surface."""
-        return self._tree.count if self._tree else 0
+        if self._tree:
+            return self._tree.count
+        return 0
 
     @property
     def degrees_of_freedom(self) -> dict[str, float]:
@@ -404,16 +438,17 @@ class LocalFit(Smoother):
         axes = np.meshgrid(*np.linspace(x.min(0), x.max(0), size).T, indexing="ij")
         points = np.column_stack([axis.ravel() for axis in axes])
         if hull and x.shape[1] > 1:
+            low = x.min(0)
+            extent = np.ptp(x, axis=0)
             try:
-                faces = spatial.ConvexHull((x - x.min(0)) / np.ptp(x, axis=0)).equations
+                faces = spatial.ConvexHull((x - low) / extent).equations
             except spatial.QhullError:
                 raise LoessError(
                     "The predictors lie in a plane, so their hull has no inside. Use hull=False."
                 ) from None
-            for face in faces:
-                points = points[
-                    (points - x.min(0)) / np.ptp(x, axis=0) @ face[:-1] + face[-1] <= 1e-9
-                ]
+            for face in faces:  # its outward normal, and then its offset
+                is_inside = (points - low) / extent @ face[:-1] + face[-1] <= 1e-9
+                points = points[is_inside]
         return schema.shown(points)
 
     @documented
@@ -433,7 +468,7 @@ class LocalFit(Smoother):
         -----
         {RankWarning}
         """
-        request = self._points(points, None, radius, needs_z=False)
+        request = self._points(points, radius=radius, needs_z=False)
         return estimates_of(request, self._solved(request))
 
     @documented
@@ -466,11 +501,14 @@ class LocalFit(Smoother):
         {RankWarning}
         """
         check_choice("kind", kind, ("response", "terms", "coefficients"))
-        request: Any = self._under_rule(
-            self._points(points, z, radius, kind != "coefficients"), outside
-        )
-        values = self._solved(request).coefficients * (1 if kind == "coefficients" else request.z)
-        return request.restore(values.sum(1) if kind == "response" else values)
+        needs_z = kind != "coefficients"
+        request: Any = self._under_rule(self._points(points, z, radius, needs_z), outside)
+        if kind == "coefficients":
+            return request.restore(self._solved(request).coefficients.copy())
+        terms = self._solved(request).coefficients * request.z
+        if kind == "terms":
+            return request.restore(terms)
+        return request.restore(terms.sum(1))
 
     @documented
     def standard_errors(
@@ -615,16 +653,18 @@ class LocalFit(Smoother):
             Its arrays have a row for each point and a column for each coefficient function.
         """
         coverage = as_coverage(coverage)
-        request = self._points(points, None, radius, needs_z=False)
+        request = self._points(points, radius=radius, needs_z=False)
         count = len(self.names)
         m = len(request.x)
         replicates = checked_replicates(replicates)
         check_matrix_size(replicates, m * count)
+        # Each point comes once for each function, and then asks for that function's row alone.
         x = np.repeat(request.x, count, 0)
         radii = np.repeat(request.radii, count)
         rows = self._solve(replace(request, x=x, radii=radii), np.tile(np.eye(count), (m, 1))).rows
 
         def evaluate(responses: Floats) -> Floats:
+            """Return the coefficients for responses (n,) or (n, k), as (m, count, ...)."""
             return (rows @ responses).reshape(m, count, *responses.shape[1:])
 
         fit = evaluate(self._data.y)

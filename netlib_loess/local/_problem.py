@@ -22,14 +22,17 @@ from .._inputs.times import as_times
 from .._inputs.values import Values
 
 KERNELS = get_args(Kernel)
-_SPHERICAL, _PRODUCT, _CIRCULAR = range(3)
+_SPHERICAL, _PRODUCT, _CIRCULAR = range(3)  # as in enum loess_geometry
 _MAX_TERMS = 100  # as in the engine
 
 
 def term_table(
     p: int, degrees: list[int], cross_products: list[bool], circular: bool
 ) -> NDArray[np.int64]:
-    """Return each term as an earlier one and the variable to multiply it; see loess_arrays.h."""
+    """Return each term as an earlier one and the variable to multiply it by, (terms, 2).
+
+    The first terms are the columns of z, which have (-1, -1). See loess_arrays.h.
+    """
     table = [(-1, -1)] * len(degrees)
     for function, (degree, cross) in enumerate(zip(degrees, cross_products)):
         if circular:
@@ -51,40 +54,45 @@ def term_table(
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """By point. ``inverse`` and ``covariance`` are over the coefficient functions."""
+    """The local fits at m points."""
 
-    coefficients: Floats
-    bandwidth: Floats
-    deficiency: NDArray[np.int64]
-    inverse: Floats
-    covariance: Floats
-    rows: Floats
+    coefficients: Floats  # (m, functions)
+    bandwidth: Floats  # (m,)
+    deficiency: NDArray[np.int64]  # (m,): the number of terms less the rank
+    inverse: Floats  # (m, functions, functions): their part of the inverse of X'WX
+    covariance: Floats  # (m, functions, functions): that of the coefficients, over sigma^2
+    rows: Floats  # of the operator, (m, n); or (0, n) if they were not asked for
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """A local model with its data, already checked."""
+
     data: Data
     regressors: Regressors
-    z: Floats
+    z: Floats  # the design, (n, functions)
     kernel: str
     product: bool
     period: float | None
     fraction: float | None
-    scale: Floats
-    terms: NDArray[np.int64]
+    scale: Floats  # (p,)
+    terms: NDArray[np.int64]  # from term_table
     cut: float | None = None  # of the tree; None for direct fits
 
     def to_plain(self) -> dict[str, Any]:
-        schema = self.regressors.schema
-        products = self.regressors.products
-        regressors = {"schema": schema and schema.to_plain(), "products": products}
+        """Return the fields without the package's classes, as a pickle stores them."""
+        schema = None
+        if self.regressors.schema is not None:
+            schema = self.regressors.schema.to_plain()
+        regressors = {"schema": schema, "products": self.regressors.products}
         return {**vars(self), "data": self.data.to_plain(), "regressors": regressors}
 
     @classmethod
     def from_plain(cls, plain: Any) -> Problem:
         schema = plain["regressors"]["schema"]
-        products = plain["regressors"]["products"]
-        regressors = Regressors(schema and Schema.from_plain(schema), products)
+        if schema is not None:
+            schema = Schema.from_plain(schema)
+        regressors = Regressors(schema, plain["regressors"]["products"])
         return cls(**{**plain, "data": Data.from_plain(plain["data"]), "regressors": regressors})
 
     def coordinates(self, x: Floats) -> Floats:
@@ -96,13 +104,23 @@ class Problem:
 
     @property
     def neighbours(self) -> int:
+        """The number of rows within the bandwidth; 0 if only a radius sets that."""
+        if self.fraction is None:
+            return 0
         n = len(self.data.y)
-        return 0 if self.fraction is None else min(n, math.floor(n * self.fraction + 1e-12))
+        # The product may fall just short of a whole number, as 100 * 0.29 does.
+        return min(n, math.floor(n * self.fraction + 1e-12))
 
     @property
     def settings(self) -> tuple[Any, ...]:
         """The engine's leading arguments."""
-        geometry = _CIRCULAR if self.period else _PRODUCT if self.product else _SPHERICAL
+        if self.period:
+            geometry = _CIRCULAR
+        elif self.product:
+            geometry = _PRODUCT
+        else:
+            geometry = _SPHERICAL
+        # A fraction above 1 multiplies the volume of the neighbourhood that holds all rows.
         stretch = max(1, self.fraction or 1) ** (1 / len(self.scale))
         return KERNELS.index(self.kernel), geometry, self.neighbours, stretch, self.terms
 
@@ -112,9 +130,11 @@ class Problem:
         first = self.data.schema.variables[0]
         if self.period:
             return " (a chord of the unit circle)"
-        if first.time and list(self.scale) == [1]:
-            return " days" if first.per_day == 1 else " seconds"
-        return ""
+        if not first.time or list(self.scale) != [1]:
+            return ""
+        if first.per_day == 1:
+            return " days"
+        return " seconds"
 
     def _chords(self, lengths: Floats) -> Floats:
         """Return the chords of the unit circle that reach so far along x, each way."""
@@ -150,12 +170,12 @@ class Problem:
         """Return radii in scaled units, from numbers, quantities or durations."""
         first, *others = self.data.schema.variables
         times = as_times(radius.array.ravel(), "radius")
-        is_one_kind = all(not v.time and v.unit == first.unit for v in others) and not np.ptp(
-            self.scale
-        )
+        is_one_unit = all(not other.time and other.unit == first.unit for other in others)
+        is_one_scale = not np.ptp(self.scale)
+        suits_times = times is None or (first.time and not others)
         if radius.unit is None and times is None:
             radii = radius.floats()
-        elif not (is_one_kind and (times is None or (first.time and not others))):
+        elif not (is_one_unit and is_one_scale and suits_times):
             raise LoessError(
                 "radius holds times or has a unit. A duration needs one predictor of dates or "
                 "durations, and a quantity needs predictors of one unit and one scale. Pass a "
@@ -174,33 +194,40 @@ class Problem:
     def solve(
         self, points: Floats, radii: Floats, call: Call, combination: Floats | None = None
     ) -> Solved:
-        """Return the fits at the points; with ``combination``, that mix's operator rows too."""
+        """Return the fits at points (m, p), whose least bandwidths are ``radii``, (m,).
+
+        With ``combination``, (m, functions), the result also has the operator's rows for that
+        combination of the coefficients.
+        """
         m = len(points)
-        functions = self.z.shape[1]
+        n, functions = self.z.shape
         if combination is not None:
-            check_matrix_size(m, len(self.z))
+            check_matrix_size(m, n)
         if not m:
-            square = np.empty((0, functions, functions))
             return Solved(
-                square[:, 0],
-                np.empty(0),
-                np.empty(0, np.int64),
-                square,
-                square,
-                np.empty((0, len(self.z))),
+                coefficients=np.empty((0, functions)),
+                bandwidth=np.empty(0),
+                deficiency=np.empty(0, np.int64),
+                inverse=np.empty((0, functions, functions)),
+                covariance=np.empty((0, functions, functions)),
+                rows=np.empty((0, n)),
             )
         data = self.coordinates(self.data.x), self.z.T, self.data.y, self.data.prior
-        model = self.settings
+        settings = self.settings
 
-        def solve_at(at: slice, *rows: object) -> list[Any]:
-            coordinates = np.array(self.coordinates(points[at]), order="C")
-            return stages.local_model(*model, *data, coordinates, radii[at], *rows, call=call)
+        def solve_at(piece: slice, row_count: int, mix: Floats) -> list[Any]:
+            """Return the fields of `Solved` for some of the points."""
+            coordinates = np.array(self.coordinates(points[piece]), order="C")
+            return stages.local_model(
+                *settings, *data, coordinates, radii[piece], row_count, mix, call=call
+            )
 
         if combination is None:
-            return Solved(*solve_at(slice(m), 0, np.zeros((m, functions))))
+            return Solved(*solve_at(slice(m), row_count=0, mix=np.zeros((m, functions))))
         parts = []
-        rows = np.empty((m, len(self.z)))
-        for piece in pieces(*rows.shape):
+        rows = np.empty((m, n))
+        for piece in pieces(m, n):
             *part, rows[piece] = solve_at(piece, piece.stop - piece.start, combination[piece])
             parts.append(part)
-        return Solved(*[*map(np.concatenate, zip(*parts)), rows])
+        coefficients, bandwidth, deficiency, inverse, covariance = map(np.concatenate, zip(*parts))
+        return Solved(coefficients, bandwidth, deficiency, inverse, covariance, rows)

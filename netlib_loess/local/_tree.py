@@ -15,12 +15,15 @@ from .._binding.context import Call
 from .._model.algebra import Factors
 from ._problem import Problem, Solved
 
-_FIRST_CAPACITY, _MAX_VERTICES, _MAX_CORNERS = 1024, 100_000, 2**21
+_FIRST_CAPACITY = 1024
+_MAX_VERTICES = 100_000
+_MAX_CORNERS = 2**21
 _PROBES_A_CELL = 8
 _ROWS_AT_A_TIME = 2**14
 
 
 def _blocks(count: int) -> Iterator[slice]:
+    """Return slices that take so many rows a block at a time."""
     return (slice(at, at + _ROWS_AT_A_TIME) for at in range(0, count, _ROWS_AT_A_TIME))
 
 
@@ -106,7 +109,9 @@ class Tree:
         self._radius = radius
         self._threads = call.context.threads or None
         self._x = np.ascontiguousarray(model.coordinates(model.data.x))
-        self._width = 1 if len(model.terms) == 1 else len(self._x) + 1
+        self._width = 1
+        if len(model.terms) > 1:
+            self._width += len(self._x)
 
         grown = self._grow_within_the_limit(call)
         self.count, cells = map(int, grown.counts)
@@ -127,6 +132,7 @@ class Tree:
         self._terms = self._global.with_slopes(vertices)[:, : self._width]
         terms = self._terms[fitted]
         global_root = _root(np.einsum("vjk,vk->vj", terms, terms[:, 0]))
+        # The last axis has the fit, the root of the influence, and the root of the variance.
         self._remainders = np.zeros((self.count, self._width, 3))
         self._remainders[fitted, :, 0] = grown.values[fitted] - terms @ self._global.coefficients
         self._remainders[fitted, :, 1] = _root(grown.inverse[fitted, 0]) - global_root
@@ -134,9 +140,9 @@ class Tree:
 
     def _grow_within_the_limit(self, call: Call) -> _Grown:
         """Return the tree. Most are small, so the first try makes little room."""
-        limit = min(_MAX_VERTICES, _MAX_CORNERS >> len(self._x))
+        limit = min(_MAX_VERTICES, _MAX_CORNERS // 2 ** len(self._x))  # a cell has 2^p corners
         for capacity in (_FIRST_CAPACITY, limit):
-            grown = self._grow(capacity, 0, call)
+            grown = self._grow(capacity, row_count=0, call=call)
             if grown.counts[0]:
                 return grown
         raise LoessError(
@@ -188,11 +194,13 @@ class Tree:
             rows = self.factors(points).matrix()
         inverse, covariance = found[1:, :, None, None]
         deficiency = np.zeros(len(points), np.int64)
-        return Solved(found[0, :, None], bandwidth, deficiency, inverse, covariance, rows)
+        coefficients = found[0, :, None]
+        return Solved(coefficients, bandwidth, deficiency, inverse, covariance, rows)
 
     def probes(self) -> Floats:
         """Return points at and between the vertices of one predictor, where a swing would show."""
-        knots = np.sort(self._shape[0][0]) * self._model.scale[0]
+        vertices = self._shape[0]
+        knots = np.sort(vertices[0]) * self._model.scale[0]
         return np.linspace(knots[:-1], knots[1:], _PROBES_A_CELL, endpoint=False).reshape(-1, 1)
 
     def left(self, points: Floats) -> Floats:
@@ -200,6 +208,7 @@ class Tree:
         x = np.ascontiguousarray(self._model.coordinates(points))
         places = np.flatnonzero(np.repeat(self._has_fit, self._width))
         check_matrix_size(len(points), len(places))
+        # Interpolation is linear, so a remainder's weight is what it gives if it alone is 1.
         parts = []
         for piece in pieces(len(places), self.count * 2 ** len(x)):
             units = np.arange(self.count * self._width)[:, None] == places[piece]
@@ -211,7 +220,8 @@ class Tree:
         """Return what takes y to the remainders, and to the global coefficients; (n, rank)."""
         n = self._x.shape[1]
         check_matrix_size(self.count * self._width, n)
-        rows = self._grow(self.count, self.count, Call(self._threads)).rows[self._has_fit]
+        rows = self._grow(self.count, row_count=self.count, call=Call(self._threads)).rows
+        rows = rows[self._has_fit]
         whole = self._global.terms(self._x) * self._model.data.prior
         rows -= self._terms[self._has_fit] @ whole
         return np.vstack([rows.reshape(-1, n), whole]).T
