@@ -22,7 +22,10 @@ from .smoother import Smoother, exact_of
 
 
 class LoessSmoother(Smoother):
-    """An interpolated fit's traces come from the engine, which does not form the factors."""
+    """A Gaussian loess fit, with exact statistics.
+
+    An interpolated fit's traces come from the engine, which does not form the factors.
+    """
 
     _TITLE = "Loess smoother"
     _model: LoessFit
@@ -46,6 +49,7 @@ class LoessSmoother(Smoother):
 
     @property
     def _is_low_rank(self) -> bool:
+        """Whether the fit is interpolated, and its two factors have under n columns in all."""
         return 0 < 2 * stages.rank(struct_of(self._model)) < self._model.n
 
     def _make_factors(self) -> Factors:
@@ -73,7 +77,8 @@ class LoessSmoother(Smoother):
             return stages.surface(model._lo, data.prior, neighbours, y, data.x)
         many = replace(data, y=np.array(y.T, order="C"))
         options = Options(model.p, **model.options)
-        values = stages.fit_many(options, many, np.array([0, len(y)]), None, 0, Call())[0]
+        one_group = np.array([0, len(y)])
+        values = stages.fit_many(options, many, one_group, points=None, flags=0, call=Call())[0]
         return values.T.reshape(y.shape)
 
     @property
@@ -95,7 +100,10 @@ class LoessSmoother(Smoother):
 
     @computed_once
     def _diagonal(self) -> Floats:
-        """The fit's own if it adds up to the exact trace, which spares forming the factors."""
+        """The diagonal of L, (n,).
+
+        The fit's own serves if it adds up to the exact trace, which spares forming the factors.
+        """
         own = struct_of(self._model).out.diagonal
         if self._model.p > 1 and abs(own.sum() - self.trace) < 1e-10 * self.trace:
             return own
@@ -109,7 +117,10 @@ class LoessSmoother(Smoother):
         lo = struct_of(self._model)
         order = 2 * stages.rank(lo)
         check_order(order)
-        products = stages.factor_products(lo, None if other is None else struct_of(other._model))
+        other_lo = None
+        if other is not None:
+            other_lo = struct_of(other._model)
+        products = stages.factor_products(lo, other_lo)
         self._form = Form.from_gram(products[:, :order])
         return products[:, order:]
 

@@ -32,7 +32,8 @@ from .._model.outside import outside_flags
 from .._stored_names import publish_as
 from .smoother import Smoother
 
-_MAX_REPLICATES, _VALUES_AT_A_TIME = 10**6, 2**20
+_MAX_REPLICATES = 10**6
+_VALUES_AT_A_TIME = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ def checked_replicates(replicates: object) -> int:
 def draw_errors(
     weights: Floats, pool: Floats | None, count: int, seed: Any
 ) -> Iterator[tuple[slice, Floats]]:
-    """Yield the places of some replicates and their errors, (n, replicates), until there are all.
+    """Yield ``count`` sets of errors in batches, each as its slice and an array (n, k).
 
     Errors come from the centred pool, or else from the normal distribution. Each is divided by the
     root of its row's weight, and is 0 for a weight of 0.
@@ -85,13 +86,17 @@ def draw_errors(
     if not isinstance(seed, np.random.Generator):
         seed = as_count(seed, "seed")
     rng = np.random.default_rng(seed)
-    centred = None if pool is None else pool - pool.mean()
+    if pool is not None:
+        pool = pool - pool.mean()
     deviations = inverse_root(weights)
     batch = max(1, _VALUES_AT_A_TIME // len(weights))
     for start in range(0, count, batch):
         stop = min(start + batch, count)
         shape = (stop - start, len(weights))
-        errors = rng.standard_normal(shape) if centred is None else rng.choice(centred, shape)
+        if pool is None:
+            errors = rng.standard_normal(shape)
+        else:
+            errors = rng.choice(pool, shape)
         errors *= deviations
         yield slice(start, stop), errors.T
 
@@ -112,7 +117,10 @@ def studentized_replicates(
         smoothed = model._apply(errors)
         rss = prior @ np.nan_to_num(errors - smoothed, copy=False) ** 2
         ratios = np.divide(model.rss, rss, out=np.zeros(len(rss)), where=rss > 0)
-        added = smoothed if evaluate is None else evaluate(errors)
+        if evaluate is None:
+            added = smoothed
+        else:
+            added = evaluate(errors)
         replicates[..., places] = fit[..., None] - np.sqrt(ratios) * added
     return replicates
 
@@ -142,18 +150,21 @@ def _robust_refits(model: LoessFit, at: Points, responses: Floats) -> Floats:
     data = model._data
     options = Options(model.p, **model.options)
     start = np.array([0, len(data.y)])
-    points = None if at.are_data else at.x
+    points = None
+    if not at.are_data:
+        points = at.x
     many = replace(data, y=np.array(np.vstack([data.y, responses]), order="C"))
     flags = outside_flags(model._outside)
     values, _, kinds = stages.fit_many(options, many, start, points, flags, Call())
     # Where outliers leave a neighbourhood empty or singular, the fit can end anywhere. One that
     # is singular for the data's own response, which is the first, may be so from ties in x.
     doubts = bit_of(OutlierWarning) | (bit_of(PseudoinverseWarning) & ~kinds[0, 0])
-    values[kinds[:, 0] & doubts > 0] = np.nan
+    values[(kinds[:, 0] & doubts) > 0] = np.nan
     return values[1:]
 
 
 def _report_failures(failed: int, count: int) -> None:
+    """Warn if some of the replicates failed, and raise an error if half or more did."""
     finding = (
         f"{failed} of {count} replicates could not be fitted, as a robust round left too few rows "
         "in some neighbourhood"
@@ -179,7 +190,10 @@ def bands_of(at: Points, fit: Floats, replicates: Floats, coverage: float) -> Ba
         # Weibull's quantile p has the rank p (count + 1), where one more draw falls with chance p.
         lower[piece], upper[piece] = np.quantile(sound, [tail, 1 - tail], 1, method="weibull")
         errors[piece] = sound.std(1, ddof=1)
-    fit, lower, upper, errors = [
-        at.restore(each.reshape(fit.shape)) for each in (fit, lower, upper, errors)
-    ]
-    return Bands(fit, lower, upper, errors, np.moveaxis(at.restore(replicates), -1, 0))
+    return Bands(
+        fit=at.restore(fit),
+        lower=at.restore(lower.reshape(fit.shape)),
+        upper=at.restore(upper.reshape(fit.shape)),
+        se=at.restore(errors.reshape(fit.shape)),
+        replicates=np.moveaxis(at.restore(replicates), -1, 0),
+    )

@@ -4,10 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._base.messages import (
-    DegreesOfFreedomWarning,
-    warn,
-)
+from .._base.messages import DegreesOfFreedomWarning, warn
 from .._base.numbers import Floats, check_matrix_size
 from .._base.once import computed_once
 from .._binding.context import Call
@@ -32,12 +29,15 @@ class Smoother(Fit):
         self._data = data
 
     def _own_radii(self) -> Floats | None:
+        """Return the radius of each fitting point, if the fit was given one for each."""
         return None
 
     def _exact(self) -> Smoother:
+        """Return the same surface with exact statistics."""
         return self
 
     def _make_factors(self) -> Factors:
+        """Return the factors of L at the data."""
         raise NotImplementedError
 
     def _factors_at(self, at: Points) -> Factors:
@@ -48,9 +48,11 @@ class Smoother(Fit):
         return self._factors_anywhere(at).matrix()
 
     def _values_at(self, at: Points) -> Floats:
+        """Return the surface at new points, (m,)."""
         return self._centre + self._factors_at(at).apply(self._data.y - self._centre)
 
     def _errors(self, variances: Floats) -> Floats:
+        """Return the standard errors for variances that are given over sigma^2."""
         if np.isnan(self.s):
             warn(
                 "No residual degrees of freedom remain, so standard errors and intervals are NaN. "
@@ -60,12 +62,20 @@ class Smoother(Fit):
         return self.s * np.sqrt(np.maximum(variances, 0))
 
     def _estimate(self, at: Points, se: bool, call: Call | None = None) -> tuple[Floats, Floats]:
-        values = self._fitted.copy() if at.are_data else self._values_at(at)
-        return values, self._errors(self._variances(at)) if se else np.empty(0)
+        if at.are_data:
+            values = self._fitted.copy()
+        else:
+            values = self._values_at(at)
+        if not se:
+            return values, np.empty(0)
+        return values, self._errors(self._variances(at))
 
     @computed_once
     def _centre(self) -> float:
-        """What y is measured from. L keeps a constant only to a rounding that grows with it."""
+        """The weighted mean of y, which is taken off before L is applied.
+
+        L keeps a constant only up to a rounding error, and that grows with the constant.
+        """
         return float(np.average(self._data.y, weights=self._data.prior))
 
     def _apply(self, y: Floats) -> Floats:
@@ -86,7 +96,7 @@ class Smoother(Fit):
 
     @computed_once
     def _columns(self) -> Matrix | None:
-        """The F of ``Form``; None for the identity."""
+        """The F of ``Form``, (n, 2 rank); or None for the identity, if that is no larger."""
         if 2 * self._factors.left.shape[1] >= len(self._data.y):
             return None
         standard = self._factors.standardized(self._data.prior)
@@ -94,6 +104,7 @@ class Smoother(Fit):
 
     @computed_once
     def _form(self) -> Form:
+        """The matrix of the residual sum of squares, with the traces that come from it."""
         if self._columns is None:
             check_order(len(self._data.y))
             return Form.from_matrix(self._factors.standardized(self._data.prior).matrix())
@@ -104,10 +115,15 @@ class Smoother(Fit):
         """Return tr (R - R_other)^2."""
         mine = self._columns
         theirs = other._columns
-        if mine is None:
-            between = None if theirs is None else dense(theirs)
+        # F'F_other, where None stands for the identity.
+        if mine is None and theirs is None:
+            between = None
+        elif mine is None:
+            between = dense(theirs)
+        elif theirs is None:
+            between = dense(mine).T
         else:
-            between = dense(mine).T if theirs is None else inner(mine, theirs)
+            between = inner(mine, theirs)
         return self._form.distance(other._form, between)
 
     def matrix(self) -> Floats:
@@ -158,8 +174,9 @@ class Smoother(Fit):
     @property
     def s(self) -> float:
         """The residual standard error; NaN if no degrees of freedom remain."""
-        enough = self.one_delta > _NO_DEGREES_OF_FREEDOM * self.n
-        return (self.rss / self.one_delta) ** 0.5 if enough else np.nan
+        if self.one_delta > _NO_DEGREES_OF_FREEDOM * self.n:
+            return (self.rss / self.one_delta) ** 0.5
+        return np.nan
 
     def __repr__(self) -> str:
         model = f"{self._data.response} ~ {' + '.join(self._data.schema.names)}"
