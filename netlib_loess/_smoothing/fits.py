@@ -8,12 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.messages import (
-    LoessError,
-    LoessMemoryError,
-    PoorFitWarning,
-    bit_of,
-)
+from .._base.messages import LoessError, LoessMemoryError, PoorFitWarning, bit_of
 from .._base.numbers import Floats, Whole
 from .._binding import stages
 from .._binding.context import Call, Progress
@@ -28,11 +23,12 @@ from .._model.overshoot import overshoot_limits, overshoots
 def one_of(given: Gathered, series: int, rows: NDArray[np.intp]) -> Data:
     """Return some rows of one series, with its gaps."""
     data = given.data
-    weights = np.atleast_2d(given.data.prior)
+    weights = np.atleast_2d(data.prior)  # a row for each series, or one for all
     return replace(data, y=data.y[series], weights=weights[series % len(weights)]).part(rows)
 
 
 def complete(data: Data) -> Data:
+    """Return the rows of one series that have a y."""
     return data.part(np.flatnonzero(~np.isnan(data.y)))
 
 
@@ -45,26 +41,29 @@ def members_of(given: Gathered) -> list[NDArray[np.intp]]:
 
 
 class Fits(NamedTuple):
-    """``values`` is by series and row, or by series, group and point."""
+    """The results of all the fits. A status is 0, or the code of the fit's error."""
 
-    values: Floats
-    status: NDArray[np.int32]  # by series and group, as are the rest
+    values: Floats  # (series, rows) at the data, or else (series, groups, points)
+    status: NDArray[np.int32]  # (series, groups), as are the rest
     kinds: NDArray[np.int32]  # of warning, as bits
     spans: Floats
 
 
 def fit_all(given: Gathered, options: Options, at: Points, flags: int, call: Call) -> Fits:
+    """Return the fits of all series in all groups, with one set of options for all."""
     data = given.data
     order = None
     start = np.array([0, len(given.data.x)])
     if given.groups:
         order, start = given.groups.order()
         data = data.part(order)
-    points = None if at.are_data else at.x
+    points = None
+    if not at.are_data:
+        points = at.x
     values, status, kinds = stages.fit_many(options, data, start, points, flags, call)
     if not at.are_data:
         values = values.reshape(*status.shape, len(at.x))
-    elif order is not None:
+    elif order is not None:  # put the rows back in the order of y
         in_groups = values
         values = np.empty(values.shape)
         values[:, order] = in_groups
@@ -76,8 +75,9 @@ def _sharing_an_operator(
 ) -> list[NDArray[np.intp]]:
     """Return the series in sets, each of which has the same gaps and weights in those rows."""
     data = given.data
-    if options.is_robust:
+    if options.is_robust:  # its weights depend on y, so each series is a set by itself
         return list(np.arange(len(data.y))[:, None])
+    # No weight is negative, so -1 can mark a gap.
     weights = np.where(np.isnan(data.y[:, rows]), -1, data.prior[..., rows])
     sets: dict[bytes, list[int]] = {}
     for series, own in enumerate(weights):
@@ -96,8 +96,12 @@ def fit_each(
     """Return the fits with the span that the criterion chooses for each series in each group."""
     members = members_of(given)
     shape = len(given.data.y), len(members)
-    values = np.full(given.data.y.shape if at.are_data else (*shape, len(at.x)), np.nan)
-    status, kinds = np.zeros((2, *shape), np.int32)
+    if at.are_data:
+        values = np.full(given.data.y.shape, np.nan)
+    else:
+        values = np.full((*shape, len(at.x)), np.nan)
+    status = np.zeros(shape, np.int32)
+    kinds = np.zeros(shape, np.int32)
     spans = np.full(shape, np.nan)
     done = 0
     for group, rows in enumerate(members):
@@ -160,7 +164,8 @@ def check_predictions(given: Gathered, fits: Fits, at: Points) -> NDArray[np.boo
     if given.data.weights is not None:
         y = np.where(given.data.weights > 0, y, np.nan)
     if at.are_data:
-        least, most = (by_fit(given, each, values) for each in (np.fmin, np.fmax))
+        least = by_fit(given, np.fmin, values)
+        most = by_fit(given, np.fmax, values)
         has_gap = by_fit(given, np.logical_or, np.isnan(values))
     else:
         least = np.fmin.reduce(values, 2, initial=np.inf)
@@ -168,10 +173,21 @@ def check_predictions(given: Gathered, fits: Fits, at: Points) -> NDArray[np.boo
         has_gap = np.logical_or.reduce(np.isnan(values), 2)
     low, high = overshoot_limits(by_fit(given, np.fmin, y), by_fit(given, np.fmax, y))
     suspects = np.argwhere(((least < low) | (most > high)) & (fits.status == 0))
-    members = members_of(given) if len(suspects) else []
+    if len(suspects):
+        _mark_overshoots(given, fits, at, suspects)
+    return has_gap & (fits.status == 0)
+
+
+def _mark_overshoots(given: Gathered, fits: Fits, at: Points, suspects: NDArray[np.intp]) -> None:
+    """Mark in ``kinds`` each suspect, a pair of series and group, that does overshoot."""
+    members = members_of(given)
     for series, group in suspects:
         data = one_of(given, series, members[group])
-        x, own = (data.x, members[group]) if at.are_data else (at.x, group)
-        if len(overshoots(complete(data), x, values[series, own])):
+        if at.are_data:
+            x = data.x
+            values = fits.values[series, members[group]]
+        else:
+            x = at.x
+            values = fits.values[series, group]
+        if len(overshoots(complete(data), x, values)):
             fits.kinds[series, group] |= bit_of(PoorFitWarning)
-    return has_gap & (fits.status == 0)

@@ -141,9 +141,11 @@ def lowess(
         delta = variable.time.length(delta, "delta")
     else:
         delta = variable.lengths(read(delta, "delta"))
-    sizes = as_real(f, "f"), as_whole(iterations, "iterations"), as_real(delta, "delta")
+    f = as_real(f, "f")
+    iterations = as_whole(iterations, "iterations")
+    delta = as_real(delta, "delta")
     call = Call(threads, progress)
-    fitted = stages.lowess(column, np.array(rows.y), *sizes, call)
+    fitted = stages.lowess(column, np.array(rows.y), f, iterations, delta, call)
     call.finish(0)
     if iterations:
         _warn_if_minority_is_dropped(rows, fitted)
@@ -177,6 +179,7 @@ def _warn_if_minority_is_dropped(data: Data, fitted: Floats) -> None:
 
 
 def _between(x: Floats, fitted: Floats, at: Points, outside: str | None) -> Floats:
+    """Return the values at the points, (m,), on straight lines between the fitted values."""
     distinct, first = np.unique(x, return_index=True)  # tied rows have one fitted value
     values = np.interp(at.x[:, 0], distinct, fitted[first], left=np.nan, right=np.nan)
     finding = finding_of(at, values)

@@ -37,7 +37,7 @@ _NAMED_IN_A_WARNING = 10
 
 
 class _Keywords(OptionKeywords, total=False):
-    """All of ``smooth``'s, for its overloads."""
+    """The keywords of ``smooth``, for its overloads."""
 
     axis: Whole | str
     by: Any
@@ -94,7 +94,10 @@ def _pass_on_warnings(given: Gathered, fits: Fits, at: Points) -> None:
     kinds = np.where(fits.status == 0, fits.kinds, 0)
     if not kinds.any():
         return
-    verb = "fit" if at.are_data else "fit and predict"
+    if at.are_data:
+        verb = "fit"
+    else:
+        verb = "fit and predict"
     for category in WARNINGS:
         has_it = (kinds & bit_of(category)) > 0
         if has_it.any():
@@ -125,7 +128,9 @@ def _values_as_labels(at: Points, points: Any, has_unit: bool) -> Any:
     if has_unit:
         return at.restore(at.x[:, 0])
     values = read(points, "points", exact=True).array  # times keep their zone
-    return values.tolist() if values.dtype.kind == "O" else values
+    if values.dtype.kind == "O":
+        return values.tolist()
+    return values
 
 
 def _axes_of(at: Points, points: Any, stack: Stack) -> list[Axis]:
@@ -157,6 +162,7 @@ def like_y(stack: Stack, values: Floats, at: Points, points: Any, groups: Any = 
     """
     across = [stack.y.array.shape[place] for place in stack.across]
     values = values.reshape(*across, *values.shape[1:])
+    # ``restore`` wants the points first; from there they go to the place of y's rows.
     values = at.restore(values.transpose(-1, *range(values.ndim - 1)))
     if stack.axis:
         along = np.arange(len(at.shape))
@@ -265,16 +271,23 @@ def smooth(
     if axis is None:
         raise LoessError("axis is None. Pass the axis of y that runs along x.")
     fills = check_choice("missing", missing, get_args(SeriesMissing)) == "fill"
-    rule = "drop" if fills else missing
-    given = gather(x, y, weights, data, rule, axis=axis, by=by, keeps_gaps=fills)
+    if fills:
+        missing = "drop"
+    given = gather(
+        x, y, weights=weights, data=data, missing=missing, axis=axis, by=by, keeps_gaps=fills
+    )
     rows = given.data
     checked = checked_options(rows.schema, options)
     checked.span_for(len(rows.x))  # more neighbours than rows is no fault of one series
     at = gather_points(rows, points)
-    groups = given.groups.labels if given.groups else None
+    groups = None
+    if given.groups:
+        groups = given.groups.labels
     if not at.are_data:
-        fits_a_series = len(groups) if groups else 1
-        check_matrix_size(len(rows.y) * fits_a_series, len(at.x))
+        fit_count = len(rows.y)
+        if groups:
+            fit_count *= len(groups)
+        check_matrix_size(fit_count, len(at.x))
     if rows.weights is not None and (rows.weights.ndim > 1 or fills):
         # A missing weight makes a gap in its series. gather made this y a copy.
         rows.y[np.broadcast_to(np.isnan(rows.weights), rows.y.shape)] = np.nan
@@ -285,7 +298,7 @@ def smooth(
         flags |= native.FILL_GAPS
     if checked.criterion:
         fit_all(given, checked, at, flags, Call(threads))  # refuses bad options before the search
-        fits = fit_each(given, checked, at, flags, threads, progress)
+        fits = fit_each(given, checked, at, flags, threads=threads, progress=progress)
     else:
         fits = fit_all(given, checked, at, flags, call)
 
