@@ -21,6 +21,7 @@ PathLike = str | os.PathLike[str]
 
 
 def is_open_as(path: PathLike, descriptor: int) -> bool:
+    """Return whether the path names the file that is open as this descriptor."""
     with contextlib.suppress(OSError):
         own = os.fstat(descriptor)
         return bool(own.st_ino) and os.path.samestat(os.stat(path), own)
@@ -32,7 +33,10 @@ def descriptor_of(path: PathLike) -> int | None:
     match = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", os.path.abspath(path))
     if match:
         return int(match[1])
-    return next((descriptor for descriptor in (1, 2) if is_open_as(path, descriptor)), None)
+    for descriptor in (1, 2):
+        if is_open_as(path, descriptor):
+            return descriptor
+    return None
 
 
 def check_writable(path: PathLike) -> None:
@@ -45,7 +49,10 @@ def check_writable(path: PathLike) -> None:
 
 
 class _Stream(io.BufferedWriter):
-    """Writers that would go back to patch a file must not: it may be open to append."""
+    """An output that refuses to seek.
+
+    Writers that would go back to patch a file must not, as it may be open to append.
+    """
 
     def seekable(self) -> bool:
         return False
@@ -58,13 +65,15 @@ class _Stream(io.BufferedWriter):
 
 
 def _take_rights(draft: Path, old: os.stat_result) -> None:
+    """Give the draft the old file's permissions and, where allowed, its owner and group."""
     mode = stat.S_IMODE(old.st_mode)
     if sys.platform != "win32":
-        for owner in (old.st_uid, -1):
+        for owner in (old.st_uid, -1):  # -1 sets the group alone, which needs fewer rights
             with contextlib.suppress(OSError):
                 os.chown(draft, owner, old.st_gid)
         if draft.stat().st_gid != old.st_gid:  # another group must not gain the old one's rights
-            mode &= ~0o070 | (mode & 0o007) << 3
+            rights_of_all = mode & 0o007
+            mode &= ~0o070 | (rights_of_all << 3)
     draft.chmod(mode)
 
 
@@ -80,8 +89,12 @@ def naming(path: PathLike) -> Iterator[None]:
 
 
 def _open_draft(draft: Path, is_private: bool) -> BinaryIO:
+    """Create the draft. A private one is for its owner alone, until it takes other rights."""
+    mode = 0o666
+    if is_private:
+        mode = 0o600
     try:
-        return open(draft, "xb", opener=partial(os.open, mode=0o600 if is_private else 0o666))
+        return open(draft, "xb", opener=partial(os.open, mode=mode))
     except PermissionError as error:
         error.strerror = "No file can be made in its folder"
         raise
@@ -90,7 +103,9 @@ def _open_draft(draft: Path, is_private: bool) -> BinaryIO:
 @contextmanager
 def _drafting(target: Path) -> Iterator[BinaryIO]:
     """Yield a file beside the target, which takes its place if all goes well."""
-    old = target.stat() if target.exists() else None
+    old = None
+    if target.exists():
+        old = target.stat()
     draft = target.with_name(f".{secrets.token_hex(6)}.draft")
     try:
         with _open_draft(draft, is_private=old is not None) as file:
@@ -112,7 +127,9 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     is_stream = descriptor is not None or (os.path.exists(path) and not os.path.isfile(path))
     if is_stream:
         sys.stdout.flush()
-        target = path if descriptor is None else os.dup(descriptor)
+        target: PathLike | int = path
+        if descriptor is not None:
+            target = os.dup(descriptor)
         with naming(path), _Stream(io.FileIO(target, "w")) as stream:
             yield stream
         return

@@ -23,6 +23,7 @@ class ChildFailed(Exception):
 
 
 def describe_exit(code: int) -> str:
+    """Return how a child ended, in words. A negative code is that of a signal."""
     if code >= 0xC0000000:  # an exception on Windows
         return f"crashed (0x{code:X})"
     if code >= 0:
@@ -44,10 +45,17 @@ if sys.platform == "win32":
         """A job, whose processes Windows ends when its handle closes: at the latest, as we die."""
 
         def __init__(self, pid: int) -> None:
-            self._system = system = ctypes.WinDLL("kernel32")
-            system.CreateJobObjectW.restype = system.OpenProcess.restype = ctypes.c_void_p
+            system = ctypes.WinDLL("kernel32")
+            system.CreateJobObjectW.restype = ctypes.c_void_p
+            system.OpenProcess.restype = ctypes.c_void_p
+            self._system = system
             self._job = ctypes.c_void_p(system.CreateJobObjectW(None, None))
-            limits = (ctypes.c_uint32 * (36 if sys.maxsize > 2**32 else 28))()
+            # The size of the extended limits in words, which depends on that of a pointer.
+            if sys.maxsize > 2**32:
+                words = 36
+            else:
+                words = 28
+            limits = (ctypes.c_uint32 * words)()
             limits[4] = 0x2000  # JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE, in the extended limits (9)
             system.SetInformationJobObject(self._job, 9, limits, ctypes.sizeof(limits))
             process = ctypes.c_void_p(system.OpenProcess(0x101, False, pid))  # set quota, terminate
@@ -64,12 +72,11 @@ else:
 
         def __init__(self, pid: int) -> None:
             self._pid = pid
-            nowhere = subprocess.DEVNULL
             self._watcher = subprocess.Popen(
                 ["/bin/sh", "-c", f"read line; kill -s KILL -- -{pid}"],
                 stdin=subprocess.PIPE,
-                stdout=nowhere,
-                stderr=nowhere,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
                 start_new_session=True,
             )
 
@@ -81,7 +88,7 @@ else:
 
 
 class _Fork:
-    """As much of ``Popen`` as ``Process`` uses."""
+    """A forked child, with as much of the interface of ``Popen`` as ``Process`` uses."""
 
     def __init__(self, serve: Callable[[int, int], object]) -> None:
         theirs_in, ours_out = os.pipe()
@@ -107,12 +114,15 @@ class _Fork:
         self._code: int | None = None
 
     def poll(self) -> int | None:
-        if self._code is None and (found := os.waitpid(self.pid, os.WNOHANG))[0]:
-            self._code = os.waitstatus_to_exitcode(found[1])
+        """Return the exit code, or None while the child runs."""
+        if self._code is None:
+            pid, status = os.waitpid(self.pid, os.WNOHANG)
+            if pid:
+                self._code = os.waitstatus_to_exitcode(status)
         return self._code
 
     def kill(self) -> None:
-        """The leash has done that."""
+        """Do nothing, as the leash has killed the child already."""
 
 
 def _wait_for(is_done: Callable[[float], object], seconds: float | None) -> bool:
@@ -120,18 +130,23 @@ def _wait_for(is_done: Callable[[float], object], seconds: float | None) -> bool
 
     ``is_done`` may block for the time that it is given.
     """
-    end = time.monotonic() + (float("inf") if seconds is None else seconds)
-    pause = 1e-4
-    while not is_done(pause := min(2 * pause, _NOTICE)):
+    if seconds is None:
+        seconds = float("inf")
+    end = time.monotonic() + seconds
+    pause = 2e-4
+    while not is_done(pause):
         if time.monotonic() > end:
             return False
+        pause = min(2 * pause, _NOTICE)
     return True
 
 
 def write_all(pipe: Pipe, data: bytes) -> None:
+    """Write all the data to an unbuffered pipe, which may take only part of it at a time."""
     unsent = memoryview(data)
     while unsent:
-        unsent = unsent[pipe.write(unsent[: 2**20]) :]
+        written = pipe.write(unsent[: 2**20])
+        unsent = unsent[written:]
 
 
 class Process:
@@ -145,14 +160,16 @@ class Process:
         if callable(start):
             self._child = _Fork(start)
         else:
-            pipe = subprocess.PIPE
+            stderr = None
+            if quiet:
+                stderr = subprocess.DEVNULL
             own_group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
             self._child = subprocess.Popen(
                 start,
-                0,
-                stdin=pipe,
-                stdout=pipe,
-                stderr=subprocess.DEVNULL if quiet else None,
+                bufsize=0,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=stderr,
                 start_new_session=True,
                 creationflags=own_group,
             )
@@ -160,6 +177,8 @@ class Process:
         self._threads: list[threading.Thread] = []
 
     def _in_thread(self, job: Callable[[], object]) -> None:
+        """Start a read or a write in a thread, which ends quietly if the pipe breaks."""
+
         def guarded() -> None:
             with contextlib.suppress(OSError, EOFError, ValueError):
                 job()
@@ -168,6 +187,7 @@ class Process:
         self._threads[-1].start()
 
     def _is_idle(self, seconds: float) -> bool:
+        """Return whether all reads and writes have ended, after waiting so long for each."""
         for thread in self._threads:
             thread.join(seconds)
         self._threads = [thread for thread in self._threads if thread.is_alive()]
@@ -199,6 +219,8 @@ class Process:
         return answers[0]
 
     def _wait(self, seconds: float | None) -> None:
+        """Wait until the child has ended, or for so long at most."""
+
         def has_ended(pause: float) -> bool:
             if self._child.poll() is None:
                 time.sleep(pause)
