@@ -189,6 +189,7 @@ RankWarning
     If a neighbourhood is empty or cannot determine the polynomial. The result there is NaN.
 """
 
+# An entry starts at each line that is not indented.
 _ENTRIES = {
     entry.split()[0]: re.sub(r"^(\S+)@\w+", r"\1", entry)
     for group in (_DATA, _MODEL, _RUNNING, _EVALUATING, _DRAWING, _RESULTS)
@@ -198,7 +199,10 @@ _PLACEHOLDER = re.compile(r"^( *)\{([\w.@*, ]+)\}$", re.MULTILINE)
 
 
 def _entries_for(line: re.Match[str]) -> str:
-    return textwrap.indent("\n".join(_ENTRIES[key] for key in line[2].split(", ")), line[1])
+    """Return the entries that a placeholder names, indented as it was."""
+    indent, keys = line.groups()
+    entries = [_ENTRIES[key] for key in keys.split(", ")]
+    return textwrap.indent("\n".join(entries), indent)
 
 
 def documented(target: T) -> T:

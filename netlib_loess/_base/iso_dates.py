@@ -44,11 +44,14 @@ def parse_iso(text: str) -> int:
                 return parse_iso(short.expand(full))
         raise ValueError(text)
     year, month, day, hour, minute, second = (int(part or 0) for part in match.groups()[:6])
+    decimals, offset = match.groups()[6:]
     zone = None
-    if match[8] not in (None, "Z", "UTC"):
-        zone = dt.datetime.strptime(f"{match[8].replace(':', ''):0<5}", "%z").tzinfo
+    if offset not in (None, "Z", "UTC"):
+        offset = offset.replace(":", "").ljust(5, "0")  # as +hhmm
+        zone = dt.datetime.strptime(offset, "%z").tzinfo
     moment = dt.datetime(year, month, day, hour, minute, second, tzinfo=zone)
-    return nanoseconds_of(moment) + int(f"{match[7] or '':0<9.9}")
+    nanoseconds = int((decimals or "")[:9].ljust(9, "0"))
+    return nanoseconds_of(moment) + nanoseconds
 
 
 def starts_of_periods(counts: NDArray[np.int64], description: str | bytes) -> NDArray[Any]:
@@ -84,7 +87,9 @@ def duration_text(microseconds: int) -> str:
     seconds, fraction = divmod(abs(microseconds), 10**6)
     minutes, seconds = divmod(seconds, 60)
     hours, minutes = divmod(minutes, 60)
-    sign = "-" if microseconds < 0 else ""
+    sign = ""
+    if microseconds < 0:
+        sign = "-"
     decimals = f".{fraction:06}".rstrip("0").rstrip(".")
     return f"{sign}{hours:02}:{minutes:02}:{seconds:02}{decimals}"
 

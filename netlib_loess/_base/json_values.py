@@ -11,10 +11,13 @@ import numpy as np
 def plain(value: Any) -> Any:
     """Return a value as JSON can hold it: arrays as lists, and NaN and infinity as None."""
     if isinstance(value, (np.ndarray, np.generic)):
-        finite = value.dtype.kind != "f" or np.isfinite(value).all()
-        return value.tolist() if finite else plain(value.tolist())
+        if value.dtype.kind != "f" or np.isfinite(value).all():
+            return value.tolist()
+        return plain(value.tolist())
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, (list, tuple)):
         return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value

@@ -206,10 +206,12 @@ def bit_of(category: type[LoessWarning]) -> int:
 
 
 def error_for(code: int, message: str) -> LoessError:
+    """Return an error of the class that goes with the code."""
     return _ERRORS.get(code, LoessError)(message, code)
 
 
 def out_of_memory(cause: MemoryError) -> LoessError:
+    """Return a MemoryError as this package's error, unless it is one already."""
     if isinstance(cause, LoessError):
         return cause
     return error_for(
@@ -242,6 +244,7 @@ def warn_of(doubts: Iterable[Doubt]) -> None:
 
 @contextmanager
 def _holding(holder: _Holder) -> Iterator[None]:
+    """Make a holder the innermost one, for the length of the block."""
     token = _holders.set((holder, *_holders.get()))
     try:
         yield
@@ -274,6 +277,7 @@ def each_warning_once() -> Iterator[None]:
 
 
 def check_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
+    """Return the value if it is one of the choices, and else raise an error that lists them."""
     if isinstance(value, str) and value in choices:
         return str(value)
     listed = ", ".join(map(repr, choices[:-1]))

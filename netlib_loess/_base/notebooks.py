@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
-_MOST_ROWS, _ROWS_AT_EACH_END = 30, 5
+_MOST_ROWS = 30
+_ROWS_AT_EACH_END = 5
 
 
 def _text(cell: object) -> str:
@@ -16,7 +17,9 @@ def _text(cell: object) -> str:
     """
     if not isinstance(cell, float):
         return escape(str(cell))
-    return f"{round(cell, 6):.15g}" if abs(cell) >= 1 else f"{cell:.6g}"
+    if abs(cell) >= 1:
+        return f"{round(cell, 6):.15g}"
+    return f"{cell:.6g}"
 
 
 def _row(cells: Iterable[object], tag: str = "td") -> str:
@@ -37,12 +40,16 @@ def columns_html(title: str, columns: Mapping[str, Sequence[Any]]) -> str:
     count = len(next(iter(columns.values())))
 
     def rows(start: int, end: int) -> list[str]:
-        return list(map(_row, zip(*(column[start:end] for column in columns.values()))))
+        parts = [column[start:end] for column in columns.values()]
+        return [_row(cells) for cells in zip(*parts)]
 
     if count <= _MOST_ROWS:
         body = rows(0, count)
     else:
         gap = _row(["..."] * len(columns))
         body = [*rows(0, _ROWS_AT_EACH_END), gap, *rows(count - _ROWS_AT_EACH_END, count)]
-    caption = f"{title}, {count:,} {'row' if count == 1 else 'rows'}"
+    if count == 1:
+        caption = f"{title}, 1 row"
+    else:
+        caption = f"{title}, {count:,} rows"
     return _table(caption, [_row(columns, "th"), *body])

@@ -25,9 +25,8 @@ MAX_MATRIX_ELEMENTS = 10**9
 def address(array: NDArray[Any]) -> int:
     """Return the address of a contiguous array's data."""
     try:
-        return ctypes.addressof(
-            _BYTE.from_buffer(array.data)
-        )  # a third of the time of the other way
+        # This takes a third of the time of array.ctypes.data.
+        return ctypes.addressof(_BYTE.from_buffer(array.data))
     except TypeError:  # it is read-only, or not in C's order
         return array.ctypes.data
 
@@ -37,7 +36,8 @@ def new_block(count: int) -> Floats:
     if 8 * count < _HUGE_PAGE // 2:
         return np.empty(count)
     room = np.empty(count + 2 * _HUGE_PAGE // 8)
-    return room[-address(room) % _HUGE_PAGE // 8 :][:count]
+    start = (-address(room) % _HUGE_PAGE) // 8  # the first value on the boundary of a huge page
+    return room[start : start + count]
 
 
 def lies_within(values: Floats, low: float, high: float) -> bool:
@@ -54,6 +54,7 @@ def is_null(value: object) -> bool:
 
 
 def as_real(value: object, name: str) -> float:
+    """Return a real number as a float, which may be NaN or infinite; refuse anything else."""
     if type(value) is float:
         return value
     if type(value) is np.ndarray and value.ndim == 0:  # a subclass may have a mask or a unit
@@ -65,6 +66,7 @@ def as_real(value: object, name: str) -> float:
 
 
 def as_whole(value: object, name: str) -> int:
+    """Return a whole number as an int. Beyond 2**53 floats skip some, so that is the limit."""
     if type(value) is int and abs(value) <= 2**53:
         return value
     number = as_real(value, name)
@@ -74,6 +76,7 @@ def as_whole(value: object, name: str) -> int:
 
 
 def as_count(value: object, name: str, least: int = 0) -> int:
+    """Return a whole number of at least ``least``."""
     count = as_whole(value, name)
     if count < least:
         raise LoessError(f"{name} is {count}. Use {least} or more.")
@@ -81,6 +84,7 @@ def as_count(value: object, name: str, least: int = 0) -> int:
 
 
 def as_flag(value: object, name: str) -> bool:
+    """Return True, False, 1 or 0 as a bool; refuse anything else."""
     if isinstance(value, (bool, np.bool_, numbers.Real)) and value in (0, 1):
         return bool(value)
     raise LoessError(f"{name} is {value!r}. Use True or False.")

@@ -32,7 +32,7 @@ CURES = {
 
 
 class _KeywordError(LoessError, TypeError):
-    """It is a TypeError too, as Python's own error for an unknown keyword is."""
+    """The error for one of R's keywords. It is a TypeError too, as Python's own would be."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return LoessError, (str(self), self.code)

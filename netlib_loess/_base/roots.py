@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from .numbers import Floats
 
-_STEPS, _ROUNDS = 32, 13  # each round keeps at most a sixteenth, so these give 52 bits
+_STEPS = 32
+_ROUNDS = 13  # each round keeps at most a sixteenth, so these give 52 bits
 
 
 def narrowed(
@@ -23,8 +24,10 @@ def narrowed(
     ``choose`` gets its values at even steps, a row for each interval, and gives the places of the
     new ends. They are at most two steps apart.
     """
+    if not len(low):
+        return np.empty(0)
     rows = np.arange(len(low))
-    for _ in range(_ROUNDS if len(low) else 0):
+    for _ in range(_ROUNDS):
         steps = np.linspace(low, high, _STEPS + 1, axis=1)
         first, last = choose(function(steps.ravel()).reshape(steps.shape))
         low = steps[rows, first.clip(0)]
@@ -59,19 +62,24 @@ def distances_from_zero(function: Callable[[Floats], Floats], roots: Floats) -> 
 def preimages(function: Callable[[Floats], Floats], value: float) -> Floats:
     """Return where a function has the value, sought over all magnitudes.
 
-    It is NaN outside its domain.
+    The function must give NaN outside its domain.
     """
+
+    def excess(x: Floats) -> Floats:
+        return function(x) - value
+
     sizes = np.geomspace(1e-100, 1e100, 2001)
     grid = np.r_[-sizes[::-1], 0, sizes]
+    # A root may lie between the edge of the domain and the nearest point of the grid.
     before = np.flatnonzero(np.diff(np.isnan(function(grid))))
     edges = crossing_between(lambda x: np.isnan(function(x)) - 0.5, grid[before], grid[before + 1])
     grid = np.unique(np.r_[grid, edges * (1 - 1e-15), edges * (1 + 1e-15)])
-    sides = np.sign(function(grid) - value)
+
+    sides = np.sign(excess(grid))
     before = np.flatnonzero(sides[:-1] * sides[1:] < 0)
-    roots = crossing_between(lambda x: function(x) - value, grid[before], grid[before + 1])
-    roots = roots[
-        distances_from_zero(lambda x: function(x) - value, roots) <= 1e-9 * (1 + abs(value))
-    ]
+    roots = crossing_between(excess, grid[before], grid[before + 1])
+    # The sign also changes at a pole or a jump.
+    roots = roots[distances_from_zero(excess, roots) <= 1e-9 * (1 + abs(value))]
     exact = grid[sides == 0]
     if 0 in exact and np.abs(exact).max() < 1e-6:  # exp rounds all tiny numbers to its value at 0
         exact = np.zeros(1)

@@ -12,6 +12,7 @@ from .messages import BAD_FILE, LoessError
 
 
 def require_that(holds: object, what: str) -> None:
+    """Refuse the file, naming ``what``, unless the condition holds."""
     if not holds:
         raise LoessError(f"{what} is not valid", BAD_FILE)
 
