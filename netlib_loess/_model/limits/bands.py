@@ -14,7 +14,8 @@ from ..._inputs.points import Points
 if TYPE_CHECKING:
     from ..base import Fit
 
-_FEWEST_PLACES, _PLACES_A_PARAMETER = 2000, 20
+_FEWEST_PLACES = 2000
+_PLACES_A_PARAMETER = 20
 _FEWEST_ROBUST_DF = 60
 
 
@@ -42,6 +43,7 @@ def path_length(curve: Fit, slope: int, direct: bool) -> float:
             unit = diagonal_matrix(inverse_root(curve._variances(at))) @ rows.left
         moves = replace(rows, left=unit[1:] - unit[:-1])
         chords = np.sqrt(moves.variances(Independent(curve._data.prior)))
+        # A chord c of the unit sphere spans the angle 2 arcsin(c / 2).
         length += np.nansum(2 * np.arcsin(np.minimum(chords / 2, 1)))
     return float(length)
 
@@ -64,6 +66,7 @@ def band_multiplier(fit: Fit, at: Points, coverage: float) -> float:
     def excess(c: float) -> float:
         """Return the chance that a curve starts outside or leaves the band, less that allowed."""
         at_start = len(curves) * 2 * special.stdtr(df, -c)
+        # The tube formula: kappa / pi * (1 + c^2 / df)^(-df / 2).
         later = kappa / np.pi * np.exp(-df / 2 * np.log1p(c**2 / df))
         return float(at_start + later - (1 - coverage))
 

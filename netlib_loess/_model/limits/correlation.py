@@ -21,11 +21,13 @@ from .residuals import rows_along_x, weighted_residuals
 if TYPE_CHECKING:
     from ..base import Fit
 
-_LEAST_RHO, _MOST_RHO = -0.9, 0.99
+_LEAST_RHO = -0.9
+_MOST_RHO = 0.99
 _STEP = 0.7  # of the search, as a factor on 1 - rho
 _CLOSE_ENOUGH = 1e-8  # of the residuals' correlation to the one that rho leads one to expect
 # How far a gap may be from a whole number of steps: months and quarters differ in length.
-_SLACK, _SLACK_PER_STEP = 0.1, 0.01
+_SLACK = 0.1
+_SLACK_PER_STEP = 0.01
 
 _MOST_TIES = 0.1  # as a share of the rows
 
@@ -61,6 +63,7 @@ def _steps_between(x: Floats) -> Floats | None:
 
 
 def _check_size(n: int, rank: int) -> None:
+    """Refuse a fit whose dense factors, each (n, rank), would be too large."""
     check_order(rank)
     values = 3 * n * rank  # of U, W and R W
     if values > MAX_MATRIX_ELEMENTS:
@@ -78,7 +81,7 @@ def _correlate(links: Floats, columns: Matrix) -> Floats:
     """
     n, count = columns.shape
     gains = 1 / (1 - links**2)
-    inverse = np.zeros((2, n))
+    inverse = np.zeros((2, n))  # its superdiagonal, and then its diagonal
     inverse[0, 1:] = -links * gains
     inverse[1] = np.r_[1, gains] + np.r_[gains - 1, 0]
     out = np.array(dense(columns), order="F")
@@ -98,7 +101,7 @@ class _Expected(NamedTuple):
 
 
 class _Residuals:
-    """The sums over C, without forming it."""
+    """The sums over the residuals' covariance C, worked out without forming it."""
 
     def __init__(self, u: Floats, w: Matrix, steps: Floats) -> None:
         self._u = u
@@ -109,6 +112,7 @@ class _Residuals:
         self._known: dict[float, _Expected] = {}
 
     def expected(self, rho: float) -> _Expected:
+        """Return the sums at this rho, which are kept, since the search asks again."""
         if rho not in self._known:
             self._known[rho] = self._expected(rho)
         return self._known[rho]
@@ -143,7 +147,10 @@ class _Residuals:
             return guess
         # With uneven weights the expected correlation falls again as rho nears 1. So the search
         # goes outwards in steps, and takes the nearest solution.
-        factor = _STEP if excess(guess) < 0 else 1 / _STEP
+        if excess(guess) < 0:
+            factor = _STEP
+        else:
+            factor = 1 / _STEP
         while True:
             further = bounded(1 - (1 - guess) * factor)
             if further == guess:
@@ -161,7 +168,8 @@ class Correlation:
 
     def __init__(self, fit: Fit) -> None:
         self.doubts: list[Doubt] = []
-        self._rows = rows = rows_along_x(fit)
+        rows = rows_along_x(fit)
+        self._rows = rows
         self._root = np.sqrt(fit._data.prior[rows])
         self._steps = self._count_steps(fit)
         _check_size(len(rows), fit._rank)
@@ -211,12 +219,14 @@ class Correlation:
         return columns.T
 
     def between(self, columns: Matrix) -> Floats:
+        """Return the covariance matrix of the columns' products with y, (k, k), over sigma^2."""
         if columns is self._right:
             return self._gram
         w = self._along_x(columns, 1 / self._root)
         return inner(w, _correlate(self.rho**self._steps, w))
 
     def of_each(self, columns: Floats) -> Floats:
+        """Return the variance of each column's product with y, (k,), over sigma^2."""
         w = self._along_x(columns, 1 / self._root)
         return np.einsum("ij,ij->j", w, _correlate(self.rho**self._steps, w))
 

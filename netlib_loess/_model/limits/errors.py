@@ -23,6 +23,8 @@ from .residuals import has_residuals
 
 if TYPE_CHECKING:
     from ..base import Fit
+    from .correlation import Correlation
+    from .spread import LocalSpread
 
 VARIANCES = get_args(Variance)
 
@@ -53,7 +55,7 @@ def check_variance(variance: object) -> str:
 def estimate_of(fit: Fit, at: Points, variance: str, call: Call | None = None) -> Estimate:
     """Return the estimate at the points, with warnings of what its errors do not allow for."""
     if check_variance(variance) == "constant":
-        values, errors = fit._estimate(at, True, call)
+        values, errors = fit._estimate(at, se=True, call=call)
         warn_of([*fit._doubts_of_surface, *fit._doubts_of_s, *fit._doubts_of_independence])
         return Estimate(values, errors, fit.df, fit.s)
 
@@ -73,10 +75,15 @@ def estimate_of_one_curve(fit: Fit, at: Points, variance: str, call: Call | None
     """Return the estimate of a least-squares curve whose errors are "local" or "ar1"."""
     if not has_residuals(fit):
         # With no residuals to learn from, the usual errors are 0, or say why they are NaN.
-        return Estimate(*fit._estimate(at, True, call), fit.df, fit.s)
-    values = fit._estimate(at, False, call)[0]
+        values, errors = fit._estimate(at, se=True, call=call)
+        return Estimate(values, errors, fit.df, fit.s)
+    values = fit._estimate(at, se=False, call=call)[0]
     with silenced(LoessWarning):  # the values gave them
-        model = fit._local_spread if variance == "local" else fit._correlation
+        model: LocalSpread | Correlation
+        if variance == "local":
+            model = fit._local_spread
+        else:
+            model = fit._correlation
         errors, df, scale = model.at(fit, at)
     warn_of(model.doubts)
     return Estimate(values, errors, df, scale)

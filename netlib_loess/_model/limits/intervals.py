@@ -19,6 +19,7 @@ from ..._inputs.reading import read
 from ..._inputs.units import in_unit
 from .bands import band_multiplier
 from .errors import Estimate, check_variance, estimate_of
+from .residuals import weighted_residuals
 
 if TYPE_CHECKING:
     from ..base import Fit
@@ -93,8 +94,12 @@ def limits_of(
     else:
         half_width = _t_multiplier(estimate.df, coverage) * estimate.errors
 
-    columns = estimate.values, estimate.values - half_width, estimate.values + half_width
-    return estimate, at.table(Interval(*map(at.restore, columns)))
+    limits = Interval(
+        fit=at.restore(estimate.values),
+        lower=at.restore(estimate.values - half_width),
+        upper=at.restore(estimate.values + half_width),
+    )
+    return estimate, at.table(limits)
 
 
 def _t_multiplier(df: Floats | float, coverage: float) -> Floats | float:
@@ -126,7 +131,9 @@ def _weights_of_new_rows(data: Data, at: Points, given: Floats | None) -> Floats
     if (positive != 1).any():
         least = positive.min()
         most = positive.max()
-        theirs = f"{least:.4g}" if least == most else f"{least:.4g} to {most:.4g}"
+        theirs = f"{least:.4g}"
+        if most != least:
+            theirs += f" to {most:.4g}"
         warn(
             f"The prediction limits are for new rows of weight 1, but the rows of the fit have "
             f"weights of {theirs}. Pass weights= to say how precise a new row is.",
@@ -154,8 +161,7 @@ def _robust_reach(fit: Fit, coverage: float, normal_reach: float) -> float:
     A robust s describes the middle of the errors and not their tails, so this comes from the
     residuals themselves. They are smaller than the errors, by the root of one_delta / n.
     """
-    data = fit._data
-    sizes = np.abs(np.sqrt(data.prior) * (data.y - fit._fitted))[data.prior > 0]
+    sizes = np.abs(weighted_residuals(fit))[fit._data.prior > 0]
     quantile = float(np.quantile(sizes, coverage, method="weibull"))
     if coverage * (len(sizes) + 1) > len(sizes):  # its rank lies beyond the largest residual
         quantile = max(quantile, normal_reach)

@@ -36,7 +36,7 @@ def weighted_residuals(fit: Fit) -> Floats:
 
 
 def has_residuals(fit: Fit) -> bool:
-    """Return whether the fit misses the data by more than rounding, and has an s that says so."""
+    """Return whether some residual is more than rounding, and s is positive."""
     data = fit._data
     rounding = _ROUNDING_OF_Y * max(map(abs, data.y_range)) * np.sqrt(data.prior.max())
     return bool(fit.s > 0 and np.nanmax(np.abs(weighted_residuals(fit))) > rounding)
@@ -65,6 +65,7 @@ def rows_along_x(fit: Fit) -> NDArray[np.intp]:
 
 
 def _holds_dates(variable: Variable) -> bool:
+    """Return whether a predictor holds dates, or is a term made of some that do."""
     return any(each.holds_dates for each in (variable, *variable.sources))
 
 

@@ -19,11 +19,13 @@ if TYPE_CHECKING:
 
 
 def _neighbours(x: Floats) -> int:
-    """Return how many of the squared residuals each local mean takes. It may be one over all."""
+    """Return how many of the n squared residuals each local mean takes, which may be n + 1."""
+    # The 1e-9 keeps a whole number from being rounded down, as it would be for n = 1000.
     usual = min(len(x), int(1.5 * len(x) ** (2 / 3) + 1e-9))
     # Midway between two values of x all their rows are equally far, and the farthest has no weight.
     ties = np.unique(x, return_counts=True)[1]
-    return max(usual, int((ties + np.r_[ties[1:], 0]).max()) + 1)
+    in_two_values = ties + np.r_[ties[1:], 0]
+    return max(usual, int(in_two_values.max()) + 1)
 
 
 class LocalSpread:
@@ -58,5 +60,8 @@ class LocalSpread:
         # A mean with the weights k is as steady as a plain one of 1 / |k|^2 squares.
         squares_in_effect = 1 / stages.variances(self._mean, at.x, np.ones(len(self._squares)))
         df = np.maximum(squares_in_effect * fit.one_delta / fit.n, 1)
-        variance = self._at_rows if at.are_data else self._variance(at.x)
+        if at.are_data:
+            variance = self._at_rows
+        else:
+            variance = self._variance(at.x)
         return errors, df, fit.s * np.sqrt(variance)
