@@ -31,26 +31,34 @@ _MAX_QUADRATIC = 4
 
 
 def _features(X: Any) -> list[Values]:
-    """The columns of X. There are none if it is no table, which scikit-learn then refuses."""
+    """Return the columns of X; none if it is no table, which scikit-learn then refuses."""
     if isinstance(X, Mapping):
         return []
     frame = as_frame(X)
     if frame is not None:
         return [read(frame.fetch(j), "X") for j in range(len(frame.names))]
     matrix = read(X, "X")
-    return matrix.columns(["X"] * matrix.array.shape[1]) if matrix.array.ndim == 2 else []
+    if matrix.array.ndim != 2:
+        return []
+    return matrix.columns(["X"] * matrix.array.shape[1])
 
 
 def _is_plain(feature: Values) -> bool:
-    """Whether scikit-learn's own conversion would lose nothing: no unit, times, mask or names."""
+    """Return whether scikit-learn's conversion would lose no unit, times, mask or names."""
     array = feature.array
-    kind = array.dtype.kind
-    has_gaps = any(map(is_null, array)) if kind == "O" else kind == "f" and np.isnan(array).any()
+    has_gaps = False
+    if array.dtype.kind == "O":
+        has_gaps = any(map(is_null, array))
+    elif array.dtype.kind == "f":
+        has_gaps = bool(np.isnan(array).any())
     return not (feature.unit or has_gaps or feature.library == "xarray" or as_times(array, "X"))
 
 
 def _with_nan(values: Values) -> NDArray[Any]:
-    """Some versions of scikit-learn fail on other marks for a missing value, such as pandas' NA."""
+    """Return the array with NaN for None and pandas' NA.
+
+    Some versions of scikit-learn fail on those marks for a missing value.
+    """
     array = values.array
     if array.dtype.kind != "O":
         return array
@@ -58,7 +66,10 @@ def _with_nan(values: Values) -> NDArray[Any]:
 
 
 def _read_beside(features: list[Values], y: Any, sample_weight: Any) -> tuple[Values, Values]:
-    """They go with the rows by position, as everywhere in scikit-learn."""
+    """Return y and the weights, with a warning if their labels do not pair with those of X.
+
+    They go with the rows by position, as everywhere in scikit-learn.
+    """
     target = read(y, "y")
     weights = read(sample_weight, "sample_weight")
     warn_if_unpaired((each.owner, each.axis()) for each in (*features[:1], target, weights))
@@ -66,9 +77,13 @@ def _read_beside(features: list[Values], y: Any, sample_weight: Any) -> tuple[Va
 
 
 def _column_names(X: Any) -> list[str] | None:
-    """A mapping is no table to scikit-learn, and may be a sparse matrix."""
-    frame = None if isinstance(X, Mapping) else as_frame(X)
-    return None if frame is None else frame.names
+    """Return the names of the columns of X, or None if it is no frame."""
+    if isinstance(X, Mapping):  # it is no table to scikit-learn, and may be a sparse matrix
+        return None
+    frame = as_frame(X)
+    if frame is None:
+        return None
+    return frame.names
 
 
 @documented
@@ -165,7 +180,8 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
             del self.model_  # so that a fit that fails leaves none
         features = _features(X)
         target, weights = _read_beside(features, y, sample_weight)
-        y = None if y is None else _with_nan(target)
+        if y is not None:
+            y = _with_nan(target)
         self._columns = _column_names(X)
         self._target_unit = target.unit_text
         if all(map(_is_plain, features)):
@@ -180,13 +196,15 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
             y = column_or_1d(y, warn=True)
         options = self.get_params()
         if self.degree is None:
-            options["degree"] = (
-                2 if getattr(self, "n_features_in_", len(features)) <= _MAX_QUADRATIC else 1
-            )
+            if getattr(self, "n_features_in_", len(features)) <= _MAX_QUADRATIC:
+                options["degree"] = 2
+            else:
+                options["degree"] = 1
         if sample_weight is not None:
-            options["weights"] = (
-                weights.array if weights.array.ndim else np.full(len(y), weights.array)
-            )
+            if weights.array.ndim:
+                options["weights"] = weights.array
+            else:
+                options["weights"] = np.full(len(y), weights.array)
         self.model_ = fit(X, y, outside="direct", **options)
         return self
 
@@ -239,5 +257,6 @@ class LoessRegressor(RegressorMixin, BaseEstimator):
         target, weights = _read_beside(_features(X), y, sample_weight)
         if target.unit and self._target_unit is not None:
             target = target.holding(in_unit(target.floats(), target.unit, self._target_unit, "y"))
-        weighting = None if sample_weight is None else weights.array
-        return float(super().score(X, _with_nan(target), weighting))
+        if sample_weight is not None:
+            sample_weight = weights.array
+        return float(super().score(X, _with_nan(target), sample_weight))

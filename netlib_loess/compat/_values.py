@@ -18,6 +18,7 @@ _NOT_A_TIME = float(np.iinfo(np.int64).min)
 
 
 def _counts(given: NDArray[Any], name: str, wanted: str) -> Floats:
+    """Return dates or durations as counts of the unit of the type ``wanted``; NaN for NaT."""
     times = given.astype(wanted)
     missing = np.isnat(given)
     if times.dtype.kind != given.dtype.kind or (times.astype(given.dtype) != given)[~missing].any():
@@ -29,6 +30,7 @@ def _counts(given: NDArray[Any], name: str, wanted: str) -> Floats:
 
 
 def _parsed(values: Values) -> Floats:
+    """Return the values as floats. What our reader refuses, such as text, NumPy may convert."""
     try:
         return values.floats()
     except LoessError:
@@ -40,7 +42,7 @@ def _parsed(values: Values) -> Floats:
 
 
 def numbers(value: Any, name: str, times_as: str | None = None) -> tuple[Values, str | None]:
-    """The value as floats, and NumPy's name for its type if it held dates or durations.
+    """Return the value as floats, and NumPy's name for its type if it held dates or durations.
 
     Those count their own unit, or that of ``times_as``. Text is parsed.
     """
@@ -54,7 +56,7 @@ def numbers(value: Any, name: str, times_as: str | None = None) -> tuple[Values,
 
 
 def points_like(value: Any, name: str, time_type: str | None, unit: object) -> Values:
-    """New values of an x that had this type of times, or this unit, or neither."""
+    """Return new values of an x that had this type of times, or this unit, or neither."""
     points, own_type = numbers(value, name, time_type)
     if own_type and not time_type:
         if unit:
@@ -68,7 +70,10 @@ def points_like(value: Any, name: str, time_type: str | None, unit: object) -> V
 
 
 def _flags(value: Any, name: str, p: Whole) -> NDArray[np.bool_]:
-    flags = np.asarray(False if value is None else value).astype(bool)
+    """Return the flags of at most p predictors, from None, one flag for all, or a sequence."""
+    if value is None:
+        value = False
+    flags = np.asarray(value).astype(bool)
     if flags.ndim == 0:
         return np.full(p, flags)
     if len(flags) != p:
@@ -80,12 +85,16 @@ def _flags(value: Any, name: str, p: Whole) -> NDArray[np.bool_]:
 
 
 def option(value: Any, name: str, p: Whole) -> Any:
-    """The value for that field of ``model`` or ``control``."""
+    """Return the value, checked and converted, for that field of ``model`` or ``control``."""
     if name in ("parametric", "drop_square"):
         return _flags(value, name, p)
     if name in ("family", "surface", "statistics", "trace_hat"):
-        return value.lower() if isinstance(value, str) else value
-    number = as_real(bool(value) if isinstance(value, np.bool_) else value, name)
+        if isinstance(value, str):
+            return value.lower()
+        return value
+    if isinstance(value, np.bool_):  # unlike Python's, it is no real number
+        value = bool(value)
+    number = as_real(value, name)
     if name in ("span", "cell"):
         if not number > 0:
             raise LoessError(f"{name} is {value}. Use a positive {name}, such as 0.5.")
@@ -96,4 +105,6 @@ def option(value: Any, name: str, p: Whole) -> Any:
         raise LoessError(f"iterations is {value}. Use 0 or more.")
     if not np.isfinite(number):
         raise LoessError(f"{name} is {value}. Use a finite number.")
-    return bool(int(number)) if name == "normalize" else int(number)
+    if name == "normalize":
+        return bool(int(number))
+    return int(number)

@@ -116,16 +116,20 @@ def lowess(
             values[places] = _curve(x, y, weights, q, anchors)
         else:
             values[places] = _lines(x, y, weights, q, points[places])
-    return np.column_stack([x, values[rows]]) if xvals is None and return_sorted else values
+    if xvals is None and return_sorted:
+        return np.column_stack([x, values[rows]])
+    return values
 
 
 def _vector(values: Values) -> Floats:
+    """Return the array, if it has one dimension."""
     if values.array.ndim != 1:
         raise LoessError(f"{values.owner} has shape {values.array.shape}. Pass a vector.")
     return values.array
 
 
 def _sorted_rows(x: Floats, y: Floats, is_sorted: bool, missing: str) -> _Rows:
+    """Return the rows whose x and y are finite, in the order of x."""
     if len(x) != len(y):
         raise LoessError(f"endog has {len(y)} values and exog {len(x)}. Pass one of each per row.")
     if missing not in ("drop", "raise", "none"):
@@ -133,12 +137,14 @@ def _sorted_rows(x: Floats, y: Floats, is_sorted: bool, missing: str) -> _Rows:
     rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
     if missing != "drop" and len(rows) < len(x):
         raise LoessError('endog or exog holds NaN or infinity. Remove them, or use missing="drop".')
+    if is_sorted:
+        return rows[np.argsort(x[rows], kind="stable")]
     # The order of ties shows where a row keeps its own y. NumPy's default order matches.
-    return rows[np.argsort(x[rows], kind="stable" if is_sorted else None)]
+    return rows[np.argsort(x[rows])]
 
 
 def _anchors(x: Floats, delta: float) -> _Rows:
-    """The rows at which lines are fitted."""
+    """Return the rows of ascending x at which lines are fitted."""
     if delta <= 0:
         return np.flatnonzero(np.r_[True, x[1:] > x[:-1]])
     # A stride stops short of the last row, even if that is within reach.
@@ -151,13 +157,13 @@ def _anchors(x: Floats, delta: float) -> _Rows:
 
 
 def _curve(x: Floats, y: Floats, weights: Floats, q: int, anchors: _Rows) -> Floats:
-    """The fitted values. An anchor without a line keeps its own y."""
+    """Return the fitted values, (n,). An anchor without a line keeps its own y."""
     values = _lines(x, y, weights, q, x[anchors])
     return np.asarray(np.interp(x, x[anchors], np.where(np.isnan(values), y[anchors], values)))
 
 
 def _robustness(y: Floats, fitted: Floats) -> Floats:
-    """Bisquare weights. If most rows are fitted exactly, only those count."""
+    """Return the bisquare weights, (n,). If most rows are fitted exactly, only those count."""
     sizes = np.abs(y - fitted)
     is_exact = sizes <= _ROUNDING * np.abs(y)
     if 2 * np.count_nonzero(is_exact) > len(y):
@@ -167,8 +173,9 @@ def _robustness(y: Floats, fitted: Floats) -> Floats:
 
 
 def _lines(x: Floats, y: Floats, weights: Floats, q: int, points: Floats) -> Floats:
-    """The values at ascending points; NaN where fewer than two rows have weight."""
+    """Return the values at ascending points, (m,); NaN where under two rows have weight."""
     values, deviations = stages.lines(x, y, weights, q, points)
+    # The q nearest rows move on by one where a point passes the middle of x[i] and x[i + q].
     first = np.searchsorted((x[:-q] + x[q:]) / 2, points)
     radius = np.maximum(points - x[first], x[first + q - 1] - points)
     is_empty = ~_has_two(x[weights > _LEAST_WEIGHT], points, radius)
@@ -176,6 +183,7 @@ def _lines(x: Floats, y: Floats, weights: Floats, q: int, points: Floats) -> Flo
     # These two rows weigh at least 1e-4 times a tricube of 2.7e-8.
     is_sure = _has_two(x[weights > 1e-4], points, 0.999 * radius)
     is_damped = (deviations > 0) & (deviations < np.sqrt(_LEAST_VARIANCE))
+    # Where _LEAST_WEIGHT or _LEAST_VARIANCE may matter, the line is worked out again with them.
     doubtful = np.flatnonzero(~is_empty & (is_damped | ~is_sure))
     for piece in pieces(len(doubtful), 16 * q):
         at = doubtful[piece]
@@ -185,14 +193,18 @@ def _lines(x: Floats, y: Floats, weights: Floats, q: int, points: Floats) -> Flo
 
 
 def _has_two(x: Floats, points: Floats, radius: Floats) -> NDArray[np.bool_]:
-    """Whether two of the ascending x are nearer to each point than its radius."""
+    """Return whether two of the ascending x are nearer to each point than its radius, (m,)."""
+    # The two nearest are among the two on each side.
     padded = np.r_[-np.inf, -np.inf, x, np.inf, np.inf]
     at = np.searchsorted(x, points)
     return np.asarray(sum(np.abs(padded[at + k] - points) < radius for k in range(4)) >= 2)
 
 
 def _summed(offsets: Floats, y: Floats, weights: Floats, radius: Floats) -> Floats:
-    """Lines at offset 0 from plain sums, with a row of each matrix per neighbourhood."""
+    """Return the local lines at offset 0, (m,), from plain sums.
+
+    The offsets, y and the weights are (m, q), with a row for each neighbourhood.
+    """
     weights = weights * (1 - (np.abs(offsets) / radius[:, None]) ** 3) ** 3
     has_line = np.count_nonzero(weights > _LEAST_WEIGHT, axis=1) >= 2
     weights /= np.where(has_line, weights.sum(axis=1), 1)[:, None]
