@@ -186,7 +186,7 @@ def _read_points(
     numeric = [own for own, name in zip(asked, names) if name not in dated]
     keep = list(dict.fromkeys([*labels, *reading.rejoined(arguments.keep or [], source)]))
     request = Request(
-        asked, numeric=numeric, kept=keep, complete=labels, is_second_file="at" in arguments
+        asked, numeric=numeric, kept=keep, by=labels, is_second_file="at" in arguments
     )
     table = reading.read(source, request)
     reading.tell(table)

@@ -161,7 +161,7 @@ def _request(
         named,
         numeric=numeric,
         kept=list(dict.fromkeys(by + keep)),
-        complete=by,
+        by=by,
         others=not (arguments.formula or arguments.predictors),
         most_others=most,
     )

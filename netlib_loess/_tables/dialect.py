@@ -43,7 +43,7 @@ class Request:
     columns: Sequence[str]  # of numbers or dates
     numeric: Sequence[str] = ()  # those that are not tried with the date format
     kept: Sequence[str] = ()  # as text
-    complete: Sequence[str] = ()  # those of the kept in which an empty cell is a missing value
+    by: Sequence[str] = ()  # those of the kept that label groups; an empty cell in them is missing
     others: bool = False  # every other column that has a name is wanted too, and comes first
     most_others: int | None = None
     left_out: Sequence[str] = ()  # of the others

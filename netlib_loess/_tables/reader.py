@@ -129,6 +129,8 @@ def _read(
         raise LoessError(f"{sheet.name} has no rows below its header. {cure}.", BAD_FILE)
     texts = dict(zip((*scan.layout.wanted, *scan.layout.kept), scan.columns))
     _check_twins(layout, texts, sheet.name)
+    for column in scan.columns[: len(layout.wanted)]:
+        column.by = [texts[asked] for asked in request.by]
     names = {asked: layout.name_for(asked) for asked in (*layout.wanted, *layout.kept)}
     numeric = {names[asked] for asked in request.numeric if asked in names}
     delimiter = ""  # that of a single column is a guess, and must not choose the decimal mark
@@ -138,7 +140,7 @@ def _read(
     kept = {
         names[asked]: as_labels(
             texts[asked],
-            must_be_complete=asked in request.complete and not dialect.keep_missing,
+            must_be_complete=asked in request.by and not dialect.keep_missing,
             is_typed=sheet.title is not None,
         )
         for asked in layout.kept

@@ -95,6 +95,27 @@ def test_partial_times_that_step_back_get_a_warning(form, cells):
     assert len(times_in(cells[:2], form)) == len(times_in(cells[1::-1], form)) == 2
 
 
+@pytest.mark.parametrize("by_turns", [False, True])
+@pytest.mark.parametrize(
+    ("cell", "words"), [("{:02}:15:00", ()), ("{} Dec", ("--date-format", "%d %b"))]
+)
+def test_each_group_may_start_its_times_again(cell, words, by_turns, run):
+    rows = [(group, time) for group in "ab" for time in range(1, 21)]
+    if by_turns:
+        rows.sort(key=lambda row: (row[1] > 10, row[0]))
+
+    def said():
+        lines = [f"{group},{cell.format(time)},{np.sin(time):.3f}\n" for group, time in rows]
+        Path("data").write_text("g,t,y\n" + "".join(lines))
+        status, _, err = run("fit", "data", "--response", "y", "--by", "g", *words)
+        assert status == 0, err
+        return err
+
+    assert "warning" not in said()
+    rows.append(("a", 3))
+    assert "line 42, column 't'" in said() and "steps back" in said()
+
+
 @pytest.mark.parametrize(
     ("form", "cells"),
     [

@@ -58,6 +58,7 @@ class ColumnText:
     pieces: list[Piece] = field(default_factory=list)
     is_optional: bool = False  # the user did not name it
     words_after: list[tuple[int, str]] = field(default_factory=list)  # a row's end, by line
+    by: list[ColumnText] = field(default_factory=list)  # the columns that label groups of rows
 
     def find(self, pattern: str, having: str = "") -> tuple[int, str] | None:
         """Return the line and the text of the first cell that matches, or None.
@@ -80,6 +81,16 @@ class ColumnText:
 
     def cell(self, row: int) -> tuple[int, str]:
         return next(islice(self.cells(), row, None))
+
+    def rows_by_group(self) -> list[NDArray[np.intp]]:
+        """Return the rows of each group. Without labels, all rows are one group."""
+        if not self.by:
+            return [np.arange(sum(len(piece.lines) for piece in self.pieces))]
+        labels = [[cell for _, cell in column.cells()] for column in self.by]
+        groups: dict[tuple[str, ...], list[int]] = {}
+        for row, label in enumerate(zip(*labels)):
+            groups.setdefault(label, []).append(row)
+        return [np.array(rows) for rows in groups.values()]
 
     def about(self, cell: str, what: str) -> str:
         """Return what a message says of a cell, to follow the number of its line."""

@@ -177,19 +177,23 @@ def _assemble(
 
 
 def _doubt_steps_back(column: ColumnText, times: NDArray[Any]) -> None:
-    """Warn if times that lack their day or their year are in no order, as one may have turned."""
-    rows = np.flatnonzero(~np.isnat(times))
-    steps = np.diff(times[rows]).view(np.int64)
-    is_back = steps < 0
-    is_forward = steps > 0
-    if not (is_back.any() and is_forward.any()):
-        return
-    line, cell = column.cell(int(rows[is_back.argmax() + 1]))
-    doubt = (
-        "steps back from the cell above. If a new day or year began there, the rows are put out of "
-        "order: write the dates in full"
-    )
-    column.account.doubt(line, column.about(cell, doubt))
+    """Warn if times that lack their day or their year are in no order, as one may have turned.
+
+    Each group of rows is judged by itself, since each may start again.
+    """
+    for group in column.rows_by_group():
+        rows = group[~np.isnat(times[group])]
+        steps = np.diff(times[rows]).view(np.int64)
+        is_back = steps < 0
+        is_forward = steps > 0
+        if is_back.any() and is_forward.any():
+            line, cell = column.cell(int(rows[is_back.argmax() + 1]))
+            doubt = (
+                "steps back from the cell above. If a new day or year began there, the rows are "
+                "put out of order: write the dates in full"
+            )
+            column.account.doubt(line, column.about(cell, doubt))
+            return
 
 
 def as_durations(column: ColumnText) -> NDArray[Any]:
