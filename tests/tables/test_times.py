@@ -65,6 +65,19 @@ def test_what_would_be_written_otherwise_is_refused(form, cells, words):
         times_in(cells, form)
 
 
+@pytest.mark.parametrize(
+    "cell", ["2023-12-31 24:00", "2023-12-31T24:00:00.0Z", "Sun 31 Dec 2023 24:00"]
+)
+def test_the_end_of_a_day_is_the_start_of_the_next(cell):
+    assert times_in(["2023-12-31 23:00", cell])[1] == np.datetime64("2024-01-01")
+
+
+@pytest.mark.parametrize("time", ["24:01", "24:00:01", "24:00:00.5", "24:00 pm", "25:00"])
+def test_no_time_of_a_day_lies_past_its_end(time):
+    with pytest.raises(nl.LoessError, match="line 3.*not a date"):
+        times_in(["2023-12-31 23:00", f"2023-12-31 {time}"])
+
+
 def test_a_small_number_is_not_taken_for_a_time_that_lost_its_zeros():
     data = b"t,u\n0,1\n30,2\n100,3\n"
     columns = read_table("t", ["t", "u"], Dialect(date_format="%H%M"), data=data).columns

@@ -148,7 +148,11 @@ def parse_cell(cell: str, first_year: int = FIRST_YEAR) -> DateCell | None:
     if not match["hour"]:
         return DateCell(*found, 0, weekday)
     hour = int(match["hour"])
-    if hour > 23 or (match["half"] and hour > 12):
+    minute = int(match["minute"])
+    second = int(match["second"] or 0)
+    nanoseconds = _nanoseconds_in(match["fraction"])
+    # 24:00 is ISO 8601's end of a day, and the latest time that a day has.
+    if (hour, minute, second, nanoseconds) > (24, 0, 0, 0) or (match["half"] and hour > 12):
         return DateCell({}, False, 0)
     if match["half"]:
         hour %= 12
@@ -157,9 +161,8 @@ def parse_cell(cell: str, first_year: int = FIRST_YEAR) -> DateCell | None:
     offset = 60 * int(match["hours"] or 0) + int(match["minutes"] or 0)
     if match["sign"] == "-":
         offset = -offset
-    minutes = 60 * hour + int(match["minute"]) - offset
-    seconds = 60 * minutes + int(match["second"] or 0)
-    return DateCell(*found, seconds * BILLION + _nanoseconds_in(match["fraction"]), weekday)
+    seconds = 60 * (60 * hour + minute - offset) + second
+    return DateCell(*found, seconds * BILLION + nanoseconds, weekday)
 
 
 def _nanoseconds_in(fraction: str | None) -> int:
