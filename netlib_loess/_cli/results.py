@@ -134,8 +134,12 @@ class GroupFits:
         if not labels:  # each group gets all the points
             starts = at.shape[0] * np.arange(len(self.labels))
             return [np.arange(len(complete))] * len(starts), [start + complete for start in starts]
+        known = set(self.labels)
+        by_day = {_without_midnight(label): label for label in self.labels}
         places: dict[tuple[str, ...], list[int]] = {}
         for place, label in enumerate(zip(*(column[complete] for column in labels.values()))):
+            if label not in known:
+                label = by_day.get(_without_midnight(label), label)
             places.setdefault(label, []).append(place)
         own = [np.array(places.pop(label, []), np.intp) for label in self.labels]
         if places:
@@ -219,6 +223,11 @@ class GroupFits:
         if progress is not None:
             progress(1)
         return found
+
+
+def _without_midnight(label: tuple[str | None, ...]) -> tuple[str, ...]:
+    """Return a label with a bare date for each midnight, which is how typed files store a day."""
+    return tuple((cell or "").removesuffix("T00:00:00") for cell in label)
 
 
 def _name_of(label: tuple[str, ...]) -> str:

@@ -116,6 +116,14 @@ def test_a_code_matches_a_float32_and_labels_keep_their_digits(fit):
     assert (found["a"][:2], found["b"][:2]) == (["0.5", "1.234"], ["0.1", "2.0"])
 
 
+@pytest.mark.parametrize("label", ["2024-01-02", "2024-01-02T00:00:00"])
+def test_a_timestamp_as_a_label_matches_its_day(label, fit):
+    days = pd.date_range("2024-01-01", periods=2).repeat(20)
+    pd.DataFrame({"day": days, "x": [*X, *X], "y": [*Y, *-Y]}).to_parquet("data")
+    Path("points").write_text(f"day,x\n{label},5\n")
+    close(fit("--by", "day", "--at", "points")["fit"], nl.fit(X, -Y).fitted_values[[4]])
+
+
 @pytest.mark.parametrize("predictor", ["x", "@31"])
 def test_unused_columns_of_parquet_are_not_converted(predictor, fit, refusal, monkeypatch):
     unused = {f"c{j}": np.full(20, 7.5) for j in range(30)}
