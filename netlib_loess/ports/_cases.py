@@ -68,6 +68,7 @@ _DEFAULTS = {
 
 
 def _matrix(x: Any) -> Floats:
+    """Return the predictors of a record as an array of shape (n, p)."""
     return Schema.learn(as_floats(x, "x"))[1].array
 
 
@@ -76,17 +77,23 @@ def _is_far_from_0(x: Floats) -> bool:
     return bool((np.abs(x).min(0) > 1000 * np.ptp(x, axis=0)).any())
 
 
+def _yes_or_no(flag: object) -> str:
+    if flag:
+        return "yes"
+    return "no"
+
+
 def _from_recipe(recipe: dict[str, Any]) -> tuple[Floats, Floats, Floats | None]:
-    """Integer arithmetic, so that large cases have the same bits everywhere."""
+    """Return x (n, p), y and any weights of a large case, which is stored as a recipe.
+
+    The random numbers come from integer arithmetic, so that they have the same bits everywhere.
+    """
     i = np.arange(1, recipe["n"] + 1, dtype=np.int64)
     prime = 2147483647
 
     def uniform(stream: int) -> Floats:
-        return (
-            ((i * i % prime) * (48271 + 1000 * (recipe["seed"] + stream)) + i * 16807)
-            % prime
-            / prime
-        )
+        multiplier = 48271 + 1000 * (recipe["seed"] + stream)
+        return ((i * i % prime) * multiplier + i * 16807) % prime / prime
 
     x = np.column_stack([uniform(j) for j in range(recipe["p"])])
     if recipe.get("skewed"):
@@ -102,11 +109,16 @@ def _from_recipe(recipe: dict[str, Any]) -> tuple[Floats, Floats, Floats | None]
         + t[:, 0] * t[:, -1]
         + 0.1 * noise / (0.55 - abs(noise))
     )
-    return x + recipe.get("offset", 0), y, 0.5 + uniform(21) if recipe.get("weighted") else None
+    weights = None
+    if recipe.get("weighted"):
+        weights = 0.5 + uniform(21)
+    return x + recipe.get("offset", 0), y, weights
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """A problem for a port of loess. Its record has the data, options and expected results."""
+
     record: dict[str, Any]
     method: ClassVar[str] = "loess"
 
@@ -116,12 +128,15 @@ class Case:
 
     @computed_once
     def shape(self) -> tuple[int, ...]:
+        """The numbers of rows and of predictors."""
         recipe = self.record.get("recipe")
-        return (recipe["n"], recipe["p"]) if recipe else _matrix(self.record["x"]).shape
+        if recipe:
+            return recipe["n"], recipe["p"]
+        return _matrix(self.record["x"]).shape
 
     @computed_once
     def options(self) -> dict[str, Any]:
-        """All of them, so that a port need not know the defaults."""
+        """Every option, with defaults filled in, so that a port need not know them."""
         options = {**_DEFAULTS, **self.record["options"]}
         for name in ("parametric", "drop_square"):
             flags = [*options.get(name, ()), *[0] * self.shape[1]]
@@ -130,6 +145,7 @@ class Case:
 
     @computed_once
     def traits(self) -> dict[str, Any]:
+        """The options and the properties of the data, which ``only`` and the features go by."""
         request = self.request(None)
         return self.options | {
             "predictors": self.shape[1],
@@ -146,13 +162,19 @@ class Case:
     def features(self) -> list[str]:
         """The rows of the report that it counts in."""
         traits = self.traits
+        predictors = "5 to 8"
+        if self.shape[1] < 5:
+            predictors = str(self.shape[1])
+        weights = "none"
+        if traits["weights"]:
+            weights = "given"
         features = [
-            f"predictors: {self.shape[1] if self.shape[1] < 5 else '5 to 8'}",
+            f"predictors: {predictors}",
             f"degree: {traits['degree']}",
-            f"weights: {'given' if traits['weights'] else 'none'}",
-            f"robust: {'yes' if traits['family'] == 'symmetric' else 'no'}",
+            f"weights: {weights}",
+            f"robust: {_yes_or_no(traits['family'] == 'symmetric')}",
             f"surface: {traits['surface']}",
-            f"ties: {'yes' if traits['ties'] else 'no'}",
+            f"ties: {_yes_or_no(traits['ties'])}",
             f"statistics: {traits['statistics']}",
         ]
         rare = {
@@ -165,7 +187,7 @@ class Case:
         return features + [name for name, is_present in rare.items() if is_present]
 
     def request(self, edition: str | None) -> dict[str, Any]:
-        """What a port is given. The arrays are new each time."""
+        """Return what a port is given. The arrays are new each time, so it may change them."""
         record = self.record
         weights = self.record.get("weights")
         if "recipe" in record:
@@ -173,27 +195,34 @@ class Case:
         else:
             x = _matrix(record["x"]).copy()
             y = as_vector(record["y"], "y").copy()
-        points = record["points"]
+        if weights is not None:
+            weights = as_vector(weights, "weights").copy()
+        options = json.loads(json.dumps(self.options))  # a deep copy
         p = self.shape[1]
+        if len(record["points"]):
+            points = read(record["points"], "points").as_rows(p).floats().copy()
+        else:
+            points = np.empty((0, p))
         return {
             "id": self.id,
             "x": x,
             "y": y,
-            "weights": None if weights is None else as_vector(weights, "weights").copy(),
-            "options": json.loads(json.dumps(self.options)),
-            "points": read(points, "points").as_rows(p).floats().copy()
-            if len(points)
-            else np.empty((0, p)),
+            "weights": weights,
+            "options": options,
+            "points": points,
             "edition": edition,
         }
 
     def expected(self, edition: str) -> Answer | None:
+        """Return the right answer in an edition, or None if the case has none."""
         found = self.record["expected"].get(edition)
-        return self.record["expected"][found] if isinstance(found, str) else found
+        if isinstance(found, str):  # the name of an edition with the same results
+            return self.record["expected"][found]
+        return found
 
 
 class LowessCase(Case):
-    """Its one edition is r."""
+    """A problem for a port of lowess. Its one edition is r."""
 
     method = "lowess"
 
@@ -223,17 +252,17 @@ class LowessCase(Case):
 
     @property
     def features(self) -> list[str]:
-        flags = {
-            "robust": self.traits["iterations"],
-            **{n: self.traits[n] for n in ("ties", "delta")},
-        }
-        features = [f"{name}: {'yes' if flag else 'no'}" for name, flag in flags.items()]
+        features = [
+            f"robust: {_yes_or_no(self.traits['iterations'])}",
+            f"ties: {_yes_or_no(self.traits['ties'])}",
+            f"delta: {_yes_or_no(self.traits['delta'])}",
+        ]
         if self.traits["far"]:
             features.append(_FAR)
         return features
 
     def request(self, edition: str | None) -> dict[str, Any]:
-        """x ascends, as some ports need it to and others sort their results."""
+        """Return what a port is given. x ascends, as some need that and others sort results."""
         x = as_vector(self.record["x"], "x")
         y = as_vector(self.record["y"], "y", len(x))
         order = np.argsort(x, kind="stable")
@@ -247,11 +276,15 @@ class LowessCase(Case):
 
 
 def case_of(record: dict[str, Any]) -> Case:
+    """Return a case of the class that the record's method calls for."""
     method = check_choice("method", record.get("method", "loess"), METHODS)
-    return LowessCase(record) if method == "lowess" else Case(record)
+    if method == "lowess":
+        return LowessCase(record)
+    return Case(record)
 
 
 def recorded(large: bool, method: str = "loess") -> Iterator[Case]:
+    """Yield the cases that are shipped with the package."""
     names = ["edges", "random", "narrow", "broad"]
     if large:
         names.append("large")
@@ -263,7 +296,10 @@ def recorded(large: bool, method: str = "loess") -> Iterator[Case]:
 
 
 def relative_error(expected: Any, found: Any, stride: int = 1) -> float:
-    """The largest difference over the largest expected magnitude; infinite if not comparable."""
+    """Return the largest difference over the largest expected magnitude.
+
+    It is infinite if the two cannot be compared. ``expected`` holds only every ``stride``-th value.
+    """
     want = np.array(expected, float).ravel()
     try:
         have = as_floats(found, "the answer").ravel()[::stride]
@@ -277,21 +313,35 @@ def relative_error(expected: Any, found: Any, stride: int = 1) -> float:
         return float(np.abs(want[known] - have[known]).max(initial=0) / size)
 
 
+def _all_or_nothing(agrees: bool) -> float:
+    """Return the error of a result that is either right or wrong."""
+    if agrees:
+        return 0
+    return math.inf
+
+
 def differences(expected: Answer, answer: Answer, stride: int = 1) -> dict[str, float]:
-    """By field, for the fields that both have. A port need only stop where the reference stops."""
+    """Return the relative error of each field that both have.
+
+    Errors and warnings count as 0 where they agree, and as infinite where they do not. A port need
+    only stop where the reference stops, in any words.
+    """
     if "error" in expected or "error" in answer:
-        return {"error": 0 if "error" in expected and "error" in answer else math.inf}
-    found = {
-        name: relative_error(expected[name], answer[name], stride if name in PER_ROW else 1)
-        for name in NUMBERS
-        if np.size(expected.get(name, ())) and answer.get(name) is not None
-    }
+        return {"error": _all_or_nothing("error" in expected and "error" in answer)}
+    found = {}
+    for name in NUMBERS:
+        if not np.size(expected.get(name, ())) or answer.get(name) is None:
+            continue
+        if name in PER_ROW:
+            found[name] = relative_error(expected[name], answer[name], stride)
+        else:
+            found[name] = relative_error(expected[name], answer[name])
     for stop, field in _STOPS.items():
         if stop in expected and (stop in answer or field in answer):
-            found[field] = 0 if stop in answer else math.inf
+            found[field] = _all_or_nothing(stop in answer)
         elif stop in answer and field in expected:
             found[field] = math.inf
     if "warnings" in expected and isinstance(answer.get("warnings"), list):
         kinds = {k for k in WARNING_KINDS if any(k in str(text) for text in answer["warnings"])}
-        found["warnings"] = 0 if kinds == set(expected["warnings"]) else math.inf
+        found["warnings"] = _all_or_nothing(kinds == set(expected["warnings"]))
     return found

@@ -23,14 +23,18 @@ from ._builtin import reference, struct_for
 from ._cases import Case, Only, case_of, differences, recorded
 from ._random import draw_cases
 
-_MAX_RANDOM, _MAX_OWN_ROWS = 20_000, 20_000
+_MAX_RANDOM = 20_000
+_MAX_OWN_ROWS = 20_000
 _COUNTS = {"predictors": range(1, 9), "degree": range(3), "iterations": range(101)}
-_YES, _NO = ("yes", "given", "true", "1"), ("no", "none", "false", "0")
+_YES = ("yes", "given", "true", "1")
+_NO = ("no", "none", "false", "0")
 _FIELDS = (*_COUNTS, "surface", "family", "weights", "ties")
 _LOWESS_FIELDS = ("iterations", "ties", "delta")
 _REQUEST = ("id", "x", "y", "weights", "options", "points", "edition", "method")
 _LOWESS_REQUEST = ("id", "x", "y", "options", "method")
 _NOT_SPACE = re.compile(r"\S")
+_MARKS_AND_SPACE = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # of UTF-8 or UTF-16, before the text starts
+# The author's own data are fitted with every combination of these.
 _GRID = {
     "span": (0.3, 0.5, 0.75, 1.0),
     "degree": (1, 2),
@@ -41,6 +45,7 @@ _GRID = {
 
 
 def _value_of(name: str, given: object) -> Any:
+    """Return the count, word or flag that ``given`` stands for in this field of ``only``."""
     text = str(given).strip().lower()
     if name in _COUNTS:
         counts = _COUNTS[name]
@@ -55,41 +60,63 @@ def _value_of(name: str, given: object) -> Any:
 
 
 def read_only(only: str | Mapping[str, Any] | None, method: str = "loess") -> Only:
-    """In text, a value without a field is another value for the field before it."""
+    """Return the values that the argument ``only`` allows, by field.
+
+    In text, a value without a field is another value for the field before it.
+    """
     pairs: list[tuple[str, object]] = []
     if isinstance(only, Mapping):
         for name, value in only.items():
-            pairs += [(name, v) for v in (value if isinstance(value, list | tuple) else [value])]
-    if only is not None and not isinstance(only, Mapping):
+            if isinstance(value, list | tuple):
+                pairs += [(name, each) for each in value]
+            else:
+                pairs.append((name, value))
+    elif only is not None:
         for word in str(only).split(","):
             name, is_pair, value = word.partition("=")
-            if not is_pair and not pairs:
+            if is_pair:
+                pairs.append((name.strip(), value))
+            elif pairs:
+                pairs.append((pairs[-1][0], word))
+            else:
                 raise LoessError(f"only is {only!r}. Use FIELD=VALUE, such as degree=1,ties=no.")
-            pairs.append((name.strip(), value) if is_pair else (pairs[-1][0], word))
+    fields: tuple[str, ...] = _LOWESS_FIELDS
+    if method == "loess":
+        fields = _FIELDS
     found: Only = {}
     for name, value in pairs:
-        check_choice("a field of only", name, _FIELDS if method == "loess" else _LOWESS_FIELDS)
+        check_choice("a field of only", name, fields)
         found.setdefault(name, []).append(_value_of(name, value))
     return found
 
 
-def _with_reference(record: dict[str, Any]) -> Case:
-    is_lowess = record.get("method") == "lowess"
+def _check_keys(record: dict[str, Any], allowed: tuple[str, ...]) -> None:
     for name in record:
-        check_choice("a key of a request", name, _LOWESS_REQUEST if is_lowess else _REQUEST)
-    if is_lowess:
+        check_choice("a key of a request", name, allowed)
+
+
+def _with_reference(record: dict[str, Any]) -> Case:
+    """Return the case for a request, with our engine's answers as the expected ones."""
+    if record.get("method") == "lowess":
+        _check_keys(record, _LOWESS_REQUEST)
         return _lowess_cases.with_reference(record)
+    _check_keys(record, _REQUEST)
     if "edition" in record["options"]:
         raise LoessError("edition is not an option. Put it beside x and y.")
     asked = record.get("edition")
     case = Case(record)
-    editions = EDITIONS if asked is None else (str(asked),)
+    editions: tuple[str, ...] = EDITIONS
+    if asked is not None:
+        editions = (check_choice("edition", str(asked), EDITIONS),)
+    # A bad option must raise here, as the reference would record it for the right answer.
     for edition in editions:
-        struct_for(case.request(check_choice("edition", edition, EDITIONS)))
-    return Case(plain({**record, "expected": {e: reference(case.request(e)) for e in editions}}))
+        struct_for(case.request(edition))
+    expected = {edition: reference(case.request(edition)) for edition in editions}
+    return Case(plain({**record, "expected": expected}))
 
 
 def _from_data(name: str, x: Any, y: Any, weights: Any, only: Only, method: str) -> Iterator[Case]:
+    """Yield a case of these data for each combination of some usual options."""
     data = gather(x, y, weights).data
     if len(data.y) > _MAX_OWN_ROWS:
         raise LoessError(
@@ -111,6 +138,7 @@ def _from_data(name: str, x: Any, y: Any, weights: Any, only: Only, method: str)
 
 
 def _from_table(path: PathLike, data: bytes, only: Only, method: str) -> Iterator[Case]:
+    """Return the cases of a table whose file holds the bytes ``data``."""
     table = dict(read_table(path, [], data=data).columns)
     by_case = {name.casefold(): name for name in table}
     weights = table.pop(by_case.get("weights", ""), None)
@@ -131,29 +159,53 @@ def _from_table(path: PathLike, data: bytes, only: Only, method: str) -> Iterato
     return _from_data(f"{response}~{'+'.join(table)}", table, y, weights, only, method)
 
 
+def _from_record(record: dict[str, Any], line: int, method: str) -> Case:
+    """Return the case for a request or a saved failure, or raise if a part of it is unusable."""
+    method = record.get("method", method)
+    is_saved = "expected" in record
+    if is_saved and "method" not in record:  # a saved failure of loess does not name its method
+        method = "loess"
+    defaults: dict[str, Any] = {"id": f"line{line}", "options": {}}
+    if method == "loess":
+        defaults["points"] = []
+    else:
+        defaults["method"] = method
+    case = case_of({**defaults, **record})
+
+    # Each part is used once here, so that it fails while its line is known.
+    case.request(None)
+    if not is_saved:
+        case = _with_reference(case.record)
+    for edition in EDITIONS:
+        expected = case.expected(edition)
+        if expected:
+            float(expected["tolerance"])
+            differences(expected, expected)
+    return case
+
+
 def _from_json(text: str, name: str, method: str) -> Iterator[Case]:
+    """Yield the cases in a series of JSON values, each of which is a case or a list of cases."""
     position = 0
     line = 1
     decoder = json.JSONDecoder()
-    while mark := _NOT_SPACE.search(text, position):
+    while True:
+        mark = _NOT_SPACE.search(text, position)
+        if mark is None:
+            return
         start = mark.start()
         line += text.count("\n", position, start)
         try:
-            found, position = decoder.raw_decode(text, start)
-            records = found if isinstance(found, list) else [found]
+            records, position = decoder.raw_decode(text, start)
+            if not isinstance(records, list):
+                records = [records]
             for record in records:
-                # A saved failure is of its own method, and one of loess does not say so.
-                own = record.get("method", "loess" if "expected" in record else method)
-                defaults = {"points": []} if own == "loess" else {"method": own}
-                case = case_of({"id": f"line{line}", "options": {}, **defaults, **record})
-                case.request(None)
-                case = case if "expected" in record else _with_reference(case.record)
-                for expected in filter(None, map(case.expected, EDITIONS)):
-                    float(expected["tolerance"])
-                    differences(expected, expected)
-                yield case
+                yield _from_record(record, line, method)
         except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
-            why = error if isinstance(error, ValueError) else repr(error)
+            if isinstance(error, ValueError):
+                why = str(error)
+            else:
+                why = repr(error)
             raise LoessError(
                 f"{name}, line {line}, is not a case ({why}). Pass requests, which need x and "
                 "y, or a file that verify saved.",
@@ -163,19 +215,26 @@ def _from_json(text: str, name: str, method: str) -> Iterator[Case]:
 
 
 def _own(cases: Any, only: Only, method: str) -> Iterator[Case]:
+    """Return the author's own cases, from a tuple of arrays, a table or a file of JSON."""
     if isinstance(cases, tuple):
         if len(cases) not in (2, 3):
             raise LoessError("cases is a tuple of another length. Pass (x, y) or (x, y, weights).")
-        return _from_data("data", cases[0], cases[1], (*cases, None)[2], only, method)
+        weights = None
+        if len(cases) == 3:
+            weights = cases[2]
+        return _from_data("data", cases[0], cases[1], weights, only, method)
     data = read_bytes(cases)
-    if data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] not in (b"{", b"["):
+    is_json = data.lstrip(_MARKS_AND_SPACE).startswith((b"{", b"["))
+    if not is_json:
         return _from_table(cases, data, only, method)
-    return _from_json(decode(data, display_name(cases))[0], display_name(cases), method)
+    name = display_name(cases)
+    return _from_json(decode(data, name)[0], name, method)
 
 
 def choose(
     cases: Any, random: Whole | None, seed: Whole, large: bool, only: Only, method: str = "loess"
 ) -> list[Case]:
+    """Return the cases that these arguments of ``verify`` ask for."""
     if random is not None and cases is not None:
         raise LoessError("Both cases and random are given. Pass one.")
     if random is not None and as_count(random, "random", 1) > _MAX_RANDOM:
@@ -185,9 +244,14 @@ def choose(
     if large and method == "lowess":
         raise LoessError("lowess has no large cases. Leave the option 'large' out.")
     if random is not None:
-        draw = draw_cases if method == "loess" else _lowess_cases.draw_cases
-        return list(draw(int(random), as_count(seed, "seed"), only))
-    found = recorded(large, method) if cases is None else _own(cases, only, method)
+        seed = as_count(seed, "seed")
+        if method == "loess":
+            return list(draw_cases(int(random), seed, only))
+        return list(_lowess_cases.draw_cases(int(random), seed, only))
+    if cases is None:
+        found = recorded(large, method)
+    else:
+        found = _own(cases, only, method)
     chosen = [case for case in found if case.is_within(only)]
     if len({case.method for case in chosen}) > 1:
         raise LoessError("The cases are of both loess and lowess. Put each in a file of its own.")

@@ -20,6 +20,7 @@ _RANGES_FROM_0 = 10_000  # sums about 0 then lose 8 digits, and sound arithmetic
 
 
 def _move_x(case: Record, move: Callable[[Any], Any]) -> None:
+    """Apply one transformation to both x and the points."""
     case["x"] = move(case["x"])
     case["points"] = move(case["points"])
 
@@ -56,6 +57,7 @@ def tiny(rng: np.random.Generator, case: Record) -> None:
 
 
 def huge_and_negative(rng: np.random.Generator, case: Record) -> None:
+    """Shift x and y down by 50, and put them in units that make them huge."""
     _move_x(case, lambda z: (z - 50) * 2.0**30)
     case["y"] = (case["y"] - 50) * 2.0**40
 
@@ -78,6 +80,7 @@ def uneven(rng: np.random.Generator, case: Record) -> None:
 
 
 def unequal_scales(rng: np.random.Generator, case: Record) -> None:
+    """Scale each predictor by 4 times as much as the one before."""
     scales = 4.0 ** np.arange(case["x"].shape[1])
     _move_x(case, lambda z: z * scales)
 
@@ -94,7 +97,8 @@ def few_neighbours(rng: np.random.Generator, case: Record, spare: int | None = N
 def beyond_the_data(rng: np.random.Generator, case: Record) -> None:
     """Ask a direct surface to extrapolate, on both sides."""
     if case["options"].get("surface") == "direct":
-        x, margin = case["x"], np.ptp(case["x"], axis=0) / 8
+        x = case["x"]
+        margin = np.ptp(x, axis=0) / 8
         case["points"] = np.vstack([case["points"], x.min(0) - margin, x.max(0) + margin])
 
 

@@ -20,6 +20,7 @@ _MAX_TRIES = 200
 
 
 def with_reference(record: dict[str, Any]) -> LowessCase:
+    """Return the case for a request, with the answer of our ``lowess`` as the expected one."""
     case = LowessCase(record | {"method": "lowess"})
     expected = reference(case.request("r"))
     if "error" in expected:
@@ -28,6 +29,7 @@ def with_reference(record: dict[str, Any]) -> LowessCase:
 
 
 def from_data(name: str, x: Floats, y: Floats, only: Only) -> Iterator[LowessCase]:
+    """Yield a case of x (n,) and y (n,) for each combination of some usual options."""
     for f, iterations, share in product(
         (0.2, 0.5, 2 / 3), only.get("iterations", (0, 3)), (0, 0.01, 0.1)
     ):
@@ -37,9 +39,17 @@ def from_data(name: str, x: Floats, y: Floats, only: Only) -> Iterator[LowessCas
 
 
 def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
+    """Return the record of a random case, without its expected results.
+
+    The order of the draws decides which cases a seed gives.
+    """
     fixed = {field: rng.choice(values).item() for field, values in only.items()}
-    layout = str(rng.choice([e for e in _LAYOUTS if fixed.get("ties") in (None, e == "levels")]))
-    n = int(rng.integers(10, 40) if rng.random() < 0.5 else rng.integers(40, 250))
+    layouts = [each for each in _LAYOUTS if fixed.get("ties") in (None, each == "levels")]
+    layout = str(rng.choice(layouts))
+    if rng.random() < 0.5:
+        n = int(rng.integers(10, 40))
+    else:
+        n = int(rng.integers(40, 250))
     x = np.sort(draw_x(rng, layout, n, 1)[:, 0])
     if layout == "gap":
         x[n // 3 :] += 10
@@ -60,7 +70,7 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
 
 
 def _is_settled(rng: np.random.Generator, case: LowessCase) -> bool:
-    """False if changes of the size of rounding move the curve, or it weights rows by such noise."""
+    """Return whether rounding neither moves the curve nor decides its robustness weights."""
     request = case.request("r")
     y = request["y"]
     options = request["options"]
@@ -73,11 +83,13 @@ def _is_settled(rng: np.random.Generator, case: LowessCase) -> bool:
         "y": y * (1 + 1e-15 * rng.standard_normal(len(y))),
         "options": options | {"delta": options["delta"] * STRETCH},
     }
-    answers = (reference(each)["fitted_values"] for each in (request, request | moved))
-    return relative_error(next(answers), next(answers)) <= TOLERANCE / 100
+    curve = reference(request)["fitted_values"]
+    moved_curve = reference(request | moved)["fitted_values"]
+    return relative_error(curve, moved_curve) <= TOLERANCE / 100
 
 
 def draw_cases(count: int, seed: int, only: Only) -> Iterator[LowessCase]:
+    """Yield random cases within ``only`` whose answers are settled."""
     rng = np.random.default_rng(seed)
     for number in range(count):
         drawn = (

@@ -23,20 +23,32 @@ _LAYOUTS = ("uniform", "normal", "skewed", "levels", "clusters")
 
 
 def draw_x(rng: np.random.Generator, layout: str, n: int, p: int) -> Floats:
-    x = rng.random((n, p)) if layout == "uniform" else rng.standard_normal((n, p))
+    """Return random predictors of shape (n, p). Only the layout "levels" has ties."""
+    if layout == "uniform":
+        return rng.random((n, p))
+    x = rng.standard_normal((n, p))
     if layout == "levels":
         x[:, 0] = rng.integers(0, rng.integers(8, 25), n)
-    if layout == "clusters":
+    elif layout == "clusters":
         x = 0.3 * x + rng.integers(0, 3, (n, 1))
-    return np.exp(x) if layout == "skewed" else x
+    elif layout == "skewed":
+        x = np.exp(x)
+    return x
 
 
 def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
+    """Return the record of a random case, without its expected results.
+
+    The order of the draws decides which cases a seed gives.
+    """
     fixed = {field: rng.choice(values).item() for field, values in only.items()}
     layouts = [each for each in _LAYOUTS if fixed.get("ties") in (None, each == "levels")]
     p = fixed.get("predictors", int(rng.choice([1, 1, 1, 2, 2, 3, 4])))
     layout = str(rng.choice(layouts))
-    n = int(rng.integers(25 * p, 250) if rng.random() < 0.9 else rng.integers(480, 620))
+    if rng.random() < 0.9:
+        n = int(rng.integers(25 * p, 250))
+    else:
+        n = int(rng.integers(480, 620))
     # Rounding decides many such cases, so more are drawn. Ties would fill their neighbourhoods.
     has_few_neighbours = rng.random() < 2 * _CHANCE_OF_A_HABIT and layout != "levels"
     if has_few_neighbours:
@@ -46,6 +58,9 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
         "span": float(rng.choice([0.3, 0.5, 0.58, 2 / 3, 0.75, 1, 1.5])),
         "degree": fixed.get("degree", int(rng.choice([0, 1, 1, 1, 2, 2, 2, 2]))),
     }
+    chance_of_drop_square = 0.0
+    if options["degree"] == 2:
+        chance_of_drop_square = 0.2
     for option, value, chance in (
         ("family", "symmetric", 0.3),
         ("iterations", int(rng.integers(2, 7)), 0.2),
@@ -54,7 +69,7 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
         ("normalize", False, 0.2),
         ("cell", float(rng.choice([0.1, 0.5])), 0.2),
         ("parametric", [j == 1 for j in range(p)], 0.2),
-        ("drop_square", [j == 1 for j in range(p)], 0.2 if options["degree"] == 2 else 0),
+        ("drop_square", [j == 1 for j in range(p)], chance_of_drop_square),
     ):
         if rng.random() < chance:
             options[option] = value
@@ -68,8 +83,10 @@ def _draw(rng: np.random.Generator, name: str, only: Only) -> dict[str, Any]:
         "points": (x[rng.integers(0, n, 8)] + x[rng.integers(0, n, 8)]) / 2,
     }
     if fixed.get("weights", rng.random() < 0.3):
-        weigh = _habits.some_weights_0 if rng.random() < 0.3 else _habits.weighted
-        weigh(rng, case)
+        if rng.random() < 0.3:
+            _habits.some_weights_0(rng, case)
+        else:
+            _habits.weighted(rng, case)
     if has_few_neighbours:
         _habits.few_neighbours(rng, case)
         case["id"] += "-few_neighbours"
@@ -100,21 +117,23 @@ def settled_answer(rng: np.random.Generator, case: Case, edition: str) -> Answer
         return None
     n = len(request["y"])
     weights = request["weights"]
-    if weights is not None and not weights.all():
+    if weights is None:
+        weights = 1
+    elif not weights.all():
         answer.pop("se_fit", None)  # the references divide by each weight, and so have no number
-    request["weights"] = (1 if weights is None else weights) * (1 + 1e-15 * rng.standard_normal(n))
+    request["weights"] = weights * (1 + 1e-15 * rng.standard_normal(n))
     request["y"] *= 1 + 1e-15 * rng.standard_normal(n)
     request["x"] *= STRETCH
     request["points"] *= STRETCH
     unscaled = {k: v for k, v in answer.items() if k not in ("divisor", "xi", "vert", "vval")}
-    return (
-        answer
-        if max(differences(unscaled, own_engine(request)).values()) <= TOLERANCE / 100
-        else None
-    )
+    errors = differences(unscaled, own_engine(request))
+    if max(errors.values()) <= TOLERANCE / 100:
+        return answer
+    return None
 
 
 def _draw_case(rng: np.random.Generator, name: str, only: Only) -> Case:
+    """Return a random case within ``only`` whose answer is settled in every edition."""
     for _ in range(_MAX_TRIES):
         record = _draw(rng, name, only)
         if not Case(record).is_within(only):  # a habit has rounded x into ties
