@@ -19,7 +19,7 @@ _Surface = Callable[[Floats, Floats | None], Floats]
 
 
 class Fault(NamedTuple):
-    """Sets one part of a ``Method``. The name of a fault of any size holds {} for that size."""
+    """A wrong value for one part of a ``Method``. A name may hold {} for that value."""
 
     name: str
     part: str
@@ -32,7 +32,7 @@ class Fault(NamedTuple):
 class Method(NamedTuple):
     """How one case is computed. The defaults are right."""
 
-    q: Any = None
+    q: Any = None  # a fault names a rule of rounding; ``method_for`` puts the count here
     more_rows: int = 0  # added to q, however that was rounded
     stretch: float = 1
     growth: float = 0.5  # the power of a span above 1 in the radius
@@ -40,7 +40,7 @@ class Method(NamedTuple):
     constant: float = 6
     upper_median: bool = False
     cut_offs: bool = True
-    rounds: Any = 0
+    rounds: Any = 0  # a fault gives a number to add, or as text a fixed count
     tie_rule: str | None = None
     surface: str | None = None
     normalize: bool = True
@@ -107,6 +107,7 @@ SIZED_FAULTS = (
 
 
 def faults_for(request: dict[str, Any]) -> tuple[Fault, ...]:
+    """Return the faults of no particular size that a port could show on this request."""
     if is_asked(request):
         return (*_OF_BOTH, *_OF_LOWESS)
     if request["edition"] == "r":
@@ -135,30 +136,46 @@ def _count(given: Method, n: int, span: float, slack: float) -> int:
 
 
 def _with_rounds(method: Method, given: Method, asked: int) -> Method:
-    rounds = int(given.rounds) + (0 if isinstance(given.rounds, str) else asked)
-    parts = ("centred", "constant", "upper_median", "cut_offs") if rounds > 0 else ()
-    return method._replace(**{part: getattr(given, part) for part in parts}, rounds=rounds)
+    """Return the method with the port's count of robust rounds, and its way to weight rows."""
+    if isinstance(given.rounds, str):
+        rounds = int(given.rounds)
+    else:
+        rounds = asked + given.rounds
+    if not rounds > 0:
+        return method._replace(rounds=rounds)
+    return method._replace(
+        rounds=rounds,
+        centred=given.centred,
+        constant=given.constant,
+        upper_median=given.upper_median,
+        cut_offs=given.cut_offs,
+    )
 
 
 def _of_lowess(given: Method, x: Floats, f: float, delta: float, rounds: int) -> Method:
-    delta = delta if given.delta is None else given.delta * float(np.ptp(x))
+    """Return the method of lowess with these options, and with the faults of ``given``."""
+    if given.delta is not None:
+        delta = given.delta * float(np.ptp(x))
     rules = lines.Rules(
-        delta,
-        given.kernel_cut_offs,
-        given.flattens,
-        given.slides,
-        given.stops_short and delta > 0,
-        given.needs_two,
-        given.gives_zero,
+        delta=delta,
+        kernel_cut_offs=given.kernel_cut_offs,
+        flattens=given.flattens,
+        slides=given.slides,
+        stops_short=given.stops_short and delta > 0,
+        needs_two=given.needs_two,
+        gives_zero=given.gives_zero,
     )
-    q = _count(given, len(x), f, 1e-7)
-    return _with_rounds(
-        Method(q=q, stretch=given.stretch, may_end_early=True, rules=rules), given, rounds
-    )
+    q = _count(given, len(x), f, slack=1e-7)
+    method = Method(q=q, stretch=given.stretch, may_end_early=True, rules=rules)
+    return _with_rounds(method, given, rounds)
 
 
 def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> Method:
-    """Faults that cannot touch this field of this case leave no mark, so equal methods agree."""
+    """Return how a port with these faults computes one field of a request.
+
+    Faults that cannot touch this field of this case leave no mark on the method, so that sets of
+    faults that differ only in those share one computation.
+    """
     options = request["options"]
     x = request["x"]
     given = Method(**{fault.part: fault.value for fault in faults})
@@ -168,34 +185,51 @@ def method_for(request: dict[str, Any], faults: Iterable[Fault], field: str) -> 
     edition = request["edition"]
     is_robust = options["family"] == "symmetric"
     rounds = 0
-    if is_robust:  # R counts the first fit among its iterations
-        rounds = options["iterations"] - 1 if edition == "r" else options["iterations"]
+    if is_robust:
+        rounds = options["iterations"]
+        if edition == "r":  # R counts the first fit among its iterations
+            rounds -= 1
     is_curve = p == 1 and field == "fitted_values"
     if is_curve and given.as_lowess is not None:
         return _of_lowess(given, x, options["span"], given.as_lowess * float(np.ptp(x)), rounds)
     surface = given.surface or options["surface"]
+    slack = 0.0
+    right_tie_rule = edition
+    if edition == "r":
+        slack = 1e-5
+        right_tie_rule = "2006"
     method = Method(
-        q=_count(given, n, options["span"], 1e-5 if edition == "r" else 0),
+        q=_count(given, n, options["span"], slack),
         stretch=given.stretch * max(1, options["span"]) ** (given.growth - 0.5),
         surface=surface,
         normalize=options["normalize"] and (given.normalize or p == 1),
-        transposed=given.transposed if p > 1 else 0,
         other_power=given.other_power and field == "se_fit" and request["weights"] is not None,
     )
-    if surface != "direct" and given.tie_rule not in (None, edition.replace("r", "2006")):
+    if p > 1:
+        method = method._replace(transposed=given.transposed)
+    if surface != "direct" and given.tie_rule not in (None, right_tie_rule):
         method = method._replace(tie_rule=given.tie_rule)
     if given.slides and is_curve and surface == "direct" and options["degree"] == 1:
         method = method._replace(rules=lines.Rules(slides=True))
-    return _with_rounds(method, given, rounds) if is_robust else method
+    if is_robust:
+        method = _with_rounds(method, given, rounds)
+    return method
 
 
 def _robustness(method: Method, residuals: Floats) -> Floats:
+    """Return the bisquare robustness weights (n,) of the residuals (n,)."""
+
     def median(values: Floats) -> float:
         ordered = np.sort(values)
         n = len(values)
-        return (ordered[n // 2] + ordered[n // 2 if method.upper_median else (n - 1) // 2]) / 2
+        if method.upper_median:
+            return ordered[n // 2]
+        return (ordered[n // 2] + ordered[(n - 1) // 2]) / 2
 
-    cutoff = method.constant * median(abs(residuals - method.centred * median(residuals)))
+    deviations = residuals
+    if method.centred:
+        deviations = residuals - median(residuals)
+    cutoff = method.constant * median(abs(deviations))
     if cutoff < np.finfo(float).tiny:
         return np.ones(len(residuals))
     size = np.minimum(abs(residuals), cutoff) / cutoff
@@ -205,29 +239,43 @@ def _robustness(method: Method, residuals: Floats) -> Floats:
 
 
 def _surface_for(request: dict[str, Any], method: Method) -> _Surface:
-    """From the weights to the values at some points, or else at the data."""
-    options, x, y = (request[name] for name in ("options", "x", "y"))
+    """Return a function of weights (n,) and points (m, p) that gives one pass of the fit.
+
+    With None for the points, it gives the values at the data.
+    """
+    options = request["options"]
+    x = request["x"]
+    y = request["y"]
     rules = method.rules
     if rules is not None:
         return lambda weights, _: lines.curve(
             x.ravel(), y, weights, method.q, method.stretch, rules
         )
-    if method.transposed:
-        x = x.reshape(x.shape[::-1]).T if method.transposed > 0 else x.T.reshape(x.shape)
+    if method.transposed > 0:  # stored by rows, and read by columns
+        x = x.reshape(x.shape[::-1]).T
+    elif method.transposed < 0:  # stored by columns, and read by rows
+        x = x.T.reshape(x.shape)
     changed: dict[str, Any] = {"surface": method.surface, "normalize": method.normalize}
     # The span now decides the tree alone, and must not be refused for its own q.
     changed |= {"span": max(1, options["span"]), "cell": options["cell"] * min(1, options["span"])}
     edition = method.tie_rule or request["edition"]
     lo = struct_for(request | {"x": x, "options": options | changed, "edition": edition})
-    return lambda weights, z: stages.surface(
-        lo, weights, method.q, y, x if z is None else z, stretch=method.stretch
-    )
+
+    def surface(weights: Floats, points: Floats | None) -> Floats:
+        if points is None:
+            points = x
+        return stages.surface(lo, weights, method.q, y, points, stretch=method.stretch)
+
+    return surface
 
 
 def _rounds(request: dict[str, Any], method: Method, surface: _Surface) -> tuple[Floats, bool]:
-    """The weights of the last round, and whether it came early."""
+    """Return the weights (n,) for the last pass, and whether the rounds ended early."""
     y = request["y"]
-    weights = prior = np.ones(len(y)) if request.get("weights") is None else request["weights"]
+    prior = request.get("weights")
+    if prior is None:
+        prior = np.ones(len(y))
+    weights = prior
     for _ in range(method.rounds):
         residuals = y - surface(weights, None)
         if method.may_end_early and 6 * np.median(abs(residuals)) < 1e-7 * np.mean(abs(residuals)):
@@ -237,23 +285,28 @@ def _rounds(request: dict[str, Any], method: Method, surface: _Surface) -> tuple
 
 
 def values(request: dict[str, Any], method: Method, points: Floats | None) -> Floats:
-    """The surface at the points, or else at the data."""
+    """Return the surface by this method at the points (m, p), or for None at the data."""
     y = request["y"]
     surface = _surface_for(request, method)
     if method.rules and len(y) > _MAX_LINES_ROWS:
         return np.full(len(y), np.nan)
-    return surface(_rounds(request, method, surface)[0], points)
+    weights, _ = _rounds(request, method, surface)
+    return surface(weights, points)
 
 
 def ends_early(request: dict[str, Any], method: Method) -> bool:
+    """Return whether the robust rounds of lowess stop early, as most residuals are 0."""
     if not method.may_end_early or len(request["y"]) > _MAX_LINES_ROWS:
         return False
     return _rounds(request, method, _surface_for(request, method))[1]
 
 
 def standard_errors(request: dict[str, Any], s: float, points: Floats) -> Floats:
-    """With the power of the prior weights that the other editions have."""
+    """Return standard errors (m,) with the power of the prior weights of the other editions."""
     rows = stages.operator_rows(struct_for(request), points)
     used = request["weights"] > 0
-    power = -2.0 if request["edition"] == "r" else -1.0
+    if request["edition"] == "r":
+        power = -2.0
+    else:
+        power = -1.0
     return s * np.sqrt(rows[:, used] ** 2 @ request["weights"][used] ** power)

@@ -13,7 +13,7 @@ Rows = NDArray[np.intp]
 
 
 class Rules(NamedTuple):
-    """The defaults are loess's. See docs/method.md for those of lowess."""
+    """The details of a fit by lines. The defaults are loess's; docs/method.md has lowess's."""
 
     delta: float = 0
     kernel_cut_offs: bool = False
@@ -25,10 +25,12 @@ class Rules(NamedTuple):
 
 
 def _anchors(x: Floats, rules: Rules) -> Rows:
+    """Return the rows of ascending x (n,) at which a line is fitted. Others are interpolated."""
     if rules.slides and not rules.delta:
         return np.arange(len(x))
     farthest = np.searchsorted(x, x + rules.delta, "right") - 1
-    farthest = np.minimum(farthest, len(x) - 1 - rules.stops_short)
+    if rules.stops_short:
+        farthest = np.minimum(farthest, len(x) - 2)
     following = np.maximum(farthest, np.searchsorted(x, x, "right"))
     rows = [0]
     while following[rows[-1]] < len(x):
@@ -37,13 +39,15 @@ def _anchors(x: Floats, rules: Rules) -> Rows:
 
 
 def _first_rows(x: Floats, z: Floats, q: int, slides: bool) -> Rows:
-    """Of the q rows in each window."""
+    """Return the first of the q rows of x (n,) in the window of each z (m,). Both ascend."""
     if not slides:
         return np.searchsorted((x[:-q] + x[q:]) / 2, z)
     first = np.zeros(len(z), np.intp)
     for at in range(1, len(z)):
         low = first[at - 1]
-        first[at] = low + (low + q < len(x) and x[low + q] - z[at] < z[at] - x[low])
+        if low + q < len(x) and x[low + q] - z[at] < z[at] - x[low]:
+            low += 1
+        first[at] = low
     return first
 
 
@@ -57,6 +61,10 @@ def _fit(
     stretch: float,
     rules: Rules,
 ) -> Floats:
+    """Return the value of the local line at each of the ``rows`` (m,).
+
+    x, y and the weights have shape (n,), and x ascends. ``first`` (m,) has each window's first row.
+    """
     offsets = x - x[rows, None]
     radius = stretch * np.maximum(x[rows] - x[first], x[first + q - 1] - x[rows])[:, None]
     u = np.where(offsets == 0, 0, np.abs(offsets) / radius)
@@ -66,30 +74,43 @@ def _fit(
     if rules.slides:
         places = np.arange(len(x)) - first[:, None]
         w = w * ((places >= 0) & (places < q))
-    has_fit = np.count_nonzero(w > 1e-12 * rules.needs_two, 1) > rules.needs_two
-    has_fit &= (radius[:, 0] > 0) | (not rules.needs_two)
+    if rules.needs_two:
+        has_fit = (np.count_nonzero(w > 1e-12, axis=1) >= 2) & (radius[:, 0] > 0)
+    else:
+        has_fit = (w > 0).any(axis=1)
     w = w / w.sum(1, keepdims=True)
     centre = (w * offsets).sum(1)
     mean = w @ y
     offsets = offsets - centre[:, None]
     variance = (w * offsets**2).sum(1)
-    is_flat = np.sqrt(variance) <= (0.001 if rules.flattens else 1e-13) * (x[-1] - x[0])
+    if rules.flattens:
+        least_share = 0.001
+    else:
+        least_share = 1e-13
+    is_flat = np.sqrt(variance) <= least_share * (x[-1] - x[0])
     slope = np.where(is_flat, 0, (w * offsets * (y - mean[:, None])).sum(1) / variance)
-    return np.where(has_fit, mean - slope * centre, 0 if rules.gives_zero else y[rows])
+    values = mean - slope * centre
+    if rules.gives_zero:
+        return np.where(has_fit, values, 0)
+    return np.where(has_fit, values, y[rows])
 
 
 def curve(x: Floats, y: Floats, weights: Floats, q: int, stretch: float, rules: Rules) -> Floats:
-    """The fitted values, in the order of the rows."""
+    """Return the fitted values (n,), in the order of the rows. x need not ascend."""
     order = np.argsort(x, kind="stable")
-    x, y, weights, q = x[order], y[order], weights[order], min(max(q, 2), len(x))
+    x = x[order]
+    y = y[order]
+    weights = weights[order]
+    q = min(max(q, 2), len(x))
     rows = _anchors(x, rules)
     first = _first_rows(x, x[rows], q, rules.slides)
-    values = np.concatenate(
-        [
-            _fit(x, y, weights, rows[p], first[p], q, stretch, rules)
-            for p in pieces(len(rows), 16 * len(x))
-        ]
-    )
+    values = np.empty(len(rows))
+    for piece in pieces(len(rows), 16 * len(x)):
+        values[piece] = _fit(
+            x, y, weights, rows=rows[piece], first=first[piece], q=q, stretch=stretch, rules=rules
+        )
+    if len(rows) < len(x):
+        values = np.interp(x, x[rows], values)
     fitted = np.empty(len(x))
-    fitted[order] = values if len(rows) == len(x) else np.interp(x, x[rows], values)
+    fitted[order] = values
     return fitted

@@ -18,12 +18,16 @@ from .faults import SIZED_FAULTS, Fault, Method
 Faults = tuple[Fault, ...]
 
 _SAME = 1e-7  # closer than any two different methods come
-_MAX_ROWS, _MAX_PROBE_ROWS, _MAX_PROBES, _MAX_PASSES = 20_000, 2_000, 14, 400
+_MAX_ROWS = 20_000  # of a case that is used at all
+_MAX_PROBE_ROWS = 2_000  # of a failure on which every fault is tried
+_MAX_PROBES = 14  # such failures that yield nothing, before the search gives up
+_MAX_PASSES = 400  # passed cases that faults are held against
+_MAX_SIZES = 14  # that the secant method tries
 _FIELDS = ("fitted_values", "fit", "se_fit")
 
 
 class _Witness:
-    """One field of one answer, to hold faults against."""
+    """One field of a port's answer, which a set of faults either repeats or does not."""
 
     def __init__(self, outcome: Outcome, edition: str, answer: Answer) -> None:
         self.outcome = outcome
@@ -37,13 +41,15 @@ class _Witness:
         if self.field != "fitted_values":
             points = self.request["points"]
             known = np.isfinite(self.given.reshape(len(points)))
-            self._points, self.given = points[known], self.given[known]
+            self._points = points[known]
+            self.given = self.given[known]
         self.limit = outcome.tolerance
         if outcome.wrong:  # a fault that changes nothing in this case explains nothing
             self.limit = min(max(outcome.tolerance, _SAME), self.error(()) / 100)
         self.is_telling = not outcome.wrong or self.error(()) > outcome.tolerance
 
     def values(self, faults: Faults) -> Floats:
+        """Return the field as our engine computes it with these faults, or NaN if it cannot."""
         method = _faults.method_for(self.request, faults, self.field)
         try:
             if self.field != "se_fit":
@@ -55,56 +61,77 @@ class _Witness:
         return np.full(len(self.given), np.nan)
 
     def error(self, faults: Faults) -> float:
+        """Return the relative error between the port's values and those with these faults."""
         method = _faults.method_for(self.request, faults, self.field)
         if method not in self._errors:
             found = self.values(faults)
-            is_known = len(found) and np.isfinite(found).all()
-            self._errors[method] = relative_error(found, self.given) if is_known else np.inf
+            if len(found) and np.isfinite(found).all():
+                self._errors[method] = relative_error(found, self.given)
+            else:
+                self._errors[method] = np.inf
         return self._errors[method]
 
     def agrees(self, faults: Faults) -> bool:
         return self.error(faults) <= self.limit
 
     def ends_early(self, faults: Faults) -> bool:
-        return _faults.ends_early(
-            self.request, _faults.method_for(self.request, faults, self.field)
-        )
+        method = _faults.method_for(self.request, faults, self.field)
+        return _faults.ends_early(self.request, method)
 
 
 def _with(faults: Faults, *more: Fault) -> Faults:
-    return (*(f for f in faults if all(f.part != new.part for new in more)), *more)
+    """Return the faults and some more, each of which replaces any fault in the same part."""
+    replaced = {fault.part for fault in more}
+    kept = [fault for fault in faults if fault.part not in replaced]
+    return (*kept, *more)
 
 
 def _sized(probe: _Witness, others: Faults, fault: Fault, low: float, high: float) -> Fault | None:
-    """Least squares by the secant method; then as few digits as do as well."""
+    """Return the fault at the size that repeats the probe, or None if no wrong size does.
 
-    def of(size: float) -> Faults:
+    The size is fitted by least squares between ``low`` and ``high``, with the secant method. It is
+    then rounded to as few digits as do as well.
+    """
+
+    def at_size(size: float) -> Faults:
         return _with(others, fault._replace(value=float(size)))
 
     sizes = [fault.value, fault.value * 1.001]
-    found = [probe.values(of(size)) for size in sizes]
-    while len(sizes) < 14 and found[0].shape == probe.given.shape:
+    found = [probe.values(at_size(size)) for size in sizes]
+    while len(sizes) < _MAX_SIZES and found[0].shape == probe.given.shape:
         change = found[-1] - found[-2]
         if not change @ change > 0:
             break
         step = (probe.given - found[-1]) @ change / (change @ change) * (sizes[-1] - sizes[-2])
-        if abs(step) < 1e-13 or (len(sizes) > 3 and abs(step) < 1e-3 * probe.error(of(sizes[-1]))):
+        if abs(step) < 1e-13:
+            break
+        if len(sizes) > 3 and abs(step) < 1e-3 * probe.error(at_size(sizes[-1])):
             break
         sizes.append(min(max(sizes[-1] + step, low), high))
-        found.append(probe.values(of(sizes[-1])))
-    if len(sizes) == 2 and not probe.agrees(of(sizes[-1])):
+        found.append(probe.values(at_size(sizes[-1])))
+
+    best = sizes[-1]
+    if not probe.agrees(at_size(best)):
         return None
-    enough = min(probe.limit, max(10 * probe.error(of(sizes[-1])), 1e-12))
-    rounded = (round(sizes[-1], digits) for digits in range(14) if probe.agrees(of(sizes[-1])))
-    size = next((size for size in rounded if probe.error(of(size)) <= enough), fault.value)
-    return None if size == fault.value else of(size)[-1]
+    enough = min(probe.limit, max(10 * probe.error(at_size(best)), 1e-12))
+    for digits in range(14):
+        size = round(best, digits)
+        if probe.error(at_size(size)) <= enough:
+            if size == fault.value:  # the right size, which is no fault
+                return None
+            return fault._replace(value=float(size))
+    return None
 
 
 def _explanations(probe: _Witness, known: Faults) -> Iterator[list[Faults]]:
-    """The known faults and one more; then and two more."""
+    """Yield lists of candidates: the known faults with one more, and then with two more.
+
+    Each list is made only when it is asked for, as the later ones cost far more.
+    """
     listed = [fault for fault in _faults.faults_for(probe.request) if fault not in known]
 
     def with_a_size(others: Faults) -> list[Faults]:
+        """Return ``others`` with each fault whose size can be fitted to the probe."""
         if len(probe.given) < 5 or probe.field == "se_fit":  # too few values to fit a size to
             return []
         found = (_sized(probe, others, *sized) for sized in SIZED_FAULTS)
@@ -113,14 +140,26 @@ def _explanations(probe: _Witness, known: Faults) -> Iterator[list[Faults]]:
     yield [_with(known, fault) for fault in listed]
     yield with_a_size(known)
     yield [_with(known, a, b) for a, b in combinations(listed, 2) if a.part != b.part]
-    alike = {f: _faults.method_for(probe.request, _with(known, f), probe.field) for f in listed}
-    methods = {method: fault for fault, method in alike.items()}
-    sizes = {method: with_a_size(_with(known, fault)) for method, fault in methods.items()}
-    yield [_with(known, f, found[-1]) for f in listed for found in sizes[alike[f]]]
+
+    # Faults that come to the same method in this case share one search for a size.
+    method_of = {
+        fault: _faults.method_for(probe.request, _with(known, fault), probe.field)
+        for fault in listed
+    }
+    one_of_each = {method: fault for fault, method in method_of.items()}
+    sized = {method: with_a_size(_with(known, fault)) for method, fault in one_of_each.items()}
+    pairs = []
+    for fault in listed:
+        for found in sized[method_of[fault]]:
+            pairs.append(_with(known, fault, found[-1]))
+    yield pairs
 
 
 def _probes(failures: list[_Witness]) -> list[_Witness]:
-    """The smallest failures of each kind, plain kinds first."""
+    """Return the failures in the order to try them: the smallest of each kind, then the next.
+
+    Within each such round, the plain kinds come first.
+    """
     kinds: dict[tuple[object, ...], list[_Witness]] = {}
     for each in sorted(failures, key=lambda w: w.outcome.case.shape):
         n, p = each.outcome.case.shape
@@ -132,12 +171,16 @@ def _probes(failures: list[_Witness]) -> list[_Witness]:
             kind = (options["family"], p > 1, options["surface"], options["span"] > 1, each.field)
         if n <= _MAX_PROBE_ROWS:
             kinds.setdefault(kind, []).append(each)
-    ranked = [(rank, kind, w) for kind, found in kinds.items() for rank, w in enumerate(found)]
-    return [w for _, _, w in sorted(ranked, key=lambda entry: entry[:2])]
+    ranked = []
+    for kind, found in kinds.items():
+        for rank, witness in enumerate(found):
+            ranked.append((rank, kind, witness))
+    ranked.sort(key=lambda entry: entry[:2])
+    return [witness for _, _, witness in ranked]
 
 
 def _search(failures: list[_Witness], passes: list[_Witness]) -> Faults:
-    """The faults with which our engine repeats most of the port's answers, right or wrong."""
+    """Return the faults with which our engine repeats most of the answers, right or wrong."""
 
     def score(faults: Faults) -> int:
         return sum(witness.agrees(faults) for witness in (*failures, *passes))
@@ -148,6 +191,7 @@ def _search(failures: list[_Witness], passes: list[_Witness]) -> Faults:
         if probe.agrees(known):
             continue
         for candidates in _explanations(probe, known):
+            # ``known`` is first, so that it wins a tie.
             best = max([known, *filter(probe.agrees, candidates)], key=score)
             if best is not known:
                 known = best
@@ -160,7 +204,7 @@ def _search(failures: list[_Witness], passes: list[_Witness]) -> Faults:
 
 
 def name_causes(answers: list[tuple[Outcome, Answer]], edition: str) -> None:
-    """Gives each failure the faults without which our engine would not repeat it."""
+    """Add to each failure's causes the faults without which our engine would not repeat it."""
 
     def witnesses(status: str) -> Iterator[_Witness]:
         for outcome, answer in answers:
