@@ -20,7 +20,10 @@ _MAX_ANSWER_BYTES = 2**29
 
 
 def _guarded(port: Port, request: dict[str, Any]) -> Answer:
-    """ValueError is how a Python port stops on purpose; other exceptions are faults."""
+    """Return the port's answer, or one that says what the port raised.
+
+    ValueError is how a Python port stops on purpose; other exceptions are faults.
+    """
     try:
         answer = port(request)
     except NotImplementedError as error:
@@ -33,14 +36,20 @@ def _guarded(port: Port, request: dict[str, Any]) -> Answer:
         return {"failed": f"raised {type(error).__name__}: {error}"}
     if answer is None:
         return {"declined": "no answer"}
-    return dict(answer) if isinstance(answer, Mapping) else {"fitted_values": answer}
+    if isinstance(answer, Mapping):
+        return dict(answer)
+    return {"fitted_values": answer}
 
 
 class FunctionChannel:
+    """Puts cases to a Python function, which with ``isolate`` runs in a child process."""
+
     def __init__(self, port: Port, timeout: float, isolate: bool) -> None:
         self._port = port
         self._timeout = timeout
-        self._child = Isolated(partial(_guarded, port)) if isolate else None
+        self._child: Isolated | None = None
+        if isolate:
+            self._child = Isolated(partial(_guarded, port))
 
     def ask(self, request: dict[str, Any]) -> Answer:
         if self._child is None:
@@ -65,6 +74,7 @@ class FunctionChannel:
 
 
 def _read_line(pipe: Pipe) -> bytes:
+    """Return the first line that is not blank, or raise EOFError if the pipe closes before."""
     received = bytearray()
     while len(received) < _MAX_ANSWER_BYTES:
         piece = pipe.read(2**16)
@@ -77,7 +87,7 @@ def _read_line(pipe: Pipe) -> bytes:
 
 
 class CommandChannel:
-    """One JSON line out, one back. The program is started again after it fails."""
+    """Puts cases to a program: one JSON line out, one back. It is restarted after it fails."""
 
     def __init__(self, command: str | Sequence[str], timeout: float) -> None:
         self._command: str | list[str]
@@ -94,7 +104,8 @@ class CommandChannel:
                 ) from None
         self._timeout = timeout
         self._process: Process | None = None
-        self._has_answered = self._has_failed = False
+        self._has_answered = False
+        self._has_failed = False
 
     def _start(self) -> Process:
         try:
@@ -118,12 +129,14 @@ class CommandChannel:
         return answer
 
     def _exchange(self, request: dict[str, Any]) -> Answer:
+        """Send one request and return the answer, starting the program if it is not running."""
         is_new = self._process is None
-        self._process = process = self._process or self._start()
+        if self._process is None:
+            self._process = self._start()
         line = b""
         try:
             question = json.dumps(plain(request)).encode() + b"\n"
-            line = process.exchange(question, _read_line, self._timeout)
+            line = self._process.exchange(question, _read_line, self._timeout)
             answer = json.loads(line)
             if not isinstance(answer, dict) or answer.get("id", request["id"]) != request["id"]:
                 raise ValueError
@@ -141,6 +154,9 @@ class CommandChannel:
         return {"failed": why}
 
     def close(self) -> int:
+        """End the program and return its exit code, or 0 if it was not running."""
         process = self._process
         self._process = None
-        return process.close() if process else 0
+        if process is None:
+            return 0
+        return process.close()

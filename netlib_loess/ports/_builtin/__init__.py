@@ -30,6 +30,7 @@ TOLERANCE = 1e-9
 
 
 def struct_for(request: dict[str, Any]) -> LoessStruct:
+    """Return a struct with the request's data and options, not yet fitted."""
     lo = loess_setup(request["x"], request["y"])
     if request["weights"] is not None:
         lo.in_.weights = request["weights"]
@@ -38,6 +39,7 @@ def struct_for(request: dict[str, Any]) -> LoessStruct:
 
 
 def own_engine(request: dict[str, Any]) -> Answer:
+    """Return our answer. An error goes under the key of the step that raised it."""
     if lowess.is_asked(request):
         return lowess.own(request)
     answer: Answer = {}
@@ -47,8 +49,10 @@ def own_engine(request: dict[str, Any]) -> Answer:
         try:
             lo = struct_for(request)
             loess(lo)
-            parts = (lo.out, lo.kd_tree) if lo.control.surface == "interpolate" else (lo.out,)
-            answer = {n: v for part in parts for n, v in values_of(part).items() if n in NUMBERS}
+            results = values_of(lo.out)
+            if lo.control.surface == "interpolate":
+                results.update(values_of(lo.kd_tree))
+            answer = {name: value for name, value in results.items() if name in NUMBERS}
             texts = "\n".join(str(warning.message) for warning in caught)
             answer["warnings"] = [kind for kind in WARNING_KINDS if kind in texts]
             stop = "predict_error"
@@ -61,7 +65,7 @@ def own_engine(request: dict[str, Any]) -> Answer:
 
 
 def reference(request: dict[str, Any]) -> Answer:
-    """Our answer, as a case's ``expected``."""
+    """Return our answer in the form of a case's ``expected``, with a tolerance."""
     optional = ("diagonal", "pseudovalues")  # NaN where they are not computed
     found = own_engine(request)
     computed = {k: v for k, v in found.items() if k not in optional or np.isfinite(v).all()}
@@ -69,6 +73,7 @@ def reference(request: dict[str, Any]) -> Answer:
 
 
 def _scikit_misc(request: dict[str, Any]) -> Answer:
+    """Return scikit-misc's answer. An error goes under the key of the step that raised it."""
     if request["options"]["span"] > 1:
         return {"declined": "a span above 1"}
 
@@ -99,14 +104,23 @@ def _fastloess(request: dict[str, Any]) -> Answer:
         return {"declined": "parametric and drop_square"}
     if options["span"] > 1:
         return {"declined": "a span above 1"}
+    iterations = 0
+    if options["family"] == "symmetric":
+        iterations = options["iterations"]
+    metric = "euclidean"
+    if options["normalize"]:
+        metric = "normalized"
+    surface = "interpolation"
+    if options["surface"] == "direct":
+        surface = "direct"
     model = require("fastloess", "fastloess").Loess(
         options["span"],
-        iterations=options["iterations"] if options["family"] == "symmetric" else 0,
+        iterations=iterations,
         scaling_method="mar",
         degree=("constant", "linear", "quadratic")[options["degree"]],
         dimensions=x.shape[1],
-        distance_metric="normalized" if options["normalize"] else "euclidean",
-        surface_mode="direct" if options["surface"] == "direct" else "interpolation",
+        distance_metric=metric,
+        surface_mode=surface,
         cell=options["cell"],
         boundary_policy="noboundary",
         boundary_degree_fallback=False,
@@ -116,6 +130,7 @@ def _fastloess(request: dict[str, Any]) -> Answer:
 
 
 def _r(request: dict[str, Any]) -> Answer:
+    """Return the answer of R's ``loess`` or ``lowess``."""
     if lowess.is_asked(request):
         return _ask_r("r_lowess.R", request)
     if request["x"].shape[1] > 4:
@@ -124,6 +139,7 @@ def _r(request: dict[str, Any]) -> Answer:
 
 
 def _gam(request: dict[str, Any]) -> Answer:
+    """Return the answer of the loess code in R's gam package."""
     options = request["options"]
     lone_or_linear = len(options["drop_square"]) == 1 or options["degree"] == 1
     if all(options["parametric"]) or (any(options["drop_square"]) and lone_or_linear):
@@ -134,7 +150,7 @@ def _gam(request: dict[str, Any]) -> Answer:
 
 
 def _ask_r(script: str, request: dict[str, Any]) -> Answer:
-    """Base R reads no JSON, so each field goes to and fro as a file."""
+    """Return the answer of an R script. Base R reads no JSON, so each field is a file."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "answer").mkdir()
@@ -149,14 +165,19 @@ def _ask_r(script: str, request: dict[str, Any]) -> Answer:
         done = subprocess.run(["Rscript", "--vanilla", *scripts], cwd=folder, capture_output=True)
         if done.returncode:
             return {"failed": f"R stopped: {done.stderr.decode(errors='replace').strip()[-300:]}"}
-        return {
-            file.name: file.read_text() if file.name.endswith("error") else np.fromfile(file)
-            for file in (folder / "answer").iterdir()
-        }
+        answer: Answer = {}
+        for file in (folder / "answer").iterdir():
+            if file.name.endswith("error"):
+                answer[file.name] = file.read_text()
+            else:
+                answer[file.name] = np.fromfile(file)
+        return answer
 
 
 def by_name(name: str, method: str = "loess") -> Port:
-    name = check_choice("port", {n.lower(): n for n in NAMES}.get(name.lower(), name), NAMES)
+    """Return the built-in port of this name in any case, or raise if it is not installed."""
+    spellings = {known.lower(): known for known in NAMES}
+    name = check_choice("port", spellings.get(name.lower(), name), NAMES)
     if method == "lowess" and name not in _WITH_LOWESS:
         raise LoessError(f"{name} has no lowess. Use one of {', '.join(_WITH_LOWESS)}.")
     if name == "scikit-misc":
@@ -178,4 +199,6 @@ def by_name(name: str, method: str = "loess") -> Port:
         if subprocess.run(find, capture_output=True).returncode:
             raise LoessError("R has no gam package. In R, run install.packages('gam').")
         return _gam
-    return _r if name == "R" else own_engine
+    if name == "R":
+        return _r
+    return own_engine

@@ -20,10 +20,12 @@ _DEBIAN_JAR = "/usr/share/java/commons-math3.jar"
 
 
 def is_asked(request: dict[str, Any]) -> bool:
+    """Return whether a request is for lowess, and not for loess."""
     return request.get("method") == "lowess"
 
 
 def own(request: dict[str, Any]) -> Answer:
+    """Return the answer of our own ``lowess``."""
     try:
         return {"fitted_values": lowess(request["x"], request["y"], **request["options"])}
     except LoessError as error:
@@ -31,27 +33,33 @@ def own(request: dict[str, Any]) -> Answer:
 
 
 def _rounds(request: dict[str, Any]) -> int:
-    """Declines what these ports lack."""
+    """Return the number of robust rounds of a loess request, or decline what these ports lack."""
     options = request["options"]
-    for is_lacking, what in (
-        (request["x"].shape[1] > 1, "several predictors"),
-        (options["surface"] != "direct", "an interpolated surface"),
-        (options["degree"] != 1, "a degree other than 1"),
-        (any(options["parametric"] + options["drop_square"]), "parametric and drop_square"),
-        (options["span"] > 1, "a span above 1"),
-    ):
-        if is_lacking:
-            raise NotImplementedError(what)
+    if request["x"].shape[1] > 1:
+        raise NotImplementedError("several predictors")
+    if options["surface"] != "direct":
+        raise NotImplementedError("an interpolated surface")
+    if options["degree"] != 1:
+        raise NotImplementedError("a degree other than 1")
+    if any(options["parametric"] + options["drop_square"]):
+        raise NotImplementedError("parametric and drop_square")
+    if options["span"] > 1:
+        raise NotImplementedError("a span above 1")
     if options["family"] != "symmetric":
         return 0
-    return max(0, options["iterations"] - (request["edition"] == "r"))
+    rounds = options["iterations"]
+    if request["edition"] == "r":  # R counts the first fit among its iterations
+        rounds -= 1
+    return max(0, rounds)
 
 
 def statsmodels_lowess() -> Any:
+    """Return statsmodels' function, or raise an ImportError that names the extra."""
     return require("statsmodels.nonparametric.smoothers_lowess", "statsmodels").lowess
 
 
 def statsmodels(request: dict[str, Any]) -> Answer:
+    """Return the answer of statsmodels' lowess, to a request of either method."""
     options = request["options"]
     if is_asked(request):
         sizes = options["f"], options["iterations"], options["delta"]
@@ -67,7 +75,7 @@ def statsmodels(request: dict[str, Any]) -> Answer:
 
 
 class CommonsMath:
-    """One Java process serves every case, and ends when its input closes."""
+    """The port of Apache Commons Math. One Java process serves all cases, until input ends."""
 
     def __init__(self) -> None:
         places = [*os.environ.get("CLASSPATH", "").split(os.pathsep), _DEBIAN_JAR]
@@ -90,16 +98,22 @@ class CommonsMath:
         x, order = np.unique(request["x"], return_index=True)
         if len(x) < len(request["y"]):
             return {"declined": "tied x"}
-        weights = np.ones(len(x)) if request["weights"] is None else request["weights"]
+        weights = request["weights"]
+        if weights is None:
+            weights = np.ones(len(x))
         head = [request["options"]["span"], rounds, len(x)]
         numbers = np.concatenate([head, x, request["y"][order], weights[order]]).tolist()
-        pipe = subprocess.PIPE
-        self._java = self._java or subprocess.Popen(self._words, stdin=pipe, stdout=pipe, text=True)
+        if self._java is None:
+            pipe = subprocess.PIPE
+            self._java = subprocess.Popen(self._words, stdin=pipe, stdout=pipe, text=True)
         print(*numbers, file=self._java.stdin, flush=True)
         line = self._java.stdout.readline()
+        if not line:
+            return {"failed": "Java stopped"}
         if not line.startswith("["):
-            return {"error": line} if line else {"failed": "Java stopped"}
-        return {"fitted_values": np.array(line.strip("[]\r\n").split(","), float)[order.argsort()]}
+            return {"error": line}
+        ascending = np.array(line.strip("[]\r\n").split(","), float)
+        return {"fitted_values": ascending[order.argsort()]}
 
     def __del__(self) -> None:
         if getattr(self, "_java", None):
