@@ -19,7 +19,7 @@ _KEYS = (*_RESULTS, *_STOPS, "id", "declined", "failed")
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """One case against one edition."""
+    """The verdict on the answer to one case, against one edition."""
 
     case: Case
     features: list[str]
@@ -33,6 +33,7 @@ class Outcome:
 
     @property
     def wrong(self) -> list[str]:
+        """The fields whose error is above the tolerance, or NaN."""
         return [name for name, error in self.errors.items() if not error <= self.tolerance]
 
     @property
@@ -42,17 +43,28 @@ class Outcome:
 
     @property
     def status(self) -> str:
-        return "declined" if not self.errors else "failed" if self.wrong else "passed"
+        if not self.errors:
+            return "declined"
+        if self.wrong:
+            return "failed"
+        return "passed"
 
 
-def one_line(text: object) -> str:
+def _one_line(text: object) -> str:
+    """Return a port's own words as one printable line, of at most 300 characters."""
     return "".join(filter(str.isprintable, " ".join(str(text).split())))[:300]
 
 
 def _worst_place(case: Case, name: str, expected: Answer, answer: Answer) -> dict[str, Any] | None:
+    """Return where the field ``name`` differs most, or the two lengths if those differ.
+
+    It is None if the expected results or the answer have no numbers in that field.
+    """
     if name not in NUMBERS or name not in expected or answer.get(name) is None:
         return None
-    stride = case.record.get("stride", 1) if name in PER_ROW else 1
+    stride = 1
+    if name in PER_ROW:
+        stride = case.record.get("stride", 1)
     want = np.array(expected[name], float).ravel()
     try:
         have = as_floats(answer[name], "the answer").ravel()[::stride]
@@ -63,25 +75,27 @@ def _worst_place(case: Case, name: str, expected: Answer, answer: Answer) -> dic
     with np.errstate(all="ignore"):
         gaps = np.where(np.isnan(want) & np.isnan(have), 0, abs(want - have))
     place = int(np.argmax(np.nan_to_num(gaps, nan=np.inf)))
-    found = {"field": name, "row": place * stride, "expected": want[place], "given": have[place]}
-    if name in (*PER_ROW, "fit", "se_fit"):
-        found["x"] = np.atleast_1d(
-            case.request(None)["x" if name in PER_ROW else "points"][place * stride]
-        )
+    row = place * stride
+    found = {"field": name, "row": row, "expected": want[place], "given": have[place]}
+    if name in PER_ROW:
+        found["x"] = np.atleast_1d(case.request(None)["x"][row])
+    elif name in ("fit", "se_fit"):
+        found["x"] = np.atleast_1d(case.request(None)["points"][row])
     return found
 
 
 def judge(case: Case, expected: Answer, answer: Answer, limit: float) -> Outcome:
-    unknown = tuple(one_line(key) for key in answer if key not in _KEYS)
+    """Return the verdict on an answer, which passes with relative errors up to ``limit``."""
+    unknown = tuple(_one_line(key) for key in answer if key not in _KEYS)
 
     def verdict(errors: dict[str, float], note: object, worst: Any = None) -> Outcome:
         sent = [name for name in _RESULTS if answer.get(name) is not None]
         return Outcome(
-            case,
-            case.features,
-            errors,
-            limit,
-            note=one_line(note),
+            case=case,
+            features=case.features,
+            errors=errors,
+            tolerance=limit,
+            note=_one_line(note),
             worst=worst,
             unknown=unknown,
             unchecked=tuple(name for name in sent if name not in errors),
@@ -96,12 +110,16 @@ def judge(case: Case, expected: Answer, answer: Answer, limit: float) -> Outcome
         return verdict({"no answer": math.inf}, known)
     errors = differences(expected, answer, case.record.get("stride", 1))
     wrong = [name for name, error in errors.items() if not error <= limit]
-    has_numbers = "fit" in errors and np.isfinite(np.array(expected.get("fit", ()), float)).any()
-    if not (wrong or has_numbers or errors.keys() & {"fitted_values", "error"}):
+    has_predictions = False
+    if "fit" in errors:
+        has_predictions = bool(np.isfinite(np.array(expected.get("fit", ()), float)).any())
+    if not (wrong or has_predictions or "fitted_values" in errors or "error" in errors):
         return verdict({}, "it gave no fitted values or predictions to compare")
     note = " ".join(str(answer[stop]) for stop in _STOPS if stop in answer)
     if "error" in expected and "error" not in answer:
         note = f"the reference stops here: {expected['error']}"
     if wrong == ["warnings"]:
         note = f"expected {expected['warnings']}, given {answer['warnings']}"
-    return verdict(errors, note, _worst_place(case, wrong[0], expected, answer) if wrong else None)
+    if not wrong:
+        return verdict(errors, note)
+    return verdict(errors, note, _worst_place(case, wrong[0], expected, answer))

@@ -19,18 +19,23 @@ _FIELDS_WITH_A_ROW = {"fit": "predictions", "se_fit": "standard errors"}
 
 
 def _smallest_failure(outcomes: list[Outcome]) -> Outcome | None:
+    """Return the failure with the fewest rows, or None if no case failed."""
     return min((o for o in outcomes if o.wrong), key=lambda o: o.case.shape, default=None)
 
 
 def _tally(outcomes: list[Outcome]) -> dict[str, Any]:
+    """Return the counts by status, the worst error and the id of the smallest failing case."""
     counts = Counter(o.status for o in outcomes)
     smallest = _smallest_failure(outcomes)
+    smallest_id = None
+    if smallest is not None:
+        smallest_id = smallest.case.id
     errors = [error for o in outcomes for error in o.errors.values()]
     return {
         **{status: counts[status] for status in ("passed", "failed", "declined")},
         "worst_error": max((error for error in errors if np.isfinite(error)), default=0.0),
         "not_comparable": sum(not np.isfinite(list(o.errors.values())).all() for o in outcomes),
-        "smallest_failing_case": smallest.case.id if smallest else None,
+        "smallest_failing_case": smallest_id,
     }
 
 
@@ -47,6 +52,13 @@ def _by_feature(outcomes: list[Outcome]) -> dict[str, dict[str, Any]]:
                 alone = {name: error for name, error in outcome.errors.items() if name == field}
                 groups[feature].append(replace(outcome, errors=alone))
     return {name: _tally(found) for name, found in groups.items()}
+
+
+def _restored(stored: Outcome | dict[str, Any]) -> Outcome:
+    """Return the outcome that a pickle holds: as a dict, or in release 1.0 as itself."""
+    if isinstance(stored, Outcome):
+        return stored
+    return Outcome(**{**stored, "case": case_of(stored["case"])})
 
 
 class Report:
@@ -70,9 +82,12 @@ class Report:
         tallies = {edition: _tally(found) for edition, found in outcomes.items()}
 
         def distance(edition: str) -> tuple[float, int]:
+            """Return a key that orders editions by the share failed, then by the most passed."""
             passed = tallies[edition]["passed"]
             failed = tallies[edition]["failed"]
-            return failed / (passed + failed) if passed else 1, -passed
+            if not passed:
+                return 1, 0
+            return failed / (passed + failed), -passed
 
         self.edition = min(tallies, key=distance)
         self.passed: int = tallies[self.edition]["passed"]
@@ -87,13 +102,9 @@ class Report:
         return {**vars(self), "_outcomes": outcomes}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Release 1.0 stored the outcomes themselves."""
         vars(self).update(state)
         self._outcomes = {
-            edition: [
-                o if isinstance(o, Outcome) else Outcome(**{**o, "case": case_of(o["case"])})
-                for o in found
-            ]
+            edition: [_restored(stored) for stored in found]
             for edition, found in state["_outcomes"].items()
         }
 
@@ -109,6 +120,7 @@ class Report:
         return not self.failed and any(o.status == "passed" for o in fits or outcomes)
 
     def _cause_counts(self) -> list[tuple[str, int]]:
+        """Return each cause with the number of failures that it explains, the commonest first."""
         outcomes = self._outcomes[self.edition]
         return Counter(cause for o in outcomes for cause in sorted(o.causes)).most_common()
 

@@ -15,15 +15,18 @@ from .._model.fitting import fit
 
 
 def _after_rounds(lo: LoessStruct, iterations: int) -> LoessStruct:
+    """Return the same model, fitted with only so many iterations."""
     partial = unfitted_copy(lo)
     partial.control.iterations = iterations
-    partial.control.statistics = partial.control.trace_hat = "approximate"
+    partial.control.statistics = "approximate"
+    partial.control.trace_hat = "approximate"
     with silenced(LoessWarning):
         loess(partial)
     return partial
 
 
 def _stage(lo: LoessStruct, tree: stages.Tree) -> dict[str, Any]:
+    """Return the local fit at each vertex and the fitted values, as the trace shows them."""
     vval = lo.kd_tree.vval.reshape(-1, lo.in_.p + 1)
     return {
         "vertices": [
@@ -35,14 +38,15 @@ def _stage(lo: LoessStruct, tree: stages.Tree) -> dict[str, Any]:
 
 
 def _cells(tree: stages.Tree) -> list[dict[str, Any]]:
+    """Return each cell's axis, its cut and the places of its children. A leaf has axis 0."""
     cells: list[dict[str, Any]] = []
     low_child = 1
     for axis, cut in zip(tree.a, tree.xi):
-        cells.append(
-            {"axis": axis, "cut": cut, "children": [low_child, low_child + 1] if axis else []}
-        )
+        children = []
         if axis:
+            children = [low_child, low_child + 1]
             low_child += 2
+        cells.append({"axis": axis, "cut": cut, "children": children})
     return cells
 
 
@@ -78,14 +82,21 @@ def trace(x: Any, y: Any = None, **options: Any) -> dict[str, Any]:
     """
     model = fit(x, y, **options)
     lo = struct_of(model)
-    tree = stages.tree(struct_of(model))
-    counted = int(lo.control.edition == "r")  # R counts the first fit as an iteration
-    last = lo.control.iterations if lo.model.family == "symmetric" else 0
-    fits = [_after_rounds(lo, done) for done in range(counted, last)] + [lo]
+    tree = stages.tree(lo)
+    fits = []  # the first fit, and then the fit after each robust round
+    if lo.model.family == "symmetric":
+        first = 0
+        if lo.control.edition == "r":  # R counts the first fit as an iteration
+            first = 1
+        fits = [_after_rounds(lo, done) for done in range(first, lo.control.iterations)]
+    fits.append(lo)
     rounds = [
         {"robustness_weights": stages.robustness_weights(before), **_stage(now, tree)}
         for before, now in pairwise(fits)
     ]
+    pseudovalues = None
+    if rounds:
+        pseudovalues = lo.out.pseudovalues
     return plain(
         {
             "n": model.n,
@@ -103,7 +114,7 @@ def trace(x: Any, y: Any = None, **options: Any) -> dict[str, Any]:
             "two_delta": model.two_delta,
             "enp": model.enp,
             "rounds": rounds,
-            "pseudovalues": lo.out.pseudovalues if rounds else None,
+            "pseudovalues": pseudovalues,
             "s": model.s,
         }
     )

@@ -14,7 +14,7 @@ from .._base.numbers import Whole, as_real
 from .._binding.context import Progress, check_running
 from .._binding.fields import EDITIONS
 from . import _builtin
-from ._cases import METHODS, Answer
+from ._cases import METHODS, Answer, Case
 from ._causes.search import name_causes
 from ._channels import CommandChannel, FunctionChannel
 from ._choosing import choose, read_only
@@ -23,6 +23,35 @@ from ._report import Report
 
 _MAX_TIMEOUT = 86_400
 _MOST_FAILURES_IN_VAIN = 8  # with no answer at all among them, the port itself is broken
+
+
+def _open_channel(
+    port: _builtin.Port | str | None,
+    command: str | Sequence[str] | None,
+    *,
+    method: str,
+    timeout: float,
+    isolate: bool,
+) -> tuple[str, CommandChannel | FunctionChannel]:
+    """Return the port's name for the report, and the channel that puts cases to it."""
+    if isinstance(port, str):
+        return port, FunctionChannel(_builtin.by_name(port, method), timeout, isolate)
+    if port is not None:
+        return getattr(port, "__name__", "port"), FunctionChannel(port, timeout, isolate)
+    if isinstance(command, str):
+        return command, CommandChannel(command or (), timeout)
+    words = command or ()
+    return " ".join(map(str, words)), CommandChannel(words, timeout)
+
+
+def _expected_by_edition(case: Case, editions: Sequence[str]) -> dict[str, Answer]:
+    """Return the right answer for each of these editions for which the case has one."""
+    known = {}
+    for edition in editions:
+        expected = case.expected(edition)
+        if expected:
+            known[edition] = expected
+    return known
 
 
 @documented
@@ -99,49 +128,59 @@ def verify(
     if (port is None) == (command is None) or not (callable(port) or isinstance(port, str | None)):
         raise LoessError("Pass one port: a function, a built-in port's name, or a command.")
     check_choice("method", method, METHODS)
-    editions = EDITIONS if edition is None else (check_choice("edition", edition, EDITIONS),)
+    editions: Sequence[str] = EDITIONS
+    if edition is not None:
+        editions = [check_choice("edition", edition, EDITIONS)]
     if tolerance is not None and not as_real(tolerance, "tolerance") >= 0:
         raise LoessError(f"tolerance is {tolerance}. Use a relative error, such as 1e-6.")
     if not 0 < as_real(timeout, "timeout") <= _MAX_TIMEOUT:
         raise LoessError(f"timeout is {timeout}. Use a number of seconds, up to {_MAX_TIMEOUT}.")
-    channel: CommandChannel | FunctionChannel
-    if port is None:
-        name = command if isinstance(command, str) else " ".join(map(str, command or ()))
-        channel = CommandChannel(command or (), timeout)
-    else:
-        name = port if isinstance(port, str) else getattr(port, "__name__", "port")
-        function = _builtin.by_name(port, method) if isinstance(port, str) else port
-        channel = FunctionChannel(function, timeout, isolate)
+    name, channel = _open_channel(port, command, method=method, timeout=timeout, isolate=isolate)
 
     check_running(progress=progress)
-    found = choose(cases, random, seed, large, read_only(only, method), method)
-    chosen = [case for case in found if any(map(case.expected, editions))]
+    found = choose(
+        cases, random=random, seed=seed, large=large, only=read_only(only, method), method=method
+    )
+    chosen = [case for case in found if _expected_by_edition(case, editions)]
     if not chosen:
-        cure = "Try another" if method == "loess" else "lowess has no editions, so name none"
+        if method == "loess":
+            cure = "Try another"
+        else:
+            cure = "lowess has no editions, so name none"
         raise LoessError(f"No case has results for edition {' or '.join(editions)}. {cure}.")
     judged: dict[str, list[tuple[Outcome, Answer]]] = {}
     unanswered = 0
     has_answered = False
     with closing(channel):
         for done, case in enumerate(chosen, 1):
-            known = {e: expected for e in editions if (expected := case.expected(e))}
+            known = _expected_by_edition(case, editions)
+            asked: str | None = edition
             # A saved failure has one edition, and is asked again in that one.
-            asked = edition or (next(iter(known)) if cases and len(known) == 1 else None)
+            if edition is None and cases and len(known) == 1:
+                [asked] = known
             answer = channel.ask(case.request(asked))
             for each, expected in known.items():
-                limit = expected["tolerance"] if tolerance is None else tolerance
-                judged.setdefault(each, []).append((judge(case, expected, answer, limit), answer))
+                limit = tolerance
+                if limit is None:
+                    limit = expected["tolerance"]
+                outcome = judge(case, expected, answer, limit)
+                judged.setdefault(each, []).append((outcome, answer))
             if "failed" in answer:
                 unanswered += 1
             elif "declined" not in answer:
                 has_answered = True
-            is_broken = unanswered == _MOST_FAILURES_IN_VAIN and not has_answered
-            if progress is not None:
-                progress(1 if is_broken else done / len(chosen))
-            if is_broken:
+            if unanswered == _MOST_FAILURES_IN_VAIN and not has_answered:
+                if progress is not None:
+                    progress(1)
                 break
+            if progress is not None:
+                progress(done / len(chosen))
 
-    report = Report(name, {e: [o for o, _ in judged[e]] for e in EDITIONS if e in judged})
+    outcomes = {}
+    for each in EDITIONS:
+        if each in judged:
+            outcomes[each] = [outcome for outcome, _ in judged[each]]
+    report = Report(name, outcomes)
     report._not_run = len(chosen) - done
     name_causes(judged[report.edition], report.edition)
     return report

@@ -11,6 +11,7 @@ _MAX_REASONS = 8
 
 
 def _table(found: dict[str, Any]) -> Iterator[str]:
+    """Yield the lines of the table, which has a row per feature and a column per edition."""
     tables = {e: {**t["features"], "all": t} for e, t in found["editions"].items()}
     yield f"{found['port']}: cases passed, of those answered."
     if found["method"] == "loess":
@@ -22,7 +23,10 @@ def _table(found: dict[str, Any]) -> Iterator[str]:
         if feature != "all" and not any(t["passed"] + t["failed"] for t in tallies):
             continue
         cells = "".join(f"{t['passed']}/{t['passed'] + t['failed']}".rjust(9) for t in tallies)
-        worst = f"{own['worst_error']:.0e}" + ("*" if own["not_comparable"] else " ")
+        mark = " "
+        if own["not_comparable"]:
+            mark = "*"
+        worst = f"{own['worst_error']:.0e}{mark}"
         failing = own["smallest_failing_case"] or ""
         yield f"{feature:25}{cells}{own['declined']:10}{worst:>14} {failing}".rstrip()
     if found["editions"][found["edition"]]["not_comparable"]:
@@ -31,7 +35,12 @@ def _table(found: dict[str, Any]) -> Iterator[str]:
 
 
 def _coverage(found: dict[str, Any]) -> Iterator[str]:
-    compared = (f"{'stops' if k == 'error' else k} ({n})" for k, n in found["compared"].items())
+    """Yield the lines that say what was compared, and what was not."""
+    compared = []
+    for name, count in found["compared"].items():
+        if name == "error":
+            name = "stops"
+        compared.append(f"{name} ({count})")
     yield f"Compared (cases): {', '.join(compared) or 'nothing'}"
     left = [name for name in NUMBERS if name not in found["compared"]]
     if left and found["method"] == "loess":
@@ -52,8 +61,21 @@ def _coverage(found: dict[str, Any]) -> Iterator[str]:
         yield f"Declined {sum(count for _, count in rest)}: {len(rest)} other reasons"
 
 
+def _number_or_nan(value: float | None) -> str:
+    """Return a number as text. The dict of a report has None where it is not finite."""
+    if value is None:
+        return "NaN"
+    return str(value)
+
+
 def _failure(failure: dict[str, Any]) -> Iterator[str]:
-    errors = (name + (f" {e:.0e}" if e else "") for name, e in failure["errors"].items())
+    """Yield the lines about the smallest failing case, and its worst value."""
+    errors = []
+    for name, error in failure["errors"].items():
+        if error:
+            errors.append(f"{name} {error:.0e}")
+        else:
+            errors.append(name)
     what = "; ".join(filter(None, [", ".join(errors), failure["note"]]))
     yield f"Smallest failing case: {failure['id']} (n = {failure['n']}, p = {failure['p']}): {what}"
     worst = failure["worst"] or {}
@@ -62,9 +84,11 @@ def _failure(failure: dict[str, Any]) -> Iterator[str]:
             **worst
         )
     elif worst:
-        at = f", at x = {', '.join(f'{x:.10g}' for x in worst['x'])}" if "x" in worst else ""
-        want, have = ("NaN" if worst[k] is None else worst[k] for k in ("expected", "given"))
-        place = f"{worst['field']}, row {worst['row']} (counting from 0){at}"
+        place = f"{worst['field']}, row {worst['row']} (counting from 0)"
+        if "x" in worst:
+            place += ", at x = " + ", ".join(f"{x:.10g}" for x in worst["x"])
+        want = _number_or_nan(worst["expected"])
+        have = _number_or_nan(worst["given"])
         yield f"  Worst: {place}: expected {want}, given {have}"
 
 
@@ -78,7 +102,7 @@ def _may_be_lowess(found: dict[str, Any]) -> bool:
 
 
 def describe(found: dict[str, Any]) -> str:
-    """From ``Report.to_dict()``."""
+    """Return the text of a report, given its ``to_dict()``."""
     lines = [*_table(found), *_coverage(found)]
     tally = found["editions"][found["edition"]]
     for cause in found["causes"]:
@@ -95,5 +119,8 @@ def describe(found: dict[str, Any]) -> str:
     if not found["ok"] and not tally["failed"]:
         lines.append("No fitted values or predictions were compared, so this is no pass")
     counts = "{passed} passed, {failed} failed, {declined} declined".format(**tally)
-    reference = f"Edition {found['edition']}" if found["method"] == "loess" else "R's lowess"
+    if found["method"] == "loess":
+        reference = f"Edition {found['edition']}"
+    else:
+        reference = "R's lowess"
     return "\n".join([*lines, f"{reference}: {counts}"])
