@@ -19,7 +19,8 @@ from .places import places_for
 from .style import draw_curve
 
 # For a guide whose span is chosen: the most rows that the choice looks at, and the spans it tries.
-_ROWS_TO_CHOOSE_BY, _FEWEST_NEIGHBOURS = 10_000, 12
+_ROWS_TO_CHOOSE_BY = 10_000
+_FEWEST_NEIGHBOURS = 12
 _SPANS = np.geomspace(1, 0.01, 10)
 
 
@@ -37,12 +38,13 @@ def _span_by_aicc(x: Floats, y: Floats, degree: Whole) -> float:
     step = math.ceil(len(x) / _ROWS_TO_CHOOSE_BY)
     x = x[::step]
     y = y[::step]
-    scores = {1.0: np.inf}
+    scores = {1.0: np.inf}  # the span to use if none can be scored
     for span in _SPANS[len(x) * _SPANS >= _FEWEST_NEIGHBOURS].tolist():
         with contextlib.suppress(SpanError), silenced(LoessWarning):
             model = fit(x, y, span=span, degree=degree)
             score = score_of("aicc", model.residuals, model.diagonal, len(x))
-            scores[span] = np.inf if np.isnan(score) else score
+            if not np.isnan(score):
+                scores[span] = score
     return min(scores, key=scores.__getitem__)
 
 
@@ -62,7 +64,9 @@ def add_smooth(
         return
     x = x[known]
     y = y[known]
-    smooth = _guide(x, y, _span_by_aicc(x, y, degree) if span == "aicc" else float(span), degree)
+    if span == "aicc":
+        span = _span_by_aicc(x, y, degree)
+    smooth = _guide(x, y, float(span), degree)
     if smooth is None:
         return
     places = places_for(x, smooth.predict)

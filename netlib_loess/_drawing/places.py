@@ -12,7 +12,9 @@ from .._base.messages import LoessWarning, silenced
 from .._base.numbers import Floats, as_flag
 from .._inputs.rows import Rows
 
-_EVEN_PLACES, _FEWEST_ROWS, _ROWS_A_PARAMETER = 200, 2000, 20
+_EVEN_PLACES = 200
+_FEWEST_ROWS = 2000
+_ROWS_A_PARAMETER = 20
 _CLOSE_ENOUGH = 0.002  # of the curve's height
 _MOST_ROUNDS = 10  # a direct fit to tied x can jump, and no line comes close to that
 
@@ -36,9 +38,11 @@ def places_for(
     places = np.unique(np.r_[sample, np.linspace(x.min(), x.max(), even)])
     if evaluate is None:
         return places
+
+    # Halve each interval at whose middle a curve is too far from the chord.
     low = places[:-1]
     high = places[1:]
-    height = None
+    height: float | None = None
     for _ in range(_MOST_ROUNDS):
         middle = low + (high - low) / 2
         with silenced(LoessWarning):  # drawing the curve gives them
@@ -48,7 +52,9 @@ def places_for(
             bend = np.nan_to_num(np.abs(centre - (left + right) / 2), posinf=0).max(0)
         if height is None:
             known = values[np.isfinite(values)]
-            height = max(np.ptp(known), 1e-9 * np.abs(known).max()) if len(known) else 0
+            height = 0.0
+            if len(known):  # the floor keeps rounding in a flat curve from counting as bends
+                height = max(np.ptp(known), 1e-9 * np.abs(known).max())
         bends = bend > _CLOSE_ENOUGH * height
         if not bends.any():
             break
@@ -79,7 +85,10 @@ def _is_among(x: Floats, points: Floats) -> NDArray[np.bool_]:
         faces = spatial.ConvexHull((x - low) / ranges).equations
     except spatial.QhullError:
         return np.ones(len(points), bool)
-    return ((points - low) / ranges @ faces[:, :-1].T + faces[:, -1] <= 1e-9).all(1)
+    normals = faces[:, :-1]  # of length 1, and pointing outward
+    offsets = faces[:, -1]
+    distances = (points - low) / ranges @ normals.T + offsets
+    return (distances <= 1e-9).all(1)
 
 
 def where_data_are(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+import math
 import re
 import warnings
 import zoneinfo
@@ -29,15 +30,15 @@ _MANY_POINTS = 2000
 
 def ink(strength: float = 1) -> tuple[float, ...]:
     """Return the colour of the style's text, or a tint between that and the axes' background."""
-    text, ground = (
-        np.array(colors.to_rgb(rcParams[key])) for key in ("text.color", "axes.facecolor")
-    )
+    text = np.array(colors.to_rgb(rcParams["text.color"]))
+    ground = np.array(colors.to_rgb(rcParams["axes.facecolor"]))
     if rcParams["axes.facecolor"] == "none":
         ground = 1 - text
     return tuple((ground + strength * (text - ground)).tolist())
 
 
 def guide_style() -> dict[str, Any]:
+    """Return the keywords for a line of reference, such as that at 0."""
     return {"color": ink(0.55), "linewidth": 0.8, "linestyle": "--"}
 
 
@@ -59,7 +60,10 @@ def draw_curve(
 
 
 def new_figure(fig: Figure | None, width: float, height: float) -> Figure:
-    """A figure that is given keeps its size, unless ``blank_figure`` made it."""
+    """Return the figure to draw on, which without ``fig`` is a new one of this size in inches.
+
+    A figure that is given keeps its size, unless ``blank_figure`` made it.
+    """
     if fig is None:
         from matplotlib import pyplot
 
@@ -72,21 +76,28 @@ def new_figure(fig: Figure | None, width: float, height: float) -> Figure:
 
 
 class _Blank(Figure):
-    pass
+    """A figure that takes the size that its picture asks for."""
 
 
 def blank_figure() -> Figure:
-    """For saving to a file: no window, and the size that its picture wants."""
+    """Return a figure for saving to a file. It has no window, and its picture sets its size."""
     return _Blank(layout="constrained")
 
 
 def new_axes(ax: Axes | None, fig: Figure | None = None, **options: Any) -> Any:
-    return ax if ax is not None else new_figure(fig, 6, 4.5).add_subplot(**options)
+    """Return ``ax`` if it is given, and otherwise new axes in ``fig`` or in a new figure."""
+    if ax is not None:
+        return ax
+    return new_figure(fig, 6, 4.5).add_subplot(**options)
 
 
 def panels(fig: Figure | None, count: int, **options: Any) -> tuple[Figure, list[Axes]]:
-    columns = count if count <= 3 else 2 if count == 4 else 3
-    rows = -(-count // columns)
+    """Return a figure and ``count`` axes in it, at most three to a row."""
+    if count == 4:
+        columns = 2
+    else:
+        columns = min(count, 3)
+    rows = math.ceil(count / columns)
     fig = new_figure(fig, 3.6 * columns + 0.4, 3.1 * rows + 0.3)
     axes = list(fig.subplots(rows, columns, squeeze=False, **options).flat)
     for spare in axes[count:]:
@@ -95,6 +106,7 @@ def panels(fig: Figure | None, count: int, **options: Any) -> tuple[Figure, list
 
 
 def format_of(path: PathLike) -> str:
+    """Return the format of picture that a path's ending names, or PNG if it has none."""
     return check_choice(f"The ending of {path}", Path(path).suffix[1:].lower() or "png", _FORMATS)
 
 
@@ -104,13 +116,15 @@ def save(fig: Figure, path: PathLike) -> None:
 
 
 def literal(text: object) -> str:
-    """Keeps matplotlib from reading a name with dollar signs as mathematics."""
+    """Return text in which matplotlib does not take dollar signs for mathematics."""
     return str(text).replace("$", r"\$")
 
 
 def shown(variable: Variable, values: Floats) -> Any:
     """Return numbers as an axis takes them. Dates go back to being dates; durations do not."""
-    return variable.shown(values) if variable.holds_dates else values
+    if variable.holds_dates:
+        return variable.shown(values)
+    return values
 
 
 def _zone_of(variable: Variable) -> dt.tzinfo:
@@ -150,7 +164,9 @@ def join_x_axis(ax: Axes, variable: Variable, x: Floats) -> Callable[[Floats], A
         mark_axis(ax.xaxis, variable)
         return partial(shown, variable)
     name_axis(ax.xaxis, literal(variable.name))
-    return on_axis or (lambda values: dates.date2num(variable.shown(values)))
+    if on_axis is not None:
+        return on_axis
+    return lambda values: dates.date2num(variable.shown(values))
 
 
 def _periods(variable: Variable, x: Floats, frequency: Any) -> Floats:
@@ -181,8 +197,12 @@ def name_axes(ax: Axes, x: str = "", y: str = "") -> None:
 
 
 def label_of(variable: Variable) -> str:
+    """Return the label of a variable's axis: its name, and for durations their unit."""
     if variable.time and variable.time.kind == "m":
-        unit = "seconds" if variable.time.unit == 1 else "days"
+        if variable.time.unit == 1:
+            unit = "seconds"
+        else:
+            unit = "days"
         return literal(f"{variable.name} ({unit} from the least)")
     return literal(variable.name)
 
@@ -198,21 +218,27 @@ def mark_axis(axis: Any, variable: Variable, narrow: bool = False, label: bool =
         return
     if variable.holds_dates:
         zone = _zone_of(variable)
-        locator = dates.AutoDateLocator(zone, minticks=2, maxticks=4 if narrow else 7)
+        most_ticks = 7
+        if narrow:
+            most_ticks = 4
+        locator = dates.AutoDateLocator(zone, minticks=2, maxticks=most_ticks)
         axis.set_major_locator(locator)
         axis.set_major_formatter(dates.ConciseDateFormatter(locator, zone, show_offset=not narrow))
     elif narrow:
-        axis.set_major_locator(
-            ticker.MaxNLocator(4 + (axis.axis_name == "y"), prune="both", steps=[1, 2, 5, 10])
-        )
+        bins = 4
+        if axis.axis_name == "y":
+            bins = 5
+        axis.set_major_locator(ticker.MaxNLocator(bins, prune="both", steps=[1, 2, 5, 10]))
 
 
 def mark_plane(ax: Axes, data: Data) -> None:
+    """Mark the x and y axes for the first two predictors."""
     for axis, variable in zip((ax.xaxis, ax.yaxis), data.schema.variables):
         mark_axis(axis, variable)
 
 
 def scatter(ax: Axes, x: Any, y: Any, size: float = 4) -> None:
+    """Draw the data as open circles, or as small faint dots if they are many."""
     style: dict[str, Any]
     if len(x) > _MANY_POINTS:
         style = {"marker": ".", "markersize": 1.5, "markeredgewidth": 0, "color": ink(0.4)}
@@ -224,6 +250,7 @@ def scatter(ax: Axes, x: Any, y: Any, size: float = 4) -> None:
 
 
 def data_to_draw(model: Any, picture: str = "", p: int | None = None) -> Data:
+    """Return a fit's data. Given p, refuse ``picture`` for any other number of predictors."""
     if not hasattr(model, "__loess_data__"):
         raise LoessError(f"A {type(model).__name__} cannot be drawn. Pass a result of fit().")
     data = model._data
