@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._base.docstrings import documented
-from .._base.messages import BAD_INPUT, OVER_LIMIT, LoessError, each_warning_once
+from .._base.messages import OVER_LIMIT, LoessError, each_warning_once
 from .._base.numbers import Floats, Whole, as_count, as_flag, as_real
 from .._drawing.guides import add_smooth
 from .._drawing.places import places_for, where_data_are
@@ -36,7 +36,8 @@ from .._inputs.variables import Variable
 from ._surfaces import limits_at, surface_at
 
 Given = tuple[Variable, Floats]  # a conditioning variable, and its intervals by row
-MAX_PANELS, _MAX_MATRIX = 100, 12
+MAX_PANELS = 100
+_MAX_MATRIX = 12  # columns of a scatterplot matrix
 
 
 def equal_count_intervals(values: Any, number: Whole = 6, overlap: float = 0.5) -> Floats:
@@ -66,6 +67,7 @@ def equal_count_intervals(values: Any, number: Whole = 6, overlap: float = 0.5) 
     distinct = np.unique(ordered)
     if len(distinct) <= number:
         return np.c_[distinct, distinct]
+    # Intervals of this many values, each shifted by 1 - overlap of that, just cover them all.
     size = len(ordered) / (number * (1 - overlap) + overlap)
     starts = np.arange(number) * (1 - overlap) * size
     places = np.c_[np.round(1 + starts), np.round(size + starts)].astype(int) - 1
@@ -73,10 +75,15 @@ def equal_count_intervals(values: Any, number: Whole = 6, overlap: float = 0.5) 
 
 
 def _given_panel(ax: Axes, given: Given, on_top: bool) -> None:
+    """Draw a given variable's intervals as bars, in a strip on top or else to the right."""
     variable, intervals = given
     for step, ends in enumerate(intervals):
-        line = (shown(variable, ends), [step, step])[:: 1 if on_top else -1]
-        marker = "o" if ends[0] == ends[1] else ""
+        line = [shown(variable, ends), [step, step]]
+        if not on_top:
+            line.reverse()
+        marker = ""
+        if ends[0] == ends[1]:  # a bar of no length would not show
+            marker = "o"
         ax.plot(
             *line,
             color=ink(0.7),
@@ -85,12 +92,19 @@ def _given_panel(ax: Axes, given: Given, on_top: bool) -> None:
             marker=marker,
             markersize=3.5,
         )
-    axis, other = (ax.xaxis, ax.yaxis) if on_top else (ax.yaxis, ax.xaxis)
-    (ax.set_ylim if on_top else ax.set_xlim)(-0.8, len(intervals) - 0.2)
-    other.set_ticks([])
+    axis: Any
+    if on_top:
+        axis = ax.xaxis
+        side = "top"
+        ax.set_ylim(-0.8, len(intervals) - 0.2)
+        ax.yaxis.set_ticks([])
+    else:
+        axis = ax.yaxis
+        side = "right"
+        ax.set_xlim(-0.8, len(intervals) - 0.2)
+        ax.xaxis.set_ticks([])
     mark_axis(axis, variable)
     axis.set_label_text(f"Given: {label_of(variable)}")
-    side: Any = "top" if on_top else "right"
     axis.set_ticks_position(side)
     axis.set_label_position(side)
 
@@ -98,16 +112,22 @@ def _given_panel(ax: Axes, given: Given, on_top: bool) -> None:
 def _layout(
     fig: Figure | None, givens: list[Given], along: Variable, response: Variable
 ) -> tuple[Figure, list[tuple[Axes, tuple[int, ...]]]]:
-    """The dependence panels with their intervals' numbers: left to right, then bottom to top."""
+    """Return a coplot's figure, and each empty panel with the numbers of its intervals.
+
+    The panels run from left to right, and then from bottom to top.
+    """
     counts = [len(intervals) for _, intervals in givens]
-    if not 1 <= len(givens) <= 2 or math.prod(counts) > MAX_PANELS:
-        raise LoessError(
-            f"A coplot takes one or two given variables and up to {MAX_PANELS} panels.",
-            OVER_LIMIT if 1 <= len(givens) <= 2 else BAD_INPUT,
-        )
-    columns = counts[0] if len(givens) == 2 or counts[0] <= 4 else math.ceil(math.sqrt(counts[0]))
-    rows = -(-math.prod(counts) // columns)
-    beside = len(givens) - 1
+    refusal = f"A coplot takes one or two given variables and up to {MAX_PANELS} panels."
+    if not 1 <= len(givens) <= 2:
+        raise LoessError(refusal)
+    if math.prod(counts) > MAX_PANELS:
+        raise LoessError(refusal, OVER_LIMIT)
+    if len(givens) == 2 or counts[0] <= 4:
+        columns = counts[0]
+    else:
+        columns = math.ceil(math.sqrt(counts[0]))
+    rows = math.ceil(math.prod(counts) / columns)
+    beside = len(givens) - 1  # the number of strips to the right of the panels
     fig = new_figure(fig, max(5.5, 1.2 + 1.7 * columns + 1.2 * beside), 2.4 + 1.6 * rows)
     grid = fig.add_gridspec(
         rows + 1,
@@ -121,30 +141,37 @@ def _layout(
     if beside:
         _given_panel(fig.add_subplot(grid[1:, columns]), givens[1], on_top=False)
     found: list[tuple[Axes, tuple[int, ...]]] = []
+    first: Any = None  # all panels share its axes
+    # product varies its last factor fastest, and the first given variable must run along a row.
     for place, numbers in enumerate(product(*map(range, counts[::-1]))):
         row, column = divmod(place, columns)
-        first = found[0][0] if found else None
         ax = fig.add_subplot(grid[rows - row, column], sharex=first, sharey=first)
+        if first is None:
+            first = ax
         ax.tick_params(labelsize=8, labelbottom=row == 0, labelleft=column == 0)
         ax.grid(color=ink(0.1), linewidth=0.6)
         ax.set_axisbelow(True)
         found.append((ax, numbers[::-1]))
-    found[0][0].xaxis.update_units(shown(along, np.zeros(1)))
-    mark_axis(found[0][0].xaxis, along, narrow=True, label=False)
-    mark_axis(found[0][0].yaxis, response, narrow=True, label=False)
+    first.xaxis.update_units(shown(along, np.zeros(1)))
+    mark_axis(first.xaxis, along, narrow=True, label=False)
+    mark_axis(first.yaxis, response, narrow=True, label=False)
     fig.supxlabel(label_of(along), fontsize="medium")
     fig.supylabel(label_of(response), fontsize="medium")
     return fig, found
 
 
 def _columns(value: Any, data: Any, owner: str) -> list[tuple[Variable, Values]]:
+    """Return each column of the argument named ``owner``, as its variable and its values."""
     schema, matrix = learn_predictors(value, data, owner)
     return list(zip(schema.variables, matrix.columns([owner] * len(schema.variables))))
 
 
-def _numbers(number: Any, count: int, defaults: tuple[int, int]) -> list[int]:
+def _numbers(number: Any, count: int, *, for_one: int, for_two: int) -> list[int]:
+    """Return the number of panels for each of ``count`` given variables, or else the default."""
     if number is None:
-        return [defaults[min(count, 2) - 1]] * count
+        if count == 1:
+            return [for_one]
+        return [for_two] * count
     if np.ndim(number) and np.size(number) != count:
         raise LoessError(f"number is {number}. Pass one count, or one per given variable.")
     return [as_count(each, "number", 1) for each in np.broadcast_to(number, count).tolist()]
@@ -191,25 +218,30 @@ def coplot(
     -------
     {matplotlib.figure.Figure}
     """
-    along, response, conditions = (
-        _columns(value, data, owner) for value, owner in ((x, "x"), (y, "y"), (given, "given"))
-    )
+    along = _columns(x, data, "x")
+    response = _columns(y, data, "y")
+    conditions = _columns(given, data, "given")
     if len(along) != 1 or len(response) != 1:
         raise LoessError("x and y must be one column each. Put the others in given.")
     columns = [values for _, values in (*along, *response, *conditions)]
-    rows_of(columns)
+    rows_of(columns)  # refuses unequal lengths
     xs, ys, *held = (values.array for values in columns)
+    counts = _numbers(number, len(held), for_one=6, for_two=4)
     givens = [
         (variable, equal_count_intervals(values, count, overlap))
-        for (variable, values), count in zip(conditions, _numbers(number, len(held), (6, 4)))
+        for (variable, values), count in zip(conditions, counts)
     ]
-    fig, found = _layout(fig, givens, along[0][0], response[0][0])
+    x_variable = along[0][0]
+    y_variable = response[0][0]
+    fig, found = _layout(fig, givens, x_variable, y_variable)
+    on_axis = partial(shown, x_variable)
     for ax, numbers in found:
-        ends = [intervals[k] for (_, intervals), k in zip(givens, numbers)]
-        inside = np.all([(low <= v) & (v <= high) for v, (low, high) in zip(held, ends)], axis=0)
-        inside &= np.isfinite(xs)
-        scatter(ax, shown(along[0][0], xs[inside]), ys[inside], 3)
-        add_smooth(ax, partial(shown, along[0][0]), xs[inside], ys[inside], span, degree)
+        inside = np.isfinite(xs)
+        for column, (_, intervals), k in zip(held, givens, numbers):
+            low, high = intervals[k]
+            inside &= (low <= column) & (column <= high)
+        scatter(ax, on_axis(xs[inside]), ys[inside], size=3)
+        add_smooth(ax, on_axis, xs[inside], ys[inside], span=span, degree=degree)
     return fig
 
 
@@ -233,18 +265,20 @@ def _given_values(
         values = []
         for j, own in zip(held, given.values()):
             variable = schema.variables[j]
-            values.append(
-                variable.numbers({variable.name: read(own, "given").at_least_1d().column()})
-            )
+            column = read(own, "given").at_least_1d().column()
+            values.append(variable.numbers({variable.name: column}))
         if not all(len(each) and np.isfinite(each).all() for each in values):
             raise LoessError("given has no values for a predictor, or a missing one. Pass numbers.")
         return held, values
 
-    margin = 0.1
-    if len(held) == 1:
-        margin = 0.05 if hull else 0  # at the very ends, the hull may be a single row
+    if len(held) != 1:
+        margin = 0.1  # the corners seldom have data
+    elif hull:
+        margin = 0.05  # at the very ends, the hull may be a single row
+    else:
+        margin = 0
     low, high = np.quantile(rows.x, [margin, 1 - margin], axis=0)
-    counts = _numbers(number, len(held), (9, 4))
+    counts = _numbers(number, len(held), for_one=9, for_two=4)
     return held, [np.linspace(low[j], high[j], count) for j, count in zip(held, counts)]
 
 
@@ -282,13 +316,14 @@ def surface_coplot(
     """
     rows = data_to_draw(model)
     schema = rows.schema
-    moving = rows.schema.place(along, "along")
+    moving = schema.place(along, "along")
     others = [j for j in range(rows.x.shape[1]) if j != moving]
     held, values = _given_values(rows, others, given, number, as_flag(hull, "hull"))
     givens = [(schema.variables[j], np.c_[v, v]) for j, v in zip(held, values)]
     fig, found = _layout(fig, givens, schema.variables[moving], Variable(rows.response))
     centres = np.tile(np.median(rows.x, axis=0), (len(found), 1))
-    centres[:, held] = [[v[k] for v, k in zip(values, numbers)] for _, numbers in found]
+    for centre, (_, numbers) in zip(centres, found):
+        centre[held] = [own[k] for own, k in zip(values, numbers)]
 
     def points_at(steps: Floats) -> Floats:
         """Return the points of each panel in turn."""
@@ -297,6 +332,7 @@ def surface_coplot(
         return points
 
     def slices(steps: Floats) -> Floats:
+        """Return the surface at these steps, with a row for each panel."""
         return surface_at(model, points_at(steps)).reshape(len(found), -1)
 
     def surface_and_limits(points: Floats) -> Floats:
@@ -334,11 +370,11 @@ def scatterplot_matrix(data: Any, fig: Figure | None = None) -> Figure:
     """
     columns = [(variable, values.array) for variable, values in _columns(data, None, "x")]
     count = len(columns)
-    if not 2 <= count <= _MAX_MATRIX:
-        raise LoessError(
-            f"data has {count} column(s). Pass 2 to {_MAX_MATRIX}.",
-            BAD_INPUT if count < 2 else OVER_LIMIT,
-        )
+    refusal = f"data has {count} column(s). Pass 2 to {_MAX_MATRIX}."
+    if count < 2:
+        raise LoessError(refusal)
+    if count > _MAX_MATRIX:
+        raise LoessError(refusal, OVER_LIMIT)
     fig = new_figure(fig, 1 + 1.8 * count, 1 + 1.8 * count)
     axes = fig.subplots(
         count, count, sharex="col", sharey="row", gridspec_kw={"wspace": 0, "hspace": 0}
@@ -350,7 +386,7 @@ def scatterplot_matrix(data: Any, fig: Figure | None = None) -> Figure:
         if row + column == count - 1:
             ax.text(0.5, 0.5, label_of(up), ha="center", va="center", transform=ax.transAxes)
         else:
-            scatter(ax, shown(across, xs), shown(up, ys), 3)
+            scatter(ax, shown(across, xs), shown(up, ys), size=3)
         ax.tick_params(labelsize=8)
         mark_axis(ax.xaxis, across, narrow=True, label=False)
         mark_axis(ax.yaxis, up, narrow=True, label=False)

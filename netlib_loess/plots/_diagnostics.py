@@ -28,7 +28,10 @@ _SPAN = 2 / 3
 
 
 def _residuals(model: Any) -> Floats:
-    """Times the roots of the weights, which gives them one variance; NaN where there is none."""
+    """Return the residuals (n,) times the roots of the weights, so all have one variance.
+
+    A row of weight 0 gets NaN.
+    """
     data = data_to_draw(model)
     plain = data.y - data.rows.take(model.fitted_values)
     return np.where(data.prior > 0, plain * np.sqrt(data.prior), np.nan)
@@ -118,9 +121,8 @@ def normal_quantiles(model: Any, ax: Axes | None = None) -> Axes:
     normal = special.ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
     scatter(ax, normal, ordered)
     low, high = np.quantile(ordered, [0.25, 0.75])
-    ax.axline(
-        (0, (low + high) / 2), slope=(high - low) / (2 * special.ndtri(0.75)), **guide_style()
-    )
+    slope = (high - low) / (2 * special.ndtri(0.75))  # the ratio of the interquartile ranges
+    ax.axline((0, (low + high) / 2), slope=slope, **guide_style())
     name_axes(ax, x="Normal quantile", y="Residual")
     return ax
 

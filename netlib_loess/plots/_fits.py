@@ -74,7 +74,8 @@ def curve(
         scatter(ax, on_axis(rows.x[:, 0]), rows.y)
     color = draw_curve(ax, on_axis(grid[:, 0]), surface_at(model, grid), limits, **line)
     if data and color != ink():
-        ax.lines[-2].set(color=color, alpha=0.6)
+        points = ax.lines[-2]  # drawn just before the curve
+        points.set(color=color, alpha=0.6)
     name_axis(ax.yaxis, literal(rows.response))
     return ax
 
@@ -112,13 +113,14 @@ def slope(
     [length] = model._units_of_slopes(per)
 
     def points(places: Floats) -> Points:
-        """At degree 0 there are no local slopes, and only an interpolated curve has any."""
+        """Return the places as points at which the slope is asked for."""
+        # At degree 0 there are no local slopes, and only an interpolated curve has any.
         return replace(
             Points.plain(places[:, None]), outside="direct", slope=1, direct=model.degree > 0
         )
 
     def slopes(places: Floats) -> Floats:
-        return length * model._estimate(points(places), False)[0]
+        return length * model._estimate(points(places), se=False)[0]
 
     places = places_for(rows.x[:, 0], slopes, parameters=parameters_of(model))
     band = None
@@ -131,7 +133,10 @@ def slope(
     on_axis = join_x_axis(ax, variable, rows.x[:, 0])
     ax.axhline(0, color=ink(), linewidth=0.5)
     draw_curve(ax, on_axis(places), slopes(places), band, **line)
-    unit = per if isinstance(per, str) else _unit_of_slope(variable, length)
+    if isinstance(per, str):
+        unit = per
+    else:
+        unit = _unit_of_slope(variable, length)
     name_axis(ax.yaxis, literal(f"{rows.response} per {unit}"))
     return ax
 
@@ -145,7 +150,9 @@ def _unit_of_slope(variable: Variable, length: float) -> str:
         return "year"
     word = next((w for w in ("day", "hour", "minute") if seconds % SECONDS_IN[w] == 0), "second")
     count = seconds / SECONDS_IN[word]
-    return word if count == 1 else f"{count:g} {word}s"
+    if count == 1:
+        return word
+    return f"{count:g} {word}s"
 
 
 def _mesh(
@@ -166,7 +173,7 @@ def heights_of(model: Any, hull: bool) -> tuple[float, float]:
 
 def _scatter_plane(ax: Axes, rows: Data) -> None:
     first, second = map(shown, rows.schema.variables, rows.x.T)
-    scatter(ax, first, second, 2.5)
+    scatter(ax, first, second, size=2.5)
 
 
 @each_warning_once()
@@ -198,7 +205,8 @@ def contour(
     """
     rows = data_to_draw(model, "A contour plot", 2)
     ax = new_axes(ax)
-    add_contours(ax, rows, *_mesh(model, rows, size, hull), rows.response, levels)
+    first, second, height = _mesh(model, rows, size, hull)
+    add_contours(ax, rows, first, second, height, name=rows.response, levels=levels)
     if data:
         _scatter_plane(ax, rows)
     return ax
@@ -228,9 +236,14 @@ def perspective(model: Any, ax: Any = None, *, size: Whole = 30, hull: bool = Tr
         raise LoessError('A perspective plot needs 3D axes. Make them with projection="3d".')
     first, second, height = _mesh(model, rows, size, hull, follows_rows=False)
     a, b = rows.schema.variables
+    # plot_surface takes only numbers, so dates are converted here.
+    if ax.xaxis.update_units(shown(a, first)):
+        first = ax.convert_xunits(shown(a, first))
+    if ax.yaxis.update_units(shown(b, second)):
+        second = ax.convert_yunits(shown(b, second))
     ax.plot_surface(
-        ax.convert_xunits(shown(a, first)) if ax.xaxis.update_units(shown(a, first)) else first,
-        ax.convert_yunits(shown(b, second)) if ax.yaxis.update_units(shown(b, second)) else second,
+        first,
+        second,
         height,
         color=ink(0),
         edgecolor=ink(0.85),
@@ -241,6 +254,23 @@ def perspective(model: Any, ax: Any = None, *, size: Whole = 30, hull: bool = Tr
         mark_axis(axis, variable, narrow=True)
     ax.set_box_aspect(None, zoom=0.8)
     return ax
+
+
+def _cells_of(model: LoessFit) -> list[Floats]:
+    """Return the lower and upper corner (2, p) of each cell, in the data's units and order."""
+    tree = model.kd_tree
+    columns = np.argsort(model.options["parametric"], kind="stable")  # the tree's order
+    root = np.reshape(tree.vert, (2, -1))[:, np.argsort(columns)] * model.divisor
+    boxes = [root]
+    # The list grows as it is read: the tree numbers its cells in the order that they are made.
+    for box, axis, cut in zip(boxes, tree.a, tree.xi):
+        if axis:  # a leaf has 0
+            column = columns[axis - 1]
+            low = box.copy()
+            high = box.copy()
+            low[1, column] = high[0, column] = cut * model.divisor[column]
+            boxes += [low, high]
+    return boxes
 
 
 @each_warning_once()
@@ -265,15 +295,8 @@ def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
             "netlib_loess.fit."
         )
     ax = new_axes(ax)
-    tree = model.kd_tree
     variables = rows.schema.variables
-    columns = np.argsort(model.options["parametric"], kind="stable")  # the tree's order
-    boxes = [np.reshape(tree.vert, (2, -1))[:, np.argsort(columns)] * model.divisor]
-    for box, axis, cut in zip(boxes, tree.a, tree.xi):
-        if axis:
-            for side in (1, 0):
-                boxes.append(box.copy())
-                boxes[-1][side, columns[axis - 1]] = cut * model.divisor[columns[axis - 1]]
+    boxes = _cells_of(model)
     if model.p == 1:
         scatter(ax, shown(variables[0], rows.x[:, 0]), rows.y)
         ax.vlines(
@@ -287,14 +310,12 @@ def kd_tree(model: LoessFit, ax: Axes | None = None) -> Axes:
         name_axis(ax.yaxis, literal(rows.response))
     else:
         _scatter_plane(ax, rows)
-        corners = np.array(boxes)[:, [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]], [0, 1]]
-        placed = [
-            convert(shown(v, corners[..., j]))
-            for j, (v, convert) in enumerate(zip(variables, (ax.convert_xunits, ax.convert_yunits)))
-        ]
-        ax.add_collection(
-            LineCollection(list(np.stack(placed, -1)), colors=[ink()], linewidths=0.8)
-        )
+        # An outline passes the four corners of its cell, and returns to the first.
+        corners = np.array(boxes)
+        xs = ax.convert_xunits(shown(variables[0], corners[:, [0, 1, 1, 0, 0], 0]))
+        ys = ax.convert_yunits(shown(variables[1], corners[:, [0, 0, 1, 1, 0], 1]))
+        outlines = list(np.stack([xs, ys], axis=-1))
+        ax.add_collection(LineCollection(outlines, colors=[ink()], linewidths=0.8))
     mark_plane(ax, rows)
     return ax
 
@@ -320,5 +341,10 @@ def show_fit(
         if ax is not None:
             raise LoessError("A fit of three or more predictors needs several panels. Pass fig=.")
         return surface_coplot(model, fig=fig, **options)
-    drawn = (curve, contour)[p - 1](model, new_axes(ax, fig), **options)
-    return drawn if fig is None else fig
+    if p == 1:
+        drawn = curve(model, new_axes(ax, fig), **options)
+    else:
+        drawn = contour(model, new_axes(ax, fig), **options)
+    if fig is None:
+        return drawn
+    return fig

@@ -39,11 +39,14 @@ from ._coplots import MAX_PANELS
 from ._fits import heights_of, show_fit
 from ._surfaces import add_contours, surface_at
 
-_EMS_BESIDE_A_LABEL, _EMS_A_LETTER = 6, 0.65
+_EMS_BESIDE_A_LABEL = 6
+_EMS_A_LETTER = 0.65
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (8, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)))
+_SHADES = (1, 0.45)  # the strengths of ink that take turns when the dashes run out
 
 
 def _expect(value: object, kind: type, maker: str) -> None:
+    """Refuse a value of another kind, and name the function that makes the right one."""
     if not isinstance(value, kind):
         raise LoessError(
             f"This picture cannot show a {type(value).__name__}. Pass a result of {maker}."
@@ -51,19 +54,19 @@ def _expect(value: object, kind: type, maker: str) -> None:
 
 
 def _criterion(table: Comparison, scores: str, title: str, ax: Axes | None) -> Axes:
-    """Fits that have no span are marked apart, by label."""
+    """Draw the column ``scores`` against enp. A fit with no span has a marker of its own."""
     _expect(table, Comparison, "compare_spans")
     ax = new_axes(ax)
     spanned = np.isfinite(table.span)
     ax.plot(table.enp[spanned], table[scores][spanned], "o", color=ink(), markersize=4.5)
     for row, marker in zip(np.flatnonzero(~spanned), cycle("s^Dv<>P")):
-        style: dict[str, Any] = {"color": ink(), "markerfacecolor": ink(0)}
         ax.plot(
             table.enp[row],
             table[scores][row],
             marker,
             label=f" {literal(table.label[row])}",
-            **style,
+            color=ink(),
+            markerfacecolor=ink(0),
         )
     if not spanned.all():
         ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1))  # above, off the data
@@ -102,6 +105,7 @@ def cp_plot(table: Comparison, ax: Axes | None = None) -> Axes:
 
 
 def _against_the_line(table: Comparison, title: str, ax: Axes | None) -> Axes:
+    """Draw Cp against enp, with the line on which they are equal."""
     ax = _criterion(table, "cp", title, ax)
     ax.plot(np.sort(table.enp), np.sort(table.enp), **guide_style())
     return ax
@@ -169,7 +173,7 @@ def _columns_that_fit(fig: Figure, labels: list[str]) -> int:
     """Return how many entries of a legend fit side by side, each with its stretch of line."""
     size = FontProperties(size=rcParams["legend.fontsize"]).get_size_in_points()
     entry = size * (_EMS_BESIDE_A_LABEL + _EMS_A_LETTER * max(map(len, labels)))
-    width = fig.bbox.width * 72 / fig.dpi
+    width = fig.bbox.width * 72 / fig.dpi  # in points, as the size is
     return max(1, min(len(labels), int(width / entry)))
 
 
@@ -193,14 +197,15 @@ def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
     """
     _expect(model, LevelFits, "by_level")
     data = data_to_draw(model, "An interaction plot", 1)
-    ranges = np.array([[fit._data.x.min(), fit._data.x.max()] for fit in model.fits.values()])
-    if not ranges[:, 0].max() < ranges[:, 1].min():
+    low = max(fit._data.x.min() for fit in model.fits.values())
+    high = min(fit._data.x.max() for fit in model.fits.values())
+    if not low < high:
         raise LoessError(
             "The levels have no range of the predictor in common. Draw each with curve()."
         )
     x = data.x[:, 0]
     variable = data.schema.variables[0]
-    in_common = x[(x >= ranges[:, 0].max()) & (x <= ranges[:, 1].min())]
+    in_common = x[(x >= low) & (x <= high)]
 
     def curves_at(places: Floats) -> Floats:
         return np.array([surface_at(fit, places[:, None]) for fit in model.fits.values()])
@@ -217,7 +222,7 @@ def interaction(model: LevelFits, fig: Figure | None = None) -> Figure:
                 line,
                 linestyle=_DASHES[dash],
                 linewidth=1.2,
-                color=ink((1, 0.45)[shade % 2]),
+                color=ink(_SHADES[shade % len(_SHADES)]),
             )
         mark_axis(ax.xaxis, variable)
         ax.set_ylabel(literal(title))
@@ -257,10 +262,14 @@ def levels(model: LevelFits, fig: Figure | None = None, **options: Any) -> Figur
         )
     columns = math.ceil(math.sqrt(count))
     rows = math.ceil(count / columns)
-    size = 4 if data_to_draw(model).x.shape[1] < 3 else 7
+    p = data_to_draw(model).x.shape[1]
+    if p <= 2:
+        size = 4
+    else:  # each level gets a whole coplot
+        size = 7
     fig = new_figure(fig, size * columns, 0.8 * size * rows)
     parts: Any = fig.subfigures(rows, columns, squeeze=False)
-    if data_to_draw(model).x.shape[1] == 2 and np.ndim(options.get("levels", 8)) == 0:
+    if p == 2 and np.ndim(options.get("levels", 8)) == 0:
         locator = MaxNLocator(options.get("levels", 8) + 1)  # the same contours in every panel
         heights = [heights_of(fit, options.get("hull", True)) for fit in model.fits.values()]
         options["levels"] = locator.tick_values(np.min(heights), np.max(heights))
@@ -278,6 +287,7 @@ def _shows_a_fit(ax: Axes) -> bool:
 
 
 def _share_limits(axes: list[Axes]) -> None:
+    """Give all the axes the same limits, wide enough for each of them."""
     limits = np.array([(ax.get_xlim(), ax.get_ylim()) for ax in axes])
     shared = np.c_[limits[..., 0].min(0), limits[..., 1].max(0)]
     for ax in axes:
@@ -329,7 +339,7 @@ def coefficients(
             lambda among: model.at(data.schema.shown(among)).coefficients, points, data.x
         )
         for ax, name, height in zip(axes, model.names, heights.T):
-            add_contours(ax, data, first, second, height.reshape(first.shape), name, 8)
+            add_contours(ax, data, first, second, height.reshape(first.shape), name=name, levels=8)
         return fig
 
     def coefficients_at(places: Floats) -> Floats:
@@ -341,20 +351,23 @@ def coefficients(
         x = places_for(data.x[:, 0], coefficients_at, even=size, rows=size)
     else:  # the fit exists only at its own points
         x = model.estimates.points[:, 0]
-    order = np.argsort(x)[: np.isfinite(x).sum()]
-    at: dict[str, Any] = {
-        "points": data.schema.shown(x[order, None]),
-        "radius": None if radii is None else radii[order],
-    }
-    bands = (
-        model.coefficient_bands(**at, replicates=replicates, coverage=coverage, seed=seed)
-        if replicates
-        else None
-    )
-    values = bands.fit if bands else model.at(**at).coefficients
+    order = np.argsort(x)[: np.isfinite(x).sum()]  # NaN sorts last, and is left out
+    if radii is not None:
+        radii = radii[order]
+    points = data.schema.shown(x[order, None])
+    bands = None
+    if replicates:
+        bands = model.coefficient_bands(
+            points=points, radius=radii, replicates=replicates, coverage=coverage, seed=seed
+        )
+        values = bands.fit
+    else:
+        values = model.at(points=points, radius=radii).coefficients
     variable = data.schema.variables[0]
     for j, ax in enumerate(axes):
-        limits = (bands.lower[:, j], bands.upper[:, j]) if bands else None
+        limits = None
+        if bands is not None:
+            limits = bands.lower[:, j], bands.upper[:, j]
         draw_curve(ax, shown(variable, x[order]), values[:, j], limits)
         mark_axis(ax.xaxis, variable)
         ax.set_ylabel(literal(model.names[j]))

@@ -18,7 +18,10 @@ from ..analysis import LevelFits
 
 
 def _as_points(model: Any, grid: Floats) -> Any:
-    """It refuses a model that has no single surface over its predictors."""
+    """Return a grid (m, p) of numbers in the form that the model's ``predict`` takes.
+
+    A model that has no single surface over its predictors is refused.
+    """
     if isinstance(model, LevelFits):
         raise LoessError("Fits by level have a surface each. Use plots.levels, or one of .fits.")
     schema = data_to_draw(model).schema
@@ -33,11 +36,14 @@ def _as_points(model: Any, grid: Floats) -> Any:
 
 
 def _options(model: Any) -> dict[str, str]:
-    """A date at the very edge of the data can round to just outside it."""
-    return {"outside": "direct"} if isinstance(model, LoessFit) else {}
+    """Return the keywords with which to evaluate this kind of model for a picture."""
+    if isinstance(model, LoessFit):
+        return {"outside": "direct"}  # a date at the very edge can round to just outside the data
+    return {}
 
 
 def surface_at(model: Any, grid: Floats) -> Floats:
+    """Return the surface (m,) at a grid (m, p)."""
     return model.predict(_as_points(model, grid), **_options(model))
 
 
@@ -50,10 +56,13 @@ def places_of(model: Any) -> Floats:
 
 def parameters_of(model: Any) -> float:
     """Return about the number of a fit's parameters, where that costs nothing to know."""
-    return 3 / model.span if isinstance(model, LoessFit) else 0
+    if isinstance(model, LoessFit):
+        return 3 / model.span
+    return 0
 
 
 def has_limits(model: Any) -> bool:
+    """Return whether the fit has the standard errors that a confidence band needs."""
     if isinstance(model, LoessFit):
         classic_constant = model.degree == 0 and model.edition != "r"
         if classic_constant and model.options["surface"] == "interpolate":
@@ -74,7 +83,10 @@ def limits_at(
 def add_contours(
     ax: Axes, data: Data, first: Floats, second: Floats, height: Floats, name: str, levels: Any
 ) -> None:
-    """With a key beside them, since labels along the lines collide where the surface is steep."""
+    """Draw shaded contours of the heights on a mesh, with a colour bar called ``name``.
+
+    Labels along the lines would collide where the surface is steep.
+    """
     a, b = data.schema.variables
     mesh = shown(a, first), shown(b, second), height
     tints = LinearSegmentedColormap.from_list("tints", [ink(0.45), ink(0.05)])
