@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_SINGULAR = 1e-10
+_SINGULAR = 1e-10  # the reciprocal of the condition number at which a system is refused
 
 
 class _Keywords(MethodKeywords, total=False):
@@ -51,7 +51,10 @@ class _Keywords(MethodKeywords, total=False):
 
 
 def _one_column(data: Data, column: int) -> Data:
-    """As plain numbers under the column's name, which is how the additive fit passes points."""
+    """Return the data with only one predictor.
+
+    It is plain numbers under the column's name, which is how the additive fit passes points.
+    """
     schema, x = Schema.learn({data.schema.names[column]: data.x[:, column]})
     return replace(data, schema=schema, x=x.array, rows=ALL_ROWS, labels=None)
 
@@ -59,14 +62,29 @@ def _one_column(data: Data, column: int) -> Data:
 def _check_idle_options(
     data: Data, outside: Any = None, threads: Any = None, progress: Any = None, **options: Any
 ) -> None:
-    """For a model of lines alone, in which no loess fit does that."""
+    """Check the options of a model of lines alone, which has no loess fit to check them."""
     checked_outside(outside)
     check_running(threads, progress)
     if checked_options(data.schema, options).is_robust:
         raise LoessError("An additive fit cannot be robust. Use family='gaussian'.")
 
 
+def _options_by_predictor(schema: Schema, options: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return each predictor's options. A size or a degree may map predictors to their own."""
+    each: list[dict[str, Any]] = [{} for _ in schema.names]
+    for name, value in options.items():
+        named = None
+        if name in (*SIZES, "degree"):
+            named = by_name(value)
+        if named is None:
+            named = dict.fromkeys(range(len(each)), value)
+        for key, item in named.items():
+            each[schema.place(key, name)][name] = item
+    return each
+
+
 def _along(at: Points, column: int) -> Points:
+    """Return the points with only one predictor."""
     return replace(at, x=at.x[:, [column]])
 
 
@@ -116,11 +134,12 @@ class AdditiveFit(Smoother):
         ]
         ends = np.cumsum([0, *(block.left.shape[1] for block in blocks)])
         parts = [slice(start, end) for start, end in pairwise(ends)]
-        left, right = (
-            side_by_side([getattr(b, side) for b in blocks]) for side in ("left", "right")
-        )
+        left = side_by_side([block.left for block in blocks])
+        right = side_by_side([block.right for block in blocks])
         means = left.T @ data.prior / data.prior.sum()
         means[parts[0]] = 0
+        # Term j has the values (left_j - means_j) c_j, and c_j = right_j' (y - the other terms).
+        # With those moved to the left side, the equations are system @ c = right' y.
         system = inner(right, left) - np.outer(right.T @ np.ones(len(data.y)), means)
         for part in parts:
             system[part, part] = np.eye(part.stop - part.start)
@@ -140,21 +159,25 @@ class AdditiveFit(Smoother):
         AdditiveFit.__init__(self, Data.from_plain(state["_data"]), state["_linear"], smooth)
 
     def _shift(self, coefficients: Floats) -> Floats:
+        """Return what is added to the constant: the average of the curves' own means."""
         return self._means @ coefficients / max(1, len(self._smooth))
 
     def _design(self, x: Floats) -> Floats:
+        """Return a column of ones, then the linear terms of x (m, p), centred and scaled."""
         known = self._data.x[:, self._linear]
-        centre = np.average(known, axis=0, weights=self._data.prior) if self._linear else 0
+        centre: Floats | float = 0
+        if self._linear:
+            centre = np.average(known, axis=0, weights=self._data.prior)
         return np.c_[np.ones(len(x)), (x[:, self._linear] - centre) / np.ptp(known, axis=0)]
 
     @computed_once
     def _coefficients(self) -> Floats:
-        """Of the fit to y less its centre."""
+        """The coefficients of all terms, in the fit to y less its centre."""
         return self._solution @ (self._factors.right.T @ (self._data.y - self._centre))
 
     @computed_once
     def _term_fits(self) -> dict[int, tuple[LoessFit, Floats]]:
-        """By column: the fit to the term's partial residuals, and the mean that is taken off it."""
+        """Each curve's fit to its partial residuals, and the mean taken off it, by column."""
         c = self._coefficients
         found = {}
         residuals = self._data.y - self._fitted + self._shift(c)
@@ -165,6 +188,7 @@ class AdditiveFit(Smoother):
         return found
 
     def _components(self, at: Points) -> dict[str, Floats]:
+        """Return the values (m,) of each predictor's function, by its name."""
         linear = self._design(at.x)[:, 1:] * self._coefficients[self._parts[0]][1:]
         found = dict(zip(self._linear, linear.T))
         for j, (model, mean) in self._term_fits.items():
@@ -175,7 +199,11 @@ class AdditiveFit(Smoother):
         return self.intercept + np.sum(list(self._components(at).values()), axis=0)
 
     def _operator_rows(self, at: Points) -> Floats:
-        """The steps of ``_values_at``, with each vector written as a matrix times t = right' y."""
+        """Return the rows (m, n) of the operator at the points.
+
+        These are the steps of ``_values_at``, with each vector written as a matrix times y
+        (``on_y``) plus one times t = right' y (``on_t``).
+        """
         if at.are_data:
             return self._factors.matrix()
         whole = self._factors
@@ -313,12 +341,9 @@ def additive(
     """
     rows = gather(x, y, weights, data, missing).data.copy()
     schema = rows.schema
-    lines = sorted(
-        {
-            schema.place(c, "linear")
-            for c in ([linear] if isinstance(linear, (str, int, np.integer)) else linear)
-        }
-    )
+    if isinstance(linear, (str, int, np.integer)):
+        linear = [linear]
+    lines = sorted({schema.place(predictor, "linear") for predictor in linear})
     for j in lines:
         if not np.ptp(rows.x[:, j]):
             raise LoessError(f"The predictor {schema.names[j]!r} is constant. Remove it.")
@@ -328,13 +353,7 @@ def additive(
             PseudoinverseWarning,
         )
 
-    each: list[dict[str, Any]] = [{} for _ in schema.names]
-    for name, value in {"span": span, "degree": degree, **options}.items():
-        named = by_name(value) if name in (*SIZES, "degree") else None
-        if named is None:
-            named = dict.fromkeys(range(len(each)), value)
-        for key, item in named.items():
-            each[schema.place(key, name)][name] = item
+    each = _options_by_predictor(schema, {"span": span, "degree": degree, **options})
     if any(own["span"] in SPAN_CRITERIA for own in each if isinstance(own.get("span"), str)):
         raise LoessError(
             "An additive fit cannot choose its spans. Give numbers, and score the fits with "

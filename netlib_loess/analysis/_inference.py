@@ -61,6 +61,7 @@ class Simulation:
 
 
 def check_same_data(one: Fit, two: Fit) -> None:
+    """Refuse two fits unless they have the same responses and prior weights."""
     a = one._data
     b = two._data
     if not (np.array_equal(a.y, b.y) and np.array_equal(a.prior, b.prior)):
@@ -128,7 +129,9 @@ def f_test(null: Any, alternative: Any) -> FTest:
 
 def _as_fit(model: Any) -> Fit:
     """Return a fit as it is. For anything else, ``smoother`` has the error."""
-    return model if isinstance(model, Fit) else smoother(model)
+    if isinstance(model, Fit):
+        return model
+    return smoother(model)
 
 
 def _response_for_tests(model: Fit) -> Floats:
@@ -217,9 +220,11 @@ def field_simulation(
     ratio_of_df = alternative.one_delta / (null.one_delta - alternative.one_delta)
     values = np.empty(checked_replicates(replicates))
     for places, batch in draw_errors(prior, pool, len(values), seed):
-        rss = [prior @ (batch - fit._factors.apply(batch)) ** 2 for fit in (null, alternative)]
-        values[places] = (rss[0] / rss[1] - 1) * ratio_of_df
-    return Simulation((1 + int(np.sum(values >= test.F_value))) / (1 + len(values)), test, values)
+        null_rss = prior @ (batch - null._factors.apply(batch)) ** 2
+        alternative_rss = prior @ (batch - alternative._factors.apply(batch)) ** 2
+        values[places] = (null_rss / alternative_rss - 1) * ratio_of_df
+    as_large = int(np.sum(values >= test.F_value))
+    return Simulation(Pr_F=(1 + as_large) / (1 + len(values)), test=test, values=values)
 
 
 @documented
@@ -273,7 +278,7 @@ def bootstrap(
     at = model._points(points)
     check_matrix_size(count, len(at.x))
     with silenced(PoorFitWarning) as wild:
-        fit = model._estimate(at, False)[0]
+        fit = model._estimate(at, se=False)[0]
         if not wild:
             warn_of_overshoot(model._data, at.x, fit, lambda _: _WILD_ADVICE)
     warn_of([(text, PoorFitWarning) for text in wild[:1]] + model._doubts_of_surface)
@@ -283,6 +288,8 @@ def bootstrap(
         drawn = robust_replicates(model, at, fit, count, seed)
     else:
         with silenced(LoessWarning):  # the values gave them
-            evaluate = None if at.are_data else model._factors_at(at).apply
+            evaluate = None
+            if not at.are_data:
+                evaluate = model._factors_at(at).apply
             drawn = studentized_replicates(model, fit, evaluate, count, seed)
     return at.table(bands_of(at, fit, drawn, coverage))

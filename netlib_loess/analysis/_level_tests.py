@@ -14,7 +14,9 @@ from .._model.loess_fit import LoessFit
 from ._levels import LevelFits
 from ._two_moments import two_moment_test
 
-_PLAIN, _HINT = 0.005, 0.05  # p values
+# The p values below which an effect is plain, and below which there is a hint of one.
+_PLAIN = 0.005
+_HINT = 0.05
 _RATIO_THAT_MATTERS = 1.5  # of two levels' s
 _BIAS_OF_SPAN = (
     "The span is too large for this test: fits with half of it are better. The fits' bias "
@@ -33,7 +35,10 @@ def doubt_of_levels(together: LoessSmoother, apart: LevelFits, found: float) -> 
     large enough to see, and give each level's spread with little of it.
     """
     # Where the test has found a difference, a hint of another cause is enough to doubt it.
-    enough = _HINT if found < _HINT else _PLAIN
+    if found < _HINT:
+        enough = _HINT
+    else:
+        enough = _PLAIN
     halved = {level: _at_half_span(fit) for level, fit in apart.fits.items()}
     finer_apart = LevelFits(apart._data, halved, apart._members)
     finer_together = LoessSmoother(_at_half_span(together._model))
@@ -44,13 +49,14 @@ def doubt_of_levels(together: LoessSmoother, apart: LevelFits, found: float) -> 
     if _p_value(apart, finer_apart) < _PLAIN:
         return [(_BIAS_OF_SPAN, ComparisonWarning)]
     # The one curve also misses levels that truly differ, but then the finer one does so too.
-    together_misses = _p_value(together, finer_together) < enough
-    if together_misses and _p_value(finer_together, finer_apart) > _PLAIN:
+    together_is_biased = _p_value(together, finer_together) < enough
+    if together_is_biased and _p_value(finer_together, finer_apart) > _PLAIN:
         return [(_BIAS_OF_SPAN, ComparisonWarning)]
     return []
 
 
 def _p_value(null: Smoother, alternative: Smoother) -> float:
+    """Return the p value of the F test of two fits, or NaN if there is no such test."""
     try:
         return two_moment_test(null, alternative, null.rss).Pr_F
     except LoessError:  # the finer fit leaves no residuals, or is over a limit

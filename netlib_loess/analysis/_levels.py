@@ -36,7 +36,7 @@ _MAX_LEVELS = 1000
 
 @dataclass(eq=False)
 class _InEachLevel(Points):
-    """Results have these points' rows for one level, then for the next."""
+    """Points at which every level answers. Results hold one level's rows, then the next's."""
 
     def take(self, values: NDArray[Any]) -> NDArray[Any]:
         return np.tile(super().take(values), len(self.layout.parts))
@@ -52,12 +52,24 @@ def _key(label: Any) -> Any:
         return label
     if not isinstance(label.item(), int):
         return label.item()
+    # NumPy gives an integer for a time that Python's types cannot hold, such as nanoseconds.
     rounded = label.astype(f"{label.dtype.kind}8[us]")
-    return rounded.item() if rounded == label else label
+    if rounded == label:
+        return rounded.item()
+    return label
+
+
+def _along_a_diagonal(blocks: list[Any]) -> Any:
+    """Return a sparse block-diagonal matrix, from blocks that are dense or sparse."""
+    return sparse.csr_array(sparse.block_diag([sparse.coo_array(block) for block in blocks]))
 
 
 class _ByLevel(dict[Any, LoessFit]):
-    """Fits that a time finds in NumPy's form too, or in nanoseconds as releases to 1.2 had it."""
+    """The fits by label.
+
+    A label that is a time is also found in NumPy's form, or as nanoseconds, which releases up to
+    1.2 used.
+    """
 
     def _own(self, key: Any) -> Any:
         """Return the key as it is stored, if it stands for one."""
@@ -118,21 +130,21 @@ class LevelFits(Smoother):
         layout = replace(at.layout, parts=tuple(map(str, self.fits)), parts_first=True)
         return _InEachLevel(**vars(replace(at, layout=layout)))
 
-    def _joined(self, at: Points) -> Factors:
-        """The levels' factors along a diagonal. The columns of L are in the order of the data."""
+    def _factors_at(self, at: Points) -> Factors:
+        """Return the levels' factors along a diagonal, with L's columns in the data's order."""
         each = [part._factors_anywhere(at) for part in self._parts]
-        blocks = ([sparse.coo_array(getattr(f, side)) for f in each] for side in ("left", "right"))
-        left, right = (sparse.csr_array(sparse.block_diag(side)) for side in blocks)
-        return Factors(self._in_row_order(left) if at.are_data else left, self._in_row_order(right))
+        left = _along_a_diagonal([factors.left for factors in each])
+        right = _along_a_diagonal([factors.right for factors in each])
+        if at.are_data:
+            left = self._in_row_order(left)
+        return Factors(left, self._in_row_order(right))
 
     def _in_row_order(self, level_by_level: Any) -> Any:
+        """Return rows that come one level after another, in the order of the data."""
         return level_by_level[np.argsort(np.concatenate(self._members))]
 
     def _make_factors(self) -> Factors:
-        return self._joined(self._points(None))
-
-    def _factors_at(self, at: Points) -> Factors:
-        return self._joined(at)
+        return self._factors_at(self._points(None))
 
     def _values_at(self, at: Points) -> Floats:
         with each_warning_once():
@@ -141,7 +153,9 @@ class LevelFits(Smoother):
     def _variances(self, at: Points, scale: Floats | None = None) -> Floats:
         assert scale is None  # each level has a spread of its own
         found = np.concatenate([part._variances(self._in_level(part, at)) for part in self._parts])
-        return self._in_row_order(found) if at.are_data else found
+        if at.are_data:
+            return self._in_row_order(found)
+        return found
 
     def _apply(self, y: Floats) -> Floats:
         each = [part._apply(y[rows]) for part, rows in zip(self._parts, self._members)]
@@ -157,7 +171,7 @@ class LevelFits(Smoother):
 
     @property
     def _doubts_of_surface(self) -> list[Doubt]:
-        """That of the first level that has one."""
+        """The doubt of the first level that has one, with that level's name."""
         for level, fit in self.fits.items():
             if fit._doubts_of_surface:
                 [(text, category)] = fit._doubts_of_surface
@@ -167,7 +181,9 @@ class LevelFits(Smoother):
     @staticmethod
     def _in_level(part: LoessSmoother, at: Points) -> Points:
         """Return the points at which one level answers: its own rows, or else all the points."""
-        return part._points(None) if at.are_data else at
+        if at.are_data:
+            return part._points(None)
+        return at
 
     @property
     def _curves(self) -> list[LoessSmoother]:
@@ -259,7 +275,9 @@ def by_level(
     """
     if levels is None:
         raise LoessError("levels is missing. Pass a label per row, or the name of a column.")
-    rows, _, groups, *_ = gather(x, y, weights, data, missing, by=levels, by_name="levels")
+    gathered = gather(x, y, weights, data, missing, by=levels, by_name="levels")
+    rows = gathered.data
+    groups = gathered.groups
     assert groups is not None
     if len(groups.labels) > _MAX_LEVELS:
         raise LoessError(
@@ -269,7 +287,7 @@ def by_level(
     order, start = groups.order()
     members = dict(zip(map(_key, groups.labels), np.split(order, start[1:-1])))
     present = [label for label, own in members.items() if len(own)]
-    with contextlib.suppress(TypeError):
+    with contextlib.suppress(TypeError):  # labels of mixed types have no order
         present = sorted(present)
     fits = {}
     with each_warning_once():

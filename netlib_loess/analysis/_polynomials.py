@@ -42,16 +42,19 @@ class PolynomialFit(Smoother):
 
     @computed_once
     def _frame(self) -> tuple[Floats, Floats]:
+        """The centre (p,) and the scale (p,) of the predictors."""
         spread = np.ptp(self._data.x, axis=0)
         return self._data.x.mean(0), np.where(spread > 0, spread, 1)
 
     def _design(self, x: Floats) -> Floats:
-        u = (x - self._frame[0]) / self._frame[1]
+        """Return the monomials (m, terms) of x (m, p), after it is centred and scaled."""
+        centre, scale = self._frame
+        u = (x - centre) / scale
         terms = monomials(range(x.shape[1]), self._degree)
         return np.column_stack([u[:, list(term)].prod(1) for term in terms])
 
     def _basis(self, x: Floats) -> Floats:
-        """Polynomials that are orthonormal on the weighted rows."""
+        """Return at x (m, p) the polynomials (m, rank) that are orthonormal on the data."""
         out = np.empty((len(x), self._transform.shape[1]))
         for start in range(0, len(x), _ROWS_AT_A_TIME):
             rows = slice(start, start + _ROWS_AT_A_TIME)
@@ -59,24 +62,32 @@ class PolynomialFit(Smoother):
         return out
 
     def _make_factors(self) -> Factors:
-        """Dependent columns, such as a flag and its square, are dropped."""
+        """Set ``_transform``, and return the factors of the weighted projection.
+
+        Dependent columns, such as a flag and its square, are dropped.
+        """
         data = self._data
-        blocks = range(0, len(self._data.y), _ROWS_AT_A_TIME)
         self._transform = np.eye(self._design(data.x[:1]).shape[1])
         for _ in range(2):  # the second round mends the rounding of the first
             triangle: Any = self._transform[:0]
-            for rows in (slice(start, start + _ROWS_AT_A_TIME) for start in blocks):
+            for start in range(0, len(data.y), _ROWS_AT_A_TIME):
+                rows = slice(start, start + _ROWS_AT_A_TIME)
                 weighted = self._basis(data.x[rows]) * np.sqrt(data.prior[rows, None])
                 triangle = np.linalg.qr(np.vstack([triangle, weighted]), "r")
-            _, sizes, turn = np.linalg.svd(triangle, full_matrices=False)
-            kept = sizes > 1e-12 * sizes[0]
-            self._transform = self._transform @ (turn[kept].T / sizes[kept])
+            _, singular_values, vt = np.linalg.svd(triangle, full_matrices=False)
+            kept = singular_values > 1e-12 * singular_values[0]
+            self._transform = self._transform @ (vt[kept].T / singular_values[kept])
         basis = self._basis(data.x)
-        return Factors(basis, basis if (data.prior == 1).all() else basis * data.prior[:, None])
+        if (data.prior == 1).all():  # one array then serves as both factors
+            return Factors(basis, basis)
+        return Factors(basis, basis * data.prior[:, None])
 
     def _factors_at(self, at: Points) -> Factors:
         terms, rank = self._transform.shape
-        if rank < terms and (count := self._count_undetermined(at.x)):
+        count = 0
+        if rank < terms:
+            count = self._count_undetermined(at.x)
+        if count:
             warn(
                 f"The data determine only {rank} of the {terms} terms, so the fit is arbitrary at "
                 f"{count} of the points. Remove a predictor that follows from the others, or use a "
@@ -86,7 +97,7 @@ class PolynomialFit(Smoother):
         return Factors(self._basis(at.x), self._factors.right)
 
     def _count_undetermined(self, x: Floats) -> int:
-        """The points whose terms are no combination of the rows' terms."""
+        """Return how many points (m, p) have terms that are no combination of the rows'."""
         design = self._design(x)
         known = np.linalg.qr(self._transform)[0]
         rest = design - design @ known @ known.T
@@ -113,23 +124,27 @@ class PolynomialFit(Smoother):
         return self.trace
 
     def _distance(self, other: Smoother) -> float:
-        """It needs only what the other smoother leaves of each polynomial."""
-        missed = 0.0
+        """Return tr (R - R_other)^2, from the other's residuals for each basis polynomial."""
+        rss = 0.0
         for column in self._factors.left.T:
-            rest = other._apply(column)
-            rest -= column
-            missed += np.einsum("i,i,i", self._data.prior, rest, rest)
-            del rest
-        return other.two_delta - 2 * other.one_delta + other.n - self.trace + 2 * missed
+            residuals = other._apply(column)
+            residuals -= column
+            rss += np.einsum("i,i,i", self._data.prior, residuals, residuals)
+            del residuals  # before the next are made
+        return other.two_delta - 2 * other.one_delta + other.n - self.trace + 2 * rss
 
 
 def projection(design: Floats, weights: Floats) -> Factors:
-    """Weighted least squares. Dependent columns, such as a flag and its square, do no harm."""
+    """Return the factors of weighted least squares on a design (n, k), with weights (n,).
+
+    Dependent columns, such as a flag and its square, do no harm.
+    """
     root = np.sqrt(weights)[:, None]
     return Factors(design, root * np.linalg.pinv(root * design, 1e-12).T)
 
 
 def polynomial(data: Data, degree: object) -> PolynomialFit:
+    """Return the least-squares polynomial, after checking the degree that the user gave."""
     power = as_count(degree, "degree")
     if power > 10 or math.comb(data.x.shape[1] + power, power) > 1000:
         raise LoessError(

@@ -16,6 +16,7 @@ from .._base.messages import (
     Doubt,
     LoessError,
     LoessWarning,
+    SpanError,
     check_choice,
     silenced,
     warn,
@@ -43,11 +44,10 @@ CRITERIA = get_args(Criterion)
 _DEFAULT_SPANS = np.arange(2, 21) / 20
 _M_POINTS = (0.05, 0.1, 0.9, 0.95)
 _MAX_SPANS = 10_000
-_FROM_THE_SPAN = (104, 120, 121)
 
 
 class _Keywords(UnsizedKeywords, total=False):
-    """All of ``compare_spans``'s."""
+    """The keywords of ``compare_spans``, which ``select_span`` passes on."""
 
     data: Any
     weights: Any
@@ -142,32 +142,41 @@ class Comparison(Table):
         return _least(scores, criterion, self.note[-1])
 
     def __repr__(self) -> str:
-        names = list(self.to_dict())[2:-1]
         width = max(4, *map(len, self.label))
-        lines = [" " * width + "".join(f"{name:>10}" for name in names)]
+        lines = [" " * width + "".join(f"{name:>10}" for name in _SCORE_NAMES)]
         for row, label in enumerate(self.label):
-            cells = "".join(f"{self[name][row]:10.4g}" for name in names)
-            lines.append(f"{label:{width}}{cells}  {self.note[row].partition(chr(10))[0]}".rstrip())
+            cells = "".join(f"{self[name][row]:10.4g}" for name in _SCORE_NAMES)
+            first_line = self.note[row].partition("\n")[0]
+            lines.append(f"{label:{width}}{cells}  {first_line}".rstrip())
         return "\n".join(lines)
 
 
+_SCORE_NAMES = [field.name for field in fields(Comparison)][2:-1]  # from trace to m95
+
+
 def _least(scores: Floats, criterion: str, note: str) -> int:
+    """Return the place of the least score. If all are NaN, raise an error with the note."""
     if np.isnan(scores).all():
         raise LoessError(f"No fit has a {criterion}. Try larger spans. {note}".strip())
     return int(np.nanargmin(scores))
 
 
 def _cp(fit: Smoother, reference: Smoother | None) -> float:
+    """Return Mallows' Cp with the sigma of ``reference``, or NaN without one."""
     if reference is None:
         return np.nan
     return fit.rss / reference.s**2 - fit.n + 2 * float(fit._diagonal.sum())
 
 
 def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
-    """The columns from trace to m95. ``reference`` gives the variance for Cp and M."""
+    """Return a fit's columns from trace to m95. ``reference`` gives the sigma of Cp and M."""
     m_points = [np.nan] * len(_M_POINTS)
     if reference is not None:
-        v1, dfn, dfd = (0, 1, 1) if fit is reference else two_moments(fit, reference)
+        # M is centre + v1 F, where F is the statistic of the fit's test against the reference.
+        if fit is reference:
+            v1, dfn, dfd = 0.0, 1.0, 1.0  # M is then a constant, whatever the degrees of freedom
+        else:
+            v1, dfn, dfd = two_moments(fit, reference)
         centre = reference.one_delta - fit.n + 2 * fit.trace
         if v1 >= 0:
             m_points = list(v1 * special.fdtri(dfn, dfd, _M_POINTS) + centre)
@@ -181,8 +190,9 @@ def _scores(fit: Smoother, reference: Smoother | None) -> list[float]:
 def _table(
     labels: Iterable[str], spans: Floats, scores: Floats, notes: Iterable[str], data: Data
 ) -> Comparison:
-    names = [field.name for field in fields(Comparison)][2:-1]
-    table = Comparison(tuple(labels), spans, **dict(zip(names, scores.T)), note=tuple(notes))
+    """Return the comparison for scores that have a row for each fit, as ``_scores`` gives it."""
+    columns = dict(zip(_SCORE_NAMES, scores.T))
+    table = Comparison(label=tuple(labels), span=spans, **columns, note=tuple(notes))
     return laid_out(table, Layout(kind_of(data.labels)))
 
 
@@ -210,30 +220,27 @@ def compare_smoothers(models: Mapping[str, Any], reference: Any = None) -> Compa
     if not isinstance(models, Mapping) or not models:
         raise LoessError("models must map a label to each fit. Pass a dict.")
     fits = [smoother(model) for model in models.values()]
-    same = (fit for fit, model in zip(fits, models.values()) if model is reference)
-    base = (
-        min(fits, key=lambda f: f.one_delta)
-        if reference is None
-        else next(same, None) or smoother(reference)
-    )
+    if reference is None:
+        base = min(fits, key=lambda fit: fit.one_delta)
+    else:
+        # ``_scores`` knows the reference by identity, so one of the models keeps its smoother.
+        same = (fit for fit, model in zip(fits, models.values()) if model is reference)
+        base = next(same, None) or smoother(reference)
     for fit in fits:
         check_same_data(fit, base)
     warn_of(doubt for fit in [*fits, base] for doubt in fit._doubts_of_surface)
     if not base.s > 0:
         raise LoessError("The reference leaves no residuals. Pass a smoother one as reference.")
     spans = np.array([getattr(model, "span", np.nan) for model in models.values()])
-    return _table(
-        map(str, models),
-        spans,
-        np.array([_scores(f, base) for f in fits]),
-        [""] * len(fits),
-        base._data,
-    )
+    scores = np.array([_scores(fit, base) for fit in fits])
+    return _table(map(str, models), spans, scores, notes=[""] * len(fits), data=base._data)
 
 
 def _checked_spans(spans: Any) -> Floats:
-    spans = np.array(_DEFAULT_SPANS if spans is None else as_floats(spans, "spans"), ndmin=1)
-    spans = as_vector(spans, "spans")
+    """Return the spans to try, as a new vector."""
+    if spans is None:
+        return _DEFAULT_SPANS.copy()
+    spans = as_vector(np.array(as_floats(spans, "spans"), ndmin=1), "spans")
     if len(spans) > _MAX_SPANS:
         raise LoessError(
             f"spans has {len(spans):,} values. Use at most {_MAX_SPANS:,}.", OVER_LIMIT
@@ -258,13 +265,17 @@ def _score_spans(
     progress: Progress | None = None,
     **options: Any,
 ) -> tuple[Floats, list[str], Data]:
-    """A row of scores and a note for each span, and the data."""
+    """Return the scores (len(spans), columns), a note for each span, and the data.
+
+    ``score`` gives a row from a fit and the reference. With ``needs_reference``, that is the fit of
+    the smallest span that leaves residuals, so the spans are fitted in ascending order. A span that
+    cannot be fitted has a row of NaN.
+    """
     check_running(progress=progress)
     if options.keys() & set(SIZES):
         raise LoessError("The spans are given by spans. Leave span, enp_target and neighbours out.")
-    rows = sorted_if_harmless(
-        gather(x, y, weights, data, missing).data, options.get("edition", "r")
-    )
+    rows = gather(x, y, weights, data, missing).data
+    rows = sorted_if_harmless(rows, options.get("edition", "r"))
     options |= {"statistics": "approximate", "trace_hat": "exact"}  # a smoother has exact deltas
     scores = np.full((len(spans), columns), np.nan)
     notes = [""] * len(spans)
@@ -281,14 +292,18 @@ def _score_spans(
             with silenced(LoessWarning) as warned:
                 fit = LoessSmoother(fit_data(rows, span=float(spans[row]), **options))
                 warn_of(fit._doubts_of_surface)
+            # A tiny span is expected to give a coarse surface, so it warns only as the largest.
             if fit._doubts_of_surface and (done == len(spans) or not is_tiny(fit._model._lo)):
                 doubts = fit._doubts_of_surface
             if needs_reference and reference is None and fit.s > 0:
                 reference = fit
             scores[row] = score(fit, reference)
             notes[row] = "\n".join(warned)
+        except SpanError as error:
+            notes[row] = str(error)
         except LoessError as error:
-            if error.code not in _FROM_THE_SPAN and not (fit and error.code == OVER_LIMIT):
+            is_too_large_to_score = fit is not None and error.code == OVER_LIMIT
+            if not is_too_large_to_score:
                 raise
             notes[row] = str(error)
         if progress is not None:
@@ -343,7 +358,9 @@ def compare_spans(
     """
     spans = _checked_spans(spans)
     given = {"data": data, "weights": weights, "missing": missing, "progress": progress}
-    scores, notes, rows = _score_spans(_scores, 12, True, x, y, spans, **given, **options)
+    scores, notes, rows = _score_spans(
+        _scores, len(_SCORE_NAMES), True, x, y, spans, **given, **options
+    )
     return _table((f"{span:.4g}" for span in spans), spans, scores, notes, rows)
 
 
@@ -403,8 +420,12 @@ def select_span(
     scores, notes, _ = _score_spans(score, 1, is_cp, x, y, spans, **options)
     best = float(spans[_least(scores[:, 0], criterion, notes[-1])])
     if len(set(spans)) > 2 and best in (spans.min(), spans.max()):
+        if best == spans.min():
+            extreme = "smallest"
+        else:
+            extreme = "largest"
         warn(
-            f"The best span, {best:.4g}, is the {'smallest' if best == spans.min() else 'largest'} "
+            f"The best span, {best:.4g}, is the {extreme} "
             "that was tried, so a better one may lie outside these. Pass other spans, or search "
             'them all with fit(span="aicc").',
             LoessWarning,

@@ -35,20 +35,26 @@ class FTest:
 
 
 def two_moments(null: Smoother, alternative: Smoother) -> tuple[float, float, float]:
-    """The numerator's divisor v1, then dfn and dfd (Cleveland and Devlin 1988, 4.2)."""
+    """Return the divisor v1 of the F statistic's numerator, and then dfn and dfd."""
     v2 = null._distance(alternative)
     v1 = null.one_delta - alternative.one_delta
-    return v1, v1**2 / v2 if v2 > 0 else np.nan, alternative.one_delta**2 / alternative.two_delta
+    dfn = np.nan
+    if v2 > 0:
+        dfn = v1**2 / v2
+    dfd = alternative.one_delta**2 / alternative.two_delta
+    return v1, dfn, dfd
 
 
 def two_moment_test(null: Smoother, alternative: Smoother, null_rss: float) -> FTest:
+    """Return the F test. ``null_rss`` is that of the null on the alternative's responses."""
     if not alternative.s > 0:
         raise LoessError("The alternative leaves no residuals to test against. Make it smoother.")
     v1, dfn, dfd = two_moments(null, alternative)
     if not v1 > 1e-8:
         raise LoessError(_why_no_test(null, alternative, null_rss))
     value = (null_rss - alternative.rss) / v1 / alternative.s**2
-    return FTest(value, dfn, dfd, float(special.fdtrc(dfn, dfd, max(value, 0))), alternative.s)
+    p_value = float(special.fdtrc(dfn, dfd, max(value, 0)))
+    return FTest(F_value=value, dfn=dfn, dfd=dfd, Pr_F=p_value, s=alternative.s)
 
 
 def _why_no_test(null: Smoother, alternative: Smoother, null_rss: float) -> str:
@@ -59,7 +65,10 @@ def _why_no_test(null: Smoother, alternative: Smoother, null_rss: float) -> str:
     )
     if not alternative.trace > null.trace + 1e-8:
         return f"{finding} The null must have more: pass the smoother fit first."
-    how = "fits worse" if alternative.rss > null_rss else "swings so widely that there is no test"
+    if alternative.rss > null_rss:
+        how = "fits worse"
+    else:
+        how = "swings so widely that there is no test"
     return (
         f"The alternative is the larger model, but it {how}: its residual sum of squares is "
         f"{alternative.rss:.6g}, and the null's is {null_rss:.6g}. {finding} "
