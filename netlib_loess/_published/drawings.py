@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,9 @@ from .._base.numbers import Floats
 from .._drawing.style import blank_figure, draw_curve, new_axes, panels, save, scatter
 from .._model.fitting import fit
 
-Drawing = tuple[int, str, Callable[[Figure], object]]
-_COVERAGE, _SLITS = 0.99, 7
+Drawing = tuple[int, str, Callable[[Figure], object]]  # its number, its name and what draws it
+_COVERAGE = 0.99
+_SLITS = 7
 
 
 def _model(data: datasets.Dataset, edition: Edition, **options: Any) -> Any:
@@ -28,16 +30,19 @@ def _model(data: datasets.Dataset, edition: Edition, **options: Any) -> Any:
 def _on_axes(
     draw: Callable[..., object], *arguments: Any, **options: Any
 ) -> Callable[[Figure], object]:
+    """Return a function that calls ``draw`` on new axes in the figure that it is given."""
     return lambda fig: draw(*arguments, ax=new_axes(None, fig), **options)
 
 
 def _on_figure(
     draw: Callable[..., object], *arguments: Any, **options: Any
 ) -> Callable[[Figure], object]:
+    """Return a function that calls ``draw`` on the figure that it is given."""
     return lambda fig: draw(*arguments, fig=fig, **options)
 
 
 def _points(data: datasets.Dataset, x: str, y: str, ax: Any) -> Any:
+    """Draw one column of the data against another, and return the axes."""
     scatter(ax, data.columns[x], data.columns[y])
     ax.set(xlabel=x, ylabel=y)
     return ax
@@ -59,16 +64,17 @@ def _gas(edition: Edition) -> Iterator[Drawing]:
 
 def _ethanol(edition: Edition) -> Iterator[Drawing]:
     ethanol = datasets.ethanol()
-    first, second = (_model(ethanol, edition, span=span) for span in (0.5, 0.25))
+    first = _model(ethanol, edition, span=0.5)
+    second = _model(ethanol, edition, span=0.25)
     final = _model(ethanol, edition, span=0.5, parametric="C", drop_square="C")
     data = {**ethanol.columns, "Residual": second.fitted_residuals}
 
     def both_residuals(fig: Figure) -> None:
-        pairs = [(model, name) for model in (first, second) for name in "CE"]
-        for ax, (model, name) in zip(panels(fig, 4, sharey=True)[1], pairs):
-            plots.residuals_against(model, name, ax, span={"C": 1, "E": 0.4}[name]).set_title(
-                f"span {model.span}"
-            )
+        _, axes = panels(fig, 4, sharey=True)
+        guide_spans = {"C": 1, "E": 0.4}
+        for ax, (model, name) in zip(axes, product((first, second), guide_spans)):
+            plots.residuals_against(model, name, ax, span=guide_spans[name])
+            ax.set_title(f"span {model.span}")
 
     yield 10, "ethanol-matrix", _on_figure(plots.scatterplot_matrix, ethanol.columns)
     yield (
@@ -99,23 +105,23 @@ def _air(edition: Edition) -> Iterator[Drawing]:
     air = datasets.air()
     names = "radiation", air.response, ["temperature", "wind"]
     yield 20, "air-data", _on_figure(plots.coplot, *names, data=air.columns, span=1)
-    yield (
-        21,
-        "air-fit",
-        _on_figure(
-            plots.surface_coplot, _model(air, edition, span=0.8), coverage=_COVERAGE, hull=False
-        ),
-    )
+    model = _model(air, edition, span=0.8)
+    yield 21, "air-fit", _on_figure(plots.surface_coplot, model, coverage=_COVERAGE, hull=False)
 
 
 def _slit_angles(x: Floats) -> Floats:
-    """The file has positions only. The far points' directions fall into the seven slits."""
+    """Return the angle (n,) in degrees of the slit that each position (n, 2) lies on.
+
+    The file has positions only. The far points' directions fall into a group for each slit.
+    """
     radius = np.hypot(*x.T)
     angle = np.arctan2(x[:, 1], x[:, 0]) % np.pi
     far = np.sort(angle[radius >= np.median(radius)])
-    groups = np.split(far, 1 + np.sort(np.argsort(np.diff(far))[1 - _SLITS :]))
+    widest_gaps = np.argsort(np.diff(far))[-(_SLITS - 1) :]
+    groups = np.split(far, 1 + np.sort(widest_gaps))
     slits = np.array([np.median(group) for group in groups])
-    return np.degrees(slits[np.abs(np.sin(angle[:, None] - slits)).argmin(1)])
+    nearest = np.abs(np.sin(angle[:, None] - slits)).argmin(1)
+    return np.degrees(slits[nearest])
 
 
 def _galaxy(galaxy: datasets.Dataset, edition: Edition) -> Iterator[Drawing]:
@@ -128,6 +134,7 @@ def _galaxy(galaxy: datasets.Dataset, edition: Edition) -> Iterator[Drawing]:
     }
 
     def as_in_the_sky(draw: Callable[[Figure], Any]) -> Callable[[Figure], object]:
+        """Return the same drawing with equal scales, and its x axis reversed."""
         return lambda fig: draw(fig).set(aspect=1, xlim=fig.axes[0].get_xlim()[::-1])
 
     def backbone(fig: Figure) -> None:
@@ -163,14 +170,17 @@ def _galaxy(galaxy: datasets.Dataset, edition: Edition) -> Iterator[Drawing]:
 def draw_handbook(
     folder: PathLike, edition: Edition, galaxy: datasets.Dataset | None
 ) -> list[Path]:
+    """Save each figure in the folder, and return the paths. Some need the galaxy data."""
     Path(folder).mkdir(parents=True, exist_ok=True)
     x = np.random.default_rng(1992).standard_normal((500, 2))  # the handbook's are not published
     paths = []
     with silenced(LoessWarning):  # the handbook command has shown the one that the handbook has
         drawings = [*_gas(edition), *_ethanol(edition), *_air(edition)]
-        drawings += _galaxy(galaxy, edition) if galaxy else []
+        if galaxy is not None:
+            drawings += _galaxy(galaxy, edition)
         tree = fit(x, x.sum(1), span=0.25, edition=edition)
-        for number, name, draw in [*drawings, (28, "k-d-tree", _on_axes(plots.kd_tree, tree))]:
+        drawings.append((28, "k-d-tree", _on_axes(plots.kd_tree, tree)))
+        for number, name, draw in drawings:
             fig = blank_figure()
             draw(fig)
             paths.append(Path(folder) / f"figure-{number:02}-{name}.png")

@@ -18,6 +18,7 @@ _GAS_POINTS = [0.665, 0.7581667, 0.8513333, 0.9445, 1.0376667, 1.1308333, 1.224]
 
 
 def _fit(data: datasets.Dataset, edition: str, **model: object) -> LoessStruct:
+    """Return a struct that is fitted to the data with these fields of its ``model``."""
     lo = loess_setup(data.x, data.y)
     lo.control.edition = edition
     for name, value in model.items():
@@ -76,8 +77,11 @@ def _gas(data: datasets.Dataset, edition: str) -> Iterator[Figure]:
 
 
 def _numbers_after(label: str, count: int, text: str) -> list[float]:
+    """Return the ``count`` numbers that follow a label in the text, or NaN if there are none."""
     match = re.search(re.escape(label) + r" (\S+)" * count, text)
-    return [float(number) for number in match.groups()] if match else [math.nan] * count
+    if match is None:
+        return [math.nan] * count
+    return [float(number) for number in match.groups()]
 
 
 def _ethanol(data: datasets.Dataset, edition: str) -> Iterator[Figure]:
@@ -103,6 +107,7 @@ def _ethanol(data: datasets.Dataset, edition: str) -> Iterator[Figure]:
 
 
 def handbook_figures(edition: str = "1992", galaxy: datasets.Dataset | None = None) -> list[Figure]:
+    """Return the figures of every example. That of the galaxy needs its data."""
     found = [
         *_madeup(datasets.madeup(), edition),
         *_gas(datasets.gas(), edition),

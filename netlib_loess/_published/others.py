@@ -34,6 +34,7 @@ LOWESS_PRINTED = {
 
 
 def x_and_y(name: str) -> tuple[Floats, Floats]:
+    """Return the two columns of a table that is shipped with the package."""
     x, y = read_table(installed_file("_data", f"{name}.csv"), []).columns.values()
     return x, y
 
@@ -47,9 +48,8 @@ def _nist() -> Iterator[Figure]:
 def _netlib() -> Iterator[Figure]:
     for (iterations, delta), printed in LOWESS_PRINTED.items():
         example = f"netlib's lowess, with {iterations} iterations and delta {delta}"
-        yield from figures(
-            example, "fit", printed, lowess(*x_and_y("lowess"), 0.25, iterations, delta)
-        )
+        fitted = lowess(*x_and_y("lowess"), f=0.25, iterations=iterations, delta=delta)
+        yield from figures(example, "fit", printed, fitted)
 
 
 def _sas() -> Iterator[Figure]:
@@ -90,4 +90,5 @@ def _r() -> Iterator[Figure]:
 
 
 def other_figures() -> list[Figure]:
+    """Return the figures of NIST's handbook, and of netlib's lowess, SAS and R."""
     return [*_nist(), *_netlib(), *_sas(), *_r()]

@@ -26,7 +26,8 @@ def _air() -> Iterator[Figure]:
     limits = model.interval([[222, 92, 8.6], [137, 86, 11.5]] / deviations)
     for day, printed, ends in zip((10, 11), ("68 97", "34 57"), zip(limits.lower, limits.upper)):
         example = f"air, 95% limits for ozone on 1973-08-{day} (1988, 5)"
-        yield from figures(example, "lower, upper", printed, np.power(ends, 3))
+        ozone = np.power(ends, 3)  # the response is its cube root
+        yield from figures(example, "lower, upper", printed, ozone)
 
 
 def _rubber() -> Iterator[Figure]:
@@ -65,4 +66,5 @@ def _ethanol_tree() -> Iterator[Figure]:
 
 
 def paper_figures() -> list[Figure]:
+    """Return the figures of the two sources, and then those of other programs' manuals."""
     return [*_air(), *_rubber(), *_ethanol(), *_ethanol_tree(), *other_figures()]
