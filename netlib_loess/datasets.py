@@ -51,6 +51,7 @@ class Dataset:
 
 
 def _shipped(name: str, credit: str, *columns: str) -> Dataset:
+    """Return a data set of the package's own. The last of the columns is the response."""
     table = read_table(installed_file("_data", f"{name}.csv"), columns).columns
     return Dataset(table, columns[:-1], columns[-1], credit)
 

@@ -39,15 +39,20 @@ from ._binding.structs import (
 
 __all__ = ["anova", "loess", "loess_setup", "loess_summary", "pointwise", "predict"]
 _CATEGORIES = {"pseudoinverse": PseudoinverseWarning, "limited by memory": TreeLimitWarning}
+# The original gives these warnings itself, so those of our engine's check are silenced.
 _REPEATED = (PseudoinverseWarning, TreeLimitWarning, ChernobylWarning)
 
 
 class _NotExposed(LoessError, AttributeError):
+    """The error for what the original can do, but scikit-misc gives no access to."""
+
     def __reduce__(self) -> tuple[Any, ...]:
         return LoessError, (str(self), self.code)
 
 
 class _OriginalStruct(LoessStruct):
+    """A struct for the original code. It hides its tree, which is our engine's."""
+
     __slots__ = ()
 
     def _tree_array(self, name: str) -> NoReturn:
@@ -64,11 +69,14 @@ class _OriginalStruct(LoessStruct):
 
 @dataclass(slots=True, eq=False)
 class _OriginalPrediction(PredStruct):
+    """A prediction that keeps what ``pointwise`` needs to ask the original for a quantile."""
+
     # The fit, the point with the largest standard error, and the degrees of freedom.
     _source: tuple[scikit_misc.Problem, Floats, float] | None = None
 
 
 def _own(lo: object, name: str) -> _OriginalStruct:
+    """Return the argument called ``name``, if it is a struct that the original code can take."""
     if not isinstance(lo, _OriginalStruct):
         raise LoessError(f"{name} is not from original.loess_setup(). Set it up with that.")
     if lo.control.edition != "2006":
@@ -80,11 +88,19 @@ def _own(lo: object, name: str) -> _OriginalStruct:
 
 
 def _problem(lo: LoessStruct) -> scikit_misc.Problem:
-    """The struct as it was last fitted, and the surface that it has now."""
+    """Return the fit for the child to repeat, and the surface that the struct asks for now."""
     has_tree = len(LoessStruct._tree_array(lo, "a")) > 0  # ours, which this struct does not show
-    options = options_of(lo) | {"surface": "interpolate" if has_tree else "direct"}
-    data = lo._data.current.x.copy(), lo.in_.y.copy(), lo.in_.weights.copy()
-    return scikit_misc.Problem(*data, options, lo.control.surface)
+    if has_tree:
+        fitted_surface = "interpolate"
+    else:
+        fitted_surface = "direct"
+    return scikit_misc.Problem(
+        x=lo._data.current.x.copy(),
+        y=lo.in_.y.copy(),
+        weights=lo.in_.weights.copy(),
+        options=options_of(lo) | {"surface": fitted_surface},
+        surface=lo.control.surface,
+    )
 
 
 def _statistics(lo: LoessStruct, *names: str) -> dict[str, float]:
@@ -92,7 +108,7 @@ def _statistics(lo: LoessStruct, *names: str) -> dict[str, float]:
 
 
 def _run(job: Callable[..., Any], *arguments: object) -> tuple[Any, list[str]]:
-    """The job's result, and the warnings that it noted."""
+    """Run a job in a child process, and return its result and the warnings that it noted."""
     scikit_misc.module()
     try:
         result, notes, failure = call_once(scikit_misc.run_job, (job, arguments))
@@ -210,7 +226,8 @@ def predict(
     (fit, errors, scale, df), notes = _run(
         scikit_misc.predict_job, problem, deltas, lo.out.robust, z, bool(se)
     )
-    _give_warnings(notes if lo.control.surface == "direct" else [])
+    if lo.control.surface == "direct":
+        _give_warnings(notes)
     widest = z[[np.nan_to_num(errors).argmax()]]
     if se and lo.out.s != scale:  # set by hand, which scikit-misc does not allow
         if np.isfinite(lo.out.s) and not 0 < scale < np.inf:
@@ -218,13 +235,23 @@ def predict(
                 f"scikit-misc cannot rescale standard errors from its own out.s of {scale:g}. "
                 "Use netlib_loess.loess."
             )
-        errors = errors * (lo.out.s / scale if scale else np.nan)
+        ratio = np.nan
+        if scale:
+            ratio = lo.out.s / scale
+        errors = errors * ratio
     if (np.isfinite([checked.fit, checked.se_fit]) & ~np.isfinite([fit, errors])).any():
         raise LoessError(
             "The original code in scikit-misc gives no number here. Use netlib_loess.loess.",
             ORIGINAL_FAILED,
         )
-    return _OriginalPrediction(fit, errors, lo.out.s, df, bool(se), (problem, widest, df))
+    return _OriginalPrediction(
+        fit=fit,
+        se_fit=errors,
+        residual_scale=lo.out.s,
+        df=df,
+        _has_se=bool(se),
+        _source=(problem, widest, df),
+    )
 
 
 @documented
@@ -257,7 +284,8 @@ def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
     problem, point, df = pre._source
     if pre.df != df:
         raise _NotExposed("scikit-misc takes no pre.df set by hand. Use netlib_loess.pointwise.")
-    half_width = _run(scikit_misc.quantile_job, problem, point, coverage)[0] * pre.se_fit
+    quantile, _ = _run(scikit_misc.quantile_job, problem, point, coverage)
+    half_width = quantile * pre.se_fit
     return CiStruct(pre.fit.copy(), pre.fit + half_width, pre.fit - half_width)
 
 
