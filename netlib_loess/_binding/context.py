@@ -44,7 +44,7 @@ def _watch(progress: Progress | None, raised: list[BaseException]) -> Generator[
 
 
 class Call:
-    """Pass ``context`` to the engine, then its status to ``finish``.
+    """One call of the engine. Pass it ``context``, and then pass its status to ``finish``.
 
     A ``brief`` call is one that cannot last long enough to need Ctrl-C.
     """
@@ -68,6 +68,7 @@ class Call:
             self.context.user = watcher
 
     def check(self, status: int) -> None:
+        """Raise what the callback raised, or else the call's error if it had one."""
         if self._raised:
             raise self._raised.pop()
         if status:

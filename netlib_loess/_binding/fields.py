@@ -32,7 +32,10 @@ C_STRINGS = {text: text.encode() for texts in CHOICES.values() for text in texts
 
 def no_such_field(owner: str, name: str, fields: tuple[str, ...]) -> AttributeError:
     close = difflib.get_close_matches(name, fields, n=1)
-    hint = f"Did you mean {close[0]!r}?" if close else f"Its fields are {', '.join(fields)}."
+    if close:
+        hint = f"Did you mean {close[0]!r}?"
+    else:
+        hint = f"Its fields are {', '.join(fields)}."
     return AttributeError(f"{owner} has no field {name!r}. {hint}")
 
 
@@ -49,6 +52,8 @@ class Owner(Protocol):
 
 
 class Part:
+    """A view of one part of a struct. Its public attributes are the fields."""
+
     __slots__ = ("_lo",)
     _name: ClassVar[str]
     _fields: ClassVar[tuple[str, ...]]
@@ -86,7 +91,10 @@ def values_of(part: Part) -> dict[str, Any]:
 
 
 class _Field(Generic[T]):
-    """``read`` converts the C value; ``check`` converts a new one, and without it there is none."""
+    """A field that the C struct itself holds.
+
+    ``read`` converts the C value, and ``check`` a new one. Without ``check`` it cannot be set.
+    """
 
     def __init__(
         self, read: Callable[[Any], T], check: Callable[[object, str], object] | None = None
@@ -99,20 +107,21 @@ class _Field(Generic[T]):
         self.name = name
         self.label = f"{owner._name}.{name}"
 
-    def raw(self, part: Part) -> Any:
-        return getattr(getattr(part._lo._c, self.part), self.name)
-
     def __get__(self, part: Part, owner: object = None) -> T:
-        return self if part is None else self.read(self.raw(part))
+        if part is None:
+            return self
+        return self.read(getattr(getattr(part._lo._c, self.part), self.name))
 
     def __set__(self, part: Part, value: object) -> None:
         if self.check is None:
             raise AttributeError(f"{self.label} cannot be set. Call loess_setup again.")
-        value = part._lo._in_order(value) if self.name in FLAGS else value
+        if self.name in FLAGS:
+            value = part._lo._in_order(value)
         setattr(getattr(part._lo._c, self.part), self.name, self.check(value, self.label))
 
 
 def _choice(field: str) -> _Field[str]:
+    """Return a field that holds one of a few words."""
     choices = CHOICES[field]
 
     def check(value: object, name: str) -> bytes:
@@ -151,7 +160,9 @@ class _Array(Generic[T]):
         self.name = name
 
     def __get__(self, part: Part, owner: object = None) -> T:
-        return self if part is None else part._lo._array(self.name)  # type: ignore[return-value]
+        if part is None:
+            return self
+        return part._lo._array(self.name)  # type: ignore[return-value]
 
     def __set__(self, part: Part, value: object) -> None:
         name = f"{self.part}.{self.name}"

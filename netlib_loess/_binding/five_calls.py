@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from .._base.docstrings import documented
-from .._base.messages import ComparisonWarning, LoessError, out_of_memory, warn
+from .._base.messages import LoessError, out_of_memory
 from .._base.numbers import Floats, Whole, address, as_count, as_flag, as_real
 from .._inputs.axes import warn_if_unpaired
 from .._inputs.reading import as_vector, read
@@ -17,7 +17,7 @@ from .._inputs.values import Values
 from . import native
 from .context import Call, Progress
 from .native import library
-from .nesting import why_not_comparable
+from .nesting import warn_unless_nested
 from .structs import LoessStruct, Surface, schema_of, struct_of
 
 AnyStruct = TypeVar("AnyStruct", bound=LoessStruct)
@@ -115,7 +115,9 @@ def _from_columns(flat: object, rows: object, columns: object, name: str) -> Val
 def set_up(kind: type[AnyStruct], x: object, y: object, n: object, p: object) -> AnyStruct:
     """Do what ``loess_setup`` does, for a subclass too. The engine will refuse any gaps."""
     try:
-        schema, rows = Schema.learn(x if n is None and p is None else _from_columns(x, n, p, "x"))
+        if n is not None or p is not None:
+            x = _from_columns(x, n, p, "x")
+        schema, rows = Schema.learn(x)
         if any(variable.time for variable in schema.variables):
             raise LoessError("x holds dates or times. Convert them to numbers, or use fit.")
         response = read(y, "y").column(len(rows.array))
@@ -131,7 +133,9 @@ def set_up(kind: type[AnyStruct], x: object, y: object, n: object, p: object) ->
 
 def points_of(points: object, lo: LoessStruct, m: object) -> Floats:
     """Return (m, p) numbers, from the arguments of ``predict``."""
-    return schema_of(lo).read(points if m is None else _from_columns(points, m, lo.in_.p, "points"))
+    if m is not None:
+        points = _from_columns(points, m, lo.in_.p, "points")
+    return schema_of(lo).read(points)
 
 
 def loess_setup(x: Any, y: Any, n: Whole | None = None, p: Whole | None = None) -> LoessStruct:
@@ -290,7 +294,7 @@ def predict(
     se = as_flag(se, "se")
     try:
         rows = points_of(points, lo, m)
-        call = Call(threads, progress, len(rows) < lo._brief_points())
+        call = Call(threads, progress, brief=len(rows) < lo._brief_points())
         flags = native.WITH_SE if se else 0
         fit, errors, pre, status = Surface(lo, may_refit=se).predict(rows, flags, call)
         call.finish(status)
@@ -329,10 +333,10 @@ def pointwise(pre: PredStruct, coverage: float = 0.95) -> CiStruct:
         raise LoessError(f"pre is a {type(pre).__name__}. Pass what predict() returned.")
     fit = np.ascontiguousarray(as_vector(pre.fit, "pre.fit"))
     errors = np.ascontiguousarray(as_vector(pre.se_fit, "pre.se_fit", len(fit)))
-    given = native.Pred(
-        address(fit), address(errors) if pre._has_se else None, pre.residual_scale, pre.df
-    )
-    ci = CiStruct(*(np.empty(len(fit)) for _ in range(3)))
+    given = native.Pred(fit=address(fit), residual_scale=pre.residual_scale, df=pre.df)
+    if pre._has_se:  # else the engine refuses it
+        given.se_fit = address(errors)
+    ci = CiStruct(fit=np.empty(len(fit)), upper=np.empty(len(fit)), lower=np.empty(len(fit)))
     limits = native.Ci(address(ci.fit), address(ci.upper), address(ci.lower))
     call = Call(brief=True)
     coverage = as_real(coverage, "coverage")
@@ -347,6 +351,6 @@ def anova(one: LoessStruct | HasStruct, two: LoessStruct | HasStruct) -> AnovaSt
     call = Call(brief=True)
     out = native.Anova()
     call.finish(library.loess_try_anova(first._c, second._c, out, call.context))
-    if not call.context.warning_count and (reason := why_not_comparable(first, second)):
-        warn(f"{reason} The test holds only for nested fits to the same data.", ComparisonWarning)
+    if not call.context.warning_count:
+        warn_unless_nested(first, second)
     return AnovaStruct(out.dfn, out.dfd, out.F_value, out.Pr_F)

@@ -10,40 +10,48 @@ from .._base.numbers import Floats, address, new_block
 
 
 class Block:
-    """A row for each column of x, then y, then the weights if there are any."""
+    """The data in one array, ``values``: a row for each column of x, then y, then any weights."""
 
-    __slots__ = ("address", "values", "weighted")
+    __slots__ = ("_p", "address", "values", "weighted")
 
     def __init__(self, x: Floats, y: Floats, weights: Floats | None, frozen: bool = True) -> None:
         n, p = x.shape
         self.weighted = weights is not None
-        values = new_block((p + 1 + self.weighted) * n)
-        self.address, rows = address(values), values.reshape(p + 1 + self.weighted, n)
+        count = p + 1
+        if self.weighted:
+            count += 1
+        values = new_block(count * n)
+        self.address = address(values)
+        rows = values.reshape(count, n)
         rows[:p] = x.T
         rows[p] = y
         if weights is not None:
             rows[p + 1] = weights
         if frozen:  # a view can be made writable again only if the array that owns it is
             rows.setflags(write=False)
-            (values if values.base is None else values.base).setflags(write=False)
+            rows.base.setflags(write=False)  # type: ignore[union-attr]
         self.values = rows
+        self._p = p
 
     @property
     def x(self) -> Floats:
-        return self.values[: -1 - self.weighted].T
+        return self.values[: self._p].T
 
     @property
     def y(self) -> Floats:
-        return self.values[-1 - self.weighted]
+        return self.values[self._p]
 
     @property
     def weights(self) -> Floats:
-        return self.values[-1] if self.weighted else np.ones(len(self.y))
+        if self.weighted:
+            return self.values[self._p + 1]
+        return np.ones(len(self.y))
 
 
 class HeldData:
-    """The engine checks its input once, and relies on it from then on. So it gets a frozen block.
+    """The block of a struct.
 
+    The engine checks its input once, and relies on it from then on. So it gets a frozen block.
     Most callers never ask for the data again, and their block stays frozen. One who does gets a
     writable copy for good, and each call of the engine then freezes a copy of that.
     """
@@ -55,11 +63,16 @@ class HeldData:
         self._lock = threading.RLock()
 
     def writable(self) -> Block:
+        """Return the block that the struct's fields are views of."""
         with self._lock:
-            if not self.current.values.flags.writeable:
-                self.current = Block(self.current.x, self.current.y, self.current.weights, False)
+            block = self.current
+            if not block.values.flags.writeable:
+                self.current = Block(block.x, block.y, block.weights, frozen=False)
             return self.current
 
     def frozen(self) -> Block:
+        """Return the data as they are now, in a block that nothing can change."""
         block = self.current
-        return Block(block.x, block.y, block.weights) if block.values.flags.writeable else block
+        if block.values.flags.writeable:
+            return Block(block.x, block.y, block.weights)
+        return block

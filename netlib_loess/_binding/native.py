@@ -11,8 +11,14 @@ from .._base.files import installed_file
 
 MAX_PREDICTORS = 8
 MAX_DENSE_ROWS = 10_000  # for the exact statistics of a direct surface
-WITH_SE, OUTSIDE_NAN, TRUST_DATA, OUTSIDE_DIRECT, INSIDE_ONLY, SLOPE = 1, 2, 4, 8, 16, 256
+# The flags of the calls, as in the headers.
+WITH_SE = 1
+OUTSIDE_NAN = 2
+TRUST_DATA = 4
+OUTSIDE_DIRECT = 8
+INSIDE_ONLY = 16
 FILL_GAPS = 32
+SLOPE = 256  # times the predictor, counted from 1
 LIBRARY_FILE = "libnetlib_loess." + {"darwin": "dylib", "win32": "dll"}.get(sys.platform, "so")
 
 
@@ -121,7 +127,6 @@ _SIGNATURES: dict[str, list[Any]] = {
     "fit": [POINTER(Loess)],
     "adopt": [POINTER(Loess)],
     "summary": [POINTER(Loess), POINTER(Message)],
-    "predict": [c_void_p, c_long, POINTER(Loess), POINTER(Pred), c_long],
     "gram": [POINTER(Loess), c_void_p],
     "predict_from_gram": [c_void_p, c_long, POINTER(Loess), c_void_p, POINTER(Pred), c_long],
     "pointwise": [POINTER(Pred), c_long, c_double, POINTER(Ci)],

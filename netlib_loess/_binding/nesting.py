@@ -4,25 +4,35 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._base.messages import ComparisonWarning, warn
 from .._base.monomials import monomials
 from .structs import LoessStruct
 
 
 def _fitting_variables(lo: LoessStruct, labels: list[int]) -> set[tuple[int, ...]]:
+    """Return the terms of the local polynomial, each as the labels of its predictors."""
     dropped = {(label, label) for label, flag in zip(labels, lo.model.drop_square) if flag}
     return set(monomials(sorted(labels), lo.model.degree)) - dropped
 
 
 def _neighbourhood_variables(lo: LoessStruct, labels: list[int]) -> set[int]:
+    """Return the labels of the predictors that count in distances."""
     return {label for label, flag in zip(labels, lo.model.parametric) if not flag}
 
 
-def why_not_comparable(one: LoessStruct, two: LoessStruct) -> str | None:
+def warn_unless_nested(one: LoessStruct, two: LoessStruct) -> None:
+    reason = _why_not_comparable(one, two)
+    if reason is not None:
+        warn(f"{reason} The test holds only for nested fits to the same data.", ComparisonWarning)
+
+
+def _why_not_comparable(one: LoessStruct, two: LoessStruct) -> str | None:
+    """Return, in words, why the fits are not nested ones to the same data; None if they are."""
     if not np.array_equal(one._data.current.y, two._data.current.y):
         return "The fits are not on the same data: their responses differ."
     if not np.array_equal(one._data.current.weights, two._data.current.weights):
         return "The fits are not on the same data: their weights differ."
-    null, full = (two, one) if one.out.enp > two.out.enp else (one, two)
+    null, full = sorted((one, two), key=lambda lo: lo.out.enp)
     # A predictor is known by its values, whatever its place or name.
     columns = [*full._data.current.x.T, *null._data.current.x.T]
     labels = [next(i for i, c in enumerate(columns) if np.array_equal(c, own)) for own in columns]

@@ -18,11 +18,13 @@ from .structs import DEFAULTS, LoessStruct
 
 SIZES = ("span", "enp_target", "neighbours")
 SPAN_CRITERIA = get_args(SpanCriterion)
-_LEAST_COUNT, _MOST_COUNT = 5, 2**31  # of rows, that a span may have been meant as
+# A whole span in this range may have been meant as a count of rows.
+_LEAST_COUNT = 5
+_MOST_COUNT = 2**31
 
 
 class Options:
-    """Those of ``fit``, checked. The edition is "r" unless it is given. They are never changed.
+    """The options of ``fit``, checked, and never changed. The edition is "r" unless it is given.
 
     ``struct`` has them in its ``model`` and ``control``. Only ``neighbours`` and ``criterion``
     have no field there: the spans that they stand for depend on the data.
@@ -33,7 +35,11 @@ class Options:
     def __init__(self, p: int, /, **given: Any) -> None:
         self.struct = native.Loess.from_buffer_copy(DEFAULTS)
         self.struct.in_.p = p
-        sizes = {name: size for name in SIZES if (size := given.pop(name, None)) is not None}
+        sizes = {}
+        for name in SIZES:
+            size = given.pop(name, None)
+            if size is not None:
+                sizes[name] = size
         set_fields(self.struct, {"edition": "r", **given})
         if len(sizes) > 1:
             first, second, *_ = sizes
@@ -63,7 +69,7 @@ class Options:
 
     @property
     def terms(self) -> int:
-        """Of the local polynomial, with any squares that are dropped."""
+        """The number of terms of the local polynomial, with any squares that are dropped."""
         p = self.struct.in_.p
         return {0: 1, 1: p + 1}.get(self.struct.model.degree, (p + 1) * (p + 2) // 2)
 
@@ -93,9 +99,13 @@ class Options:
             return self.struct.model.span
         if q > n:
             raise LoessError(f"neighbours is {q}, but there are {n} rows. Use fewer.")
-        return math.nextafter(q / n, 2) if q / n * n < q else q / n
+        span = q / n
+        if span * n < q:  # the engine would round that down to q - 1
+            span = math.nextafter(span, 2)
+        return span
 
     def give_to(self, lo: LoessStruct) -> None:
+        """Set the ``model`` and ``control`` of a struct."""
         own = lo._c
         own.model = self.struct.model
         own.control = self.struct.control

@@ -22,10 +22,14 @@ _PARAMETERS = ctypes.c_long * 7
 
 
 def point_at_data(c: native.Loess, block: Block) -> None:
+    """Point ``in_`` at a block. Null weights tell the engine that all are 1."""
     given = c.in_
     given.x = block.address
     given.y = block.address + _DOUBLE * given.n * given.p
-    given.weights = given.y + _DOUBLE * given.n if block.weighted else None
+    if block.weighted:
+        given.weights = given.y + _DOUBLE * given.n
+    else:
+        given.weights = None
 
 
 def point_at_new_outputs(c: native.Loess) -> Floats:
@@ -62,7 +66,9 @@ def tree_sizes(parameter: Sequence[int]) -> dict[str, int]:
 
 
 def _tree_type(name: str) -> np.dtype[Any]:
-    return np.dtype("l" if name in ("parameter", "a") else "d")
+    if name in ("parameter", "a"):
+        return np.dtype("l")  # C's long, which has 32 bits on Windows
+    return np.dtype("d")
 
 
 def _start_of(block: bytes) -> int:
@@ -103,8 +109,10 @@ def pack_tree(c: native.Loess, arrays: Mapping[str, NDArray[Any]]) -> bytes:
 
 def tree_array(c: native.Loess, packed: bytes, name: str) -> NDArray[Any]:
     """Return a view of one array of the block; before any fit, an array that says nothing."""
+    if not packed and name == "parameter":
+        return np.zeros(7, _tree_type(name))
     if not packed:
-        return np.zeros(7 if name == "parameter" else 0, _tree_type(name))
+        return np.zeros(0, _tree_type(name))
     size = tree_sizes(list(_PARAMETERS.from_buffer_copy(packed)))[name]
     offset = getattr(c.kd_tree, name) - c.kd_tree.parameter
     return np.frombuffer(packed, _tree_type(name), size, offset)

@@ -28,12 +28,17 @@ def module() -> Any:
 
 
 def text_of(error: Exception) -> str:
-    message = error.args[0] if error.args else ""
-    text = message.decode(errors="replace") if isinstance(message, bytes) else str(error)
-    return text if text.strip().isprintable() and text.isascii() else "a corrupted message"
+    """Return an error's message, which may be bytes, and may hold stale memory."""
+    text = str(error)
+    if error.args and isinstance(error.args[0], bytes):
+        text = error.args[0].decode(errors="replace")
+    if text.strip().isprintable() and text.isascii():
+        return text
+    return "a corrupted message"
 
 
 def warning_kind(text: str) -> str | None:
+    """Return the warning that a message stands for; None if it is a true error."""
     return next((kind for part, kind in _WARNINGS.items() if part in text.lower()), None)
 
 
@@ -52,7 +57,10 @@ def fit(
     x: Floats, y: Floats, weights: Floats | None, options: dict[str, Any], notes: list[str]
 ) -> Any:
     """Return the fitted model. The texts of warnings are added to ``notes``."""
-    given = {k: list(v) if isinstance(v, (tuple, list)) else v for k, v in options.items()}
+    given = dict(options)
+    for name, value in options.items():
+        if isinstance(value, (tuple, list)):
+            given[name] = list(value)
     given.pop("edition", None)
     if given.get("trace_hat") == "wait.to.decide":
         del given["trace_hat"]
@@ -79,6 +87,7 @@ def outputs(model: Any) -> dict[str, Any]:
 
 
 def predict(model: Any, points: Floats, se: bool, notes: list[str]) -> Any:
+    """Return the prediction at (m, p) points. The texts of warnings are added to ``notes``."""
     kept = []
 
     # A warning is raised from the constructor, after the results are stored in the object.
@@ -156,13 +165,17 @@ def predict_job(
     is_wrong = problem.surface == "direct" and not np.array_equal(
         model.outputs.robust * problem.weights, robust
     )
-    pre = predict(model, points, se, [] if is_wrong else notes)
-    values = pre.values
-    if is_wrong:
+    if not is_wrong:
+        pre = predict(model, points, se, notes)
+        values = pre.values
+    else:
+        pre = predict(model, points, se, [])
         plain = {"family": "gaussian", "statistics": "approximate"}
         roots = replace(problem, weights=np.sqrt(robust), options=problem.options | plain)
         values = predict(_model_of(roots, []), points, False, notes).values
-    errors = np.array(pre.stderr) if se else np.full(len(points), np.nan)
+    errors = np.full(len(points), np.nan)
+    if se:
+        errors = np.array(pre.stderr)
     return np.array(values), errors, pre.residual_scale, pre.df
 
 
@@ -170,7 +183,9 @@ def quantile_job(_: list[str], problem: Problem, point: Floats, coverage: float)
     """Return the t quantile, read off the limits at a point with a positive standard error."""
     pre = predict(_model_of(problem, []), point, True, [])
     ci = pre.confidence(coverage)
-    return float((ci.upper[0] - ci.lower[0]) / (2 * pre.stderr[0])) if pre.stderr[0] else 0.0
+    if not pre.stderr[0]:
+        return 0.0
+    return float((ci.upper[0] - ci.lower[0]) / (2 * pre.stderr[0]))
 
 
 def anova_job(_: list[str], *fits: tuple[Problem, dict[str, float]]) -> tuple[float, ...]:

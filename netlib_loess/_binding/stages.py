@@ -21,14 +21,14 @@ from .structs import LoessStruct
 
 @dataclass(frozen=True)
 class Tree:
-    """In the engine's column order and scale."""
+    """A k-d tree, in the engine's order of columns and on its scale."""
 
-    q: int
-    columns: NDArray[np.int64]
-    a: NDArray[np.int64]
-    xi: Floats
+    q: int  # the rows in a neighbourhood
+    columns: NDArray[np.int64]  # the caller's column for each of the engine's
+    a: NDArray[np.int64]  # for each cell, the axis that is cut, from 1; 0 for a leaf
+    xi: Floats  # for each cell, the place of the cut
     vertices: Floats
-    radius: Floats
+    radius: Floats  # of each vertex's neighbourhood
 
 
 def _bytes_of(struct: Any) -> NDArray[np.int8]:
@@ -55,6 +55,7 @@ def _settings(lo: LoessStruct, direct: bool | None = None) -> Floats:
 
 
 def _problem(lo: LoessStruct, direct: bool | None = None) -> tuple[Floats, Floats, Floats]:
+    """Return the first three arguments of most stages: the settings, x as (p, n), the weights."""
     block = lo._data.frozen()
     return _settings(lo, direct), block.x.T, block.weights
 
@@ -118,7 +119,9 @@ def rank(lo: LoessStruct) -> int:
 
 def vertices_per_row(p: int) -> int:
     """Return the most vertices that the surface at one point is blended from."""
-    return 12 if p == 2 else 2**p
+    if p == 2:  # the corners, and two more on each edge, where the neighbours' cells end
+        return 12
+    return 2**p
 
 
 def _sparse_h(h_vertex: NDArray[np.int64], h: Floats, columns: int) -> Any:
@@ -163,8 +166,13 @@ def basis(lo: LoessStruct, points: Floats, slope: int = 0) -> Any:
 
 def factor_products(lo: LoessStruct, other: LoessStruct | None = None) -> Floats:
     """Return F'[F, G] for the standardized factors of two structs that differ in span alone."""
-    extra = (0.0, 0) if other is None else (other.model.span, rank(other))
-    return run(_engine.loess_array_factor_products, *_problem(lo), rank(lo), *extra)[0]
+    other_span = 0.0
+    other_rank = 0
+    if other is not None:
+        other_span = other.model.span
+        other_rank = rank(other)
+    arguments = (*_problem(lo), rank(lo), other_span, other_rank)
+    return run(_engine.loess_array_factor_products, *arguments)[0]
 
 
 def local_model(*arguments: object, call: Call) -> list[Any]:
@@ -189,15 +197,26 @@ def fit_many(
     flags: int,
     call: Call,
 ) -> list[Any]:
-    """Return the values, statuses and warnings.
+    """Return the values, statuses and warnings of a fit to each series and each group of rows.
 
-    ``data.y`` must be a copy that no other thread has.
+    Group g has the rows from ``start[g]`` to ``start[g + 1]``. Without ``points``, the values are
+    at the rows. ``data.y`` must be a copy that no other thread has.
     """
-    at = np.array((data.x[:0] if points is None else points).T, order="C")
-    model = _bytes_of(options.struct), options.neighbours or 0
-    rows = np.array(data.x.T, order="C"), data.y, np.array(data.prior, ndmin=2), start
+    has_points = points is not None
+    if points is None:
+        points = data.x[:0]
     return run(
-        _engine.loess_array_fit_many, *model, *rows, points is not None, at, flags, call=call
+        _engine.loess_array_fit_many,
+        _bytes_of(options.struct),
+        options.neighbours or 0,
+        np.array(data.x.T, order="C"),
+        data.y,
+        np.array(data.prior, ndmin=2),
+        start,
+        has_points,
+        np.array(points.T, order="C"),
+        flags,
+        call=call,
     )
 
 

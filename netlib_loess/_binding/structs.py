@@ -71,8 +71,10 @@ class LoessStruct:
 
     def __init__(self, x: Floats, y: Floats, weights: Floats | None = None) -> None:
         n, p = x.shape
-        is_usual = 0 < n < 2**31 and 0 < p <= native.MAX_PREDICTORS
-        self._c = native.Loess.from_buffer_copy(DEFAULTS) if is_usual else _defaults(n, p)
+        if 0 < n < 2**31 and 0 < p <= native.MAX_PREDICTORS:
+            self._c = native.Loess.from_buffer_copy(DEFAULTS)
+        else:  # the engine has the words for what is wrong
+            self._c = _defaults(n, p)
         self._c.in_ = n, p
         self._work = n * p**2  # of one local fit, at most
         self._data = HeldData(x, y, weights)
@@ -132,7 +134,9 @@ class LoessStruct:
             raise no_such_field("loess_struct", name, self._PARTS)
 
     def __repr__(self) -> str:
-        state = "not fitted" if self._outputs is None else f"enp={self.out.enp:.3g}"
+        state = "not fitted"
+        if self._is_fitted:
+            state = f"enp={self.out.enp:.3g}"
         return f"<loess_struct n={self.in_.n} p={self.in_.p} {state}>"
 
     @property
@@ -149,19 +153,25 @@ class LoessStruct:
         rows = self._data.writable().values  # (p + 2, n)
         if name == "x":
             return rows[:p].reshape(-1)
-        return rows[p] if name == "y" else rows[p + 1]
+        if name == "y":
+            return rows[p]
+        return rows[p + 1]
 
     def _output(self, name: str) -> Floats:
         """Return an array of ``out``. One that was not computed is NaN, or for ``robust`` 1."""
         given = self._c.in_
-        size = given.p if name == "divisor" else given.n
+        size = given.n
+        if name == "divisor":
+            size = given.p
         with self._lock:
             outputs = self._outputs
             is_computed = getattr(self._c.out, name) is not None
         if outputs is None:
             return np.full(size, np.nan)
+        if not is_computed and name == "robust":
+            return np.ones(size)
         if not is_computed:
-            return np.ones(size) if name == "robust" else np.full(size, np.nan)
+            return np.full(size, np.nan)
         start = given.n * pointers.OUTPUTS.index(name)
         return outputs[start : start + size]
 
@@ -367,7 +377,8 @@ class Surface:
         if flags & native.WITH_SE:
             errors = np.empty(len(points))
             pre.se_fit = address(errors)
-            gram_address = None if gram is None else address(gram)
+            if gram is not None:
+                gram_address = address(gram)
         status = library.loess_try_predict_from_gram(
             address(columns), len(fit), self._c, gram_address, pre, flags, call.context
         )
