@@ -16,8 +16,10 @@ from .._base.numbers import Floats, pieces
 
 Matrix = Any  # a NumPy array or a SciPy sparse array
 T = TypeVar("T")
-MAX_ORDER, _LONG_ORDER = 10_000, 1000
-_DENSE_ENOUGH, _ROWS_AT_A_TIME = 0.05, 4096
+MAX_ORDER = 10_000
+_LONG_ORDER = 1000  # from which a job of LAPACK lasts long enough to need Ctrl-C
+_DENSE_ENOUGH = 0.05  # the share of nonzeros from which dense products are the quicker
+_ROWS_AT_A_TIME = 4096
 _PRODUCTS_PER_VALUE = 200  # what BLAS does in the time that another loop takes for one value
 
 
@@ -31,16 +33,22 @@ def check_order(order: int) -> None:
 
 
 def dense(matrix: Matrix) -> Floats:
-    return matrix.toarray() if sparse.issparse(matrix) else matrix
+    if sparse.issparse(matrix):
+        return matrix.toarray()
+    return matrix
 
 
 def product(a: Matrix, b: Matrix) -> Floats:
     """Return a b as a dense array, in pieces between which Ctrl-C is seen."""
     width = math.prod(b.shape[1:])
+    # The cost of one row of the product, counted in values.
     if sparse.issparse(a):
-        a, per_row = a.tocsr(), width * (1 + a.nnz / max(1, a.shape[0]))
+        a = a.tocsr()
+        per_row = width * (1 + a.nnz / max(1, a.shape[0]))
+    elif sparse.issparse(b):
+        per_row = width + b.nnz
     else:
-        per_row = width + (b.nnz if sparse.issparse(b) else b.size / _PRODUCTS_PER_VALUE)
+        per_row = width + b.size / _PRODUCTS_PER_VALUE
     out = np.empty((a.shape[0], *b.shape[1:]))
     for piece in pieces(a.shape[0], per_row):
         out[piece] = dense(a[piece] @ b)
@@ -133,12 +141,16 @@ class Factors:
         return cls(matrix, diagonal_matrix(np.ones(matrix.shape[1])))
 
     def through_core(self, values: Floats) -> Floats:
-        return values if self.core is None else product(self.core, values)
+        if self.core is None:
+            return values
+        return product(self.core, values)
 
     def apply(self, responses: Floats) -> Floats:
+        """Return L times the responses, which are (n,) or (n, k)."""
         return product(self.left, self.through_core(product(self.right.T, responses)))
 
     def matrix(self) -> Floats:
+        """Return L itself, (m, n)."""
         right = self.right.T
         if self.core is not None or sparse.issparse(self.left):
             right = self.through_core(dense(right))
@@ -150,7 +162,9 @@ class Factors:
         for start in range(0, self.left.shape[0], _ROWS_AT_A_TIME):
             rows = slice(start, start + _ROWS_AT_A_TIME)
             left = dense(self.left[rows])
-            right = left if self.right is self.left else dense(self.right[rows])
+            right = left
+            if self.right is not self.left:
+                right = dense(self.right[rows])
             if self.core is not None:
                 left = product(left, self.core)
             parts.append(np.einsum("ij,ij->i", left, right))
@@ -190,7 +204,8 @@ class Form:
     def from_gram(cls, gram: Floats, core: Floats | None = None) -> Form:
         """Return the form, given F'F."""
         r = len(gram) // 2
-        core = np.eye(r) if core is None else core
+        if core is None:
+            core = np.eye(r)
         pulled = product(product(core.T, gram[:r, :r]), core)
         k = np.block([[np.zeros((r, r)), core], [core.T, -pulled]])
         mixed = product(k, gram)
@@ -200,6 +215,7 @@ class Form:
 
     @classmethod
     def from_matrix(cls, operator: Floats) -> Form:
+        """Return the form of L itself, (n, n), for which K is L + L' - L'L."""
         k = product(operator.T, operator)
         for piece in pieces(len(k), 4 * len(k)):
             k[piece] = operator[piece] + operator[:, piece].T - k[piece]
@@ -207,9 +223,8 @@ class Form:
 
     def distance(self, other: Form, between: Floats | None) -> float:
         """Return tr (R - R_other)^2, given F'F_other, which is None if both F are the identity."""
-        left, right = (
-            (self.k, other.k)
-            if between is None
-            else (product(self.k, between), product(between, other.k))
-        )
-        return self.square + other.square - 2 * dot(left, right)
+        if between is None:
+            mixed = dot(self.k, other.k)
+        else:
+            mixed = dot(product(self.k, between), product(between, other.k))
+        return self.square + other.square - 2 * mixed

@@ -43,6 +43,7 @@ def doubt_of_worse_fit(larger_rss: float, smaller_rss: float, s: float) -> list[
 
 
 def _doubts(one: LoessFit, two: LoessFit) -> list[Doubt]:
+    """Return the warnings of where the test of these two fits misleads."""
     doubts = [*one._doubts_of_surface, *two._doubts_of_surface]
     if one._is_robust or two._is_robust:
         return [*doubts, (_ROBUST, ComparisonWarning)]
@@ -88,9 +89,15 @@ class AnovaTable(Table):
             f"{'':4}{'ENP':>8}{'RSS':>12}{'F-value':>10}{'Pr(>F)':>11}",
         ]
         for row, (enp, rss) in enumerate(zip(self.ENP, self.RSS)):
-            size = f"{rss:.1f}" if 1000 <= rss < 1e9 else f"{rss:#.5g}"
-            test = f" {self.F_value[row]:9.4f} {self.Pr_F[row]:10.4g}" if row else ""
-            lines.append(f"{f'[{row + 1},]':4}{enp:8.2f} {size:>11}{test}")
+            if 1000 <= rss < 1e9:
+                size = f"{rss:.1f}"
+            else:
+                size = f"{rss:#.5g}"
+            label = f"[{row + 1},]"
+            line = f"{label:4}{enp:8.2f} {size:>11}"
+            if row > 0:
+                line += f" {self.F_value[row]:9.4f} {self.Pr_F[row]:10.4g}"
+            lines.append(line)
         if len(self.ENP) > 2:
             corrected = ", ".join(f"{p:.4g}" for p in self.Pr_F_corrected[1:])
             lines += ["", f"Pr(>F) is R's. On each row's own degrees of freedom: {corrected}"]
@@ -101,10 +108,10 @@ def _table(fits: Sequence[Fitted]) -> AnovaTable:
     from scipy import special
 
     outputs = [struct_of(fit).out for fit in fits]
-    enp, s, one_delta, two_delta = (
-        np.array([getattr(out, name) for out in outputs])
-        for name in ("enp", "s", "one_delta", "two_delta")
-    )
+    enp = np.array([out.enp for out in outputs])
+    s = np.array([out.s for out in outputs])
+    one_delta = np.array([out.one_delta for out in outputs])
+    two_delta = np.array([out.two_delta for out in outputs])
     rss = s**2 * one_delta
     largest = enp.argmax()
     with np.errstate(divide="ignore", invalid="ignore"):  # fits that are alike have warned
@@ -120,8 +127,16 @@ def _table(fits: Sequence[Fitted]) -> AnovaTable:
             f"degrees of freedom. On its own it is {corrected[row]:.3g}. Use Pr_F_corrected.",
             ComparisonWarning,
         )
-    dfn, values, as_in_r, corrected = (np.r_[np.nan, v] for v in (dfn, values, as_in_r, corrected))
-    return AnovaTable(enp, rss, dfn, np.full(len(fits), dfd), values, as_in_r, corrected)
+    # The first fit has none before it to be tested against.
+    return AnovaTable(
+        ENP=enp,
+        RSS=rss,
+        dfn=np.r_[np.nan, dfn],
+        dfd=np.full(len(fits), dfd),
+        F_value=np.r_[np.nan, values],
+        Pr_F=np.r_[np.nan, as_in_r],
+        Pr_F_corrected=np.r_[np.nan, corrected],
+    )
 
 
 def _test(one: Fitted, two: Fitted) -> AnovaStruct:

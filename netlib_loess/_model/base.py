@@ -166,8 +166,9 @@ class Fit:
         """Return the variance at each point, if row i has ``scale[i]``, or 1, over its weight."""
         from .algebra import Independent
 
-        covariance = Independent(self._data.prior, 1 if scale is None else scale)
-        return self._variances_under(covariance, at)
+        if scale is None:
+            return self._variances_under(Independent(self._data.prior), at)
+        return self._variances_under(Independent(self._data.prior, scale), at)
 
     def _variances_under(self, covariance: Covariance, at: Points) -> Floats:
         """Return the variance at each point, for any covariance of the rows."""
@@ -255,7 +256,9 @@ class Fit:
     @property
     def df(self) -> float:
         """The degrees of freedom of the t distribution that its intervals use."""
-        return self.one_delta**2 / self.two_delta if self.two_delta else np.nan
+        if not self.two_delta:
+            return np.nan
+        return self.one_delta**2 / self.two_delta
 
     @knows_r_words
     @documented
@@ -301,17 +304,23 @@ class Fit:
         1.335
         """
         variable = self._only_variable("Calling a fit")
-        name = variable.columns[0] if len(variable.columns) == 1 else variable.name
+        name = variable.name
+        if len(variable.columns) == 1:
+            name = variable.columns[0]
         frame = as_frame(x)
-        if frame is not None:  # it is matched by name, and the predictor alone keeps its shape
+        if frame is not None:
             values = self.predict(x)
-            is_alone = len(frame.names) == 1 and not (frame.has([name]) and name not in frame.names)
-            return values[..., None] if is_alone else values
+            is_in_index = frame.has([name]) and name not in frame.names
+            if len(frame.names) == 1 and not is_in_index:
+                return values[..., None]  # a frame of the predictor alone keeps its shape
+            return values
         self._data.schema.warn_of_other_name(x, "x")
         given = read(x, "x")
         values = self.predict({name: flattened(given, given.array.shape)})
         values = values.reshape((*values.shape[:-1], *given.array.shape))
-        return values if values.ndim else float(values)
+        if not values.ndim:
+            return float(values)
+        return values
 
     def _only_variable(self, use: str) -> Variable:
         variables = self._data.schema.variables
@@ -412,8 +421,14 @@ class Fit:
         return "\n".join([*self._description(), self._statistics_text()])
 
     def _description(self) -> list[str]:
+        """Return the lines of the summary that need no statistics."""
         data = self._data
-        names = [v.name + f" [{v.unit}]" if v.unit else v.name for v in data.schema.variables]
+        names = []
+        for variable in data.schema.variables:
+            if variable.unit:
+                names.append(f"{variable.name} [{variable.unit}]")
+            else:
+                names.append(variable.name)
         lines = [f"{self._TITLE} of {data.response} on {', '.join(names)}", *self._settings()]
         if data.rows.used is not None:
             lines.append(f"Rows dropped as missing: {len(data.rows.used) - len(data.y)}")
@@ -434,7 +449,10 @@ class Fit:
         return "Residual Standard Error"
 
     def _statistics_text(self) -> str:
-        s = f"{self.s:.4f}" if 0.1 <= self.s < 1e9 else f"{self.s:#.4g}"
+        if 0.1 <= self.s < 1e9:
+            s = f"{self.s:.4f}"  # as the 1992 library prints it
+        else:
+            s = f"{self.s:#.4g}"
         return (
             f"Number of Observations: {self.n}\nEquivalent Number of Parameters: {self.enp:.1f}\n"
             f"{self._name_of_s}: {s}"

@@ -24,15 +24,20 @@ _ROWS_TO_TRY_ALL = 1000
 _GRID_RATIO = 1.75
 _TOLERANCE = 0.001  # of a score
 _SAME_SCORE = 1e-12  # with tied x, several spans give one fit, apart from rounding
-_PILOT_ROWS_A_TERM, _CUTOFF_MEDIANS = 10, 6
+_PILOT_ROWS_A_TERM = 10
+_CUTOFF_MEDIANS = 6  # as for the robustness weights
 _ROUNDING = 64 * np.finfo(float).eps
 
 
 def _penalty(criterion: str, n: int, trace: float) -> float:
     """Return what flexibility adds to the log of the mean square; roughly so for CV."""
     if criterion == "aicc":  # Hurvich, Simonoff and Tsai's
-        return 1 + 2 * (trace + 1) / (n - trace - 2) if n - trace > 2 else math.nan
-    return -2 * math.log(abs(1 - trace / n)) if abs(n - trace) > 1e-5 * n else math.nan
+        if not n - trace > 2:
+            return math.nan
+        return 1 + 2 * (trace + 1) / (n - trace - 2)
+    if not abs(n - trace) > 1e-5 * n:
+        return math.nan
+    return -2 * math.log(abs(1 - trace / n))
 
 
 def scores_of(
@@ -93,7 +98,9 @@ class _Judge:
         self.scale = self.root / np.where(sizes > 0, sizes, 1)  # so that no square underflows
         self.struct = new_struct(data.x, data.y[0], data.weights)
         self.error: SpanError | None = None
-        self.cutoff = self._pilot_cutoff() if options.is_robust else math.inf
+        self.cutoff = math.inf
+        if options.is_robust:
+            self.cutoff = self._pilot_cutoff()
 
     def alone(self, series: int) -> _Judge:
         """Return a judge of one of the series."""
@@ -173,7 +180,7 @@ class _Trial(NamedTuple):
 
 
 class _Trials(dict[int, _Trial]):
-    """Those of one series, by the number of neighbours."""
+    """The trials of one series, by the number of neighbours."""
 
     def best(self) -> int:
         """Return the neighbours of the least score; of equals, the smoothest."""
@@ -183,8 +190,10 @@ class _Trials(dict[int, _Trial]):
     def _hope(self, low: int, high: int, judge: _Judge) -> float:
         """Return the best to hope for between two trials: the closer fit, with the less penalty."""
         ends = self[low], self[high]
+        if math.isinf(ends[0].score) and ends[0].score == ends[1].score:
+            return math.inf
         if math.isinf(ends[0].score) or math.isinf(ends[1].score):
-            return math.inf if ends[0].score == ends[1].score else -math.inf
+            return -math.inf  # scores begin somewhere in this gap, and may be of any size
         penalties = [_penalty(judge.criterion, judge.n, end.trace) for end in ends]
         return min(end.score - own for end, own in zip(ends, penalties)) + min(penalties)
 
@@ -202,6 +211,7 @@ class _Trials(dict[int, _Trial]):
 
 
 def _grid(fewest: int, rows: int) -> list[int]:
+    """Return the numbers of neighbours to try first: all, or a geometric series."""
     if rows <= _ROWS_TO_TRY_ALL:
         return list(range(fewest, rows + 1))
     count = math.ceil(math.log(rows / fewest, _GRID_RATIO)) + 1
@@ -225,7 +235,9 @@ def _choice(judge: _Judge, series: int, trials: _Trials) -> Choice:
         between = trials.most_hopeful(judge)
     best = trials.best()
     if math.isfinite(trials[best].score):
-        return Choice(best, [] if has_one_predictor else judge.doubt_of_surfaces(best))
+        if has_one_predictor:
+            return Choice(best, doubts=[])
+        return Choice(best, judge.doubt_of_surfaces(best))
     if judge.error is not None and math.isnan(trials[judge.rows].trace):
         raise judge.error
     raise SpanError(

@@ -18,7 +18,8 @@ from .._binding.options import Options
 from .._binding.structs import LoessStruct
 from .._inputs.data import Data
 
-_WORST_ROWS, _OTHER_ROWS = 48, 96
+_WORST_ROWS = 48
+_OTHER_ROWS = 96
 _TOO_FAR = 0.5  # of the direct fit's s; it adds about a quarter to the variance of the residuals
 _NEIGHBOURS_A_TERM = 6
 _ROUNDING = 1e-9  # of y
@@ -65,7 +66,9 @@ def _scale(lo: LoessStruct, residuals: Floats, shares: Floats) -> float:
     else:
         size = _root_mean_square(residuals, shares)
     left = lo.out.one_delta / lo.in_.n  # the share of the errors' variance that residuals keep
-    return float(size / np.sqrt(left) if 0 < left < 1 else size)
+    if 0 < left < 1:
+        size /= np.sqrt(left)
+    return float(size)
 
 
 def is_tiny(lo: LoessStruct) -> bool:

@@ -19,9 +19,11 @@ if TYPE_CHECKING:
 
     from .loess_fit import LoessFit
 
-_FEWEST_PLACES, _PLACES_A_NEIGHBOURHOOD = 2000, 20
+_FEWEST_PLACES = 2000
+_PLACES_A_NEIGHBOURHOOD = 20
 _ROUNDING = 1e-11  # of the responses that a value is made from
-_SAME_PLACE, _JUMP = 1e-7, 1e-6  # of the ranges of x and of the curve
+_SAME_PLACE = 1e-7  # of the range of x
+_JUMP = 1e-6  # of the range of the curve
 
 
 def _turns(values: Floats, noise: Floats) -> tuple[NDArray[np.intp], Floats]:
@@ -33,10 +35,12 @@ def _turns(values: Floats, noise: Floats) -> tuple[NDArray[np.intp], Floats]:
     moving = np.flatnonzero(np.abs(steps) > np.maximum(noise[:-1], noise[1:]))
     signs = np.sign(steps[moving])
     turns = np.flatnonzero(np.diff(signs))
-    places = [
-        moving[turn] + 1 + (signs[turn] * values[moving[turn] + 1 : moving[turn + 1] + 1]).argmax()
-        for turn in turns
-    ]
+    places = []
+    for turn in turns:
+        # The curve is level between a step up and the next down, or the reverse. Take its extreme.
+        start = moving[turn] + 1
+        stop = moving[turn + 1] + 1
+        places.append(start + (signs[turn] * values[start:stop]).argmax())
     return np.array(places, np.intp), signs[turns]
 
 
@@ -89,6 +93,7 @@ class Curve:
         return np.minimum(overall, _ROUNDING * self._size_of_y(x))
 
     def _places_of_direct(self) -> Floats:
+        """Return a fine grid, and the turns of a direct surface that it shows, narrowed down."""
         count = max(_FEWEST_PLACES, int(_PLACES_A_NEIGHBOURHOOD / self._fit.span))
         grid = places_along(self._data.x[:, 0], count)
         on_grid = self._quietly_at(grid)
@@ -149,6 +154,8 @@ class Curve:
             lambda x: self._quietly_at(x) - level, places[before], places[before + 1]
         )
         roots = roots[~self._is_jump(roots, level, values)]
+
+        # Runs of places that are at the level already.
         edges = np.flatnonzero(np.diff(np.r_[False, sides == 0, False]))
         starts = places[edges[::2]]
         ends = places[edges[1::2] - 1]

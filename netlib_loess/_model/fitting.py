@@ -149,12 +149,14 @@ def fit_with(
     threads: Whole | None,
     progress: Progress | None,
 ) -> LoessFit:
+    """Return the fit of gathered data with checked options."""
     outside = checked_outside(outside)
     if options.criterion:
         options = choose_span(data, options, threads, progress)
+        progress = _at_the_end(progress)
     lo = new_struct(data.x, data.y, data.weights)
     options.give_to(lo)
-    loess(lo, threads=threads, progress=_at_the_end(progress) if options.criterion else progress)
+    loess(lo, threads=threads, progress=progress)
     return LoessFit(
         lo,
         schema=data.schema,
@@ -196,6 +198,8 @@ def refit(model: LoessFit, y: Floats | None = None, **changes: Any) -> LoessFit:
 
     It is a step of some analysis, so it gives no warnings.
     """
-    data = model._data if y is None else replace(model._data, y=y)
+    data = model._data
+    if y is not None:
+        data = replace(data, y=y)
     with silenced(LoessWarning):
         return fit_data(data, **(model.options | changes), outside=model._outside)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
@@ -31,11 +30,7 @@ from .._base.stored import array_of, require_that, typed
 from .._binding import native, stages
 from .._binding.context import Call, Progress
 from .._binding.fields import KdTree
-from .._binding.structs import (
-    LoessStruct,
-    Surface,
-    options_of,
-)
+from .._binding.structs import LoessStruct, Surface, options_of
 from .._inputs.data import Data
 from .._inputs.labels import Labels
 from .._inputs.points import Points
@@ -103,12 +98,15 @@ class LoessFit(Fit):
         """The struct holds the one copy of the numbers."""
         block = self._lo._data.current
         origin = self._origin
+        weights = None
+        if block.weighted:
+            weights = block.weights
         return Data(
             schema=origin.schema,
             response=origin.response,
             x=block.x,
             y=block.y,
-            weights=block.weights if block.weighted else None,
+            weights=weights,
             rows=origin.rows,
             missing=origin.missing,
             labels=origin.labels,
@@ -149,12 +147,15 @@ class LoessFit(Fit):
         return self._lo._brief_points()
 
     def _call_for(self, at: Points, threads: Whole | None, progress: Progress | None) -> Call:
-        return Call(threads, progress, len(at.x) < self._brief_points)
+        return Call(threads, progress, brief=len(at.x) < self._brief_points)
 
     def _estimate(self, at: Points, se: bool, call: Call | None = None) -> tuple[Floats, Floats]:
         call = call or self._call_for(at, None, None)
         outside = at.outside or self._outside
-        surface = self._direct_surface if at.direct else self._surface
+        if at.direct:
+            surface = self._direct_surface
+        else:
+            surface = self._surface
         flags = native.TRUST_DATA | native.SLOPE * at.slope | outside_flags(outside)
         if se:
             flags |= native.WITH_SE
@@ -162,14 +163,21 @@ class LoessFit(Fit):
                 surface.keep_gram(self._order_of_gram, call)
         fit, errors, _, status = surface.predict(at.x, flags, call)
         call.check(status)
-        is_usual = lies_within(fit, *self._usual_values)
-        if not is_usual and (finding := finding_of(at, fit)):
+        if errors is None:
+            errors = _NO_ERRORS
+        if lies_within(fit, *self._usual_values):
+            call.finish(status)
+            return fit, errors
+
+        # Some value is NaN, as its point lies beyond the surface, or is far from every y.
+        finding = finding_of(at, fit)
+        if finding:
             report_outside(outside, self.edition, finding)
         call.finish(status)
-        if not (is_usual or at.slope or at.are_data):
+        if not (at.slope or at.are_data):
             advice = partial(loess_advice, self._data, self.span, self.degree)
             warn_of_overshoot(self._data, at.x, fit, advice)
-        return fit, _NO_ERRORS if errors is None else errors
+        return fit, errors
 
     @computed_once
     def _usual_values(self) -> tuple[float, float]:
@@ -186,7 +194,9 @@ class LoessFit(Fit):
 
     @property
     def _rank(self) -> int:
-        return stages.rank(self._lo) if self._has_few_vertices else self.n
+        if self._has_few_vertices:
+            return stages.rank(self._lo)
+        return self.n
 
     def _rank_at(self, at: Points) -> int:
         if self._has_few_vertices and not at.direct:
@@ -229,7 +239,8 @@ class LoessFit(Fit):
         return self._for_each_point(stages.operator_rows, at)
 
     def _variances(self, at: Points, scale: Floats | None = None) -> Floats:
-        scale = np.ones(self.n) if scale is None else scale
+        if scale is None:
+            scale = np.ones(self.n)
         return self._for_each_point(partial(stages.variances, scale=scale), at)
 
     @computed_once
@@ -256,7 +267,7 @@ class LoessFit(Fit):
         left = diagonal_matrix(np.where(beyond, 0.0, 1.0)) @ left
         if self._extrapolates(at):
             more_left = diagonal_matrix(np.ones(len(beyond)))[:, np.flatnonzero(beyond)]
-            more_right = stages.operator_rows(self._lo, at.x[beyond], True, at.slope).T
+            more_right = stages.operator_rows(self._lo, at.x[beyond], direct=True, slope=at.slope).T
         else:
             more_left = np.where(beyond, np.nan, 0)[:, None]
             more_right = right[:, [0]]
@@ -264,7 +275,7 @@ class LoessFit(Fit):
 
     @computed_once
     def _diagonal(self) -> Floats:
-        """The struct's own, if it has one that is truly L's. A tree of cells can miss some rows."""
+        """The diagonal of L. The struct's own can miss some rows, with cells of several axes."""
         own = self._lo.out.diagonal
         is_sure = self._lo.control.surface == "direct" or self.p == 1
         if is_sure and not np.isnan(own).any():
@@ -293,7 +304,9 @@ class LoessFit(Fit):
 
     @property
     def _name_of_s(self) -> str:
-        return "Residual Scale Estimate" if self._is_robust else super()._name_of_s
+        if self._is_robust:
+            return "Residual Scale Estimate"
+        return super()._name_of_s
 
     def _statistics_text(self) -> str:
         """Return the figures of R's summary, and then the 1992 library's own lines."""
@@ -598,7 +611,12 @@ class LoessFit(Fit):
         scales = [variable.time for variable in self._origin.schema.variables]
         if per is not None and not any(scales):
             raise LoessError("per is for a predictor of dates or durations. Leave it out.")
-        units = [t.length(duration_of(per), "per") if t else 1 for t in scales]
+        units = []
+        for scale in scales:
+            if scale is None:
+                units.append(1.0)
+            else:
+                units.append(scale.length(duration_of(per), "per"))
         if not min(units) > 0:
             raise LoessError(f"per is {per!r}. Use a positive duration.")
         return units
@@ -615,14 +633,16 @@ class LoessFit(Fit):
     def _slopes(self, at: Points, per: Any, call: Call, variance: str | None = None) -> Floats:
         """Return the slopes or, for a model of the variance, their standard errors."""
         units = self._units_of_slopes(per)
-        columns = []
-        for column in range(1, self.p + 1):
-            along = replace(at, slope=column)
-            with silenced(LoessWarning) if column > 1 else nullcontext():  # the first has warned
-                if variance is None:
-                    columns.append(self._estimate(along, False, call)[0])
-                else:
-                    columns.append(estimate_of(self, along, variance, call).errors)
+
+        def along(predictor: int) -> Floats:
+            slope_at = replace(at, slope=predictor)
+            if variance is None:
+                return self._estimate(slope_at, False, call)[0]
+            return estimate_of(self, slope_at, variance, call).errors
+
+        columns = [along(1)]
+        with silenced(LoessWarning):  # the first has warned
+            columns += [along(predictor) for predictor in range(2, self.p + 1)]
         return at.restore(np.column_stack(columns) * units)
 
     @documented
@@ -840,8 +860,9 @@ class LoessFit(Fit):
             The predictors, the response, ``fit`` and ``residual``; for a robust fit, also the
             weights ``robust``. It is of the library that the input was from, or else of pandas.
         """
-        more = {"robust": self._lo.out.robust} if self._is_robust else {}
-        return self._data.to_frame(self._fitted, **more)
+        if self._is_robust:
+            return self._data.to_frame(self._fitted, robust=self._lo.out.robust)
+        return self._data.to_frame(self._fitted)
 
     def save(self, path: PathLike) -> None:
         """Write the fit and its data to a file, which `load` reads in this and every later release.
@@ -854,7 +875,7 @@ class LoessFit(Fit):
         storage.write(path, self.__getstate__())
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
+        state = {
             "version": storage.VERSION,
             "struct": self._lo.__getstate__(),
             "predictors": self._origin.schema.to_plain(),
@@ -862,8 +883,10 @@ class LoessFit(Fit):
             "used": self._origin.rows.used,
             "missing": self._origin.missing,
             "outside": self._outside,
-            **({"criterion": self._origin.criterion} if self._origin.criterion else {}),
         }
+        if self._origin.criterion:
+            state["criterion"] = self._origin.criterion
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         storage.check_struct(state["struct"])

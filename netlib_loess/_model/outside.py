@@ -16,14 +16,18 @@ OUTSIDE = get_args(Outside)
 
 
 def checked_outside(outside: object) -> str | None:
-    return None if outside is None else check_choice("outside", outside, OUTSIDE)
+    if outside is None:
+        return None
+    return check_choice("outside", outside, OUTSIDE)
 
 
 def outside_flags(outside: str | None) -> int:
     """Return the flags that make the engine give NaN, silently, where there is no value."""
     if outside is None:
         return native.OUTSIDE_NAN
-    return native.OUTSIDE_DIRECT if outside == "direct" else native.INSIDE_ONLY
+    if outside == "direct":
+        return native.OUTSIDE_DIRECT
+    return native.INSIDE_ONLY
 
 
 def finding_of(at: Points, values: Floats) -> str:
@@ -41,8 +45,10 @@ def report_outside(
     outside: str | None, edition: str, finding: str, can_extrapolate: bool = True
 ) -> None:
     """Give the error or the warning, if any, for the points that ``finding`` tells of."""
-    other = 'outside="direct" to extrapolate, or ' if can_extrapolate else ""
-    text = f'{finding}. Pass {other}outside="nan" to accept NaN there.'
+    cure = 'outside="nan" to accept NaN there'
+    if can_extrapolate:
+        cure = f'outside="direct" to extrapolate, or {cure}'
+    text = f"{finding}. Pass {cure}."
     if outside == "raise" or (outside is None and edition != "r"):
         raise ExtrapolationError(f"extrapolation not allowed with blending\n{text}", 122)
     if outside is None:

@@ -19,7 +19,8 @@ from .._base.stored import array_of, require_that, typed
 from .._binding.pointers import OUTPUTS
 from .._binding.structs import SCALARS
 
-FORMAT, VERSION = "netlib-loess model", 1
+FORMAT = "netlib-loess model"
+VERSION = 1
 _MAX_EXPANSION = 1000  # an archive that someone has recompressed stays well below this
 
 
@@ -43,6 +44,7 @@ def write(path: PathLike, state: dict[str, Any]) -> None:
 
 
 def _restore(archive: zipfile.ZipFile, value: Any) -> Any:
+    """Return the value that `_store` was given."""
     if not isinstance(value, dict):
         return value
     if "$array" in value:
@@ -95,7 +97,8 @@ def check_struct(state: dict[str, Any]) -> None:
     given = state["in_"]
     tree = state["kd_tree"]
     out = state["out"]
-    n, p = (typed(given[name], name, int) for name in "np")
+    n = typed(given["n"], "n", int)
+    p = typed(given["p"], "p", int)
     require_that(state["current"] is True and state["version"] == 1, "struct")
     for name, size in {"x": n * p, "y": n, "weights": n}.items():
         array_of(given[name], name, "f", size)
@@ -108,7 +111,8 @@ def check_struct(state: dict[str, Any]) -> None:
         array_of(tree[name], "kd_tree", "f", size, finite=cells > 0)
     for name in OUTPUTS:
         may_be_absent = name in ("pseudovalues", "diagonal")
-        array_of(out[name], name, "f", p if name == "divisor" else n, not may_be_absent)
+        size = p if name == "divisor" else n
+        array_of(out[name], name, "f", size, finite=not may_be_absent)
     require_that(out["robust"].min() >= 0 and out["robust"].any(), "robust")
     for name in SCALARS:
         require_that(type(out[name]) in (int, float), name)

@@ -58,7 +58,10 @@ def raise_warnings(on: bool = True) -> None:
         Whether to raise. With False, those warnings are warnings again.
     """
     global _raised
-    _raised = _OF_1992 if as_flag(on, "on") else ()
+    if as_flag(on, "on"):
+        _raised = _OF_1992
+    else:
+        _raised = ()
 
 
 @contextmanager
@@ -71,7 +74,9 @@ def _raising_warnings() -> Iterator[None]:
 
 def _raising() -> AbstractContextManager[None]:
     """Return a context in which warnings become errors, if `raise_warnings` has asked for that."""
-    return _raising_warnings() if _raised else nullcontext()
+    if _raised:
+        return _raising_warnings()
+    return nullcontext()
 
 
 def _listing(title: str, width: int, rows: dict[str, object]) -> str:
@@ -98,15 +103,21 @@ class _Options:
     def __dir__(self) -> list[str]:
         return list(self._labels)
 
-    def __getattr__(self, name: str) -> Any:
+    def _check_is_field(self, name: str) -> None:
         if name not in self._labels:
             raise AttributeError(f"{type(self).__name__} has no field {name!r}.")
+
+    def __getattr__(self, name: str) -> Any:
+        self._check_is_field(name)
         value = options_of(self._lo)[name]
-        return np.array(value) if isinstance(value, tuple) else value
+        if name in FLAGS:
+            return np.array(value)
+        return value
 
     def __setattr__(self, name: str, value: Any) -> None:
-        getattr(self, name)
-        value = self._lo._in_order(value) if name in FLAGS else value
+        self._check_is_field(name)
+        if name in FLAGS:
+            value = self._lo._in_order(value)
         set_fields(self._lo._c, {name: option(value, name, self._lo.in_.p)})
 
     def _rows(self) -> dict[str, object]:
@@ -214,7 +225,8 @@ class loess_inputs:
 
     def __init__(self, x: Any, y: Any, weights: Any = None) -> None:
         x, self._time_type = numbers(x, "x")
-        self._lo = lo = five_calls.loess_setup(x, numbers(y, "y")[0])
+        lo = five_calls.loess_setup(x, numbers(y, "y")[0])
+        self._lo = lo
         lo.control.edition = "2006"
         if weights is not None:
             lo.in_.weights = numbers(weights, "weights")[0].column(lo.in_.n)
@@ -224,7 +236,10 @@ class loess_inputs:
     @property
     def x(self) -> Floats:
         """A copy of the predictors."""
-        return (self._lo.in_.x if self.p == 1 else self._lo._data.current.x).copy()
+        x = self._lo._data.current.x
+        if self.p == 1:
+            return x[:, 0].copy()
+        return x.copy()
 
     @property
     def y(self) -> Floats:
@@ -242,7 +257,9 @@ def _output(name: str, meaning: str) -> property:
         value = getattr(self._lo.out, name)
         if isinstance(value, np.ndarray):
             return value.copy()
-        return value if self.activated else 0.0
+        if not self.activated:
+            return 0.0
+        return value
 
     return property(read, doc=meaning)
 
@@ -281,7 +298,8 @@ class loess_outputs:
         *,
         lo: LoessStruct | None = None,
     ) -> None:
-        lo = n if isinstance(n, LoessStruct) else lo
+        if isinstance(n, LoessStruct):
+            lo = n
         if lo is None:
             lo = _blank(p, n)
             lo.model.family = option(family, "family", p)
@@ -373,7 +391,9 @@ class loess:
 
     def __init__(self, x: Any, y: Any, weights: Any = None, **options: Any) -> None:
         self.inputs = loess_inputs(x, y, weights)
-        self._lo = lo = self.inputs._lo
+        lo = self.inputs._lo
+        self._lo = lo
+        # These two are views of the one struct, so they skip the constructors that make blank ones.
         self.model = loess_model.__new__(loess_model)
         self.control = loess_control.__new__(loess_control)
         self.outputs = loess_outputs(lo)
@@ -445,12 +465,14 @@ class loess:
         str
             Several lines, to print.
         """
-        scale = "Scale Estimate" if self.model.family == "symmetric" else "Standard Error"
+        name_of_s = "Residual Standard Error"
+        if self.model.family == "symmetric":
+            name_of_s = "Residual Scale Estimate"
         rows: dict[str, object] = {
             "Number of Observations": self.inputs.n,
             "Fit flag": int(self.outputs.activated),
             "Equivalent Number of Parameters": f"{self.outputs.enp:.1f}",
-            f"Residual {scale}": f"{self.outputs.residual_scale:.4f}",
+            name_of_s: f"{self.outputs.residual_scale:.4f}",
         }
         return _listing("Output Summary", 31, rows)
 
@@ -492,7 +514,8 @@ class loess_prediction:
         if not loess.outputs.activated:
             loess.fit()
         with _raising():
-            self._pre = pre = five_calls.predict(points, loess._lo, se=bool(stderror))
+            pre = five_calls.predict(points, loess._lo, se=bool(stderror))
+        self._pre = pre
         self.values = pre.fit
         self.m = len(pre.fit)
         self.residual_scale = pre.residual_scale
