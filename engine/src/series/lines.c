@@ -27,14 +27,19 @@ typedef struct {
     double ones[NL_BLOCK];
 } job;
 
+/* Whether a row at x comes before the edge that lies `distance` to the left or the right of z. */
+NL_INLINE bool is_before(double x, double z, double distance, bool is_left) {
+    return is_left ? z - x > distance : x - z <= distance;
+}
+
 /* The first row, from that of the window before on, that is past `distance` from z. */
 static int64_t next_edge(const nl_lines *lines, int64_t before, double z, double distance,
                          bool is_left) {
     const double *x = lines->x;
-    int64_t row = before - 1;
-#define IS_BEFORE (is_left ? z - x[row] > distance : x[row] - z <= distance)
-    const int64_t from = row >= 0 && IS_BEFORE ? before : 0;
-    NL_SEEK(row, from, lines->n, IS_BEFORE);
+    int64_t from = 0, row;
+    if (before > 0 && is_before(x[before - 1], z, distance, is_left))
+        from = before;
+    NL_SEEK(row, from, lines->n, is_before(x[row], z, distance, is_left));
     return row;
 }
 

@@ -10,7 +10,7 @@
 #define LARGEST_RATIO 32 /* of what a piece may add to a sum, to what the sum is sure to have */
 
 /* The head of a loop in which `piece` points at each one of the cover, and `part` is its part. */
-#define FOR_EACH_PIECE(cover)                                                                      \
+#define FOR_EACH_PIECE(piece, part, cover)                                                         \
     for (int part = 0; part < NL_PARTS; part++)                                                    \
         for (const nl_piece *piece = (cover)->pieces[part];                                        \
              piece < (cover)->pieces[part] + (cover)->count[part]; piece++)
@@ -136,7 +136,7 @@ static double least_share(const nl_cover *self, const nl_piece *piece, int part,
 /* Splits the pieces whose errors would be large beside G_jj. */
 static void focus(nl_cover *self, const nl_basis *basis, int j) {
     double least = 0;
-    FOR_EACH_PIECE (self)
+    FOR_EACH_PIECE (piece, part, self)
         least += least_share(self, piece, part, basis, j);
     for (int part = 0; part < NL_PARTS; part++)
         for (int i = 0; i < self->count[part];) {
@@ -157,7 +157,7 @@ static void focus(nl_cover *self, const nl_basis *basis, int j) {
 /* The axis about `centre` whose radius takes in every piece. */
 static nl_axis axis_about(const nl_cover *self, double centre) {
     nl_axis axis = {centre, 0};
-    FOR_EACH_PIECE (self)
+    FOR_EACH_PIECE (piece, part, self)
         axis.radius = nl_most(axis.radius, fabs(piece->axis.centre - centre) + piece->axis.radius);
     return axis;
 }
@@ -165,7 +165,7 @@ static nl_axis axis_about(const nl_cover *self, double centre) {
 nl_axis nl_mean_axis(const nl_cover *self) {
     const double z = self->window->z;
     double total = 0, sum = 0;
-    FOR_EACH_PIECE (self) {
+    FOR_EACH_PIECE (piece, part, self) {
         const double offset = mean_of(piece) - z;
         const double weight = piece->weight * weight_at(self, part, fabs(offset), self->window->h);
         total += weight;
@@ -189,7 +189,7 @@ static double pivot_for(const nl_cover *self, const nl_basis *basis, int j) {
     nl_piece best = {0};
     int best_part = NL_NEAR;
     double most = 0;
-    FOR_EACH_PIECE (self) {
+    FOR_EACH_PIECE (piece, part, self) {
         const double share = least_share(self, piece, part, basis, j);
         if (share > most) {
             most = share;
@@ -216,7 +216,7 @@ nl_basis nl_pivoted_basis(nl_cover *self) {
         basis.axis[j] = axis_about(self, pivot_for(self, &basis, j));
         focus(self, &basis, j + 1);
         double largest = 0;
-        FOR_EACH_PIECE (self)
+        FOR_EACH_PIECE (piece, part, self)
             largest = nl_most(largest, largest_of(piece, &basis, j + 1));
         basis.axis[j].radius *= largest;
     }
@@ -230,7 +230,7 @@ void nl_adopt_basis(nl_cover *self, const nl_basis *basis) {
 
 double nl_least_size(const nl_cover *self, double slack, double h) {
     double sum = 0;
-    FOR_EACH_PIECE (self) {
+    FOR_EACH_PIECE (piece, part, self) {
         const double distance = distance_of(self, piece->axis) + piece->axis.radius + slack;
         sum += kernel_at(self->tree->shape, distance / h) * piece->size;
     }
@@ -270,7 +270,7 @@ void nl_moments_of_cover(const nl_cover *self, nl_bounds *bounds, nl_moments *ou
         out->w[pair][place] = sums.w[pair];
     for (int i = 0; i < tree->shape.terms; i++)
         out->y[i][place] = sums.y[i];
-    FOR_EACH_PIECE (self)
+    FOR_EACH_PIECE (piece, part, self)
         add_errors(self, piece, part, bounds);
     bounds->least_size = nl_least_size(self, 0, self->window->h);
 }

@@ -35,13 +35,17 @@ static inline int64_t nl_first_point(const nl_stops *stops, int64_t stop) {
             NL_UNROLL(4)                                                                           \
             for (at = low_; at < low_ + 4; at++)                                                   \
                 steps_ += (holds);                                                                 \
-            low_ += steps_, high_ = steps_ < 4 ? low_ : high_;                                     \
+            low_ += steps_;                                                                        \
+            high_ = steps_ < 4 ? low_ : high_;                                                     \
         }                                                                                          \
-        for (steps_ = 1; low_ + steps_ < high_; low_ += steps_, steps_ *= 2)                       \
-            if (at = low_ + steps_ - 1, !(holds)) {                                                \
+        for (steps_ = 1; low_ + steps_ < high_; steps_ *= 2) {                                     \
+            at = low_ + steps_ - 1;                                                                \
+            if (!(holds)) {                                                                        \
                 high_ = at;                                                                        \
                 break;                                                                             \
             }                                                                                      \
+            low_ += steps_;                                                                        \
+        }                                                                                          \
         while (low_ < high_) {                                                                     \
             at = low_ + (high_ - low_) / 2;                                                        \
             if (holds)                                                                             \

@@ -46,7 +46,11 @@ void lowesd_(const int *version, LOESS_WORKSPACE, const int *d, const int *n, co
 }
 
 /* lowesd has checked the sizes, and callers are known to pass anything for them afterwards. */
-#define WORKSPACE ((void)liv, (void)lv, &(nl_workspace){.iv = iv, .v = v})
+static nl_workspace workspace_of(LOESS_WORKSPACE) {
+    (void)liv;
+    (void)lv;
+    return (nl_workspace){.iv = iv, .v = v};
+}
 
 static int start_pass(nl_run *run, nl_workspace *self, const double *x, const double *y,
                       const double *w, nl_sample *sample, nl_pass *pass) {
@@ -110,7 +114,8 @@ static int build(nl_run *run, nl_workspace *self, const double *x, const double 
 void lowesb_(const double *x, const double *y, const double *w, double *diagonal,
              const int *want_diagonal, LOESS_WORKSPACE) {
     nl_need(NL_POINTERS(want_diagonal, iv, v));
-    NL_AS_ROUTINE(build(&run, WORKSPACE, x, y, w, *want_diagonal ? diagonal : NULL));
+    nl_workspace workspace = workspace_of(iv, liv, lv, v);
+    NL_AS_ROUTINE(build(&run, &workspace, x, y, w, *want_diagonal ? diagonal : NULL));
 }
 
 /* Copies them, as a caller may put the results in their place. */
@@ -136,7 +141,8 @@ static int evaluate(nl_run *run, nl_workspace *self, int m, const double *z, dou
 
 void lowese_(LOESS_WORKSPACE, const int *m, const double *z, double *s) {
     nl_need(NL_POINTERS(iv, v, m, s));
-    NL_AS_ROUTINE(evaluate(&run, WORKSPACE, *m, z, s));
+    nl_workspace workspace = workspace_of(iv, liv, lv, v);
+    NL_AS_ROUTINE(evaluate(&run, &workspace, *m, z, s));
 }
 
 static int restore_kept(nl_run *run, nl_workspace *self, nl_tree *tree) {
@@ -165,7 +171,8 @@ static int refit(nl_run *run, nl_workspace *self, const double *y) {
 
 void lowesr_(const double *y, LOESS_WORKSPACE) {
     nl_need(NL_POINTERS(iv, v));
-    NL_AS_ROUTINE(refit(&run, WORKSPACE, y));
+    nl_workspace workspace = workspace_of(iv, liv, lv, v);
+    NL_AS_ROUTINE(refit(&run, &workspace, y));
 }
 
 static int interpolated_operator(nl_run *run, nl_workspace *self, int m, const double *z,
@@ -195,7 +202,8 @@ static int interpolated_operator(nl_run *run, nl_workspace *self, int m, const d
 
 void lowesl_(LOESS_WORKSPACE, const int *m, const double *z, double *l) {
     nl_need(NL_POINTERS(iv, v, m, l));
-    NL_AS_ROUTINE(interpolated_operator(&run, WORKSPACE, *m, z, l));
+    nl_workspace workspace = workspace_of(iv, liv, lv, v);
+    NL_AS_ROUTINE(interpolated_operator(&run, &workspace, *m, z, l));
 }
 
 static bool are_the_data(const nl_model *model, const nl_points *points) {
@@ -241,5 +249,6 @@ void lowesf_(const double *x, const double *y, const double *w, LOESS_WORKSPACE,
     nl_need(NL_POINTERS(iv, v, m, mode));
     if (*mode == 1 || *mode == 2)
         nl_need(NL_POINTERS(l));
-    NL_AS_ROUTINE(fit_directly(&run, WORKSPACE, x, y, w, *m, z, l, *mode, s));
+    nl_workspace workspace = workspace_of(iv, liv, lv, v);
+    NL_AS_ROUTINE(fit_directly(&run, &workspace, x, y, w, *m, z, l, *mode, s));
 }
