@@ -27,10 +27,13 @@ static stretch whole_edge(nl_group points, int64_t leaf, int number) {
     return stretch_between(points, edge, corner[edge.corner[0]], corner[edge.corner[1]]);
 }
 
-/* The value and the slope across, at a place along a stretch. */
-NL_INLINE void evaluate_stretch(const stretch *s, double at, double *value, double *slope) {
-    double h[4];
+/* The Hermite weights of a place along a stretch. */
+NL_INLINE void weigh_place(const stretch *s, double at, double *h) {
     nl_hermite((at - s->low) / s->width, s->width, h);
+}
+
+/* The value and the slope across, at the place along a stretch that has the weights h. */
+NL_INLINE void evaluate_stretch(const stretch *s, const double *h, double *value, double *slope) {
     *value = h[0] * s->value[0] + h[1] * s->along[0] + h[2] * s->value[1] + h[3] * s->along[1];
     *slope = h[0] * s->across[0] + h[2] * s->across[1];
 }
@@ -67,9 +70,11 @@ static void blend(nl_group points, int64_t neighbour, const void *argument) {
         const int count = load_batch(points, first, edge, along, across);
         for (int i = 0; i < count; i++) {
             double h[4], value[2], slope[2];
+            weigh_place(&whole, along[i], h);
+            evaluate_stretch(&whole, h, value, slope);
+            weigh_place(&piece, along[i], h);
+            evaluate_stretch(&piece, h, value + 1, slope + 1);
             nl_hermite((across[i] - start) / reach, reach, h);
-            evaluate_stretch(&whole, along[i], value, slope);
-            evaluate_stretch(&piece, along[i], value + 1, slope + 1);
             change[i] = h[0] * (value[1] - value[0]) + h[1] * (slope[1] - slope[0]);
         }
         for (int i = 0; i < count; i++)
@@ -87,9 +92,10 @@ void nl_fill_rectangle(nl_group points, int64_t leaf, const void *unused) {
         const int count = load_batch(points, first, nl_edge_of(0), along, across);
         for (int i = 0; i < count; i++) {
             double h[4], value[2], slope[2];
-            nl_hermite((across[i] - crossing.low) / crossing.width, crossing.width, h);
-            evaluate_stretch(&low, along[i], value, slope);
-            evaluate_stretch(&high, along[i], value + 1, slope + 1);
+            weigh_place(&low, along[i], h); /* the opposite edge has the same weights */
+            evaluate_stretch(&low, h, value, slope);
+            evaluate_stretch(&high, h, value + 1, slope + 1);
+            weigh_place(&crossing, across[i], h);
             tensor[i] = h[0] * value[0] + h[1] * slope[0] + h[2] * value[1] + h[3] * slope[1];
         }
         for (int i = 0; i < count; i++)
