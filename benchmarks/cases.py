@@ -34,7 +34,9 @@ class Case:
         elif self.shape == "lognormal":
             x = rng.lognormal(size=x.shape)
         elif self.shape != "uniform":
-            x = np.sort(x, axis=0)[:: -1 if self.shape == "reversed" else 1].copy()
+            x = np.sort(x, axis=0)
+        if self.shape == "reversed":
+            x = x[::-1].copy()
         y = np.sin(6 * x / x.max()).sum(axis=1) + 0.3 * rng.standard_normal(n)
         return x, y, x[: self.se_points]
 

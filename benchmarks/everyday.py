@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import importlib.util
 import shutil
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -13,14 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import skmisc.loess
 from cases import Case, Floats
-from runners import fastloess_call, median_seconds, peak_of, rscript
+from runners import fastloess_call, median_seconds, peak_of, rscript, seconds_by_turns
 
 import netlib_loess as nl
 from netlib_loess import analysis
 from netlib_loess.compat import skmisc as drop_in
 
 AGREEMENT = 1e-8
-FEWEST_TURNS, SECONDS_PER_TURN, SECONDS_PER_RACE = 3, 0.02, 2
 Call = Callable[[], Any]
 
 
@@ -33,22 +31,15 @@ class Race(NamedTuple):
 
 
 def check(name: str, ours: Floats, theirs: Floats, limit: float = AGREEMENT) -> None:
-    if not (error := np.abs(ours - theirs).max() / np.abs(ours).max()) < limit:
+    error = np.abs(ours - theirs).max() / np.abs(ours).max()
+    if not error < limit:
         raise SystemExit(f"{name}: the results differ by {error:.1e}")
 
 
 def _race(name: str, ours: Call, peer: str, theirs: Call, target: float, same: bool = True) -> Race:
     if same:
         check(name, ours(), theirs())
-    # The machine's speed drifts, so the two take short turns, and the turn of median ratio counts.
-    turns: list[tuple[float, float]] = []
-    end = time.perf_counter() + SECONDS_PER_RACE
-    while len(turns) < FEWEST_TURNS or time.perf_counter() < end:
-        turns.append(
-            (median_seconds(ours, SECONDS_PER_TURN), median_seconds(theirs, SECONDS_PER_TURN))
-        )
-    turns.sort(key=lambda turn: turn[1] / turn[0])
-    mine, other = turns[len(turns) // 2]
+    mine, other = seconds_by_turns(ours, theirs)
     return Race(name, mine, peer, other, target)
 
 

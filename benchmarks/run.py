@@ -31,7 +31,9 @@ def disagreement(ours: Floats, theirs: Floats) -> float:
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds:.3g} s" if seconds >= 1 else f"{1e3 * seconds:.3g} ms"
+    if seconds >= 1:
+        return f"{seconds:.3g} s"
+    return f"{1e3 * seconds:.3g} ms"
 
 
 def megabytes(count: int) -> str:
@@ -52,7 +54,9 @@ def r_like_peer(case: Case, who: str, wanted: bool) -> str:
         peer = RRunner(case) if who == "R" else Runner(case, who)
     except (BrokenExecutor, ValueError):
         return "fails"
-    trace = {"trace_hat": "approximate"} if case.n >= 500 else {}
+    trace = {}
+    if case.n >= 500:  # as the classic editions decide, and as R is told to
+        trace = {"trace_hat": "approximate"}
     reference = Runner(replace(case, options={**trace, **case.options}), "r")
     error = disagreement(reference.values, peer.values)
     if not error < AGREEMENT:

@@ -19,7 +19,11 @@ from cases import Case, Floats
 
 import netlib_loess as nl
 
-SECONDS_PER_TIMING, ROUNDS = 0.5, 5
+SECONDS_PER_TIMING = 0.5
+ROUNDS = 5
+FEWEST_TURNS = 3
+SECONDS_PER_TURN = 0.02
+SECONDS_FOR_ALL_TURNS = 2
 
 
 def median_seconds(call: Callable[[], object], seconds: float = SECONDS_PER_TIMING) -> float:
@@ -34,15 +38,30 @@ def median_seconds(call: Callable[[], object], seconds: float = SECONDS_PER_TIMI
     return statistics.median(times)
 
 
+def seconds_by_turns(one: Callable[[], object], two: Callable[[], object]) -> tuple[float, float]:
+    """Return the times of two calls in this process.
+
+    The machine's speed drifts, so they take short turns, and the turn of median ratio counts.
+    """
+    turns: list[tuple[float, float]] = []
+    end = time.perf_counter() + SECONDS_FOR_ALL_TURNS
+    while len(turns) < FEWEST_TURNS or time.perf_counter() < end:
+        turns.append((median_seconds(one, SECONDS_PER_TURN), median_seconds(two, SECONDS_PER_TURN)))
+    turns.sort(key=lambda turn: turn[1] / turn[0])
+    return turns[len(turns) // 2]
+
+
 def _ours(case: Case, edition: str, threads: int) -> Callable[[], Floats]:
     x, y, points = case.data()
-    in_model = {name: name in ("span", "family") for name in case.options}
 
     def call() -> Floats:
         lo = nl.loess_setup(x, y)
         lo.control.edition = edition
         for name, value in case.options.items():
-            setattr(lo.model if in_model[name] else lo.control, name, value)
+            if name in ("span", "family"):
+                setattr(lo.model, name, value)
+            else:
+                setattr(lo.control, name, value)
         nl.loess(lo, threads=threads)
         if case.se_points:
             return nl.predict(points, lo, se=True, threads=threads).se_fit
@@ -92,8 +111,10 @@ def fastloess_call(case: Case) -> Callable[[], Floats]:
 
 def _call(case: Case, who: str, threads: int) -> Callable[[], Floats]:
     warnings.simplefilter("ignore")
-    if who in ("scikit-misc", "fastloess"):
-        return _skmisc(case) if who == "scikit-misc" else fastloess_call(case)
+    if who == "scikit-misc":
+        return _skmisc(case)
+    if who == "fastloess":
+        return fastloess_call(case)
     return _ours(case, who, threads)
 
 

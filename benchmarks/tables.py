@@ -9,13 +9,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
 from cases import Case
-from runners import median_seconds
+from runners import seconds_by_turns
 
 from netlib_loess._cli import main
 
@@ -38,10 +39,16 @@ frame.to_csv(sys.argv[2], index=False)
 
 def _run(script: str, table: Path, output: Path) -> tuple[float, float]:
     """Seconds, and the process's peak bytes where Linux tells them."""
-    start, on_linux = time.perf_counter(), sys.platform == "linux"
-    code = (_PEAK if on_linux else "import sys") + script
-    printed = subprocess.check_output([sys.executable, "-c", code, table, output])
-    return time.perf_counter() - start, 1024 * int(printed.split()[-1]) if on_linux else np.nan
+    on_linux = sys.platform == "linux"
+    preamble = "import sys"
+    if on_linux:
+        preamble = _PEAK
+    start = time.perf_counter()
+    printed = subprocess.check_output([sys.executable, "-c", preamble + script, table, output])
+    seconds = time.perf_counter() - start
+    if not on_linux:
+        return seconds, np.nan
+    return seconds, 1024 * int(printed.split()[-1])
 
 
 def compare(n: int) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -56,17 +63,18 @@ def compare(n: int) -> tuple[tuple[float, float], tuple[float, float]]:
     return found
 
 
-def _seconds(table: Path) -> float:
-    """Return the time of the command in this process, so that starting Python hides nothing."""
-    words = ["fit", str(table), "--formula", "y ~ x", "--threads", "1", "-o", f"{table}.csv"]
+def _fit(table: Path) -> None:
+    """Run the command in this process, so that starting Python hides nothing."""
     with contextlib.redirect_stdout(io.StringIO()):
-        return median_seconds(lambda: main(words))
+        main(["fit", str(table), "--formula", "y ~ x", "--threads", "1", "-o", f"{table}.csv"])
 
 
 def with_idle_parts() -> Iterator[tuple[str, float, float]]:
     """Yield a file's description, its time, and that of the same file without its idle part."""
     with tempfile.TemporaryDirectory() as name:
-        plain, padded = Path(name, "plain"), Path(name, "padded")
+        plain = Path(name, "plain")
+        padded = Path(name, "padded")
+        calls = partial(_fit, padded), partial(_fit, plain)
         x, y, _ = Case("table", 1000).data()
         book = openpyxl.Workbook()
         for row in [("x", "y"), *zip(x[:, 0], y)]:
@@ -74,11 +82,11 @@ def with_idle_parts() -> Iterator[tuple[str, float, float]]:
         book.save(plain)
         book.active.cell(10**6, 1).number_format = "0.0"
         book.save(padded)
-        yield "1,000 rows, and a formatted cell in row 1,000,000", _seconds(padded), _seconds(plain)
+        yield "1,000 rows, and a formatted cell in row 1,000,000", *seconds_by_turns(*calls)
 
         x, y, _ = Case("table", 10**5).data()
         frame = pd.DataFrame({"x": x[:, 0], "y": y})
         frame.to_parquet(plain)
         unused = pd.DataFrame(np.random.default_rng(0).random((len(y), 100))).add_prefix("c")
         pd.concat([unused, frame], axis=1).to_parquet(padded)
-        yield "Parquet, 100,000 rows, and 100 unused columns", _seconds(padded), _seconds(plain)
+        yield "Parquet, 100,000 rows, and 100 unused columns", *seconds_by_turns(*calls)

@@ -48,7 +48,8 @@ def _breaches_of(path: str, value: Any) -> Iterator[str]:
     if not text:
         yield f"{path} has no docstring"
         return
-    if found := _FORBIDDEN.search(text):
+    found = _FORBIDDEN.search(text)
+    if found:
         yield f"{path} shows {found[0].strip()!r}"
     if inspect.ismodule(value):
         return

@@ -33,16 +33,21 @@ def _code_of(path: Path) -> str:
 def engine_breaches(source: Path) -> Iterator[str]:
     uses: dict[str, set[str]] = {}  # a .c file and its header count as one
     for path in sorted(source.rglob("*.[ch]")):
-        name, code = path.relative_to(source).with_suffix("").as_posix(), _code_of(path)
+        name = path.relative_to(source).with_suffix("").as_posix()
+        code = _code_of(path)
         included = set(re.findall(r'#include "(\w+/[\w/]+)\.h"', code)) - {name}
         uses.setdefault(name, set()).update(included)
         for other in sorted(included):
             if ENGINE_LAYERS.index(other.split("/")[0]) > ENGINE_LAYERS.index(name.split("/")[0]):
                 yield f"{path} includes {other}.h, from a layer above it"
-        if path.stem not in ("platform", "simd") and (found := _NOT_PLAIN_C.search(code)):
+        found = _NOT_PLAIN_C.search(code)
+        if found and path.stem not in ("platform", "simd"):
             yield f"{path} uses {found[0]}, which belongs in runtime/platform"
         if path.suffix == ".h":
-            own = _code_of(c_file) if (c_file := path.with_suffix(".c")).exists() else ""
+            c_file = path.with_suffix(".c")
+            own = ""
+            if c_file.exists():
+                own = _code_of(c_file)
             for function in re.findall(r"^(?!static|NL_INLINE)\w[\w *]*?(nl_\w+)\(", code, re.M):
                 if not re.search(rf"^\w[\w *]*\b{function}\(", own, re.M):
                     yield f"{path} declares {function}, which {c_file.name} does not define"

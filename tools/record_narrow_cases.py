@@ -33,9 +33,11 @@ def draw(rng: np.random.Generator, kind: str, number: int) -> dict[str, Any]:
     is_close = abs(n * span - round(n * span)) < 1e-6
     if whole != (number % 2 == 0) or whole != is_close or n * span < 6:
         return draw(rng, kind, number)
-    span = span + 1 if number >= EACH else span
+    if number >= EACH:
+        span += 1
     x = np.cumsum(rng.integers(int(number % 6 != 5), 5, n)).astype(float)
-    x = rng.permutation(x) if number % 5 == 4 else x
+    if number % 5 == 4:
+        x = rng.permutation(x)
     y = (10 * np.sin(5 * x / x.max()) + rng.standard_t(3, n)).round(1)
     degree, family = KINDS[kind]
     options = {"span": span, "degree": degree, "family": family, "surface": "direct"}
