@@ -9,6 +9,7 @@ import pytest
 from helpers import DATA, close
 
 import netlib_loess as nl
+from netlib_loess._inputs import gathering
 from netlib_loess._inputs.formula.terms import parse_formula
 from netlib_loess._inputs.gathering import frame_of
 from netlib_loess._inputs.schema import Schema
@@ -129,3 +130,15 @@ def test_terms_of_release_1_keep_the_meaning_they_were_fitted_with():
             model.predict({name: column[3:30] for name, column in data.items()}),
             model.fitted_values[3:30],
         )
+
+
+def test_a_formula_is_parsed_once_for_each_set_of_columns(monkeypatch):
+    parsed = []
+    monkeypatch.setattr(
+        gathering, "parse_formula", lambda *given: parsed.append(given) or parse_formula(*given)
+    )
+    gathering._formula_of.cache_clear()
+    fewer = {name: COLUMNS[name] for name in ("red", "a")}
+    more = {**fewer, "b": COLUMNS["b"]}
+    names = [nl.fit("red ~ .", data=data).names for data in (fewer, fewer, more)]
+    assert names == [("a",), ("a",), ("a", "b")] and len(parsed) == 2

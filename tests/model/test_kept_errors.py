@@ -73,3 +73,16 @@ def test_the_matrix_outlives_a_call_during_which_another_thread_replaces_it(monk
 
     monkeypatch.setattr(native.library, "loess_try_predict_from_gram", interrupted)
     assert model.standard_errors([0.5]) == expected
+
+
+def test_later_ones_come_from_the_kept_matrix_alone():
+    model = nl.fit(*cloud(2000, 1))
+    first = model.standard_errors([0.5])
+    model._surface.gram *= 4
+    close(model.standard_errors([0.5]), 2 * first)
+
+
+@pytest.mark.parametrize(("n", "surface"), [(100, "interpolate"), (2000, "direct")])
+def test_a_small_fit_and_a_direct_one_keep_no_matrix(n, surface):
+    model = nl.fit(*cloud(n, 1), surface=surface)
+    assert model.standard_errors([0.5]) > 0 and model._surface.gram is None
