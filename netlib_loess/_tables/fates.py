@@ -220,6 +220,8 @@ class Fates:
         if at not in self.metadata.doubtful:
             return at in self.metadata.sure
         is_skipped = self.metadata.key in self.layout.places  # it could not be fitted anyway
+        if is_skipped and len(self.metadata.doubtful) == 1 and not self.metadata.sure:
+            return False  # one line alone is as likely a row with a bad cell, so it is refused
         if at == self.metadata.doubtful[0]:
             lines = ranges_in_words(self.first_line + each for each in self.metadata.doubtful)
             if is_skipped:

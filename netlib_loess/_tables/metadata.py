@@ -10,7 +10,9 @@ from .layout import is_comment
 from .splitting import lines_from
 from .values.cells import Cells, is_number
 
-_LINES_READ, _FEWEST_ROWS, _ROWS_TO_A_WORD = 250, 3, 10
+_LINES_READ = 250
+_FEWEST_ROWS = 3
+_ROWS_TO_A_WORD = 10  # with more words than this among them, the column holds labels
 
 
 class Metadata(NamedTuple):

@@ -60,8 +60,15 @@ def test_a_word_among_numbers_in_the_first_row_is_doubted():
     lines = ["dose,x,y", "control,0,9", *rows("{x},{x},{y}")]
     found = read(lines)
     assert len(found.y) == 13 and re.search("line 2 may be metadata.*--skip-lines 2", found.said)
-    found = read(lines, "--response y --predictors dose")
-    assert len(found.y) == 12 and "is skipped. Confirm with --skip-lines 2" in found.said
+    found = read([*lines[:2], "blank,0,8", *lines[2:]], "--response y --predictors dose")
+    assert len(found.y) == 12 and "is skipped. Confirm with --skip-lines 2-3" in found.said
+
+
+@pytest.mark.parametrize("options", [BY_NAME, BY_POSITION])
+@pytest.mark.parametrize("cell", ["inf", "about 37.5", "Control"])
+def test_a_bad_cell_in_the_first_row_alone_is_refused_as_in_any_other(cell, options):
+    found = read(["x,y", f"{cell},9.5", *rows("{x},{y}")], options)
+    assert found.y is None and f"line 2, column 'x': {cell!r}" in found.said
 
 
 def test_one_short_row_is_doubted():
@@ -180,7 +187,7 @@ def test_both_decimal_marks_are_offered_with_their_results():
 PLAIN = rows("{x},{y}")
 DOUBTFUL = {
     "a word in the first rows": (["x,y", "1,BDL", "2,BDL", *PLAIN[2:]], "'BDL'"),
-    "a word first": (["x,y", "Control,3.5", *PLAIN], "may be metadata"),
+    "words first": (["x,y", "Control,3.5", "Blank,3", *PLAIN], "may be metadata"),
     "other units": (["x,y", "s,mV", *PLAIN[:6], "", "x,y", "s,V", *PLAIN[6:]], "other units"),
     "thousands in short rows": (["x,y,note", *rows("{x},87{x}")[:5], "6,1,020"], "thousands"),
     "decimal commas": (["x,y", *rows("{x},1{x},5")], "decimal marks"),
