@@ -31,7 +31,8 @@ _UNWRITTEN = re.compile(
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?")
-_ROWS_AT_A_TIME, _ROWS_OF_A_SHEET = 2**14, 2**20 - 1
+_ROWS_AT_A_TIME = 2**14
+_ROWS_OF_A_SHEET = 2**20 - 1
 Pieces = Iterator[tuple[float, bytes]]  # each with the fraction that is then done
 
 

@@ -27,7 +27,8 @@ COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
     ".bz2": partial(bz2.open, mode="wb"),
     ".xz": partial(lzma.open, mode="wb"),
 }
-_BAR_WIDTH, _BAR_DELAY = 30, 0.3
+_BAR_WIDTH = 30
+_BAR_DELAY = 0.3  # seconds
 
 
 @contextmanager

@@ -19,7 +19,10 @@ from . import reading
 from .output import AddParser
 from .wording import printable
 
-_CELL_WIDTH, _LINE_WIDTH, _FAULTS, _RAW_LINES = 24, 100, 10, 10
+_CELL_WIDTH = 24
+_LINE_WIDTH = 100
+_FAULTS = 10
+_RAW_LINES = 10
 
 
 def add_commands(add: AddParser) -> None:

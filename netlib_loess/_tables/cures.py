@@ -17,11 +17,15 @@ from .account import Cure, Refusal, plural, ranges_in_words
 from .dialect import FIRST_FILE_ONLY, Dialect, Request
 from .table import Table
 
-_CHARACTERS, _FEWEST_TRIALS, _MOST_TRIALS = 10**7, 2, 100  # to read again, for each first cure
+_CHARACTERS = 10**7  # to read again, for each first cure
+_FEWEST_TRIALS = 2
+_MOST_TRIALS = 100
 _MOST_CODES = 3
-_FEW_LINES, _SKIPPED_SHARE = 5, 0.25  # of the rows; to skip more than both is no cure
+_FEW_LINES = 5
+_SKIPPED_SHARE = 0.25  # of the rows; to skip more than both is no cure
 _MOST_STRAYS_ALIKE = 2  # more lines of values that have one shape are rows of some kind
-_FAR_LESS_EVEN, _FEWEST_TO_FIT = 10, 5
+_FAR_LESS_EVEN = 10
+_FEWEST_TO_FIT = 5
 _READINGS = ("date_format", "decimal", "table")  # of these, several values may be sound
 Read = Callable[[Request, Dialect], Table]
 

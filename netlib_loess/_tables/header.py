@@ -16,7 +16,8 @@ from .splitting import blocks_from, lines_from, readings
 from .survey import header_cells
 from .values.cells import Cells
 
-_SAMPLE, _MAX_HEADER_LINES = 50, 20
+_SAMPLE = 50
+_MAX_HEADER_LINES = 20
 
 
 class _Score(NamedTuple):

@@ -7,8 +7,10 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-_BLOCK, MAX_LINES_IN_A_ROW = 2**19, 1000
-_SAMPLE_SIZE, _FEWEST_LINES = 20_000, 3  # characters, at each of three places
+_BLOCK = 2**19
+MAX_LINES_IN_A_ROW = 1000
+_SAMPLE_SIZE = 20_000  # characters, at each of three places
+_FEWEST_LINES = 3
 
 
 def lines_from(text: str, start: int) -> Iterator[tuple[int, str]]:

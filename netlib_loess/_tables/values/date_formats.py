@@ -26,7 +26,9 @@ _TOKEN = re.compile(rf"(?:%[{''.join(_DIGITS)}])+|%.?|\s+|.", re.DOTALL)
 _UTC = ("utc", "gmt")
 # For the field that leads a time without a date: its unit, and the count at which a clock turns.
 _CLOCKS = {"%H:": (dt.timedelta(hours=1), 24), "%M:": (dt.timedelta(minutes=1), 60)}
-COMMON_YEAR, LEAP_YEAR = 1900, 1904  # for a format that has none
+# The years for a format that has none.
+COMMON_YEAR = 1900
+LEAP_YEAR = 1904
 
 
 class DateFormat:

@@ -19,8 +19,11 @@ _TO_PYTHON = {
     mark: str.maketrans({mark: ".", other: "", " ": "", "'": "", "d": "e", "D": "e"})
     for mark, other in _OTHER.items()
 }
-_YEAR, _MONTH = "(?:1[89]|20)[0-9][0-9]", "(?:0[1-9]|1[0-2])"
-_DAY, _HOUR, _SIXTY = "[0-3][0-9]", "(?:[01][0-9]|2[0-3])", "[0-5][0-9]"
+_YEAR = "(?:1[89]|20)[0-9][0-9]"
+_MONTH = "(?:0[1-9]|1[0-2])"
+_DAY = "[0-3][0-9]"
+_HOUR = "(?:[01][0-9]|2[0-3])"
+_SIXTY = "[0-5][0-9]"
 _DATES_AS_NUMBERS = {
     "%Y%m": _YEAR + _MONTH,
     "%Y%j": f"{_YEAR}[0-3][0-9][0-9]",

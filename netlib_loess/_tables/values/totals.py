@@ -9,9 +9,13 @@ from numpy.typing import NDArray
 
 from ..account import Account, lines_in_words, ranges_in_words
 
-_LEAST_ROWS, _ROUNDING, _MOST_DOUBTED = 3, 1e-3, 100
-_FIRST_ROWS, _FEWEST_TO_JUDGE_BY = 3, 8
-_FAR, _VERY_FAR = 2, 10  # times the range of the other rows
+_LEAST_ROWS = 3
+_ROUNDING = 1e-3
+_MOST_DOUBTED = 100
+_FIRST_ROWS = 3
+_FEWEST_TO_JUDGE_BY = 8
+_FAR = 2  # times the range of the other rows
+_VERY_FAR = 10
 
 
 def _sums_up(value: float, above: NDArray[Any], or_mean: bool) -> bool:
