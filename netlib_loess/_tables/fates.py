@@ -88,6 +88,8 @@ class Fates:
                 reason = "footer"
             elif reason is None:
                 reason = "title"
+                if self._rows_since_header:  # it stands above a repeated header
+                    self.notes.append(number)
             if reason == "units":
                 self._compare_units(number, [cells[j] for j in self.layout.places])
             self.account.skip(number, reason)

@@ -192,6 +192,7 @@ DOUBTFUL = {
     "thousands in short rows": (["x,y,note", *rows("{x},87{x}")[:5], "6,1,020"], "thousands"),
     "decimal commas": (["x,y", *rows("{x},1{x},5")], "decimal marks"),
     "a title alone": (["x,y", *PLAIN, "", "Peaks", "3,99", "7,120"], "--skip-lines 15-17"),
+    "a title and the header again": (["x,y", *PLAIN, "Rain", "x,y", *PLAIN], "--skip-lines 14-27"),
     "a fill value": (["x,y", *PLAIN, "13,-3.4028235e+38"], "--na -3.4028235e+38"),
     "a logger's code": (["x,y", *PLAIN, "13,6999"], "--na 6999"),
 }
