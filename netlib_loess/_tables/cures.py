@@ -59,8 +59,9 @@ def _applied(cures: list[Cure], request: Request, dialect: Dialect) -> tuple[Req
 
 
 def _complete_rows(table: Table) -> NDArray[np.intp]:
-    """Return the indices of the rows that have no missing value."""
+    """Return the indices of the rows that lack neither a value nor the label of their group."""
     is_missing = [np.isnan(values) for values in table.columns.values()]
+    is_missing += [np.array([label is None for label in table.kept[name]]) for name in table.by]
     return np.flatnonzero(~np.any(is_missing, axis=0))
 
 

@@ -162,6 +162,7 @@ def _read(
         account=str(account),
         layout=layout,
         doubts=account.doubts,
+        by=[names[asked] for asked in request.by],
     )
 
 

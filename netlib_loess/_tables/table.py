@@ -33,6 +33,7 @@ class Table:
     account: str  # of the lines that are no rows; empty if there are none
     layout: Layout
     doubts: Sequence[str]  # warnings that its values may well be wrong
+    by: Sequence[str]  # those of the kept columns that label groups
 
     def place_of(self, asked: str) -> int | None:
         """Return the place, from 0, of a column by name or position; None if it is absent."""

@@ -319,3 +319,8 @@ def test_help_starts_with_fit_and_explains_each_option():
 @pytest.mark.parametrize("words", ["--neighbors 30", "--neigh 30 --form csv --k prediction --i 3"])
 def test_spellings_and_abbreviations(words, run):
     assert run(*FIT, *words.split()) == run(*FIT, "--neighbours", "30")
+
+
+def test_an_offer_to_drop_rows_counts_those_without_a_label(refusal):
+    DATA.assign(w=np.where(ROW < 20, "a", "")).to_csv("data", index=False)
+    assert "--missing drop\n  That gives 20 rows" in refusal(*FIT, "--by", "w")
