@@ -8,15 +8,17 @@ import sys
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.messages import LoessError
 from .._base.numbers import as_coverage
 from .._inputs.labels import beside
 from .._inputs.points import gather_points
 from .._inputs.schema import Schema
-from .._inputs.times import SECONDS_IN
+from .._inputs.times import SECONDS_IN, TimeScale
 from .._model.fitting import fit
 from .._model.limits.errors import VARIANCES
 from .._model.limits.intervals import KINDS, check_recipe
@@ -26,6 +28,7 @@ from .._tables.dialect import Request
 from .._tables.layout import places_of, position_in
 from .._tables.sheets.source import Source
 from .._tables.table import Columns, Table
+from .._tables.values.date_formats import COMMON_YEAR
 from . import formats, models, output, reading
 from .results import GroupFits, band_of, results_at
 from .wording import printable, speaking_of
@@ -165,6 +168,25 @@ def _lacks_names(source: Source, names: Sequence[str], arguments: argparse.Names
     return is_by_position and all(map(position_in, source.header))
 
 
+def _as_in_the_fit(values: NDArray[Any], scale: TimeScale | None) -> NDArray[Any]:
+    """Return times of day as the kind that the fit's were, and other values as they are.
+
+    A format such as %H:%M gives times on one made-up day, but durations if the hours run on. So
+    the data and the points can differ in kind.
+    """
+    if scale is None:
+        return values
+    midnight = np.datetime64(str(COMMON_YEAR), "D")
+    if scale.kind == "m" and values.dtype.kind == "M":
+        if (values[~np.isnat(values)].astype("M8[D]") == midnight).all():
+            return values - midnight
+    elif scale.kind == "M" and values.dtype.kind == "m":
+        first_day = np.datetime64(scale.origin, "s").astype("M8[D]")
+        if first_day == midnight and scale.per_day > 1:  # true dates from 1900 count in days
+            return midnight + values
+    return values
+
+
 def _read_points(
     source: Source,
     schema: Schema,
@@ -182,15 +204,18 @@ def _read_points(
     asked = reading.rejoined(given, source) or names
     if len(asked) != len(names):
         raise LoessError(f"--predictors must stand for the model's {', '.join(names)}. Give each.")
-    dated = {each.name for v in schema.variables for each in (v, *v.sources) if each.time}
-    numeric = [own for own, name in zip(asked, names) if name not in dated]
+    scales = {each.name: each.time for v in schema.variables for each in (v, *v.sources)}
+    numeric = [own for own, name in zip(asked, names) if not scales.get(name)]
     keep = list(dict.fromkeys([*labels, *reading.rejoined(arguments.keep or [], source)]))
     request = Request(
         asked, numeric=numeric, kept=keep, by=labels, is_second_file="at" in arguments
     )
     table = reading.read(source, request)
     reading.tell(table)
-    return table, {name: table.columns[table.name_for(own)] for own, name in zip(asked, names)}
+    columns = {}
+    for own, name in zip(asked, names):
+        columns[name] = _as_in_the_fit(table.columns[table.name_for(own)], scales.get(name))
+    return table, columns
 
 
 def _speaking(given: models.ModelColumns) -> AbstractContextManager[None]:

@@ -125,7 +125,10 @@ def _read(
     if not scan.columns[0].pieces:
         cure = "Add the data"
         if "footer" in str(account):
-            cure = "Give each row a value per column, and quote cells that hold the delimiter"
+            cure = (
+                "No line there has a number or a date for each column. Quote cells that hold the "
+                "delimiter, or give the form of dates with --date-format"
+            )
         raise LoessError(f"{sheet.name} has no rows below its header. {cure}.", BAD_FILE)
     texts = dict(zip((*scan.layout.wanted, *scan.layout.kept), scan.columns))
     _check_twins(layout, texts, sheet.name)

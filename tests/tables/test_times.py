@@ -167,3 +167,26 @@ def test_a_cell_s_own_format_is_found_and_gives_it_back(moment, form):
     cell = moment.replace(tzinfo=zone).strftime(form)
     assert form in formats_of(cell) or "May" in cell
     assert DateFormat(form, year=1904).read(cell).strftime(form) == cell
+
+
+@pytest.mark.parametrize("hours", [24, 25])
+@pytest.mark.parametrize("last", ["13:00", "24:00"])
+def test_points_of_the_clock_serve_whether_or_not_the_hours_run_on(hours, last, run):
+    y = np.sin(np.arange(hours) / 5).round(3)
+    Path("data").write_text("t,y\n" + "".join(f"{h:02}:00,{v}\n" for h, v in enumerate(y)))
+    Path("points").write_text(f"t\n12:00\n{last}\n")
+    words = ("fit", "data", "--response", "y", "--at", "points", "--outside", "direct")
+    found = json.loads(run(*words, "--date-format", "%H:%M", "-o", "json")[1])
+    model = nl.fit(np.arange(hours), y, outside="direct")
+    close(found["fit"], model.predict([12, int(last[:2])]))
+
+
+def test_a_lone_column_of_unknown_dates_is_told_of_the_format(refusal):
+    Path("data").write_text("t\n12:00\n13:00\n")
+    assert "--date-format" in refusal("fit", "data", "--formula", "t ~ I(t^2)")
+
+
+def test_durations_are_no_points_for_true_dates_from_1900(refusal):
+    Path("data").write_text("t,y\n" + "".join(f"{1900 + k}-01-01,{k % 7}\n" for k in range(30)))
+    Path("points").write_text("t\n12:00:00\n")
+    assert "Pass dates" in refusal("fit", "data", "--response", "y", "--at", "points")
