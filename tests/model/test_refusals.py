@@ -140,3 +140,18 @@ def test_what_the_original_code_cannot_take():
 def test_a_mistake_on_the_command_line_is_named(words, more, refusal):
     pd.DataFrame(TABLE).to_csv("table.csv", index=False)
     assert words in refusal("fit", "table.csv", "--response", "y", "--predictors", "x", *more)
+
+
+@pytest.mark.parametrize(
+    ("x", "span", "code"),
+    [
+        (np.arange(60), 0.01, 104),
+        (np.arange(60), 0.02, 121),
+        (np.ones(60), 0.75, 121),
+        (np.c_[np.arange(60), np.ones(60)], 0.75, 1004),
+    ],
+)
+def test_the_codes_of_empty_neighbourhoods_and_constant_columns_in_edition_r(x, span, code):
+    with pytest.raises(nl.LoessError) as caught:
+        nl.fit(x, np.sin(np.arange(60)), span=span)
+    assert caught.value.code == code
