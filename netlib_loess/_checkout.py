@@ -11,12 +11,12 @@ _PACKAGE = "netlib_loess"
 
 
 def is_unbuilt() -> bool:
-    """Every kind of install, the editable one too, adds the headers."""
+    """Return whether these are bare sources. Every install, editable too, adds the headers."""
     return not (resources.files(_PACKAGE) / "include").is_dir()
 
 
 def import_installed_copy() -> None:
-    """It takes the sources' place, as mixing them with an older engine would be unsafe."""
+    """Put the installed package in the sources' place, as they may not suit its engine."""
     checkout = Path(__file__).resolve().parent.parent
     elsewhere = [entry for entry in sys.path if Path(entry).resolve() != checkout]
     spec = machinery.PathFinder.find_spec(_PACKAGE, elsewhere)

@@ -155,7 +155,7 @@ class Process:
     def __init__(
         self, start: str | Sequence[str] | Callable[[int, int], object], quiet: bool = False
     ) -> None:
-        """With ``quiet``, what a program writes to its standard error is dropped."""
+        """Start the child. With ``quiet``, a program's standard error is dropped."""
         self._child: Any
         if callable(start):
             self._child = _Fork(start)

@@ -52,6 +52,7 @@ def _import_library(folder: Path) -> Path:
 
 
 def _linking_flags(edition: str | None, lowess: str | None) -> list[str]:
+    """Return the flags that link a program, for an edition and for a precision of lowess."""
     folder = installed_file(LIBRARY_FILE).parent
     names = []
     if lowess:
@@ -71,6 +72,7 @@ def _linking_flags(edition: str | None, lowess: str | None) -> list[str]:
 
 
 def _config(arguments: argparse.Namespace) -> int:
+    """Run the command config, and return its exit status."""
     if arguments.library_dir:
         print(installed_file(LIBRARY_FILE).parent)
         return 0

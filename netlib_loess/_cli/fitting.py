@@ -298,6 +298,7 @@ def _check_before_reading(arguments: argparse.Namespace, destinations: list[str 
 
 
 def _fit(arguments: argparse.Namespace) -> int:
+    """Run the command fit, and return its exit status."""
     destinations = [arguments.output, arguments.save, arguments.plot]
     _check_before_reading(arguments, destinations)
     keep = []
@@ -326,6 +327,7 @@ def _fit(arguments: argparse.Namespace) -> int:
 
 
 def _predict(arguments: argparse.Namespace) -> int:
+    """Run the command predict, and return its exit status."""
     output.check_destinations([arguments.model, arguments.file], [arguments.output])
     formats.format_of(arguments.output, arguments.format)
     _check_limits(arguments)

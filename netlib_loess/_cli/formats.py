@@ -115,6 +115,7 @@ def _as_json(columns: Columns, parts: list[slice]) -> Pieces:
 
 
 def _as_xlsx(columns: Columns, parts: list[slice]) -> Pieces:
+    """Yield a workbook of one sheet, with the share that is done along the way."""
     count = len(next(iter(columns.values())))
     if count > _ROWS_OF_A_SHEET:
         raise LoessError(

@@ -35,6 +35,7 @@ def _papers(_: argparse.Namespace) -> int:
 
 
 def _handbook(arguments: argparse.Namespace) -> int:
+    """Run the command handbook, and return its exit status."""
     galaxy = None
     if arguments.galaxy:
         galaxy = datasets.galaxy(arguments.galaxy)

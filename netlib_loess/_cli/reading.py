@@ -67,6 +67,7 @@ def _delimiter(text: str) -> str:
 
 
 def add_options(parser: argparse.ArgumentParser, with_file: bool = True) -> None:
+    """Add the options that say how a table is read."""
     if with_file:
         parser.add_argument(
             "file",

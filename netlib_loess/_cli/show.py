@@ -84,6 +84,7 @@ def _lines_of(sheet: Sheet, found: Overview, is_fixed: bool) -> Iterator[str]:
 
 
 def _show(arguments: argparse.Namespace) -> int:
+    """Run the command show, and return its exit status."""
     source = reading.open_table(arguments)
     has_rows = False
     dialect = source.dialect

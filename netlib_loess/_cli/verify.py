@@ -84,6 +84,7 @@ def _cases(arguments: argparse.Namespace) -> Any:
 
 
 def _verify(arguments: argparse.Namespace) -> int:
+    """Run the command verify, and return its exit status."""
     from ..ports import verify
 
     path = arguments.save_failure or None

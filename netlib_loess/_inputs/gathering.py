@@ -135,6 +135,7 @@ def _as_response(column: Values, data: Frame) -> Values:
 
 
 def _from_formula(text: str, data: Frame, by: Any, takes_z: bool, missing: str) -> _Arguments:
+    """Return the parts of the model that a formula describes, read from the data."""
     reserved = data.all_names[len(data.names) :]  # a dot does not stand for these
     if isinstance(by, str):
         reserved.append(by)
@@ -161,6 +162,7 @@ def _from_formula(text: str, data: Frame, by: Any, takes_z: bool, missing: str) 
 
 
 def _from_arguments(x: Any, y: Any, z: Any, data: Any) -> _Arguments:
+    """Return the parts of a model that is given as arrays, or as names of columns."""
     schema, predictors = learn_predictors(x, data)
     if y is None:
         raise LoessError("y is missing. Pass the response, or a formula such as 'y ~ a + b'.")

@@ -105,6 +105,7 @@ class AnovaTable(Table):
 
 
 def _table(fits: Sequence[Fitted]) -> AnovaTable:
+    """Return R's table, in which each fit is tested against the one before it."""
     from scipy import special
 
     outputs = [struct_of(fit).out for fit in fits]

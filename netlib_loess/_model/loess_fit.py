@@ -253,6 +253,7 @@ class LoessFit(Fit):
         return Factors.of_matrix(stages.operator_rows(self._lo, self._data.x))
 
     def _factors_at(self, at: Points) -> Factors:
+        """Return the factors of the operator's rows at the points."""
         from .algebra import Factors, diagonal_matrix, side_by_side
 
         if at.direct or not (self._has_few_vertices and len(at.x)):

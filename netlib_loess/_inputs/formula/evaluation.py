@@ -100,6 +100,7 @@ class _Evaluation:
         self.state = state
 
     def values(self, node: Node) -> Floats:
+        """Return a node's values: an array over the rows, or one number if it uses no column."""
         match node:
             case Number():
                 found: Any = node.value

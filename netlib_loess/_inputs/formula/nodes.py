@@ -158,6 +158,7 @@ def _text_of_call(call: Call, exact: bool) -> str:
 
 
 def _text_of_chain(node: Chain, exact: bool) -> str:
+    """Return the text of a chain, with parentheses only where they are needed."""
     # The least levels that need no parentheses, to the left and to the right of an operator.
     level = level_of(node)
     left = level

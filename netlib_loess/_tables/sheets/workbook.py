@@ -138,6 +138,7 @@ def _from_xlsx(data: bytes, name: str, wanted: str | None) -> Sheets:
 
 
 def _from_xls(data: bytes, name: str, wanted: str | None) -> Sheets:
+    """Return the title and the text of each chosen sheet of an .xls workbook."""
     xlrd = require("xlrd", "xls")
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()

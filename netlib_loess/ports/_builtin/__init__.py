@@ -98,6 +98,7 @@ def _scikit_misc(request: dict[str, Any]) -> Answer:
 
 
 def _fastloess(request: dict[str, Any]) -> Answer:
+    """Return fastloess's answer, or decline what it lacks."""
     options = request["options"]
     x = request["x"]
     if any(options["parametric"]) or any(options["drop_square"]):
