@@ -194,9 +194,10 @@ NL_INLINE vec vmax(vec a, vec b) {
     for (int i = 0; i < LANES; i++) {                                                              \
         enum { block = size };                                                                     \
         const vec a = v[i], b = v[i | block];                                                      \
-        if (!(i & block))                                                                          \
-            v[i] = SHUFFLE(a, b, EACH_LANE(LOW_LANE, block)),                                      \
+        if (!(i & block)) {                                                                        \
+            v[i] = SHUFFLE(a, b, EACH_LANE(LOW_LANE, block));                                      \
             v[i | block] = SHUFFLE(a, b, EACH_LANE(HIGH_LANE, block));                             \
+        }                                                                                          \
     }
 
 /* Lane j of v[i] changes places with lane i of v[j]. */

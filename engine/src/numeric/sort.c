@@ -75,8 +75,7 @@ static int64_t distribute(binning map, items from, int64_t n, items to, int64_t 
     }
     for (int64_t i = 0; i < n; i++) {
         int64_t at = place[bin_of(&map, from.key[i])]++;
-        if (n > CACHE_LIMIT) /* too many streams for the processor to foresee */
-        {
+        if (n > CACHE_LIMIT) { /* too many streams for the processor to foresee */
             NL_PREFETCH(to.key + at + NL_PAD, 1, 3);
             NL_PREFETCH(to.row + at + NL_PAD, 1, 3);
         }
