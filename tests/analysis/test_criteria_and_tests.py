@@ -12,7 +12,10 @@ W = 1.0 + np.arange(1, 61) % 3
 
 
 def test_weighted_least_squares_against_r():
-    """anova(lm(y ~ a, d, weights = w), lm(y ~ poly(a, 3), d, weights = w)), in record.R."""
+    """anova(lm(y ~ a, d, weights = w), lm(y ~ poly(a, 3), d, weights = w)).
+
+    tools/record_numbers.R has the call.
+    """
     y = Y + 0.5 * np.cos(np.arange(1, 61) ** 2.0)
     test = analysis.f_test(*(analysis.least_squares(X, y, degree=d, weights=W) for d in (1, 3)))
     close(test.F_value, 36.9276109937, 1e-9)

@@ -65,7 +65,8 @@ def test_the_weights_in_a_direct_robust_fit_s_standard_errors(edition):
     weights = model.robust if edition == "r" else np.ones(60)
     rows = nl.fit(X, Y, weights=weights, surface="direct").operator([0.3, 0.7])
     close(model.standard_errors([0.3, 0.7]), model.s * np.linalg.norm(rows, axis=1))
-    if edition == "r":  # loess(y ~ a, family = "symmetric", surface = "direct"), in record.R
+    if edition == "r":
+        # loess(y ~ a, family = "symmetric", surface = "direct"), in tools/record_numbers.R
         close(model.standard_errors([0.3, 0.7]), [0.0586378851895, 0.0587806449938], 1e-9)
 
 

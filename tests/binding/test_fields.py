@@ -44,7 +44,7 @@ def test_the_layout_of_the_tree():
     tree = fitted(x, y, span=1, cell=0.49).kd_tree
     assert tree.parameter.tolist() == [1, 64, 2, 7, 5, 0, 0]
     assert tree.a.tolist() == [1, 1, 1, 0, 0, 0, 0]
-    close(64 * tree.xi, [32, 16, 48, 0, 0, 0, 0])  # as R's kd$xi, in record.R
+    close(64 * tree.xi, [32, 16, 48, 0, 0, 0, 0])  # as R's kd$xi, in tools/record_numbers.R
     assert tree.vert[0] < x[0] and x[-1] < tree.vert[1]
     places = [*tree.vert, *tree.xi[:3]]
     close(tree.vval, np.ravel([by_hand(x, y, at, np.abs(x - at).max()) for at in places]))

@@ -60,7 +60,7 @@ def test_bands_are_seeded():
 
 
 def test_iterations_is_lowess_s_iter_plus_1():
-    """lowess(d$a, d$y, f = 0.6, iter = 1, delta = 0)$y[c(1, 30, 60)], in record.R."""
+    """lowess(d$a, d$y, f = 0.6, iter = 1, delta = 0)$y[c(1, 30, 60)], in tools/record_numbers.R."""
     y = Y + 0.5 * np.cos(np.arange(1, 61) ** 2.0)
     options = {"span": 0.6, "degree": 1, "surface": "direct", "family": "symmetric"}
     values = nl.fit(X[::-1], y[::-1], iterations=2, **options).fitted_values

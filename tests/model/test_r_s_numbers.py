@@ -1,4 +1,4 @@
-"""docs/migration.md: the R column. record.R has the calls that gave the numbers."""
+"""docs/migration.md: the R column. tools/record_numbers.R has the calls that gave the numbers."""
 
 import numpy as np
 import pytest

@@ -1,0 +1,30 @@
+# Prints the numbers of R 4.2.2 that the tests which name this file hold.
+# From the project's root: Rscript tools/record_numbers.R
+say <- function(name, v) cat(name, "= [", paste(sprintf("%.12g", v), collapse = ", "), "]\n")
+i <- 1:60
+d <- data.frame(a = i / 60, b = 5 * cos(i^2), w = 1 + i %% 3)
+d$y <- sin(6 * d$a) + 0.1 * d$b + 0.3 * sin(i^2)
+z <- data.frame(a = c(0.3, 0.7), b = c(-1, 2))
+row <- function(name, ..., data = d) {
+  m <- do.call(loess, list(y ~ a + b, data, ...))
+  p <- predict(m, z, se = TRUE)
+  say(name, c(fitted(m)[5], m$s, p$fit[1], p$se.fit[1], p$fit[2] + qt(0.975, p$df) * p$se.fit[2]))
+}
+row("plain")
+row("span", span = 0.5)
+row("enp", enp.target = 8)
+row("enp linear", enp.target = 8, degree = 1)
+row("enp dropped", enp.target = 10, parametric = "a", drop.square = "a")
+row("weights", weights = d$w)
+row("robust", family = "symmetric")
+row("conditional", parametric = "a", drop.square = "a")
+row("missing", na.action = na.exclude, data = transform(d, y = replace(y, 2, NA)))
+m <- loess(y ~ a, d, weights = w, family = "symmetric", surface = "direct")
+say("direct robust", predict(m, z))
+say("co.intervals", t(co.intervals(i^2, 4, 0.25)))
+say("lowess", lowess(d$a, d$y, f = 0.6, iter = 1, delta = 0)$y[c(1, 30, 60)])
+say("lm", unlist(anova(lm(y ~ a, d, weights = w), lm(y ~ poly(a, 3), d, weights = w))[2, 5:6]))
+wave <- function(n) data.frame(a = 1:n / n, y = sin(6 * 1:n / n) + 0.3 * sin((1:n)^2))
+m <- loess(y ~ a, wave(60), family = "symmetric", surface = "direct")
+say("direct robust se", predict(m, z, se = TRUE)$se.fit)
+say("cuts", 64 * loess(y ~ a, wave(64), span = 1, cell = 0.49)$kd$xi)
